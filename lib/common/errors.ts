@@ -1,0 +1,93 @@
+/** The stable values of `error.code`. docs/errors.md explains each. */
+export type ErrorCode =
+  // Reaching the camera
+  | 'GIGE_BAD_ADDRESS'
+  | 'GIGE_NOT_FOUND'
+  | 'GIGE_UNREACHABLE'
+  | 'GIGE_IN_USE'
+  | 'GIGE_NOT_CONNECTED'
+  | 'GIGE_READ_ONLY'
+  | 'GIGE_TIMEOUT'
+  | 'GIGE_REFUSED'
+  | 'GIGE_PROTOCOL'
+  | 'GIGE_NETWORK'
+  | 'GIGE_CLOSED'
+  // Features, recipes and plans
+  | 'GIGE_BAD_DESCRIPTION'
+  | 'GIGE_UNKNOWN_FEATURE'
+  | 'GIGE_UNAVAILABLE'
+  | 'GIGE_NOT_READABLE'
+  | 'GIGE_NOT_WRITABLE'
+  | 'GIGE_LOCKED'
+  | 'GIGE_BAD_VALUE'
+  | 'GIGE_OUT_OF_RANGE'
+  | 'GIGE_BAD_RECIPE'
+  | 'GIGE_BAD_PLAN'
+  | 'GIGE_CONFLICT'
+  // Frames
+  | 'GIGE_NO_IMAGE'
+  | 'GIGE_FRAME_LOST'
+  | 'GIGE_BAD_FRAME'
+  // Anywhere
+  | 'GIGE_BAD_ACTION'
+  | 'GIGE_BAD_OPTION'
+  | 'GIGE_UNSUPPORTED'
+  | 'GIGE_QUEUE_FULL'
+  | 'GIGE_LIMIT'
+  | 'GIGE_INTERNAL';
+
+/** An error as plain data, for crossing threads and for messages. */
+export interface ErrorData {
+  code: ErrorCode;
+  message: string;
+  status?: number;
+}
+
+export class GigeError extends Error {
+  override readonly name = 'GigeError';
+  readonly code: ErrorCode;
+  /** The GVCP status with which the camera refused a command. */
+  declare readonly status?: number;
+
+  constructor(code: ErrorCode, message: string, details: { status?: number; cause?: unknown } = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    if (details.status !== undefined) Object.assign(this, { status: details.status });
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GigeError {
+  return error instanceof GigeError && codes.includes(error.code);
+}
+
+/** True when the link is at fault and not the request, so that trying the next feature is pointless. */
+export function isLinkError(error: unknown): boolean {
+  return hasCode(error, 'GIGE_UNREACHABLE', 'GIGE_NOT_CONNECTED', 'GIGE_NETWORK', 'GIGE_CLOSED');
+}
+
+export function toGigeError(error: unknown): GigeError {
+  return error instanceof GigeError
+    ? error
+    : new GigeError('GIGE_INTERNAL', messageOf(error), { cause: error });
+}
+
+/** The same error, its message led by the camera or feature that it is about. */
+export function about(subject: string, error: unknown): GigeError {
+  const original = toGigeError(error);
+  if (original.message.startsWith(`${subject}: `)) return original;
+  const { code, message, status, cause } = original;
+  return new GigeError(code, `${subject}: ${message}`, { status, cause });
+}
+
+export function toErrorData(error: unknown): ErrorData {
+  const { code, message, status } = toGigeError(error);
+  return status === undefined ? { code, message } : { code, message, status };
+}
+
+export function fromErrorData({ code, message, status }: ErrorData): GigeError {
+  return new GigeError(code, message, { status });
+}

@@ -1,0 +1,82 @@
+// Checks on values that users type or send.
+import { GigeError } from './errors';
+import type { ErrorCode } from './errors';
+import { didYouMean } from './suggest';
+
+const LONGEST_QUOTE = 60;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+/** A value as an error message quotes it: short, whatever its size. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') {
+    return JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}...` : value);
+  }
+  if (ArrayBuffer.isView(value)) return `a buffer of ${value.byteLength} bytes`;
+  if (Array.isArray(value)) return 'an array';
+  if (isRecord(value)) return 'an object';
+  return typeof value === 'function' ? 'a function' : String(value);
+}
+
+/** The choice that `value` names, in any letter case. */
+export function oneOf<Choice extends string>(
+  what: string,
+  value: unknown,
+  choices: readonly Choice[],
+  code: ErrorCode = 'GIGE_BAD_OPTION',
+): Choice {
+  const typed = typeof value === 'string' ? value.trim() : '';
+  const choice = choices.find((name) => name.toLowerCase() === typed.toLowerCase());
+  if (choice !== undefined) return choice;
+  throw new GigeError(
+    code,
+    `${what} ${show(value)} is not one of ${choices.join(', ')}.${didYouMean(typed, choices)}`,
+  );
+}
+
+export interface NumberRule {
+  min: number;
+  max: number;
+  whole?: boolean;
+  code?: ErrorCode;
+}
+
+/** A number within limits, given as a number or as plain decimal or 0x text. */
+export function numberIn(what: string, value: unknown, rule: NumberRule): number {
+  const { min, max, whole = false, code = 'GIGE_BAD_OPTION' } = rule;
+  const isText =
+    typeof value === 'string' && /^(0x[\da-f]+|[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)$/i.test(value.trim());
+  const number = isText || typeof value === 'number' ? Number(value) : NaN;
+  if (number >= min && number <= max && (!whole || Number.isInteger(number))) return number;
+  throw new GigeError(
+    code,
+    `${what} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not ${show(value)}.`,
+  );
+}
+
+/** A switch, given as a boolean, 0 or 1, or as the words that people use for them. */
+export function booleanFrom(what: string, value: unknown, code: ErrorCode = 'GIGE_BAD_OPTION'): boolean {
+  const word = ['boolean', 'number', 'string'].includes(typeof value)
+    ? String(value).trim().toLowerCase()
+    : '';
+  if (['true', '1', 'on', 'yes'].includes(word)) return true;
+  if (['false', '0', 'off', 'no'].includes(word)) return false;
+  throw new GigeError(code, `${what} must be true or false, not ${show(value)}.`);
+}
+
+/** Refuses a key that is not known, so that a misspelt one is not silently ignored. */
+export function onlyKeys(
+  what: string,
+  value: object,
+  known: readonly string[],
+  code: ErrorCode = 'GIGE_BAD_OPTION',
+): void {
+  const stray = Object.keys(value).find((key) => !known.includes(key));
+  if (stray === undefined) return;
+  throw new GigeError(
+    code,
+    `${what} has no ${show(stray)}; it takes ${known.join(', ')}.${didYouMean(stray, known)}`,
+  );
+}

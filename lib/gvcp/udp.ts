@@ -1,0 +1,34 @@
+// UDP sockets as promises, with errors that name the cause.
+import { createSocket } from 'node:dgram';
+import type { BindOptions, Socket, SocketOptions } from 'node:dgram';
+import { GigeError } from '../common/errors';
+
+const BIND_HINTS: Record<string, string> = {
+  EADDRINUSE: 'another program or camera already uses it',
+  EADDRNOTAVAIL: 'this machine does not have that address',
+  EACCES: 'it needs more privileges',
+};
+
+/** A bound socket. Later errors are dropped: with UDP they mean a lost packet, which time-outs cover. */
+export function openSocket(bind: BindOptions = {}, options: Partial<SocketOptions> = {}): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    // Only IP addresses are given, and the default look-up would delay each send by a tick.
+    const socket = createSocket({ type: 'udp4', lookup: (ip, _, found) => found(null, ip, 4), ...options });
+    const failed = (cause: NodeJS.ErrnoException): void => {
+      socket.close();
+      const where = `${bind.address ?? '0.0.0.0'}:${bind.port ?? 0}`;
+      const why = BIND_HINTS[cause.code ?? ''] ?? cause.message;
+      reject(new GigeError('GIGE_NETWORK', `cannot open UDP port ${where}: ${why}.`, { cause }));
+    };
+    socket.once('error', failed);
+    socket.once('listening', () => {
+      socket.off('error', failed).on('error', () => undefined);
+      resolve(socket);
+    });
+    socket.bind({ exclusive: true, ...bind });
+  });
+}
+
+export function closeSocket(socket: Socket): Promise<void> {
+  return new Promise((resolve) => socket.close(resolve));
+}

@@ -1,0 +1,126 @@
+// The only foreign calls in the package: Linux's recvmmsg and sendmmsg, which move many datagrams a call.
+import { endianness } from 'node:os';
+import type * as Koffi from 'koffi' with { 'resolution-mode': 'import' };
+import { ipToNumber } from '../gvcp/addresses';
+
+const AF_INET = 2;
+const SOCK_DGRAM_CLOEXEC = 2 | 0x80000;
+const MSG_DONTWAIT = 0x40;
+const SOCKADDR_BYTES = 16;
+/** The layouts and constants here hold on these; MIPS, for one, numbers its socket types differently. */
+const POINTER_BYTES = { x64: 8, arm64: 8, riscv64: 8, arm: 4, ia32: 4 }[process.arch as string];
+
+type Call = (...args: unknown[]) => number;
+type Libc = Record<'socket' | 'bind' | 'close' | 'recvmmsg' | 'sendmmsg', Call> & {
+  address(bytes: Buffer): bigint;
+};
+
+function loadLibc(): Libc | undefined {
+  if (process.platform !== 'linux' || !POINTER_BYTES || endianness() !== 'LE') return undefined;
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- optional, so it may be absent
+    const koffi = require('koffi') as typeof Koffi;
+    // The process's own symbols, so that glibc and musl are found alike.
+    const self = koffi.load(null);
+    return {
+      address: (bytes) => koffi.address(bytes),
+      socket: self.func('int socket(int, int, int)'),
+      bind: self.func('int bind(int, void *, unsigned int)'),
+      close: self.func('int close(int)'),
+      recvmmsg: self.func('int recvmmsg(int, void *, unsigned int, int, void *)'),
+      sendmmsg: self.func('int sendmmsg(int, void *, unsigned int, int)'),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+let loaded: { libc?: Libc } | undefined;
+function libc(): Libc | undefined {
+  return (loaded ??= { libc: loadLibc() }).libc;
+}
+
+function writeSockaddr(target: Buffer, at: number, ip: string, port: number): void {
+  target.writeUInt16LE(AF_INET, at);
+  target.writeUInt16BE(port, at + 2);
+  target.writeUInt32BE(ipToNumber(ip), at + 4);
+}
+
+/**
+ * A bound UDP descriptor, or undefined where batching is not to be had or the bind fails. Hand it to
+ * `dgram`'s `bind({ fd })`, which then owns it and closes it even if the thread crashes.
+ */
+export function openDescriptor(ip: string, port: number): number | undefined {
+  const c = libc();
+  const fd = c?.socket(AF_INET, SOCK_DGRAM_CLOEXEC, 0) ?? -1;
+  if (!c || fd < 0) return undefined;
+  const address = Buffer.alloc(SOCKADDR_BYTES);
+  writeSockaddr(address, 0, ip, port);
+  if (c.bind(fd, address, SOCKADDR_BYTES) === 0) return fd;
+  c.close(fd);
+  return undefined;
+}
+
+/** Room for `slots` datagrams of a descriptor from `openDescriptor`. Datagram i is at `i * slotBytes`. */
+export class Batch {
+  readonly bytes: Buffer;
+  private readonly c = libc()!;
+  private readonly word = POINTER_BYTES!;
+  // An mmsghdr is eight words: name, its length, iov, its length, control, its length, flags, bytes moved.
+  private readonly headers: Buffer;
+  private readonly vectors: Buffer;
+  private readonly peers: Buffer;
+
+  constructor(
+    private readonly fd: number,
+    readonly slots: number,
+    readonly slotBytes: number,
+  ) {
+    const { word } = this;
+    // Memory of its own, outside the JavaScript heap, never moves.
+    const allocate = (size: number): Buffer => Buffer.from(new ArrayBuffer(slots * size));
+    [this.bytes, this.headers] = [allocate(slotBytes), allocate(8 * word)];
+    [this.vectors, this.peers] = [allocate(2 * word), allocate(SOCKADDR_BYTES)];
+    const point = (from: Buffer, at: number, to: Buffer, offset: number, length: number): void => {
+      const address = this.c.address(to) + BigInt(offset);
+      if (word === 8) from.writeBigUInt64LE(address, at);
+      else from.writeUInt32LE(Number(address), at);
+      from.writeUInt32LE(length, at + word);
+    };
+    for (let i = 0; i < slots; i++) {
+      point(this.vectors, 2 * word * i, this.bytes, i * slotBytes, slotBytes);
+      point(this.headers, 8 * word * i, this.peers, i * SOCKADDR_BYTES, SOCKADDR_BYTES);
+      point(this.headers, 8 * word * i + 2 * word, this.vectors, 2 * word * i, 1);
+    }
+  }
+
+  /** Takes what is waiting, without blocking, and gives the number of datagrams. */
+  receive(): number {
+    return Math.max(0, this.c.recvmmsg(this.fd, this.headers, this.slots, MSG_DONTWAIT, null));
+  }
+
+  receivedBytes(slot: number): number {
+    return this.headers.readUInt32LE((8 * slot + 7) * this.word);
+  }
+
+  senderIp(slot: number): number {
+    return this.peers.readUInt32BE(slot * SOCKADDR_BYTES + 4);
+  }
+
+  senderPort(slot: number): number {
+    return this.peers.readUInt16BE(slot * SOCKADDR_BYTES + 2);
+  }
+
+  setDestination(ip: string, port: number): void {
+    for (let i = 0; i < this.slots; i++) writeSockaddr(this.peers, i * SOCKADDR_BYTES, ip, port);
+  }
+
+  setLength(slot: number, length: number): void {
+    this.vectors.writeUInt32LE(length, (2 * slot + 1) * this.word);
+  }
+
+  /** Sends the first `count` slots, without blocking, and gives how many went. */
+  send(count: number): number {
+    return Math.max(0, this.c.sendmmsg(this.fd, this.headers, count, MSG_DONTWAIT));
+  }
+}

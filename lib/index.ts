@@ -1,0 +1,2 @@
+export { GigeError } from './common/errors';
+export type { ErrorCode } from './common/errors';
