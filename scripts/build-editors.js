@@ -4,7 +4,9 @@ const path = require('node:path');
 const esbuild = require('esbuild');
 const { root } = require('./sources');
 
-const entries = Object.entries(require('../package.json')['node-red'].nodes);
+const entries = Object.entries(require('../package.json')['node-red'].nodes).filter(([, entry]) =>
+  fs.existsSync(path.join(root, path.relative('dist', path.dirname(entry)), 'editor.ts')),
+);
 const read = (...parts) => fs.readFileSync(path.join(root, ...parts), 'utf8');
 
 function bundle(entryPoint) {
@@ -24,6 +26,7 @@ function buildEditor(type, entry) {
   const target = path.join(root, path.dirname(entry));
   const source = path.relative('dist', path.dirname(entry));
   const name = path.basename(entry, '.js');
+  fs.mkdirSync(target, { recursive: true });
   fs.writeFileSync(
     path.join(target, `${name}.html`),
     `<script type="text/javascript">\n${bundle(path.join(source, 'editor.ts'))}</script>\n` +
