@@ -25,3 +25,7 @@ export function sameSubnet(a: string, b: string, mask: string): boolean {
 export function hex(value: number, digits = 4): string {
   return `0x${value.toString(16).toUpperCase().padStart(digits, '0')}`;
 }
+
+export function isLoopback(ip: string): boolean {
+  return ip.startsWith('127.');
+}

@@ -3,6 +3,11 @@ import { createSocket } from 'node:dgram';
 import type { BindOptions, Socket, SocketOptions } from 'node:dgram';
 import { GigeError } from '../common/errors';
 
+export interface Endpoint {
+  ip: string;
+  port: number;
+}
+
 const BIND_HINTS: Record<string, string> = {
   EADDRINUSE: 'another program or camera already uses it',
   EADDRNOTAVAIL: 'this machine does not have that address',
@@ -31,4 +36,20 @@ export function openSocket(bind: BindOptions = {}, options: Partial<SocketOption
 
 export function closeSocket(socket: Socket): Promise<void> {
   return new Promise((resolve) => socket.close(resolve));
+}
+
+/** The address of this machine from which `peer` is reached. Nothing is sent. */
+export async function localAddressFor(peer: Endpoint): Promise<string> {
+  const socket = await openSocket();
+  try {
+    await new Promise<void>((resolve, reject) => {
+      socket.connect(peer.port, peer.ip, (error?: Error) => (error ? reject(error) : resolve()));
+    });
+    return socket.address().address;
+  } catch (cause) {
+    const message = `this machine has no route to ${peer.ip}. Give a network port an address in the camera's subnet.`;
+    throw new GigeError('GIGE_UNREACHABLE', message, { cause });
+  } finally {
+    await closeSocket(socket);
+  }
 }

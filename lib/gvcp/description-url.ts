@@ -1,0 +1,34 @@
+// Where a camera says that its GenICam description is.
+import { GigeError } from '../common/errors';
+import { show } from '../common/values';
+
+export interface DescriptionPlace {
+  name: string;
+  address: number;
+  length: number;
+}
+
+const LOCAL_URL =
+  /^local\s*:\s*\/*([^;]*);\s*(?:0x)?([\da-f]{1,16})\s*;\s*(?:0x)?([\da-f]{1,16})\s*(?:\?.*)?$/i;
+
+/** Only the camera's own memory is read: a `file:` or `http:` URL would let it choose what we open. */
+export function parseDescriptionUrl(url: string, maxBytes: number): DescriptionPlace {
+  const refuse = (why: string): GigeError =>
+    new GigeError(
+      'GIGE_BAD_DESCRIPTION',
+      `the camera's XML URL ${show(url)} ${why}. Get the file from the vendor and name it as the XML file.`,
+    );
+  if (/^\s*(file|https?|ftp)\s*:/i.test(url)) throw refuse('points outside the camera and is not followed');
+  const [, name, address, length] = LOCAL_URL.exec(url.trim()) ?? [];
+  if (name === undefined || !address || !length) throw refuse('is not of the form Local:name;address;length');
+
+  const place = { name: name.trim(), address: parseInt(address, 16), length: parseInt(length, 16) };
+  if (place.length === 0) throw refuse('names an empty file');
+  if (place.length > maxBytes) {
+    throw new GigeError(
+      'GIGE_LIMIT',
+      `the camera's XML has ${place.length} bytes; the limit is ${maxBytes}.`,
+    );
+  }
+  return place;
+}
