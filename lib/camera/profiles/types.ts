@@ -1,0 +1,55 @@
+// What the camera layer asks of a profile: triggers and GPIO, whatever names the camera has for them.
+import type { Taken } from '../../signals/resolve-plan';
+import type { FrameLabels } from './frame-labels';
+
+export type Change = 'trigger' | 'gpio' | 'levels';
+
+/** Goes into a journal, in which it replaces the entry with its key, and is replayed after a reconnect. */
+export interface Kept {
+  key: string;
+  change: Change;
+  plan: unknown;
+}
+
+export interface Changed {
+  report: unknown;
+  /** Adds to the owner's claims, except that a trigger plan's replace those of the former trigger plan. */
+  claimed: string[];
+  kept: Kept[];
+}
+
+export interface Claims {
+  /** The caller's label. */
+  owner: string;
+  taken: Taken;
+}
+
+export interface Pulsed {
+  report: unknown;
+  /** The level at which the line rests, so that a link that drops in mid-pulse does not leave it on. */
+  kept: Kept[];
+  /** A pulse that the host times ends here. The caller queues `run` after `afterMs`. */
+  end?: { afterMs: number; run(): Promise<void> };
+}
+
+export interface Triggering {
+  /** `software`: `fire` yields a frame. */
+  source: 'free' | 'software' | 'hardware';
+  /** From a trigger, or in free run from one frame, to the end of the next frame's readout. */
+  longestFrameMs?: number;
+}
+
+/** One for each connection. The caller runs one operation at a time. */
+export interface Profile {
+  /** A plan that would change a taken resource throws GIGE_CONFLICT before any write. */
+  change(change: Change, plan: unknown, claims: Claims): Promise<Changed>;
+  readGpio(): Promise<unknown>;
+  pulse(request: unknown): Promise<Pulsed>;
+  fire(request?: unknown): Promise<void>;
+  resetTimestamp(): Promise<void>;
+  triggering(): Promise<Triggering>;
+  /** Call with true just before each AcquisitionStart, which rewinds a sequence, and with false after a change. */
+  frameLabels(starting: boolean): Promise<FrameLabels | undefined>;
+  /** Something else has written to the camera: drops what `fire` has cached. */
+  invalidate(): void;
+}

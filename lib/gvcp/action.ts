@@ -1,0 +1,107 @@
+// Action commands, which fire every camera whose keys match at the same moment. They need no control access.
+import { randomInt } from 'node:crypto';
+import type { Socket } from 'node:dgram';
+import { isIPv4 } from 'node:net';
+import { GigeError } from '../common/errors';
+import { show } from '../common/values';
+import { parseActionKeys } from '../signals/trigger-plan';
+import type { ActionKeys } from '../signals/trigger-plan';
+import { Command, decodeAck, encodeCommand, encodeWords, Flag, GVCP_PORT } from './packets';
+import { describeStatus, isErrorStatus } from './status';
+import { closeSocket, openSocket } from './udp';
+import type { Endpoint } from './udp';
+
+const ACK_TIMEOUT_MS = 500;
+
+export interface ActionOptions extends Partial<ActionKeys> {
+  /** The cameras that must answer, as `ip` or `ip:port`. Each gets its own packet unless there is a `broadcast`. */
+  cameras?: string[];
+  /** An address such as 192.168.1.255, to which a single packet goes instead. */
+  broadcast?: string;
+  timeoutMs?: number;
+}
+
+function endpointOf(address: string): Endpoint {
+  const [ip = '', port = GVCP_PORT, ...rest] = String(address).trim().split(':');
+  const isPort = Number.isInteger(Number(port)) && Number(port) > 0 && Number(port) <= 0xffff;
+  if (isIPv4(ip) && isPort && rest.length === 0) return { ip, port: Number(port) };
+  throw new GigeError(
+    'GIGE_BAD_ADDRESS',
+    `an action command goes to an IP address, not to ${show(address)}.`,
+  );
+}
+
+function addressOf({ ip, port }: Endpoint): string {
+  return port === GVCP_PORT ? ip : `${ip}:${port}`;
+}
+
+function exchange(
+  socket: Socket,
+  keys: ActionKeys,
+  targets: string[],
+  awaited: string[],
+  timeoutMs: number,
+): Promise<Map<string, number>> {
+  const id = randomInt(1, 0xffff);
+  const body = encodeWords([keys.deviceKey, keys.groupKey, keys.groupMask]);
+  const packet = encodeCommand({ flags: Flag.Ack, code: Command.Action, id, body });
+  const statuses = new Map<string, number>();
+  let timer: NodeJS.Timeout;
+  return new Promise<Map<string, number>>((resolve, reject) => {
+    // Timers run before sockets are read: after a stall the acks may be waiting.
+    timer = setTimeout(() => setImmediate(resolve, statuses), timeoutMs);
+    socket.on('message', (bytes, sender) => {
+      const ack = decodeAck(bytes);
+      if (ack?.id !== id) return;
+      statuses.set(addressOf({ ip: sender.address, port: sender.port }), ack.status);
+      if (awaited.length > 0 && awaited.every((address) => statuses.has(address))) resolve(statuses);
+    });
+    for (const { ip, port } of targets.map(endpointOf)) {
+      socket.send(packet, port, ip, (cause) => {
+        if (cause)
+          reject(
+            new GigeError('GIGE_NETWORK', `cannot send an action command to ${ip}: ${cause.message}.`, {
+              cause,
+            }),
+          );
+      });
+    }
+  }).finally(() => clearTimeout(timer));
+}
+
+/** Sends the command once, never again, and gives the addresses of the cameras that fired. */
+export async function sendAction(options: ActionOptions): Promise<string[]> {
+  const { cameras = [], broadcast, timeoutMs = ACK_TIMEOUT_MS, ...given } = options;
+  const keys = parseActionKeys(given);
+  const awaited = [...new Set(cameras.map((address) => addressOf(endpointOf(address))))];
+  const targets = broadcast ? [addressOf(endpointOf(broadcast))] : awaited;
+  if (targets.length === 0)
+    throw new GigeError('GIGE_BAD_OPTION', 'an action command needs cameras or a broadcast address.');
+
+  const socket = await openSocket();
+  let statuses: Map<string, number>;
+  try {
+    if (broadcast) socket.setBroadcast(true);
+    statuses = await exchange(socket, keys, targets, awaited, timeoutMs);
+  } finally {
+    await closeSocket(socket);
+  }
+
+  const fired = [...statuses].filter(([, status]) => !isErrorStatus(status)).map(([address]) => address);
+  const others = fired.length > 0 ? ` ${fired.join(', ')} did fire.` : '';
+  for (const [address, status] of statuses) {
+    if (!isErrorStatus(status) || (awaited.length > 0 && !awaited.includes(address))) continue;
+    throw new GigeError(
+      'GIGE_REFUSED',
+      `${address} refused the action command: ${describeStatus(status)}.${others}`,
+      { status },
+    );
+  }
+  const silent = awaited.filter((address) => !statuses.has(address));
+  if (silent.length === 0 && fired.length > 0) return fired;
+  throw new GigeError(
+    'GIGE_TIMEOUT',
+    `no answer to the action command from ${silent.join(', ') || 'any camera'}, and it was not repeated.${others} ` +
+      `A camera answers only if its trigger plan has the source "action" and the keys ${JSON.stringify(keys)}.`,
+  );
+}

@@ -1,0 +1,87 @@
+// What plans and requests have in common: they arrive as objects, JSON text or the bytes of a file.
+import { parseMicroseconds } from '../common/duration';
+import { GigeError, messageOf } from '../common/errors';
+import { isRecord, numberIn, show } from '../common/values';
+
+export const BAD_PLAN = 'GIGE_BAD_PLAN';
+const LONGEST_TEXT = 65_536;
+const RATE_LIMITS = { min: 0.001, max: 20_000_000, code: BAD_PLAN } as const;
+
+export function badPlan(message: string): GigeError {
+  return new GigeError(BAD_PLAN, message);
+}
+
+/** JSON starts with an ASCII character, so a zero byte beside it gives UTF-16 away even without a mark. */
+function decode(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  const encoding =
+    first === 0xff || second === 0 ? 'utf-16le' : first === 0xfe || first === 0 ? 'utf-16be' : '';
+  try {
+    return new TextDecoder(encoding || 'utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    // The one letter beyond ASCII in a plan is the micro sign, which Windows editors save as one byte.
+    return new TextDecoder('latin1').decode(bytes);
+  }
+}
+
+/** Parses text or bytes that hold a JSON object or array. Other text comes back trimmed, all else as it is. */
+export function fromJson(what: string, input: unknown): unknown {
+  if (typeof input !== 'string' && !(input instanceof Uint8Array)) return input;
+  if (input.length > LONGEST_TEXT) throw badPlan(`${what} is longer than ${LONGEST_TEXT} characters.`);
+  const text = (typeof input === 'string' ? input : decode(input)).replaceAll('\u00a0', ' ').trim();
+  if (!/^[{[]/.test(text)) return text;
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const hint = /[“”]/.test(text) ? ' Replace its curly quotes with straight ones.' : '';
+    throw badPlan(`${what} is not valid JSON: ${messageOf(error)}.${hint}`);
+  }
+}
+
+/** An object without its empty entries, which a form or a template leaves behind. */
+export function fieldsOf(what: string, input: unknown, example: string): Record<string, unknown> {
+  const value = fromJson(what, input);
+  if (!isRecord(value)) throw badPlan(`${what} must be an object such as ${example}, not ${show(value)}.`);
+  return Object.fromEntries(
+    Object.entries(value).filter(([, field]) => field !== undefined && field !== null && field !== ''),
+  );
+}
+
+export function microseconds(what: string, value: unknown): number {
+  return parseMicroseconds(what, value, BAD_PLAN);
+}
+
+/** Hertz from `46.3`, `"46.3 Hz"`, `"30fps"` or `"2 kHz"`. */
+export function hertz(what: string, value: unknown): number {
+  const match = typeof value === 'string' ? /^(.*?)\s*(k?)(?:hz|fps)$/i.exec(value.trim()) : null;
+  return numberIn(`${what} in Hz`, match ? `${match[1]}${match[2] ? 'e3' : ''}` : value, RATE_LIMITS);
+}
+
+/** `Object.entries` that keeps the type of the keys. */
+export function entriesOf<Key extends string, Value>(record: Partial<Record<Key, Value>>): [Key, Value][] {
+  return Object.entries(record).filter(([, value]) => value !== undefined) as [Key, Value][];
+}
+
+export function recordOf<Key extends string, Value>(
+  keys: readonly Key[],
+  valueOf: (key: Key) => Value,
+): Record<Key, Value> {
+  return Object.fromEntries(keys.map((key) => [key, valueOf(key)])) as Record<Key, Value>;
+}
+
+export function isOneOf<Name extends string>(names: readonly Name[], name: unknown): name is Name {
+  return (names as readonly unknown[]).includes(name);
+}
+
+/** The one of `names` that `name` spells, in any letter case. */
+export function spelt<Name extends string>(names: readonly Name[], name: string): Name | undefined {
+  return names.find((known) => known.toLowerCase() === name.trim().toLowerCase());
+}
+
+/** `!optIn1` is `optIn1`, inverted. */
+export function splitInversion(what: string, value: unknown): { name: string; inverted: boolean } {
+  if (typeof value !== 'string') throw badPlan(`${what} must be the name of a signal, not ${show(value)}.`);
+  const text = value.trim();
+  const inverted = text.startsWith('!');
+  return { name: inverted ? text.slice(1).trim() : text, inverted };
+}
