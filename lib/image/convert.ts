@@ -1,0 +1,139 @@
+// Any picture to grey or RGB samples, synchronously. It goes through the kernels in strips that fit the cache.
+import { GigeError } from '../common/errors';
+import { isRecord, onlyKeys, show } from '../common/values';
+import { LAYOUTS, loadKernels, ORDERS, PACKINGS } from './kernel-module';
+import { DEFAULT_METHOD, METHODS, parseOptions, RAW_OUTPUTS } from './options';
+import type { Method, RawOutput, Tone } from './options';
+import { checkInside, checkPicture } from './picture';
+import type { CheckedPicture, Geometry, Picture, Rectangle } from './picture';
+import { toneTables } from './tone';
+
+const STRIP_BYTES = 96 * 1024;
+/** Every format starts on a whole byte after this many pixels. */
+const GROUP = 4;
+
+export const CHANNELS: Readonly<Record<RawOutput, 1 | 3 | 4>> = { gray: 1, rgb: 3, bgr: 3, rgba: 4 };
+
+export interface Conversion extends Tone {
+  method?: Method;
+  target: RawOutput;
+  /** 16-bit samples are little-endian. */
+  depth: 8 | 16;
+  crop?: Rectangle;
+}
+
+/** @param allocate gives the memory for the result, of exactly the size asked for */
+export function convert<Result extends Uint8Array>(
+  picture: CheckedPicture,
+  conversion: Conversion,
+  allocate: (bytes: number) => Result,
+): Result {
+  const { pixels, width, height, format } = picture;
+  const { method = DEFAULT_METHOD, target, depth, crop = { x: 0, y: 0, width, height } } = conversion;
+  checkInside('the crop', crop, picture);
+  const tones = toneTables(format, conversion, depth);
+  const rowBytes = (crop.width * CHANNELS[target] * depth) / 8;
+  const result = allocate(rowBytes * crop.height);
+
+  const kernels = loadKernels();
+  const { layout, packing, bits, order = 'RG' } = format;
+  kernels.setSource(
+    width,
+    height,
+    LAYOUTS.indexOf(layout),
+    PACKINGS.indexOf(packing),
+    bits,
+    format.depth,
+    ORDERS.indexOf(order),
+  );
+  const reach = kernels.setWork(
+    crop.x,
+    crop.y,
+    crop.width,
+    METHODS.indexOf(method),
+    RAW_OUTPUTS.indexOf(target),
+    depth,
+    Boolean(tones),
+  );
+  const bytesOf = (pixelCount: number): number => Math.ceil((pixelCount * bits) / 8);
+  const stripRows = Math.max(Math.ceil(STRIP_BYTES / (rowBytes + bytesOf(width))), 2 * reach);
+  kernels.reserve(bytesOf((stripRows + 2 * reach) * width + GROUP), stripRows * rowBytes);
+  const { buffer } = kernels.memory;
+  const input = new Uint8Array(buffer, kernels.inputAddress());
+  const strip = new Uint8Array(buffer, kernels.outputAddress(), stripRows * rowBytes);
+  if (tones) new Uint16Array(buffer, kernels.tonesAddress()).set(tones);
+
+  const bottom = crop.y + crop.height;
+  for (let top = crop.y; top < bottom; top += stripRows) {
+    const rows = Math.min(stripRows, bottom - top);
+    const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP) * GROUP;
+    input.set(pixels.subarray(bytesOf(firstPixel), bytesOf((top + rows + reach) * width)));
+    kernels.developStrip(firstPixel, top, rows, rowBytes);
+    result.set(rows === stripRows ? strip : strip.subarray(0, rows * rowBytes), (top - crop.y) * rowBytes);
+  }
+  return result;
+}
+
+/** A Buffer with memory of its own, so that it can move to another thread. */
+export function freshBuffer(bytes: number): Buffer {
+  return Buffer.allocUnsafeSlow(bytes);
+}
+
+export interface DemosaicOptions<Result extends Uint8Array = Buffer> {
+  method?: Method;
+  /** Takes the result, to spare an allocation: width x height x 3 bytes or more. */
+  into?: Result;
+}
+
+function checkInto(into: unknown, { pixels, width, height }: Picture): void {
+  const needed = width * height * CHANNELS.rgb;
+  if (!(into instanceof Uint8Array || into instanceof Uint8ClampedArray) || into.length < needed) {
+    throw new GigeError(
+      'GIGE_BAD_OPTION',
+      `into must be a Buffer or Uint8Array of ${needed} bytes for ${width} x ${height} RGB, not ${show(into)}.`,
+    );
+  }
+  const apart =
+    into.byteOffset >= pixels.byteOffset + pixels.length || pixels.byteOffset >= into.byteOffset + needed;
+  if (into.buffer === pixels.buffer && !apart) {
+    throw new GigeError('GIGE_BAD_OPTION', 'into overlaps the pixels. Give it memory of its own.');
+  }
+}
+
+/** RGB bytes from a frame in any supported pixel format. Of deeper samples the top 8 bits remain. */
+export function demosaic<Result extends Uint8Array = Buffer>(
+  pixels: Uint8Array | Uint16Array,
+  geometry: Geometry,
+  options: DemosaicOptions<Result> = {},
+): Result {
+  const picture = checkPicture(pixels, geometry);
+  if (!isRecord(options)) {
+    throw new GigeError('GIGE_BAD_OPTION', `options must be {method, into}, not ${show(options)}.`);
+  }
+  onlyKeys('options', options, ['method', 'into']);
+  const { method } = parseOptions({ method: options.method });
+  const into = options.into as Result | undefined;
+  if (into !== undefined) checkInto(into, picture);
+  const allocate = (bytes: number): Uint8Array => into ?? freshBuffer(bytes);
+  return convert(picture, { method, target: 'rgb', depth: 8 }, allocate) as Result;
+}
+
+type EightBitOptions = Pick<Conversion, 'method' | 'crop'>;
+
+/** A crop has the values that the same pixels have in the whole picture, and costs only its own area. */
+export function toRgb8(picture: Picture, options: EightBitOptions = {}): Buffer {
+  return convert(
+    checkPicture(picture.pixels, picture),
+    { ...parseOptions(options), target: 'rgb', depth: 8 },
+    freshBuffer,
+  );
+}
+
+/** The luma of ITU-R BT.601. */
+export function toGrey8(picture: Picture, options: EightBitOptions = {}): Buffer {
+  return convert(
+    checkPicture(picture.pixels, picture),
+    { ...parseOptions(options), target: 'gray', depth: 8 },
+    freshBuffer,
+  );
+}

@@ -1,0 +1,12 @@
+export { demosaic, toGrey8, toRgb8 } from './convert';
+export type { DemosaicOptions } from './convert';
+export type { Developed } from './develop';
+export { DEFAULT_METHOD, ENCODINGS, METHODS, OUTPUTS, parseOptions } from './options';
+export type { DevelopOptions, Encoding, Gains, Levels, Method, Output, Tone } from './options';
+export { checkPicture } from './picture';
+export type { Geometry, Picture, Rectangle } from './picture';
+export { imageBytes, PIXEL_FORMATS, pixelFormatByCode, pixelFormatByName } from './pixel-formats';
+export type { PixelFormat } from './pixel-formats';
+export type { Preview, PreviewOptions } from './preview';
+export { acquireImageWorker } from './worker';
+export type { ImageWorker } from './worker';

@@ -1,0 +1,63 @@
+// Loads the WebAssembly built from kernels/, once in each thread.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { GigeError, messageOf } from '../common/errors';
+
+// The kernels take each of these as its index here.
+export const LAYOUTS = ['mono', 'bayer', 'rgb', 'bgr', 'rgba', 'bgra', 'uyvy', 'yuyv'] as const;
+export const PACKINGS = ['none', 'pairs', 'stream'] as const;
+/** By where red is among the first 2 x 2 pixels. */
+export const ORDERS = ['RG', 'GR', 'GB', 'BG'] as const;
+
+export interface Kernels {
+  memory: { buffer: ArrayBuffer };
+  setSource(
+    width: number,
+    height: number,
+    layout: number,
+    packing: number,
+    bits: number,
+    depth: number,
+    order: number,
+  ): void;
+  /** @returns how many rows above and below a strip it needs */
+  setWork(
+    x: number,
+    y: number,
+    columns: number,
+    method: number,
+    target: number,
+    depth: number,
+    toned: boolean,
+  ): number;
+  /** Lays out the memory for one strip. It may grow, which detaches earlier views. */
+  reserve(inputBytes: number, outputBytes: number): void;
+  inputAddress(): number;
+  outputAddress(): number;
+  tonesAddress(): number;
+  /** Strips come in order, from the top. */
+  developStrip(pixelAtInput: number, top: number, rows: number, rowBytes: number): void;
+}
+
+// TypeScript declares WebAssembly only together with the DOM.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Kernels };
+};
+
+let loaded: Kernels | undefined;
+
+export function loadKernels(): Kernels {
+  try {
+    loaded ??= new WebAssembly.Instance(
+      new WebAssembly.Module(readFileSync(path.join(__dirname, 'kernels.wasm'))),
+    ).exports;
+  } catch (cause) {
+    throw new GigeError(
+      'GIGE_UNSUPPORTED',
+      `the pixel kernels did not load (${messageOf(cause)}). They need WebAssembly SIMD: x86-64 with SSE4.1, or ARM with NEON.`,
+      { cause },
+    );
+  }
+  return loaded;
+}

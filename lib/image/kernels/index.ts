@@ -1,0 +1,291 @@
+// The pixel kernels, in AssemblyScript: scripts/build-kernels.js compiles them to WebAssembly SIMD.
+// ../kernel-module.ts describes the exports, and numbers the enumerations alike.
+import { BILINEAR_REACH, bilinearRow } from './bilinear';
+import { MALVAR_REACH, malvarRow } from './malvar';
+import { interleave, luma, toBytes, toWords } from './pack';
+import { Planes } from './pairs';
+import { allocate, mirror, releaseAll, Ring } from './rows';
+import {
+  copyBytes,
+  copyWords,
+  lookUp,
+  pickChannel,
+  unpackLuma,
+  unpackPairs,
+  unpackStream,
+  unpackYuv,
+} from './unpack';
+
+enum Layout {
+  Mono,
+  Bayer,
+  Rgb,
+  Bgr,
+  Rgba,
+  Bgra,
+  Uyvy,
+  Yuyv,
+}
+enum Packing {
+  None,
+  Pairs,
+  Stream,
+}
+enum Method {
+  Bilinear,
+  Malvar,
+  Directional,
+}
+enum Target {
+  Gray,
+  Rgb,
+  Bgr,
+  Rgba,
+}
+enum Colour {
+  Red,
+  Green,
+  Blue,
+}
+
+/** Every format starts on a whole byte, and on a whole chroma pair, after this many pixels. */
+const GROUP = 4;
+
+// The source
+let width = 0;
+let height = 0;
+let layout = Layout.Mono;
+let packing = Packing.None;
+let bits = 0;
+let sourceDepth = 0;
+let redX = 0;
+let redY = 0;
+
+// The work
+let left = 0;
+let columns = 0;
+let method = Method.Bilinear;
+let target = Target.Gray;
+let targetDepth = 0;
+let toned = false;
+/** Bits of a sample between the tone tables and the result. */
+let depth = 0;
+let reach = 0;
+let nextRow = 0;
+/** The number, in the whole source, of the pixel at `input`. */
+let firstPixel = 0;
+
+let input: usize = 0;
+let output: usize = 0;
+let tones: usize = 0;
+let mosaic = changetype<Ring>(0);
+let untoned = changetype<Ring>(0);
+let colours = changetype<Ring>(0);
+const planes = changetype<Planes>(memory.data(offsetof<Planes>()));
+
+export function setSource(
+  w: i32,
+  h: i32,
+  kind: Layout,
+  pack: Packing,
+  pixelBits: i32,
+  sampleBits: i32,
+  red: i32,
+): void {
+  width = w;
+  height = h;
+  layout = kind;
+  packing = pack;
+  bits = pixelBits;
+  sourceDepth = sampleBits;
+  redX = red & 1;
+  redY = red >> 1;
+}
+
+export function setWork(
+  x: i32,
+  y: i32,
+  count: i32,
+  how: Method,
+  to: Target,
+  toDepth: i32,
+  withTones: bool,
+): i32 {
+  left = x;
+  columns = count;
+  method = how;
+  target = to;
+  targetDepth = toDepth;
+  toned = withTones;
+  depth = toned ? targetDepth : sourceDepth;
+  reach = layout != Layout.Bayer ? 0 : method == Method.Bilinear ? BILINEAR_REACH : MALVAR_REACH;
+  nextRow = y - reach;
+  return reach;
+}
+
+export function reserve(inputBytes: i32, outputBytes: i32): void {
+  releaseAll();
+  mosaic = Ring.create(columns * (depth > 8 ? 2 : 1), method == Method.Bilinear ? 4 : 8);
+  colours = Ring.create(columns * 2, 4);
+  input = allocate(inputBytes);
+  output = allocate(outputBytes);
+  if (!toned) return;
+  untoned = Ring.create(columns * 2, 4);
+  tones = allocate(6 << sourceDepth);
+}
+
+export function inputAddress(): usize {
+  return input;
+}
+
+export function outputAddress(): usize {
+  return output;
+}
+
+export function tonesAddress(): usize {
+  return tones;
+}
+
+function bytesOf(sampleBits: i32): i32 {
+  return sampleBits > 8 ? 2 : 1;
+}
+
+function addressOf(pixel: i32): usize {
+  return input + ((<usize>pixel * <usize>bits) >> 3);
+}
+
+function tone(to: usize, from: usize, count: i32, even: Colour, odd: Colour): void {
+  const evenTable = tones + (even << (sourceDepth + 1));
+  const oddTable = tones + (odd << (sourceDepth + 1));
+  if (sourceDepth > 8) {
+    // An odd row ends in half a pair, whose other half must lie within the table too.
+    store<u16>(from + count * 2, 0);
+    if (depth > 8) lookUp<u16, u16>(to, from, count, evenTable, oddTable);
+    else lookUp<u16, u8>(to, from, count, evenTable, oddTable);
+  } else if (depth > 8) lookUp<u8, u16>(to, from, count, evenTable, oddTable);
+  else lookUp<u8, u8>(to, from, count, evenTable, oddTable);
+}
+
+function colourAt(x: i32, y: i32): Colour {
+  if (layout != Layout.Bayer) return Colour.Green;
+  return ((x ^ redX) & 1) + ((y ^ redY) & 1);
+}
+
+/** Reads `count` pixels of a source that has one sample a pixel, or the luma of YUV. */
+function readSamples(to: usize, x: i32, y: i32, count: i32): void {
+  const pixel = y * width + x - firstPixel;
+  const plain = toned ? untoned.row(0) : to;
+  const early = pixel & (GROUP - 1);
+  if (packing == Packing.Pairs)
+    unpackPairs(plain - early * 2, addressOf(pixel - early), count + early, sourceDepth);
+  else if (packing == Packing.Stream)
+    unpackStream(plain - early * 2, addressOf(pixel - early), count + early, sourceDepth);
+  else if (layout >= Layout.Uyvy) unpackLuma(plain, addressOf(pixel), count, layout == Layout.Yuyv);
+  else if (sourceDepth > 8) copyWords(plain, addressOf(pixel), count, sourceDepth);
+  else copyBytes(plain, addressOf(pixel), count);
+  if (toned) tone(to, plain, count, colourAt(x, y), colourAt(x + 1, y));
+}
+
+/** Reads a row of the mosaic with `reach` more pixels at each end, mirrored where the source has none. */
+function readMosaic<T>(y: i32): void {
+  const origin = mosaic.row(y) - <usize>left * sizeof<T>();
+  const from = left - reach;
+  const to = left + columns + reach;
+  const inside = max(from, 0);
+  readSamples(origin + <usize>inside * sizeof<T>(), inside, mirror(y, height), min(to, width) - inside);
+  for (let x = from; x < 0; x++) {
+    store<T>(origin + <usize>x * sizeof<T>(), load<T>(origin + <usize>mirror(x, width) * sizeof<T>()));
+  }
+  for (let x = width; x < to; x++) {
+    store<T>(origin + <usize>x * sizeof<T>(), load<T>(origin + <usize>mirror(x, width) * sizeof<T>()));
+  }
+}
+
+/** The column of a row's first red or blue site, counted from `left`: 0 or -1. */
+function startOf(y: i32): i32 {
+  return -((left ^ redX ^ y ^ redY) & 1);
+}
+
+function demosaicRow<T, Lane>(y: i32): void {
+  for (; nextRow <= y + reach; nextRow++) readMosaic<T>(nextRow);
+  const isRed = ((y ^ redY) & 1) == 0;
+  planes.own = colours.row(isRed ? Colour.Red : Colour.Blue);
+  planes.green = colours.row(Colour.Green);
+  planes.other = colours.row(isRed ? Colour.Blue : Colour.Red);
+  if (method == Method.Bilinear) bilinearRow<T, Lane>(mosaic, y, startOf(y), columns, planes);
+  else malvarRow<T, Lane>(mosaic, y, startOf(y), columns, planes, depth);
+}
+
+function readColours(y: i32): void {
+  const pixel = y * width + left - firstPixel;
+  const plain = toned ? untoned : colours;
+  if (layout >= Layout.Uyvy) {
+    const early = pixel & 1;
+    const from = addressOf(pixel - early);
+    unpackYuv(
+      plain.row(0) - early,
+      plain.row(1) - early,
+      plain.row(2) - early,
+      from,
+      columns + early,
+      layout == Layout.Yuyv,
+    );
+  } else {
+    const channels = layout >= Layout.Rgba ? 4 : 3;
+    const blueFirst = layout == Layout.Bgr || layout == Layout.Bgra;
+    for (let channel = 0; channel < 3; channel++) {
+      const to = plain.row(blueFirst ? 2 - channel : channel);
+      const from = addressOf(pixel) + channel * bytesOf(sourceDepth);
+      if (sourceDepth > 8) pickChannel<u16>(to, from, columns, channels, sourceDepth);
+      else pickChannel<u8>(to, from, columns, channels, sourceDepth);
+    }
+  }
+  if (!toned) return;
+  for (let colour = 0; colour < 3; colour++)
+    tone(colours.row(colour), plain.row(colour), columns, colour, colour);
+}
+
+function toTargetDepth(plane: usize): void {
+  if (depth == targetDepth) return;
+  if (targetDepth == 8) toBytes(plane, columns, depth);
+  else if (depth == 8) toWords<u8>(plane, columns, depth);
+  else toWords<u16>(plane, columns, depth);
+}
+
+function writeColours<T, Two>(to: usize, red: usize, green: usize, blue: usize): void {
+  const blueFirst = target == Target.Bgr;
+  if (target == Target.Rgba) interleave<T, Two>(to, red, green, blue, columns, true);
+  else interleave<T, Two>(to, blueFirst ? blue : red, green, blueFirst ? red : blue, columns, false);
+}
+
+function developRow(to: usize, y: i32): void {
+  const green = colours.row(Colour.Green);
+  let red = colours.row(Colour.Red);
+  let blue = colours.row(Colour.Blue);
+  if (layout == Layout.Mono || (layout >= Layout.Uyvy && target == Target.Gray && !toned)) {
+    readSamples(green, left, y, columns);
+    red = blue = green;
+  } else if (layout != Layout.Bayer) readColours(y);
+  else if (depth > 8) demosaicRow<u16, i32>(y);
+  else demosaicRow<u8, i16>(y);
+
+  if (target == Target.Gray) {
+    if (red != green && depth > 8) luma<u16, i32>(green, red, green, blue, columns);
+    else if (red != green) luma<u8, i16>(green, red, green, blue, columns);
+    toTargetDepth(green);
+    copyBytes(to, green, columns * bytesOf(targetDepth));
+    return;
+  }
+  toTargetDepth(green);
+  if (red != green) {
+    toTargetDepth(red);
+    toTargetDepth(blue);
+  }
+  if (targetDepth > 8) writeColours<u16, u32>(to, red, green, blue);
+  else writeColours<u8, u16>(to, red, green, blue);
+}
+
+export function developStrip(pixelAtInput: i32, top: i32, rows: i32, rowBytes: i32): void {
+  firstPixel = pixelAtInput;
+  for (let row = 0; row < rows; row++) developRow(output + row * rowBytes, top + row);
+}

@@ -1,0 +1,96 @@
+// From planes of samples to a row of the result. Every loop may write past the end of its row, into the next.
+import { fill, first, pair, second } from './pairs';
+
+/** Keeps the top 8 bits, as a camera's own 8-bit mode does. Works in place. */
+export function toBytes(plane: usize, count: i32, depth: i32): void {
+  for (let x: usize = 0; x < <usize>count; x += 16) {
+    const low = i16x8.shr_u(v128.load(plane + 2 * x), depth - 8);
+    const high = i16x8.shr_u(v128.load(plane + 2 * x, 16), depth - 8);
+    v128.store(plane + x, i8x16.narrow_i16x8_u(low, high));
+  }
+}
+
+/** Fills 16 bits by repeating the top bits below, so that white stays white and a shift undoes it. Works in place. */
+export function toWords<T>(plane: usize, count: i32, depth: i32): void {
+  for (let x = (count - 1) & ~7; x >= 0; x -= 8) {
+    const samples = sizeof<T>() == 1 ? v128.load8x8_u(plane + x) : v128.load(plane + 2 * x);
+    v128.store(plane + 2 * x, v128.or(i16x8.shl(samples, 16 - depth), i16x8.shr_u(samples, 2 * depth - 16)));
+  }
+}
+
+function zipLow<T>(a: v128, b: v128): v128 {
+  if (sizeof<T>() == 1) return v128.shuffle<u8>(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+  else if (sizeof<T>() == 2) return v128.shuffle<u16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+  else return v128.shuffle<u32>(a, b, 0, 4, 1, 5);
+}
+
+function zipHigh<T>(a: v128, b: v128): v128 {
+  if (sizeof<T>() == 1)
+    return v128.shuffle<u8>(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+  else if (sizeof<T>() == 2) return v128.shuffle<u16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+  else return v128.shuffle<u32>(a, b, 2, 6, 3, 7);
+}
+
+function dropAlpha<T>(pixels: v128): v128 {
+  if (sizeof<T>() == 1)
+    return i8x16.swizzle(pixels, i8x16(0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, -1, -1, -1, -1));
+  return i8x16.swizzle(pixels, i8x16(0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 13, -1, -1, -1, -1));
+}
+
+/** Zips have an instruction each on x86 and ARM, where a free shuffle of two vectors costs several. */
+export function interleave<T, Two>(to: usize, a: usize, b: usize, c: usize, count: i32, alpha: bool): void {
+  const opaque = i8x16.splat(-1);
+  for (let x: usize = 0; x < <usize>count * sizeof<T>(); x += 16) {
+    const one = v128.load(a + x);
+    const two = v128.load(b + x);
+    const three = v128.load(c + x);
+    const frontLow = zipLow<T>(one, two);
+    const frontHigh = zipHigh<T>(one, two);
+    const backLow = zipLow<T>(three, opaque);
+    const backHigh = zipHigh<T>(three, opaque);
+    const quarter1 = zipLow<Two>(frontLow, backLow);
+    const quarter2 = zipHigh<Two>(frontLow, backLow);
+    const quarter3 = zipLow<Two>(frontHigh, backHigh);
+    const quarter4 = zipHigh<Two>(frontHigh, backHigh);
+    if (alpha) {
+      v128.store(to, quarter1);
+      v128.store(to, quarter2, 16);
+      v128.store(to, quarter3, 32);
+      v128.store(to, quarter4, 48);
+      to += 64;
+    } else {
+      v128.store(to, dropAlpha<T>(quarter1));
+      v128.store(to, dropAlpha<T>(quarter2), 12);
+      v128.store(to, dropAlpha<T>(quarter3), 24);
+      v128.store(to, dropAlpha<T>(quarter4), 36);
+      to += 48;
+    }
+  }
+}
+
+// The luma of ITU-R BT.601 in 256ths, and in 65536ths.
+const RED_8 = 77;
+const GREEN_8 = 150;
+const BLUE_8 = 29;
+const RED_16 = 19595;
+const GREEN_16 = 38470;
+const BLUE_16 = 7471;
+
+function weigh<T, Lane>(red: v128, green: v128, blue: v128): v128 {
+  const bytes = sizeof<T>() == 1;
+  const r = v128.mul<Lane>(red, fill<Lane>(bytes ? RED_8 : RED_16));
+  const g = v128.mul<Lane>(green, fill<Lane>(bytes ? GREEN_8 : GREEN_16));
+  const b = v128.mul<Lane>(blue, fill<Lane>(bytes ? BLUE_8 : BLUE_16));
+  const half = fill<Lane>(bytes ? 0x80 : 0x8000);
+  return second<T>(v128.add<Lane>(v128.add<Lane>(r, g), v128.add<Lane>(b, half)));
+}
+
+export function luma<T, Lane>(to: usize, red: usize, green: usize, blue: usize, count: i32): void {
+  for (let x: usize = 0; x < <usize>count * sizeof<T>(); x += 16) {
+    const r = v128.load(red + x);
+    const g = v128.load(green + x);
+    const b = v128.load(blue + x);
+    const even = weigh<T, Lane>(first<T, Lane>(r), first<T, Lane>(g), first<T, Lane>(b));
+    v128.store(to + x, pair<Lane>(even, weigh<T, Lane>(second<T>(r), second<T>(g), second<T>(b))));
+  }
+}

@@ -1,0 +1,100 @@
+// A frame's pixels with what is needed to read them, and the checks on both.
+import { GigeError } from '../common/errors';
+import { didYouMean } from '../common/suggest';
+import { isRecord, numberIn, onlyKeys, show } from '../common/values';
+import { imageBytes, PIXEL_FORMATS, pixelFormatByName } from './pixel-formats';
+import type { PixelFormat } from './pixel-formats';
+
+export const LONGEST_SIDE = 65_535;
+/** Above the largest sensors sold, and within what sharp takes by default. */
+export const MOST_PIXELS = 250_000_000;
+
+export interface Geometry {
+  width: number;
+  height: number;
+  pixelFormat: string;
+}
+
+export interface Picture extends Geometry {
+  pixels: Uint8Array;
+}
+
+export interface Rectangle {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** A picture whose size and format have been checked against its bytes. */
+export interface CheckedPicture extends Picture {
+  format: PixelFormat;
+}
+
+function formatOf(name: unknown): PixelFormat {
+  if (typeof name !== 'string') {
+    throw new GigeError(
+      'GIGE_BAD_FRAME',
+      `pixelFormat must be a name such as "BayerRG8", not ${show(name)}.`,
+    );
+  }
+  const format = pixelFormatByName(name);
+  if (format) return format;
+  const names = PIXEL_FORMATS.map((known) => known.name);
+  const wayOut = didYouMean(name, names) || ' Set the camera to a Mono, Bayer, RGB, BGR or YUV 4:2:2 format.';
+  throw new GigeError('GIGE_BAD_FRAME', `the pixel format ${show(name)} is not supported.${wayOut}`);
+}
+
+/** Throws GIGE_BAD_FRAME with the cause, unless `pixels` are exactly the image that `geometry` describes. */
+export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture {
+  if (!ArrayBuffer.isView(pixels)) {
+    throw new GigeError('GIGE_BAD_FRAME', `the pixels must be a Buffer or typed array, not ${show(pixels)}.`);
+  }
+  if (!isRecord(geometry)) {
+    throw new GigeError(
+      'GIGE_BAD_FRAME',
+      `the pixels need {width, height, pixelFormat}, not ${show(geometry)}.`,
+    );
+  }
+  const side = { min: 1, max: LONGEST_SIDE, whole: true, code: 'GIGE_BAD_FRAME' } as const;
+  const width = numberIn("the frame's width", geometry.width, side);
+  const height = numberIn("the frame's height", geometry.height, side);
+  const format = formatOf(geometry.pixelFormat);
+  const expected = imageBytes(format.code, width, height);
+  if (pixels.byteLength !== expected) {
+    throw new GigeError(
+      'GIGE_BAD_FRAME',
+      `a ${width} x ${height} ${format.name} frame has ${expected} bytes, but this one has ${pixels.byteLength}.`,
+    );
+  }
+  if (width % 2 === 1 && (format.layout === 'uyvy' || format.layout === 'yuyv')) {
+    throw new GigeError('GIGE_BAD_FRAME', `a ${format.name} frame has an even width, not ${width}.`);
+  }
+  checkPixelCount(width, height);
+  const bytes =
+    pixels instanceof Uint8Array ? pixels : new Uint8Array(pixels.buffer, pixels.byteOffset, expected);
+  return { pixels: bytes, width, height, pixelFormat: format.name, format };
+}
+
+export function checkPixelCount(width: number, height: number): void {
+  if (width * height <= MOST_PIXELS) return;
+  throw new GigeError('GIGE_LIMIT', `${width} x ${height} is above the limit of ${MOST_PIXELS} pixels.`);
+}
+
+export function parseRectangle(what: string, value: unknown): Rectangle {
+  if (!isRecord(value)) {
+    throw new GigeError('GIGE_BAD_OPTION', `${what} must be {x, y, width, height}, not ${show(value)}.`);
+  }
+  onlyKeys(what, value, ['x', 'y', 'width', 'height']);
+  const read = (key: string, min: number, missing?: number): number =>
+    numberIn(`${what}'s ${key}`, value[key] ?? missing, { min, max: LONGEST_SIDE, whole: true });
+  return { x: read('x', 0, 0), y: read('y', 0, 0), width: read('width', 1), height: read('height', 1) };
+}
+
+export function checkInside(what: string, { x, y, width, height }: Rectangle, frame: Geometry): void {
+  if (x + width <= frame.width && y + height <= frame.height) return;
+  throw new GigeError(
+    'GIGE_BAD_OPTION',
+    `${what} of ${width} x ${height} at ${x}, ${y} reaches outside the ${frame.width} x ${frame.height} frame.`,
+  );
+}
