@@ -4,7 +4,7 @@ const globals = require('globals');
 const ts = require('typescript-eslint');
 
 module.exports = defineConfig(
-  { ignores: ['dist/', '.node-red/', '.cache/'] },
+  { ignores: ['dist/', 'resources/', '.node-red/', '.cache/'] },
   js.configs.recommended,
   {
     files: ['**/*.js'],

@@ -11,7 +11,7 @@ async function build() {
   fs.rmSync(stampFile, { force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });
   await buildKernels();
-  buildEditors();
+  await buildEditors();
   const command = path.join(root, require('../package.json').bin.gige);
   if (fs.existsSync(command)) fs.chmodSync(command, 0o755);
   fs.writeFileSync(stampFile, stamp);

@@ -1,0 +1,42 @@
+// The newest frame of each node. Keeping it is all that a frame costs until an editor asks for a preview.
+import type { Node, NodeAPI } from 'node-red';
+import { monotonicMs } from '../../lib/common/clock';
+
+export interface OfferedPicture {
+  pixels: Uint8Array;
+  width: number;
+  height: number;
+  pixelFormat: string;
+  frame?: { offsetX?: unknown; offsetY?: unknown };
+}
+
+export interface LatestFrame {
+  picture: OfferedPicture;
+  /** What the node made `picture` from, if that differs. */
+  input?: OfferedPicture;
+  sequence: number;
+  atMs: number;
+}
+
+/** By node or camera hold, so that a frame goes with its owner. */
+const latest = new WeakMap<object, LatestFrame>();
+// An editor that outlives a restart must not take a new frame for the one it has.
+let sequence = Date.now();
+
+export function keepFrame(owner: object, picture: OfferedPicture, input?: OfferedPicture): void {
+  latest.set(owner, { picture, input, sequence: ++sequence, atMs: monotonicMs() });
+}
+
+export function latestFrame(owner: object): LatestFrame | undefined {
+  return latest.get(owner);
+}
+
+/** Call for each frame. `picture` is what dialogs and thumbnails show; `pictureOf` prefers `input`. */
+export function offerPicture(
+  _RED: NodeAPI,
+  node: Node,
+  picture: OfferedPicture,
+  input?: OfferedPicture,
+): void {
+  keepFrame(node, picture, input);
+}

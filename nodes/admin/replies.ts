@@ -1,0 +1,50 @@
+// What the routes answer. Types and constants only: the editor imports them too.
+import type { ErrorData } from '../../lib/common/errors';
+import type { Identity } from '../../lib/gvcp/bootstrap';
+import type { FoundCamera } from '../../lib/gvcp/discovery';
+
+/** A session or a live picture ends when the editor has not asked for it for this long. */
+export const LEASE_MS = 8000;
+export const PREVIEW_WIDTH = 640;
+export const THUMBNAIL_WIDTH = 160;
+
+export interface Preview {
+  /** Differs from frame to frame. */
+  sequence: number;
+  /** A JPEG as a data URL. */
+  image: string;
+  /** Of the frame, not of the JPEG. */
+  width: number;
+  height: number;
+  offsetX: number;
+  offsetY: number;
+  pixelFormat: string;
+  histogram: number[];
+  focus: number;
+}
+
+export interface PictureReply {
+  /** False when no such node is deployed, or no such session is open. */
+  known: boolean;
+  /** Missing when there is no frame newer than the one that the editor has. */
+  preview?: Preview;
+  /** Since the newest frame came. */
+  ageMs?: number;
+  error?: ErrorData;
+}
+
+export interface CameraReply {
+  state: 'connecting' | 'connected' | 'offline' | 'closed' | 'unknown';
+  error?: ErrorData;
+  identity?: Identity & { address: string };
+  /** A deployed flow uses this camera. */
+  deployed?: boolean;
+  packetSize?: number;
+  /** Mbit/s. */
+  linkSpeed?: number;
+}
+
+export interface ScannedCamera extends FoundCamera {
+  /** For one in the wrong subnet: an address in the right one that no camera and not the host has. */
+  suggestedIp?: string;
+}

@@ -1,0 +1,45 @@
+// The one way to add a route for the editor, so that none lacks its permission.
+import type { NodeAPI } from 'node-red';
+import { toErrorData } from '../../lib/common/errors';
+import { isRecord } from '../../lib/common/values';
+
+export interface RouteRequest {
+  params: Record<string, string | undefined>;
+  query: Record<string, unknown>;
+  /** Empty unless a JSON object was sent. */
+  body: Record<string, unknown>;
+}
+
+/** Node-RED keeps a route for good, and loads a node's file again when the node is enabled again. */
+const registered = new WeakMap<object, Set<string>>();
+
+/**
+ * Serves `gige/<path>` below the editor. The handler's result is the JSON reply; what it throws becomes
+ * `{code, message}`. A `read` route must change nothing, and open no file or address that the caller names.
+ */
+export function route(
+  RED: NodeAPI,
+  method: 'GET' | 'POST' | 'DELETE' | 'get' | 'post' | 'delete',
+  path: string,
+  permission: 'read' | 'write',
+  handler: (request: RouteRequest) => unknown,
+): void {
+  const verb = method.toLowerCase() as Lowercase<typeof method>;
+  const url = `/gige/${path.replace(/^\//, '')}`;
+  const known = registered.get(RED.httpAdmin) ?? new Set();
+  if (known.has(`${verb} ${url}`)) return;
+  registered.set(RED.httpAdmin, known.add(`${verb} ${url}`));
+
+  RED.httpAdmin[verb](url, RED.auth.needsPermission(`gige.${permission}`), (request, response) => {
+    const { query } = request;
+    const params = request.params as RouteRequest['params'];
+    response.set('Cache-Control', 'no-store');
+    Promise.resolve()
+      .then(() => handler({ params, query, body: isRecord(request.body) ? request.body : {} }))
+      .then((reply) => response.json(reply ?? {}))
+      .catch((error: unknown) => {
+        const fault = toErrorData(error);
+        response.status(fault.code === 'GIGE_INTERNAL' ? 500 : 400).json(fault);
+      });
+  });
+}

@@ -1,0 +1,89 @@
+// The Scan button, its pick list, and the way out for a camera in the wrong subnet.
+import type { ScannedCamera } from '../admin/replies';
+import { busy, button, call, element, mayWrite, note } from '../editor';
+import type { Dialog, Tone } from '../editor';
+
+const SIMULATED_MODEL = 'CB-030GE';
+
+function pickRow(cells: string[], tone: Tone, onPick: () => void): JQuery {
+  const row = element('tr', 'gige-pick')
+    .attr('tabindex', 0)
+    .append(cells.map((text) => element('td', '', text)))
+    .on('click', onPick)
+    .on('keydown', (event) => event.key === 'Enter' && event.target === row[0] && onPick());
+  row.children().last().addClass('gige-caption').attr('data-tone', tone);
+  return row;
+}
+
+export function addScan(form: Dialog): void {
+  const { t } = form;
+  const list = element('div', 'gige-scan');
+  const outcome = element('div', 'gige-note');
+  const scanButton = button('search', t('camera.scan.button'), () => busy(scanButton, outcome, scan));
+  form.find('#gige-camera-address').append(scanButton.attr('id', 'gige-camera-scan-button'));
+  form.find('#gige-camera-scan').append(list, outcome);
+
+  function pick(property: 'address' | 'simulate', value: string): void {
+    form.set(property, value);
+    list.empty();
+    note(outcome);
+  }
+
+  function fixRow(camera: ScannedCamera): JQuery {
+    const ip = $('<input type="text" class="gige-new-ip">').val(camera.suggestedIp ?? '');
+    const persistent = $('<input type="checkbox" checked>');
+    const set = button('check', t('camera.scan.set'), () =>
+      busy(set, outcome, async () => {
+        const address = String(ip.val()).trim();
+        const { mac, interface: host } = camera;
+        await call('POST', 'set-ip', {
+          mac,
+          ip: address,
+          mask: host.mask,
+          persistent: persistent.is(':checked'),
+        });
+        pick('address', address);
+        note(outcome, t('camera.scan.moved', { ip: address }), 'good');
+      }),
+    ).prop('disabled', !mayWrite());
+    const controls = element('div', 'gige-toolbar').append(
+      element('label', '', t('camera.scan.newAddress')).append(ip),
+      element('label', '', t('camera.scan.persistent')).prepend(persistent),
+      set,
+    );
+    const cell = element('td').attr('colspan', 4);
+    return element('tr', 'gige-fix').append(cell.append(element('div', 'gige-note', camera.note), controls));
+  }
+
+  function rowsOf(camera: ScannedCamera): JQuery[] {
+    const model = `${camera.model}${camera.userName && ` (${camera.userName})`}`;
+    const cells = [model, camera.serial, camera.address];
+    const title = `${camera.vendor}, ${camera.mac}, ${camera.interface.name}`;
+    if (camera.reachable) {
+      const state = t(camera.inUse ? 'camera.scan.inUse' : 'camera.scan.free');
+      const onPick = (): void => pick('address', camera.address);
+      return [pickRow([...cells, state], camera.inUse ? 'warning' : 'good', onPick).attr({ title })];
+    }
+    const fix = fixRow(camera).hide();
+    const row = pickRow([...cells, t('camera.scan.unreachable')], 'error', () => void fix.toggle());
+    // Its click reaches the row.
+    const fixButton = button('wrench', t('camera.scan.fix'), () => undefined);
+    row.children().last().append(' ', fixButton.addClass('red-ui-button-small'));
+    return [row.attr({ title }), fix];
+  }
+
+  async function scan(): Promise<void> {
+    note(outcome);
+    const { cameras } = await call<{ cameras: ScannedCamera[] }>('POST', 'scan');
+    const headings = ['camera.scan.model', 'camera.scan.serial', 'camera.address', 'camera.scan.state'];
+    const simulator = [t('camera.scan.simulator'), '', t('camera.scan.builtIn'), ''];
+    list.empty().append(
+      element('table', 'gige-table').append(
+        element('tr').append(headings.map((key) => element('th', '', t(key)))),
+        cameras.flatMap(rowsOf),
+        pickRow(simulator, 'plain', () => pick('simulate', SIMULATED_MODEL)),
+      ),
+    );
+    if (cameras.length === 0) note(outcome, t('camera.scan.none'), 'warning');
+  }
+}

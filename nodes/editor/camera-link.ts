@@ -1,0 +1,127 @@
+// A dialog's way to its camera, deployed or not. Making one touches nothing.
+import { GigeError } from '../../lib/common/errors';
+import { LEASE_MS } from '../admin/replies';
+import type { CameraReply } from '../admin/replies';
+import { call, mayWrite } from './api';
+import type { Dialog } from './dialog';
+import { fieldsOf, propertyOf } from './properties';
+
+/** Properties of a camera that make no difference to the connection. */
+const NOT_FOR_CONNECTING = ['name', 'settings'];
+
+/** The camera of `node`: itself, the one it names, or the nearest one up its wires. */
+export function cameraNodeOf(node: EditorNode): EditorNode | undefined {
+  // A Set's iteration takes in what is added on the way, and a loop of wires ends.
+  const upstream = new Set([node]);
+  for (const each of upstream) {
+    if (each.type === 'gige-camera') return each;
+    if (fieldsOf(each)?.camera?.type === 'gige-camera') {
+      return RED.nodes.node(String(propertyOf(each, 'camera'))) ?? undefined;
+    }
+    for (const { source } of RED.nodes.filterLinks({ target: each })) upstream.add(source);
+    if (each.type !== 'link in' || !Array.isArray(each.links)) continue;
+    for (const id of each.links) upstream.add(RED.nodes.node(String(id)) ?? each);
+  }
+  return undefined;
+}
+
+export class CameraLink {
+  private session?: { key: string; id: Promise<string> };
+  private readonly renewal = window.setInterval(() => void this.renew(), LEASE_MS / 3);
+  private isClosed = false;
+
+  constructor(private readonly dialog: Dialog) {
+    const release = (): void => this.release();
+    window.addEventListener('pagehide', release);
+    dialog.onClose(() => {
+      this.isClosed = true;
+      window.removeEventListener('pagehide', release);
+      clearInterval(this.renewal);
+      release();
+    });
+  }
+
+  node(): EditorNode | undefined {
+    return cameraNodeOf(this.dialog.node);
+  }
+
+  /** The id of the camera's node, unless it was edited since the deploy. It may yet be unknown to the runtime. */
+  deployedId(): string | undefined {
+    const node = this.node();
+    if (!node || node.changed || !RED.nodes.node(node.id)) return undefined;
+    const isEdited =
+      node === this.dialog.node && Object.keys(connectionOf(node)).some((name) => this.dialog.isEdited(name));
+    return isEdited ? undefined : node.id;
+  }
+
+  /**
+   * The name under which the routes know the camera: `cameraOf(RED, source)`. For a user who may write,
+   * this connects to it, so call it only when the user asks for something. No setting is written.
+   */
+  async source(): Promise<string> {
+    const node = this.node();
+    if (!node || this.isClosed) throw new GigeError('GIGE_BAD_ADDRESS', this.dialog.t('gige.noCamera'));
+    if (!mayWrite()) {
+      const id = this.deployedId();
+      if (id) return id;
+      throw new GigeError('GIGE_READ_ONLY', this.dialog.t('gige.readOnlyUser'));
+    }
+    const request = { id: node.id, z: node.z, properties: connectionOf(node) };
+    const key = JSON.stringify(request);
+    if (this.session?.key !== key) {
+      this.release();
+      const id = call<{ session: string }>('POST', 'sessions', request).then(({ session }) => session);
+      this.session = { key, id };
+    }
+    const { session } = this;
+    return session.id.catch((error: unknown) => {
+      if (this.session === session) this.session = undefined;
+      throw error;
+    });
+  }
+
+  /** Calls the route `cameras/:source/<path>`. */
+  async call<Reply>(method: 'GET' | 'POST' | 'DELETE', path: string, body?: object): Promise<Reply> {
+    return call<Reply>(method, `cameras/${await this.source()}/${path}`, body);
+  }
+
+  /** Resolves once the camera has answered; rejects with the reason why it has not. */
+  async connect(): Promise<CameraReply> {
+    const reply = await this.call<CameraReply>('GET', 'state?wait=true');
+    if (reply.state === 'connected') return reply;
+    // So that the next try starts afresh, and the runtime does not go on calling a wrong address.
+    this.release();
+    const { code = 'GIGE_NOT_CONNECTED', message = this.dialog.t('gige.notConnected') } = reply.error ?? {};
+    throw new GigeError(code, message);
+  }
+
+  release(): void {
+    // Should this fail, the lease runs out.
+    this.session?.id.then((id) => call('DELETE', `sessions/${id}`)).catch(() => undefined);
+    this.session = undefined;
+  }
+
+  /** Forgets a session that ran out, as it does while the browser holds back a hidden tab's timers. */
+  async renew(): Promise<void> {
+    const { session } = this;
+    if (!session) return;
+    const reply = await session.id
+      .then((id) => call<CameraReply>('GET', `cameras/${id}/state`))
+      .catch(() => undefined);
+    if (reply?.state === 'unknown' && this.session === session) this.session = undefined;
+  }
+}
+
+function connectionOf(camera: EditorNode): Record<string, unknown> {
+  const names = Object.keys(fieldsOf(camera)).filter((name) => !NOT_FOR_CONNECTING.includes(name));
+  return Object.fromEntries(names.map((name) => [name, propertyOf(camera, name)]));
+}
+
+const links = new WeakMap<Dialog, CameraLink>();
+
+/** The dialog's one link. It lets the camera go when the dialog or the browser tab closes. */
+export function cameraLink(dialog: Dialog): CameraLink {
+  const link = links.get(dialog) ?? new CameraLink(dialog);
+  links.set(dialog, link);
+  return link;
+}

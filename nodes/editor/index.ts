@@ -1,0 +1,19 @@
+// The toolkit that every dialog is built on. The browser gets one copy, from resources/.
+import styles from './styles.css';
+import { drawThumbnails } from './thumbnails';
+
+export { call, mayWrite, repeat } from './api';
+export { cameraLink, cameraNodeOf } from './camera-link';
+export type { CameraLink } from './camera-link';
+export { dialog } from './dialog';
+export type { Dialog } from './dialog';
+export { field } from './fields';
+export type { Check } from './fields';
+export { LivePicture } from './live-picture';
+export { busy, button, COLOR, element, labelStyle, note, notify } from './look';
+export type { Tone } from './look';
+export { asText, isEnv, isOn, propertyOf, storedProperty } from './properties';
+export type { Point, Rectangle, ShownRectangle } from './rectangles';
+
+$('<style>').text(styles).appendTo(document.head);
+drawThumbnails();

@@ -1,0 +1,193 @@
+// The picture in a dialog. It shows frames that flow anyway; only its Live button starts a camera.
+import { messageOf } from '../../lib/common/errors';
+import type { PictureReply, Preview } from '../admin/replies';
+import { call, mayWrite, repeat } from './api';
+import { cameraLink } from './camera-link';
+import type { CameraLink } from './camera-link';
+import type { Dialog } from './dialog';
+import { Gauges } from './gauges';
+import { busy, button, element, note } from './look';
+import { place, RectangleLayer } from './rectangles';
+import type { RectangleEvents, ShownRectangle, Size } from './rectangles';
+
+const REST_MS = 150;
+/** An older frame is marked with its age. */
+const STALE_MS = 3000;
+
+export interface PictureOptions extends RectangleEvents {
+  /** Shows the histogram and the focus figure. */
+  gauges?: boolean;
+  /** The most that the picture takes, in CSS pixels. */
+  maxHeight?: number;
+  /** Runs once the camera is connected, before Live starts it. */
+  beforeLive?(deployed: boolean): Promise<void>;
+  onFrame?(preview: Preview): void;
+}
+
+export class LivePicture {
+  /** The frame on show. */
+  preview?: Preview;
+  /** Where it came from, for a route's `pictureOf(RED, source)`. */
+  source?: string;
+  /** Holds the Live button, and takes more. */
+  readonly toolbar = element('div', 'gige-toolbar');
+  readonly stop: () => void;
+
+  private readonly link: CameraLink;
+  private readonly layer: RectangleLayer;
+  private readonly gauges?: Gauges;
+  private readonly stage = element('div', 'gige-stage').hide();
+  private readonly image = element('img').attr({ alt: '', draggable: 'false' });
+  private readonly hint = element('div', 'gige-picture-hint');
+  private readonly caption = element('span', 'gige-caption');
+  private readonly fault = element('div', 'gige-note');
+  private readonly liveButton: JQuery;
+  private sensor?: Size;
+  private liveSource?: string;
+  private isFaultPassing = false;
+
+  constructor(
+    private readonly dialog: Dialog,
+    container: JQuery,
+    private readonly options: PictureOptions = {},
+  ) {
+    this.link = cameraLink(dialog);
+    this.layer = new RectangleLayer(options);
+    this.liveButton = button('play', dialog.t('gige.picture.live'), () => this.setLive(!this.isLive))
+      .addClass('gige-live')
+      .prop('disabled', !mayWrite());
+    if (options.gauges) this.gauges = new Gauges(dialog.t);
+    container
+      .addClass('gige-picture')
+      .append(
+        this.toolbar.append(this.liveButton, this.caption),
+        element('div', 'gige-screen').append(this.stage.append(this.image, this.layer.root), this.hint),
+        this.gauges?.root ?? [],
+        this.fault,
+      );
+    this.clear();
+
+    const isShown = (): boolean => container[0]?.checkVisibility?.() ?? container.is(':visible');
+    const stopPolling = repeat(REST_MS, isShown, () => this.poll());
+    this.stop = stopPolling;
+    dialog.onClose(stopPolling);
+  }
+
+  get isLive(): boolean {
+    return this.liveSource !== undefined;
+  }
+
+  setRectangles(rectangles: ShownRectangle[], selected?: number): void {
+    this.layer.set(rectangles, selected);
+  }
+
+  /** Shows the frame where it lies on the sensor; rectangles are then in the sensor's pixels. */
+  setSensor(sensor: Size): void {
+    this.sensor = sensor;
+    this.layOut();
+  }
+
+  setLive(isLive: boolean): void {
+    note(this.fault);
+    this.isFaultPassing = false;
+    const was = this.liveSource;
+    if (!isLive) {
+      this.showLive(undefined);
+      // Should this fail, the lease runs out.
+      if (was) call('DELETE', `cameras/${was}/live`).catch(() => undefined);
+      return;
+    }
+    busy(this.liveButton, this.fault, async () => {
+      const { deployed = false } = await this.link.connect();
+      await this.options.beforeLive?.(deployed);
+      await this.link.call('POST', 'live');
+      this.showLive(await this.link.source());
+    });
+  }
+
+  /** Forgets the picture, as when another camera is chosen. */
+  clear(): void {
+    this.setLive(false);
+    this.preview = this.source = undefined;
+    this.stage.hide();
+    this.caption.text('');
+    this.gauges?.clear();
+  }
+
+  private showLive(source: string | undefined): void {
+    const { t } = this.dialog;
+    this.liveSource = source;
+    this.liveButton.find('i').attr('class', `fa fa-${source ? 'stop' : 'play'}`);
+    this.liveButton.find('span').text(t(source ? 'gige.picture.stop' : 'gige.picture.live'));
+    const idle = this.link.node() ? 'gige.picture.idle' : 'gige.picture.noCamera';
+    this.hint.text(t(source ? 'gige.picture.waiting' : idle)).toggle(!this.preview);
+  }
+
+  /** Live frames, else those that reach the node, else those that its camera sends for other nodes. */
+  private sources(): string[] {
+    if (this.liveSource) return [this.liveSource];
+    const { node } = this.dialog;
+    const own = node.type === 'gige-camera' || this.dialog.isEdited('camera') ? undefined : node.id;
+    return [own, this.link.deployedId()].filter((source) => source !== undefined);
+  }
+
+  private async poll(): Promise<void> {
+    try {
+      for (const source of this.sources()) {
+        const after = source === this.source ? (this.preview?.sequence ?? 0) : 0;
+        const reply = await call<PictureReply>(
+          'GET',
+          `pictures/${encodeURIComponent(source)}?after=${after}`,
+        );
+        if (!this.sources().includes(source)) return;
+        if (!reply.known && source === this.liveSource) {
+          this.showLive(undefined);
+          await this.link.renew();
+        }
+        this.showFault(reply.error?.message);
+        if (reply.ageMs === undefined) continue;
+        this.show(source, reply.preview, reply.ageMs);
+        return;
+      }
+      this.showLive(this.liveSource);
+    } catch (error) {
+      this.showFault(messageOf(error));
+    }
+  }
+
+  /** A fault that polling found goes when polling no longer finds it; one from a button stays. */
+  private showFault(message: string | undefined): void {
+    if (message !== undefined || this.isFaultPassing) note(this.fault, message, 'error');
+    this.isFaultPassing = message !== undefined;
+  }
+
+  private show(source: string, preview: Preview | undefined, ageMs: number): void {
+    if (preview) {
+      this.preview = preview;
+      this.source = source;
+      this.image.attr('src', preview.image);
+      this.layOut();
+      this.gauges?.show(preview);
+      this.options.onFrame?.(preview);
+    }
+    if (!this.preview) return;
+    const { width, height, pixelFormat } = this.preview;
+    const age =
+      ageMs > STALE_MS ? this.dialog.t('gige.picture.age', { seconds: Math.round(ageMs / 1000) }) : '';
+    this.caption.text(`${width} × ${height} ${pixelFormat}${age}`);
+  }
+
+  private layOut(): void {
+    const { preview, sensor, options } = this;
+    const size = sensor ?? preview;
+    if (!size) return;
+    const { width, height } = size;
+    const maxWidth = ((options.maxHeight ?? 300) * width) / height;
+    this.stage.css({ aspectRatio: `${width} / ${height}`, maxWidth }).show();
+    this.layer.setSize({ width, height });
+    this.hint.toggle(!preview);
+    this.image.toggle(Boolean(preview));
+    if (!preview) return;
+    place(this.image, { ...preview, x: sensor ? preview.offsetX : 0, y: sensor ? preview.offsetY : 0 }, size);
+  }
+}

@@ -1,0 +1,39 @@
+// A node's properties, whether they stand in the flow or in its open dialog.
+
+export interface Field extends NodeProperty {
+  /** What the runtime uses when the property is missing. `value` is for new nodes, and settings.js may alter it. */
+  fallback: unknown;
+  typed?: { typeProperty: string; types: (string | object)[] };
+}
+
+/** How to read a property from each open dialog, by the id of its node. */
+export const dialogReaders = new Map<string, (property: string) => unknown>();
+
+export function fieldsOf(node: EditorNode): Record<string, Field> {
+  return node._def.defaults as Record<string, Field>;
+}
+
+/** The property as the flow has it, or its default. */
+export function storedProperty(node: EditorNode, property: string): unknown {
+  return node[property] ?? fieldsOf(node)[property]?.fallback;
+}
+
+/** The property as the user sees it now. */
+export function propertyOf(node: EditorNode, property: string): unknown {
+  const read = dialogReaders.get(node.id);
+  return read ? read(property) : storedProperty(node, property);
+}
+
+/** True for the two spellings that Node-RED replaces at deploy. */
+export function isEnv(value: unknown): boolean {
+  return typeof value === 'string' && /^\$(\{\S+\}|\(\S+\))$/.test(value);
+}
+
+export function isOn(value: unknown): boolean {
+  return /^(true|1|on|yes)$/i.test(String(value).trim());
+}
+
+/** A property as an input shows it. */
+export function asText(value: unknown): string {
+  return typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
+}

@@ -1,0 +1,81 @@
+// Node-RED's editor in Chromium.
+const { chromium } = require('playwright-core');
+const { which } = require('./needs');
+
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+function startBrowser() {
+  return chromium.launch({ executablePath: which('chromium'), args: FLAGS });
+}
+
+/**
+ * Opens the editor of a `startNodeRed` in a new tab. `errors` collects console errors, uncaught exceptions and
+ * the failures of dialog hooks, which Node-RED only logs. `dark` has an effect on Node-RED 5.
+ */
+async function openEditor(browser, nodeRed, { dark = false, token, width = 1400, height = 900 } = {}) {
+  const page = await browser.newPage({ viewport: { width, height }, colorScheme: dark ? 'dark' : 'light' });
+  page.setDefaultTimeout(45_000);
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.stack ?? error.message));
+  page.on('console', (message) => {
+    const isFault =
+      message.type() === 'error' || /^(onedit|Validation error|Definition error)/.test(message.text());
+    if (isFault) errors.push(`${message.text()} ${message.location().url}`);
+  });
+  // Trays slide for a quarter of a second, which a test would only wait for.
+  await page.addInitScript(`addEventListener('DOMContentLoaded', () => document.head.insertAdjacentHTML(
+    'beforeend', '<style>.red-ui-tray { transition: none !important }</style>'))`);
+
+  async function load() {
+    await page.goto(`${nodeRed.url}/${token ? `?access_token=${token}` : ''}`);
+    await page.waitForFunction('window.RED?.workspaces?.active()');
+    await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  }
+
+  /** Presses a tray's button and waits until that tray is gone. */
+  async function leave(selector) {
+    const button = await page.locator(selector).elementHandle();
+    await button.click();
+    await page.waitForFunction((element) => !element.isConnected, button);
+  }
+
+  await load();
+  return {
+    page,
+    errors,
+    reload: load,
+    leave,
+    /** Opens the dialog of a node or config node. */
+    async open(id) {
+      await page.evaluate(`{
+        const node = RED.nodes.node(${JSON.stringify(id)});
+        if (node._def.category === 'config') RED.editor.editConfig('', node.type, node.id);
+        else RED.editor.edit(node);
+      }`);
+      await page.locator('.red-ui-tray .gige-form').waitFor();
+    },
+    done: () => leave('#node-dialog-ok, #node-config-dialog-ok'),
+    cancel: () => leave('#node-dialog-cancel, #node-config-dialog-cancel'),
+    /** The flows as Deploy would send them. */
+    flows: async () => JSON.parse(await page.evaluate('JSON.stringify(RED.nodes.createCompleteNodeSet())')),
+    /** Whether Deploy is lit. */
+    isDirty: () => page.evaluate('RED.nodes.dirty()'),
+    async deploy() {
+      await page.click('#red-ui-header-button-deploy');
+      await page.waitForFunction('!RED.nodes.dirty()');
+    },
+    /** Saves a picture of the open tray. */
+    screenshot: (file) => page.locator('.red-ui-tray').last().screenshot({ path: file }),
+    close: () => page.close(),
+  };
+}
+
+module.exports = { startBrowser, openEditor };

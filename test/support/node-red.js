@@ -1,0 +1,127 @@
+// A real Node-RED process on loopback, with this package installed.
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const net = require('node:net');
+const os = require('node:os');
+const path = require('node:path');
+const { name: packageName } = require('../../package.json');
+const { root } = require('./needs');
+const { until } = require('./until');
+
+const cached = (...parts) => path.join(root, '.cache', ...parts);
+const VERSIONS = {
+  4: [process.execPath, path.join(root, 'node_modules', 'node-red', 'red.js')],
+  5: [
+    cached('node-red-5', 'node_modules', `node-linux-${process.arch}`, 'bin', 'node'),
+    cached('node-red-5', 'node_modules', 'node-red', 'red.js'),
+  ],
+};
+
+/** Node-RED takes port 0 for "use the default". */
+async function freePort() {
+  const server = net.createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** Puts nodes that name no tab on one, and gives them the place and wires that the editor insists on. */
+function onTab(nodes) {
+  const placed = nodes.map((node, index) =>
+    node.type === 'gige-camera' || node.z
+      ? node
+      : { z: 'tab', x: 160 + 220 * (index % 3), y: 60 + 70 * Math.floor(index / 3), wires: [], ...node },
+  );
+  return [{ id: 'tab', type: 'tab', label: 'Flow 1' }, ...placed];
+}
+
+function makeUserDir(flows, settings, palette) {
+  const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-node-red-'));
+  const packages = [
+    [packageName, root],
+    ...palette.map((name) => [name, cached('palette', 'node_modules', name)]),
+  ];
+  for (const [name, folder] of packages) {
+    const link = path.join(userDir, 'node_modules', name);
+    fs.mkdirSync(path.dirname(link), { recursive: true });
+    fs.symlinkSync(folder, link);
+  }
+  const all = {
+    uiHost: '127.0.0.1',
+    flowFile: 'flows.json',
+    credentialSecret: false,
+    telemetry: { enabled: false, updateNotification: false },
+    externalModules: { autoInstall: false, palette: { allowInstall: false } },
+    ...settings,
+    editorTheme: { tours: false, palette: { catalogues: [] }, ...settings.editorTheme },
+  };
+  fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(all)};`);
+  fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(flows));
+  return userDir;
+}
+
+/**
+ * Resolves once the flows run. Version 5 and `palette` (names of packages) need `needs('ci-tools')`.
+ * `settings` is plain data for settings.js.
+ */
+async function startNodeRed({ flows = [], version = 4, settings = {}, palette = [], env = {} } = {}) {
+  const userDir = makeUserDir(flows, settings, palette);
+  const port = await freePort();
+  const [node, script] = VERSIONS[version];
+  const child = spawn(node, [script, '--userDir', userDir, '--port', port], {
+    cwd: userDir,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const exited = once(child, 'close');
+  let log = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
+  const starts = () => log.match(/Started flows|Waiting for missing types/g)?.length ?? 0;
+  const url = `http://127.0.0.1:${port}`;
+
+  const nodeRed = {
+    url,
+    userDir,
+    pid: child.pid,
+    log: () => log,
+    /** Resolves with `{status, body}`; `body` is parsed when it is JSON. */
+    async request(method, route, body, headers = {}) {
+      const response = await fetch(`${url}/${route.replace(/^\//, '')}`, {
+        method,
+        headers: { 'Content-Type': 'application/json', Connection: 'close', ...headers },
+        body: body === undefined ? undefined : JSON.stringify(body),
+      });
+      const isJson = response.headers.get('content-type')?.includes('json');
+      return { status: response.status, body: await (isJson ? response.json() : response.text()) };
+    },
+    /** A full deploy; resolves once the new flows run. */
+    async deploy(nodes, headers) {
+      const before = starts();
+      const { status, body } = await nodeRed.request('POST', 'flows', nodes, headers);
+      if (status >= 300) throw new Error(`the deploy failed: ${JSON.stringify(body)}`);
+      await started(before);
+    },
+    async stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      await exited;
+      fs.rmSync(userDir, { recursive: true, force: true });
+    },
+  };
+
+  async function started(before) {
+    await until(() => starts() > before || child.exitCode !== null, 'Node-RED to start its flows');
+    if (child.exitCode !== null) throw new Error(`Node-RED ended:\n${log}`);
+  }
+
+  try {
+    await started(0);
+  } catch (error) {
+    await nodeRed.stop('SIGKILL');
+    throw error;
+  }
+  return nodeRed;
+}
+
+module.exports = { startNodeRed, onTab };
