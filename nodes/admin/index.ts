@@ -4,6 +4,7 @@ import { GigeError } from '../../lib/common/errors';
 import { discover } from '../../lib/gvcp/discovery';
 import { latestFrame } from './frames';
 import type { OfferedPicture } from './frames';
+import { previewOf } from './previews';
 import { route } from './route';
 
 export { offerPicture } from './frames';
@@ -19,5 +20,9 @@ export function pictureOf(RED: NodeAPI, source: unknown): OfferedPicture {
 
 export function registerRoutes(RED: NodeAPI): void {
   route(RED, 'POST', 'scan', 'read', async () => ({ cameras: await discover() }));
-  route(RED, 'GET', 'pictures/:source', 'read', () => ({ known: false }));
+  route(RED, 'GET', 'pictures/:source', 'read', ({ params, query }) => {
+    const node = RED.nodes.getNode(String(params.source));
+    if (!node) return { known: false };
+    return previewOf(node, query.size === 'thumbnail' ? 'thumbnail' : 'dialog', Number(query.after));
+  });
 }

@@ -1,12 +1,9 @@
 // What the routes answer. Types and constants only: the editor imports them too.
 import type { ErrorData } from '../../lib/common/errors';
 import type { Identity } from '../../lib/gvcp/bootstrap';
-import type { FoundCamera } from '../../lib/gvcp/discovery';
 
 /** A session or a live picture ends when the editor has not asked for it for this long. */
 export const LEASE_MS = 8000;
-export const PREVIEW_WIDTH = 640;
-export const THUMBNAIL_WIDTH = 160;
 
 export interface Preview {
   /** Differs from frame to frame. */
@@ -42,9 +39,4 @@ export interface CameraReply {
   packetSize?: number;
   /** Mbit/s. */
   linkSpeed?: number;
-}
-
-export interface ScannedCamera extends FoundCamera {
-  /** For one in the wrong subnet: an address in the right one that no camera and not the host has. */
-  suggestedIp?: string;
 }

@@ -1,5 +1,5 @@
 // The Scan button, its pick list, and the way out for a camera in the wrong subnet.
-import type { ScannedCamera } from '../admin/replies';
+import type { FoundCamera } from '../../lib/gvcp/discovery';
 import { busy, button, call, element, mayWrite, note } from '../editor';
 import type { Dialog, Tone } from '../editor';
 
@@ -29,7 +29,7 @@ export function addScan(form: Dialog): void {
     note(outcome);
   }
 
-  function fixRow(camera: ScannedCamera): JQuery {
+  function fixRow(camera: FoundCamera): JQuery {
     const ip = $('<input type="text" class="gige-new-ip">').val(camera.suggestedIp ?? '');
     const persistent = $('<input type="checkbox" checked>');
     const set = button('check', t('camera.scan.set'), () =>
@@ -55,7 +55,7 @@ export function addScan(form: Dialog): void {
     return element('tr', 'gige-fix').append(cell.append(element('div', 'gige-note', camera.note), controls));
   }
 
-  function rowsOf(camera: ScannedCamera): JQuery[] {
+  function rowsOf(camera: FoundCamera): JQuery[] {
     const model = `${camera.model}${camera.userName && ` (${camera.userName})`}`;
     const cells = [model, camera.serial, camera.address];
     const title = `${camera.vendor}, ${camera.mac}, ${camera.interface.name}`;
@@ -74,7 +74,7 @@ export function addScan(form: Dialog): void {
 
   async function scan(): Promise<void> {
     note(outcome);
-    const { cameras } = await call<{ cameras: ScannedCamera[] }>('POST', 'scan');
+    const { cameras } = await call<{ cameras: FoundCamera[] }>('POST', 'scan');
     const headings = ['camera.scan.model', 'camera.scan.serial', 'camera.address', 'camera.scan.state'];
     const simulator = [t('camera.scan.simulator'), '', t('camera.scan.builtIn'), ''];
     list.empty().append(

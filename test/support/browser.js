@@ -21,7 +21,7 @@ function startBrowser() {
  * the failures of dialog hooks, which Node-RED only logs. `dark` has an effect on Node-RED 5.
  */
 async function openEditor(browser, nodeRed, { dark = false, token, width = 1400, height = 900 } = {}) {
-  const page = await browser.newPage({ viewport: { width, height }, colorScheme: dark ? 'dark' : 'light' });
+  const page = await browser.newPage({ viewport: { width, height } });
   page.setDefaultTimeout(45_000);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.stack ?? error.message));
@@ -33,6 +33,8 @@ async function openEditor(browser, nodeRed, { dark = false, token, width = 1400,
   // Trays slide for a quarter of a second, which a test would only wait for.
   await page.addInitScript(`addEventListener('DOMContentLoaded', () => document.head.insertAdjacentHTML(
     'beforeend', '<style>.red-ui-tray { transition: none !important }</style>'))`);
+
+  if (dark) await page.addInitScript("localStorage.setItem('view-dark-theme', 'dark')");
 
   async function load() {
     await page.goto(`${nodeRed.url}/${token ? `?access_token=${token}` : ''}`);

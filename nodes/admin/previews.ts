@@ -1,0 +1,89 @@
+// Makes previews when an editor asks: one at a time, and few, however many editors ask how often.
+import { monotonicMs } from '../../lib/common/clock';
+import { toErrorData } from '../../lib/common/errors';
+import { acquireImageWorker } from '../../lib/image';
+import type { ImageWorker } from '../../lib/image';
+import { latestFrame } from './frames';
+import type { LatestFrame } from './frames';
+import type { PictureReply } from './replies';
+
+/** The widest JPEG, and the least time between two of one source. */
+export const SIZES = {
+  dialog: { maxWidth: 640, intervalMs: 125 },
+  thumbnail: { maxWidth: 160, intervalMs: 400 },
+};
+export type PreviewSize = keyof typeof SIZES;
+
+/** The image thread is let go after this long without a preview. */
+const WORKER_IDLE_MS = 5000;
+
+type Outcome = Pick<PictureReply, 'preview' | 'error'>;
+
+interface Made {
+  sequence: number;
+  /** Infinite while it is being made. */
+  readyAtMs: number;
+  outcome: Promise<Outcome>;
+}
+
+const made = new WeakMap<object, Partial<Record<PreviewSize, Made>>>();
+/** Holds at most one preview for each source and size. */
+let queue: Promise<unknown> = Promise.resolve();
+let worker: ImageWorker | undefined;
+let idleTimer: NodeJS.Timeout | undefined;
+
+function releaseWorker(): void {
+  // A thread that fails to stop has ended already.
+  worker?.close().catch(() => undefined);
+  worker = undefined;
+}
+
+async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Promise<Outcome> {
+  clearTimeout(idleTimer);
+  try {
+    worker ??= acquireImageWorker();
+    const { jpeg, histogram, focus } = await worker.preview(picture, { maxWidth: SIZES[size].maxWidth });
+    const { width, height, pixelFormat, frame } = picture;
+    return {
+      preview: {
+        sequence,
+        image: `data:image/jpeg;base64,${jpeg.toString('base64')}`,
+        width,
+        height,
+        offsetX: Number(frame?.offsetX) || 0,
+        offsetY: Number(frame?.offsetY) || 0,
+        pixelFormat,
+        histogram: size === 'dialog' ? histogram : [],
+        focus,
+      },
+    };
+  } catch (error) {
+    return { error: toErrorData(error) };
+  } finally {
+    idleTimer = setTimeout(releaseWorker, WORKER_IDLE_MS).unref();
+  }
+}
+
+/** The newest preview of `owner`'s frames, left out if it is the one numbered `after`. */
+export async function previewOf(owner: object, size: PreviewSize, after: number): Promise<PictureReply> {
+  const frame = latestFrame(owner);
+  if (!frame) return { known: true };
+  const sizes = made.get(owner) ?? {};
+  made.set(owner, sizes);
+  let last = sizes[size];
+  if (
+    !last ||
+    (last.sequence !== frame.sequence && monotonicMs() - last.readyAtMs >= SIZES[size].intervalMs)
+  ) {
+    const next: Made = {
+      sequence: frame.sequence,
+      readyAtMs: Infinity,
+      outcome: queue.then(() => render(frame, size)).finally(() => (next.readyAtMs = monotonicMs())),
+    };
+    queue = next.outcome;
+    last = sizes[size] = next;
+  }
+  const { preview, error } = await last.outcome;
+  const ageMs = Math.round(monotonicMs() - frame.atMs);
+  return { known: true, ageMs, error, preview: preview?.sequence === after ? undefined : preview };
+}
