@@ -34,6 +34,7 @@ export type ErrorCode =
   | 'GIGE_UNSUPPORTED'
   | 'GIGE_QUEUE_FULL'
   | 'GIGE_LIMIT'
+  | 'GIGE_FILE'
   | 'GIGE_INTERNAL';
 
 /** An error as plain data, for crossing threads and for messages. */

@@ -1,0 +1,36 @@
+// Scripts depend on these numbers. docs/cli.md lists them.
+import { GigeError } from '../common/errors';
+import type { ErrorCode } from '../common/errors';
+
+export const Exit = {
+  Success: 0,
+  Failure: 1,
+  Usage: 2,
+  Unreachable: 3,
+  InUse: 4,
+  Refused: 5,
+  NoImage: 6,
+  File: 7,
+  ProblemsFound: 8,
+} as const;
+
+const CODES: [number, ErrorCode[]][] = [
+  [Exit.Usage, ['GIGE_BAD_OPTION', 'GIGE_BAD_ADDRESS', 'GIGE_BAD_ACTION']],
+  [Exit.Unreachable, ['GIGE_NOT_FOUND', 'GIGE_UNREACHABLE', 'GIGE_NOT_CONNECTED', 'GIGE_TIMEOUT', 'GIGE_NETWORK']],
+  [Exit.InUse, ['GIGE_IN_USE']],
+  [Exit.Refused, ['GIGE_REFUSED', 'GIGE_UNSUPPORTED', 'GIGE_UNKNOWN_FEATURE', 'GIGE_UNAVAILABLE', 'GIGE_LOCKED']],
+  [Exit.Refused, ['GIGE_NOT_READABLE', 'GIGE_NOT_WRITABLE', 'GIGE_BAD_VALUE', 'GIGE_OUT_OF_RANGE']],
+  [Exit.NoImage, ['GIGE_NO_IMAGE', 'GIGE_FRAME_LOST', 'GIGE_BAD_FRAME']],
+  [Exit.File, ['GIGE_FILE', 'GIGE_BAD_RECIPE']],
+];
+
+/** The command line is at fault, so the way to the help is shown with it. */
+export class UsageError extends GigeError {
+  constructor(message: string) {
+    super('GIGE_BAD_OPTION', message);
+  }
+}
+
+export function exitCodeOf({ code }: GigeError): number {
+  return CODES.find(([, codes]) => codes.includes(code))?.[0] ?? Exit.Failure;
+}
