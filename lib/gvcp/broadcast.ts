@@ -1,7 +1,7 @@
 // Sends a command out of one network port to whoever listens, and hears the acks.
 import type { Socket } from 'node:dgram';
 import { isLoopback } from './addresses';
-import { broadcastAddress, prefixLength } from './interfaces';
+import { broadcastAddress, prefixLength } from './subnets';
 import type { HostInterface } from './interfaces';
 import { decodeAck, GVCP_PORT } from './packets';
 import type { AckPacket } from './packets';

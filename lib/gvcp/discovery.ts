@@ -7,18 +7,17 @@ import { decodeIdentity, IDENTITY_BYTES, Privilege, Register } from './bootstrap
 import type { Identity } from './bootstrap';
 import { openBroadcaster } from './broadcast';
 import { ControlChannel } from './control-channel';
-import { cidr, freeAddress, hostInterfaces, neighbours } from './interfaces';
+import { hostInterfaces, neighbours } from './interfaces';
+import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
 import { Command, encodeCommand, Flag, GVCP_PORT } from './packets';
 import type { AckPacket } from './packets';
 import { obstacleTo } from './reachability';
 import type { Obstacle } from './reachability';
+import { DEFAULT_SCAN_MS, SCAN_MS } from './scan-time';
 import { isErrorStatus, Status } from './status';
 import type { Endpoint } from './udp';
 
-/** The standard gives a camera one second to answer. */
-export const DEFAULT_SCAN_MS = 1200;
-export const SCAN_MS = { min: 10, max: 60_000, whole: true };
 export const MAX_CAMERAS = 512;
 /** The question is put this many times, as either it or its answer may be lost. */
 const ROUNDS = 3;

@@ -1,10 +1,8 @@
-// Checks on the address, mask and gateway that a user wants a camera to have.
-import { isIPv4 } from 'node:net';
+// Checks on the address, mask and gateway that a user wants a camera to have. Browser-safe.
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
-import { ipToNumber, isLoopback, sameSubnet } from './addresses';
-import { broadcastAddress, cidr, maskOf, networkAddress, prefixLength } from './interfaces';
-import { NO_ADDRESS } from './reachability';
+import { ipToNumber, isLoopback, numberToIp, sameSubnet } from './addresses';
+import { broadcastAddress, cidr, maskOf, networkAddress, prefixLength, NO_ADDRESS } from './subnets';
 
 export interface IpSettings {
   ip: string;
@@ -28,6 +26,8 @@ export const refuse = (message: string): GigeError => new GigeError('GIGE_BAD_AD
 export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
 }
+
+const isIPv4 = (text: string): boolean => numberToIp(ipToNumber(text)) === text;
 
 function parseIp(what: string, value: unknown): string {
   const text = typeof value === 'string' ? value.trim() : '';

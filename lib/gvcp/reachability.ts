@@ -1,11 +1,9 @@
 // Whether a camera that answered a broadcast can also be talked to, and if not, why.
 import { sameSubnet } from './addresses';
-import { cidr } from './interfaces';
+import { cidr, NO_ADDRESS } from './subnets';
 import type { HostInterface } from './interfaces';
 import { GVCP_PORT } from './packets';
 import { localAddressFor } from './udp';
-
-export const NO_ADDRESS = '0.0.0.0';
 
 export interface Obstacle {
   /** `route`: the subnets match, but this machine sends to that subnet out of another port. */

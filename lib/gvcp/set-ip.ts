@@ -5,9 +5,10 @@ import { booleanFrom, isRecord, numberIn, onlyKeys, show } from '../common/value
 import { isLoopback, parseMac, sameSubnet } from './addresses';
 import { openBroadcaster } from './broadcast';
 import type { ControlChannel } from './control-channel';
-import { discover, identify, NO_MAC, pause, SCAN_MS, throwIfAborted, withChannel } from './discovery';
+import { discover, identify, NO_MAC, pause, throwIfAborted, withChannel } from './discovery';
 import type { FoundCamera } from './discovery';
-import { cidr, freeAddress, hostInterfaces, neighbours } from './interfaces';
+import { hostInterfaces, neighbours } from './interfaces';
+import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
 import { checkIpSettings, isBlank, parseWantedIp, refuse } from './ip-settings';
 import type { IpSettings, WantedIp } from './ip-settings';
@@ -15,6 +16,7 @@ import { cameraAt, endpointOf, labelOf, lookUp, notFound } from './look-up';
 import { Command, encodeCommand, encodeForceIp, Flag, GVCP_PORT } from './packets';
 import { inUse, storeIp } from './persistent-ip';
 import { obstacleTo, portOf } from './reachability';
+import { SCAN_MS } from './scan-time';
 
 /** A camera restarts its network stack, and some renegotiate the link. */
 const DEFAULT_CONFIRM_MS = 10_000;

@@ -1,8 +1,9 @@
 import { numberIn } from '../../common/values';
-import { DEFAULT_SCAN_MS, discover, SCAN_MS } from '../../gvcp/discovery';
+import { discover } from '../../gvcp/discovery';
 import type { FoundCamera } from '../../gvcp/discovery';
-import { cidr } from '../../gvcp/interfaces';
+import { cidr } from '../../gvcp/subnets';
 import { lookUp, notFound } from '../../gvcp/look-up';
+import { DEFAULT_SCAN_MS, SCAN_MS } from '../../gvcp/scan-time';
 import type { Command } from '../command';
 import { columns } from '../terminal';
 

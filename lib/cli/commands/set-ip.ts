@@ -1,5 +1,5 @@
 import { numberIn } from '../../common/values';
-import { SCAN_MS } from '../../gvcp/discovery';
+import { SCAN_MS } from '../../gvcp/scan-time';
 import { setIp } from '../../gvcp/set-ip';
 import type { Command } from '../command';
 
