@@ -57,7 +57,8 @@ export function parseWords(words: string[], command: Command): Words {
       const [, typed = '', attached] = /^([^=]*)(?:=(.*))?$/s.exec(word)!;
       const [name, flag] = findFlag(typed, known);
       const earlier = parsed.flags.get(name) ?? [];
-      if (earlier.length > 0 && flag.value && !flag.repeats) throw new UsageError(`--${name} is given twice.`);
+      if (earlier.length > 0 && flag.value && !flag.repeats)
+        throw new UsageError(`--${name} is given twice.`);
       parsed.flags.set(name, [...earlier, valueOf(name, flag, attached, rest)]);
     }
   }
@@ -66,7 +67,9 @@ export function parseWords(words: string[], command: Command): Words {
 }
 
 function findFlag(typed: string, known: Map<string, Flag>): [string, Flag] {
-  const found = [...known].find(([name, { short }]) => typed === `--${name}` || (short && typed === `-${short}`));
+  const found = [...known].find(
+    ([name, { short }]) => typed === `--${name}` || (short && typed === `-${short}`),
+  );
   if (found) return found;
   const names = [...known.keys()].map((name) => `--${name}`);
   const long = typed.replace(/^-+/, '--');

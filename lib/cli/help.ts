@@ -20,10 +20,12 @@ export function overview(summaries: [name: string, summary: string][]): string[]
 }
 
 export function commandHelp(name: string, command: Command): string[] {
-  const flags = Object.entries({ ...command.flags, ...COMMON_FLAGS }).map(([flag, { short, value, help }]) => ({
-    spelling: `  ${short ? `-${short},` : '   '} --${flag} ${value ?? ''}`,
-    help,
-  }));
+  const flags = Object.entries({ ...command.flags, ...COMMON_FLAGS }).map(
+    ([flag, { short, value, help }]) => ({
+      spelling: `  ${short ? `-${short},` : '   '} --${flag} ${value ?? ''}`,
+      help,
+    }),
+  );
   const width = Math.max(...flags.map(({ spelling }) => spelling.length)) + 2;
   const details = command.details + (command.operands.includes('CAMERA') ? ` ${CAMERA_HELP}` : '');
   return [

@@ -57,7 +57,9 @@ async function main(): Promise<number> {
   }
   if (!entry) {
     const meant = didYouMean(SYNONYMS.get(name) ?? name, [...COMMANDS.keys(), '--help', '--version']);
-    const problem = name.startsWith('-') ? `a command must come before ${show(name)}.` : `there is no command ${show(name)}.`;
+    const problem = name.startsWith('-')
+      ? `a command must come before ${show(name)}.`
+      : `there is no command ${show(name)}.`;
     return report(new UsageError(problem + meant));
   }
 

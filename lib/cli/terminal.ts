@@ -16,7 +16,9 @@ export function printable(text: string): string {
 
 /** JSON leaves DEL and the C1 controls as they are. Escaped, they still parse to the same text. */
 export function safeJson(value: unknown, indent = 2): string {
-  return JSON.stringify(value, null, indent).replace(UNSAFE, (found) => (found === '\n' ? found : escaped(found)));
+  return JSON.stringify(value, null, indent).replace(UNSAFE, (found) =>
+    found === '\n' ? found : escaped(found),
+  );
 }
 
 /** Rows as lines with aligned columns. A cell wider than `widest` pushes its own row only. */
@@ -24,7 +26,9 @@ export function columns(rows: string[][], widest = 48): string[] {
   const cells = rows.map((row) => row.map(printable));
   const widths: number[] = [];
   for (const row of cells) {
-    row.forEach(({ length }, index) => (widths[index] = Math.max(widths[index] ?? 0, length > widest ? 0 : length)));
+    row.forEach(
+      ({ length }, index) => (widths[index] = Math.max(widths[index] ?? 0, length > widest ? 0 : length)),
+    );
   }
   return cells.map((row) =>
     row

@@ -1,12 +1,5 @@
 export type Check =
-  | 'discovery'
-  | 'reverse-path'
-  | 'subnet'
-  | 'control'
-  | 'mtu'
-  | 'socket-buffer'
-  | 'stream'
-  | 'link-budget';
+  'discovery' | 'reverse-path' | 'subnet' | 'control' | 'mtu' | 'socket-buffer' | 'stream' | 'link-budget';
 
 /** A `problem` costs frames or the camera now. A `warning` may, and `skipped` could not be checked. */
 export type Level = 'ok' | 'skipped' | 'warning' | 'problem';
@@ -30,7 +23,13 @@ export interface Finding {
 export const THIS_MACHINE = 'This machine';
 
 export function reporter(check: Check, subject: string) {
-  return (level: Level, message: string, ...remedies: Remedy[]): Finding => ({ check, level, subject, message, remedies });
+  return (level: Level, message: string, ...remedies: Remedy[]): Finding => ({
+    check,
+    level,
+    subject,
+    message,
+    remedies,
+  });
 }
 
 /** A port's name as one shell word. */

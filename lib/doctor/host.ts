@@ -45,7 +45,9 @@ function portsFromSysfs(names: string[]): Port[] {
 }
 
 async function portsFromIp(): Promise<Port[]> {
-  const lines = ((await outputOf('ip', '-o', 'link')) ?? '').matchAll(/^\d+: ([^:@]+)\S*: <(.*?)> mtu (\d+)(.*)/gm);
+  const lines = ((await outputOf('ip', '-o', 'link')) ?? '').matchAll(
+    /^\d+: ([^:@]+)\S*: <(.*?)> mtu (\d+)(.*)/gm,
+  );
   return Array.from(lines, ([, name = '', flags = '', mtu, rest = '']) => ({
     name,
     mtu: Number(mtu),
@@ -70,7 +72,9 @@ export async function networkPorts(): Promise<Port[]> {
 
 /** 0 off, 1 strict, 2 loose. The kernel takes the higher of the port's value and that of `all`. */
 export function reversePathMode(port: string): number {
-  const modes = [port, 'all'].map((name) => Number(readText(`/proc/sys/net/ipv4/conf/${name}/rp_filter`) ?? 0));
+  const modes = [port, 'all'].map((name) =>
+    Number(readText(`/proc/sys/net/ipv4/conf/${name}/rp_filter`) ?? 0),
+  );
   return Math.max(...modes);
 }
 

@@ -21,7 +21,9 @@ function addressedPorts(): string[] {
 /** What to try when a camera is not heard. */
 export async function remediesForSilence(ports: Port[]): Promise<Remedy[]> {
   const addressed = addressedPorts();
-  const bare = ports.filter(({ name, hasLink, isMember }) => hasLink && !isMember && name !== 'lo' && !addressed.includes(name));
+  const bare = ports.filter(
+    ({ name, hasLink, isMember }) => hasLink && !isMember && name !== 'lo' && !addressed.includes(name),
+  );
   return [
     ...bare.map(({ name }, index) => ({
       text: `${name} has a link but no IPv4 address, so it was not scanned. Give it one`,
@@ -36,9 +38,13 @@ export async function remediesForSilence(ports: Port[]): Promise<Remedy[]> {
 
 function relaxFilter(ports: string[]): Remedy {
   // The loose mode accepts any sender to which there is a route, so it is enough beside a default route.
-  const settings = hasDefaultRoute() ? ports.map((name) => [name, 2]) : ['all', ...ports].map((name) => [name, 0]);
+  const settings = hasDefaultRoute()
+    ? ports.map((name) => [name, 2])
+    : ['all', ...ports].map((name) => [name, 0]);
   // In a sysctl name, the dot of a VLAN port is written as a slash.
-  const words = settings.map(([name, mode]) => quoted(`net.ipv4.conf.${String(name).replaceAll('.', '/')}.rp_filter=${mode}`));
+  const words = settings.map(([name, mode]) =>
+    quoted(`net.ipv4.conf.${String(name).replaceAll('.', '/')}.rp_filter=${mode}`),
+  );
   return { text: 'Relax the filter, then scan again', command: `sudo sysctl -w ${words.join(' ')}` };
 }
 
@@ -47,7 +53,8 @@ export function checkReversePath(dropped: number, missing: boolean): Finding {
   const report = reporter('reverse-path', THIS_MACHINE);
   const hides = (mode: number): boolean => mode === STRICT || (mode > STRICT && !hasDefaultRoute());
   const filtering = addressedPorts().filter((name) => hides(reversePathMode(name)));
-  if (filtering.length === 0) return report('ok', 'No reverse-path filter hides cameras in a foreign subnet.');
+  if (filtering.length === 0)
+    return report('ok', 'No reverse-path filter hides cameras in a foreign subnet.');
   const filter = `The reverse-path filter on ${filtering.join(', ')}`;
   if (dropped === 0) return report('ok', `${filter} dropped nothing during the scan.`);
   return report(

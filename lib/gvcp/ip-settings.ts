@@ -56,7 +56,8 @@ export function parseWantedIp(typed: { ip?: unknown; mask?: unknown; gateway?: u
   const ip = word === 'auto' || word === 'dhcp' ? word : parseIp('The address', address);
   const masks = [suffix, isBlank(typed.mask) ? undefined : typed.mask].filter((mask) => mask !== undefined);
   const [mask, second = mask] = masks.map(parseMask);
-  if (mask !== second) throw refuse(`The address ${word} and the mask ${second} disagree. Give only one mask.`);
+  if (mask !== second)
+    throw refuse(`The address ${word} and the mask ${second} disagree. Give only one mask.`);
   const gateway = isBlank(typed.gateway) ? NO_ADDRESS : parseIp('The gateway', typed.gateway);
   if (ip === 'dhcp' && (mask || gateway !== NO_ADDRESS)) throw refuse('dhcp takes no mask and no gateway.');
   return { ip, mask, gateway };

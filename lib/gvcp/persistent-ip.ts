@@ -10,7 +10,11 @@ import { endpointOf } from './look-up';
 import { Status } from './status';
 
 /** Once begun it ignores the signal: an address that is half stored could lose the camera at its next power-up. */
-export async function storeIp(camera: FoundCamera, target: IpSettings | 'dhcp', job: { signal?: AbortSignal; onProgress?: (step: string) => void }): Promise<void> {
+export async function storeIp(
+  camera: FoundCamera,
+  target: IpSettings | 'dhcp',
+  job: { signal?: AbortSignal; onProgress?: (step: string) => void },
+): Promise<void> {
   if (!camera.reachable) {
     const message = `storing needs a connection, so first move the camera within reach. ${camera.note}`;
     throw new GigeError('GIGE_UNREACHABLE', message);

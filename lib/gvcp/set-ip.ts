@@ -84,7 +84,10 @@ export async function setIp(request: SetIpRequest, options: SetIpOptions = {}): 
 function parseRequest(request: unknown): Omit<Job, keyof SetIpOptions> & { name: string } {
   if (!isRecord(request)) {
     const example = '{"mac": "00:0c:df:04:12:34", "ip": "192.168.1.20/24"}';
-    throw new GigeError('GIGE_BAD_OPTION', `set-ip takes an object such as ${example}, not ${show(request)}.`);
+    throw new GigeError(
+      'GIGE_BAD_OPTION',
+      `set-ip takes an object such as ${example}, not ${show(request)}.`,
+    );
   }
   onlyKeys('set-ip', request, KEYS);
   const names = [request.mac, request.address].filter((name) => !isBlank(name));
@@ -117,7 +120,8 @@ async function change(camera: FoundCamera, seen: FoundCamera[], job: Job): Promi
   const isRouted = camera.reachable && !sameSubnet(camera.ip, camera.interface.ip, camera.interface.mask);
   if (isRouted && !isLoopback(camera.interface.ip)) {
     if (!job.persistent) {
-      const message = 'a temporary address is set by broadcast, which stops at routers. Set a persistent one.';
+      const message =
+        'a temporary address is set by broadcast, which stops at routers. Set a persistent one.';
       throw new GigeError('GIGE_UNSUPPORTED', message);
     }
     await storeIp(camera, target, job);
@@ -151,7 +155,9 @@ async function change(camera: FoundCamera, seen: FoundCamera[], job: Job): Promi
 
 /** This machine's addresses on the camera's network port, the one that heard it first. */
 function addressesBeside({ interface: via }: FoundCamera): HostInterface[] {
-  const others = hostInterfaces().filter(({ name, ip }) => portOf(name) === portOf(via.name) && ip !== via.ip);
+  const others = hostInterfaces().filter(
+    ({ name, ip }) => portOf(name) === portOf(via.name) && ip !== via.ip,
+  );
   return [via, ...others];
 }
 

@@ -29,7 +29,10 @@ function listing(cameras: FoundCamera[]): string[] {
     ].map((cell) => cell || '-'),
   );
   const notes = cameras.flatMap(({ mac, note }) => (note ? ['', `${mac}: ${note}`] : []));
-  return [...columns([['ADDRESS', 'VENDOR', 'MODEL', 'SERIAL', 'NAME', 'MAC', 'PORT', 'STATE'], ...rows]), ...notes];
+  return [
+    ...columns([['ADDRESS', 'VENDOR', 'MODEL', 'SERIAL', 'NAME', 'MAC', 'PORT', 'STATE'], ...rows]),
+    ...notes,
+  ];
 }
 
 export const command: Command = {
