@@ -10,3 +10,5 @@ export type {
   Picture,
   PixelFormat,
 } from './image';
+export { Inspector } from './image/inspect';
+export type { Inspection, Measure, RegionResult, Taught, Verdict } from './image/inspect';

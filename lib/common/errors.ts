@@ -28,6 +28,7 @@ export type ErrorCode =
   | 'GIGE_NO_IMAGE'
   | 'GIGE_FRAME_LOST'
   | 'GIGE_BAD_FRAME'
+  | 'GIGE_NOT_TAUGHT'
   // Anywhere
   | 'GIGE_BAD_ACTION'
   | 'GIGE_BAD_OPTION'

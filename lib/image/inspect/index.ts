@@ -1,0 +1,10 @@
+export type { Blob } from './blobs';
+export { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './choices';
+export type { Annotate } from './choices';
+export { Inspector } from './inspector';
+export type { Verdict } from './inspector';
+export type { Inspection, RegionResult } from './judge';
+export { cautionAbout, labelOf, MEASURES, parseRegions } from './regions';
+export type { Measure, Region, Taught } from './regions';
+export { isPictureFile } from './subject';
+export type { Subject } from './subject';
