@@ -1,0 +1,57 @@
+// Whether a node exists on this camera, and may be read or written just now.
+import { isRegister, isSwissKnife, typeOf } from './model';
+import type { GenNode } from './model';
+import type { Reader } from './reader';
+import type { Trail } from './trail';
+
+export interface Access {
+  state: 'present' | 'unavailable' | 'absent';
+  readable: boolean;
+  /** Locks aside. */
+  writable: boolean;
+  /** The condition that makes it unavailable, or locks it. */
+  barrier?: string;
+}
+
+const ABSENT: Access = { state: 'absent', readable: false, writable: false };
+
+/** A condition that the XML names but does not define counts as not there. */
+async function condition(reader: Reader, name: string | undefined, trail: Trail): Promise<boolean | undefined> {
+  const node = name === undefined ? undefined : reader.graph.nodes.get(name);
+  return node && Boolean(await reader.number(node, trail));
+}
+
+function fromMode(mode: string): Access {
+  return { state: 'present', readable: mode.includes('R'), writable: mode.includes('W') };
+}
+
+async function accessBeneath(reader: Reader, node: GenNode, trail: Trail): Promise<Access> {
+  if (isRegister(node)) {
+    const { AccessMode = 'RO' } = node.tags;
+    if (AccessMode === 'NI') return ABSENT;
+    return fromMode(reader.registers.attachedPort(node) ? 'RO' : AccessMode);
+  }
+  if (isSwissKnife(node) || ['category', 'port', 'node'].includes(typeOf(node))) return fromMode('RO');
+  const { source } = await reader.holder(node, trail);
+  return 'node' in source ? accessOf(reader, reader.graph.node(source.node), trail) : fromMode('RW');
+}
+
+export async function accessOf(reader: Reader, node: GenNode, outer: Trail): Promise<Access> {
+  const trail = outer.into(node.name);
+  const { pIsImplemented, pIsAvailable, pIsLocked, ImposedAccessMode = 'RW' } = node.tags;
+  if ((await condition(reader, pIsImplemented, trail)) === false) return ABSENT;
+  if ((await condition(reader, pIsAvailable, trail)) === false) {
+    return { ...ABSENT, state: 'unavailable', barrier: pIsAvailable };
+  }
+  const beneath = await accessBeneath(reader, node, trail);
+  if (beneath.state !== 'present') return beneath;
+  const imposed = fromMode(ImposedAccessMode);
+  const writable = beneath.writable && imposed.writable;
+  const barrier = writable && (await condition(reader, pIsLocked, trail)) ? pIsLocked : beneath.barrier;
+  return {
+    state: 'present',
+    readable: beneath.readable && imposed.readable,
+    writable,
+    barrier: writable ? barrier : undefined,
+  };
+}

@@ -1,0 +1,106 @@
+// What there is to know about a feature besides its value.
+import { isLinkError, messageOf } from '../common/errors';
+import { accessOf } from './access';
+import type { Graph } from './graph';
+import { holdersOf, isConverter, reach, typeOf } from './model';
+import type { FeatureType, GenNode } from './model';
+import { plain } from './numbers';
+import type { Reader } from './reader';
+import type { Trail } from './trail';
+
+export type Visibility = 'Beginner' | 'Expert' | 'Guru' | 'Invisible';
+
+/** The part that the XML alone tells. */
+export interface FeatureOutline {
+  name: string;
+  type: FeatureType;
+  displayName: string;
+  tooltip?: string;
+  description?: string;
+  visibility: Visibility;
+  unit?: string;
+  representation?: string;
+  /** The selectors that govern it, outermost first. */
+  selectors: string[];
+  /** On a selector: the features that it governs. */
+  selects?: string[];
+  /** The vendor's word on whether it belongs in a saved configuration. */
+  streamable?: boolean;
+}
+
+export interface FeatureInfo extends FeatureOutline {
+  /** Just now, in GenApi's terms: NA is not available, NI not implemented. A locked feature is RO. */
+  access: 'RW' | 'RO' | 'WO' | 'NA' | 'NI';
+  /** Only while it is locked: the features that the lock depends on. Empty if the camera does not say. */
+  lockedBy?: string[];
+  min?: number | string;
+  max?: number | string;
+  increment?: number | string;
+  /** The entries of an enumeration that can be chosen now. */
+  choices?: string[];
+  /** Why some of this could not be found out. */
+  error?: string;
+}
+
+const VISIBILITIES: Visibility[] = ['Beginner', 'Expert', 'Guru', 'Invisible'];
+
+/** A feature inherits this from the node that holds its value, but not through a converter. */
+export function inherited(graph: Graph, node: GenNode, tag: 'Unit' | 'Representation'): string | undefined {
+  const chain = reach([node], (each) =>
+    isConverter(each) ? [] : holdersOf(each).flatMap((name) => graph.nodes.get(name) ?? []),
+  );
+  return [...chain].find(({ tags }) => tags[tag])?.tags[tag];
+}
+
+function withoutUndefined<Fields extends object>(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
+}
+
+export function outlineOf(graph: Graph, node: GenNode): FeatureOutline {
+  const { name, tags } = node;
+  const [tooltip, description] = [tags.ToolTip ?? tags.Description, tags.Description].map((text) => text?.replace(/\s+/g, ' '));
+  return withoutUndefined({
+    name,
+    type: typeOf(node),
+    displayName: tags.DisplayName ?? name,
+    tooltip,
+    description: description === tooltip ? undefined : description,
+    visibility: VISIBILITIES.find((each) => each === tags.Visibility) ?? 'Beginner',
+    unit: inherited(graph, node, 'Unit'),
+    representation: inherited(graph, node, 'Representation'),
+    selectors: graph.selectorsOf(name),
+    selects: graph.isSelector(name) ? graph.selectedBy(name) : undefined,
+    streamable: tags.Streamable === undefined ? undefined : tags.Streamable === 'Yes',
+  });
+}
+
+export async function choicesOf(reader: Reader, { entries = [] }: GenNode, trail: Trail): Promise<string[]> {
+  const names = new Set<string>();
+  for (const entry of entries) {
+    if ((await accessOf(reader, entry, trail)).state === 'present') names.add(entry.name);
+  }
+  return [...names];
+}
+
+export async function infoOf(reader: Reader, node: GenNode, trail: Trail): Promise<FeatureInfo> {
+  const info: FeatureInfo = { ...outlineOf(reader.graph, node), access: 'NA' };
+  try {
+    const { state, readable, writable, barrier } = await accessOf(reader, node, trail);
+    if (state !== 'present') return { ...info, access: state === 'absent' ? 'NI' : 'NA' };
+    if (writable && !barrier) info.access = readable ? 'RW' : 'WO';
+    else if (readable) info.access = 'RO';
+    if (barrier) info.lockedBy = reader.graph.causesOf(barrier).filter((name) => name !== node.name);
+
+    if (node.entries) info.choices = await choicesOf(reader, node, trail);
+    const range = await reader.range(node, trail);
+    for (const key of ['min', 'max', 'increment'] as const) {
+      const limit = range[key];
+      if (limit !== undefined) info[key] = plain(limit);
+    }
+    if (info.type === 'integer') info.increment ??= 1;
+  } catch (error) {
+    if (isLinkError(error)) throw error;
+    info.error = messageOf(error);
+  }
+  return info;
+}
