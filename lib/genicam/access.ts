@@ -16,7 +16,11 @@ export interface Access {
 const ABSENT: Access = { state: 'absent', readable: false, writable: false };
 
 /** A condition that the XML names but does not define counts as not there. */
-async function condition(reader: Reader, name: string | undefined, trail: Trail): Promise<boolean | undefined> {
+async function condition(
+  reader: Reader,
+  name: string | undefined,
+  trail: Trail,
+): Promise<boolean | undefined> {
   const node = name === undefined ? undefined : reader.graph.nodes.get(name);
   return node && Boolean(await reader.number(node, trail));
 }
@@ -25,7 +29,7 @@ function fromMode(mode: string): Access {
   return { state: 'present', readable: mode.includes('R'), writable: mode.includes('W') };
 }
 
-async function accessBeneath(reader: Reader, node: GenNode, trail: Trail): Promise<Access> {
+async function accessBeneath(reader: Reader, node: GenNode, trail: Trail, locks: boolean): Promise<Access> {
   if (isRegister(node)) {
     const { AccessMode = 'RO' } = node.tags;
     if (AccessMode === 'NI') return ABSENT;
@@ -33,21 +37,30 @@ async function accessBeneath(reader: Reader, node: GenNode, trail: Trail): Promi
   }
   if (isSwissKnife(node) || ['category', 'port', 'node'].includes(typeOf(node))) return fromMode('RO');
   const { source } = await reader.holder(node, trail);
-  return 'node' in source ? accessOf(reader, reader.graph.node(source.node), trail) : fromMode('RW');
+  return 'node' in source
+    ? accessOf(reader, reader.graph.node(source.node), trail, { locks })
+    : fromMode('RW');
 }
 
-export async function accessOf(reader: Reader, node: GenNode, outer: Trail): Promise<Access> {
+/** A reader has no use for `locks`, which cost round trips. */
+export async function accessOf(
+  reader: Reader,
+  node: GenNode,
+  outer: Trail,
+  { locks = true } = {},
+): Promise<Access> {
   const trail = outer.into(node.name);
   const { pIsImplemented, pIsAvailable, pIsLocked, ImposedAccessMode = 'RW' } = node.tags;
   if ((await condition(reader, pIsImplemented, trail)) === false) return ABSENT;
   if ((await condition(reader, pIsAvailable, trail)) === false) {
     return { ...ABSENT, state: 'unavailable', barrier: pIsAvailable };
   }
-  const beneath = await accessBeneath(reader, node, trail);
+  const beneath = await accessBeneath(reader, node, trail, locks);
   if (beneath.state !== 'present') return beneath;
   const imposed = fromMode(ImposedAccessMode);
   const writable = beneath.writable && imposed.writable;
-  const barrier = writable && (await condition(reader, pIsLocked, trail)) ? pIsLocked : beneath.barrier;
+  const barrier =
+    locks && writable && (await condition(reader, pIsLocked, trail)) ? pIsLocked : beneath.barrier;
   return {
     state: 'present',
     readable: beneath.readable && imposed.readable,

@@ -31,7 +31,8 @@ export class Attachments {
         .filter((node) => VALUE_TYPES.includes(typeOf(node)));
       features = all.filter(({ name }) => this.graph.features.has(name));
       // Some files leave these out of the category tree.
-      if (features.length === 0) features = all.filter(({ name }) => this.graph.dependents([name]).size === 1);
+      if (features.length === 0)
+        features = all.filter(({ name }) => this.graph.dependents([name]).size === 1);
       this.features.set(port, features);
     }
     return features;
@@ -41,12 +42,19 @@ export class Attachments {
   eventName(id: number): string | undefined {
     const holdsId = ({ tags }: GenNode): boolean => parseNumeric(tags.Value ?? '') == id;
     for (const node of this.graph.nodes.values()) {
-      if (node.kind === 'Integer' && /^Event[A-Z]/.test(node.name) && this.graph.features.has(node.name) && holdsId(node)) {
+      if (
+        node.kind === 'Integer' &&
+        /^Event[A-Z]/.test(node.name) &&
+        this.graph.features.has(node.name) &&
+        holdsId(node)
+      ) {
         return node.name.slice('Event'.length);
       }
     }
     const entry = this.graph.nodes.get('EventSelector')?.entries?.find(holdsId);
     const port = this.ports.event.get(id)?.[0];
-    return port ? port.name.replace(/^(Gev)?Event_?|_?(Event)?(Data)?_?Port$/g, '') || entry?.name : entry?.name;
+    return port
+      ? port.name.replace(/^(Gev)?Event_?|_?(Event)?(Data)?_?Port$/g, '') || entry?.name
+      : entry?.name;
   }
 }

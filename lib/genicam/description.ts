@@ -34,7 +34,9 @@ class Builder {
 
   checkReferences(): void {
     for (const node of this.nodes.values()) {
-      const conditions = [node, ...(node.entries ?? [])].flatMap(({ tags }) => CONDITIONS.map((tag) => tags[tag]));
+      const conditions = [node, ...(node.entries ?? [])].flatMap(({ tags }) =>
+        CONDITIONS.map((tag) => tags[tag]),
+      );
       for (const name of new Set([...inputsOf(node), ...conditions, ...(node.pFeature ?? [])])) {
         if (name !== undefined && !this.nodes.has(name)) {
           this.warn(`${node.name} refers to ${name}, which does not exist.`);
@@ -111,7 +113,10 @@ class Builder {
       case 'Constant':
       case 'Expression':
         node.symbols ??= new Map();
-        node.symbols.set(this.keep(attributes.Name ?? ''), tag === 'pVariable' ? { node: text } : { formula: text });
+        node.symbols.set(
+          this.keep(attributes.Name ?? ''),
+          tag === 'pVariable' ? { node: text } : { formula: text },
+        );
         break;
       default:
         if (tag === 'pIndex' && isRegister(node)) {

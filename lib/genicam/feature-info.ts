@@ -33,6 +33,8 @@ export interface FeatureInfo extends FeatureOutline {
   access: 'RW' | 'RO' | 'WO' | 'NA' | 'NI';
   /** Only while it is locked: the features that the lock depends on. Empty if the camera does not say. */
   lockedBy?: string[];
+  /** Only while it is not available: the features that this depends on. */
+  dependsOn?: string[];
   min?: number | string;
   max?: number | string;
   increment?: number | string;
@@ -58,7 +60,9 @@ function withoutUndefined<Fields extends object>(fields: Fields): Fields {
 
 export function outlineOf(graph: Graph, node: GenNode): FeatureOutline {
   const { name, tags } = node;
-  const [tooltip, description] = [tags.ToolTip ?? tags.Description, tags.Description].map((text) => text?.replace(/\s+/g, ' '));
+  const [tooltip, description] = [tags.ToolTip ?? tags.Description, tags.Description].map((text) =>
+    text?.replace(/\s+/g, ' '),
+  );
   return withoutUndefined({
     name,
     type: typeOf(node),
@@ -68,8 +72,8 @@ export function outlineOf(graph: Graph, node: GenNode): FeatureOutline {
     visibility: VISIBILITIES.find((each) => each === tags.Visibility) ?? 'Beginner',
     unit: inherited(graph, node, 'Unit'),
     representation: inherited(graph, node, 'Representation'),
-    selectors: graph.selectorsOf(name),
-    selects: graph.isSelector(name) ? graph.selectedBy(name) : undefined,
+    selectors: graph.selectors.of(name),
+    selects: graph.selectors.governs.get(name),
     streamable: tags.Streamable === undefined ? undefined : tags.Streamable === 'Yes',
   });
 }
@@ -86,10 +90,12 @@ export async function infoOf(reader: Reader, node: GenNode, trail: Trail): Promi
   const info: FeatureInfo = { ...outlineOf(reader.graph, node), access: 'NA' };
   try {
     const { state, readable, writable, barrier } = await accessOf(reader, node, trail);
-    if (state !== 'present') return { ...info, access: state === 'absent' ? 'NI' : 'NA' };
+    if (state === 'absent') return { ...info, access: 'NI' };
+    const causes = barrier ? reader.graph.causesOf(barrier).filter((name) => name !== node.name) : undefined;
+    if (state === 'unavailable') return { ...info, dependsOn: causes };
     if (writable && !barrier) info.access = readable ? 'RW' : 'WO';
     else if (readable) info.access = 'RO';
-    if (barrier) info.lockedBy = reader.graph.causesOf(barrier).filter((name) => name !== node.name);
+    if (causes) info.lockedBy = causes;
 
     if (node.entries) info.choices = await choicesOf(reader, node, trail);
     const range = await reader.range(node, trail);

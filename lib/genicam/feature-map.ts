@@ -17,7 +17,7 @@ import type { Port, RegisterAccess } from './registers';
 import { Pass, Trail } from './trail';
 import { conventionalUnit, typedValue } from './typed-value';
 import { Writer } from './writer';
-import { checkValue, checkWritable } from './write-checks';
+import { checkReadable, checkValue, checkWritable } from './checks';
 
 export interface FeatureMapOptions {
   registerAccess?: RegisterAccess;
@@ -56,7 +56,10 @@ export class FeatureMap {
 
   async implements(name: string): Promise<boolean> {
     if (!this.has(name)) return false;
-    return this.using(name, async (node) => (await accessOf(this.reader, node, Trail.start())).state !== 'absent');
+    return this.using(
+      name,
+      async (node) => (await accessOf(this.reader, node, Trail.start())).state !== 'absent',
+    );
   }
 
   /** The features of the category tree, in its order. Other nodes can be used by name too. */
@@ -67,13 +70,8 @@ export class FeatureMap {
   /** What the camera holds, even outside the feature's limits. `fresh` bypasses the cache. */
   get(name: string, { fresh = false } = {}): Promise<FeatureValue> {
     return this.using(name, async (node) => {
-      const pass = new Pass();
-      const { state, readable } = await accessOf(this.reader, node, Trail.start(pass));
-      if (state === 'present' && !readable) {
-        throw new GigeError('GIGE_NOT_READABLE', `${name} can only be written.`);
-      }
-      if (state !== 'present') throw new GigeError('GIGE_UNAVAILABLE', `${name} is ${state}`);
-      return this.valueOf(node, fresh ? Trail.start(new Pass(), true) : Trail.start(pass));
+      await this.doubtingCache((trail) => checkReadable(this.reader, node, trail));
+      return this.valueOf(node, Trail.start(new Pass(), fresh));
     });
   }
 
@@ -141,7 +139,8 @@ export class FeatureMap {
   async infos(names: string[]): Promise<FeatureInfo[]> {
     const registers = new Map<string, Buffer>();
     const infos: FeatureInfo[] = [];
-    for (const name of names) infos.push(await infoOf(this.reader, this.node(name), Trail.start(new Pass(registers))));
+    for (const name of names)
+      infos.push(await infoOf(this.reader, this.node(name), Trail.start(new Pass(registers))));
     return infos;
   }
 
@@ -163,7 +162,10 @@ export class FeatureMap {
   }
 
   /** `bytes` is the whole event entry, with its header. */
-  async readEvent(id: number, bytes: Uint8Array): Promise<{ name?: string; values: Record<string, FeatureValue> }> {
+  async readEvent(
+    id: number,
+    bytes: Uint8Array,
+  ): Promise<{ name?: string; values: Record<string, FeatureValue> }> {
     const ports = this.attachments.ports.event.get(id) ?? [];
     const values = await this.readAttached(new Map(ports.map((port) => [port, bytes])));
     const name = this.attachments.eventName(id);
@@ -185,7 +187,10 @@ export class FeatureMap {
   private node(name: string): GenNode {
     const node = this.graph.nodes.get(name);
     if (node) return node;
-    throw new GigeError('GIGE_UNKNOWN_FEATURE', `there is no feature ${show(name)}.${didYouMean(name, this.graph.features)}`);
+    throw new GigeError(
+      'GIGE_UNKNOWN_FEATURE',
+      `there is no feature ${show(name)}.${didYouMean(name, this.graph.features)}`,
+    );
   }
 
   /** Makes sure that an error names the feature. */
@@ -240,15 +245,23 @@ export class FeatureMap {
     const longestPause = Math.min(Number(PollingTime) || FIRST_POLL_MS, this.commandTimeoutMs);
     try {
       if (!(await accessOf(this.reader, target, Trail.start())).readable) return;
-      for (let pause = FIRST_POLL_MS; (await this.reader.number(target, Trail.start(new Pass(), true))) == value; pause *= 2) {
+      for (
+        let pause = FIRST_POLL_MS;
+        (await this.reader.number(target, Trail.start(new Pass(), true))) == value;
+        pause *= 2
+      ) {
         if (monotonicMs() > deadline) {
-          throw new GigeError('GIGE_TIMEOUT', `${command.name} has not finished after ${this.commandTimeoutMs / 1000} s.`);
+          throw new GigeError(
+            'GIGE_TIMEOUT',
+            `${command.name} has not finished after ${this.commandTimeoutMs / 1000} s.`,
+          );
         }
         await sleep(Math.min(pause, longestPause));
       }
     } catch (error) {
       // The command was taken. Its register may turn out to be unreadable, and a reset ends the link.
-      if (!hasCode(error, 'GIGE_REFUSED') && !(isLinkError(error) && command.name === 'DeviceReset')) throw error;
+      if (!hasCode(error, 'GIGE_REFUSED') && !(isLinkError(error) && command.name === 'DeviceReset'))
+        throw error;
     }
   }
 }

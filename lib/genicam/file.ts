@@ -15,7 +15,10 @@ const MAX_ZIP_ENTRIES = 1000;
 
 function checkSize(what: string, bytes: number): void {
   if (bytes <= MAX_DESCRIPTION_BYTES) return;
-  throw new GigeError('GIGE_LIMIT', `the ${what} is larger than the limit of ${MAX_DESCRIPTION_BYTES} bytes.`);
+  throw new GigeError(
+    'GIGE_LIMIT',
+    `the ${what} is larger than the limit of ${MAX_DESCRIPTION_BYTES} bytes.`,
+  );
 }
 
 /** In steps, since the size that a zip declares may be a lie. */

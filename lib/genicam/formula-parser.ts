@@ -15,7 +15,9 @@ export type Term =
 
 /** Loosest first. `==` and `!=` are not GenApi, but can only mean one thing. */
 const LEVELS = ['?', '||', '&&', '|', '^', '&', '= <> == !=', '< > <= >=', '<< >>', '+ -', '* / %', '**'];
-const PRECEDENCE = new Map(LEVELS.flatMap((level, rank) => level.split(' ').map((operator) => [operator, rank])));
+const PRECEDENCE = new Map(
+  LEVELS.flatMap((level, rank) => level.split(' ').map((operator) => [operator, rank])),
+);
 const UNARY = ['-', '+', '~', '!'];
 const TOKEN = /0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z_][\w.]*|\*\*|&&|\|\||<<|>>|<>|[<>=!]=|\S/gi;
 
@@ -27,7 +29,10 @@ export interface Formula {
 
 export function parseFormula(text: string): Formula {
   if (text.length > MAX_FORMULA_LENGTH) {
-    throw new GigeError('GIGE_LIMIT', `a formula is longer than the limit of ${MAX_FORMULA_LENGTH} characters.`);
+    throw new GigeError(
+      'GIGE_LIMIT',
+      `a formula is longer than the limit of ${MAX_FORMULA_LENGTH} characters.`,
+    );
   }
   const tokens = text.match(TOKEN) ?? [];
   let at = 0;
@@ -80,7 +85,12 @@ export function parseFormula(text: string): Formula {
         expect(':');
         left = { is: 'choice', condition: left, yes, no: expression(0, depth) };
       } else {
-        left = { is: 'binary', operator, left, right: expression(operator === '**' ? rank : rank + 1, depth) };
+        left = {
+          is: 'binary',
+          operator,
+          left,
+          right: expression(operator === '**' ? rank : rank + 1, depth),
+        };
       }
     }
   }

@@ -115,7 +115,8 @@ function call(name: string, x: Numeric, digits: Numeric | undefined, integer: bo
   if (name === 'SGN') return truth(x > 0) - truth(x < 0);
   if (name in ROUNDINGS && typeof x === 'bigint') return x;
   const result = (ROUNDINGS[name] ?? FUNCTIONS[name])?.(Number(x));
-  if (result === undefined) throw new GigeError('GIGE_BAD_DESCRIPTION', `a formula calls ${name}, which is not a function.`);
+  if (result === undefined)
+    throw new GigeError('GIGE_BAD_DESCRIPTION', `a formula calls ${name}, which is not a function.`);
   return integer ? bits(result) : result;
 }
 

@@ -2,31 +2,31 @@
 import { GigeError } from '../common/errors';
 import { addTo, holdersOf, inputsOf, reach, typeOf } from './model';
 import type { Description, GenNode } from './model';
+import { Selectors } from './selectors';
 
 /** The host sets it while it streams, and descriptions lock features by it. */
 export const STREAM_LOCK = 'TLParamsLocked';
-
-/** Vendors also put pSelected on real settings, such as a mode, merely to have a GUI refresh. */
-const SELECTOR_NAME = /Select|Index|Idx/;
 
 export class Graph {
   readonly nodes: ReadonlyMap<string, GenNode>;
   /** What users are meant to see: the members of the category tree, in its order. */
   readonly features: ReadonlySet<string>;
+  readonly selectors: Selectors;
+  private readonly categories = new Map<string, GenNode>();
   private readonly users = new Map<string, string[]>();
   private readonly invalidates = new Map<string, string[]>();
-  private readonly selectors = new Map<string, string[]>();
   private readonly owners = new Map<string, string[]>();
 
   constructor({ nodes }: Description) {
     this.nodes = nodes;
     for (const node of nodes.values()) {
+      for (const member of node.pFeature ?? []) this.categories.set(member, node);
       for (const input of inputsOf(node)) addTo(this.users, input, node.name);
       for (const name of node.pInvalidator ?? []) addTo(this.invalidates, name, node.name);
-      for (const name of node.pSelected ?? []) addTo(this.selectors, name, node.name);
       for (const name of holdersOf(node)) addTo(this.owners, name, node.name);
     }
     this.features = this.listFeatures();
+    this.selectors = new Selectors(this);
   }
 
   node(name: string): GenNode {
@@ -51,7 +51,8 @@ export class Graph {
     const declared = new Set<string>();
     for (const name of stale) {
       for (const user of this.users.get(name) ?? []) stale.add(user);
-      for (const other of [...(this.invalidates.get(name) ?? []), ...(this.nodes.get(name)?.pSelected ?? [])]) {
+      const selected = this.nodes.get(name)?.pSelected ?? this.selectors.governs.get(name) ?? [];
+      for (const other of [...(this.invalidates.get(name) ?? []), ...selected]) {
         // The XML may name a feature where it means the register beneath.
         const beneath = reach([other], (each) => (declared.has(each) ? [] : this.holders(each)));
         for (const each of beneath) {
@@ -63,32 +64,14 @@ export class Graph {
     return stale;
   }
 
-  /** Outermost first, as LUTSelector before LUTIndex. */
-  selectorsOf(name: string): string[] {
-    const direct = (selected: string): string[] =>
-      (this.selectors.get(selected) ?? []).filter((selector) => this.isSelector(selector));
-    const all = [...reach(direct(name), direct)].filter((selector) => selector !== name);
-    const depth = (selector: string): number => reach([selector], direct).size;
-    const isIndex = (selector: string): number => Number(this.node(selector).kind !== 'Enumeration');
-    return all.sort((a, b) => depth(a) - depth(b) || isIndex(a) - isIndex(b));
-  }
-
-  selectedBy(selector: string): string[] {
-    return (this.node(selector).pSelected ?? []).filter((name) => this.features.has(name));
-  }
-
-  isSelector(name: string): boolean {
-    const node = this.nodes.get(name);
-    if (!node || !['enumeration', 'integer'].includes(typeOf(node)) || !this.features.has(name)) return false;
-    return node.pSelected ? SELECTOR_NAME.test(name) : false;
-  }
-
   /** The features that a condition is made from, which are what a user can change to lift it. */
   causesOf(condition: string): string[] {
     const isCause = (name: string): boolean => name === STREAM_LOCK || this.features.has(name);
     const causes = new Set<string>();
     reach([condition], (name) => {
-      const owners = [...reach([name], (each) => (isCause(each) ? [] : (this.owners.get(each) ?? [])))].filter(isCause);
+      const owners = [
+        ...reach([name], (each) => (isCause(each) ? [] : (this.owners.get(each) ?? []))),
+      ].filter(isCause);
       for (const owner of owners) causes.add(owner);
       const node = this.nodes.get(name);
       return owners.length > 0 || !node || node.address ? [] : inputsOf(node);
@@ -96,7 +79,11 @@ export class Graph {
     return [...causes];
   }
 
-  private holders(name: string): string[] {
+  categoryOf(name: string): GenNode | undefined {
+    return this.categories.get(name);
+  }
+
+  holders(name: string): string[] {
     return this.nodes.has(name) ? holdersOf(this.node(name)) : [];
   }
 

@@ -25,7 +25,8 @@ export function truncated(value: Numeric): bigint {
 /** Halves go away from zero, as in C. */
 export const roundHalfAway = (value: number): number => Math.sign(value) * Math.round(Math.abs(value));
 
-export const rounded = (value: Numeric): bigint => (typeof value === 'bigint' ? value : truncated(roundHalfAway(value)));
+export const rounded = (value: Numeric): bigint =>
+  typeof value === 'bigint' ? value : truncated(roundHalfAway(value));
 
 /** As messages carry it: an integer beyond 2^53 is a decimal string. */
 export function plain(value: Numeric): number | string {

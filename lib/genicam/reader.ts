@@ -88,7 +88,8 @@ export class Reader {
     let address = 0n;
     for (const { term, stride = { literal: '1' } } of node.address) {
       trail.pass.spend(1);
-      const factor = stride === 'length' ? BigInt(length) : truncated(await this.operand(node, stride, trail));
+      const factor =
+        stride === 'length' ? BigInt(length) : truncated(await this.operand(node, stride, trail));
       address += truncated(await this.operand(node, term, trail)) * factor;
     }
     return { address: Number(int64(address)), length };
@@ -106,13 +107,21 @@ export class Reader {
     }
     if (source) return { source, slot };
     if (/Key|Desc|Rom|Smart|Adv/.test(node.kind)) {
-      throw new GigeError('GIGE_UNSUPPORTED', `${node.name} is a ${node.kind}, which only FireWire cameras can serve.`);
+      throw new GigeError(
+        'GIGE_UNSUPPORTED',
+        `${node.name} is a ${node.kind}, which only FireWire cameras can serve.`,
+      );
     }
     throw badNode(node, 'has no value');
   }
 
   /** `given` holds a converter's TO or FROM. */
-  async formula(node: GenNode, tag: string, trail: Trail, given: Record<string, Numeric> = {}): Promise<Numeric> {
+  async formula(
+    node: GenNode,
+    tag: string,
+    trail: Trail,
+    given: Record<string, Numeric> = {},
+  ): Promise<Numeric> {
     const known = new Map(Object.entries(given));
     const run = (text: string, along: Trail): Promise<Numeric> => {
       const formula = this.formulas.get(text) ?? parseFormula(text);
@@ -166,7 +175,8 @@ export class Reader {
     const raw = await this.range(this.graph.node(pValue), trail, false);
     const ends: (Numeric | undefined)[] = [];
     for (const TO of [raw.min, raw.max]) {
-      const end = TO === undefined ? NaN : await this.formula(node, 'FormulaFrom', trail, { TO }).catch(noNumber);
+      const end =
+        TO === undefined ? NaN : await this.formula(node, 'FormulaFrom', trail, { TO }).catch(noNumber);
       const isInteger = node.kind === 'IntConverter';
       ends.push(!Number.isFinite(Number(end)) ? undefined : isInteger ? truncated(end) : Number(end));
     }
@@ -183,7 +193,10 @@ export class Reader {
     if (!operand) throw badNode(node, 'has no length');
     const length = Number(truncated(await this.operand(node, operand, trail)));
     if (length >= 0 && length <= MAX_REGISTER_BYTES) return length;
-    throw new GigeError('GIGE_LIMIT', `${node.name} has ${length} bytes; the limit is ${MAX_REGISTER_BYTES}.`);
+    throw new GigeError(
+      'GIGE_LIMIT',
+      `${node.name} has ${length} bytes; the limit is ${MAX_REGISTER_BYTES}.`,
+    );
   }
 
   private async compute(node: GenNode, trail: Trail): Promise<Numeric> {
@@ -191,7 +204,10 @@ export class Reader {
     if (isRegister(node)) return decodeNumber(node, await this.bytes(node, trail));
     const { source, slot } = await this.holder(node, trail);
     const variable = this.variables.get(slot);
-    const held = variable === undefined || typeof variable === 'string' ? await this.operand(node, source, trail) : variable;
+    const held =
+      variable === undefined || typeof variable === 'string'
+        ? await this.operand(node, source, trail)
+        : variable;
     if (isConverter(node)) return this.formula(node, 'FormulaFrom', trail, { TO: held });
     if (node.kind !== 'Boolean') return held;
     const { OnValue, OffValue = '0' } = node.tags;

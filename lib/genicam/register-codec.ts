@@ -8,10 +8,14 @@ const MAX_INTEGER_BYTES = 8;
 const isBigEndian = ({ tags }: GenNode): boolean => tags.Endianess === 'BigEndian';
 
 /** Turns the register's order into big-endian, and back. */
-const reordered = (node: GenNode, bytes: Buffer): Buffer => (isBigEndian(node) ? bytes : Buffer.from(bytes).reverse());
+const reordered = (node: GenNode, bytes: Buffer): Buffer =>
+  isBigEndian(node) ? bytes : Buffer.from(bytes).reverse();
 
 function badLength(node: GenNode, length: number): GigeError {
-  return new GigeError('GIGE_BAD_DESCRIPTION', `the ${node.kind} ${node.name} cannot be ${length} bytes long.`);
+  return new GigeError(
+    'GIGE_BAD_DESCRIPTION',
+    `the ${node.kind} ${node.name} cannot be ${length} bytes long.`,
+  );
 }
 
 function fieldOf(node: GenNode, length: number): { shift: bigint; width: number } {
@@ -20,7 +24,9 @@ function fieldOf(node: GenNode, length: number): { shift: bigint; width: number 
   const size = 8 * length;
   if (node.kind !== 'MaskedIntReg' || (LSB ?? MSB) === undefined) return { shift: 0n, width: size };
   // In a big-endian register, bit 0 is the top bit.
-  const ends = [LSB ?? MSB, MSB ?? LSB].map((bit) => (isBigEndian(node) ? size - 1 - Number(bit) : Number(bit)));
+  const ends = [LSB ?? MSB, MSB ?? LSB].map((bit) =>
+    isBigEndian(node) ? size - 1 - Number(bit) : Number(bit),
+  );
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
   if (!ends.every(Number.isInteger) || low < 0 || high >= size) {
     throw new GigeError('GIGE_BAD_DESCRIPTION', `the bits of ${node.name} lie outside its ${length} bytes.`);
@@ -28,12 +34,15 @@ function fieldOf(node: GenNode, length: number): { shift: bigint; width: number 
   return { shift: BigInt(low), width: high - low + 1 };
 }
 
-const wordOf = (node: GenNode, bytes: Buffer): bigint => BigInt(`0x${reordered(node, bytes).toString('hex')}`);
+const wordOf = (node: GenNode, bytes: Buffer): bigint =>
+  BigInt(`0x${reordered(node, bytes).toString('hex')}`);
 
 /** The values that an integer register can hold. */
 export function rangeOf(node: GenNode, length: number): { min: bigint; max: bigint } {
   const count = 1n << BigInt(fieldOf(node, length).width);
-  return node.tags.Sign === 'Signed' ? { min: -count / 2n, max: count / 2n - 1n } : { min: 0n, max: count - 1n };
+  return node.tags.Sign === 'Signed'
+    ? { min: -count / 2n, max: count / 2n - 1n }
+    : { min: 0n, max: count - 1n };
 }
 
 export function decodeNumber(node: GenNode, bytes: Buffer): Numeric {

@@ -84,7 +84,9 @@ export class Registers {
     } finally {
       // Also after a failure: only the acknowledgement may have been lost.
       const overlapping = [...this.cache]
-        .filter(([, held]) => held.address < address + span.length && address < held.address + held.bytes.length)
+        .filter(
+          ([, held]) => held.address < address + span.length && address < held.address + held.bytes.length,
+        )
         .map(([name]) => name);
       this.changed([node.name, ...overlapping]);
     }
@@ -139,7 +141,10 @@ function readAttached(port: GenNode, { address, length }: Span, trail: Trail): B
   // A negative address counts back from the end.
   const start = address < 0 ? data.length + address : address;
   if (start < 0 || start + length > data.length) {
-    throw new GigeError('GIGE_UNAVAILABLE', `it lies outside the ${data.length} bytes that came with ${carrier}.`);
+    throw new GigeError(
+      'GIGE_UNAVAILABLE',
+      `it lies outside the ${data.length} bytes that came with ${carrier}.`,
+    );
   }
   return Buffer.from(data.buffer, data.byteOffset + start, length);
 }

@@ -49,7 +49,9 @@ const bad = (name: string, value: unknown, why: string): GigeError =>
 function addressFrom(text: string): bigint | undefined {
   if (/^([\da-f]{2}[:-]){5}[\da-f]{2}$/i.test(text)) return BigInt(`0x${text.replace(/[:-]/g, '')}`);
   const octets = /^(\d{1,3}\.){3}\d{1,3}$/.test(text) ? text.split('.').map(BigInt) : [256n];
-  return octets.every((octet) => octet < 256n) ? octets.reduce((sum, octet) => sum * 256n + octet) : undefined;
+  return octets.every((octet) => octet < 256n)
+    ? octets.reduce((sum, octet) => sum * 256n + octet)
+    : undefined;
 }
 
 /** A number from `640`, `"0x280"` or `"2 ms"`, in `unit`. */
@@ -61,7 +63,8 @@ export function numberFrom(name: string, value: unknown, unit?: string): Numeric
   if (/\d,\d/.test(text)) {
     throw bad(name, value, 'is ambiguous: use a point for decimals, and no separator between thousands.');
   }
-  const [, digits, given] = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([\p{L}%°][\p{L}/]*)$/iu.exec(text) ?? [];
+  const [, digits, given] =
+    /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([\p{L}%°][\p{L}/]*)$/iu.exec(text) ?? [];
   if (!given || !Number.isFinite(Number(digits))) throw bad(name, value, 'is not a number.');
   const converted = unit === undefined ? undefined : convertUnit(Number(digits), given, unit);
   if (converted !== undefined) return converted;
@@ -79,7 +82,8 @@ function integerFrom({ name, tags }: GenNode, value: unknown, unit?: string): bi
   const number = address ?? numberFrom(name, value, unit);
   if (typeof number === 'bigint') return number;
   if (!Number.isInteger(number)) throw bad(name, value, 'is not a whole number.');
-  if (!Number.isSafeInteger(number)) throw bad(name, value, 'is too large to be exact: give its digits as text.');
+  if (!Number.isSafeInteger(number))
+    throw bad(name, value, 'is too large to be exact: give its digits as text.');
   return BigInt(number);
 }
 
@@ -92,7 +96,8 @@ export function listChoices(names: string[]): string {
 export function findEntry({ entries = [] }: GenNode, value: unknown): GenNode | undefined {
   if (!['string', 'number', 'boolean'].includes(typeof value)) return undefined;
   const text = String(value).trim();
-  const named = (word: string): GenNode | undefined => entries.find(({ name }) => name.toLowerCase() === word);
+  const named = (word: string): GenNode | undefined =>
+    entries.find(({ name }) => name.toLowerCase() === word);
   const number = parseNumeric(text);
   return (
     entries.find(({ name }) => name === text) ??
@@ -116,10 +121,15 @@ export function typedValue(node: GenNode, value: unknown, unit?: string): Featur
       const entry = findEntry(node, value);
       if (entry) return entry.name;
       const names = (node.entries ?? []).map((each) => each.name);
-      throw bad(name, value, `is not one of ${listChoices(names)}.${didYouMean(typeof value === 'string' ? value.trim() : '', names)}`);
+      throw bad(
+        name,
+        value,
+        `is not one of ${listChoices(names)}.${didYouMean(typeof value === 'string' ? value.trim() : '', names)}`,
+      );
     }
     case 'string':
-      if (typeof value === 'number' || (typeof value === 'string' && !value.includes('\0'))) return String(value);
+      if (typeof value === 'number' || (typeof value === 'string' && !value.includes('\0')))
+        return String(value);
       throw bad(name, value, 'is not text.');
     case 'register': {
       const digits = typeof value === 'string' ? value.trim().replace(/^0x/i, '') : '';

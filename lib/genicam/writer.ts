@@ -32,7 +32,10 @@ export function withinRange(subject: string, value: Numeric, { min, max }: Range
 export function snapped(value: Numeric, { min = 0n, max, increment = 1n }: Range): bigint {
   const [base, step] = [rounded(min), rounded(increment)];
   if (step <= 1n) return rounded(value);
-  const steps = typeof value === 'bigint' && (value - base) % step === 0n ? (value - base) / step : rounded((Number(value) - Number(base)) / Number(step));
+  const steps =
+    typeof value === 'bigint' && (value - base) % step === 0n
+      ? (value - base) / step
+      : rounded((Number(value) - Number(base)) / Number(step));
   const nearest = base + steps * step;
   return max !== undefined && nearest > max && value <= max ? nearest - step : nearest;
 }
@@ -49,7 +52,8 @@ export class Writer {
     }
     let held = value;
     if (isConverter(node)) held = await this.reader.formula(node, 'FormulaTo', trail, { FROM: value });
-    if (node.kind === 'Boolean') held = literalOf(node, value ? (node.tags.OnValue ?? '1') : (node.tags.OffValue ?? '0'));
+    if (node.kind === 'Boolean')
+      held = literalOf(node, value ? (node.tags.OnValue ?? '1') : (node.tags.OffValue ?? '0'));
     if (!Number.isFinite(Number(held))) {
       throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is outside what the camera can take.`);
     }
@@ -60,7 +64,12 @@ export class Writer {
       const target = this.reader.graph.node(name);
       const converts = isConverter(node) || node.kind === 'Float';
       const fitted = converts ? await this.fit(target, held, subject, trail) : held;
-      await this.number(target, typeOf(target) === 'float' ? Number(fitted) : rounded(fitted), subject, trail);
+      await this.number(
+        target,
+        typeOf(target) === 'float' ? Number(fitted) : rounded(fitted),
+        subject,
+        trail,
+      );
     }
   }
 
@@ -76,7 +85,10 @@ export class Writer {
   async bytes(node: GenNode, bytes: Buffer, subject: string, trail: Trail): Promise<void> {
     const { address, length } = await this.reader.span(node, trail);
     if (bytes.length > length || (bytes.length < length && node.kind === 'Register')) {
-      throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} has ${bytes.length} bytes, but the camera holds ${length}.`);
+      throw new GigeError(
+        'GIGE_OUT_OF_RANGE',
+        `${subject} has ${bytes.length} bytes, but the camera holds ${length}.`,
+      );
     }
     await this.send(node, address, Buffer.concat([bytes], length), trail);
   }
@@ -97,16 +109,24 @@ export class Writer {
     const count = max - min + 1n;
     // Files mix up signs: -1 goes to an unsigned register, and 0xFFFFFFFF to a signed one.
     if (value < -count / 2n || value >= count) {
-      throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} does not fit the camera's register, which holds ${min} to ${max}.`);
+      throw new GigeError(
+        'GIGE_OUT_OF_RANGE',
+        `${subject} does not fit the camera's register, which holds ${min} to ${max}.`,
+      );
     }
     const isField = count < 1n << BigInt(8 * span.length);
-    const former = isField ? await this.reader.registers.readForUpdate(node, span) : Buffer.alloc(span.length);
+    const former = isField
+      ? await this.reader.registers.readForUpdate(node, span)
+      : Buffer.alloc(span.length);
     await this.send(node, span.address, encodeInteger(node, rounded(value), former), trail);
   }
 
   private async send(node: GenNode, address: number, bytes: Buffer, trail: Trail): Promise<void> {
     if (this.reader.registers.attachedPort(node)) {
-      throw new GigeError('GIGE_NOT_WRITABLE', `${node.name} is part of a chunk or event, and cannot be written.`);
+      throw new GigeError(
+        'GIGE_NOT_WRITABLE',
+        `${node.name} is part of a chunk or event, and cannot be written.`,
+      );
     }
     trail.pass.forget();
     await this.reader.registers.write(node, address, bytes);

@@ -12,7 +12,8 @@ export interface Element {
 
 /** Elements that hold only text, so that a bare `<` in them cannot be markup. */
 const FREE_TEXT = /^(ToolTip|Description|DisplayName|DocuURL|Unit|Formula(To|From)?|Expression)$/;
-const TAG = /<(\/?)([A-Za-z_][\w.:-]{0,99})((?:\s+[\w.:-]+\s*=\s*(?:"[^"]{0,4096}"|'[^']{0,4096}')){0,64})\s*(\/?)>/y;
+const TAG =
+  /<(\/?)([A-Za-z_][\w.:-]{0,99})((?:\s+[\w.:-]+\s*=\s*(?:"[^"]{0,4096}"|'[^']{0,4096}')){0,64})\s*(\/?)>/y;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const MAX_CODE_POINT = 0x10ffff;
 
@@ -20,10 +21,13 @@ const damaged = (why: string): GigeError => new GigeError('GIGE_BAD_DESCRIPTION'
 
 /** Only XML's own entities. Those that a DOCTYPE declares are left as they are, so none can blow up. */
 function unescape(text: string): string {
-  return text.replace(/&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-fA-F]{1,6}));/g, (all, name?: string, code?: string) => {
-    if (name) return ENTITIES[name]!;
-    return Number(`0${code}`) <= MAX_CODE_POINT ? String.fromCodePoint(Number(`0${code}`)) : all;
-  });
+  return text.replace(
+    /&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-fA-F]{1,6}));/g,
+    (all, name?: string, code?: string) => {
+      if (name) return ENTITIES[name]!;
+      return Number(`0${code}`) <= MAX_CODE_POINT ? String.fromCodePoint(Number(`0${code}`)) : all;
+    },
+  );
 }
 
 /**

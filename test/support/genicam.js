@@ -67,13 +67,17 @@ function register(name, address, extra = '', kind = 'IntReg') {
 
 /** Its entries count from 0, and its register is `<name>Reg`. */
 function enumeration(name, address, entries, extra = '') {
-  const items = entries.map((entry, value) => `<EnumEntry Name="${entry}"><Value>${value}</Value></EnumEntry>`);
+  const items = entries.map(
+    (entry, value) => `<EnumEntry Name="${entry}"><Value>${value}</Value></EnumEntry>`,
+  );
   return `<Enumeration Name="${name}">${extra}${items.join('')}<pValue>${name}Reg</pValue></Enumeration>
     ${register(`${name}Reg`, address)}`;
 }
 
 function formula(name, text, variables = {}, kind = 'IntSwissKnife') {
-  const declared = Object.entries(variables).map(([as, node]) => `<pVariable Name="${as}">${node}</pVariable>`);
+  const declared = Object.entries(variables).map(
+    ([as, node]) => `<pVariable Name="${as}">${node}</pVariable>`,
+  );
   return `<${kind} Name="${name}">${declared.join('')}<Formula><![CDATA[${text}]]></Formula></${kind}>`;
 }
 

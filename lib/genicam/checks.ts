@@ -1,4 +1,4 @@
-// What stands in the way of a write, in words that name the way out.
+// What stands in the way of a read or write, in words that name the way out.
 import { GigeError } from '../common/errors';
 import { accessOf } from './access';
 import type { Access } from './access';
@@ -19,7 +19,10 @@ const NAMED_CAUSES = 4;
 /** `ExposureAuto (now Continuous)`. */
 async function causesOf(reader: Reader, node: GenNode, barrier: string, trail: Trail): Promise<string> {
   const causes: string[] = [];
-  for (const name of reader.graph.causesOf(barrier).filter((each) => each !== node.name).slice(0, NAMED_CAUSES)) {
+  for (const name of reader.graph
+    .causesOf(barrier)
+    .filter((each) => each !== node.name)
+    .slice(0, NAMED_CAUSES)) {
     const cause = reader.graph.node(name);
     const value = await reader.number(cause, trail).catch(() => undefined);
     const entry = cause.entries?.find(({ tags }) => parseNumeric(tags.Value ?? '') == value);
@@ -30,11 +33,27 @@ async function causesOf(reader: Reader, node: GenNode, barrier: string, trail: T
   return causes.join(', ');
 }
 
-export async function checkPresent(reader: Reader, node: GenNode, { state, barrier }: Access, trail: Trail): Promise<void> {
+async function checkPresent(
+  reader: Reader,
+  node: GenNode,
+  { state, barrier }: Access,
+  trail: Trail,
+): Promise<void> {
   if (state === 'present') return;
-  if (state === 'absent') throw new GigeError('GIGE_UNAVAILABLE', `${node.name} is not implemented in this camera.`);
+  if (state === 'absent')
+    throw new GigeError('GIGE_UNAVAILABLE', `${node.name} is not implemented in this camera.`);
   const causes = await causesOf(reader, node, barrier!, trail);
-  throw new GigeError('GIGE_UNAVAILABLE', `${node.name} is not available just now; that depends on ${causes || barrier}.`);
+  throw new GigeError(
+    'GIGE_UNAVAILABLE',
+    `${node.name} is not available just now; that depends on ${causes || barrier}.`,
+  );
+}
+
+export async function checkReadable(reader: Reader, node: GenNode, trail: Trail): Promise<void> {
+  const access = await accessOf(reader, node, trail, { locks: false });
+  await checkPresent(reader, node, access, trail);
+  if (access.readable || node.kind === 'Command') return;
+  throw new GigeError('GIGE_NOT_READABLE', `${node.name} can only be written.`);
 }
 
 export async function checkWritable(reader: Reader, node: GenNode, trail: Trail): Promise<void> {
@@ -43,15 +62,22 @@ export async function checkWritable(reader: Reader, node: GenNode, trail: Trail)
   if (!access.writable) throw new GigeError('GIGE_NOT_WRITABLE', `${node.name} is read-only.`);
   if (!access.barrier) return;
   const causes = await causesOf(reader, node, access.barrier, trail);
-  throw new GigeError('GIGE_LOCKED', `${node.name} is locked by ${causes || `the camera (${access.barrier})`}.`);
+  throw new GigeError(
+    'GIGE_LOCKED',
+    `${node.name} is locked by ${causes || `the camera (${access.barrier})`}.`,
+  );
 }
 
 async function checkEntry(reader: Reader, node: GenNode, name: string, trail: Trail): Promise<bigint> {
   for (const entry of node.entries ?? []) {
-    if (entry.name === name && (await accessOf(reader, entry, trail)).state === 'present') return entryValue(entry);
+    if (entry.name === name && (await accessOf(reader, entry, trail)).state === 'present')
+      return entryValue(entry);
   }
   const choices = listChoices(await choicesOf(reader, node, trail)) || 'none';
-  throw new GigeError('GIGE_UNAVAILABLE', `${node.name} ${name} is not available; the choices now are ${choices}.`);
+  throw new GigeError(
+    'GIGE_UNAVAILABLE',
+    `${node.name} ${name} is not available; the choices now are ${choices}.`,
+  );
 }
 
 async function checkNumber(reader: Reader, node: GenNode, value: Numeric, trail: Trail): Promise<Numeric> {
@@ -67,11 +93,19 @@ async function checkNumber(reader: Reader, node: GenNode, value: Numeric, trail:
   const excess = (((value - truncated(range.min ?? 0n)) % step) + step) % step;
   if (excess === 0n) return value;
   const nearest = [value - excess, value - excess + step].filter((each) => each <= (range.max ?? each));
-  throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is not on a step of ${step}: use ${nearest.join(' or ')}.`);
+  throw new GigeError(
+    'GIGE_OUT_OF_RANGE',
+    `${subject} is not on a step of ${step}: use ${nearest.join(' or ')}.`,
+  );
 }
 
 /** What to hand to the writer for a typed value. */
-export async function checkValue(reader: Reader, node: GenNode, value: FeatureValue, trail: Trail): Promise<Numeric | string | Buffer> {
+export async function checkValue(
+  reader: Reader,
+  node: GenNode,
+  value: FeatureValue,
+  trail: Trail,
+): Promise<Numeric | string | Buffer> {
   switch (typeOf(node)) {
     case 'enumeration':
       return checkEntry(reader, node, String(value), trail);

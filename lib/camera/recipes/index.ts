@@ -1,0 +1,6 @@
+export type { Category, DescribeOptions, FeatureDescription, FeatureTree } from './describe';
+export type { Recipe } from './keys';
+export { parseRecipe } from './recipe-text';
+export type { Written } from './recipe-writer';
+export { Settings } from './settings';
+export type { StreamControl } from './stream-locks';

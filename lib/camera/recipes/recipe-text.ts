@@ -1,0 +1,94 @@
+// A recipe from whatever it arrives as. The editor uses this too, so nothing here needs Node.js.
+import { unicodeEncodingOf } from '../../common/encoding';
+import { GigeError, messageOf } from '../../common/errors';
+import { isRecord, show } from '../../common/values';
+import { parseFeatureFile } from './feature-file';
+import { parseKey } from './keys';
+import type { Recipe } from './keys';
+
+export type { Recipe };
+
+export const MAX_RECIPE_BYTES = 4 * 1024 * 1024;
+
+const bad = (message: string): GigeError => new GigeError('GIGE_BAD_RECIPE', message);
+
+function decode(bytes: Uint8Array): string {
+  const encoding = unicodeEncodingOf(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: encoding === 'utf-8' }).decode(bytes);
+  } catch {
+    // What Windows tools save as "ANSI". Outside comments, only the µ of a unit depends on it.
+    return new TextDecoder('windows-1252').decode(bytes);
+  }
+}
+
+/** UTF-16 that a `file in` node has read as UTF-8: the mark is lost, and every other character is a NUL. */
+function repaired(text: string): string {
+  return /^\uFFFD{0,2}(\0[^\0]\0|[^\0]\0[^\0]\0)/.test(text) ? text.replace(/^\uFFFD+|\0/g, '') : text;
+}
+
+/** Strings come first in the pattern, so that what looks like a comment inside one is kept. */
+const JSON_TOKEN = /"(?:[^"\\\n]|\\.)*"?(\s*:)?|\/\/.*|\/\*[^]*?(?:\*\/|$)|,(?=\s*\})|-?\d[\d.e+-]*/gi;
+
+/** JSON as people edit it: with comments and a last comma. A key given twice is a mistake that JSON hides. */
+function parseJson(text: string): unknown {
+  const keys = new Set<string>();
+  let repeated: string | undefined;
+  const strict = text.replace(JSON_TOKEN, (token, colon?: string) => {
+    const key = colon && token.slice(0, -colon.length);
+    if (key && keys.has(key)) repeated ??= key;
+    if (key) keys.add(key);
+    if (/^-?\d{16,}$/.test(token)) return `"${token}"`;
+    return /^[/,]/.test(token) ? token.replace(/[^\n]/g, ' ') : token;
+  });
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(strict);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position ? ` on line ${strict.slice(0, Number(position)).split('\n').length}` : '';
+    const comma = /:\s*(-?\d+,\d+)/.exec(strict)?.[1];
+    const cause = comma
+      ? `${comma} is ambiguous. Use a point for decimals, and no separator between thousands`
+      : /[“”‘’]|'\s*:/.test(strict)
+        ? 'names and text need straight double quotes'
+        : messageOf(error).replace(/ in JSON at .*/, '');
+    throw bad(`the recipe is not valid JSON${line}: ${cause}.`);
+  }
+  if (repeated && isRecord(parsed) && Object.values(parsed).every((value) => typeof value !== 'object')) {
+    throw bad(`the recipe has ${repeated} twice. For each value of a selector, use a key such as Gain[Red].`);
+  }
+  return parsed;
+}
+
+function fromText(raw: string): unknown {
+  const text = repaired(raw).replace(/^\uFEFF+|\0{1,64}$/g, '');
+  const start = text.replace(/^(\s|\/\/.*|\/\*[^]*?\*\/)+/, '');
+  if (start.startsWith('<'))
+    throw bad('the recipe is XML. Use JSON, or a tab-separated feature file (.pfs).');
+  return /^[{[]/.test(start) ? parseJson(text) : parseFeatureFile(text);
+}
+
+/** Takes an object, JSON text, the text of a .pfs file, or the bytes of either. Knows no camera. */
+export function parseRecipe(input: unknown): Recipe {
+  let recipe = input;
+  if (typeof input === 'string' || input instanceof Uint8Array) {
+    if (input.length > MAX_RECIPE_BYTES) {
+      throw new GigeError('GIGE_LIMIT', `the recipe is larger than the limit of ${MAX_RECIPE_BYTES} bytes.`);
+    }
+    recipe = fromText(typeof input === 'string' ? input : decode(input));
+  }
+  if (!isRecord(recipe)) {
+    throw bad(
+      `a recipe is an object of feature names and values, such as {"Width": 640}, not ${show(recipe)}.`,
+    );
+  }
+  const entries = Object.entries(recipe).map(([key, value]): [string, Recipe[string]] => {
+    parseKey(key);
+    if (typeof value === 'bigint') return [key, String(value)];
+    if (typeof value === 'string' || typeof value === 'boolean') return [key, value];
+    if (typeof value === 'number' && Number.isFinite(value)) return [key, value];
+    throw bad(`${key} must be a number, text, true or false, not ${show(value)}.`);
+  });
+  return Object.fromEntries(entries);
+}

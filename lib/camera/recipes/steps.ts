@@ -1,0 +1,111 @@
+// A recipe as steps for this camera. Every name and value is checked here, before anything is written.
+import { GigeError } from '../../common/errors';
+import type { FeatureMap, FeatureValue } from '../../genicam';
+import { parseKey } from './keys';
+import type { Recipe } from './keys';
+import { MANAGED, Rank, gatesOf, rankOf } from './rules';
+import { tolerating, withSelection } from './selection';
+import { keyOf, pinned, spelling, targetOf } from './targets';
+import type { Place, Target } from './targets';
+
+export interface Step extends Place {
+  /** The place's own key, the same however the recipe spelt it. */
+  id: string;
+  wanted: FeatureValue;
+  /** Undefined if it could not be read. */
+  former?: FeatureValue;
+}
+
+export interface Plan {
+  steps: Step[];
+  /** The recipe's keys, each with the step that answers it. */
+  asked: { key: string; target: Target; id: string }[];
+}
+
+/** Single precision holds about seven digits. */
+const FLOAT_TOLERANCE = 2e-7;
+
+export function isSame(
+  features: FeatureMap,
+  name: string,
+  a: FeatureValue | undefined,
+  b: FeatureValue | undefined,
+): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'number' || typeof b !== 'number' || features.outline(name).type !== 'float') return false;
+  return Math.abs(a - b) <= Math.abs(b) * FLOAT_TOLERANCE;
+}
+
+/** From the camera, by each place's id. One that cannot be read is left out. */
+export function readPlaces(
+  features: FeatureMap,
+  places: (Place & { id: string })[],
+): Promise<Map<string, FeatureValue>> {
+  return withSelection(features, async (selection) => {
+    const values = new Map<string, FeatureValue>();
+    for (const { id, name, choices } of places) {
+      const value = await tolerating(
+        selection.select(choices).then(() => features.get(name, { fresh: true })),
+      );
+      if (value !== undefined) values.set(id, value);
+    }
+    return values;
+  });
+}
+
+export function inOrder(features: FeatureMap, steps: Step[]): Step[] {
+  const opens = new Set(
+    steps.flatMap(({ name }) => gatesOf(features, name).map((gate) => `${gate.name}=${gate.open}`)),
+  );
+  const gates = new Set([...opens].map((gate) => gate.split('=')[0]));
+  const rank = ({ name, wanted, former }: Step): number => {
+    if (features.graph.selectors.governs.has(name)) return Rank.Selector;
+    if (gates.has(name)) return opens.has(`${name}=${wanted}`) ? Rank.Release : Rank.Engage;
+    return rankOf(name, wanted, former);
+  };
+  const ranks = new Map(steps.map((step) => [step, rank(step)]));
+  return steps.toSorted((a, b) => ranks.get(a)! - ranks.get(b)!);
+}
+
+export async function stepAt(features: FeatureMap, place: Place, wanted: FeatureValue): Promise<Step> {
+  const { name, choices } = await pinned(features, place);
+  return { name, choices, id: keyOf(features, { name, choices }), wanted };
+}
+
+export async function planOf(features: FeatureMap, recipe: Recipe): Promise<Plan> {
+  const unqualified: Recipe = {};
+  for (const [key, value] of Object.entries(recipe)) {
+    const { name, qualifiers } = parseKey(key);
+    if (qualifiers.length === 0) unqualified[spelling(features, name)] = value;
+  }
+
+  const steps = new Map<string, Step>();
+  const asked: Plan['asked'] = [];
+  for (const [key, value] of Object.entries(recipe)) {
+    const target = await targetOf(features, key, unqualified);
+    if (MANAGED.test(target.name)) {
+      throw new GigeError(
+        'GIGE_NOT_WRITABLE',
+        `${target.name} belongs to the connection, and cannot be in a recipe.`,
+      );
+    }
+    const step = await stepAt(features, target, await target.toCamera(value));
+    steps.set(step.id, step);
+    asked.push({ key, target, id: step.id });
+  }
+
+  const named = new Set([...steps.values()].map(({ name }) => name));
+  for (const { name } of [...steps.values()]) {
+    for (const gate of gatesOf(features, name)) {
+      if (!gate.implied || named.has(gate.name)) continue;
+      const { access, lockedBy } = await features.info(gate.name);
+      if (access !== 'RW' && !lockedBy) continue;
+      const step = await stepAt(features, { name: gate.name, choices: [] }, gate.open);
+      steps.set(step.id, step);
+    }
+  }
+
+  const formers = await readPlaces(features, [...steps.values()]);
+  for (const step of steps.values()) step.former = formers.get(step.id);
+  return { steps: inOrder(features, [...steps.values()]), asked };
+}
