@@ -52,15 +52,15 @@ function linear({ green, sideways, diagonal }) {
     let filter = wanted === 'G' ? green : diagonal;
     if (colourOf(x, y) === 'G') filter = colourOf(x + 1, y) === wanted ? sideways : upright;
     const reach = filter.length >> 1;
-    let sum = 0;
+    let weighted = 0;
     let total = 0;
     filter.forEach((row, dy) =>
       row.forEach((weight, dx) => {
-        sum += weight * raw(x + dx - reach, y + dy - reach);
+        weighted += weight * raw(x + dx - reach, y + dy - reach);
         total += weight;
       }),
     );
-    return sum / total;
+    return weighted / total;
   };
 }
 
@@ -78,7 +78,76 @@ const malvar = linear({
   diagonal: [[0, 0, -1.5, 0, 0], [0, 2, 0, 2, 0], [-1.5, 0, 6, 0, -1.5], [0, 2, 0, 2, 0], [0, 0, -1.5, 0, 0]],
 });
 
-const METHODS = { bilinear, malvar };
+function remembered(compute) {
+  const known = new Map();
+  return (...args) => {
+    const key = args.join();
+    if (!known.has(key)) known.set(key, compute(...args));
+    return known.get(key);
+  };
+}
+
+const sum = (values) => values.reduce((total, value) => total + value);
+const weightedMean = (terms) =>
+  sum(terms.map(([weight, value]) => weight * value)) / sum(terms.map(([weight]) => weight));
+
+// prettier-ignore
+const SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1]];
+// prettier-ignore
+const CORNERS = [[1, 1], [1, -1], [-1, 1], [-1, -1]];
+
+function directional(raw, colourOf, depth) {
+  const noise = 4 * 2 ** (depth - 8);
+  /** Green minus the other colour of the line through x, y in the direction dx, dy. */
+  const difference = remembered((x, y, dx, dy) => {
+    const line = sum(
+      [-3, 8, -10, 8, -3].map((weight, at) => weight * raw(x + (at - 2) * dx, y + (at - 2) * dy)),
+    );
+    return line / (colourOf(x, y) === 'G' ? -16 : 16);
+  });
+  const roughness = (x, y, dx, dy) =>
+    Math.abs(difference(x + dx, y + dy, dx, dy) - difference(x - dx, y - dy, dx, dy)) +
+    Math.abs(raw(x + dx, y + dy) - raw(x - dx, y - dy)) / 8;
+  const weight = remembered((x, y, dx, dy) => {
+    const terms = [-1, 0, 1].flatMap((along) =>
+      [-1, 0, 1].map((aside) => [
+        aside ? 1 : 3,
+        roughness(x + along * dx + aside * dy, y + along * dy + aside * dx, dx, dy),
+      ]),
+    );
+    return (weightedMean(terms) + noise) ** -2;
+  });
+  const minusOwn = remembered((x, y) =>
+    weightedMean(
+      SIDES.map(([dx, dy]) => [
+        weight(x, y, dx, dy) * weight(x + 2 * dx, y + 2 * dy, dx, dy),
+        weightedMean([1, 1, 3].map((share, at) => [share, difference(x + at * dx, y + at * dy, dx, dy)])),
+      ]),
+    ),
+  );
+  const green = (x, y) => raw(x, y) + (colourOf(x, y) === 'G' ? 0 : minusOwn(x, y));
+  const minusOther = remembered((x, y) => {
+    const near = sum(CORNERS.map(([dx, dy]) => minusOwn(x + dx, y + dy))) / 4;
+    const far =
+      sum(CORNERS.map(([dx, dy]) => minusOwn(x + 3 * dx, y + dy) + minusOwn(x + dx, y + 3 * dy))) / 8;
+    const alike = weightedMean(
+      CORNERS.map(([dx, dy]) => [
+        1 / (Math.abs(green(x + dx, y + dy) - green(x, y)) + noise),
+        minusOwn(x + dx, y + dy),
+      ]),
+    );
+    return (near + alike) / 2 + (near - far) / 4;
+  });
+  const minus = (x, y, wanted) => {
+    if (colourOf(x, y) !== 'G') return colourOf(x, y) === wanted ? minusOwn(x, y) : minusOther(x, y);
+    return weightedMean(
+      SIDES.map(([dx, dy]) => [weight(x + dx, y + dy, dx, dy), minus(x + dx, y + dy, wanted)]),
+    );
+  };
+  return (x, y, wanted) => green(x, y) - (wanted === 'G' ? 0 : minus(x, y, wanted));
+}
+
+const METHODS = { bilinear, malvar, directional };
 
 /** RGB samples at the depth of the source. */
 function demosaicPlainly(samples, { width, height, order, depth }, method) {

@@ -16,7 +16,8 @@ export function bilinearRow<T, Lane>(mosaic: Ring, y: i32, start: i32, columns: 
   const green = planes.green + shift;
   const other = planes.other + shift;
   const end = <usize>(columns - start) * size;
-  for (let x: usize = 0; x < end; x += 16) {
+  let x: usize = 0;
+  do {
     const upLeft = v128.load(above + x);
     const downLeft = v128.load(below + x);
     const upRight = first<T, Lane>(v128.load(above + x, 2 * sizeof<T>()));
@@ -37,5 +38,6 @@ export function bilinearRow<T, Lane>(mosaic: Ring, y: i32, start: i32, columns: 
     v128.store(own + x, pair<Lane>(centre, v128.avgr<T>(centre, second<T>(right))));
     v128.store(green + x, pair<Lane>(scaleDown<Lane>(cross, 2), nextGreen));
     v128.store(other + x, pair<Lane>(scaleDown<Lane>(corners, 2), v128.avgr<T>(upRight, downRight)));
-  }
+    x += 16;
+  } while (x < end);
 }

@@ -1,6 +1,9 @@
 // The pixel kernels, in AssemblyScript: scripts/build-kernels.js compiles them to WebAssembly SIMD.
 // ../kernel-module.ts describes the exports, and numbers the enumerations alike.
+//
+// Loops over a row are do-while: V8 moves constants and addresses out of a loop only if its body is sure to run.
 import { BILINEAR_REACH, bilinearRow } from './bilinear';
+import { DIRECTIONAL_REACH, directionalRow, feedDirectional, reserveDirectional } from './directional';
 import { MALVAR_REACH, malvarRow } from './malvar';
 import { interleave, luma, toBytes, toWords } from './pack';
 import { Planes } from './pairs';
@@ -71,6 +74,7 @@ let toned = false;
 /** Bits of a sample between the tone tables and the result. */
 let depth = 0;
 let reach = 0;
+let firstRow = 0;
 let nextRow = 0;
 /** The number, in the whole source, of the pixel at `input`. */
 let firstPixel = 0;
@@ -118,14 +122,20 @@ export function setWork(
   targetDepth = toDepth;
   toned = withTones;
   depth = toned ? targetDepth : sourceDepth;
-  reach = layout != Layout.Bayer ? 0 : method == Method.Bilinear ? BILINEAR_REACH : MALVAR_REACH;
-  nextRow = y - reach;
+  if (layout != Layout.Bayer) reach = 0;
+  else if (method == Method.Directional) reach = DIRECTIONAL_REACH;
+  else reach = method == Method.Bilinear ? BILINEAR_REACH : MALVAR_REACH;
+  firstRow = nextRow = y - reach;
   return reach;
 }
 
 export function reserve(inputBytes: i32, outputBytes: i32): void {
   releaseAll();
-  mosaic = Ring.create(columns * (depth > 8 ? 2 : 1), method == Method.Bilinear ? 4 : 8);
+  mosaic = Ring.create(
+    columns * bytesOf(depth),
+    method == Method.Bilinear ? 4 : method == Method.Malvar ? 8 : 16,
+  );
+  if (reach == DIRECTIONAL_REACH) reserveDirectional(columns, depth);
   colours = Ring.create(columns * 2, 4);
   input = allocate(inputBytes);
   output = allocate(outputBytes);
@@ -206,14 +216,29 @@ function startOf(y: i32): i32 {
   return -((left ^ redX ^ y ^ redY) & 1);
 }
 
-function demosaicRow<T, Lane>(y: i32): void {
-  for (; nextRow <= y + reach; nextRow++) readMosaic<T>(nextRow);
+function toLuma<T, Lane>(): void {
+  const green = colours.row(Colour.Green);
+  luma<T, Lane>(green, colours.row(Colour.Red), green, colours.row(Colour.Blue), columns);
+}
+
+/** Fills the three planes of `colours`, or with `lumaOnly` just the green one. */
+function demosaicRow<T, Lane>(y: i32, lumaOnly: bool): void {
+  for (; nextRow <= y + reach; nextRow++) {
+    readMosaic<T>(nextRow);
+    if (method == Method.Directional)
+      feedDirectional<T>(mosaic, nextRow, startOf(nextRow), nextRow - firstRow + 1);
+  }
   const isRed = ((y ^ redY) & 1) == 0;
   planes.own = colours.row(isRed ? Colour.Red : Colour.Blue);
   planes.green = colours.row(Colour.Green);
   planes.other = colours.row(isRed ? Colour.Blue : Colour.Red);
+  if (method == Method.Directional) {
+    directionalRow<T>(mosaic, y, startOf(y), planes, isRed, lumaOnly);
+    return;
+  }
   if (method == Method.Bilinear) bilinearRow<T, Lane>(mosaic, y, startOf(y), columns, planes);
   else malvarRow<T, Lane>(mosaic, y, startOf(y), columns, planes, depth);
+  if (lumaOnly) toLuma<T, Lane>();
 }
 
 function readColours(y: i32): void {
@@ -259,25 +284,27 @@ function writeColours<T, Two>(to: usize, red: usize, green: usize, blue: usize):
 }
 
 function developRow(to: usize, y: i32): void {
+  const isGray = target == Target.Gray;
   const green = colours.row(Colour.Green);
-  let red = colours.row(Colour.Red);
-  let blue = colours.row(Colour.Blue);
-  if (layout == Layout.Mono || (layout >= Layout.Uyvy && target == Target.Gray && !toned)) {
+  const red = layout == Layout.Mono ? green : colours.row(Colour.Red);
+  const blue = layout == Layout.Mono ? green : colours.row(Colour.Blue);
+  if (layout == Layout.Mono || (layout >= Layout.Uyvy && isGray && !toned)) {
     readSamples(green, left, y, columns);
-    red = blue = green;
-  } else if (layout != Layout.Bayer) readColours(y);
-  else if (depth > 8) demosaicRow<u16, i32>(y);
-  else demosaicRow<u8, i16>(y);
+  } else if (layout == Layout.Bayer) {
+    if (depth > 8) demosaicRow<u16, i32>(y, isGray);
+    else demosaicRow<u8, i16>(y, isGray);
+  } else {
+    readColours(y);
+    if (isGray && depth > 8) toLuma<u16, i32>();
+    else if (isGray) toLuma<u8, i16>();
+  }
 
-  if (target == Target.Gray) {
-    if (red != green && depth > 8) luma<u16, i32>(green, red, green, blue, columns);
-    else if (red != green) luma<u8, i16>(green, red, green, blue, columns);
-    toTargetDepth(green);
+  toTargetDepth(green);
+  if (isGray) {
     copyBytes(to, green, columns * bytesOf(targetDepth));
     return;
   }
-  toTargetDepth(green);
-  if (red != green) {
+  if (layout != Layout.Mono) {
     toTargetDepth(red);
     toTargetDepth(blue);
   }

@@ -38,7 +38,8 @@ export function malvarRow<T, Lane>(
   const other = planes.other + shift;
   const most = fill<Lane>((1 << depth) - 1);
   const end = <usize>(columns - start) * size;
-  for (let x: usize = 0; x < end; x += 16) {
+  let x: usize = 0;
+  do {
     // Sums of the pixels above and below: at distance 1 for columns -1 to 2, and at distance 2 for columns 0 and 1.
     const upLeft = v128.load(above + x);
     const downLeft = v128.load(below + x);
@@ -86,5 +87,6 @@ export function malvarRow<T, Lane>(
         clip<Lane>(scaleDown<Lane>(otherAtGreen, 4), most),
       ),
     );
-  }
+    x += 16;
+  } while (x < end);
 }

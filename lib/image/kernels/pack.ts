@@ -3,19 +3,23 @@ import { fill, first, pair, second } from './pairs';
 
 /** Keeps the top 8 bits, as a camera's own 8-bit mode does. Works in place. */
 export function toBytes(plane: usize, count: i32, depth: i32): void {
-  for (let x: usize = 0; x < <usize>count; x += 16) {
+  let x: usize = 0;
+  do {
     const low = i16x8.shr_u(v128.load(plane + 2 * x), depth - 8);
     const high = i16x8.shr_u(v128.load(plane + 2 * x, 16), depth - 8);
     v128.store(plane + x, i8x16.narrow_i16x8_u(low, high));
-  }
+    x += 16;
+  } while (x < <usize>count);
 }
 
 /** Fills 16 bits by repeating the top bits below, so that white stays white and a shift undoes it. Works in place. */
 export function toWords<T>(plane: usize, count: i32, depth: i32): void {
-  for (let x = (count - 1) & ~7; x >= 0; x -= 8) {
+  let x = (count - 1) & ~7;
+  do {
     const samples = sizeof<T>() == 1 ? v128.load8x8_u(plane + x) : v128.load(plane + 2 * x);
     v128.store(plane + 2 * x, v128.or(i16x8.shl(samples, 16 - depth), i16x8.shr_u(samples, 2 * depth - 16)));
-  }
+    x -= 8;
+  } while (x >= 0);
 }
 
 function zipLow<T>(a: v128, b: v128): v128 {
@@ -40,7 +44,8 @@ function dropAlpha<T>(pixels: v128): v128 {
 /** Zips have an instruction each on x86 and ARM, where a free shuffle of two vectors costs several. */
 export function interleave<T, Two>(to: usize, a: usize, b: usize, c: usize, count: i32, alpha: bool): void {
   const opaque = i8x16.splat(-1);
-  for (let x: usize = 0; x < <usize>count * sizeof<T>(); x += 16) {
+  let x: usize = 0;
+  do {
     const one = v128.load(a + x);
     const two = v128.load(b + x);
     const three = v128.load(c + x);
@@ -65,7 +70,8 @@ export function interleave<T, Two>(to: usize, a: usize, b: usize, c: usize, coun
       v128.store(to, dropAlpha<T>(quarter4), 36);
       to += 48;
     }
-  }
+    x += 16;
+  } while (x < <usize>count * sizeof<T>());
 }
 
 // The luma of ITU-R BT.601 in 256ths, and in 65536ths.
@@ -86,11 +92,13 @@ function weigh<T, Lane>(red: v128, green: v128, blue: v128): v128 {
 }
 
 export function luma<T, Lane>(to: usize, red: usize, green: usize, blue: usize, count: i32): void {
-  for (let x: usize = 0; x < <usize>count * sizeof<T>(); x += 16) {
+  let x: usize = 0;
+  do {
     const r = v128.load(red + x);
     const g = v128.load(green + x);
     const b = v128.load(blue + x);
     const even = weigh<T, Lane>(first<T, Lane>(r), first<T, Lane>(g), first<T, Lane>(b));
     v128.store(to + x, pair<Lane>(even, weigh<T, Lane>(second<T>(r), second<T>(g), second<T>(b))));
-  }
+    x += 16;
+  } while (x < <usize>count * sizeof<T>());
 }

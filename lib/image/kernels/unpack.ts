@@ -3,20 +3,24 @@ import { fill } from './pairs';
 
 export function copyBytes(to: usize, from: usize, count: i32): void {
   // Quicker than memory.copy for one row, which leaves WebAssembly for each call.
-  for (let x: usize = 0; x < <usize>count; x += 64) {
+  let x: usize = 0;
+  do {
     v128.store(to + x, v128.load(from + x));
     v128.store(to + x, v128.load(from + x, 16), 16);
     v128.store(to + x, v128.load(from + x, 32), 32);
     v128.store(to + x, v128.load(from + x, 48), 48);
-  }
+    x += 64;
+  } while (x < <usize>count);
 }
 
 /** A value above the format's range is clipped, so that it cannot index past a tone table. */
 export function copyWords(to: usize, from: usize, count: i32, depth: i32): void {
   const most = fill<i16>((1 << depth) - 1);
-  for (let x: usize = 0; x < <usize>count * 2; x += 16) {
+  let x: usize = 0;
+  do {
     v128.store(to + x, i16x8.min_u(v128.load(from + x), most));
-  }
+    x += 16;
+  } while (x < <usize>count * 2);
 }
 
 /** "Packed": bytes 0 and 2 hold the top bits of two pixels, and the halves of byte 1 their low bits. */
@@ -24,12 +28,16 @@ export function unpackPairs(to: usize, from: usize, count: i32, depth: i32): voi
   const topAndLow = i8x16(1, 0, 1, 2, 4, 3, 4, 5, 7, 6, 7, 8, 10, 9, 10, 11);
   const lineUp = i16x8(16, 1, 16, 1, 16, 1, 16, 1);
   const lowBits = fill<i16>((1 << (depth - 8)) - 1);
-  for (let x = 0; x < count; x += 8, from += 12, to += 16) {
+  let x = 0;
+  do {
     const words = i8x16.swizzle(v128.load(from), topAndLow);
     const high = i16x8.shl(i16x8.shr_u(words, 8), depth - 8);
     const low = v128.and(i16x8.shr_u(i16x8.mul(words, lineUp), 4), lowBits);
     v128.store(to, v128.or(high, low));
-  }
+    x += 8;
+    from += 12;
+    to += 16;
+  } while (x < count);
 }
 
 /** "p": one bit stream. Each pixel lies within two bytes; a multiplication stands in for a shift per lane. */
@@ -39,9 +47,13 @@ export function unpackStream(to: usize, from: usize, count: i32, depth: i32): vo
       ? i8x16(0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 6, 7, 7, 8, 8, 9)
       : i8x16(0, 1, 1, 2, 3, 4, 4, 5, 6, 7, 7, 8, 9, 10, 10, 11);
   const toTop = depth == 10 ? i16x8(64, 16, 4, 1, 64, 16, 4, 1) : i16x8(16, 1, 16, 1, 16, 1, 16, 1);
-  for (let x = 0; x < count; x += 8, from += depth, to += 16) {
+  let x = 0;
+  do {
     v128.store(to, i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(from), spans), toTop), 16 - depth));
-  }
+    x += 8;
+    from += depth;
+    to += 16;
+  } while (x < count);
 }
 
 /** One channel out of pixels that have `channels` samples each. */
@@ -55,9 +67,12 @@ export function pickChannel<T>(to: usize, from: usize, count: i32, channels: i32
     }
     return;
   }
-  for (let x = 0; x < count; x++, from += channels * 2) {
+  let x = 0;
+  do {
     store<u16>(to + x * 2, min<u32>(load<u16>(from), (1 << depth) - 1));
-  }
+    x++;
+    from += channels * 2;
+  } while (x < count);
 }
 
 /** Adds `chroma`, in 64ths, to `luma`. */
@@ -86,7 +101,8 @@ export function unpackYuv(
   const eachU = i8x16(0, -1, 0, -1, 4, -1, 4, -1, 8, -1, 8, -1, 12, -1, 12, -1);
   const eachV = i8x16(2, -1, 2, -1, 6, -1, 6, -1, 10, -1, 10, -1, 14, -1, 14, -1);
   const neutral = i16x8.splat(128);
-  for (let x = 0; x < count; x += 8, from += 16) {
+  let x = 0;
+  do {
     const uyvy = i8x16.swizzle(v128.load(from), toUyvy);
     const luma = i16x8.shr_u(uyvy, 8);
     const u = i16x8.shl(i16x8.sub(i8x16.swizzle(uyvy, eachU), neutral), 7);
@@ -94,22 +110,31 @@ export function unpackYuv(
     storeColour(red + x, luma, times(v, 1.402));
     storeColour(green + x, luma, i16x8.neg(i16x8.add(times(u, 0.344136), times(v, 0.714136))));
     storeColour(blue + x, luma, times(u, 1.772));
-  }
+    x += 8;
+    from += 16;
+  } while (x < count);
 }
 
 /** The luma of YUV 4:2:2, which is its grey picture. */
 export function unpackLuma(to: usize, from: usize, count: i32, lumaFirst: bool): void {
   if (!lumaFirst) from++;
   const evenBytes = i8x16(0, 2, 4, 6, 8, 10, 12, 14, -1, -1, -1, -1, -1, -1, -1, -1);
-  for (let x = 0; x < count; x += 8, from += 16) {
+  let x = 0;
+  do {
     v128.store_lane<u64>(to + x, i8x16.swizzle(v128.load(from), evenBytes), 0);
-  }
+    x += 8;
+    from += 16;
+  } while (x < count);
 }
 
 /** Passes samples through tables of words: one for the even pixels and one for the odd. */
 export function lookUp<From, To>(to: usize, from: usize, count: i32, even: usize, odd: usize): void {
-  for (let x = 0; x < count; x += 2, from += 2 * sizeof<From>(), to += 2 * sizeof<To>()) {
+  let x = 0;
+  do {
     store<To>(to, load<u16>(even + <usize>load<From>(from) * 2));
     store<To>(to, load<u16>(odd + <usize>load<From>(from, sizeof<From>()) * 2), sizeof<To>());
-  }
+    x += 2;
+    from += 2 * sizeof<From>();
+    to += 2 * sizeof<To>();
+  } while (x < count);
 }
