@@ -137,6 +137,6 @@ export function parseTriggerPlan(input: unknown): TriggerPlan {
     plan.steps = parseSteps(fields.steps);
     plan.repeat = numberIn('repeat', fields.repeat ?? 0, { ...WORD, max: 255 });
   }
-  if (plan.mode === 'delayed-readout') plan.readout = parseSource('readout', fields.readout ?? 'software');
+  if ('readout' in fields) plan.readout = parseSource('readout', fields.readout);
   return plan;
 }

@@ -1,8 +1,24 @@
 // What the camera layer asks of a profile: triggers and GPIO, whatever names the camera has for them.
+import type { FeatureMap } from '../../genicam';
+import type { Identity } from '../../gvcp/bootstrap';
 import type { Taken } from '../../signals/resolve-plan';
+import type { Settings, StreamControl } from '../recipes';
 import type { FrameLabels } from './frame-labels';
 
-export type Change = 'trigger' | 'gpio' | 'levels';
+export interface ProfileContext {
+  identity: Identity;
+  features: FeatureMap;
+  settings: Settings;
+  stream: StreamControl;
+  readRegister(address: number): Promise<number>;
+  /** Also drops the features' cache. */
+  writeRegister(address: number, value: number): Promise<void>;
+  /** Writes inside `work` are sent once, and never late. */
+  promptly<Value>(work: () => Promise<Value>): Promise<Value>;
+}
+
+/** `restore` is for journal entries alone. Its plan is not checked. */
+export type Change = 'trigger' | 'gpio' | 'levels' | 'restore';
 
 /** Goes into a journal, in which it replaces the entry with its key, and is replayed after a reconnect. */
 export interface Kept {

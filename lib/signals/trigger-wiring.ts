@@ -1,0 +1,173 @@
+// The GPIO plan behind a trigger plan on a CM-030GE or CB-030GE.
+import { formatMicroseconds } from '../common/duration';
+import { GigeError } from '../common/errors';
+import { oneOf } from '../common/values';
+import { INPUTS, PULSES, SOFT_TRIGGERS, whyInvalid } from './cross-point';
+import type { Output, Pulse, Route, SoftTrigger } from './cross-point';
+import { emptyPlan } from './gpio-plan';
+import type { GpioPlan, PulsePlan } from './gpio-plan';
+import { BAD_PLAN, badPlan, isOneOf } from './plan-input';
+import { isPulsing } from './pulse-timing';
+import type { Taken } from './resolve-plan';
+import type { TriggerPlan, TriggerSource } from './trigger-plan';
+import { OFF, outputsFedBy, softPathTo, UNUSED_GENERATOR } from './wiring';
+import type { Wiring } from './wiring';
+
+/** 864 periods of the 40 MHz pixel clock. */
+export const LINE_US = 21.6;
+const PULSE_WIDTH_US = { min: LINE_US, max: 2e6 };
+/** An edge trigger only has to be seen. It grows with its delay, so as not to ask for a fine clock. */
+const EDGE_PULSE = { shortestUs: 100, shareOfDelay: 0.001, shareOfPeriod: 0.4 };
+const SOFTWARE: TriggerSource = { name: 'software', falling: false };
+
+export interface TriggerWiring {
+  gpio: GpioPlan;
+  /** The generator that times the trigger. */
+  generator?: Pulse;
+  /** What the plan did not name or no longer needs, and so does not claim. */
+  unclaimed: string[];
+}
+
+export interface TriggerSituation {
+  present: Wiring;
+  taken: Taken;
+  /** The generator of the former trigger plan. */
+  former?: Pulse;
+  /** Trigger 0 takes a source that is no input of the switch. */
+  isNative?: boolean;
+}
+
+export function needsGenerator({ mode, exposure, delay, rate }: TriggerPlan): boolean {
+  return rate !== undefined || Boolean(delay) || (mode === 'pulse-width' && exposure !== undefined);
+}
+
+function pulseFor({ mode, exposure, delay = 0, rate }: TriggerPlan, falling: boolean): PulsePlan {
+  const period = rate === undefined ? undefined : 1e6 / rate;
+  const { shortestUs, shareOfDelay, shareOfPeriod } = EDGE_PULSE;
+  let width = period ? period * shareOfPeriod : Math.max(shortestUs, delay * shareOfDelay);
+  if (mode === 'pulse-width') {
+    if (exposure === undefined) throw badPlan('in pulse-width mode a delay or a rate needs an exposure too.');
+    if (exposure < PULSE_WIDTH_US.min || exposure > PULSE_WIDTH_US.max) {
+      throw badPlan(`a pulse-width exposure lasts from 21.6 µs to 2 s, not ${formatMicroseconds(exposure)}.`);
+    }
+    width = exposure;
+  }
+  if (period) return { times: { delay, width, period }, repeat: 0, clear: 'free' };
+  return { times: { delay, width }, repeat: 1, clear: falling ? 'falling' : 'rising' };
+}
+
+function generatorFor(plan: TriggerPlan, { present, taken, former }: TriggerSituation): Pulse {
+  if (plan.generator) return plan.generator;
+  const isFree = (pulse: Pulse): boolean =>
+    !(pulse in taken) &&
+    ![plan.source, plan.readout].some((source) => source?.name.toLowerCase() === pulse) &&
+    (pulse === former || outputsFedBy(present, pulse).every((output) => output === 'trigger0'));
+  // From the top, as people number their own generators from the bottom.
+  const free = PULSES.filter(isFree).reverse();
+  const generator =
+    free.find((pulse) => pulse === former) ??
+    free.find((pulse) => pulse === present.routes.trigger0?.source) ??
+    free.find((pulse) => !isPulsing(present.pulses[pulse])) ??
+    free[0];
+  if (generator) return generator;
+  const users = PULSES.map(
+    (pulse) => `${pulse} by ${taken[pulse] ?? outputsFedBy(present, pulse).join(' and ')}`,
+  );
+  throw new GigeError(
+    'GIGE_CONFLICT',
+    `this trigger needs a pulse generator, and all are in use: ${users.join(', ')}.`,
+  );
+}
+
+function softFor(trigger: Output, { present }: TriggerSituation, gpio: GpioPlan): SoftTrigger {
+  const path = softPathTo(present, trigger);
+  const own: Output[] = [trigger, ...(path?.through ?? [])];
+  const usual = trigger === 'trigger0' ? 'soft0' : 'soft1';
+  const isFree = (line: SoftTrigger): boolean =>
+    outputsFedBy(gpio, line).length === 0 &&
+    ((line === usual && line === path?.line) ||
+      outputsFedBy(present, line).every((output) => own.includes(output)));
+  const line = ([usual, ...SOFT_TRIGGERS] as const).find(isFree);
+  if (line) return line;
+  throw badPlan(
+    `a software trigger needs a soft trigger, and all four are in use. Name one, such as "${usual}".`,
+  );
+}
+
+/** Routes `source` to `output`, with a soft trigger at the level from which `fire` makes the edge. */
+function connect(
+  gpio: GpioPlan,
+  trigger: Output,
+  output: Output,
+  source: TriggerSource,
+  situation: TriggerSituation,
+): void {
+  const isSoftware = source.name === 'software';
+  const input = isSoftware
+    ? softFor(trigger, situation, gpio)
+    : oneOf('the source', source.name, [...INPUTS, 'software' as never], BAD_PLAN);
+  const reason = whyInvalid(output, input);
+  if (reason) throw badPlan(reason);
+  const falling = source.falling && !isSoftware;
+  // A generator has a clear mode for the falling edge; a trigger has only the inversion.
+  gpio.routes[output] = { source: input, activeLow: falling && output === trigger };
+  if (isOneOf(SOFT_TRIGGERS, input)) gpio.levels[input] = falling;
+}
+
+function sourceOf(route: Route | undefined, falling = false): TriggerSource | undefined {
+  return route && route.source !== 'off'
+    ? { name: route.source, falling: route.activeLow !== falling }
+    : undefined;
+}
+
+/** What triggers the camera now, seen through the former plan's generator. */
+function presentSource({ present: { routes, pulses }, former }: TriggerSituation): TriggerSource | undefined {
+  if (!former || routes.trigger0?.source !== former) return sourceOf(routes.trigger0);
+  return sourceOf(routes[former], pulses[former].clear === 'falling');
+}
+
+function wireExposure(plan: TriggerPlan, situation: TriggerSituation, wiring: TriggerWiring): void {
+  const { gpio } = wiring;
+  const source = plan.source ?? presentSource(situation);
+  if (!needsGenerator(plan)) {
+    if (!plan.source) wiring.unclaimed.push('trigger0');
+    // Without a source, pulse-width mode waits for a GPIO plan to bring the pulse, as in example 6.5.1.
+    if (source || plan.mode !== 'pulse-width')
+      connect(gpio, 'trigger0', 'trigger0', source ?? SOFTWARE, situation);
+    return;
+  }
+  const generator = (wiring.generator = generatorFor(plan, situation));
+  const { name, falling } = source ?? SOFTWARE;
+  gpio.pulses[generator] = pulseFor(plan, falling && name !== 'software');
+  gpio.routes.trigger0 = { source: generator, activeLow: false };
+  if (name === 'internal') gpio.routes[generator] = OFF;
+  else connect(gpio, 'trigger0', generator, { name, falling }, situation);
+}
+
+/** A generator that nothing needs any more would still hold the others to its clock. */
+function releaseFormer(
+  { present, former, taken }: TriggerSituation,
+  { gpio, generator, unclaimed }: TriggerWiring,
+): void {
+  if (!former || former === generator || former in taken) return;
+  if (present.routes.trigger0?.source === former && !gpio.routes.trigger0 && !('trigger0' in taken)) {
+    gpio.routes.trigger0 = OFF;
+    unclaimed.push('trigger0');
+  }
+  if (outputsFedBy({ routes: { ...present.routes, ...gpio.routes } }, former).length > 0) return;
+  gpio.pulses[former] = UNUSED_GENERATOR;
+  gpio.routes[former] = OFF;
+  unclaimed.push(former);
+}
+
+export function wireTrigger(plan: TriggerPlan, situation: TriggerSituation): TriggerWiring {
+  const wiring: TriggerWiring = { gpio: emptyPlan(), unclaimed: [] };
+  if (plan.mode !== 'continuous' && !situation.isNative) wireExposure(plan, situation, wiring);
+  if (plan.mode === 'delayed-readout') {
+    if (!plan.readout) wiring.unclaimed.push('trigger1');
+    const readout = plan.readout ?? sourceOf(situation.present.routes.trigger1) ?? SOFTWARE;
+    connect(wiring.gpio, 'trigger1', 'trigger1', readout, situation);
+  }
+  releaseFormer(situation, wiring);
+  return wiring;
+}
