@@ -35,6 +35,7 @@ interface Request {
   body: Buffer;
   /** For messages: `reading 0x0A00`. */
   doing: string;
+  tries: number;
   /** Sent a single time, and not at all once the link is in doubt. */
   prompt: boolean;
   resolve(body: Buffer): void;
@@ -90,6 +91,10 @@ export class ControlChannel {
     return value!;
   }
 
+  get answering(): boolean {
+    return this.link === 'answering' && !this.closed;
+  }
+
   /** More than one address needs a camera with `Capability.Concatenation`. */
   async readRegisters(addresses: number[]): Promise<number[]> {
     const doing = `reading ${addresses.map((address) => hex(address)).join(', ')}`;
@@ -98,9 +103,9 @@ export class ControlChannel {
     return values;
   }
 
-  async writeRegister(address: number, value: number): Promise<void> {
+  async writeRegister(address: number, value: number, tries = this.tries): Promise<void> {
     const doing = `writing ${hex(value >>> 0, 1)} to ${hex(address)}`;
-    await this.request(Command.WriteRegister, encodeWords([address, value]), doing);
+    await this.request(Command.WriteRegister, encodeWords([address, value]), doing, tries);
   }
 
   /** One READMEM: `address` and `length` are multiples of 4. `Memory` takes any span. */
@@ -131,12 +136,12 @@ export class ControlChannel {
   }
 
   /** Sends any command and gives the body of its ack. */
-  request(code: number, body: Buffer, doing: string): Promise<Buffer> {
+  request(code: number, body: Buffer, doing: string, tries = this.tries): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw this.closed;
       const prompt = this.prompt && code !== Command.ReadRegister && code !== Command.ReadMemory;
       if (prompt && this.link === 'in doubt') throw notSent();
-      this.waiting.push({ code, body, doing, prompt, resolve, reject });
+      this.waiting.push({ code, body, doing, tries, prompt, resolve, reject });
       this.startNext();
     });
   }
@@ -185,11 +190,11 @@ export class ControlChannel {
     for (const request of this.waiting) if (request.prompt) request.reject(notSent());
     this.waiting = this.waiting.filter((request) => !request.prompt);
 
-    const { doing, prompt } = exchange.request;
+    const { doing, tries, prompt } = exchange.request;
     if (prompt) {
       const message = `no answer to ${doing}. It was not repeated, so it may or may not have happened.`;
       this.finish(new GigeError('GIGE_TIMEOUT', message));
-    } else if (exchange.sent < this.tries) {
+    } else if (exchange.sent < tries) {
       this.transmit(exchange);
     } else {
       const error = new GigeError(

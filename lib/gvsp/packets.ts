@@ -11,6 +11,8 @@ export const EXTENDED_HEADER_BYTES = 20;
 export const EXTENDED_BIT = 0x80;
 /** The IP and UDP headers, which a camera's packet size includes. */
 export const IP_UDP_BYTES = 28;
+/** The largest packet size that a stream may use, headers included. */
+export const MAX_PACKET_SIZE = 16_384;
 
 const BASE_LEADER_BYTES = 12;
 const IMAGE_LEADER_BYTES = 36;

@@ -1,0 +1,262 @@
+// The camera API.
+import { monotonicMs } from '../common/clock';
+import { GigeError } from '../common/errors';
+import { numberIn, show } from '../common/values';
+import { LATEST_ACTION_MS, tooLate } from './control/lateness';
+import type { LinkReport } from './control/operations';
+import { toFrame } from './frame';
+import type { Frame } from './frame';
+import { Handle } from './handle';
+import type { Setup } from './journal';
+import type { Outcome } from './link';
+import { checkOptions } from './options';
+import type { CameraOptions } from './options';
+import type { Change } from './profiles';
+import type { Recipe, Settings } from './recipes';
+import { parseRecipe } from './recipes/recipe-text';
+import type { Subscriber } from './user';
+
+const MOST_BURST = 10_000;
+/** What a timer can count. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+const PROGRAM = 'the program';
+
+export interface SnapOptions {
+  /** Frames in a row. */
+  count?: number | string;
+  /** For each frame, not counting the time behind other snaps that are being served. */
+  timeoutMs?: number | string;
+  /** Where several callers snap through one handle: whose `skipped` is counted, and whom `cancelSnaps` names. */
+  consumer?: object;
+}
+
+export interface KeptPlan {
+  /** Named in a conflict with another owner's plan. */
+  owner: string;
+  change: Change;
+  plan: unknown;
+  /** Called each time that the plan has been applied or refused. */
+  onResult?: (error: GigeError | undefined, report?: unknown) => void;
+}
+
+/** Ends a subscription. With `lingerMs` the stream stays on that long for a successor. */
+export type Unsubscribe = (lingerMs?: number) => void;
+
+export class Camera extends Handle {
+  private readonly lastSnapped = new WeakMap<object, number>();
+  private hasSnapped = false;
+
+  async read(names: string | string[]): Promise<Recipe> {
+    const list: unknown[] = Array.isArray(names) ? names : [names];
+    const stray = list.findIndex((name) => typeof name !== 'string');
+    if (stray >= 0)
+      throw new GigeError('GIGE_BAD_VALUE', `${show(list[stray])} is not the name of a feature.`);
+    return this.ask(() => this.connection.operate('read', list as string[]));
+  }
+
+  /** Gives the values that the camera really took. They are written again after a power cycle. */
+  async write(recipe: Recipe | string | Uint8Array): Promise<Recipe> {
+    const parsed = parseRecipe(recipe);
+    return this.change(() => this.connection.journal.write(parsed));
+  }
+
+  async execute(name: string): Promise<void> {
+    if (typeof name !== 'string')
+      throw new GigeError('GIGE_BAD_VALUE', `${show(name)} is not the name of a command.`);
+    // A command is an action, and a trigger the one that must not be late.
+    if (/^\s*TriggerSoftware\b/i.test(name))
+      return this.act((at) => this.connection.operate('trigger', name, at));
+    return this.change(() => this.connection.journal.execute(name));
+  }
+
+  describe(options?: Parameters<Settings['describe']>[0]): Promise<Outcome<'describe'>> {
+    return this.ask(() => this.connection.operate('describe', options));
+  }
+
+  export(): Promise<Recipe> {
+    return this.ask(() => this.connection.operate('export'));
+  }
+
+  async readRegister(address: number): Promise<number> {
+    const checked = numberIn('A register address', address, { min: 0, max: 0xfffffffc, whole: true });
+    return this.ask(() => this.connection.operate('readRegister', checked));
+  }
+
+  /** How the stream gets here. Opens the stream channel for a moment if it is closed. */
+  async link(): Promise<LinkReport> {
+    this.assertWritable();
+    return this.ask(() => this.connection.operate('link'));
+  }
+
+  configureTrigger(plan: unknown, owner = PROGRAM): Promise<unknown> {
+    return this.change(() => this.connection.journal.change('trigger', plan, owner));
+  }
+
+  configureGpio(plan: unknown, owner = PROGRAM): Promise<unknown> {
+    return this.change(() => this.connection.journal.change('gpio', plan, owner));
+  }
+
+  /** A level may be wired to a trigger, so like one it is never set late. */
+  setLevels(levels: unknown, owner = PROGRAM): Promise<unknown> {
+    return this.act(() => this.connection.journal.change('levels', levels, owner));
+  }
+
+  readGpio(): Promise<Outcome<'readGpio'>> {
+    return this.ask(() => this.connection.operate('readGpio'));
+  }
+
+  pulse(request: unknown): Promise<unknown> {
+    return this.act(async (at) => {
+      const { report, kept } = await this.connection.operate('pulse', request, at);
+      this.connection.journal.keep(kept);
+      return report;
+    });
+  }
+
+  fire(request?: unknown): Promise<Outcome<'fire'>> {
+    return this.act((at) => this.connection.operate('fire', request, at));
+  }
+
+  resetTimestamp(): Promise<void> {
+    return this.act((at) => this.connection.operate('resetTimestamp', at));
+  }
+
+  /** Applies a plan at every connect, before the stream starts, until the returned function is called. */
+  keep({ owner, change, plan, onResult }: KeptPlan): () => void {
+    this.assertWritable();
+    const setup: Setup = {
+      owner,
+      step: { change, plan },
+      onResult: (error, report) => onResult?.(error && this.connection.about(error), report),
+    };
+    const remove = this.hold(this.user.setups, setup);
+    return () => {
+      this.release(owner);
+      remove();
+    };
+  }
+
+  /** Lets others claim the generators and outputs that `owner`'s plans have used. */
+  release(owner: string): void {
+    this.connection.journal.release(owner);
+  }
+
+  /** Runs the stream, across reconnects, until the returned function is called. Troubles show in `status`. */
+  stream(onFrame: (frame: Frame) => void): Unsubscribe {
+    this.assertWritable();
+    return this.subscribe({ onFrame, starts: true });
+  }
+
+  /** Sees the frames that others ask for. */
+  watch(onFrame: (frame: Frame) => void): Unsubscribe {
+    return this.subscribe({ onFrame, starts: false });
+  }
+
+  /** Keeps a triggered camera acquiring, so that a trigger right behind a snap is not missed. */
+  arm(): Unsubscribe {
+    let armed = true;
+    this.user.armed++;
+    this.connection.touch();
+    return (lingerMs = 0) => {
+      if (armed) this.user.armed--;
+      armed = false;
+      this.connection.delivery.hold(lingerMs);
+      this.connection.touch();
+    };
+  }
+
+  /** Frames whose exposure began after this call. A software trigger is fired; a hardware one is waited for. */
+  async snap(options: SnapOptions = {}): Promise<Frame[]> {
+    const at = monotonicMs();
+    this.assertWritable();
+    const count = numberIn('The number of frames', options.count ?? 1, {
+      min: 1,
+      max: MOST_BURST,
+      whole: true,
+    });
+    const limits = { min: 1, max: LONGEST_TIMEOUT_MS };
+    const timeoutMs =
+      options.timeoutMs === undefined ? undefined : numberIn('The time-out in ms', options.timeoutMs, limits);
+    if (!this.hasSnapped && this.user.armed === 0) this.arm();
+    this.hasSnapped = true;
+    await this.settled();
+    if (this.settingsError) throw this.settingsError;
+
+    const { connection } = this;
+    const { consumer = this } = options;
+    const frames = await connection.delivery.snaps
+      .add({ at, count, timeoutMs, owners: [this, consumer] })
+      .catch((error: unknown) => Promise.reject(connection.about(error)));
+    return frames.map((frame) => {
+      const skipped = Math.max(0, frame.sequence - (this.lastSnapped.get(consumer) ?? frame.sequence) - 1);
+      this.lastSnapped.set(consumer, frame.sequence);
+      return toFrame(frame, connection.delivery.camera, skipped);
+    });
+  }
+
+  /** Fails the snaps of a consumer that has gone, so that they take no frame from its successor. */
+  cancelSnaps(consumer: object): void {
+    this.connection.delivery.snaps.cancel(this.closedError(), consumer);
+  }
+
+  private subscribe(subscriber: Subscriber): Unsubscribe {
+    const remove = this.hold(this.user.subscribers, subscriber);
+    return (lingerMs = 0) => {
+      this.connection.delivery.hold(lingerMs);
+      remove();
+    };
+  }
+
+  private hold<Item>(set: Set<Item>, item: Item): () => void {
+    set.add(item);
+    this.connection.touch();
+    return () => {
+      set.delete(item);
+      this.connection.touch();
+    };
+  }
+
+  private async ask<Value>(work: () => Promise<Value>): Promise<Value> {
+    await this.settled();
+    return this.connection.run(work);
+  }
+
+  private async change<Value>(work: () => Promise<Value>): Promise<Value> {
+    this.assertWritable();
+    await this.settled();
+    return this.connection.change(work);
+  }
+
+  /** An action is refused, and never sent, once it has waited too long. */
+  private async act<Value>(work: (askedAt: number) => Promise<Value>): Promise<Value> {
+    const at = monotonicMs();
+    this.assertWritable();
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(this.connection.about(tooLate())), LATEST_ACTION_MS);
+    });
+    const done = this.ask(() => {
+      clearTimeout(timer);
+      // Timers may fire a millisecond early.
+      return monotonicMs() - at > LATEST_ACTION_MS - 2 ? Promise.reject(tooLate()) : work(at);
+    });
+    return Promise.race([done, late]).finally(() => clearTimeout(timer));
+  }
+}
+
+/** Returns at once and keeps trying to connect. Handles on one camera share a connection. */
+export function openCamera(options: CameraOptions | string): Camera {
+  return new Camera(checkOptions(options));
+}
+
+/** A camera that is connected and has taken its settings. From then on it reconnects by itself. */
+export async function connect(options: CameraOptions | string): Promise<Camera> {
+  const camera = openCamera(options);
+  try {
+    await camera.ready();
+    return camera;
+  } catch (error) {
+    await camera.close();
+    throw error;
+  }
+}

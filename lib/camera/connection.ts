@@ -1,0 +1,244 @@
+// One camera, shared by all who name it: finds it, sets it up, and does so again whenever it is lost.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicMs } from '../common/clock';
+import { about, GigeError, isLinkError, toGigeError } from '../common/errors';
+import { SerialQueue } from '../common/serial-queue';
+import { formatEndpoint, pause } from '../gvcp/discovery';
+import type { Address } from './address';
+import { Delivery } from './delivery';
+import { Journal } from './journal';
+import type { Setup } from './journal';
+import { Link } from './link';
+import type { Operate } from './link';
+import { labelOf, locate } from './locate';
+import type { Located } from './locate';
+import { DEFAULT_QUEUE_MEGABYTES, mergeLinkOptions } from './options';
+import type { LinkOptions } from './options';
+import { Totals } from './statistics';
+import type { CameraInfo, CameraStatus, User } from './user';
+
+/** From the start of one attempt to that of the next. */
+const RETRY_MS = 500;
+const FIRST_TRIES = 4;
+const LATER_TRIES = 2;
+const MOST_OPERATIONS = 10_000;
+/** How long a change waits for the frame of a trigger just sent, which pausing the stream would lose. */
+const EXPOSURE_WAIT_MS = 500;
+
+export interface ConnectionHost {
+  /** Decides who may have a camera just found. False: the users have gone to another connection. */
+  admit(connection: Connection, located: Located): Promise<boolean>;
+}
+
+export class Connection {
+  readonly users = new Set<User>();
+  readonly totals = new Totals();
+  readonly operate: Operate = (name, ...args) => this.link.operate(name, ...args);
+  readonly journal = new Journal(this.operate);
+  readonly delivery = new Delivery(this);
+  /** Those of its users, kept while it waits for the next. */
+  addresses: Address[] = [];
+  status: CameraStatus = { state: 'connecting' };
+  /** What is wrong with the stream of a connected camera. */
+  trouble?: GigeError;
+  located?: Located;
+  info?: CameraInfo;
+  private readonly link: Link;
+  private readonly queue = new SerialQueue(MOST_OPERATIONS);
+  private readonly closing = new AbortController();
+  private options: LinkOptions = {};
+  private running?: Promise<void>;
+  /** Ends the present session: with the cause if it was lost, without to open it again. */
+  private endSession?: (error?: GigeError) => void;
+  private touched = false;
+
+  constructor(private readonly host: ConnectionHost) {
+    this.link = new Link(this.totals.counters, {
+      onStream: (message) => this.delivery.inbox.add(message),
+      onLost: (error) => this.endSession?.(error),
+      onTrouble: (error) => {
+        this.trouble = error && this.about(error);
+        this.notify();
+      },
+      onCameraEvent: (event, dropped) => {
+        this.totals.droppedEvents += dropped;
+        for (const user of this.users) user.onEvent(event);
+      },
+    });
+  }
+
+  add(user: User): void {
+    user.connection = this;
+    this.users.add(user);
+    this.touch();
+    // A turn later, so that all who are deployed together have had their say.
+    this.running ??= new Promise(setImmediate).then(() => this.keepConnected());
+  }
+
+  /** Something about the users has changed. Changes made in one turn are applied together. */
+  touch(): void {
+    if (this.users.size > 0) this.addresses = [...this.users].map(({ options }) => options.address);
+    if (this.touched) return;
+    this.touched = true;
+    setImmediate(() => void this.run(() => Promise.resolve()).catch(() => undefined));
+  }
+
+  /** Runs an operation in its turn, after whatever the users have asked to be set up. */
+  run<Value>(work: () => Promise<Value>): Promise<Value> {
+    return this.queue
+      .run(async () => {
+        if (this.touched && this.status.state === 'connected') await this.update();
+        if (this.status.state !== 'connected') throw this.notConnected();
+        return work();
+      })
+      .catch((error: unknown) => Promise.reject(this.about(error)));
+  }
+
+  /** Like `run`, for work that may change the camera's mode or pause its stream. */
+  change<Value>(work: () => Promise<Value>): Promise<Value> {
+    return this.run(async () => {
+      const deadline = monotonicMs() + EXPOSURE_WAIT_MS;
+      while (this.delivery.snaps.exposing && monotonicMs() < deadline) await sleep(1);
+      try {
+        return await work();
+      } finally {
+        this.delivery.snaps.changed();
+        this.touch();
+      }
+    });
+  }
+
+  about(error: unknown): GigeError {
+    return about(this.located ? labelOf(this.located) : (this.addresses[0]?.text ?? 'camera'), error);
+  }
+
+  notConnected(): GigeError {
+    const { state, error } = this.status;
+    if (state === 'closed') return this.about(new GigeError('GIGE_CLOSED', 'the connection was closed.'));
+    return error ?? this.about(new GigeError('GIGE_NOT_CONNECTED', 'the camera is not connected yet.'));
+  }
+
+  /** Resolves once the camera is released and the threads have ended. */
+  async close(): Promise<void> {
+    this.status = { state: 'closed' };
+    this.closing.abort();
+    this.endSession?.();
+    await this.link.release();
+    await this.running;
+    await this.link.end();
+  }
+
+  private get setups(): Setup[] {
+    const all = [...this.users].flatMap((user) => [...user.setups]);
+    const rank = ({ step }: Setup): number => ('change' in step ? (step.change === 'trigger' ? 2 : 1) : 0);
+    return all.sort((a, b) => rank(a) - rank(b));
+  }
+
+  private get wantedOptions(): LinkOptions {
+    return this.users.size > 0
+      ? mergeLinkOptions([...this.users].map(({ options }) => options.link))
+      : this.options;
+  }
+
+  private async keepConnected(): Promise<void> {
+    const { signal } = this.closing;
+    while (!signal.aborted) {
+      const began = monotonicMs();
+      try {
+        const located = await this.find();
+        if (!(await this.host.admit(this, located)) || signal.aborted) return;
+        await this.serve(located);
+      } catch (error) {
+        this.setStatus({ state: 'offline', error: this.about(error) });
+      }
+      this.delivery.end(this.notConnected());
+      await this.link.release();
+      await pause(Math.max(0, began + RETRY_MS - monotonicMs()), signal);
+    }
+  }
+
+  /** Any of the users' addresses will do. */
+  private async find(): Promise<Located> {
+    const tries = this.status.state === 'connecting' ? FIRST_TRIES : LATER_TRIES;
+    const search = { known: this.located, tries, signal: this.closing.signal };
+    const distinct = new Map(this.addresses.map((address) => [address.text, address]));
+    let firstError: unknown;
+    for (const address of distinct.values()) {
+      try {
+        return await locate(address, search);
+      } catch (error) {
+        firstError ??= error;
+      }
+    }
+    throw firstError;
+  }
+
+  /** Returns when the connection is closed or must be opened with other options; throws when it is lost. */
+  private async serve(located: Located): Promise<void> {
+    let over = false;
+    const ended = new Promise<GigeError | undefined>((resolve) => {
+      this.endSession = (error) => {
+        over = true;
+        // At once, so that no operation slips in behind the loss.
+        if (error) this.setStatus({ state: 'offline', error: this.about(error) });
+        resolve(error);
+      };
+    });
+    this.trouble = undefined;
+    this.options = this.wantedOptions;
+    this.delivery.inbox.limitKilobytes = (this.options.queueMegabytes ?? DEFAULT_QUEUE_MEGABYTES) * 1024;
+    const opened = await this.link.open(located, this.options);
+    const { vendor, model, serial } = located.identity;
+    const address = formatEndpoint(located.endpoint);
+    if (this.info && this.status.state === 'offline') this.totals.reconnects++;
+    this.info = { ...pickIdentity(located), address, ...opened };
+    this.delivery.camera = { vendor, model, serial, address };
+
+    await this.queue.run(async () => {
+      const refusals = this.options.readOnly ? [] : await this.journal.restore(this.setups);
+      for (const error of refusals) this.warn(about('a setting could not be restored', error));
+      do await this.update();
+      while (this.touched && !over);
+      if (!over) this.setStatus({ state: 'connected' });
+    });
+    const error = await ended;
+    if (error) throw error;
+  }
+
+  /** Brings the camera in line with what the users now ask for. */
+  private async update(): Promise<void> {
+    this.touched = false;
+    if (JSON.stringify(this.wantedOptions) !== JSON.stringify(this.options)) {
+      this.setStatus({ state: 'connecting' });
+      return this.endSession?.();
+    }
+    const users = [...this.users];
+    await this.journal.update(this.setups);
+    for (const user of users) if (user.settings === 'pending') user.settings = 'written';
+    // A stream that will not start is reported as trouble, and tried again by the control thread.
+    await this.delivery.update().catch((error: unknown) => {
+      if (isLinkError(error) && toGigeError(error).code !== 'GIGE_NETWORK') throw error;
+    });
+    this.notify();
+  }
+
+  private setStatus(status: CameraStatus): void {
+    if (this.status.state === 'closed') return;
+    this.status = status;
+    this.notify();
+  }
+
+  private notify(): void {
+    for (const user of this.users) user.onStatus();
+  }
+
+  private warn(error: GigeError): void {
+    for (const user of this.users) user.onWarning(this.about(error));
+  }
+}
+
+/** A scan's result carries more than the identity. */
+function pickIdentity({ identity }: Located): Located['identity'] {
+  const { vendor, model, version, info, serial, userName, mac, ip, mask, gateway, protocol } = identity;
+  return { vendor, model, version, info, serial, userName, mac, ip, mask, gateway, protocol };
+}

@@ -1,0 +1,111 @@
+// Starting and stopping the stream, in the order that cameras expect.
+import { about, GigeError } from '../../common/errors';
+import type { Thread } from '../../common/thread';
+import type { Geometry } from '../../gvsp/packets';
+import { MAX_FRAME_BYTES } from '../../gvsp/block';
+import { pixelFormatByName } from '../../image/pixel-formats';
+import type { FrameLabels } from '../profiles/frame-labels';
+import type { StreamControl } from '../recipes';
+import type { StreamApi } from '../stream/worker';
+import { ifSupported, readNumber } from './device';
+import type { Device } from './device';
+import { StreamChannel } from './stream-channel';
+
+export class Acquisition implements StreamControl {
+  readonly channel: StreamChannel;
+  running = false;
+  /** As the features gave it at the start, for a payload that does not say. */
+  geometry?: Geometry;
+
+  constructor(
+    private readonly device: Device,
+    private readonly thread: () => Thread<StreamApi>,
+    private readonly labels: (starting: boolean) => Promise<FrameLabels | undefined>,
+  ) {
+    this.channel = new StreamChannel(device, thread);
+  }
+
+  async start(): Promise<void> {
+    if (this.running) return;
+    const { features, options } = this.device;
+    try {
+      const { packetSize, canResend } = await this.channel.open();
+      // Single frames are taken from the stream, or by a trigger.
+      if (
+        features.has('AcquisitionMode') &&
+        (await ifSupported(features.get('AcquisitionMode'))) !== 'Continuous'
+      ) {
+        await ifSupported(features.set('AcquisitionMode', 'Continuous'));
+      }
+      await this.relabel(true);
+      await this.lock(1);
+      const payloadBytes = await this.payloadBytes();
+      this.geometry = await this.readGeometry();
+      const { senderPort } = this.channel;
+      const swapBytes = options.swapBytes ?? false;
+      await this.thread().call('start', { packetSize, payloadBytes, canResend, swapBytes, senderPort });
+      await features.execute('AcquisitionStart').catch((error: unknown) => {
+        throw about('cannot start acquisition', error);
+      });
+    } catch (error) {
+      await this.thread().call('stop');
+      await this.quiet().catch(() => undefined);
+      throw error;
+    }
+    this.running = true;
+  }
+
+  async stop(): Promise<void> {
+    if (!this.running) return;
+    this.running = false;
+    await this.quiet(() => this.thread().call('stop'));
+  }
+
+  /** Also undoes what a run that crashed has left: a running stream, and the locks that go with it. */
+  async quiet(drain?: () => Promise<void>): Promise<void> {
+    const { features } = this.device;
+    if (features.has('AcquisitionStop')) await ifSupported(features.execute('AcquisitionStop'));
+    await drain?.();
+    await this.channel.close();
+    await this.lock(0);
+    features.invalidate();
+  }
+
+  async whilePaused<Value>(work: () => Promise<Value>): Promise<Value> {
+    if (!this.running) return work();
+    await this.stop();
+    try {
+      return await work();
+    } finally {
+      // The work's own outcome is what its caller asked for; the connection sees the stopped stream.
+      await ifSupported(this.start());
+    }
+  }
+
+  async relabel(starting = false): Promise<void> {
+    if (starting || this.running)
+      await this.thread().call('useLabels', await ifSupported(this.labels(starting)));
+  }
+
+  async payloadBytes(): Promise<number> {
+    const bytes = (await readNumber(this.device.features, 'PayloadSize')) ?? 0;
+    if (bytes >= 0 && bytes <= MAX_FRAME_BYTES) return bytes;
+    throw new GigeError('GIGE_LIMIT', `a frame would have ${bytes} bytes; the limit is ${MAX_FRAME_BYTES}.`);
+  }
+
+  private async lock(value: 0 | 1): Promise<void> {
+    const { features } = this.device;
+    if (features.has('TLParamsLocked')) await ifSupported(features.set('TLParamsLocked', value));
+  }
+
+  private async readGeometry(): Promise<Geometry | undefined> {
+    const { features } = this.device;
+    if (!features.has('PixelFormat')) return undefined;
+    const pixelFormat = pixelFormatByName(String(await ifSupported(features.get('PixelFormat'))))?.code;
+    const [width, height] = [await readNumber(features, 'Width'), await readNumber(features, 'Height')];
+    if (!pixelFormat || !width || !height) return undefined;
+    const offsetX = (await readNumber(features, 'OffsetX')) ?? 0;
+    const offsetY = (await readNumber(features, 'OffsetY')) ?? 0;
+    return { pixelFormat, width, height, offsetX, offsetY, paddingX: 0, paddingY: 0 };
+  }
+}

@@ -1,0 +1,34 @@
+// A camera that answers, as the parts of a session share it.
+import { isLinkError } from '../../common/errors';
+import type { FeatureMap } from '../../genicam';
+import type { ControlChannel } from '../../gvcp/control-channel';
+import type { LinkOptions } from '../options';
+
+export interface Device {
+  channel: ControlChannel;
+  features: FeatureMap;
+  /** The bits of `Register.Capability`. */
+  capabilities: number;
+  /** Of the timestamp clock; 0 where the camera does not say. */
+  ticksPerSecond: number;
+  options: LinkOptions;
+}
+
+/** For what a camera need not support: a refusal gives undefined, while a dead link still throws. */
+export async function ifSupported<Value>(work: Promise<Value>): Promise<Value | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (isLinkError(error)) throw error;
+    return undefined;
+  }
+}
+
+/** The first of `names` that the camera has and can read as a number. */
+export async function readNumber(features: FeatureMap, ...names: string[]): Promise<number | undefined> {
+  for (const name of names.filter((name) => features.has(name))) {
+    const value = await ifSupported(features.get(name));
+    if (typeof value === 'number') return value;
+  }
+  return undefined;
+}

@@ -1,0 +1,169 @@
+// What can be asked of a connected camera. Arguments and results are plain data.
+import { monotonicMs } from '../../common/clock';
+import type { FeatureValue } from '../../genicam';
+import type { Geometry } from '../../gvsp/packets';
+import type { Chunk } from '../../gvsp/payload';
+import type { Profile } from '../profiles';
+import type { Recipe, Settings } from '../recipes';
+import { geometryFromChunks } from './chunks';
+import { LATEST_ACTION_MS, tooLate } from './lateness';
+import type { Session, Triggering } from './session';
+import { PACKET_SIZE_FEATURE } from './stream-channel';
+import type { StreamChannelInfo } from './stream-channel';
+import { sampleClock } from './timestamp';
+import type { ClockSample } from './timestamp';
+
+export interface LinkReport extends StreamChannelInfo {
+  payloadBytes: number;
+}
+
+export interface Fired {
+  /** Just before the trigger went out, on the monotonic clock. */
+  at: number;
+  clock?: ClockSample;
+}
+
+export interface ReadChunks {
+  values: Record<string, FeatureValue>;
+  geometry?: Geometry;
+}
+
+type Returns<Method extends (...args: never[]) => unknown> = Promise<Awaited<ReturnType<Method>>>;
+type Pulsed = Omit<Awaited<Returns<Profile['pulse']>>, 'end'>;
+
+export class Operations {
+  constructor(private readonly session: Session) {}
+
+  read(names: string[]): Promise<Recipe> {
+    return this.session.run(() => this.session.settings.read(names));
+  }
+
+  describe(options?: Parameters<Settings['describe']>[0]): Returns<Settings['describe']> {
+    return this.session.run(() => this.session.settings.describe(options));
+  }
+
+  export(): Promise<Recipe> {
+    return this.session.run(() => this.session.settings.export());
+  }
+
+  readRegister(address: number): Promise<number> {
+    return this.session.run(() => this.session.device.channel.readRegister(address));
+  }
+
+  write(recipe: Recipe): Returns<Settings['write']> {
+    const { settings, acquisition } = this.session;
+    const { channel } = acquisition;
+    const size = Object.entries(recipe).find(([key]) =>
+      key.toLowerCase().startsWith(PACKET_SIZE_FEATURE.toLowerCase()),
+    );
+    const write = async (): Returns<Settings['write']> => {
+      const written = await settings.write(recipe);
+      channel.sizeIsWritten ||= size !== undefined;
+      return written;
+    };
+    const resizes = (): boolean => size !== undefined && Number(size[1]) !== channel.info?.packetSize;
+    return this.changeFeatures(() => (resizes() ? acquisition.whilePaused(write) : write()));
+  }
+
+  /** Gives the command to repeat after a power cycle, if it leaves settings behind. */
+  execute(name: string): Promise<string | undefined> {
+    const { settings, streaming } = this.session;
+    return this.changeFeatures(async () => {
+      await settings.execute(name);
+      if (/^\s*Acquisition(Start|Stop|Abort)\s*$/i.test(name)) streaming.held = !/start/i.test(name);
+      if (!/^\s*UserSetLoad\b/i.test(name)) return undefined;
+      const selected = name.includes('[')
+        ? undefined
+        : await settings.read(['UserSetSelector']).catch(() => undefined);
+      return selected ? `UserSetLoad[${selected.UserSetSelector}]` : name;
+    });
+  }
+
+  change(...args: Parameters<Profile['change']>): Returns<Profile['change']> {
+    const { profile, acquisition } = this.session;
+    return this.session.change(async () => {
+      const changed = await profile.change(...args);
+      await acquisition.relabel();
+      return changed;
+    });
+  }
+
+  readGpio(): Returns<Profile['readGpio']> {
+    return this.session.run(() => this.session.profile.readGpio());
+  }
+
+  pulse(request: unknown, askedAt: number): Promise<Pulsed> {
+    return this.act(askedAt, async () => {
+      const { end, ...pulsed } = await this.session.profile.pulse(request);
+      if (end) this.session.owe(end.afterMs, () => end.run());
+      return pulsed;
+    });
+  }
+
+  fire(request: unknown, askedAt: number): Returns<Profile['fire']> {
+    return this.act(askedAt, () => this.session.profile.fire(request));
+  }
+
+  /** A trigger command by its feature name. */
+  trigger(name: string, askedAt: number): Promise<void> {
+    const { device, settings } = this.session;
+    return this.act(askedAt, () => device.channel.promptly(() => settings.execute(name)));
+  }
+
+  resetTimestamp(askedAt: number): Promise<void> {
+    return this.act(askedAt, () => this.session.profile.resetTimestamp());
+  }
+
+  /** The clock is read afterwards, while the camera exposes, where it costs no time. */
+  fireForSnap(): Promise<Fired> {
+    return this.session.run(async () => {
+      const at = monotonicMs();
+      await this.session.profile.fire();
+      return { at, clock: await sampleClock(this.session.device) };
+    });
+  }
+
+  sampleClock(): Promise<ClockSample | undefined> {
+    return this.session.run(() => sampleClock(this.session.device));
+  }
+
+  triggering(): Promise<Triggering> {
+    return this.session.run(() => this.session.triggering());
+  }
+
+  stream(wanted: boolean): Promise<void> {
+    return this.session.run(() => this.session.streaming.want(wanted));
+  }
+
+  link(): Promise<LinkReport> {
+    const { acquisition } = this.session;
+    return this.session.run(async () => {
+      const { channel, running } = acquisition;
+      const info = running ? channel.info! : await channel.open().finally(() => channel.close());
+      return { ...info, payloadBytes: await acquisition.payloadBytes() };
+    });
+  }
+
+  readChunks(chunks: Chunk[]): Promise<ReadChunks> {
+    const { device, acquisition } = this.session;
+    return this.session.run(async () => {
+      const values = await device.features.readChunks(chunks);
+      return { values, geometry: geometryFromChunks(values, acquisition.geometry) };
+    });
+  }
+
+  private act<Value>(askedAt: number, work: () => Promise<Value>): Promise<Value> {
+    return this.session.run(() =>
+      monotonicMs() - askedAt > LATEST_ACTION_MS ? Promise.reject(tooLate()) : work(),
+    );
+  }
+
+  private changeFeatures<Value>(work: () => Promise<Value>): Promise<Value> {
+    const { profile, acquisition } = this.session;
+    return this.session.change(async () => {
+      const value = await work().finally(() => profile.invalidate());
+      await acquisition.relabel();
+      return value;
+    });
+  }
+}

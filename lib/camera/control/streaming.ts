@@ -1,0 +1,98 @@
+// Keeps a stream running while it is wanted: starts it again when it failed to start or has stalled.
+import { isLinkError, toGigeError } from '../../common/errors';
+import type { GigeError } from '../../common/errors';
+import type { Acquisition } from './acquisition';
+import { WATCH_EVERY_MS, Watchdog } from './watchdog';
+
+export interface StreamingHost {
+  /** The longest time between two frames, or undefined when frames only come on a trigger. */
+  frameMs(): Promise<number | undefined>;
+  /** Runs background work in turn with the operations. */
+  later(work: () => Promise<void>): Promise<void>;
+  /** Undefined when frames flow again. */
+  onTrouble(error: GigeError | undefined): void;
+}
+
+export class Streaming {
+  /** The user has executed AcquisitionStop, so silence is as it should be. */
+  held = false;
+  private readonly watchdog: Watchdog;
+  private timer?: NodeJS.Timeout;
+  private checking = false;
+  private trouble?: GigeError;
+
+  constructor(
+    private readonly acquisition: Acquisition,
+    counters: Float64Array,
+    private readonly host: StreamingHost,
+  ) {
+    this.watchdog = new Watchdog(counters);
+  }
+
+  async want(wanted: boolean): Promise<void> {
+    if (wanted) {
+      this.timer ??= setInterval(() => this.watch(), WATCH_EVERY_MS);
+      if (!this.acquisition.running) await this.start();
+    } else {
+      this.end();
+      this.report(undefined);
+      await this.acquisition.stop();
+    }
+  }
+
+  /** After a change of settings the wait for a frame begins anew. */
+  changed(): void {
+    this.watchdog.reset();
+  }
+
+  end(): void {
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  private async start(): Promise<void> {
+    this.held = false;
+    try {
+      await this.acquisition.start();
+      if (this.trouble?.code !== 'GIGE_NO_IMAGE') this.report(undefined);
+    } catch (error) {
+      if (!isLinkError(error) || toGigeError(error).code === 'GIGE_NETWORK') this.report(toGigeError(error));
+      throw error;
+    } finally {
+      this.watchdog.reset();
+    }
+  }
+
+  private watch(): void {
+    if (this.watchdog.flowing()) return this.report(undefined);
+    if (this.checking || (this.acquisition.running && !this.watchdog.overdue)) return;
+    this.checking = true;
+    void this.host.later(() => this.check()).finally(() => (this.checking = false));
+  }
+
+  private async check(): Promise<void> {
+    if (!this.timer) return;
+    const { acquisition, watchdog } = this;
+    if (acquisition.running) {
+      const frameMs = this.held ? undefined : await this.host.frameMs();
+      if (frameMs === undefined) {
+        watchdog.reset();
+        return this.report(undefined);
+      }
+      const stall = watchdog.stall(acquisition.channel.info!, frameMs);
+      if (!stall) return;
+      this.report(stall.error);
+      acquisition.channel.doubtPacketSize(stall.partial);
+      await acquisition.stop();
+    }
+    await this.start();
+  }
+
+  private report(error: GigeError | undefined): void {
+    // The same trouble with a longer wait in its text is no news.
+    if (error?.code === this.trouble?.code && error?.message.slice(-40) === this.trouble?.message.slice(-40))
+      return;
+    this.trouble = error;
+    this.host.onTrouble(error);
+  }
+}

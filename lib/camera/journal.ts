@@ -1,0 +1,151 @@
+// Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
+import { isLinkError, toGigeError } from '../common/errors';
+import type { GigeError } from '../common/errors';
+import type { Operate } from './link';
+import type { Change, Changed } from './profiles';
+import type { Recipe } from './recipes';
+
+export type Step = { recipe: Recipe } | { command: string } | { change: Change; plan: unknown };
+
+/** A step that its owner wants for as long as it lives: a config node's settings, a node's own plan. */
+export interface Setup {
+  owner: string;
+  step: Step;
+  onResult(error: GigeError | undefined, report?: unknown): void;
+}
+
+interface Claim {
+  owner: string;
+  change: Change;
+}
+
+export class Journal {
+  /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
+  private readonly steps = new Map<string | Setup, Step>();
+  private readonly failed = new Set<Setup>();
+  /** Who holds each generator, trigger and output. */
+  private readonly claims = new Map<string, Claim>();
+
+  constructor(private readonly operate: Operate) {}
+
+  async write(recipe: Recipe): Promise<Recipe> {
+    const { values, kept } = await this.operate('write', recipe);
+    for (const [key, value] of Object.entries(kept))
+      this.note(`feature ${key}`, { recipe: { [key]: value } });
+    return values;
+  }
+
+  async execute(name: string): Promise<void> {
+    const command = await this.operate('execute', name);
+    if (command) this.note('user set', { command });
+  }
+
+  async change(change: Change, plan: unknown, owner: string): Promise<unknown> {
+    const { report, kept } = await this.claim(change, plan, owner);
+    this.keep(kept);
+    return report;
+  }
+
+  keep(kept: Changed['kept']): void {
+    for (const { key, change, plan } of kept) this.note(`plan ${key}`, { change, plan });
+  }
+
+  release(owner: string): void {
+    for (const [resource, claim] of this.claims) if (claim.owner === owner) this.claims.delete(resource);
+  }
+
+  /** Forgets the setups that have gone, and applies those that are new. */
+  async update(setups: Setup[]): Promise<void> {
+    const gone = [...this.steps.keys()].filter((key) => typeof key !== 'string' && !setups.includes(key));
+    // What failed may have been in conflict with one that has gone.
+    for (const setup of gone.length > 0 ? [...gone, ...this.failed] : []) this.steps.delete(setup);
+    if (gone.length > 0) this.failed.clear();
+    for (const setup of setups.filter((setup) => !this.steps.has(setup))) {
+      this.steps.set(setup, setup.step);
+      await this.setUp(setup);
+    }
+  }
+
+  /** Repeats every step on a camera that may have forgotten them. Gives the errors of those that it refused. */
+  async restore(setups: Setup[]): Promise<GigeError[]> {
+    const refused: Step[] = [];
+    const attempt = async (step: Step): Promise<GigeError | undefined> => {
+      const error = await this.run(step).then(() => undefined, unlessLinkError);
+      if (error) refused.push(step);
+      return error;
+    };
+    // Values in a row go as one recipe, which puts them in an order that works.
+    let run: Recipe = {};
+    const flush = async (): Promise<void> => {
+      if (Object.keys(run).length > 0) await attempt({ recipe: run });
+      run = {};
+    };
+    for (const [key, step] of [...this.steps]) {
+      if (typeof key === 'string' && 'recipe' in step) {
+        Object.assign(run, step.recipe);
+        continue;
+      }
+      await flush();
+      if (typeof key === 'string') await attempt(step);
+      else if (setups.includes(key)) await this.setUp(key);
+    }
+    await flush();
+
+    // A value may fit now that the later ones are in, and one that never will must not cost the others.
+    const errors: GigeError[] = [];
+    for (const step of refused.splice(0)) {
+      const error = await attempt(step);
+      const singles = error && 'recipe' in step ? Object.entries(step.recipe) : [];
+      if (error && singles.length === 0) errors.push(error);
+      for (const [key, value] of singles) {
+        const own = await attempt({ recipe: { [key]: value } });
+        if (own) errors.push(own);
+      }
+    }
+    return errors;
+  }
+
+  private note(key: string, step: Step): void {
+    this.steps.delete(key);
+    this.steps.set(key, step);
+  }
+
+  private async setUp(setup: Setup): Promise<void> {
+    const { step, owner } = setup;
+    this.failed.delete(setup);
+    const work =
+      'change' in step
+        ? this.claim(step.change, step.plan, owner).then(({ report }) => report)
+        : this.run(step);
+    await work.then(
+      (report) => setup.onResult(undefined, report),
+      (error: unknown) => {
+        const refusal = unlessLinkError(error);
+        this.failed.add(setup);
+        setup.onResult(refusal);
+      },
+    );
+  }
+
+  private run(step: Step): Promise<unknown> {
+    if ('recipe' in step) return this.operate('write', step.recipe);
+    if ('command' in step) return this.operate('execute', step.command);
+    return this.operate('change', step.change, step.plan, { owner: 'the restore', taken: {} });
+  }
+
+  private async claim(change: Change, plan: unknown, owner: string): Promise<Changed> {
+    const others = [...this.claims].filter(([, claim]) => claim.owner !== owner);
+    const taken = Object.fromEntries(others.map(([resource, claim]) => [resource, claim.owner]));
+    const changed = await this.operate('change', change, plan, { owner, taken });
+    for (const [resource, claim] of change === 'trigger' ? this.claims : []) {
+      if (claim.owner === owner && claim.change === 'trigger') this.claims.delete(resource);
+    }
+    for (const resource of changed.claimed) this.claims.set(resource, { owner, change });
+    return changed;
+  }
+}
+
+function unlessLinkError(error: unknown): GigeError {
+  if (isLinkError(error)) throw error;
+  return toGigeError(error);
+}

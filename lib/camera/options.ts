@@ -1,0 +1,105 @@
+// What a caller may say about a camera, checked. Numbers and switches may come as text.
+import { isIPv4 } from 'node:net';
+import { GigeError } from '../common/errors';
+import { booleanFrom, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
+import { MAX_PACKET_SIZE } from '../gvsp/packets';
+import { parseAddress } from './address';
+import type { Address, AddressResolver } from './address';
+import { parseRecipe } from './recipes/recipe-text';
+import type { Recipe } from './recipes';
+
+/** What holds for a connection as a whole. */
+export interface LinkOptions {
+  /** Takes no control: features can be read while another program runs the camera. */
+  readOnly?: boolean;
+  /** Bytes, headers included. Found by test packets when left out. */
+  packetSize?: number;
+  /** Mbit/s, kept to by a delay between packets. */
+  bandwidth?: number;
+  /** A fixed UDP port for the stream, to open in a firewall or publish from a container. */
+  streamPort?: number;
+  /** Where the camera is told to send, if that is not this machine's own address. */
+  hostAddress?: string;
+  /** A GenICam file to use instead of the camera's own. */
+  xmlFile?: string;
+  registerAccess?: 'auto' | 'register' | 'memory';
+  /** For cameras that send 16-bit pixels big-endian. */
+  swapBytes?: boolean;
+  /** Milliseconds of silence after which the camera lets go of a controller. */
+  heartbeat?: number;
+  receiver?: 'auto' | 'recvmmsg' | 'dgram';
+  /** How much may wait for a slow consumer. */
+  queueMegabytes?: number;
+}
+
+export interface CameraOptions extends LinkOptions {
+  /** IP, `IP:port`, host name, serial number, MAC or user name. */
+  address: string | AddressResolver;
+  /** Written at every connect: a recipe, or the text of one. */
+  settings?: Recipe | string | Uint8Array;
+}
+
+export interface CheckedOptions {
+  address: Address;
+  settings?: Recipe;
+  link: LinkOptions;
+}
+
+export const DEFAULT_HEARTBEAT_MS = 3000;
+export const DEFAULT_QUEUE_MEGABYTES = 32;
+export const LEAST_PACKET_SIZE = 220;
+
+function hostAddressFrom(what: string, value: unknown): string {
+  if (typeof value === 'string' && isIPv4(value.trim())) return value.trim();
+  throw new GigeError('GIGE_BAD_OPTION', `${what} ${show(value)} is not an IPv4 address.`);
+}
+
+function pathFrom(what: string, value: unknown): string {
+  if (typeof value === 'string') return value.trim();
+  throw new GigeError('GIGE_BAD_OPTION', `${what} must be a path, not ${show(value)}.`);
+}
+
+type Checks = { [Name in keyof LinkOptions]-?: (what: string, value: unknown) => LinkOptions[Name] };
+
+const CHECKS: Checks = {
+  readOnly: booleanFrom,
+  packetSize: (what, value) =>
+    numberIn(what, value, { min: LEAST_PACKET_SIZE, max: MAX_PACKET_SIZE, whole: true }),
+  bandwidth: (what, value) => numberIn(what, value, { min: 1, max: 100_000 }),
+  streamPort: (what, value) => numberIn(what, value, { min: 1, max: 0xffff, whole: true }),
+  hostAddress: hostAddressFrom,
+  xmlFile: pathFrom,
+  registerAccess: (what, value) => oneOf(what, value, ['auto', 'register', 'memory'] as const),
+  swapBytes: booleanFrom,
+  heartbeat: (what, value) => numberIn(what, value, { min: 500, max: 600_000, whole: true }),
+  receiver: (what, value) => oneOf(what, value, ['auto', 'recvmmsg', 'dgram'] as const),
+  queueMegabytes: (what, value) => numberIn(what, value, { min: 1, max: 4096 }),
+};
+
+export const LINK_OPTIONS = Object.keys(CHECKS) as (keyof LinkOptions)[];
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+}
+
+export function checkOptions(options: unknown): CheckedOptions {
+  if (!isRecord(options)) return checkOptions({ address: options });
+  onlyKeys('A camera', options, ['address', 'settings', ...LINK_OPTIONS]);
+  const link: Record<string, unknown> = {};
+  for (const name of LINK_OPTIONS) {
+    if (isBlank(options[name]) || options[name] === 'auto') continue;
+    const value = CHECKS[name](name, options[name]);
+    // A default says nothing, so that it never overrules another user of the same camera.
+    if (value !== false && value !== 'auto') link[name] = value;
+  }
+  const address = parseAddress(options.address);
+  const recipe = isBlank(options.settings) ? {} : parseRecipe(options.settings);
+  return { address, link, settings: Object.keys(recipe).length > 0 ? recipe : undefined };
+}
+
+/** For a shared connection: the first user that gives an option decides it, and any that writes takes control. */
+export function mergeLinkOptions(all: LinkOptions[]): LinkOptions {
+  const merged: Record<string, unknown> = {};
+  for (const name of LINK_OPTIONS) merged[name] = all.find((options) => name in options)?.[name];
+  return { ...merged, readOnly: all.every(({ readOnly }) => readOnly) };
+}

@@ -1,0 +1,149 @@
+// The packets of one block, put in place as they come, in any order.
+import { imageBytes } from '../image/pixel-formats';
+import { PayloadType } from './packets';
+import type { Geometry, Leader, Trailer } from './packets';
+
+/** Room for a 250-megapixel sensor at 16 bits. */
+export const MAX_FRAME_BYTES = 512 * 2 ** 20;
+/** No camera sends less than this in a packet that is not the last, as the least packet size is 72. */
+const LEAST_STRIDE = 16;
+
+/** Bytes up to the end of the last line's pixels. */
+export function paddedImageBytes({ pixelFormat, width, height, paddingX }: Geometry): number {
+  if (paddingX === 0) return imageBytes(pixelFormat, width, height);
+  return (imageBytes(pixelFormat, width, 1) + paddingX) * height - paddingX;
+}
+
+export class Block {
+  leader?: Leader;
+  trailer?: Trailer;
+
+  trailerId?: number;
+  /** Why it can never be whole. */
+  fault?: string;
+  data?: Buffer;
+  /** The end of the furthest data. */
+  bytes = 0;
+  /** The highest packet id seen, or -1. */
+  highest = -1;
+  dataPackets = 0;
+  /** Grows with every new packet. */
+  progress = 0;
+  /** When its first packet came, on the monotonic clock. */
+  arrival?: number;
+  private highestData = 0;
+  private shortId = 0;
+  private seen: Uint8Array = new Uint8Array(256);
+  /** For a plain image: the bytes that matter. What a camera sends beyond them is dropped. */
+  private needed?: number;
+
+  constructor(
+    readonly id: bigint,
+    /** Data bytes in every packet but the last. */
+    public stride: number,
+    /** What the camera gave as PayloadSize. */
+    private expectedBytes: number,
+  ) {}
+
+  addLeader(leader: Leader): void {
+    if (this.leader) return;
+    this.leader = leader;
+    this.note(0);
+    if (!leader.geometry) return;
+    const bytes = paddedImageBytes(leader.geometry);
+    if (!(bytes > 0 && bytes <= MAX_FRAME_BYTES)) {
+      const { width, height } = leader.geometry;
+      this.fault = `its size of ${width} x ${height} is outside the limit of ${MAX_FRAME_BYTES} bytes`;
+    } else if (leader.payloadType === PayloadType.Image) {
+      this.needed = this.expectedBytes = bytes;
+    } else {
+      this.expectedBytes = Math.max(this.expectedBytes, bytes);
+    }
+  }
+
+  addTrailer(trailer: Trailer, id: number): void {
+    if (this.trailer || id < 1 || id > this.mostPackets + 1) return;
+    this.trailer = trailer;
+    this.trailerId = id;
+    this.note(id);
+  }
+
+  /** Gives false for a packet that was there already. */
+  addData(id: number, source: Buffer, start: number, end: number): boolean {
+    if (this.fault || id < 1 || end === start) return true;
+    if (this.seen[id]) return false;
+    const length = end - start;
+    // The first packet is full unless it is the only one. Cameras do send less than the agreed size.
+    if (length > this.stride || (id === 1 && length < this.stride)) this.restride(length);
+    if (id > this.mostPackets) return true;
+    if (length < this.stride) {
+      if (this.shortId) this.fault = 'its packets differ in size';
+      this.shortId = id;
+    }
+
+    const offset = (id - 1) * this.stride;
+    const kept = Math.min(length, (this.needed ?? MAX_FRAME_BYTES) - offset);
+    if (kept > 0)
+      this.room(offset + kept).set(new Uint8Array(source.buffer, source.byteOffset + start, kept), offset);
+    if (id >= this.seen.length) this.seen = grown(this.seen, new Uint8Array(2 * id));
+    this.seen[id] = 1;
+    this.dataPackets++;
+    if (id > this.highestData) [this.highestData, this.bytes] = [id, offset + length];
+    this.note(id);
+    return true;
+  }
+
+  has(id: number): boolean {
+    return id === 0 ? this.leader !== undefined : this.seen[id] === 1 || id === this.trailerId;
+  }
+
+  /** Whether a packet below the highest is missing. */
+  get hasHoles(): boolean {
+    return this.dataPackets + Number(this.has(0)) + Number(this.trailer !== undefined) <= this.highest;
+  }
+
+  /** The trailer's id, or the best guess at it. */
+  get lastId(): number {
+    return this.trailerId ?? Math.max(Math.ceil(this.expectedBytes / this.stride), this.highestData) + 1;
+  }
+
+  /** Whether every byte is there. A plain image can be whole without its trailer. */
+  get whole(): boolean {
+    if (this.fault || !this.leader || this.dataPackets === 0 || this.dataPackets !== this.highestData)
+      return false;
+    if (this.shortId && this.shortId !== this.highestData) return false;
+    if (this.needed !== undefined && this.bytes >= this.needed) return true;
+    return this.trailerId === this.highestData + 1;
+  }
+
+  /** Chunks and junk make a payload longer than announced, but not without limit. */
+  private get mostPackets(): number {
+    const bytes = Math.min(2 * this.expectedBytes + 65_536, MAX_FRAME_BYTES);
+    return Math.ceil(bytes / Math.max(this.stride, LEAST_STRIDE));
+  }
+
+  private note(id: number): void {
+    this.progress++;
+    if (id > this.highest) this.highest = id;
+  }
+
+  /** What was placed by the old stride lies in the wrong place, and counts as missing again. */
+  private restride(stride: number): void {
+    this.stride = stride;
+    if (this.dataPackets === 0) return;
+    this.seen.fill(0);
+    this.dataPackets = this.highestData = this.shortId = this.bytes = 0;
+  }
+
+  private room(end: number): Buffer {
+    if (this.data && end <= this.data.length) return this.data;
+    const size = end <= this.expectedBytes ? this.expectedBytes : Math.min(end + (end >> 1), MAX_FRAME_BYTES);
+    // Not from Node's shared pool, since the memory moves to another thread.
+    return (this.data = grown(this.data, Buffer.allocUnsafeSlow(size)));
+  }
+}
+
+function grown<Bytes extends Uint8Array>(old: Uint8Array | undefined, larger: Bytes): Bytes {
+  if (old) larger.set(old);
+  return larger;
+}

@@ -1,0 +1,155 @@
+// A stream socket, read in batches where recvmmsg is to be had and through node:dgram elsewhere.
+import type { Socket } from 'node:dgram';
+import { monotonicMs } from '../common/clock';
+import { GigeError } from '../common/errors';
+import { ipToNumber } from '../gvcp/addresses';
+import { closeSocket, openSocket } from '../gvcp/udp';
+import type { Endpoint } from '../gvcp/udp';
+import { Batch, openDescriptor } from './mmsg';
+import { MAX_PACKET_SIZE } from './packets';
+
+export type ReceiverKind = 'recvmmsg' | 'dgram';
+
+/** Linux quietly grants what net.core.rmem_max allows; other systems refuse, so the wish is halved. */
+export const WANTED_BUFFER_BYTES = 32 * 2 ** 20;
+const BATCH_SLOTS = 128;
+/** At a gigabit this gathers some 40 packets, a quarter of what the smallest socket buffer holds. */
+const REST_MS = 0.5;
+const MOST_EMPTY_RESTS = 3;
+/** How long a burst may keep the thread from its event loop. */
+const TURN_MS = 50;
+const TICK_MS = 3;
+
+export interface PacketSink {
+  /** The bytes are only valid during the call. */
+  push(source: Buffer, start: number, end: number, now: number): void;
+  tick(now: number): void;
+  /** More packets are expected shortly. */
+  readonly busy: boolean;
+}
+
+export interface ReceiverOptions {
+  local: Endpoint;
+  /** Packets from any other address are counted and ignored. */
+  senderIp: string;
+  kind?: ReceiverKind | 'auto';
+  bufferBytes?: number;
+}
+
+export class Receiver {
+  sink?: PacketSink;
+  /** The port that the camera streams from, where it tells. It keeps apart senders that share an address. */
+  senderPort?: number;
+  foreignPackets = 0;
+  readonly kind: ReceiverKind;
+  readonly port: number;
+  readonly bufferBytes: number;
+  private readonly senderNumber: number;
+  private readonly sleeper = new Int32Array(new SharedArrayBuffer(4));
+  private timer?: NodeJS.Timeout;
+  private turnEnds?: number;
+
+  private constructor(
+    private readonly socket: Socket,
+    private readonly batch: Batch | undefined,
+    { senderIp, bufferBytes = WANTED_BUFFER_BYTES }: ReceiverOptions,
+  ) {
+    this.kind = batch ? 'recvmmsg' : 'dgram';
+    this.port = socket.address().port;
+    this.bufferBytes = enlargeBuffer(socket, bufferBytes);
+    this.senderNumber = ipToNumber(senderIp);
+    // Either way the event loop wakes the thread, so an idle camera costs nothing.
+    socket.on('message', (packet, { address, port }) => {
+      if (address === senderIp && this.isSenderPort(port))
+        this.sink?.push(packet, 0, packet.length, monotonicMs());
+      else this.foreignPackets++;
+      if (this.batch) this.followBurst(this.batch);
+      this.keepTicking();
+    });
+  }
+
+  static async open(options: ReceiverOptions): Promise<Receiver> {
+    const { local, kind = 'auto' } = options;
+    const fd = kind === 'dgram' ? undefined : openDescriptor(local.ip, local.port);
+    const socket = await openSocket(fd === undefined ? { address: local.ip, port: local.port } : { fd });
+    if (fd === undefined && kind === 'recvmmsg') {
+      await closeSocket(socket);
+      throw new GigeError(
+        'GIGE_UNSUPPORTED',
+        'the recvmmsg receiver needs Linux and the optional package koffi.',
+      );
+    }
+    return new Receiver(
+      socket,
+      fd === undefined ? undefined : new Batch(fd, BATCH_SLOTS, MAX_PACKET_SIZE),
+      options,
+    );
+  }
+
+  send(packet: Buffer, to: Endpoint): void {
+    this.socket.send(packet, to.port, to.ip);
+  }
+
+  async close(): Promise<void> {
+    this.sink = undefined;
+    clearTimeout(this.timer);
+    await closeSocket(this.socket);
+  }
+
+  private isSenderPort(port: number): boolean {
+    return this.senderPort === undefined || port === this.senderPort;
+  }
+
+  /** Resting between batches, instead of waking for each packet, is what makes this receiver cheap. */
+  private followBurst(batch: Batch): void {
+    if (this.turnEnds === undefined) {
+      this.turnEnds = monotonicMs() + TURN_MS;
+      setImmediate(() => (this.turnEnds = undefined));
+    }
+    for (let empty = 0; this.sink;) {
+      const count = batch.receive();
+      const now = monotonicMs();
+      this.deliver(batch, count, this.sink, now);
+      if (now > this.turnEnds) return;
+      if (count === batch.slots) continue;
+      this.sink.tick(now);
+      empty = count === 0 ? empty + 1 : 0;
+      if (!this.sink.busy || empty > MOST_EMPTY_RESTS) return;
+      Atomics.wait(this.sleeper, 0, 0, REST_MS);
+    }
+  }
+
+  private deliver(batch: Batch, count: number, sink: PacketSink, now: number): void {
+    for (let slot = 0; slot < count; slot++) {
+      const start = slot * batch.slotBytes;
+      if (batch.senderIp(slot) === this.senderNumber && this.isSenderPort(batch.senderPort(slot))) {
+        sink.push(batch.bytes, start, start + batch.receivedBytes(slot), now);
+      } else {
+        this.foreignPackets++;
+      }
+    }
+  }
+
+  private keepTicking(): void {
+    if (this.timer || !this.sink?.busy) return;
+    this.timer = setTimeout(() => {
+      this.timer = undefined;
+      this.sink?.tick(monotonicMs());
+      this.keepTicking();
+    }, TICK_MS);
+  }
+}
+
+/** Gives the size that was granted. */
+export function enlargeBuffer(socket: Socket, wanted: number): number {
+  for (let size = wanted; size >= 1024; size >>= 1) {
+    try {
+      socket.setRecvBufferSize(size);
+      break;
+    } catch {
+      // Too much for this system: try half.
+    }
+  }
+  // Linux reports twice the size, as it counts its own bookkeeping.
+  return socket.getRecvBufferSize() / (process.platform === 'linux' ? 2 : 1);
+}
