@@ -1,0 +1,194 @@
+// One camera, from power-on to power-off.
+import { Privilege, Register, IDENTITY_BYTES, URL_BYTES } from '../gvcp/bootstrap';
+import { Status } from '../gvcp/status';
+import { payloadBytes } from './block';
+import { defineBootstrapRegisters, identityBytes, tickHertz, USER_NAME_BYTES } from './bootstrap-registers';
+import type { Faults } from './faults';
+import { defineFeatureRegisters, FIRST_FEATURE_ADDRESS } from './feature-registers';
+import { Gpio } from './gpio';
+import { MessageChannel } from './message-channel';
+import { ControlPrivilege } from './privilege';
+import { Refusal, Registers } from './registers';
+import { Sensor } from './sensor';
+import type { Exposure } from './sensor';
+import { Auto, LINE_NS, Mode, NOMINAL_LINES, shotFrom } from './shot';
+import { StreamChannel } from './stream-channel';
+import type { Surroundings } from './surroundings';
+import type { Switchboard } from './switchboard';
+import { NS_PER_S, NS_PER_US } from './timeline';
+import { DESCRIPTION_ADDRESS, serveDescription } from './xml/serve';
+import type { ServedDescription } from './xml/serve';
+
+const TOP_BIT = 1n << 63n;
+/** Above both edges of the fastest frame rate. */
+const TRIGGER_EDGES_PER_SECOND = 5000;
+const HELD_LEVELS = { off: Privilege.None, control: Privilege.Control, exclusive: Privilege.Exclusive };
+
+export class Device {
+  readonly registers: Registers;
+  readonly sensor: Sensor;
+  readonly gpio: Gpio;
+  readonly stream: StreamChannel;
+  readonly messages: MessageChannel;
+  readonly privilege: ControlPrivilege;
+  private clockZero: number;
+  private served?: ServedDescription;
+  private readonly disconnect: (() => void)[];
+
+  constructor(
+    readonly around: Surroundings,
+    private readonly board: Switchboard,
+  ) {
+    const { timeline, flash, inputs } = around;
+    this.clockZero = timeline.now;
+    const registers = (this.registers = new Registers(flash.registers));
+    defineBootstrapRegisters(this);
+    defineFeatureRegisters(this);
+    registers.loadUserSet(flash.userSets.get(registers.get('userSet')));
+
+    this.privilege = new ControlPrivilege(
+      around,
+      () => registers.get('HeartbeatTimeout'),
+      () => this.closeChannels(),
+    );
+    this.messages = new MessageChannel(this);
+    this.stream = new StreamChannel(this);
+    this.sensor = new Sensor(around, registers, {
+      ticks: () => this.ticks(),
+      changed: () => board.settle(),
+      event: (name) => this.messages.announce(name),
+      deliver: (exposure) => {
+        this.adjustExposure(exposure);
+        return this.stream.deliver(exposure);
+      },
+    });
+    this.gpio = new Gpio(timeline, board, registers, { ...this.sensor.signals, ...inputs });
+    this.disconnect = this.connect();
+    this.update();
+    this.onFaults({ heldByOther: around.faults.heldByOther });
+  }
+
+  ticks(): bigint {
+    const { timeline, setup, faults } = this.around;
+    const ticks = BigInt(Math.floor((timeline.now - this.clockZero) / (NS_PER_S / tickHertz(setup))));
+    return faults.hugeTicks ? ticks | TOP_BIT : ticks;
+  }
+
+  resetClock(): void {
+    this.clockZero = this.around.timeline.now;
+  }
+
+  /** In sequence mode, that of the largest step. */
+  payloadSize(): number {
+    const { registers, around } = this;
+    const steps = registers.get('mode') === Mode.Sequence ? Array(registers.get('sequenceEnd')).keys() : [];
+    const shots = [undefined, ...steps].map((step) => shotFrom(registers, around.setup, around.faults, step));
+    return Math.max(...shots.map((shot) => payloadBytes(shot, this.stream.layout())));
+  }
+
+  /** `address` and `length` are multiples of 4. */
+  read(address: number, length: number): Buffer {
+    const bytes = Buffer.alloc(length);
+    for (let done = 0; done < length;) {
+      const memory = this.memoryFrom(address + done);
+      if (memory) done += memory.copy(bytes, done);
+      else done = bytes.writeUInt32BE(this.registers.read(address + done), done);
+    }
+    return bytes;
+  }
+
+  write(address: number, word: number): void {
+    const { faults, flash, counters } = this.around;
+    if (address >= Register.UserName && address < Register.UserName + USER_NAME_BYTES) {
+      flash.userName.writeUInt32BE(word, address - Register.UserName);
+      return;
+    }
+    const register = this.registers.find(address);
+    if (!register && this.memoryFrom(address)) throw new Refusal(Status.WriteProtected);
+    const locked = register?.sizing || (faults.lockedWrites && register?.kept === 'userSet');
+    if (locked && this.sensor.acquiring) throw new Refusal(Status.AccessDenied);
+    this.registers.write(address, word);
+    if (address < FIRST_FEATURE_ADDRESS) return;
+    counters.featureWrites++;
+    this.update();
+  }
+
+  /** Acts on those switches that do something at the moment when they are set. */
+  onFaults(changes: Partial<Faults>): void {
+    this.served = undefined;
+    const { heldByOther, deadController, firstBlockId } = changes;
+    if (heldByOther) this.privilege.giveToStranger(HELD_LEVELS[heldByOther]);
+    if (deadController) this.privilege.giveToStranger(Privilege.Control, deadController);
+    else if (deadController === 0 && this.around.faults.heldByOther === 'off')
+      this.privilege.giveToStranger(Privilege.None);
+    if (deadController) this.around.faults.deadController = deadController;
+    if (firstBlockId) this.stream.restartIds();
+  }
+
+  powerOff(): void {
+    for (const disconnect of this.disconnect) disconnect();
+    this.privilege.end();
+    this.closeChannels();
+  }
+
+  private connect(): (() => void)[] {
+    const { board, sensor } = this;
+    const { outputs } = this.gpio;
+    const wanted = (): boolean => sensor.takesTriggers;
+    return [
+      ...this.gpio.connect(),
+      board.listen({ signal: outputs.timestampReset, onEdge: (level) => level && this.resetClock() }),
+      board.listen({
+        signal: outputs.trigger0,
+        wanted,
+        onEdge: (level) => sensor.onTrigger(level),
+        edgesPerSecond: TRIGGER_EDGES_PER_SECOND,
+      }),
+      board.listen({
+        signal: outputs.trigger1,
+        wanted,
+        onEdge: (level) => sensor.onRelease(level),
+        edgesPerSecond: TRIGGER_EDGES_PER_SECOND,
+      }),
+    ];
+  }
+
+  private update(): void {
+    this.gpio.update();
+    this.sensor.update();
+    this.board.settle();
+  }
+
+  private closeChannels(): void {
+    this.sensor.stop();
+    this.registers.write(Register.StreamPort, 0);
+    this.registers.write(Register.MessagePort, 0);
+    this.board.settle();
+  }
+
+  /** Automatic exposure: each frame goes half the way to the time at which white is at 100%. */
+  private adjustExposure({ shot }: Exposure): void {
+    const auto = this.registers.get('exposureAuto');
+    if (auto === Auto.Off) return;
+    const right = Math.round((NOMINAL_LINES * LINE_NS) / NS_PER_US / shot.gains[1]!);
+    const next = right + Math.trunc((this.registers.get('exposureUs') - right) / 2);
+    this.registers.set('exposureUs', next);
+    if (auto === Auto.Once && next === right) this.registers.set('exposureAuto', Auto.Off);
+  }
+
+  /** What lies from `address` to the end of its block of memory, unless it is a register. */
+  private memoryFrom(address: number): Buffer | undefined {
+    if (address < IDENTITY_BYTES) return identityBytes(this).subarray(address);
+    const isUrl = address >= Register.FirstUrl && address < Register.SecondUrl + URL_BYTES;
+    if (!isUrl && address < DESCRIPTION_ADDRESS) return undefined;
+    const { urls, file } = (this.served ??= serveDescription(
+      this.registers,
+      this.around.setup,
+      this.around.faults,
+    ));
+    if (isUrl) return urls.subarray(address - Register.FirstUrl);
+    return address - DESCRIPTION_ADDRESS < file.length
+      ? file.subarray(address - DESCRIPTION_ADDRESS)
+      : undefined;
+  }
+}

@@ -1,0 +1,268 @@
+// The registers behind the camera's features. Addresses are JAI's where known; docs/simulator.md has the rest.
+import {
+  ACTIVE_LOW,
+  CLEAR_CODES,
+  LIMITS,
+  OPTO_INPUTS,
+  OUTPUTS,
+  PULSES,
+  SOFT_TRIGGERS,
+  SOURCE_CODES,
+  TRIGGERS,
+} from '../signals/cross-point';
+import type { OptoInput, OptoOutput } from '../signals/cross-point';
+import { JaiRegister, pulseRegister, ROUTE_REGISTERS } from '../signals/registers';
+import type { Device } from './device';
+import { COMMAND_SOURCES } from './gpio';
+import { CAMERA_EVENTS } from './message-channel';
+import type { Generation, Setup } from './options';
+import type { Registers, RegisterSpec } from './registers';
+import { formatsOf } from './scene/formats';
+import * as shot from './shot';
+
+/** Bootstrap registers lie below. */
+export const FIRST_FEATURE_ADDRESS = 0xa000;
+const RELOCATED_BY = 0x20000;
+const STANDARD_MOVED_BY = 0x40000;
+const SOFT_TRIGGER_ADDRESSES = [0xa600, 0xa644, 0xa648, 0xa64c];
+const { Mode, SENSOR, OPTICAL_BLACK } = shot;
+
+/** What the entries of LineSelector stand for, where it names physical lines. */
+export function linesOf(generation: Generation): Record<string, OptoInput | OptoOutput> {
+  return generation === 'standard'
+    ? { Line1: 'optIn1', Line2: 'optIn2', Line3: 'optOut1', Line4: 'optOut2' }
+    : { Line3: 'optOut1', Line4: 'optOut2', Line5: 'optIn1', Line6: 'optIn2' };
+}
+
+type Spec = Omit<RegisterSpec, 'address'>;
+type Define = (key: string, address: number, spec?: Spec) => void;
+
+interface Definer {
+  registers: Registers;
+  setup: Setup;
+  /** A setting at an address from the manual. */
+  documented: Define;
+  /** A setting that a driver has to find by name. */
+  setting: Define;
+  /** The same, but no part of a user set. */
+  other: Define;
+  command(key: string, address: number, run: () => void): void;
+  reading(key: string, address: number, read: () => number): void;
+}
+
+const SWITCH = { max: 1 };
+const GAIN = { min: -89, max: 676 };
+const EXPOSURE_LINES = { initial: shot.NOMINAL_LINES, min: 2, max: 511 };
+const WINDOW = {
+  width: { initial: SENSOR.width, min: 8, max: SENSOR.width + OPTICAL_BLACK.columns, step: 4 },
+  height: { initial: SENSOR.height, min: 2, max: SENSOR.height + OPTICAL_BLACK.rows },
+  offsetX: { max: SENSOR.width, step: 2 },
+  offsetY: { max: SENSOR.height, step: 2 },
+};
+
+function defineImage({ registers, setup, documented, setting, reading }: Definer): void {
+  const get = (key: string): number => registers.get(key);
+  const fitsAcross = (other: string) => (value: number) => value + get(other) <= shot.widthMax(registers);
+  const fitsDown = (other: string) => (value: number) => value + get(other) <= shot.heightMax(registers);
+  setting('width', 0xa504, { ...WINDOW.width, sizing: true, allows: fitsAcross('offsetX') });
+  setting('height', 0xa508, { ...WINDOW.height, sizing: true, allows: fitsDown('offsetY') });
+  setting('offsetX', 0xa50c, { ...WINDOW.offsetX, allows: fitsAcross('width') });
+  setting('offsetY', 0xa510, { ...WINDOW.offsetY, allows: fitsDown('height') });
+  reading('widthMax', 0xa400, () => shot.widthMax(registers));
+  reading('heightMax', 0xa404, () => shot.heightMax(registers));
+
+  // A change of scan opens the window to the whole of it. Writing the same scan again leaves it alone.
+  let [widthMax, heightMax]: number[] = [];
+  const scan = (allows = (_: number) => _ >= 0): Spec => ({
+    sizing: true,
+    allows(value) {
+      [widthMax, heightMax] = [get('widthMax'), get('heightMax')];
+      return allows(value);
+    },
+    written() {
+      if (widthMax === get('widthMax') && heightMax === get('heightMax')) return;
+      const whole = { width: get('widthMax'), height: get('heightMax'), offsetX: 0, offsetY: 0 };
+      for (const [key, value] of Object.entries(whole)) registers.set(key, value);
+      registers.set('exposureLines', Math.min(get('exposureLines'), get('exposureLinesMax')));
+    },
+  });
+  const binningMax = setup.model === 'CM-030GE' ? 2 : 1;
+  setting('partialScan', 0xa080, { max: 4, ...scan((value) => value === 0 || get('binning') === 1) });
+  setting('binning', 0xa084, {
+    initial: 1,
+    min: 1,
+    max: binningMax,
+    ...scan((value) => value === 1 || get('partialScan') === 0),
+  });
+  setting('opticalBlack', 0xa41c, { ...SWITCH, ...scan() });
+
+  const values = formatsOf(setup).map((format) => format.code);
+  documented('pixelFormat', JaiRegister.PixelFormat, { initial: values[0], values, sizing: true });
+  setting('testImage', 0xa13c, { values: Object.values(shot.TestImage) });
+  setting('reverseX', 0xa520, { ...SWITCH, sizing: true });
+  setting('chunkMode', 0xa524, { ...SWITCH, sizing: true });
+}
+
+function defineExposure({ registers, setup, setting, reading }: Definer): void {
+  const longest = (): number => shot.exposureLinesMax(registers);
+  const microseconds =
+    setup.generation === 'standard' ? { min: 10, max: 2_000_000 } : { min: 43, max: 11_038 };
+  setting('shutterMode', 0xa000, { initial: shot.Shutter.Absolute, values: Object.values(shot.Shutter) });
+  setting('presetShutter', 0xa004, { max: shot.PRESETS.length });
+  setting('exposureLines', 0xa008, { ...EXPOSURE_LINES, allows: (lines) => lines <= longest() });
+  reading('exposureLinesMax', 0xa00c, longest);
+  setting('exposureUs', 0xa018, { initial: 2000, ...microseconds });
+  setting('exposureAuto', 0xa01c, { values: Object.values(shot.Auto) });
+  setting('gain', 0xa0c4, GAIN);
+  // In hundredths of a decibel.
+  ['All', ...shot.COLOURS].forEach((name, i) =>
+    setting(`gain${name}`, 0xa0c8 + 4 * i, { min: -600, max: 2400 }),
+  );
+  setting('blackLevel', 0xa0e0, { initial: 32, max: 255 });
+  setting('rateDivider', 0xa414, { max: 3 });
+  setting('rateEnable', 0xa420, SWITCH);
+  setting('rateMilliHz', 0xa424, { initial: 30_000, min: 100, max: 2_000_000 });
+  setting('singleFrame', 0xa608, SWITCH);
+}
+
+/** The mode register, and the four switches of the standard names that are another view of it. */
+function defineMode({ registers, documented, setting }: Definer): void {
+  const isOn = (key: string): boolean => registers.get(key) === 1;
+  const fromSwitches = (): void => {
+    let mode: number = isOn('triggerWidth') ? Mode.PulseWidth : Mode.Edge;
+    if (isOn('on.trigger1')) mode = isOn('triggerWidth') ? Mode.DelayedPulseWidth : Mode.DelayedEdge;
+    if (isOn('sequenceMode')) mode = Mode.Sequence;
+    registers.set('mode', isOn('on.trigger0') ? mode : Mode.Continuous);
+  };
+  const toSwitches = (mode: number): void => {
+    registers.set('on.trigger0', Number(mode !== Mode.Continuous));
+    registers.set('on.trigger1', Number(mode === Mode.DelayedEdge || mode === Mode.DelayedPulseWidth));
+    registers.set('triggerWidth', Number(mode === Mode.PulseWidth || mode === Mode.DelayedPulseWidth));
+    registers.set('sequenceMode', Number(mode === Mode.Sequence));
+  };
+  documented('mode', JaiRegister.TriggerMode, { values: Object.values(Mode), written: toSwitches });
+  ['on.trigger0', 'on.trigger1', 'triggerWidth', 'sequenceMode'].forEach((key, i) =>
+    setting(key, 0xa700 + 4 * i, { ...SWITCH, written: fromSwitches }),
+  );
+  TRIGGERS.forEach((trigger, i) => setting(`falling.${trigger}`, 0xa710 + 4 * i, SWITCH));
+}
+
+function defineSequence(definer: Definer, device: Device): void {
+  const { setting } = definer;
+  for (let step = 0; step < shot.SEQUENCE_STEPS; step++) {
+    const field = (name: string, base: number, spec: Spec): void =>
+      setting(`step${step}.${name}`, base + 4 * step, spec);
+    field('exposureLines', 0xc000, EXPOSURE_LINES);
+    field('gain', 0xc078, GAIN);
+    field('width', 0xc0fc, WINDOW.width);
+    field('height', 0xc124, WINDOW.height);
+    field('offsetX', 0xc14c, WINDOW.offsetX);
+    field('offsetY', 0xc174, WINDOW.offsetY);
+  }
+  setting('sequenceRepetitions', 0xc0f4, { max: 255 });
+  setting('sequenceEnd', 0xc0f8, { initial: 1, min: 1, max: shot.SEQUENCE_STEPS });
+  definer.command('sequenceReset', 0xc0f0, () => device.sensor.resetSequence());
+  // Steps act as they are written, so there is nothing left for this command to do.
+  definer.other('sequenceSave', 0xc0ec, { access: 'WO' });
+}
+
+function defineGpio(definer: Definer, device: Device): void {
+  const { registers, setup, documented, setting, other } = definer;
+  const extra = setup.generation === 'older' ? [] : Object.values(COMMAND_SOURCES);
+  const values = [...Object.values(SOURCE_CODES), ...extra].flatMap((code) => [code, code | ACTIVE_LOW]);
+  for (const output of OUTPUTS) {
+    const software = output === 'trigger0' && setup.generation === 'standard';
+    const initial = software ? COMMAND_SOURCES.software : SOURCE_CODES.off;
+    documented(`route.${output}`, ROUTE_REGISTERS[output], { initial, values });
+  }
+  documented('clockSource', JaiRegister.ClockSource, SWITCH);
+  documented('clockDivider', JaiRegister.ClockDivider, { max: LIMITS.divide.max - 1 });
+  for (const pulse of PULSES) {
+    for (const field of ['length', 'start', 'repeat', 'end'] as const) {
+      documented(`${pulse}.${field}`, pulseRegister(pulse, field), {
+        ...LIMITS[field],
+        initial: LIMITS[field].min,
+      });
+    }
+    documented(`${pulse}.clear`, pulseRegister(pulse, 'clear'), { values: Object.values(CLEAR_CODES) });
+  }
+  SOFT_TRIGGERS.forEach((name, i) => other(name, SOFT_TRIGGER_ADDRESSES[i]!, SWITCH));
+  OPTO_INPUTS.forEach((name, i) => setting(`invert.${name}`, 0xa718 + 4 * i, SWITCH));
+  definer.command('triggerSoftware', 0xa720, () => device.gpio.fire('software'));
+
+  const lines = Object.values(linesOf(setup.generation));
+  const levelOf = (line: string): number =>
+    Number(device.gpio.signal(line).level(device.around.timeline.now));
+  definer.reading('lineStatusAll', 0xa724, () =>
+    lines.reduce((bits, line, i) => bits | (levelOf(line) << i), 0),
+  );
+  lines.forEach((line, i) => {
+    const isInput = line.startsWith('optIn');
+    const key = isInput ? `invert.${line}` : `route.${line}`;
+    other(`line${i}.route`, 0xa730 + 4 * i, {
+      values,
+      read: () => (isInput ? SOURCE_CODES.off | (registers.get(key) * ACTIVE_LOW) : registers.get(key)),
+      written: (value) => registers.set(key, isInput ? Number(value >= ACTIVE_LOW) : value),
+    });
+    definer.reading(`line${i}.status`, 0xa740 + 4 * i, () => levelOf(line));
+    definer.reading(`line${i}.isOutput`, 0xa750 + 4 * i, () => Number(!isInput));
+  });
+}
+
+function defineDevice(definer: Definer, device: Device): void {
+  const { registers, other } = definer;
+  const { flash } = device.around;
+  other('acquisition', 0xa604, {
+    ...SWITCH,
+    read: () => Number(device.sensor.acquiring),
+    written: (on) => (on ? device.sensor.start() : device.sensor.stop()),
+  });
+  definer.reading('payloadSize', 0xa418, () => device.payloadSize());
+  CAMERA_EVENTS.forEach((name, i) => other(`event.${name}`, 0xa610 + 4 * i, SWITCH));
+  definer.command('deviceReset', 0xa640, () => device.around.reboot());
+
+  const use = (set: number): void => registers.write(registers.spec('userSet').address, set);
+  other('userSet', 0xa308, { max: 3, kept: 'flash' });
+  other('userSetSave', 0xa300, {
+    access: 'WO',
+    min: 1,
+    max: 3,
+    written(set) {
+      flash.userSets.set(set, registers.saveUserSet());
+      if (definer.setup.generation !== 'standard') use(set);
+    },
+  });
+  other('userSetLoad', 0xa304, {
+    access: 'WO',
+    max: 3,
+    sizing: true,
+    written(set) {
+      registers.loadUserSet(flash.userSets.get(set));
+      if (definer.setup.generation !== 'standard') use(set);
+    },
+  });
+}
+
+export function defineFeatureRegisters(device: Device): void {
+  const { registers } = device;
+  const { setup } = device.around;
+  const standard = setup.generation === 'standard';
+  const shift = (standard ? STANDARD_MOVED_BY : 0) + (setup.relocate ? RELOCATED_BY : 0);
+  const other: Define = (key, address, spec) => registers.define(key, { ...spec, address: address + shift });
+  const setting: Define = (key, address, spec) => other(key, address, { ...spec, kept: 'userSet' });
+  const definer: Definer = {
+    registers,
+    setup,
+    other,
+    setting,
+    documented: (key, address, spec) => setting(key, standard ? address : address - shift, spec),
+    command: (key, address, run) => other(key, address, { access: 'WO', written: run }),
+    reading: (key, address, read) => other(key, address, { access: 'RO', read }),
+  };
+  defineImage(definer);
+  defineExposure(definer);
+  defineMode(definer);
+  defineSequence(definer, device);
+  defineGpio(definer, device);
+  defineDevice(definer, device);
+}

@@ -1,0 +1,140 @@
+// The GPIO module of manual section 6: the cross-point switch, the divider and the generators.
+import {
+  ACTIVE_LOW,
+  CLOCKS,
+  decodeRoute,
+  INPUTS,
+  OPTO_INPUTS,
+  OUTPUTS,
+  PULSES,
+  SOFT_TRIGGERS,
+  TRIGGERS,
+  whyInvalid,
+} from '../signals/cross-point';
+import type { Input, OptoInput, Output, Pulse } from '../signals/cross-point';
+import { Generator } from './generator';
+import type { GeneratorSettings } from './generator';
+import type { Registers } from './registers';
+import type { TimingSignals } from './sensor';
+import { heldSignal } from './switchboard';
+import type { Signal, Switchboard } from './switchboard';
+import { NS_PER_S } from './timeline';
+import type { Timeline } from './timeline';
+
+/** Sources that only the newer and the standard camera have. Each is a pulse of no length. */
+export const COMMAND_SOURCES = { software: 0x08, action1: 0x14, action2: 0x15 } as const;
+export type CommandSource = keyof typeof COMMAND_SOURCES;
+
+/** In a trace a generator's name stands for its output, and `pulse0Clear` for its input. */
+export const TRACEABLE = [
+  ...INPUTS,
+  ...OUTPUTS.map((output) => (output.startsWith('pulse') ? `${output}Clear` : output)),
+];
+
+const LOW = heldSignal(() => false);
+/** Enough for both edges of LVAL. */
+const CLEAR_EDGES_PER_SECOND = 100_000;
+
+/** An output of the switch. */
+class Wire implements Signal {
+  source = LOW;
+  inverted = false;
+
+  level(now: number): boolean {
+    return this.source.level(now) !== this.inverted;
+  }
+
+  nextChange(now: number): number {
+    return this.source.nextChange(now);
+  }
+}
+
+function byName<Name extends string, Value>(
+  names: readonly Name[],
+  make: (name: Name) => Value,
+): Record<Name, Value> {
+  return Object.fromEntries(names.map((name) => [name, make(name)])) as Record<Name, Value>;
+}
+
+export class Gpio {
+  readonly outputs = byName(OUTPUTS, () => new Wire());
+  readonly inputs: Record<Input, Signal>;
+  private readonly optoInputs = byName(OPTO_INPUTS, () => new Wire());
+  private readonly generators: Record<Pulse, Generator>;
+  private firing?: number;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly board: Switchboard,
+    private readonly registers: Registers,
+    outside: TimingSignals & Record<OptoInput, Signal>,
+  ) {
+    this.generators = byName(PULSES, (pulse) => new Generator(this.settingsOf(pulse), timeline.now));
+    for (const name of OPTO_INPUTS) this.optoInputs[name].source = outside[name];
+    const soft = byName(SOFT_TRIGGERS, (name) => heldSignal(() => registers.get(name) === 1));
+    this.inputs = { ...outside, ...this.optoInputs, ...soft, ...this.generators };
+    this.update();
+  }
+
+  /** Gives the functions that disconnect the generators again. */
+  connect(): (() => void)[] {
+    return PULSES.map((pulse) =>
+      this.board.listen({
+        signal: this.outputs[pulse],
+        wanted: () => this.generators[pulse].followsInput,
+        onEdge: (level) => this.generators[pulse].onInput(level, this.timeline.now),
+        edgesPerSecond: CLEAR_EDGES_PER_SECOND,
+      }),
+    );
+  }
+
+  /** Takes over what the registers now say. */
+  update(): void {
+    const { registers } = this;
+    for (const name of OPTO_INPUTS) this.optoInputs[name].inverted = registers.get(`invert.${name}`) === 1;
+    for (const output of OUTPUTS) {
+      const value = registers.get(`route.${output}`);
+      this.outputs[output].source = this.sourceFor(output, value & ~ACTIVE_LOW);
+      this.outputs[output].inverted = (value & ACTIVE_LOW) !== 0;
+    }
+    for (const trigger of TRIGGERS) {
+      if (registers.get(`falling.${trigger}`))
+        this.outputs[trigger].inverted = !this.outputs[trigger].inverted;
+    }
+    const { now } = this.timeline;
+    for (const pulse of PULSES) {
+      this.generators[pulse].configure(this.settingsOf(pulse), now, this.outputs[pulse].level(now));
+    }
+  }
+
+  fire(source: CommandSource): void {
+    for (const firing of [COMMAND_SOURCES[source], undefined]) {
+      this.firing = firing;
+      this.board.settle();
+    }
+  }
+
+  /** `name` is one of `TRACEABLE`. */
+  signal(name: string): Signal {
+    return this.inputs[name as Input] ?? this.outputs[name.replace('Clear', '') as Output];
+  }
+
+  private sourceFor(output: Output, code: number): Signal {
+    const source = decodeRoute(code)?.source;
+    if (source === undefined) return heldSignal(() => this.firing === code);
+    return source === 'off' || whyInvalid(output, source) ? LOW : this.inputs[source];
+  }
+
+  private settingsOf(pulse: Pulse): GeneratorSettings {
+    const get = (key: string): number => this.registers.get(key);
+    const { hertz } = get('clockSource') === CLOCKS.pixel.code ? CLOCKS.pixel : CLOCKS['25MHz'];
+    return {
+      length: get(`${pulse}.length`),
+      start: get(`${pulse}.start`),
+      repeat: get(`${pulse}.repeat`),
+      end: get(`${pulse}.end`),
+      clear: get(`${pulse}.clear`),
+      tickNs: (NS_PER_S / hertz) * (get('clockDivider') + 1),
+    };
+  }
+}

@@ -1,0 +1,154 @@
+// A GigE Vision camera on real UDP, in a thread of its own. docs/simulator.md is its manual.
+import { EventEmitter } from 'node:events';
+import { join } from 'node:path';
+import { parseMicroseconds } from '../common/duration';
+import { GigeError } from '../common/errors';
+import { Thread } from '../common/thread';
+import { booleanFrom, numberIn, oneOf, onlyKeys } from '../common/values';
+import type { Endpoint } from '../gvcp/udp';
+import { OPTO_INPUTS } from '../signals/cross-point';
+import type { OptoInput } from '../signals/cross-point';
+import type { SimulatorEvents, SimulatorStatistics } from './events';
+import { noFaults, parseFaults } from './faults';
+import type { FaultChanges, Faults } from './faults';
+import { TRACEABLE } from './gpio';
+import { addressFrom, parseOptions } from './options';
+import type { Model, Setup, SimulatorOptions } from './options';
+import { parseConveyor } from './scene/conveyor-settings';
+import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
+import { NS_PER_US } from './timeline';
+import type { WorkerApi, WorkerEvent } from './worker';
+
+export { checksum } from './checksum';
+export { FAULTS } from './faults';
+export { GENERATIONS, MODELS } from './options';
+export { BELT, PART_FAULTS } from './scene/conveyor-settings';
+export type { Edge, FrameRecord, SimulatorEvents, SimulatorStatistics } from './events';
+export type { ConveyorChanges, ConveyorSettings, FaultChanges, Faults, Model, SimulatorOptions };
+
+type EventMap = { [Name in keyof SimulatorEvents]: [SimulatorEvents[Name]] } & {
+  /** The thread has ended by itself. */
+  crash: [GigeError];
+  newListener: [string];
+  removeListener: [string];
+};
+
+const PART_EVENTS = ['part', 'arrival'] as const;
+const LONGEST_OUTAGE_MS = 3_600_000;
+
+export class Simulator extends EventEmitter<EventMap> {
+  readonly model: Model;
+  readonly mac: string;
+  readonly serial: string;
+  endpoint: Endpoint;
+  private readonly thread: Thread<WorkerApi, WorkerEvent>;
+
+  private constructor(setup: Setup) {
+    super();
+    ({ model: this.model, mac: this.mac, serial: this.serial } = setup);
+    this.endpoint = { ip: setup.address, port: setup.port };
+    this.thread = new Thread(join(__dirname, 'worker.js'), {
+      workerData: setup,
+      onEvent: ({ name, data }) => (this as EventEmitter).emit(name, data),
+      onCrash: (error) => this.emit('crash', error),
+    });
+    this.setMaxListeners(0).on('moved', (endpoint) => (this.endpoint = endpoint));
+    // Parts are followed only for a listener, so that an idle simulator never wakes.
+    const watchParts = (changed: string, added: boolean): void => {
+      if (!PART_EVENTS.some((name) => name === changed)) return;
+      const watched = added || PART_EVENTS.some((name) => this.listenerCount(name) > 0);
+      this.thread.call('watchParts', watched).catch(() => undefined);
+    };
+    this.on('removeListener', (name) => watchParts(name, false));
+    this.on('newListener', (name) => watchParts(name, true));
+  }
+
+  static async start(options: SimulatorOptions): Promise<Simulator> {
+    const simulator = new Simulator(parseOptions(options));
+    try {
+      simulator.endpoint = await simulator.thread.call('start');
+      return simulator;
+    } catch (error) {
+      await simulator.close();
+      throw error;
+    }
+  }
+
+  /** `ip:port`, as a camera's address. */
+  get address(): string {
+    return `${this.endpoint.ip}:${this.endpoint.port}`;
+  }
+
+  /** Changes the switches that it names, and gives all that are now set. */
+  async setFaults(faults: FaultChanges): Promise<Partial<Faults>> {
+    return this.thread.call('setFaults', parseFaults(faults));
+  }
+
+  async clearFaults(): Promise<void> {
+    await this.setFaults(noFaults());
+  }
+
+  /** Gives the simulated time of the change, in nanoseconds. */
+  async setInput(name: OptoInput, level: boolean): Promise<number> {
+    return this.thread.call('setInput', oneOf('input', name, OPTO_INPUTS), booleanFrom('level', level));
+  }
+
+  /** `width` is a time such as `"10us"`. Resolves as the pulse begins, with that time in nanoseconds. */
+  async pulseInput(name: OptoInput, width: string | number = '1ms'): Promise<number> {
+    const widthNs = Math.round(parseMicroseconds('width', width, 'GIGE_BAD_OPTION') * NS_PER_US);
+    if (widthNs === 0) throw new GigeError('GIGE_BAD_OPTION', 'width must be at least 1 ns.');
+    return this.thread.call('pulseInput', oneOf('input', name, OPTO_INPUTS), widthNs);
+  }
+
+  /** Changes the settings that it names, and gives all of them. */
+  async setConveyor(changes: ConveyorChanges): Promise<ConveyorSettings> {
+    return this.thread.call('setConveyor', parseConveyor(changes));
+  }
+
+  /** From now on emits `edge` for these signals and no others. Gives their present levels. */
+  async trace(signals: readonly string[]): Promise<Record<string, boolean>> {
+    return this.thread.call(
+      'trace',
+      [signals].flat().map((name) => oneOf('signal', name, TRACEABLE)),
+    );
+  }
+
+  /** Looks inside, whoever has control and whatever the faults. */
+  async readRegister(address: number): Promise<number> {
+    return this.thread.call(
+      'readRegister',
+      numberIn('address', address, { min: 0, max: 0xffffffff, whole: true }),
+    );
+  }
+
+  /** Every event up to the time in the result has been emitted when it resolves. */
+  statistics(): Promise<SimulatorStatistics> {
+    return this.thread.call('statistics');
+  }
+
+  async setPower(on: boolean): Promise<void> {
+    return this.thread.call('setPower', booleanFrom('power', on));
+  }
+
+  /** Resolves when the camera is back, with its power-on settings. */
+  async powerCycle(options: { downMs?: number } = {}): Promise<void> {
+    onlyKeys('a power cycle', options, ['downMs']);
+    return this.thread.call(
+      'powerCycle',
+      numberIn('downMs', options.downMs ?? 0, { min: 0, max: LONGEST_OUTAGE_MS }),
+    );
+  }
+
+  /** Gives the camera another address of this machine, as a DHCP server might. The port stays. */
+  async moveTo(ip: string): Promise<void> {
+    return this.thread.call('moveTo', addressFrom(ip));
+  }
+
+  close(): Promise<void> {
+    return this.thread.stop();
+  }
+}
+
+export function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  return Simulator.start(options);
+}

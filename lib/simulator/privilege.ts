@@ -1,0 +1,73 @@
+// Who controls the camera, and the heartbeat that keeps it theirs.
+import { Privilege } from '../gvcp/bootstrap';
+import { Status } from '../gvcp/status';
+import type { Endpoint } from '../gvcp/udp';
+import { Refusal } from './registers';
+import type { Surroundings } from './surroundings';
+
+/** The other program of `heldByOther` and `deadController`. Nothing is ever sent to it. */
+const STRANGER: Endpoint = { ip: '192.0.2.1', port: 50_000 };
+
+export class ControlPrivilege {
+  holder?: Endpoint & { level: number };
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly heartbeatMs: () => number,
+    private readonly onEnd: () => void,
+  ) {}
+
+  isHeldBy({ ip, port }: Endpoint): boolean {
+    return this.holder?.ip === ip && this.holder.port === port;
+  }
+
+  mayRead(from: Endpoint): boolean {
+    return !this.holder || this.isHeldBy(from) || (this.holder.level & Privilege.Exclusive) === 0;
+  }
+
+  /** A write to the privilege register. */
+  request(from: Endpoint, word: number): void {
+    if (this.holder && !this.isHeldBy(from)) throw new Refusal(Status.AccessDenied);
+    const level = word & (Privilege.Exclusive | Privilege.Control);
+    if (level === Privilege.None) return this.end();
+    if (!this.holder) this.around.counters.controlGrants++;
+    this.holder = { ip: from.ip, port: from.port, level };
+  }
+
+  /** Every command of the controller is a heartbeat. */
+  heard(from: Endpoint): void {
+    if (this.isHeldBy(from))
+      this.expireAfter(Math.min(this.heartbeatMs(), this.around.faults.heartbeatLimit || Infinity));
+  }
+
+  /** Another program takes over, for `ms` or for good. With `Privilege.None` it lets go. */
+  giveToStranger(level: number, ms?: number): void {
+    if (level === Privilege.None && !this.isHeldBy(STRANGER)) return;
+    this.end();
+    if (level !== Privilege.None) this.holder = { ...STRANGER, level };
+    if (ms) this.expireAfter(ms);
+  }
+
+  end(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.around.faults.deadController = 0;
+    if (!this.holder) return;
+    this.holder = undefined;
+    this.onEnd();
+  }
+
+  private expireAfter(ms: number): void {
+    clearTimeout(this.timer);
+    // After a stall of this thread a heartbeat may be waiting in the socket: let it be read first.
+    const timer = setTimeout(() => setImmediate(expire), Math.min(ms, 2 ** 31 - 1));
+    const expire = (): void => {
+      if (this.timer !== timer) return;
+      this.around.timeline.advance();
+      this.around.counters.heartbeatExpiries++;
+      this.end();
+    };
+    this.timer = timer;
+  }
+}

@@ -1,0 +1,71 @@
+// The layout of the conveyor, and what can be set on it. Browser-safe.
+import { GigeError } from '../../common/errors';
+import { booleanFrom, isRecord, numberIn, oneOf, onlyKeys, show } from '../../common/values';
+import { OPTO_OUTPUTS } from '../../signals/cross-point';
+import type { OptoOutput } from '../../signals/cross-point';
+
+/** Distances along the belt, in pixels. */
+export const BELT = {
+  /** From part to part. */
+  pitch: 800,
+  /** What a part has still to travel to the centre of the picture when the light barrier rises. */
+  barrierToCentre: 200,
+  partLength: 260,
+} as const;
+
+export const PART_FAULTS = ['missingHole', 'wrongColour', 'stain', 'chipped'] as const;
+export type PartFault = (typeof PART_FAULTS)[number];
+
+export interface ConveyorSettings {
+  running: boolean;
+  partsPerSecond: number;
+  /** The share of parts that are faulty. */
+  faultShare: number;
+  seed: number;
+  /** The light barrier drives opto input 1. */
+  barrier: boolean;
+  /** The output whose rising edge rejects the part that is in the gate. */
+  gate: OptoOutput | 'off';
+  /** How far past the centre of the picture a part enters the gate, in pixels. It stays for one pitch. */
+  gateDistance: number;
+}
+
+/** With `advance` the belt carries that many more parts past the camera, and then stands. */
+export type ConveyorChanges = Partial<ConveyorSettings> & { advance?: number };
+
+export const DEFAULT_CONVEYOR: Readonly<ConveyorSettings> = {
+  running: true,
+  partsPerSecond: 1,
+  faultShare: 0.2,
+  seed: 1,
+  barrier: true,
+  gate: 'optOut1',
+  gateDistance: 0,
+};
+
+const PARSERS: Record<keyof ConveyorChanges, (name: string, value: unknown) => unknown> = {
+  running: booleanFrom,
+  partsPerSecond: (name, value) => numberIn(name, value, { min: 0.01, max: 200 }),
+  faultShare: (name, value) => numberIn(name, value, { min: 0, max: 1 }),
+  seed: (name, value) => numberIn(name, value, { min: 0, max: 0xffffffff, whole: true }),
+  barrier: booleanFrom,
+  gate: (name, value) => oneOf(name, value, [...OPTO_OUTPUTS, 'off']),
+  gateDistance: (name, value) => numberIn(name, value, { min: 0, max: 100 * BELT.pitch, whole: true }),
+  advance: (name, value) => numberIn(name, value, { min: 1, max: 1e9, whole: true }),
+};
+
+export function parseConveyor(input: unknown): ConveyorChanges {
+  if (!isRecord(input)) {
+    const message = `the conveyor takes an object such as {"partsPerSecond": 2}, not ${show(input)}.`;
+    throw new GigeError('GIGE_BAD_OPTION', message);
+  }
+  onlyKeys('the conveyor', input, Object.keys(PARSERS));
+  const given = Object.entries(input).filter(([, value]) => value !== undefined);
+  const changes: ConveyorChanges = Object.fromEntries(
+    given.map(([key, value]) => [key, PARSERS[key as keyof ConveyorChanges](key, value)]),
+  );
+  if (changes.advance && changes.running) {
+    throw new GigeError('GIGE_BAD_OPTION', 'the conveyor cannot both keep running and stop after advance.');
+  }
+  return changes;
+}

@@ -1,0 +1,136 @@
+// The belt: where it is at any time, which parts it carries, its light barrier and its reject gate.
+import type { Emit } from '../events';
+import { hash } from '../random';
+import type { Signal } from '../switchboard';
+import { NS_PER_S } from '../timeline';
+import type { Appointment, Timeline } from '../timeline';
+import { BELT, DEFAULT_CONVEYOR, PART_FAULTS } from './conveyor-settings';
+import type { ConveyorChanges, ConveyorSettings, PartFault } from './conveyor-settings';
+
+export interface Part {
+  /** Counts from 1. */
+  id: number;
+  faulty: boolean;
+  fault?: PartFault;
+}
+
+/** Each fault comes in this many looks. */
+export const LOOKS = 4;
+const { pitch, barrierToCentre, partLength } = BELT;
+/** Where the belt rests, past a part's centre: that part is in the gate, and the next is short of the barrier. */
+const REST = pitch / 2;
+/** Rounding must not put the belt just short of a mark at the very time when it reaches it. */
+const SLACK = 1e-9;
+const MOST_REMEMBERED = 256;
+
+/** Part n is centred in the picture when the belt has travelled n pitches. */
+export class Conveyor {
+  readonly settings: ConveyorSettings = { ...DEFAULT_CONVEYOR };
+  readonly barrier: Signal;
+  /** The belt left `from` at the time `since`, and stops at `until`. */
+  private from = REST;
+  private since = 0;
+  private until = Infinity;
+  private watched = false;
+  private appointments: Appointment[] = [];
+  /** Parts that have been seen, which a later seed or share must not change. */
+  private readonly parts = new Map<number, Part & { rejected: boolean }>();
+
+  constructor(
+    private readonly timeline: Timeline,
+    changes: ConveyorChanges,
+    private readonly emit: Emit,
+  ) {
+    this.change(changes);
+    const rises = (now: number): number => this.timeOf(this.nextMark(now, -barrierToCentre));
+    const falls = (now: number): number => this.timeOf(this.nextMark(now, partLength - barrierToCentre));
+    this.barrier = {
+      level: (now) => (this.travel(now) + SLACK + barrierToCentre) % pitch < partLength,
+      nextChange: (now) => Math.min(rises(now), falls(now)),
+    };
+  }
+
+  travel(now: number): number {
+    return Math.min(this.until, this.from + (now - this.since) * this.speed());
+  }
+
+  nearestPart(travel: number): number {
+    return Math.round(travel / pitch);
+  }
+
+  part(id: number): Part & { rejected: boolean } {
+    let part = this.parts.get(id);
+    if (part) return part;
+    const { seed, faultShare } = this.settings;
+    const faulty = id > 0 && hash(seed, 2 * id) < faultShare;
+    const fault = PART_FAULTS[Math.floor(hash(seed, 2 * id + 1) * PART_FAULTS.length)];
+    this.parts.set(id, (part = { id, faulty, ...(faulty && { fault }), rejected: false }));
+    if (this.parts.size > MOST_REMEMBERED) this.parts.delete(this.parts.keys().next().value!);
+    return part;
+  }
+
+  change({ advance, ...settings }: ConveyorChanges): void {
+    const { now } = this.timeline;
+    [this.from, this.since] = [this.travel(now), now];
+    Object.assign(this.settings, settings);
+    if (advance) {
+      const headingFor = this.until === Infinity ? this.from : this.until;
+      const passed = Math.floor((headingFor + barrierToCentre) / pitch);
+      this.until = (passed + advance) * pitch + REST;
+      this.settings.running = false;
+    } else if (settings.running !== undefined) this.until = settings.running ? Infinity : this.from;
+    // Parts that are not yet in the picture follow the new settings.
+    for (const id of this.parts.keys()) if (id * pitch >= this.from + REST) this.parts.delete(id);
+    this.watch(this.watched);
+  }
+
+  /** The gate has fired. */
+  reject(): void {
+    const id = Math.floor((this.travel(this.timeline.now) + SLACK - this.settings.gateDistance) / pitch);
+    if (id > 0) this.part(id).rejected = true;
+  }
+
+  /** Whether to emit `arrival` and `part`. */
+  watch(watched: boolean): void {
+    this.watched = watched;
+    for (const appointment of this.appointments) this.timeline.cancel(appointment);
+    if (!watched) return;
+    this.atEachPart(0, -barrierToCentre, ({ id, faulty, fault }, ns) =>
+      this.emit('arrival', { id, faulty, ...(fault && { fault }), ns }),
+    );
+    this.atEachPart(1, this.settings.gateDistance + pitch, (part, ns) => this.emit('part', { ...part, ns }));
+  }
+
+  private atEachPart(
+    slot: number,
+    offset: number,
+    tell: (part: Part & { rejected: boolean }, ns: number) => void,
+  ): void {
+    const follow = (mark: number): void => {
+      const time = this.timeOf(mark);
+      if (time === Infinity) return;
+      this.appointments[slot] = this.timeline.at(time, () => {
+        const id = Math.round((mark - offset) / pitch);
+        if (id > 0) tell(this.part(id), time);
+        follow(mark + pitch);
+      });
+    };
+    follow(this.nextMark(this.timeline.now, offset));
+  }
+
+  /** Pixels a nanosecond. */
+  private speed(): number {
+    return (this.settings.partsPerSecond * pitch) / NS_PER_S;
+  }
+
+  /** The next travel at which a part is `offset` past the centre. */
+  private nextMark(now: number, offset: number): number {
+    return (Math.floor((this.travel(now) + SLACK - offset) / pitch) + 1) * pitch + offset;
+  }
+
+  private timeOf(travel: number): number {
+    return travel > this.until
+      ? Infinity
+      : this.since + Math.ceil((travel - SLACK / 2 - this.from) / this.speed());
+  }
+}

@@ -1,0 +1,193 @@
+// Makes a frame's pixels: rows are copied from the artwork, and one table look-up a pixel exposes them.
+import { endianness } from 'node:os';
+import { hash } from '../random';
+import type { Exposure } from '../sensor';
+import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, SENSOR, TestImage } from '../shot';
+import type { Shot } from '../shot';
+import { Artwork, BELT_BOTTOM, BELT_TOP, SPRITE, WHITE } from './artwork';
+import type { Filter } from './artwork';
+import { LOOKS } from './conveyor';
+import type { Conveyor } from './conveyor';
+import { BELT } from './conveyor-settings';
+import { pack } from './formats';
+
+/** Manual 7.1: of 1023, 100% is this far above black. */
+const FULL_SWING = 890 - 32;
+const FULL_SCALE = 1024;
+const NOISE = 3;
+const NOISE_STARTS = 4096;
+const STAMP_BITS = 32;
+const LINE = SENSOR.width + OPTICAL_BLACK.columns;
+const MOST_PIXELS = LINE * (SENSOR.height + OPTICAL_BLACK.rows);
+const PLANES: Record<string, Filter[]> = {
+  Mono: ['mono'],
+  RGB: ['red', 'green', 'blue'],
+  BGR: ['blue', 'green', 'red'],
+};
+const COLOUR_OF: Record<string, number> = { R: 0, G: 1, B: 2, red: 0, green: 1, blue: 2, mono: 1 };
+
+const artworks = new Map<Filter, Artwork>();
+const line = new Uint8Array(LINE);
+const scene = new Uint8Array(MOST_PIXELS);
+const sceneWords = new Uint32Array(scene.buffer);
+/** Four pixels' noise a word. Each row takes its own stretch. */
+const noise = Uint32Array.from(
+  { length: NOISE_STARTS + LINE / 4 },
+  (_, i) => (hash(0, i) * 2 ** 32) & (NOISE * 0x01010101),
+);
+/** A table of 256 for each place in the mosaic. */
+const tables = new Uint16Array(4 * 256);
+let samples: Uint16Array | undefined;
+const wordsAreInOrder = endianness() === 'LE';
+
+/** Paints ahead of time what every frame needs. */
+export function prepareScene(filter: Filter): Artwork {
+  let artwork = artworks.get(filter);
+  if (!artwork) artworks.set(filter, (artwork = new Artwork(filter)));
+  artwork.sprite(undefined, 0);
+  return artwork;
+}
+
+/** Fills `scene` with the window's reflectances. Parts travel from left to right. */
+function compose(artwork: Artwork, { shot, travel }: Exposure, conveyor: Conveyor): void {
+  // Moving by whole cells of the mosaic keeps each colour in its place.
+  const moved = 2 * Math.round(travel / 2);
+  const beltStart =
+    (((SPRITE.left + SPRITE.size / 2 - SENSOR.width / 2 - moved) % artwork.slat) + artwork.slat) %
+    artwork.slat;
+  const nearest = Math.floor(moved / BELT.pitch);
+  const parts = [nearest, nearest + 1].flatMap((id) => {
+    const left = (SENSOR.width - SPRITE.size) / 2 + moved - id * BELT.pitch;
+    const [from, to] = [Math.max(0, -left), Math.min(SPRITE.size, SENSOR.width - left)];
+    return id > 0 && from < to
+      ? [{ left, from, to, sprite: artwork.sprite(conveyor.part(id).fault, id % LOOKS) }]
+      : [];
+  });
+  const { width, offsetX } = shot;
+  const whole = width === SENSOR.width && offsetX === 0 && !shot.mirror;
+  for (let y = 0; y < shot.height; y++) {
+    const row = shot.firstRow + (shot.offsetY + y) * shot.binning;
+    const [target, at] = whole ? [scene, y * width] : [line, 0];
+    if (row < 0) target.fill(0, at, at + SENSOR.width);
+    else if (row < BELT_TOP || row >= BELT_BOTTOM) {
+      const start = (row < BELT_TOP ? row : row - BELT_BOTTOM + BELT_TOP) * SENSOR.width;
+      target.set(artwork.rails.subarray(start, start + SENSOR.width), at);
+    } else {
+      const start = (row - BELT_TOP) * artwork.beltWidth + beltStart;
+      target.set(artwork.belt.subarray(start, start + SENSOR.width), at);
+    }
+    if (row >= SPRITE.top && row < SPRITE.top + SPRITE.size) {
+      const start = (row - SPRITE.top) * SPRITE.size;
+      for (const { sprite, left, from, to } of parts)
+        target.set(sprite.subarray(start + from, start + to), at + left + from);
+    }
+    if (whole) continue;
+    if (shot.mirror) line.subarray(0, SENSOR.width).reverse();
+    scene.set(line.subarray(offsetX, offsetX + width), y * width);
+  }
+}
+
+function fillTables(shot: Shot, filter: Filter): void {
+  const order = shot.format.colour.slice(-2);
+  // The second row of a mosaic has green where the first has not, and the colour that the first lacks.
+  const other = order.includes('R') ? 'B' : 'R';
+  const sites =
+    filter === 'bayer'
+      ? [...order, ...[...order].map((site) => (site === 'G' ? other : 'G'))]
+      : Array<string>(4).fill(filter);
+  const light = (shot.exposureNs / (NOMINAL_LINES * LINE_NS)) * shot.binning;
+  const scale = 2 ** shot.format.depth / FULL_SCALE;
+  const brightest = 2 ** shot.format.depth - 1;
+  sites.forEach((site, index) => {
+    const slope = (light * shot.gains[COLOUR_OF[site]!]! * FULL_SWING) / (WHITE - NOISE / 2);
+    for (let value = 0; value < 256; value++) {
+      const level = shot.black + Math.max(0, value - NOISE) * slope;
+      tables[256 * index + value] = Math.min(brightest, (level + 0.5) * scale);
+    }
+  });
+}
+
+/** The usual case, four pixels at a time. */
+function exposeBytes(image: Uint8Array, { width, height }: Shot, frame: number): void {
+  const target = new Int32Array(image.buffer, image.byteOffset, image.length / 4);
+  const words = width / 4;
+  for (let y = 0, at = 0; y < height; y++) {
+    const even = (y & 1) * 512;
+    const odd = even + 256;
+    const shift = ((hash(frame, y) * NOISE_STARTS) | 0) - at;
+    for (const end = at + words; at < end; at++) {
+      const four = (sceneWords[at]! + noise[at + shift]!) | 0;
+      target[at] =
+        tables[even + (four & 0xff)]! |
+        (tables[odd + ((four >> 8) & 0xff)]! << 8) |
+        (tables[even + ((four >> 16) & 0xff)]! << 16) |
+        (tables[odd + (four >>> 24)]! << 24);
+    }
+  }
+}
+
+function exposeSamples(
+  target: Uint16Array,
+  first: number,
+  stride: number,
+  { width, height }: Shot,
+  frame: number,
+): void {
+  const grains = new Uint8Array(noise.buffer);
+  for (let y = 0, at = 0; y < height; y++) {
+    const table = (y & 1) * 512;
+    const shift = 4 * ((hash(frame + first, y) * NOISE_STARTS) | 0) - at;
+    for (const end = at + width; at < end; at++) {
+      target[first + at * stride] = tables[table + (at & 1) * 256 + scene[at]! + grains[at + shift]!]!;
+    }
+  }
+}
+
+/** A ramp rises by one a pixel or a line, and wraps at the format's depth. The moving one shifts by one a frame. */
+function drawRamp(target: Uint16Array, planes: number, shot: Shot, frame: number): void {
+  const mask = 2 ** shot.format.depth - 1;
+  const shift = shot.testImage === TestImage.MovingRamp ? frame : 0;
+  const vertical = shot.testImage === TestImage.VerticalRamp;
+  for (let y = 0, at = 0; y < shot.height; y++) {
+    for (let x = 0; x < shot.width; x++) {
+      for (let plane = 0; plane < planes; plane++) target[at++] = ((vertical ? y : x) + shift) & mask;
+    }
+  }
+}
+
+/** Puts the frame's number in the lowest bits of the last line's first pixels: no two frames are alike, even when white. */
+function stamp(values: Uint8Array | Uint16Array, { width, height }: Shot, frame: number): void {
+  const start = (values.length / height) * (height - 1);
+  for (let bit = 0; bit < Math.min(STAMP_BITS, width); bit++) {
+    values[start + bit] = (values[start + bit]! & ~1) | ((frame >>> bit) & 1);
+  }
+}
+
+/** `image` has exactly the bytes of the shot, and starts at a multiple of 4. */
+export function render(image: Uint8Array, exposure: Exposure, conveyor: Conveyor, frame: number): void {
+  const { shot } = exposure;
+  const planes = PLANES[shot.format.colour] ?? ['bayer'];
+  const prepare = (filter: Filter): void => {
+    compose(prepareScene(filter), exposure, conveyor);
+    fillTables(shot, filter);
+  };
+  if (shot.testImage === TestImage.Off && shot.format.bits === 8 && wordsAreInOrder) {
+    prepare(planes[0]!);
+    exposeBytes(image, shot, frame);
+    return stamp(image, shot, frame);
+  }
+  const count = shot.width * shot.height * planes.length;
+  const direct = shot.format.bits === 16 && wordsAreInOrder;
+  const target = direct
+    ? new Uint16Array(image.buffer, image.byteOffset, count)
+    : (samples ??= new Uint16Array(3 * MOST_PIXELS)).subarray(0, count);
+  if (shot.testImage !== TestImage.Off) drawRamp(target, planes.length, shot, frame);
+  else {
+    planes.forEach((filter, plane) => {
+      prepare(filter);
+      exposeSamples(target, plane, planes.length, shot, frame);
+    });
+    stamp(target, shot, frame);
+  }
+  if (!direct) pack(image, target, shot.format);
+}

@@ -1,0 +1,163 @@
+// What the registers mean for one frame: its timing, its brightness and its geometry.
+import type { Faults } from './faults';
+import type { Setup } from './options';
+import type { Registers } from './registers';
+import { formatByCode, mirrored } from './scene/formats';
+import type { WireFormat } from './scene/formats';
+import { NS_PER_S, NS_PER_US } from './timeline';
+
+export const SENSOR = { width: 656, height: 494 } as const;
+export const PIXEL_NS = 25;
+export const LINE_NS = 864 * PIXEL_NS;
+/** With this exposure and no gain, white is at the 100% level. */
+export const NOMINAL_LINES = 92;
+export const OPTICAL_BLACK = { columns: 16, rows: 6 } as const;
+
+/** Values of the trigger mode register. */
+export const Mode = {
+  Continuous: 0,
+  Edge: 1,
+  PulseWidth: 2,
+  Sequence: 9,
+  DelayedEdge: 17,
+  DelayedPulseWidth: 18,
+} as const;
+export const Shutter = { Preset: 0, Lines: 1, Absolute: 4 } as const;
+export const TestImage = { Off: 0, HorizontalRamp: 4, VerticalRamp: 5, MovingRamp: 6 } as const;
+export const Auto = { Off: 0, Once: 1, Continuous: 2 } as const;
+/** Preset n, from 1, is a second divided by entry n - 1. */
+export const PRESETS = [100, 250, 500, 1000, 2000, 4000, 8000, 10_000, 20_000];
+export const SEQUENCE_STEPS = 10;
+export const COLOURS = ['Red', 'Green', 'Blue'] as const;
+
+const DB_PER_GAIN_STEP = 0.0358;
+const STANDARD_BLANK_LINES = 17.5;
+
+interface Scan {
+  rows: number;
+  /** Line times from one frame to the next. */
+  lines: number;
+}
+/** By the value of the partial scan register. The half line gives the manual's 90.5 frames a second. */
+const SCANS: Scan[] = [
+  { rows: 494, lines: 511.5 },
+  { rows: 326, lines: 360 },
+  { rows: 246, lines: 290 },
+  { rows: 122, lines: 181 },
+  { rows: 62, lines: 128 },
+];
+const BINNED: Scan = { rows: 247, lines: 320 };
+
+export interface Window {
+  width: number;
+  height: number;
+  offsetX: number;
+  offsetY: number;
+}
+
+export interface Shot extends Window {
+  format: WireFormat;
+  /** The sensor row of the scan's first line; negative where optical black comes first. */
+  firstRow: number;
+  binning: number;
+  mirror: boolean;
+  testImage: number;
+  /** Factors for red, green and blue. Mono takes that of green. */
+  gains: number[];
+  /** Of 1023. */
+  black: number;
+  exposureNs: number;
+  /** Lines with FVAL high. */
+  scanRows: number;
+  readoutNs: number;
+  /** From frame to frame in continuous mode. */
+  periodNs: number;
+}
+
+function scanOf(registers: Registers): Scan {
+  return registers.get('binning') === 2 ? BINNED : SCANS[registers.get('partialScan')]!;
+}
+
+function blackRows(registers: Registers): number {
+  return registers.get('opticalBlack') && scanOf(registers) === SCANS[0] ? OPTICAL_BLACK.rows : 0;
+}
+
+export function widthMax(registers: Registers): number {
+  return SENSOR.width + registers.get('opticalBlack') * OPTICAL_BLACK.columns;
+}
+
+export function heightMax(registers: Registers): number {
+  return scanOf(registers).rows + blackRows(registers);
+}
+
+export function exposureLinesMax(registers: Registers): number {
+  return Math.floor(scanOf(registers).lines);
+}
+
+function exposureLines(registers: Registers): number {
+  const linesIn = (ns: number): number => Math.floor(ns / LINE_NS);
+  const shutter = registers.get('shutterMode');
+  if (shutter === Shutter.Lines) return registers.get('exposureLines');
+  if (shutter === Shutter.Absolute) return linesIn(registers.get('exposureUs') * NS_PER_US);
+  const preset = PRESETS[registers.get('presetShutter') - 1];
+  return preset === undefined ? Infinity : linesIn(NS_PER_S / preset);
+}
+
+/** A sequence step may have been written for a larger scan, so it is cut to fit. */
+function windowOf(registers: Registers, prefix: string): Window {
+  const get = (field: string): number => registers.get(prefix + field);
+  const width = Math.min(get('width'), widthMax(registers));
+  const height = Math.min(get('height'), heightMax(registers));
+  const offsetX = Math.min(get('offsetX'), widthMax(registers) - width);
+  const offsetY = Math.min(get('offsetY'), (heightMax(registers) - height) & ~1);
+  return { width, height, offsetX, offsetY };
+}
+
+function timingOf(registers: Registers, prefix: string): Pick<Shot, 'exposureNs' | 'readoutNs' | 'periodNs'> {
+  const lines = prefix ? registers.get(`${prefix}exposureLines`) : exposureLines(registers);
+  const readoutNs = scanOf(registers).lines * LINE_NS;
+  return {
+    exposureNs: Math.max(2, Math.min(lines, exposureLinesMax(registers))) * LINE_NS,
+    readoutNs,
+    periodNs: readoutNs * 2 ** registers.get('rateDivider'),
+  };
+}
+
+/** The standard camera times exposure freely, and reads only the lines of its window. */
+function standardTimingOf(registers: Registers): ReturnType<typeof timingOf> {
+  const exposureNs = registers.get('exposureUs') * NS_PER_US;
+  const readoutNs = (registers.get('height') + STANDARD_BLANK_LINES) * LINE_NS;
+  const asked = registers.get('rateEnable')
+    ? Math.round((1000 * NS_PER_S) / registers.get('rateMilliHz'))
+    : 0;
+  return { exposureNs, readoutNs, periodNs: Math.max(readoutNs, exposureNs, asked) };
+}
+
+/** `step` counts from 0, and is given in sequence mode only. */
+export function shotFrom(registers: Registers, setup: Setup, faults: Faults, step?: number): Shot {
+  const prefix = step === undefined ? '' : `step${step}.`;
+  const standard = setup.generation === 'standard';
+  const window = windowOf(registers, prefix);
+  const scanRows = standard ? window.height : scanOf(registers).rows;
+  const binning = registers.get('binning');
+  const format = formatByCode(registers.get('pixelFormat'));
+  const mirror = faults.mirror || registers.get('reverseX') === 1;
+  const decibels = (colour: string): number =>
+    standard
+      ? (registers.get('gainAll') + registers.get(`gain${colour}`)) / 100
+      : registers.get(`${prefix}gain`) * DB_PER_GAIN_STEP;
+  // A partial scan is centred on an even row, so that it stays RG; a GB format starts a line later.
+  const centred = ((SENSOR.height - scanOf(registers).rows * binning) / 2) & ~1;
+  return {
+    ...window,
+    ...(standard ? standardTimingOf(registers) : timingOf(registers, prefix)),
+    format: mirror ? mirrored(format) : format,
+    firstRow: centred - blackRows(registers) + (format.colour === 'BayerGB' ? 1 : 0),
+    binning,
+    mirror,
+    testImage: faults.ramp ? TestImage.HorizontalRamp : registers.get('testImage'),
+    gains: COLOURS.map((colour) => 10 ** (decibels(colour) / 20)),
+    black: registers.get('blackLevel'),
+    scanRows,
+  };
+}

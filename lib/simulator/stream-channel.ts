@@ -1,0 +1,309 @@
+// Turns exposures into blocks, sends their packets at the pace of a gigabit link, and resends them.
+import { monotonicMs } from '../common/clock';
+import { numberToIp } from '../gvcp/addresses';
+import { PacketSizeBits } from '../gvcp/bootstrap';
+import type { ResendRequest } from '../gvcp/packets';
+import { Status } from '../gvcp/status';
+import { EXTENDED_HEADER_BYTES, Format, HEADER_BYTES, IP_UDP_BYTES } from '../gvsp/packets';
+import { payloadBytes, wrapImage } from './block';
+import type { Layout } from './block';
+import { tickHertz } from './bootstrap-registers';
+import { checksum } from './checksum';
+import type { Device } from './device';
+import type { FrameRecord } from './events';
+import { takeOne } from './faults';
+import { bytesOf } from './scene/formats';
+import { render } from './scene/render';
+import type { Exposure } from './sensor';
+import { StreamPath } from './stream-path';
+import { NS_PER_MS, NS_PER_S } from './timeline';
+
+const NS_PER_BYTE = 8;
+/** Ethernet's header, checksum, preamble and gap. */
+const ETHERNET_BYTES = 38;
+/** Timers tick each millisecond, so about that much of a gigabit may leave at once. */
+const BURST_BYTES = 144 << 10;
+/** With this many frames unsent the host is behind, and simulated time waits for it. */
+const BACKLOG = 3;
+const HISTORY_BYTES = 32 << 20;
+const MOST_RESENDS = 1024;
+const EMPTY = Buffer.alloc(0);
+/** A resend request does not shorten a wait, so none is long. */
+const LONGEST_WAIT_MS = 5;
+
+interface Block {
+  id: number;
+  wireId: bigint;
+  extended: boolean;
+  leader: Buffer;
+  trailer: Buffer;
+  payload: Buffer;
+  dataBytes: number;
+  /** The packet id of the trailer. */
+  last: number;
+  /** Packets sent so far. */
+  sent: number;
+  /** The simulated time of the leader, that which follows it, and that from packet to packet. */
+  startNs: number;
+  pauseNs: number;
+  spacingNs: number;
+  lost?: FrameRecord['lost'];
+}
+
+export class StreamChannel {
+  readonly path: StreamPath;
+  nextId = 1;
+  private open = false;
+  /** Counts openings and closings, so that a delayed frame can tell that its stream is gone. */
+  private session = 0;
+  private queue: Block[] = [];
+  private history: Block[] = [];
+  private spare?: ArrayBufferLike;
+  private resends: { block: Block; next: number; last: number }[] = [];
+  /** When the link is free again: in host milliseconds, and as planned in simulated time. */
+  private wireFreeMs = 0;
+  private plannedFreeNs = 0;
+  private timer?: NodeJS.Timeout;
+
+  constructor(private readonly device: Device) {
+    this.path = new StreamPath(device.around);
+  }
+
+  get isOpen(): boolean {
+    return this.open;
+  }
+
+  get isBehind(): boolean {
+    return this.queue.length >= BACKLOG;
+  }
+
+  layout(): Layout {
+    const { chunks, linePadding, imagePadding, extraBytes, bigEndianPixels } = this.device.around.faults;
+    const asked = this.device.registers.get('chunkMode') ? 'image' : 'off';
+    return {
+      chunks: chunks === 'off' ? asked : chunks,
+      linePadding,
+      imagePadding,
+      extraBytes,
+      bigEndianPixels,
+    };
+  }
+
+  setOpen(open: boolean): void {
+    if (open === this.open) return;
+    this.open = open;
+    this.session++;
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    [this.queue, this.history, this.resends, this.plannedFreeNs] = [[], [], [], 0];
+    if (open && !this.device.around.faults.keepCounting) this.restartIds();
+  }
+
+  restartIds(): void {
+    this.nextId = this.device.around.faults.firstBlockId || 1;
+  }
+
+  /** Gives the nanoseconds for which the frame takes up the link. */
+  deliver(exposure: Exposure): number {
+    const { faults, timeline } = this.device.around;
+    if (!this.open) return 0;
+    const { session } = this;
+    const send = (): void => void (session === this.session && this.enqueue(exposure));
+    if (faults.frameDelay) timeline.at(timeline.now + faults.frameDelay * NS_PER_MS, send);
+    else send();
+    const packets = Math.ceil(payloadBytes(exposure.shot, this.layout()) / this.dataBytes());
+    return (packets + 1) * this.wireNs() + faults.leaderPause * NS_PER_MS;
+  }
+
+  resend({ block: id, first, last, extended }: ResendRequest): void {
+    const { faults, counters } = this.device.around;
+    counters.resendRequests++;
+    if (faults.noResend || !this.open) return;
+    const kept = faults.resendHistory > 0 ? [...this.history, ...this.queue.slice(0, 1)] : [];
+    const block = kept.findLast(({ wireId }) => wireId === id);
+    if (block) {
+      const range = { block, next: first, last: Math.min(last, block.sent - 1) };
+      if (range.next <= range.last && this.resends.length < MOST_RESENDS) this.resends.push(range);
+      return this.pump();
+    }
+    if (faults.resendHistory > 0 && this.queue.some(({ wireId }) => wireId === id)) return;
+    counters.unavailablePackets++;
+    this.aim();
+    const header = {
+      status: Status.PacketUnavailable,
+      format: Format.Payload,
+      block: id,
+      packet: first,
+      extended,
+    };
+    this.path.put(header, EMPTY, 0, 0, this.wireNs(), true);
+    this.path.flush(true);
+  }
+
+  sendTestPacket(): void {
+    const { faults, counters } = this.device.around;
+    if (faults.noTestPackets || !this.open) return;
+    counters.testPackets++;
+    const body = Buffer.alloc(this.packetSize() - IP_UDP_BYTES - HEADER_BYTES);
+    this.aim();
+    this.path.rest();
+    this.path.put({ status: 0, format: 0, block: 0n, packet: 0, extended: false }, body, 0, body.length, 0);
+    this.path.flush(true);
+  }
+
+  private packetSize(): number {
+    return this.device.registers.get('StreamPacketSize') & PacketSizeBits.Size;
+  }
+
+  private dataBytes(): number {
+    const header = this.device.around.faults.extendedIds ? EXTENDED_HEADER_BYTES : HEADER_BYTES;
+    return this.packetSize() - IP_UDP_BYTES - header;
+  }
+
+  /** The least time from packet to packet. */
+  private wireNs(): number {
+    const delayNs =
+      this.device.registers.get('StreamPacketDelay') * (NS_PER_S / tickHertz(this.device.around.setup));
+    return (this.packetSize() + ETHERNET_BYTES) * NS_PER_BYTE + delayNs;
+  }
+
+  private aim(): void {
+    const { registers, privilege } = this.device;
+    const ip = numberToIp(registers.get('StreamDestination'));
+    this.path.aim({ ip, port: registers.get('StreamPort') & 0xffff }, privilege.holder?.ip);
+  }
+
+  private enqueue(exposure: Exposure): void {
+    const { faults, counters, timeline, setup, conveyor, emit } = this.device.around;
+    const { shot } = exposure;
+    const extended = faults.extendedIds;
+    const id = extended ? this.nextId : ((this.nextId - 1) % 0xffff) + 1;
+    this.nextId = id === 0xffff && !extended ? 1 : id + 1;
+    const ticks = setup.generation === 'standard' ? exposure.startTicks : exposure.endTicks;
+    const lost = takeOne(faults, 'loseFrames')
+      ? 'whole'
+      : takeOne(faults, 'breakFrames')
+        ? 'part'
+        : undefined;
+
+    const layout = this.layout();
+    const payload = this.allocate(payloadBytes(shot, layout));
+    const image = payload.subarray(0, bytesOf(shot.format, shot.width) * shot.height);
+    render(image, exposure, conveyor, ++counters.frames);
+    if (setup.record) {
+      emit('frame', {
+        id,
+        ticks: String(ticks),
+        exposureStartTicks: String(exposure.startTicks),
+        exposureNs: shot.exposureNs,
+        crc: checksum(image),
+        width: shot.width,
+        height: shot.height,
+        pixelFormat: shot.format.name,
+        part: conveyor.nearestPart(exposure.travel),
+        ...(exposure.step !== undefined && { step: exposure.step + 1 }),
+        ...(lost && { lost }),
+      });
+    }
+
+    const dataBytes = this.dataBytes();
+    const last = Math.ceil(payload.length / dataBytes) + 1;
+    // Lines leave as they are read out, so the trailer is no sooner than the end of the readout.
+    const spacingNs = Math.max(this.wireNs(), faults.bursts ? 0 : shot.readoutNs / last);
+    const startNs = Math.max(timeline.now, this.plannedFreeNs);
+    const pauseNs = faults.leaderPause * NS_PER_MS;
+    this.plannedFreeNs = startNs + pauseNs + last * spacingNs;
+    const ends = wrapImage(payload, shot, layout, { id, ticks });
+    this.queue.push({
+      ...ends,
+      id,
+      wireId: BigInt(id),
+      extended,
+      payload,
+      dataBytes,
+      last,
+      sent: 0,
+      startNs,
+      pauseNs,
+      spacingNs,
+      lost,
+    });
+    this.wakeIn(0);
+  }
+
+  /** Fresh memory costs more than drawing a frame, so that of a forgotten block is used again. */
+  private allocate(bytes: number): Buffer {
+    const memory = this.spare && this.spare.byteLength >= bytes ? this.spare : new ArrayBuffer(bytes);
+    this.spare = undefined;
+    return Buffer.from(memory, 0, bytes);
+  }
+
+  private wakeIn(ms: number): void {
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      this.device.around.timeline.advance();
+      this.pump();
+    }, ms);
+  }
+
+  private dueNs({ startNs, pauseNs, spacingNs, sent }: Block): number {
+    return sent === 0 ? startNs : startNs + pauseNs + sent * spacingNs;
+  }
+
+  private pump(): void {
+    const { timeline, counters } = this.device.around;
+    const [nowMs, nowNs, wireNs] = [monotonicMs(), timeline.peek(), this.wireNs()];
+    const wireMs = wireNs / NS_PER_MS;
+    this.wireFreeMs = Math.max(this.wireFreeMs, nowMs - (BURST_BYTES / this.packetSize()) * wireMs);
+    this.aim();
+    for (; this.wireFreeMs <= nowMs; this.wireFreeMs += wireMs) {
+      const [range, block] = [this.resends[0], this.queue[0]];
+      if (range) {
+        counters.resentPackets++;
+        this.send(range.block, range.next, wireNs, true);
+        if (range.next++ === range.last) this.resends.shift();
+      } else if (block && (this.isBehind || this.dueNs(block) <= nowNs)) this.sendNext(block);
+      else break;
+    }
+    const block = this.queue[0];
+    this.path.flush(!block);
+    const wireWaitMs = this.wireFreeMs - nowMs;
+    if (this.resends.length > 0 || this.isBehind) this.wakeIn(wireWaitMs);
+    else if (block)
+      this.wakeIn(Math.max(wireWaitMs, Math.min(LONGEST_WAIT_MS, (this.dueNs(block) - nowNs) / NS_PER_MS)));
+  }
+
+  private sendNext(block: Block): void {
+    const { messages, around } = this.device;
+    if (block.sent === 0) messages.announce('TransferStart', block.id);
+    if (block.sent === 0 && around.faults.bursts) this.path.rest();
+    this.send(block, block.sent++, block.spacingNs, false);
+    if (block.sent <= block.last) return;
+    messages.announce('TransferEnd', block.id);
+    this.history.push(this.queue.shift()!);
+    const most = Math.min(around.faults.resendHistory, HISTORY_BYTES / block.payload.length);
+    while (this.history.length > most) {
+      const forgotten = this.history.shift()!;
+      this.resends = this.resends.filter((range) => range.block !== forgotten);
+      this.spare = forgotten.payload.buffer;
+    }
+  }
+
+  private send(block: Block, packet: number, gapNs: number, resent: boolean): void {
+    const { payload, dataBytes, last, lost } = block;
+    if (lost === 'whole' || (lost === 'part' && packet === last >> 1)) {
+      this.device.around.counters.droppedPackets++;
+      return;
+    }
+    const format = packet === 0 ? Format.Leader : packet === last ? Format.Trailer : Format.Payload;
+    const status = resent && block.extended ? Status.Resent : Status.Success;
+    const header = { status, format, block: block.wireId, packet, extended: block.extended };
+    if (format === Format.Payload) {
+      const start = (packet - 1) * dataBytes;
+      this.path.put(header, payload, start, Math.min(start + dataBytes, payload.length), gapNs, resent);
+    } else {
+      const body = packet === 0 ? block.leader : block.trailer;
+      this.path.put(header, body, 0, body.length, gapNs, resent);
+    }
+  }
+}

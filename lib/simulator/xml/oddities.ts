@@ -1,0 +1,65 @@
+// What the `xml` fault does to the description.
+import type { Faults } from '../faults';
+import type { Registers } from '../registers';
+import { hexOf, tag } from './writer';
+import type { XmlWriter } from './writer';
+
+const DEPTH = 20_000;
+const BOMB_BYTES = 96 << 20;
+
+/** The kinds that are still well-formed XML. */
+export function alterNodes(xml: XmlWriter, kind: Faults['xml'], registers: Registers): void {
+  if (kind === 'unaligned') {
+    for (const name of ['Width', 'Height']) {
+      const address = tag('Address', hexOf(registers.spec(name.toLowerCase()).address + 2));
+      xml.memory(
+        'IntReg',
+        `${name}Reg`,
+        address,
+        2,
+        'RW',
+        tag('Sign', 'Unsigned') + tag('Endianess', 'BigEndian'),
+      );
+    }
+  } else if (kind === 'formulas') {
+    // Each is right only if & binds tighter than |, && tighter than ||, and division truncates.
+    xml.formula('PayloadSizeFormula', '(PayloadSizeReg * 2 + 1) / 2 * 2 / 2 | 1 & 0');
+    xml.node('Integer', 'PayloadSize', tag('pValue', 'PayloadSizeFormula'));
+    xml.formula('WidthLimit', '1 || 0 && 0 ? WidthMax - OffsetXReg : 8');
+  } else if (kind === 'odd') {
+    xml.category('Oddities');
+    xml.feature('Integer', 'OddToolTip', 'Black & white', tag('Value', 1));
+    xml.feature('Integer', 'OddDangling', 'Its value is nowhere.', tag('pValue', 'NoSuchNode'));
+    xml.feature(
+      'Integer',
+      'OddFormula',
+      'Its formula is cut short.',
+      tag('pValue', xml.formula('OddKnife', '1 + (')),
+    );
+    xml.feature('VendorGadget', 'OddType', 'No schema has this type.', tag('Value', 1));
+  } else if (kind === 'cycle') {
+    xml.category('Oddities');
+    xml.feature('Integer', 'Chicken', 'It has the value of Egg.', tag('pValue', 'Egg'));
+    xml.feature('Integer', 'Egg', 'It has the value of Chicken.', tag('pValue', 'Chicken'));
+  } else if (kind === 'deepFormula') {
+    xml.category('Oddities');
+    const knife = xml.formula('DeepKnife', `${'('.repeat(DEPTH)}1${')'.repeat(DEPTH)}`);
+    xml.feature('Integer', 'DeepFormula', 'Its formula is all brackets.', tag('pValue', knife));
+  }
+}
+
+/** The kinds that attack the parser. `text` is the root element. */
+export function alterText(text: string, kind: Faults['xml']): string {
+  const insert = (content: string): string => text.replace('<Port Name="Device"/>', (port) => port + content);
+  if (kind === 'truncated') return text.slice(0, text.length >> 1);
+  if (kind === 'garbage') return '\u0001<<]]>&'.repeat(1000);
+  if (kind === 'deep') return insert('<Group>'.repeat(DEPTH) + '</Group>'.repeat(DEPTH));
+  if (kind === 'zipBomb') return insert(' '.repeat(BOMB_BYTES));
+  if (kind !== 'entities') return text;
+  const entities = Array.from(
+    { length: 10 },
+    (_, i) => `<!ENTITY e${i} "${i ? `&e${i - 1};`.repeat(10) : 'ha'}">`,
+  );
+  const laugh = tag('Integer', tag('ToolTip', '&e9;') + tag('Value', 1), 'Name="Laugh"');
+  return `<!DOCTYPE RegisterDescription [${entities.join('')}]>\n${insert(laugh)}`;
+}
