@@ -31,8 +31,7 @@ export class Attachments {
         .filter((node) => VALUE_TYPES.includes(typeOf(node)));
       features = all.filter(({ name }) => this.graph.features.has(name));
       // Some files leave these out of the category tree.
-      if (features.length === 0)
-        features = all.filter(({ name }) => this.graph.dependents([name]).size === 1);
+      if (features.length === 0) features = all.filter(({ name }) => !this.graph.isUsed(name));
       this.features.set(port, features);
     }
     return features;

@@ -91,7 +91,11 @@ class Builder {
         (node[tag] ??= []).push(text);
         break;
       case 'EnumEntry':
-        if (attributes.Name) (node.entries ??= []).push(this.build(tag, attributes.Name, children));
+        if (attributes.Name) {
+          const entry = this.build(tag, attributes.Name, children);
+          entry.name = entry.tags.Symbolic ?? entry.name;
+          (node.entries ??= []).push(entry);
+        }
         break;
       case 'Address':
       case 'pAddress':

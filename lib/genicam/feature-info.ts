@@ -2,7 +2,8 @@
 import { isLinkError, messageOf } from '../common/errors';
 import { accessOf } from './access';
 import type { Graph } from './graph';
-import { holdersOf, isConverter, reach, typeOf } from './model';
+import { MAX_REFERENCE_DEPTH } from './limits';
+import { holdersOf, isConverter, typeOf } from './model';
 import type { FeatureType, GenNode } from './model';
 import { plain } from './numbers';
 import type { Reader } from './reader';
@@ -48,10 +49,12 @@ const VISIBILITIES: Visibility[] = ['Beginner', 'Expert', 'Guru', 'Invisible'];
 
 /** A feature inherits this from the node that holds its value, but not through a converter. */
 export function inherited(graph: Graph, node: GenNode, tag: 'Unit' | 'Representation'): string | undefined {
-  const chain = reach([node], (each) =>
-    isConverter(each) ? [] : holdersOf(each).flatMap((name) => graph.nodes.get(name) ?? []),
-  );
-  return [...chain].find(({ tags }) => tags[tag])?.tags[tag];
+  let each: GenNode | undefined = node;
+  for (let depth = 0; each && depth < MAX_REFERENCE_DEPTH; depth++) {
+    if (each.tags[tag] || isConverter(each)) return each.tags[tag];
+    each = graph.nodes.get(holdersOf(each)[0] ?? '');
+  }
+  return undefined;
 }
 
 function withoutUndefined<Fields extends object>(fields: Fields): Fields {

@@ -1,6 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { monotonicMs } from '../common/clock';
-import { GigeError, about, hasCode, isLinkError } from '../common/errors';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { GigeError, about, hasCode } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { show } from '../common/values';
 import { accessOf } from './access';
@@ -11,6 +10,7 @@ import { Graph, STREAM_LOCK } from './graph';
 import { operandOf, typeOf } from './model';
 import type { Description, FeatureValue, GenNode } from './model';
 import { int64, plain, truncated } from './numbers';
+import { checkOutcome, untilDone } from './outcome';
 import { Reader, badNode, entryValue } from './reader';
 import { Registers } from './registers';
 import type { Port, RegisterAccess } from './registers';
@@ -26,7 +26,8 @@ export interface FeatureMapOptions {
 }
 
 const COMMAND_TIMEOUT_MS = 10_000;
-const FIRST_POLL_MS = 5;
+/** It is sent for every frame and changes no setting, so it is neither polled nor followed by rereading. */
+const SOFTWARE_TRIGGER = 'TriggerSoftware';
 const IDLE = new Map([[STREAM_LOCK, 0n]]);
 
 /** A camera's features by name. It knows the camera only as a port. */
@@ -101,6 +102,7 @@ export class FeatureMap {
       if (typeof checked === 'string') await this.writer.text(node, checked, trail);
       else if (typeof checked === 'object') await this.writer.bytes(node, checked, name, trail);
       else await this.writer.number(node, checked, `${name} ${typed}`, trail);
+      await checkOutcome(this.reader, node);
     });
   }
 
@@ -114,9 +116,11 @@ export class FeatureMap {
       const operand = operandOf(node, 'CommandValue');
       if (!operand) throw badNode(node, 'has no CommandValue');
       const value = truncated(await this.reader.operand(node, operand, Trail.start()));
+      if (name === SOFTWARE_TRIGGER) return this.writer.number(node, value, name, Trail.start());
       try {
         await this.writer.number(node, value, name, Trail.start());
-        await this.untilDone(node, value);
+        await untilDone(this.reader, node, value, this.commandTimeoutMs);
+        await checkOutcome(this.reader, node);
       } finally {
         // A command can change anything, and few files say so.
         this.invalidate();
@@ -139,8 +143,11 @@ export class FeatureMap {
   async infos(names: string[]): Promise<FeatureInfo[]> {
     const registers = new Map<string, Buffer>();
     const infos: FeatureInfo[] = [];
-    for (const name of names)
+    for (const name of names) {
       infos.push(await infoOf(this.reader, this.node(name), Trail.start(new Pass(registers))));
+      // Many features need no register, and the heartbeat shares this thread.
+      await nextTurn();
+    }
     return infos;
   }
 
@@ -155,7 +162,7 @@ export class FeatureMap {
     }
     for (const port of this.attachments.indirect) {
       const id = await this.get(port.tags.pChunkID!).catch(() => undefined);
-      const chunk = chunks.find((each) => each.id === id);
+      const chunk = chunks.find((each) => each.id === (typeof id === 'string' ? parseInt(id, 16) : id));
       if (chunk) attached.set(port, chunk.data);
     }
     return this.readAttached(attached);
@@ -233,35 +240,6 @@ export class FeatureMap {
       }
       default:
         throw new GigeError('GIGE_NOT_READABLE', `${node.name} is a ${typeOf(node)}, which has no value.`);
-    }
-  }
-
-  private async untilDone(command: GenNode, value: bigint): Promise<void> {
-    const { PollingTime, pValue } = command.tags;
-    if (!PollingTime || !pValue) return;
-    const target = this.graph.node(pValue);
-    if (target.tags.Value !== undefined) return;
-    const deadline = monotonicMs() + this.commandTimeoutMs;
-    const longestPause = Math.min(Number(PollingTime) || FIRST_POLL_MS, this.commandTimeoutMs);
-    try {
-      if (!(await accessOf(this.reader, target, Trail.start())).readable) return;
-      for (
-        let pause = FIRST_POLL_MS;
-        (await this.reader.number(target, Trail.start(new Pass(), true))) == value;
-        pause *= 2
-      ) {
-        if (monotonicMs() > deadline) {
-          throw new GigeError(
-            'GIGE_TIMEOUT',
-            `${command.name} has not finished after ${this.commandTimeoutMs / 1000} s.`,
-          );
-        }
-        await sleep(Math.min(pause, longestPause));
-      }
-    } catch (error) {
-      // The command was taken. Its register may turn out to be unreadable, and a reset ends the link.
-      if (!hasCode(error, 'GIGE_REFUSED') && !(isLinkError(error) && command.name === 'DeviceReset'))
-        throw error;
     }
   }
 }

@@ -68,15 +68,26 @@ export class Graph {
   causesOf(condition: string): string[] {
     const isCause = (name: string): boolean => name === STREAM_LOCK || this.features.has(name);
     const causes = new Set<string>();
+    const climbed = new Set<string>();
     reach([condition], (name) => {
-      const owners = [
-        ...reach([name], (each) => (isCause(each) ? [] : (this.owners.get(each) ?? []))),
-      ].filter(isCause);
+      // A condition may read a feature's register instead of the feature.
+      const above = reach([name], (each) => (isCause(each) || climbed.has(each) ? [] : this.ownersOf(each)));
+      const owners = [...above].filter(isCause);
+      for (const each of above) climbed.add(each);
       for (const owner of owners) causes.add(owner);
       const node = this.nodes.get(name);
       return owners.length > 0 || !node || node.address ? [] : inputsOf(node);
     });
     return [...causes];
+  }
+
+  /** The nodes whose value this one holds. */
+  ownersOf(name: string): string[] {
+    return this.owners.get(name) ?? [];
+  }
+
+  isUsed(name: string): boolean {
+    return this.users.has(name);
   }
 
   categoryOf(name: string): GenNode | undefined {

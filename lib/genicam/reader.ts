@@ -92,7 +92,7 @@ export class Reader {
         stride === 'length' ? BigInt(length) : truncated(await this.operand(node, stride, trail));
       address += truncated(await this.operand(node, term, trail)) * factor;
     }
-    return { address: Number(int64(address)), length };
+    return { address: Number(int64(address)), length, exact: int64(address) };
   }
 
   /** Where the node's value is just now. `slot` names it among the variables, should it be a literal. */
@@ -163,7 +163,7 @@ export class Reader {
       if (limit === undefined || !Number.isFinite(Number(limit))) continue;
       range[key] = node.kind === 'Float' ? Number(limit) : rounded(limit);
     }
-    // 0xFFFFFFFFFFFFFFFF and the like, which are meant as int64.
+    // A minimum of 0x8000000000000000 is meant as int64.
     if (typeof range.min === 'bigint') range.min = int64(range.min);
     return range;
   }

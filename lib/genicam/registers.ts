@@ -15,9 +15,13 @@ export type RegisterAccess = 'auto' | 'register' | 'memory';
 export interface Span {
   address: number;
   length: number;
+  /** The address before it became a double. */
+  exact?: bigint;
 }
 
 const WORD_BYTES = 4;
+/** GenApi gives every chunk port a pseudo register that holds the chunk's length. */
+const CHUNK_LENGTH_REGISTER = 2n ** 63n - 16n;
 
 /** Chunk and event ports are backed by bytes that arrive with a frame or an event. */
 export function attachmentOf({ tags }: GenNode): 'chunk' | 'event' | undefined {
@@ -128,16 +132,22 @@ export class Registers {
     return Buffer.concat(words);
   }
 
+  /** A port may swap the bytes of each word. */
   private swapped(node: GenNode, bytes: Buffer): Buffer {
     const swaps = this.graph.nodes.get(node.tags.pPort ?? '')?.tags.SwapEndianess === 'Yes';
-    return swaps ? Buffer.from(bytes).reverse() : bytes;
+    return swaps && bytes.length % WORD_BYTES === 0 ? Buffer.from(bytes).swap32() : bytes;
   }
 }
 
-function readAttached(port: GenNode, { address, length }: Span, trail: Trail): Buffer {
+function readAttached(port: GenNode, { address, length, exact }: Span, trail: Trail): Buffer {
   const data = trail.pass.attached?.get(port);
   const carrier = attachmentOf(port) === 'chunk' ? 'a frame' : 'an event';
   if (!data) throw new GigeError('GIGE_UNAVAILABLE', `its value only comes with ${carrier}.`);
+  if (exact === CHUNK_LENGTH_REGISTER) {
+    const bytes = Buffer.alloc(8);
+    bytes.writeUInt32LE(data.length);
+    return bytes.subarray(0, length);
+  }
   // A negative address counts back from the end.
   const start = address < 0 ? data.length + address : address;
   if (start < 0 || start + length > data.length) {

@@ -6,12 +6,15 @@ import { addTo, reach, typeOf } from './model';
 const DECLARED_SELECTOR = /Select|Index$|Idx$|Port$/;
 /** Named like selectors, but each is a setting in its own right. */
 const NO_SELECTOR = /(Test(Image|Pattern)|Default(Set)?|ImageSource|Mode)Selector$|^Current/;
-/** Bounds the work on a file that is nothing but selectors. */
+/** These bound the work on a file that is nothing but selectors. */
 const MAX_SELECTORS = 256;
+const MAX_VISITS = 500_000;
 
 export class Selectors {
   readonly governs = new Map<string, string[]>();
   private readonly governedBy = new Map<string, string[]>();
+
+  private visited = 0;
 
   constructor(private readonly graph: Graph) {
     const candidates = [...graph.features].filter((name) => {
@@ -36,20 +39,30 @@ export class Selectors {
       .sort((a, b) => order(a) - order(b));
   }
 
+  /** The nodes whose address, index or formula is made from the selector, but not its other names. */
+  private addressedBy(selector: string): string[] {
+    if (this.visited > MAX_VISITS) return [];
+    const { graph } = this;
+    const holders = reach([selector], (name) => graph.holders(name));
+    const aliases = reach(holders, (name) => graph.ownersOf(name));
+    const dependents = graph.dependents(holders);
+    this.visited += dependents.size;
+    return [...dependents].filter((name) => !aliases.has(name));
+  }
+
   private featuresUnder(selector: string): string[] {
     const { graph } = this;
     const others = (names: Iterable<string>): string[] =>
       [...new Set(names)].filter((name) => name !== selector && graph.features.has(name));
-    const declared = others(graph.node(selector).pSelected ?? []);
-    if (declared.length > 0) return declared;
+    const declared = graph.node(selector).pSelected ?? [];
+    const known = others([...declared, ...this.addressedBy(selector)]);
+    if (known.length > 0) return known;
 
-    // A selector that lives in the XML shows in the addresses and indexes that are made from it.
-    const dependents = others(graph.dependents(reach([selector], (name) => graph.holders(name))));
-    if (dependents.length > 0) return dependents;
-
-    // One that lives in the camera leaves no trace but the naming convention: LineSelector and LineSource.
+    // A selector that lives in the camera leaves no trace but the naming convention: LineSelector and LineSource.
     const stem = selector.replace(/Selector$/, '');
     const siblings = graph.categoryOf(selector)?.pFeature ?? [];
-    return others(siblings).filter((name) => name.startsWith(stem) && !/Selector$|All$|Default/.test(name));
+    return others(siblings).filter(
+      (name) => name.startsWith(stem) && !/Selector$|All$|Default|ModeActive$/.test(name),
+    );
   }
 }

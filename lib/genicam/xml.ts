@@ -15,6 +15,7 @@ const FREE_TEXT = /^(ToolTip|Description|DisplayName|DocuURL|Unit|Formula(To|Fro
 const TAG =
   /<(\/?)([A-Za-z_][\w.:-]{0,99})((?:\s+[\w.:-]+\s*=\s*(?:"[^"]{0,4096}"|'[^']{0,4096}')){0,64})\s*(\/?)>/y;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const MAX_STRAYS = 5000;
 const MAX_CODE_POINT = 0x10ffff;
 
 const damaged = (why: string): GigeError => new GigeError('GIGE_BAD_DESCRIPTION', `the XML ${why}.`);
@@ -30,6 +31,15 @@ function unescape(text: string): string {
   );
 }
 
+function rootOf(xml: string): number {
+  for (const { 0: found, index } of xml.matchAll(
+    /<!--[^]*?(?:-->|$)|<(?:[\w-]{1,20}:)?RegisterDescription[\s>/]/g,
+  )) {
+    if (!found.startsWith('<!--')) return index;
+  }
+  throw damaged('is not a GenICam description: it has no RegisterDescription element');
+}
+
 /**
  * Well-formed XML of the root element alone, without comments, CDATA or vendors' extensions. The parser
  * would silently misplace everything that follows a stray `<`, and has no bound on the number of elements.
@@ -38,8 +48,8 @@ function tidy(xml: string, warn: (warning: string) => void): string {
   const parts: string[] = [];
   const open: string[] = [];
   let elements = 0;
-  let at = xml.search(/<([\w-]{1,20}:)?RegisterDescription[\s>/]/);
-  if (at < 0) throw damaged('is not a GenICam description: it has no RegisterDescription element');
+  let strays = 0;
+  let at = rootOf(xml);
 
   const skipPast = (end: string): string => {
     const [from, to] = [at, xml.indexOf(end, at)];
@@ -74,6 +84,7 @@ function tidy(xml: string, warn: (warning: string) => void): string {
     } else if (!whole || closing || inText) {
       if (!inText) warn(`There is a stray "<" in <${open.at(-1)}>.`);
       if (open.length === 0) throw damaged('has a damaged RegisterDescription element');
+      if (++strays > MAX_STRAYS) throw damaged(`has more than ${MAX_STRAYS} stray "<"`);
       parts.push('&lt;');
       at++;
     } else if (tag === 'Extension' && !empty) {

@@ -87,6 +87,18 @@ function featuresOf(body, { words = {}, minor, ...options } = {}) {
   return { port, features: new FeatureMap(description, port, options) };
 }
 
+/** A value that the feature can take now, other than the present one where there is a choice. */
+async function otherValue(features, name) {
+  const { type, choices = [], min = 0, max = 1000, increment = 1 } = await features.info(name);
+  const now = await features.get(name);
+  if (type === 'boolean') return !now;
+  if (type === 'string') return 'other';
+  if (type === 'enumeration') return choices.findLast((choice) => choice !== now) ?? now;
+  const span = Math.min(Number(max) - Number(min), 1e6);
+  if (type === 'float') return Number(min) + span * 0.37;
+  return Number(min) + Math.ceil((span * 0.37) / Number(increment)) * Number(increment);
+}
+
 const parsed = new Map();
 
 function corpusFile(name) {
@@ -110,6 +122,7 @@ module.exports = {
   enumeration,
   formula,
   featuresOf,
+  otherValue,
   corpusFile,
   corpusDescription,
   corpusNames,

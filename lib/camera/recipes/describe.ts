@@ -1,11 +1,12 @@
 // The features as a tree, for people and for the editor's feature browser.
-import { isLinkError, messageOf } from '../../common/errors';
-import type { FeatureInfo, FeatureMap, FeatureValue, Visibility } from '../../genicam';
+import { hasCode, isLinkError, messageOf } from '../../common/errors';
+import type { FeatureInfo, FeatureMap, FeatureOutline, FeatureValue, Visibility } from '../../genicam';
 import { addTo, reach } from '../../genicam/model';
 import { withSelection } from './selection';
 import { targetOf } from './targets';
 
-export interface FeatureDescription extends FeatureInfo {
+/** Without `values`, only the outline is there, with the choices that the XML lists. */
+export interface FeatureDescription extends FeatureOutline, Partial<Omit<FeatureInfo, keyof FeatureOutline>> {
   value?: FeatureValue;
   /** The key that was asked for, where that is not the feature's name: `Gain[Red]`, or a standard name. */
   key?: string;
@@ -22,7 +23,7 @@ export interface Category {
 }
 
 export interface FeatureTree {
-  /** By name, or by the keys that were asked for. Those that this model does not implement are left out. */
+  /** By name, or by the keys that were asked for. With values, those that this model lacks are left out unless named. */
   features: Record<string, FeatureDescription>;
   categories: Category[];
   /** What is wrong with the camera's XML. */
@@ -32,6 +33,7 @@ export interface FeatureTree {
 export interface DescribeOptions {
   /** Features, in the form of a recipe's keys, or categories. All by default. */
   names?: string[];
+  /** False leaves out all that the camera would be asked for: values, access and limits. */
   values?: boolean;
 }
 
@@ -43,9 +45,19 @@ async function withValue(features: FeatureMap, info: FeatureInfo): Promise<Featu
   try {
     return { ...info, value: await features.get(info.name) };
   } catch (error) {
-    if (isLinkError(error)) throw error;
-    return { ...info, error: messageOf(error) };
+    // Chunks and events have no value in between.
+    return hasCode(error, 'GIGE_UNAVAILABLE') ? info : failed(info, error);
   }
+}
+
+function failed(description: FeatureDescription, error: unknown): FeatureDescription {
+  if (isLinkError(error)) throw error;
+  return { ...description, error: messageOf(error) };
+}
+
+function outlined(features: FeatureMap, name: string): FeatureDescription {
+  const choices = features.graph.node(name).entries?.map((entry) => entry.name);
+  return { ...features.outline(name), ...(choices && { choices }) };
 }
 
 /** Each category once, and only if something in it is among `keys`, which gives the keys for each feature. */
@@ -69,21 +81,28 @@ function categoryOf(
 
 export async function describeFeatures(
   features: FeatureMap,
-  { names, values = false }: DescribeOptions,
+  { names, values = true }: DescribeOptions,
 ): Promise<FeatureTree> {
   const { graph } = features;
   const found = new Map<string, FeatureDescription>();
   const isCategory = (name: string): boolean => graph.nodes.get(name)?.kind === 'Category';
   const members = reach(names?.filter(isCategory) ?? [], (name) => graph.nodes.get(name)?.pFeature ?? []);
-  for (const info of await features.infos(features.names().filter((name) => !names || members.has(name)))) {
-    if (info.access !== 'NI') found.set(info.name, values ? await withValue(features, info) : info);
+  const listed = features.names().filter((name) => !names || members.has(name));
+  if (!values) for (const name of listed) found.set(name, outlined(features, name));
+  for (const info of values ? await features.infos(listed) : []) {
+    if (info.access !== 'NI') found.set(info.name, await withValue(features, info));
   }
   await withSelection(features, async (selection) => {
     for (const key of names?.filter((name) => !isCategory(name)) ?? []) {
       const { name, choices } = await targetOf(features, key);
-      await selection.select(choices);
-      const info = await features.info(name);
-      found.set(key, { ...(values ? await withValue(features, info) : info), ...(key !== name && { key }) });
+      let description = outlined(features, name);
+      if (values) {
+        description = await selection
+          .select(choices)
+          .then(async () => withValue(features, await features.info(name)))
+          .catch((error: unknown) => failed({ ...features.outline(name), access: 'NA' }, error));
+      }
+      found.set(key, key === name ? description : { ...description, key });
     }
   });
 

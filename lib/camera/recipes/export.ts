@@ -25,8 +25,12 @@ const MAX_INDEXES = 256;
 const MAX_LUT_INDEXES = 4096;
 const MAX_COMBINATIONS = 16_384;
 
-function isSetting(features: FeatureMap, { name, type, visibility, selects }: FeatureOutline): boolean {
-  if (!SETTING_TYPES.includes(type) || visibility === 'Invisible' || selects) return false;
+function isSetting(
+  features: FeatureMap,
+  { name, type, visibility, selects, streamable }: FeatureOutline,
+): boolean {
+  if (!SETTING_TYPES.includes(type) || visibility === 'Invisible' || selects || streamable === false)
+    return false;
   const { graph } = features;
   const categories = reach([name], (each) => [graph.categoryOf(each)?.name ?? each]);
   if (!name.startsWith('GevEvent') && [...categories].some((each) => LEFT_OUT_CATEGORY.test(each)))

@@ -14,8 +14,9 @@ interface Line {
 }
 
 const SELECTOR = /(Selector|Index)$/;
-const MAX_SELECTORS = 200;
-const LINE = /^([A-Za-z_][\w.]*(?:\[[^\]]*\])*)(?:[\t ]*=[\t ]*|[\t ]+|$)(?:\{([^}]*=[^}]*)\}[\t ]*)?(.*)$/;
+const MAX_SELECTORS = 100;
+const MAX_LINES = 50_000;
+const LINE = /^([A-Za-z_][\w.]*(?:\[[^\]]*\])*)(?:[\t ]*=[\t ]*|[\t ]+|$)(?:\{(\w+=[^}]*)\}[\t ]*)?(.*)$/;
 
 /** A spreadsheet wraps a cell in quotes. */
 const unquoted = (text: string): string =>
@@ -24,7 +25,10 @@ const unquoted = (text: string): string =>
 function readLines(text: string): Line[] {
   const lines: Line[] = [];
   let context = new Map<string, string>();
-  for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
+  const raws = text.split(/\r\n|\r|\n/);
+  if (raws.length > MAX_LINES)
+    throw new GigeError('GIGE_LIMIT', `the recipe has more than the limit of ${MAX_LINES} lines.`);
+  for (const [index, raw] of raws.entries()) {
     const line = raw.trim().replace(/^"([^"]*)"/, '$1');
     if (!line || /^(#|\/\/)/.test(line)) continue;
     const [, name, braces, rest = ''] = LINE.exec(line) ?? [];

@@ -1,6 +1,7 @@
 // A recipe as steps for this camera. Every name and value is checked here, before anything is written.
 import { GigeError } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
+import { typeOf } from '../../genicam/model';
 import { parseKey } from './keys';
 import type { Recipe } from './keys';
 import { MANAGED, Rank, gatesOf, rankOf } from './rules';
@@ -32,7 +33,8 @@ export function isSame(
   b: FeatureValue | undefined,
 ): boolean {
   if (a === b) return true;
-  if (typeof a !== 'number' || typeof b !== 'number' || features.outline(name).type !== 'float') return false;
+  if (typeof a !== 'number' || typeof b !== 'number' || typeOf(features.graph.node(name)) !== 'float')
+    return false;
   return Math.abs(a - b) <= Math.abs(b) * FLOAT_TOLERANCE;
 }
 

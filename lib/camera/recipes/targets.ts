@@ -57,7 +57,13 @@ function choicesIn(
 /** A selector that `recipe` sets by itself holds for the keys that do not name it. */
 export async function targetOf(features: FeatureMap, key: string, recipe: Recipe = {}): Promise<Target> {
   const parsed = parseKey(key);
-  const variant = await variantOf(features, spelling(features, parsed.name), recipe);
+  const name = spelling(features, parsed.name);
+  const variant = await variantOf(features, name, recipe);
+  if (!features.has(variant.name))
+    throw new GigeError(
+      'GIGE_UNKNOWN_FEATURE',
+      `there is no feature ${show(name)}, nor a known variant of it.`,
+    );
   const governing = features.outline(variant.name).selectors;
   const given = choicesIn(features, parsed, governing);
   const choices = [...new Set([...governing, ...given.keys()])].flatMap((selector) => {

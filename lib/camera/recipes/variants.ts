@@ -94,7 +94,7 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
       return scaled(features, name, standard.unit, candidate, own);
     unitless ??= candidate;
   }
-  if (!unitless) return itself(features, name);
+  if (!unitless || features.has(name)) return itself(features, name);
   const { min, max } = await features.info(unitless);
   throw new GigeError(
     'GIGE_UNKNOWN_FEATURE',

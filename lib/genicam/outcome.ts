@@ -1,0 +1,54 @@
+// What became of a write or command once the camera has acknowledged it.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicMs } from '../common/clock';
+import { GigeError, hasCode, isLinkError } from '../common/errors';
+import { accessOf } from './access';
+import type { GenNode } from './model';
+import { entryValue } from './reader';
+import type { Reader } from './reader';
+import { Pass, Trail } from './trail';
+
+const FIRST_POLL_MS = 5;
+
+const fresh = (): Trail => Trail.start(new Pass(), true);
+
+/** A command with a PollingTime is done when its register no longer holds the value that started it. */
+export async function untilDone(
+  reader: Reader,
+  command: GenNode,
+  value: bigint,
+  timeoutMs: number,
+): Promise<void> {
+  const { PollingTime, pValue } = command.tags;
+  if (!PollingTime || !pValue) return;
+  const target = reader.graph.node(pValue);
+  if (target.tags.Value !== undefined) return;
+  const deadline = monotonicMs() + timeoutMs;
+  const longestPause = Math.min(Number(PollingTime) || FIRST_POLL_MS, timeoutMs);
+  try {
+    if (!(await accessOf(reader, target, Trail.start())).readable) return;
+    for (let pause = FIRST_POLL_MS; (await reader.number(target, fresh())) == value; pause *= 2) {
+      if (monotonicMs() > deadline) {
+        throw new GigeError('GIGE_TIMEOUT', `${command.name} has not finished after ${timeoutMs / 1000} s.`);
+      }
+      await sleep(Math.min(pause, longestPause));
+    }
+  } catch (error) {
+    // The command was taken. Its register may turn out to be unreadable, and a reset ends the link.
+    const isReset = isLinkError(error) && command.name === 'DeviceReset';
+    if (!hasCode(error, 'GIGE_REFUSED') && !isReset) throw error;
+  }
+}
+
+/** pError names an enumeration in which the camera reports how the write went. Zero is success. */
+export async function checkOutcome(reader: Reader, node: GenNode): Promise<void> {
+  const report = reader.graph.nodes.get(node.tags.pError ?? '');
+  const code = report && (await reader.number(report, fresh()));
+  if (!code) return;
+  const entry = report.entries?.find((each) => entryValue(each) == code);
+  const why = entry?.tags.ToolTip ? ` (${entry.tags.ToolTip})` : '';
+  throw new GigeError(
+    'GIGE_REFUSED',
+    `${node.name} failed: the camera reports ${entry?.name ?? code}${why}.`,
+  );
+}
