@@ -1,0 +1,81 @@
+// gige-camera: holds the camera while any node uses it.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import type { Camera, CameraStatus } from '../../lib/camera';
+import { about, GigeError } from '../../lib/common/errors';
+import { registerRoutes } from '../admin';
+import { REDEPLOY_MS } from '../shared/use-camera';
+import type { CameraNode } from '../shared/use-camera';
+import { openConfigured, simulatorBehind } from './options';
+import type { CameraProperties } from './options';
+
+function logStatus(node: Node, camera: Camera): void {
+  let last: string | undefined;
+  camera.on('warning', (error) => node.warn(error.message));
+  camera.on('status', ({ state, error, setting }: CameraStatus) => {
+    const { model = '', address = '', serial = '' } = camera.info ?? {};
+    const text =
+      error?.message ?? (state === 'connected' ? `${model} ${address} connected, serial ${serial}` : last);
+    if (text === last) return;
+    last = text;
+    if (setting !== undefined) node.error(error);
+    else if (error) node.warn(text);
+    else node.log(text);
+  });
+}
+
+function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties): void {
+  const users = new Set<Node>();
+  let camera: Camera | undefined;
+  let refusal: GigeError | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const close = (lingerMs: number): void => {
+    clearTimeout(timer);
+    void camera?.close({ lingerMs });
+    camera = undefined;
+  };
+
+  node.current = () => camera;
+
+  node.acquire = (user) => {
+    clearTimeout(timer);
+    users.add(user);
+    if (refusal) throw refusal;
+    if (camera) return camera;
+    try {
+      camera = openConfigured(node.id, config);
+    } catch (error) {
+      refusal = about(config.name || 'gige-camera', error);
+      node.error(refusal);
+      throw refusal;
+    }
+    logStatus(node, camera);
+    return camera;
+  };
+
+  node.release = (user) => {
+    // A user that is being redeployed comes back at once, and finds the camera as it left it.
+    if (users.delete(user) && users.size === 0 && camera) timer = setTimeout(close, REDEPLOY_MS, 0);
+  };
+
+  node.simulator = async () => {
+    if (refusal) throw refusal;
+    const hosted = camera && simulatorBehind(camera);
+    if (hosted) return hosted.simulator();
+    throw new GigeError(
+      'GIGE_UNSUPPORTED',
+      'this camera is not simulated. Choose a simulator in its gige-camera node.',
+    );
+  };
+
+  node.on('close', () => close(REDEPLOY_MS));
+}
+
+function register(RED: NodeAPI): void {
+  registerRoutes(RED);
+  RED.nodes.registerType('gige-camera', function (this: CameraNode, config: NodeDef & CameraProperties) {
+    RED.nodes.createNode(this, config);
+    createCameraNode(this, config);
+  });
+}
+
+export = register;

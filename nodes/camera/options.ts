@@ -1,0 +1,36 @@
+// From the properties of a gige-camera node, deployed or not, to a camera.
+import { openCamera } from '../../lib/camera';
+import type { Camera, CameraOptions } from '../../lib/camera';
+import { isBlank, LINK_OPTIONS } from '../../lib/camera/options';
+import { oneOf } from '../../lib/common/values';
+import { HostedSimulator, SIMULATED_MODELS } from '../shared/simulators';
+
+export type CameraProperties = Record<string, unknown>;
+
+const simulators = new WeakMap<Camera, HostedSimulator>();
+
+/** Throws for properties that make no sense. */
+export function openConfigured(id: string, properties: CameraProperties): Camera {
+  const { simulate } = properties;
+  const isReal = isBlank(simulate) || simulate === false;
+  const hosted = isReal
+    ? undefined
+    : HostedSimulator.acquire(id, oneOf('simulate', simulate, SIMULATED_MODELS));
+  const options: CameraProperties = { address: hosted?.address ?? properties.address };
+  for (const name of ['settings', ...LINK_OPTIONS]) options[name] = properties[name];
+  try {
+    const camera = openCamera(options as unknown as CameraOptions);
+    if (!hosted) return camera;
+    simulators.set(camera, hosted);
+    void camera.released.then(() => hosted.release());
+    return camera;
+  } catch (error) {
+    void hosted?.release();
+    throw error;
+  }
+}
+
+/** The simulator behind a camera from `openConfigured`, if it has one. */
+export function simulatorBehind(camera: Camera): HostedSimulator | undefined {
+  return simulators.get(camera);
+}

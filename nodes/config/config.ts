@@ -1,0 +1,85 @@
+// gige-config: a camera's features.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import type { Camera } from '../../lib/camera';
+import { isBlank } from '../../lib/camera/options';
+import type { Recipe } from '../../lib/camera/recipes';
+import { GigeError } from '../../lib/common/errors';
+import { SerialQueue } from '../../lib/common/serial-queue';
+import { isRecord, show } from '../../lib/common/values';
+import { actionOf, onInput, typedValue } from '../shared/input';
+import { useCamera } from '../shared/use-camera';
+
+const ACTIONS = ['read', 'write', 'execute', 'describe', 'export'] as const;
+type Action = (typeof ACTIONS)[number];
+
+interface ConfigConfig extends NodeDef {
+  camera?: string;
+  action?: string;
+  payload?: unknown;
+  payloadType?: string;
+}
+
+/** Undefined if the payload is no list of names. Commas within a selector's brackets do not split. */
+function namesIn(payload: unknown): string[] | undefined {
+  if (Array.isArray(payload)) return payload as string[];
+  if (isRecord(payload)) return Object.keys(payload);
+  if (typeof payload !== 'string') return undefined;
+  if (!/^\s*[[{]/.test(payload)) return payload.match(/[^\s,;[]+(\s*\[[^\]]*\])*/g) ?? undefined;
+  try {
+    return namesIn(JSON.parse(payload));
+  } catch {
+    return undefined;
+  }
+}
+
+function needNames(action: Action, payload: unknown): string[] {
+  const names = namesIn(payload);
+  if (names) return names;
+  throw new GigeError(
+    'GIGE_BAD_VALUE',
+    `${action} takes a feature's name or a list of them, not ${show(payload)}.`,
+  );
+}
+
+/** With no action chosen, a recipe is written and names are read. */
+function actionFor(payload: unknown): Action {
+  const isRecipeText = typeof payload === 'string' && /^\s*[{#]|\t/.test(payload);
+  return isRecord(payload) || ArrayBuffer.isView(payload) || isRecipeText ? 'write' : 'read';
+}
+
+/** Gives the new payload. */
+async function perform(camera: Camera, action: Action, payload: unknown): Promise<unknown> {
+  switch (action) {
+    case 'read':
+      return camera.read(needNames(action, payload));
+    case 'write':
+      return camera.write(payload as Recipe);
+    case 'execute':
+      for (const name of needNames(action, payload)) await camera.execute(name);
+      return payload;
+    case 'describe':
+      return camera.describe({ names: isRecord(payload) ? undefined : namesIn(payload), values: true });
+    case 'export':
+      return camera.export();
+  }
+}
+
+function register(RED: NodeAPI): void {
+  RED.nodes.registerType('gige-config', function (this: Node, config: ConfigConfig) {
+    RED.nodes.createNode(this, config);
+    const use = useCamera(RED, this, config);
+    const type = config.payloadType || 'msg';
+    const source = type === 'msg' && isBlank(config.payload) ? 'payload' : (config.payload ?? '');
+    // A context store may answer out of turn, and messages must keep theirs.
+    const inTurn = new SerialQueue();
+
+    onInput(this, async (msg, send) => {
+      const payload = await inTurn.run(() => typedValue(RED, this, msg, source, type));
+      const action = actionOf(msg, config.action || actionFor(payload), ACTIONS);
+      msg.payload = await perform(use.camera(), action, payload);
+      send(msg);
+    });
+  });
+}
+
+export = register;

@@ -1,0 +1,41 @@
+// gige-grab: frames as messages.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import type { Frame } from '../../lib/camera';
+import { oneOf } from '../../lib/common/values';
+import { offerPicture } from '../admin';
+import { refuseToRun } from '../shared/input';
+import type { Message } from '../shared/input';
+import { useCamera } from '../shared/use-camera';
+import { runSnap } from './snap';
+import type { SnapProperties } from './snap';
+import { runStream } from './stream';
+import type { StreamProperties } from './stream';
+
+type GrabConfig = NodeDef & StreamProperties & SnapProperties & { camera?: string; mode?: string };
+
+function register(RED: NodeAPI): void {
+  RED.nodes.registerType('gige-grab', function (this: Node, config: GrabConfig) {
+    RED.nodes.createNode(this, config);
+    const use = useCamera(RED, this, config);
+    const toMessage = ({ pixels, info }: Frame, msg: Message): Message => {
+      offerPicture(RED, this, {
+        pixels,
+        width: info.width,
+        height: info.height,
+        pixelFormat: info.pixelFormat,
+      });
+      return Object.assign(msg, { payload: pixels, frame: info });
+    };
+    try {
+      if (oneOf('The mode', config.mode || 'stream', ['stream', 'snap']) === 'snap') {
+        runSnap(RED, this, config, use, toMessage);
+      } else {
+        runStream(this, config, use, toMessage);
+      }
+    } catch (error) {
+      refuseToRun(this, error);
+    }
+  });
+}
+
+export = register;

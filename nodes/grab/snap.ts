@@ -1,0 +1,72 @@
+// gige-grab in snap mode.
+import type { Node, NodeAPI } from 'node-red';
+import type { Frame, SnapOptions } from '../../lib/camera';
+import { isBlank } from '../../lib/camera/options';
+import { SerialQueue } from '../../lib/common/serial-queue';
+import { onInput, typedValue } from '../shared/input';
+import type { Message } from '../shared/input';
+import { REDEPLOY_MS } from '../shared/use-camera';
+import type { CameraUse } from '../shared/use-camera';
+
+export interface SnapProperties {
+  count?: unknown;
+  countType?: string;
+  timeout?: unknown;
+  timeoutType?: string;
+}
+
+export function runSnap(
+  RED: NodeAPI,
+  node: Node,
+  config: SnapProperties,
+  use: CameraUse,
+  toMessage: (frame: Frame, msg: Message) => Message,
+): void {
+  const disarm = use.opened?.arm();
+  node.on('close', () => {
+    use.opened?.cancelSnaps(node);
+    disarm?.(REDEPLOY_MS);
+  });
+  // A context store may answer out of turn, and messages must keep theirs.
+  const inTurn = new SerialQueue();
+  let waiting = 0;
+
+  const setting = async (msg: Message, value: unknown, type = 'num'): Promise<unknown> => {
+    const found = isBlank(value) ? undefined : await typedValue(RED, node, msg, value, type || 'num');
+    return isBlank(found) ? undefined : found;
+  };
+  const optionsOf = async (msg: Message): Promise<SnapOptions> =>
+    ({
+      count: await setting(msg, config.count, config.countType),
+      timeoutMs: await setting(msg, config.timeout, config.timeoutType),
+    }) as SnapOptions;
+
+  onInput(node, async (msg, send) => {
+    const options = await inTurn.run(() => optionsOf(msg));
+    use.status.show(++waiting > 1 ? `${waiting} waiting` : 'waiting', 'blue', 'ring');
+    const frames = await use
+      .camera()
+      .snap({ ...options, consumer: node })
+      .finally(() =>
+        --waiting > 0 ? use.status.show(`${waiting} waiting`, 'blue', 'ring') : use.status.show(),
+      );
+
+    const id = RED.util.generateId();
+    const messages = frames.map((frame, index) => {
+      frame.info.snap = true;
+      if (frames.length === 1) return toMessage(frame, msg);
+      // As the Split node does, so that a Join node puts the burst together.
+      const part = RED.util.cloneMessage(msg);
+      part.parts = {
+        id,
+        index,
+        count: frames.length,
+        type: 'array',
+        len: 1,
+        ...(msg.parts !== undefined && { parts: msg.parts }),
+      };
+      return toMessage(frame, part);
+    });
+    send([messages]);
+  });
+}

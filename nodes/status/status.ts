@@ -1,0 +1,72 @@
+// gige-status: a camera's state changes, statistics and events as messages.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { ratesBetween } from '../../lib/camera';
+import type { CameraEvent, CameraStatus, Statistics } from '../../lib/camera';
+import { isBlank } from '../../lib/camera/options';
+import { booleanFrom, numberIn } from '../../lib/common/values';
+import { onInput, refuseToRun } from '../shared/input';
+import type { Message } from '../shared/input';
+import { useCamera } from '../shared/use-camera';
+import type { CameraUse } from '../shared/use-camera';
+
+const DEFAULT_INTERVAL_S = 5;
+
+interface StatusConfig extends NodeDef {
+  camera?: string;
+  states?: unknown;
+  interval?: unknown;
+  events?: unknown;
+}
+
+function report(node: Node, config: StatusConfig, use: CameraUse): void {
+  const isOn = (name: 'states' | 'events'): boolean =>
+    isBlank(config[name]) || booleanFrom(name, config[name]);
+  const [states, events] = [isOn('states'), isOn('events')];
+  const seconds = isBlank(config.interval)
+    ? DEFAULT_INTERVAL_S
+    : numberIn('The interval', config.interval, { min: 0, max: 86_400 });
+  const { opened } = use;
+
+  const message = (topic: string, payload: object): Message => {
+    const { vendor, model, serial, address } = opened?.info ?? {};
+    return { topic, payload, ...(opened?.info && { camera: { vendor, model, serial, address } }) };
+  };
+  const stateOf = ({ state, error }: CameraStatus): object => ({
+    state,
+    ...(error && { error: { code: error.code, message: error.message } }),
+  });
+  let last: Statistics | undefined = opened?.statistics();
+  const statistics = (): Message => {
+    const camera = use.camera();
+    const now = camera.statistics();
+    const rates = ratesBetween(last ?? now, now);
+    last = now;
+    const totals: Partial<Statistics> = { ...now, lost: { ...now.lost } };
+    delete totals.at;
+    return message('statistics', { ...stateOf(camera.status), ...rates, ...totals });
+  };
+  const onEvent = (event: CameraEvent): void => node.send(message('event', structuredClone(event)));
+
+  if (states) use.onStatus((status) => node.send(message('state', stateOf(status))));
+  if (events) opened?.on('event', onEvent);
+  const timer =
+    opened && seconds > 0 ? setInterval(() => node.send(statistics()), 1000 * seconds) : undefined;
+  node.on('close', () => {
+    clearInterval(timer);
+    opened?.off('event', onEvent);
+  });
+  onInput(node, (msg, send) => send(Object.assign(msg, statistics())));
+}
+
+function register(RED: NodeAPI): void {
+  RED.nodes.registerType('gige-status', function (this: Node, config: StatusConfig) {
+    RED.nodes.createNode(this, config);
+    try {
+      report(this, config, useCamera(RED, this, config));
+    } catch (error) {
+      refuseToRun(this, error);
+    }
+  });
+}
+
+export = register;
