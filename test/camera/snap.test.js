@@ -1,0 +1,136 @@
+const assert = require('node:assert/strict');
+const { assertAllExact, useCameras } = require('../support/cameras');
+const { untilStatistics } = require('../support/simulator');
+const { until } = require('../support/until');
+
+const SOFTWARE = { mode: 'edge', source: 'software', exposure: '100us' };
+const HARDWARE = { mode: 'edge', source: 'optIn2', exposure: '100us' };
+
+const outcome = (snap) => snap.then((frames) => frames.map(({ info }) => info.id).join(), ({ code }) => code);
+
+describe('snap', () => {
+  const { start, connect } = useCameras();
+
+  async function triggered(plan, faults) {
+    const simulator = await start({ faults });
+    const camera = await connect(simulator);
+    await camera.configureTrigger(plan);
+    camera.arm();
+    await untilStatistics(simulator, ({ acquiring }) => acquiring);
+    /** One edge on the input, and the wait until the camera can take the next. */
+    const trigger = async () => {
+      const before = await simulator.statistics();
+      await simulator.pulseInput('optIn2', '50us');
+      await untilStatistics(simulator, ({ frames, ns }) => frames > before.frames && ns > before.ns + 25e6);
+    };
+    return { simulator, camera, trigger };
+  }
+
+  for (const [name, faults] of Object.entries({
+    'a healthy camera': {},
+    'frames that wait in the camera': { frameDelay: 60 },
+    'old frames at the start of acquisition': { staleFrames: 4 },
+    'a camera without a clock': { noTickRate: true },
+  })) {
+    it(`gives a free-running frame whose exposure began after the call, with ${name}`, async () => {
+      const simulator = await start({ faults });
+      const camera = await connect(simulator);
+      for (let round = 0; round < 6; round++) {
+        const { ticks } = await simulator.statistics();
+        const [record] = await assertAllExact(simulator, await camera.snap());
+        assert.ok(BigInt(record.exposureStartTicks) >= BigInt(ticks), `round ${round}`);
+      }
+    });
+  }
+
+  it('passes over old frames that a triggered camera had queued', async () => {
+    const simulator = await start({ faults: { staleFrames: 3 } });
+    const camera = await connect(simulator);
+    await camera.configureTrigger(SOFTWARE);
+    const { ticks } = await simulator.statistics();
+    const [record] = await assertAllExact(simulator, await camera.snap());
+    assert.ok(BigInt(record.exposureStartTicks) >= BigInt(ticks));
+  });
+
+  it('gives queued free-running snaps a frame each, in order, and stops the stream afterwards', async () => {
+    const simulator = await start();
+    const camera = await connect(simulator);
+    const ids = (await Promise.all(Array.from({ length: 20 }, () => outcome(camera.snap())))).map(Number);
+    assert.ok(ids.every((id, index) => index === 0 || id > ids[index - 1]), ids.join());
+    await untilStatistics(simulator, ({ acquiring }) => !acquiring);
+  });
+
+  it('fires one software trigger for each frame of each burst', async () => {
+    const { simulator, camera } = await triggered(SOFTWARE);
+    const snaps = [2, 1, 3].map((count) => outcome(camera.snap({ count })));
+    assert.deepEqual(await Promise.all(snaps), ['1,2', '3', '4,5,6']);
+    assert.equal((await simulator.statistics()).triggers, 6);
+  });
+
+  it('fails only the snap whose software-triggered frame is broken or lost', async () => {
+    const { simulator, camera } = await triggered(SOFTWARE);
+    assert.equal(await outcome(camera.snap()), '1');
+    await simulator.setFaults({ breakFrames: 1 });
+    assert.deepEqual(await Promise.all([camera.snap(), camera.snap()].map(outcome)), ['GIGE_FRAME_LOST', '3']);
+    await simulator.setFaults({ loseFrames: 1 });
+    const snaps = [camera.snap({ timeoutMs: 100 }), camera.snap()];
+    assert.deepEqual(await Promise.all(snaps.map(outcome)), ['GIGE_TIMEOUT', '5']);
+  });
+
+  it('keeps a triggered frame when a recipe pauses the stream right behind it', async () => {
+    const { camera } = await triggered(SOFTWARE);
+    for (const Width of [320, 640, 160]) {
+      const [[frame]] = await Promise.all([camera.snap(), camera.read('Height').then(() => camera.write({ Width }))]);
+      assert.ok(frame.pixels.length > 0);
+    }
+  });
+
+  it('waits for a hardware trigger, and takes no frame from before the call', async () => {
+    const { camera, trigger } = await triggered(HARDWARE, { frameDelay: 100 });
+    await trigger();
+    const snap = outcome(camera.snap({ timeoutMs: 30_000 }));
+    await trigger();
+    assert.equal(await snap, '2');
+  });
+
+  for (const fault of ['breakFrames', 'loseFrames']) {
+    it(`shifts no hardware-triggered snap after ${fault}`, async () => {
+      const { simulator, camera, trigger } = await triggered(HARDWARE);
+      const snaps = [1, 2, 1].map((count) => outcome(camera.snap({ count, timeoutMs: 30_000 })));
+      await trigger();
+      await simulator.setFaults({ [fault]: 1 });
+      for (let edge = 0; edge < 3; edge++) await trigger();
+      assert.deepEqual(await Promise.all(snaps), ['1', 'GIGE_FRAME_LOST', '4']);
+    });
+  }
+
+  it('does not blame the next snap for the frame that an earlier one timed out on', async () => {
+    const { simulator, camera, trigger } = await triggered(HARDWARE);
+    await trigger();
+    await until(() => camera.statistics().frames === 1);
+    await simulator.setFaults({ loseFrames: 1 });
+    const first = outcome(camera.snap({ timeoutMs: 50 }));
+    await trigger();
+    assert.equal(await first, 'GIGE_TIMEOUT');
+    const second = outcome(camera.snap({ timeoutMs: 30_000 }));
+    await trigger();
+    assert.equal(await second, '3');
+  });
+
+  it('times out with the cause when no hardware trigger comes', async () => {
+    const { camera } = await triggered(HARDWARE);
+    await assert.rejects(camera.snap({ timeoutMs: 30 }), {
+      code: 'GIGE_TIMEOUT',
+      message: /^CB-030GE .*: no frame came within 30 ms\. The camera waits for a hardware trigger/,
+    });
+  });
+
+  it('fails waiting snaps when the camera is closed, and refuses bad options', async () => {
+    const { camera } = await triggered(HARDWARE);
+    await assert.rejects(camera.snap({ count: 0 }), { code: 'GIGE_BAD_OPTION' });
+    const snap = outcome(camera.snap());
+    await camera.read('Width');
+    await camera.close();
+    assert.equal(await snap, 'GIGE_CLOSED');
+  });
+});
