@@ -1,10 +1,23 @@
 // Files that the commands read and write. A run that fails leaves every existing file as it was.
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { access, chmod, constants, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  access,
+  chmod,
+  constants,
+  open,
+  readdir,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
 import { GigeError, messageOf } from '../common/errors';
+import type { Call } from './command';
+import { UsageError } from './exit-codes';
 
 /** Stands for standard input or output in the place of a file. */
 export const STANDARD_STREAM = '-';
@@ -100,4 +113,19 @@ export async function withOutputs<Value>(work: (outputs: Outputs) => Promise<Val
   } finally {
     await outputs.discard();
   }
+}
+
+/** The file that is named after the camera, or with --output. */
+export function outputFile({ operands, value }: Call): string | undefined {
+  if (operands[1] && value('output')) throw new UsageError('the file is named twice.');
+  return operands[1] ?? value('output');
+}
+
+/** `frame.png`, else `frame2.png` and so on: a name that no file here has, with or without a frame number. */
+export async function unusedName(stem: string, extension: string): Promise<string> {
+  const stems = new Set((await readdir('.')).map((name) => name.replace(/(-\d+)?\.\w+$/, '')));
+  let name = stem;
+  for (let number = 2; stems.has(name); number++) name = `${stem}${number}`;
+  await checkWritable(`${name}.${extension}`);
+  return `${name}.${extension}`;
 }

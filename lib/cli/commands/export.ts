@@ -1,0 +1,29 @@
+import type { Command } from '../command';
+import { checkWritable, outputFile, STANDARD_STREAM, withOutputs } from '../files';
+import { DESCRIPTION_FLAGS, withCamera } from '../session';
+import { counted, safeJson } from '../terminal';
+
+export const command: Command = {
+  operands: 'CAMERA [FILE]',
+  details:
+    'Saves every setting as a JSON recipe, which gige set and the nodes take. Without FILE it is printed.',
+  flags: {
+    output: { short: 'o', value: 'FILE', help: 'the same as FILE' },
+    ...DESCRIPTION_FLAGS,
+  },
+  examples: ['gige export 192.168.10.20 recipe.json', 'gige export left-camera | gige set right-camera -'],
+  async run(call) {
+    const { terminal } = call;
+    const file = outputFile(call) ?? STANDARD_STREAM;
+    if (file !== STANDARD_STREAM) await checkWritable(file);
+    const recipe = await withCamera(call, {}, (camera) => {
+      terminal.progress('Reading every setting');
+      return camera.export();
+    });
+    const text = `${safeJson(recipe)}\n`;
+    if (file === STANDARD_STREAM) return terminal.bytes(text);
+    await withOutputs((outputs) => outputs.write(file, text));
+    const settings = Object.keys(recipe).length;
+    terminal.result({ file, settings }, [`Saved ${counted(settings, 'setting')} in ${file}.`]);
+  },
+};

@@ -1,0 +1,23 @@
+import type { Command } from '../command';
+import { recipeLines } from '../recipe-words';
+import { DESCRIPTION_FLAGS, withCamera } from '../session';
+
+export const command: Command = {
+  operands: 'CAMERA FEATURE...',
+  details:
+    'Reads features. One feature prints as its bare value, several as a table. It takes no control, so it ' +
+    'also works while a flow runs the camera.',
+  flags: {
+    control: { help: 'take control, which a name with a selector, such as Gain[Red], may need' },
+    ...DESCRIPTION_FLAGS,
+  },
+  examples: ['gige get 192.168.10.20 Width Height PixelFormat', 'width=$(gige get left-camera Width)'],
+  async run(call) {
+    const names = call.operands.slice(1);
+    const values = await withCamera(call, { readOnly: !call.has('control') }, (camera) => camera.read(names));
+    call.terminal.result(
+      values,
+      names.length === 1 ? Object.values(values).map(String) : recipeLines(values),
+    );
+  },
+};

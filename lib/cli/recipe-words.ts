@@ -1,0 +1,44 @@
+// A recipe from the command line: NAME=VALUE pairs and files, in any mix.
+import { existsSync } from 'node:fs';
+import { MAX_RECIPE_BYTES, parseRecipe } from '../camera/recipes/recipe-text';
+import type { Recipe } from '../camera/recipes/recipe-text';
+import { about, GigeError } from '../common/errors';
+import { show } from '../common/values';
+import { UsageError } from './exit-codes';
+import { readInput, STANDARD_STREAM } from './files';
+import { columns } from './terminal';
+
+/** An equals sign within a selector's brackets belongs to the name. */
+const PAIR = /^((?:[^=[\]/\\]|\[[^\]]*\])+)=(.*)$/s;
+
+async function fromFile(file: string, signal: AbortSignal): Promise<Recipe> {
+  if (/^\w*(\[.*\])?=?$/.test(file) && !existsSync(file)) {
+    throw new UsageError(
+      `${show(file)} is neither a file nor a pair. Write NAME=VALUE, with no space around the sign.`,
+    );
+  }
+  const bytes = await readInput(file, MAX_RECIPE_BYTES, signal);
+  try {
+    const recipe = parseRecipe(bytes);
+    if (Object.keys(recipe).length > 0) return recipe;
+    throw new GigeError('GIGE_BAD_RECIPE', 'it holds no setting.');
+  } catch (error) {
+    throw about(file === STANDARD_STREAM ? 'standard input' : file, error);
+  }
+}
+
+/** A later word overrides an earlier one, so that a pair can amend a file. */
+export async function recipeFrom(words: string[], signal: AbortSignal): Promise<Recipe> {
+  const entries: [string, Recipe[string]][] = [];
+  for (const word of words) {
+    const [, name, value = ''] = PAIR.exec(word) ?? [];
+    if (/^\s*\{/.test(word)) entries.push(...Object.entries(parseRecipe(word)));
+    else if (name !== undefined) entries.push(...Object.entries(parseRecipe({ [name.trim()]: value })));
+    else entries.push(...Object.entries(await fromFile(word, signal)));
+  }
+  return Object.fromEntries(entries);
+}
+
+export function recipeLines(recipe: Recipe): string[] {
+  return columns(Object.entries(recipe).map(([name, value]) => [name, String(value)]));
+}

@@ -1,0 +1,126 @@
+// Runs a camera for a moment and notes what happens. Judging it is left to the checks.
+import { Camera } from '../camera';
+import type { FrameInfo, LinkReport, Statistics } from '../camera';
+import type { Outcome } from '../camera/link';
+import { isLinkError } from '../common/errors';
+import { PacketSizeBits, Register } from '../gvcp/bootstrap';
+import { pause, throwIfAborted } from '../gvcp/discovery';
+import type { FoundCamera } from '../gvcp/discovery';
+import type { Port } from './host';
+
+/** How long a camera may take over its first frame, beyond its own frame time. */
+const PATIENCE_MS = 2000;
+const LONGEST_WAIT_MS = 15_000;
+/** What a camera works out comes before what it was asked for. */
+const RATE_FEATURES = [
+  'ResultingFrameRate',
+  'ResultingFrameRateAbs',
+  'AcquisitionResultingFrameRate',
+  'AcquisitionFrameRate',
+];
+
+/** A camera that also tells how it is triggered: only then does silence mean a blocked stream. */
+export class ProbedCamera extends Camera {
+  howTriggered(): Promise<Outcome<'triggering'>> {
+    return this.connection.run(() => this.connection.operate('triggering'));
+  }
+}
+
+/** What can be read without control. */
+export interface Demand {
+  payloadBytes?: number;
+  packetSize: number;
+  largestPacket?: number;
+  framesPerSecond?: number;
+  /** Mbit/s of the camera's own link. */
+  linkSpeed?: number;
+}
+
+export interface Trial {
+  link: LinkReport;
+  /** It sends only when triggered, or too seldom to wait for. */
+  isIdle: boolean;
+  statistics: Statistics;
+  /** As the camera sent them, lost ones too. */
+  framesPerSecond?: number;
+  /** Why the stream did not start or went away. */
+  error?: Error;
+}
+
+/** All that is known of one camera. */
+export interface Examined {
+  camera: FoundCamera;
+  port?: Port;
+  demand?: Demand;
+  trial?: Trial;
+}
+
+/** Undefined where the camera lacks the feature or register. */
+async function optional(reading: Promise<unknown>): Promise<number | undefined> {
+  const value = await reading.catch((error: unknown) => {
+    if (isLinkError(error)) throw error;
+  });
+  return Number(value) > 0 ? Number(value) : undefined;
+}
+
+export async function readDemand(camera: Camera): Promise<Demand> {
+  const feature = (name: string): Promise<number | undefined> =>
+    optional(camera.read(name).then((values) => values[name]));
+  let framesPerSecond: number | undefined;
+  for (const name of RATE_FEATURES) framesPerSecond ??= await feature(name);
+  const size = 'GevSCPSPacketSize';
+  return {
+    framesPerSecond,
+    payloadBytes: await feature('PayloadSize'),
+    packetSize: ((await optional(camera.readRegister(Register.StreamPacketSize))) ?? 0) & PacketSizeBits.Size,
+    largestPacket: await optional(
+      camera.describe({ names: [size] }).then(({ features }) => features[size]?.max),
+    ),
+    linkSpeed: await optional(camera.readRegister(Register.LinkSpeed)),
+  };
+}
+
+/** By the camera's own clock where it has one, which a busy host cannot distort. */
+function rateOf(first: FrameInfo, last: FrameInfo, periods: number, ticksPerSecond = 0): number | undefined {
+  const ticks = Number(BigInt(last.ticks) - BigInt(first.ticks));
+  const seconds = ticksPerSecond > 0 && ticks > 0 ? ticks / ticksPerSecond : (last.time - first.time) / 1000;
+  return periods > 0 && seconds > 0 ? periods / seconds : undefined;
+}
+
+/** Streams for `seconds` from the first frame. The stream runs on until the camera is closed. */
+export async function tryStream(
+  camera: ProbedCamera,
+  link: LinkReport,
+  seconds: number,
+  signal?: AbortSignal,
+): Promise<Trial> {
+  const { source, longestFrameMs = 0 } = await camera.howTriggered();
+  const waitMs = PATIENCE_MS + 2 * longestFrameMs;
+  const isIdle = source !== 'free' || waitMs > LONGEST_WAIT_MS;
+  const begun = new AbortController();
+  let first: FrameInfo | undefined;
+  let last: FrameInfo | undefined;
+  let periods = 0;
+  camera.stream(({ info }) => {
+    if (first) periods += 1 + info.skipped;
+    first ??= info;
+    last = info;
+    begun.abort();
+  });
+  // Operations take turns, so this one returns once the stream has been started.
+  await camera.readRegister(Register.Version);
+  if (!isIdle) await pause(waitMs, AbortSignal.any(signal ? [begun.signal, signal] : [begun.signal]));
+  if (first || isIdle) await pause(seconds * 1000, signal);
+  throwIfAborted(signal);
+
+  const framesPerSecond = first && last && rateOf(first, last, periods, camera.info?.ticksPerSecond);
+  const { error } = camera.status;
+  const isOwnFinding = error?.code === 'GIGE_NO_IMAGE';
+  return {
+    link,
+    isIdle,
+    statistics: camera.statistics(),
+    framesPerSecond,
+    error: isOwnFinding ? undefined : error,
+  };
+}
