@@ -1,28 +1,83 @@
-// The routes behind the dialogs.
+// The routes behind the dialogs. docs/editor.md lists them.
 import type { NodeAPI } from 'node-red';
-import { GigeError } from '../../lib/common/errors';
+import { GigeError, toErrorData } from '../../lib/common/errors';
 import { discover } from '../../lib/gvcp/discovery';
+import { setIp } from '../../lib/gvcp/set-ip';
+import type { SetIpRequest } from '../../lib/gvcp/set-ip';
+import { registerFeatureRoutes } from './feature-routes';
 import { latestFrame } from './frames';
 import type { OfferedPicture } from './frames';
 import { previewOf } from './previews';
+import type { CameraReply, PictureReply } from './replies';
 import { route } from './route';
+import type { RouteRequest } from './route';
+import { cameraOf, closeSession, findCamera, openSession } from './sessions';
+import { startViewing, stopViewing, viewerOf } from './viewers';
 
 export { offerPicture } from './frames';
 export { route } from './route';
+export { cameraOf } from './sessions';
 
 /** The newest frame of a picture widget's `source`. */
 export function pictureOf(RED: NodeAPI, source: unknown): OfferedPicture {
-  const node = RED.nodes.getNode(String(source));
-  const frame = node && latestFrame(node);
+  const camera = findCamera(RED, source)?.camera;
+  const owner = camera ? viewerOf(camera) : RED.nodes.getNode(String(source));
+  const frame = owner && latestFrame(owner);
   if (frame) return frame.input ?? frame.picture;
-  throw new GigeError('GIGE_NO_IMAGE', 'No frame has arrived yet.');
+  throw new GigeError('GIGE_NO_IMAGE', 'no frame has arrived yet.');
 }
 
-export function registerRoutes(RED: NodeAPI): void {
-  route(RED, 'POST', 'scan', 'read', async () => ({ cameras: await discover() }));
-  route(RED, 'GET', 'pictures/:source', 'read', ({ params, query }) => {
+async function picture(RED: NodeAPI, { params, query }: RouteRequest): Promise<PictureReply> {
+  const size = query.size === 'thumbnail' ? 'thumbnail' : 'dialog';
+  const camera = findCamera(RED, params.source)?.camera;
+  if (!camera) {
     const node = RED.nodes.getNode(String(params.source));
-    if (!node) return { known: false };
-    return previewOf(node, query.size === 'thumbnail' ? 'thumbnail' : 'dialog', Number(query.after));
+    return node ? previewOf(node, size, Number(query.after)) : { known: false };
+  }
+  const viewer = viewerOf(camera);
+  const reply = await previewOf(viewer, size, Number(query.after));
+  const { error } = camera.status;
+  return { ...reply, live: viewer.isLive, error: error ? toErrorData(error) : reply.error };
+}
+
+/** A camera that is away is an answer, not a failed request. */
+async function state(RED: NodeAPI, { params, query }: RouteRequest): Promise<CameraReply> {
+  const found = findCamera(RED, params.source);
+  if (!found) return { state: 'unknown' };
+  const { camera, deployed } = found;
+  if (query.wait) {
+    // Looking for a camera by name can take longer than a lease, which the editor goes on renewing.
+    await camera.ready().catch(() => undefined);
+  }
+  const { state, error } = camera.status;
+  return { state, error: error && toErrorData(error), identity: camera.info, deployed };
+}
+
+/** All who ask while a scan runs share it, so that asking often cannot flood the network. */
+let scanning: Promise<unknown> | undefined;
+
+export function registerRoutes(RED: NodeAPI): void {
+  route(RED, 'POST', 'scan', 'read', async () => ({
+    cameras: await (scanning ??= discover().finally(() => (scanning = undefined))),
+  }));
+  route(RED, 'POST', 'set-ip', 'write', ({ body }) => setIp(body as unknown as SetIpRequest));
+  route(RED, 'GET', 'pictures/:source', 'read', (request) => picture(RED, request));
+
+  route(RED, 'POST', 'sessions', 'write', ({ body }) => ({ session: openSession(RED, body) }));
+  route(RED, 'DELETE', 'sessions/:source', 'write', async ({ params }) => {
+    const found = findCamera(RED, params.source);
+    if (found) stopViewing(found.camera);
+    await closeSession(String(params.source));
   });
+
+  route(RED, 'GET', 'cameras/:source/state', 'read', (request) => state(RED, request));
+  route(RED, 'POST', 'cameras/:source/link', 'write', ({ params }) => cameraOf(RED, params.source).link());
+  route(RED, 'POST', 'cameras/:source/live', 'write', ({ params }) => {
+    startViewing(cameraOf(RED, params.source), true);
+  });
+  route(RED, 'DELETE', 'cameras/:source/live', 'write', ({ params }) => {
+    const found = findCamera(RED, params.source);
+    if (found) stopViewing(found.camera);
+  });
+  registerFeatureRoutes(RED);
 }

@@ -1,4 +1,5 @@
 // What the routes answer. Types and constants only: the editor imports them too.
+import type { FeatureDescription } from '../../lib/camera/recipes/describe';
 import type { ErrorData } from '../../lib/common/errors';
 import type { Identity } from '../../lib/gvcp/bootstrap';
 
@@ -25,6 +26,8 @@ export interface PictureReply {
   known: boolean;
   /** Missing when there is no frame newer than the one that the editor has. */
   preview?: Preview;
+  /** The editor is running the camera's stream. */
+  live?: boolean;
   /** Since the newest frame came. */
   ageMs?: number;
   error?: ErrorData;
@@ -36,7 +39,9 @@ export interface CameraReply {
   identity?: Identity & { address: string };
   /** A deployed flow uses this camera. */
   deployed?: boolean;
-  packetSize?: number;
-  /** Mbit/s. */
-  linkSpeed?: number;
 }
+
+export const MOST_DETAILS = 200;
+
+/** By the keys that were asked for. A feature that cannot be described has only its `error`. */
+export type Details = Record<string, Partial<FeatureDescription>>;

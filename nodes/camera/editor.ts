@@ -1,21 +1,51 @@
-import { asText, busy, button, cameraLink, dialog, field, LivePicture, note } from '../editor';
+import type { LinkReport } from '../../lib/camera';
+import type { Recipe } from '../../lib/camera/recipes';
+import { messageOf } from '../../lib/common/errors';
+import { asText, browseFeatures, busy, button, cameraLink, dialog, field, isEnv, LivePicture, note, parseRecipe } from '../editor';
 import type { Dialog } from '../editor';
 import { addScan } from './editor-scan';
 
 async function testConnection(form: Dialog, result: JQuery): Promise<void> {
+  const link = cameraLink(form);
   note(result, form.t('camera.connecting'));
-  const { identity, packetSize, linkSpeed } = await cameraLink(form).connect();
+  const { identity, deployed } = await link.connect();
+  const connected = form.t('camera.connected', { ...identity });
+  if (deployed || link.isReadOnly()) {
+    note(result, `${connected} ${deployed ? form.t('camera.deployed') : ''}`, 'good');
+    return;
+  }
+  const { packetSize, linkSpeed } = await link.call<LinkReport>('POST', 'link');
   const facts = [
-    form.t('camera.connected', { ...identity }),
-    packetSize && form.t('camera.packets', { bytes: packetSize }),
+    connected,
+    form.t('camera.packets', { bytes: packetSize }),
     linkSpeed && form.t('camera.linkSpeed', { speed: linkSpeed }),
   ];
   note(result, facts.filter(Boolean).join(' '), 'good');
 }
 
+/** Throws for settings that cannot be read. Those in an environment variable are out of the editor's sight. */
+function recipeOf(form: Dialog): Recipe {
+  const settings = form.text('settings');
+  return isEnv(settings) || settings.trim() === '' ? {} : parseRecipe(settings);
+}
+
+function addFeatureButton(form: Dialog, result: JQuery): void {
+  const onDone = (recipe: Recipe): void =>
+    form.set('settings', Object.keys(recipe).length > 0 ? JSON.stringify(recipe, null, 1) : '');
+  const browse = button('list', form.t('gige.features.button'), () => {
+    try {
+      browseFeatures(form, { purpose: 'recipe', picked: recipeOf(form), onDone });
+    } catch (error) {
+      note(result, messageOf(error), 'error');
+    }
+  });
+  form.find('#gige-camera-settings').append(browse.attr('id', 'gige-camera-features'));
+}
+
 function prepare(form: Dialog): void {
   const result = form.find('#gige-camera-test');
   const picture = new LivePicture(form, form.find('#gige-camera-picture'), { gauges: true });
+  addFeatureButton(form, result);
   const test = button('plug', form.t('camera.test'), () =>
     busy(test, result, () => testConnection(form, result)),
   );
@@ -42,11 +72,11 @@ RED.nodes.registerType('gige-camera', {
       asText(value).trim() || other('simulate') ? undefined : node._('camera.needsAddress'),
     ),
     simulate: field.choice('', 'The simulated model', ['CB-030GE', 'CM-030GE']),
-    settings: field.text(''),
+    settings: field.text('', parseRecipe),
     readOnly: field.checkbox(false),
-    packetSize: field.number('', 'The packet size', { min: 576, max: 16_384, whole: true }),
-    bandwidth: field.number('', 'The bandwidth', { min: 0, max: 100_000 }),
-    streamPort: field.number('', 'The stream port', { min: 0, max: 65_535, whole: true }),
+    packetSize: field.number('', 'The packet size', { min: 220, max: 16_384, whole: true }),
+    bandwidth: field.number('', 'The bandwidth', { min: 1, max: 100_000 }),
+    streamPort: field.number('', 'The stream port', { min: 1, max: 65_535, whole: true }),
     hostAddress: field.text(),
     xmlFile: field.text(),
     registerAccess: field.choice('auto', 'The register access', ['auto', 'register', 'memory']),

@@ -1,6 +1,46 @@
-import { COLOR, dialog, field, labelStyle } from '../editor';
+import type { Recipe } from '../../lib/camera/recipes';
+import { messageOf } from '../../lib/common/errors';
+import { isRecord } from '../../lib/common/values';
+import { asText, browseFeatures, button, COLOR, dialog, field, labelStyle, notify, parseRecipe } from '../editor';
+import type { Dialog } from '../editor';
+import { actionFor, namesIn } from './payload';
 
 const ACTIONS = ['write', 'read', 'execute', 'describe', 'export'];
+
+/** What the dialog itself holds, as opposed to what a message or the context will bring. */
+function literalOf(form: Dialog): string {
+  return ['json', 'str'].includes(form.text('payloadType')) ? form.text('payload').trim() : '';
+}
+
+function browse(form: Dialog): void {
+  const literal = literalOf(form);
+  const action = form.text('action') || (literal ? actionFor(literal) : 'write');
+  const isRecipe = action === 'write';
+  const names = Object.fromEntries((namesIn(literal) ?? []).map((name) => [name, '']));
+  browseFeatures(form, {
+    purpose: isRecipe ? 'recipe' : action === 'execute' ? 'commands' : 'names',
+    picked: isRecipe && literal ? parseRecipe(literal) : names,
+    onDone(picked: Recipe) {
+      form.input('payload').typedInput('type', 'json');
+      form.set('payload', isRecipe ? picked : Object.keys(picked));
+    },
+  });
+}
+
+function prepare(form: Dialog): void {
+  const features = button('list', form.t('gige.features.button'), () => {
+    try {
+      browse(form);
+    } catch (error) {
+      notify(messageOf(error), 'error');
+    }
+  });
+  form.find('#gige-config-tools').append(features.attr('id', 'gige-config-features'));
+  form.watch(['action'], () => {
+    const action = form.text('action');
+    form.find('#gige-config-tip').text(form.t(`config.tips.${ACTIONS.includes(action) ? action : 'auto'}`));
+  });
+}
 
 RED.nodes.registerType('gige-config', {
   category: 'GigE Vision',
@@ -15,7 +55,9 @@ RED.nodes.registerType('gige-config', {
     action: field.choice('', 'The action', ACTIONS),
     payload: field.when(
       (other) => other('action') !== 'export',
-      field.typed('payload', 'payloadType', ['msg', 'json', 'str', 'flow', 'global', 'env']),
+      field.typed('payload', 'payloadType', ['msg', 'json', 'str', 'flow', 'global', 'env'], (value, _type, other) => {
+        if ((other('action') || actionFor(value)) === 'write') parseRecipe(isRecord(value) ? value : asText(value));
+      }),
     ),
     payloadType: field.text('msg'),
   },
@@ -23,10 +65,5 @@ RED.nodes.registerType('gige-config', {
     return this.name || this._(this.action ? 'config.labelWith' : 'config.label', { action: this.action });
   },
   labelStyle,
-  oneditprepare: dialog((form) => {
-    form.watch(['action'], () => {
-      const action = form.text('action');
-      form.find('#gige-config-tip').text(form.t(`config.tips.${ACTIONS.includes(action) ? action : 'auto'}`));
-    });
-  }),
+  oneditprepare: dialog(prepare),
 });

@@ -4,7 +4,7 @@ import { LEASE_MS } from '../admin/replies';
 import type { CameraReply } from '../admin/replies';
 import { call, mayWrite } from './api';
 import type { Dialog } from './dialog';
-import { fieldsOf, propertyOf } from './properties';
+import { asText, fieldsOf, isEnv, isOn, propertyOf } from './properties';
 
 /** Properties of a camera that make no difference to the connection. */
 const NOT_FOR_CONNECTING = ['name', 'settings'];
@@ -29,6 +29,8 @@ export class CameraLink {
   private session?: { key: string; id: Promise<string> };
   private readonly renewal = window.setInterval(() => void this.renew(), LEASE_MS / 3);
   private isClosed = false;
+  /** The source whose stream the dialog is running. All of its pictures show that. */
+  live?: string;
 
   constructor(private readonly dialog: Dialog) {
     const release = (): void => this.release();
@@ -43,6 +45,11 @@ export class CameraLink {
 
   node(): EditorNode | undefined {
     return cameraNodeOf(this.dialog.node);
+  }
+
+  isReadOnly(): boolean {
+    const node = this.node();
+    return node !== undefined && isOn(propertyOf(node, 'readOnly'));
   }
 
   /** The id of the camera's node, unless it was edited since the deploy. It may yet be unknown to the runtime. */
@@ -95,10 +102,17 @@ export class CameraLink {
     throw new GigeError(code, message);
   }
 
+  /** Those in an environment variable are out of the editor's sight, and wait for the deploy. */
+  async writeSettings(): Promise<void> {
+    const node = this.node();
+    const recipe = node ? asText(propertyOf(node, 'settings')).trim() : '';
+    if (recipe && !isEnv(recipe)) await this.call('POST', 'write', { recipe });
+  }
+
   release(): void {
     // Should this fail, the lease runs out.
     this.session?.id.then((id) => call('DELETE', `sessions/${id}`)).catch(() => undefined);
-    this.session = undefined;
+    this.session = this.live = undefined;
   }
 
   /** Forgets a session that ran out, as it does while the browser holds back a hidden tab's timers. */

@@ -62,7 +62,7 @@ function typed(
   fallback: unknown,
   typeProperty: string,
   types: (string | object)[],
-  parse?: (value: unknown, type: string) => unknown,
+  parse?: (value: unknown, type: string, other: (property: string) => unknown) => unknown,
 ): Field {
   const check: Check = (value, other) => {
     const type = String(other(typeProperty));
@@ -71,7 +71,7 @@ function typed(
     const asText = typeof value === 'string' ? value : JSON.stringify(value);
     const fault = RED.utils.validateTypedProperty(asText, type, {});
     if (fault !== true) return fault;
-    if (isLiteral) parse?.(value, type);
+    if (isLiteral) parse?.(value, type, other);
     return undefined;
   };
   return { ...custom(fallback, check), typed: { typeProperty, types } };

@@ -1,12 +1,15 @@
 // The toolkit that every dialog is built on. The browser gets one copy, from resources/.
+import featureStyles from './features/styles.css';
 import styles from './styles.css';
 import { drawThumbnails } from './thumbnails';
 
+export { parseRecipe } from '../../lib/camera/recipes/recipe-text';
 export { call, mayWrite, repeat } from './api';
 export { cameraLink, cameraNodeOf } from './camera-link';
 export type { CameraLink } from './camera-link';
 export { dialog } from './dialog';
 export type { Dialog } from './dialog';
+export { browseFeatures } from './features/browser';
 export { field } from './fields';
 export type { Check } from './fields';
 export { LivePicture } from './live-picture';
@@ -15,5 +18,5 @@ export type { Tone } from './look';
 export { asText, isEnv, isOn, propertyOf, storedProperty } from './properties';
 export type { Point, Rectangle, ShownRectangle } from './rectangles';
 
-$('<style>').text(styles).appendTo(document.head);
+$('<style>').text(styles + featureStyles).appendTo(document.head);
 drawThumbnails();

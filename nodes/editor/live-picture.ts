@@ -19,8 +19,8 @@ export interface PictureOptions extends RectangleEvents {
   gauges?: boolean;
   /** The most that the picture takes, in CSS pixels. */
   maxHeight?: number;
-  /** Runs once the camera is connected, before Live starts it. */
-  beforeLive?(deployed: boolean): Promise<void>;
+  /** Runs before Live starts the camera. By default one that no flow uses is given its settings. */
+  beforeLive?: () => Promise<void>;
   onFrame?(preview: Preview): void;
 }
 
@@ -43,7 +43,6 @@ export class LivePicture {
   private readonly fault = element('div', 'gige-note');
   private readonly liveButton: JQuery;
   private sensor?: Size;
-  private liveSource?: string;
   private isFaultPassing = false;
 
   constructor(
@@ -65,16 +64,16 @@ export class LivePicture {
         this.gauges?.root ?? [],
         this.fault,
       );
-    this.clear();
+    this.gauges?.clear();
+    this.showLive(this.link.live);
 
     const isShown = (): boolean => container[0]?.checkVisibility?.() ?? container.is(':visible');
-    const stopPolling = repeat(REST_MS, isShown, () => this.poll());
-    this.stop = stopPolling;
-    dialog.onClose(stopPolling);
+    this.stop = repeat(REST_MS, isShown, () => this.poll());
+    dialog.onClose(this.stop);
   }
 
   get isLive(): boolean {
-    return this.liveSource !== undefined;
+    return this.link.live !== undefined;
   }
 
   setRectangles(rectangles: ShownRectangle[], selected?: number): void {
@@ -90,7 +89,7 @@ export class LivePicture {
   setLive(isLive: boolean): void {
     note(this.fault);
     this.isFaultPassing = false;
-    const was = this.liveSource;
+    const was = this.link.live;
     if (!isLive) {
       this.showLive(undefined);
       // Should this fail, the lease runs out.
@@ -99,7 +98,7 @@ export class LivePicture {
     }
     busy(this.liveButton, this.fault, async () => {
       const { deployed = false } = await this.link.connect();
-      await this.options.beforeLive?.(deployed);
+      await (this.options.beforeLive ? this.options.beforeLive() : deployed || this.link.writeSettings());
       await this.link.call('POST', 'live');
       this.showLive(await this.link.source());
     });
@@ -109,6 +108,7 @@ export class LivePicture {
   clear(): void {
     this.setLive(false);
     this.preview = this.source = undefined;
+    this.hint.show();
     this.stage.hide();
     this.caption.text('');
     this.gauges?.clear();
@@ -116,22 +116,25 @@ export class LivePicture {
 
   private showLive(source: string | undefined): void {
     const { t } = this.dialog;
-    this.liveSource = source;
+    this.link.live = source;
     this.liveButton.find('i').attr('class', `fa fa-${source ? 'stop' : 'play'}`);
-    this.liveButton.find('span').text(t(source ? 'gige.picture.stop' : 'gige.picture.live'));
+    const label = this.liveButton.find('span');
+    const text = t(source ? 'gige.picture.stop' : 'gige.picture.live');
+    if (label.text() !== text) label.text(text);
     const idle = this.link.node() ? 'gige.picture.idle' : 'gige.picture.noCamera';
     this.hint.text(t(source ? 'gige.picture.waiting' : idle)).toggle(!this.preview);
   }
 
   /** Live frames, else those that reach the node, else those that its camera sends for other nodes. */
   private sources(): string[] {
-    if (this.liveSource) return [this.liveSource];
+    if (this.link.live) return [this.link.live];
     const { node } = this.dialog;
     const own = node.type === 'gige-camera' || this.dialog.isEdited('camera') ? undefined : node.id;
     return [own, this.link.deployedId()].filter((source) => source !== undefined);
   }
 
   private async poll(): Promise<void> {
+    this.showLive(this.link.live);
     try {
       for (const source of this.sources()) {
         const after = source === this.source ? (this.preview?.sequence ?? 0) : 0;
@@ -140,16 +143,12 @@ export class LivePicture {
           `pictures/${encodeURIComponent(source)}?after=${after}`,
         );
         if (!this.sources().includes(source)) return;
-        if (!reply.known && source === this.liveSource) {
-          this.showLive(undefined);
-          await this.link.renew();
-        }
+        if (source === this.link.live && !reply.live) this.showLive(undefined);
         this.showFault(reply.error?.message);
         if (reply.ageMs === undefined) continue;
         this.show(source, reply.preview, reply.ageMs);
         return;
       }
-      this.showLive(this.liveSource);
     } catch (error) {
       this.showFault(messageOf(error));
     }

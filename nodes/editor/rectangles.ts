@@ -70,7 +70,7 @@ export class RectangleLayer {
   private isDragging = false;
 
   constructor(private readonly events: RectangleEvents) {
-    this.root.toggleClass('gige-layer-active', Boolean(events.onPick ?? events.onDraw));
+    this.root.toggleClass('gige-layer-active', 'onPick' in events || 'onDraw' in events);
     this.root[0]?.addEventListener('pointerdown', (event) => this.drag(event));
   }
 

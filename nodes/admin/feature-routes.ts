@@ -1,0 +1,58 @@
+// The routes of the feature browser.
+import type { NodeAPI } from 'node-red';
+import type { Camera } from '../../lib/camera';
+import type { Recipe } from '../../lib/camera/recipes';
+import { GigeError, isLinkError, messageOf } from '../../lib/common/errors';
+import { MOST_DETAILS } from './replies';
+import type { Details } from './replies';
+import { route } from './route';
+import { cameraOf } from './sessions';
+
+/** A camera does one operation at a time, so short ones let a flow's triggers in between. */
+const NAMES_AT_ONCE = 8;
+
+function namesIn({ names }: Record<string, unknown>): string[] {
+  const isList = Array.isArray(names) && names.every((name) => typeof name === 'string');
+  if (isList && names.length <= MOST_DETAILS) return names;
+  throw new GigeError('GIGE_BAD_OPTION', `names must be a list of at most ${MOST_DETAILS} features.`);
+}
+
+async function detailsOf(camera: Camera, names: string[], atOnce = NAMES_AT_ONCE): Promise<Details> {
+  let details: Details = {};
+  for (let at = 0; at < names.length; at += atOnce) {
+    const batch = names.slice(at, at + atOnce);
+    const found = await camera.describe({ names: batch, values: true }).then(
+      ({ features }) => features,
+      (error: unknown) => {
+        if (isLinkError(error)) throw error;
+        return batch.length > 1 ? detailsOf(camera, batch, 1) : { [batch[0]!]: { error: messageOf(error) } };
+      },
+    );
+    details = { ...details, ...found };
+  }
+  return details;
+}
+
+export function registerFeatureRoutes(RED: NodeAPI): void {
+  const onCamera = (
+    method: 'GET' | 'POST',
+    path: string,
+    permission: 'read' | 'write',
+    handler: (camera: Camera, body: Record<string, unknown>) => unknown,
+  ): void =>
+    route(RED, method, `cameras/:source/${path}`, permission, ({ params, body }) =>
+      handler(cameraOf(RED, params.source), body),
+    );
+
+  onCamera('GET', 'tree', 'read', (camera) => camera.describe({ outline: true } as object));
+  onCamera('POST', 'details', 'read', (camera, body) => {
+    const names = namesIn(body);
+    if (!names.some((name) => name.includes('['))) return detailsOf(camera, names);
+    throw new GigeError('GIGE_READ_ONLY', 'reading under a selector sets it, which takes write permission.');
+  });
+  // These two put every selector back, but they do write.
+  onCamera('POST', 'selected-details', 'write', (camera, body) => detailsOf(camera, namesIn(body)));
+  onCamera('POST', 'export', 'write', (camera) => camera.export());
+  onCamera('POST', 'write', 'write', (camera, { recipe }) => camera.write(recipe as Recipe));
+  onCamera('POST', 'execute', 'write', (camera, { name }) => camera.execute(name as string));
+}

@@ -1,0 +1,84 @@
+// The recipe, or the list of names, beside the tree. It needs no camera.
+import { MAX_RECIPE_BYTES, parseRecipe } from '../../../lib/camera/recipes/recipe-text';
+import { about, GigeError } from '../../../lib/common/errors';
+import { mayWrite } from '../api';
+import type { Dialog } from '../dialog';
+import { button, element } from '../look';
+import { valueFrom } from './controls';
+import type { FeatureModel } from './model';
+
+function download(name: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type: 'application/json' }));
+  element('a').attr({ href, download: name })[0]?.click();
+  URL.revokeObjectURL(href);
+}
+
+async function importFile(model: FeatureModel, file: File): Promise<void> {
+  try {
+    const recipe = parseRecipe(new Uint8Array(await file.slice(0, MAX_RECIPE_BYTES + 1).arrayBuffer()));
+    if (Object.keys(recipe).length === 0) throw new GigeError('GIGE_BAD_RECIPE', 'it names no feature.');
+    model.pick(recipe);
+  } catch (error) {
+    throw about(file.name, error);
+  }
+  if (model.writesThrough) await model.writeAll();
+}
+
+function fileButtons(model: FeatureModel, t: Dialog['t']): JQuery[] {
+  const chooser = $<HTMLInputElement>('<input type="file" id="gige-recipe-file">').hide();
+  chooser.on('change', () => {
+    const file = chooser[0]?.files?.[0];
+    if (file) void model.attempt(() => importFile(model, file)).finally(() => chooser.val(''));
+  });
+  const save = (): void => {
+    const name = (model.camera?.identity?.model ?? 'recipe').replace(/[^\w.-]+/g, '-');
+    download(`${name}.json`, `${JSON.stringify(Object.fromEntries(model.picked), null, 2)}\n`);
+  };
+  const action = (name: string, icon: string, onClick: () => void): JQuery =>
+    button(icon, t(`gige.features.${name}`), onClick).attr({
+      id: `gige-recipe-${name}`,
+      title: t(`gige.features.tips.${name}`),
+    });
+  const takeAll = action('takeAll', 'camera', () => void model.attempt(() => model.takeAll()));
+  model.onChange(() => takeAll.prop('disabled', !model.tree || !mayWrite()));
+  return [
+    action('import', 'upload', () => chooser[0]?.click()),
+    action('export', 'download', save),
+    takeAll,
+    action('clear', 'trash', () => model.drop(...model.picked.keys())),
+    chooser,
+  ];
+}
+
+export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
+  const isRecipe = model.purpose === 'recipe';
+  const list = element('div', 'gige-recipe').attr('data-empty', t(`gige.features.empty.${model.purpose}`));
+  const rows = new Map<string, JQuery>();
+
+  function addRow(key: string): JQuery {
+    const input = $('<input type="text">').attr('aria-label', key);
+    input.on('change', () => {
+      const text = String(input.val());
+      const isText = model.features.get(key.replace(/\[.*/, ''))?.type === 'string';
+      void model.edit({ [key]: isText ? text : valueFrom(text) }).then(() => input.val(String(model.picked.get(key))));
+    });
+    const remove = button('remove', '', () => model.drop(key)).addClass('red-ui-button-small');
+    const row = element('div')
+      .attr('data-key', key)
+      .append(element('span', '', key).attr('title', key), isRecipe ? input : [])
+      .append(remove.attr('title', t('gige.features.remove')));
+    rows.set(key, row.appendTo(list));
+    return row;
+  }
+
+  model.onChange(() => {
+    for (const [key, row] of rows) if (!model.picked.has(key) && rows.delete(key)) row.remove();
+    const before = rows.size;
+    for (const [key, value] of model.picked) {
+      const input = (rows.get(key) ?? addRow(key)).children('input');
+      if (input[0] !== document.activeElement) input.val(String(value));
+    }
+    if (rows.size === before + 1) list.scrollTop(list[0]!.scrollHeight);
+  });
+  return isRecipe ? [list, element('div', 'gige-toolbar').append(fileButtons(model, t))] : [list];
+}
