@@ -1,6 +1,7 @@
 // The newest frame of each node. Keeping it is all that a frame costs until an editor asks for a preview.
 import type { Node, NodeAPI } from 'node-red';
 import { monotonicMs } from '../../lib/common/clock';
+import type { PreviewOptions } from '../../lib/image/preview';
 
 export interface OfferedPicture {
   pixels: Uint8Array;
@@ -8,6 +9,8 @@ export interface OfferedPicture {
   height: number;
   pixelFormat: string;
   frame?: { offsetX?: unknown; offsetY?: unknown };
+  /** How the node develops it, so that the thumbnail on the canvas shows the node's result. */
+  options?: PreviewOptions;
 }
 
 export interface LatestFrame {

@@ -45,10 +45,7 @@ async function state(RED: NodeAPI, { params, query }: RouteRequest): Promise<Cam
   const found = findCamera(RED, params.source);
   if (!found) return { state: 'unknown' };
   const { camera, deployed } = found;
-  if (query.wait) {
-    // Looking for a camera by name can take longer than a lease, which the editor goes on renewing.
-    await camera.ready().catch(() => undefined);
-  }
+  if (query.wait) await camera.ready().catch(() => undefined);
   const { state, error } = camera.status;
   return { state, error: error && toErrorData(error), identity: camera.info, deployed };
 }

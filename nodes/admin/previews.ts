@@ -42,7 +42,8 @@ async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Pr
   clearTimeout(idleTimer);
   try {
     worker ??= acquireImageWorker();
-    const { jpeg, histogram, focus } = await worker.preview(picture, { maxWidth: SIZES[size].maxWidth });
+    const options = { ...(size === 'thumbnail' && picture.options), maxWidth: SIZES[size].maxWidth };
+const { jpeg, histogram, focus } = await worker.preview(picture, options);
     const { width, height, pixelFormat, frame } = picture;
     return {
       preview: {
