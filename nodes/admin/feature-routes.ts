@@ -44,7 +44,7 @@ export function registerFeatureRoutes(RED: NodeAPI): void {
       handler(cameraOf(RED, params.source), body),
     );
 
-  onCamera('GET', 'tree', 'read', (camera) => camera.describe({ outline: true } as object));
+  onCamera('GET', 'tree', 'read', (camera) => camera.describe({ values: false }));
   onCamera('POST', 'details', 'read', (camera, body) => {
     const names = namesIn(body);
     if (!names.some((name) => name.includes('['))) return detailsOf(camera, names);

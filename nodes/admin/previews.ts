@@ -43,7 +43,7 @@ async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Pr
   try {
     worker ??= acquireImageWorker();
     const options = { ...(size === 'thumbnail' && picture.options), maxWidth: SIZES[size].maxWidth };
-const { jpeg, histogram, focus } = await worker.preview(picture, options);
+    const { jpeg, histogram, focus } = await worker.preview(picture, options);
     const { width, height, pixelFormat, frame } = picture;
     return {
       preview: {

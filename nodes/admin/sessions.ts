@@ -39,7 +39,10 @@ export function findCamera(RED: NodeAPI, source: unknown): { camera: Camera; dep
 export function cameraOf(RED: NodeAPI, source: unknown): Camera {
   const found = findCamera(RED, source);
   if (found) return found.camera;
-  throw new GigeError('GIGE_NOT_CONNECTED', 'the camera is not open. Try again, or deploy a node that uses it.');
+  throw new GigeError(
+    'GIGE_NOT_CONNECTED',
+    'the camera is not open. Try again, or deploy a node that uses it.',
+  );
 }
 
 /** Replaces `${ENV}` as a deploy would, from the environment of the flow `z`. An unset one stays. */
@@ -78,12 +81,17 @@ export function openSession(RED: NodeAPI, { id, z, properties }: Record<string, 
     throw new GigeError('GIGE_BAD_OPTION', "a session needs the id and the properties of a camera's node.");
   }
   if (sessions.size >= MOST_SESSIONS) {
-    throw new GigeError('GIGE_LIMIT', `${MOST_SESSIONS} dialogs are using cameras already. Close one of them.`);
+    throw new GigeError(
+      'GIGE_LIMIT',
+      `${MOST_SESSIONS} dialogs are using cameras already. Close one of them.`,
+    );
   }
   const wanted = withEnvironment(RED, z, properties);
   const twin = deployedTwin(RED, id, wanted);
   // Any other option would make the shared connection start anew, and the flow lose frames.
-  const options = twin ? { address: wanted.address, simulate: wanted.simulate, readOnly: twin.readOnly } : wanted;
+  const options = twin
+    ? { address: wanted.address, simulate: wanted.simulate, readOnly: twin.readOnly }
+    : wanted;
   const camera = openConfigured(id, { ...options, settings: undefined });
   const session = randomUUID();
   const lease = setTimeout(() => void closeSession(session), LEASE_MS).unref();

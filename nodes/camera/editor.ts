@@ -1,7 +1,19 @@
 import type { LinkReport } from '../../lib/camera';
 import type { Recipe } from '../../lib/camera/recipes';
 import { messageOf } from '../../lib/common/errors';
-import { asText, browseFeatures, busy, button, cameraLink, dialog, field, isEnv, LivePicture, note, parseRecipe } from '../editor';
+import {
+  asText,
+  browseFeatures,
+  busy,
+  button,
+  cameraLink,
+  dialog,
+  field,
+  isEnv,
+  LivePicture,
+  note,
+  parseRecipe,
+} from '../editor';
 import type { Dialog } from '../editor';
 import { addScan } from './editor-scan';
 
@@ -49,7 +61,7 @@ function prepare(form: Dialog): void {
   const test = button('plug', form.t('camera.test'), () =>
     busy(test, result, () => testConnection(form, result)),
   );
-  picture.toolbar.prepend(test.attr('id', 'gige-camera-test-button'));
+  picture.toolbar.prepend(test.attr('id', 'gige-camera-test-button')).after(result);
   addScan(form);
 
   let chosen: string | undefined;

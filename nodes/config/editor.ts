@@ -1,7 +1,17 @@
 import type { Recipe } from '../../lib/camera/recipes';
 import { messageOf } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
-import { asText, browseFeatures, button, COLOR, dialog, field, labelStyle, notify, parseRecipe } from '../editor';
+import {
+  asText,
+  browseFeatures,
+  button,
+  COLOR,
+  dialog,
+  field,
+  labelStyle,
+  notify,
+  parseRecipe,
+} from '../editor';
 import type { Dialog } from '../editor';
 import { actionFor, namesIn } from './payload';
 
@@ -55,9 +65,15 @@ RED.nodes.registerType('gige-config', {
     action: field.choice('', 'The action', ACTIONS),
     payload: field.when(
       (other) => other('action') !== 'export',
-      field.typed('payload', 'payloadType', ['msg', 'json', 'str', 'flow', 'global', 'env'], (value, _type, other) => {
-        if ((other('action') || actionFor(value)) === 'write') parseRecipe(isRecord(value) ? value : asText(value));
-      }),
+      field.typed(
+        'payload',
+        'payloadType',
+        ['msg', 'json', 'str', 'flow', 'global', 'env'],
+        (value, _type, other) => {
+          if ((other('action') || actionFor(value)) === 'write')
+            parseRecipe(isRecord(value) ? value : asText(value));
+        },
+      ),
     ),
     payloadType: field.text('msg'),
   },

@@ -18,5 +18,7 @@ export type { Tone } from './look';
 export { asText, isEnv, isOn, propertyOf, storedProperty } from './properties';
 export type { Point, Rectangle, ShownRectangle } from './rectangles';
 
-$('<style>').text(styles + featureStyles).appendTo(document.head);
+$('<style>')
+  .text(styles + featureStyles)
+  .appendTo(document.head);
 drawThumbnails();

@@ -42,7 +42,8 @@ function choiceControl(onEdit: (value: Value) => void): Control {
     root: select,
     show(value, { choices = [] }, isEnabled) {
       const all = [...new Set([...choices, ...(value === undefined ? [] : [String(value)])])];
-      if (all.join() !== offered) select.empty().append(all.map((text) => element('option', '', text).val(text)));
+      if (all.join() !== offered)
+        select.empty().append(all.map((text) => element('option', '', text).val(text)));
       offered = all.join();
       if (select.val() !== value) select.val(String(value));
       select.prop('disabled', !isEnabled);

@@ -55,7 +55,8 @@ export class FeatureModel {
     this.camera = await this.link.connect();
     this.tree = await this.link.call<FeatureTree>('GET', 'tree');
     this.features = new Map(Object.entries(this.tree.features));
-    this.writesThrough = this.purpose === 'recipe' && mayWrite() && !this.camera.deployed && !this.link.isReadOnly();
+    this.writesThrough =
+      this.purpose === 'recipe' && mayWrite() && !this.camera.deployed && !this.link.isReadOnly();
   }
 
   isSelector(name: string): boolean {
@@ -77,7 +78,8 @@ export class FeatureModel {
     const selectors = this.features.get(name)?.selectors ?? [];
     const known = selectors.filter((selector) => this.selected(selector) !== undefined);
     const parts = known.map(
-      (selector) => `${known.length < selectors.length ? `${selector}=` : ''}${String(this.selected(selector))}`,
+      (selector) =>
+        `${known.length < selectors.length ? `${selector}=` : ''}${String(this.selected(selector))}`,
     );
     return parts.length === 0 ? name : `${name}[${parts.join(',')}]`;
   }

@@ -60,7 +60,9 @@ export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
     input.on('change', () => {
       const text = String(input.val());
       const isText = model.features.get(key.replace(/\[.*/, ''))?.type === 'string';
-      void model.edit({ [key]: isText ? text : valueFrom(text) }).then(() => input.val(String(model.picked.get(key))));
+      void model
+        .edit({ [key]: isText ? text : valueFrom(text) })
+        .then(() => input.val(String(model.picked.get(key))));
     });
     const remove = button('remove', '', () => model.drop(key)).addClass('red-ui-button-small');
     const row = element('div')

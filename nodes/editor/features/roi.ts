@@ -7,7 +7,14 @@ import type { FeatureModel } from './model';
 
 const AXES = [
   { start: 'x', extent: 'width', offset: 'OffsetX', size: 'Width', most: 'WidthMax', sensor: 'SensorWidth' },
-  { start: 'y', extent: 'height', offset: 'OffsetY', size: 'Height', most: 'HeightMax', sensor: 'SensorHeight' },
+  {
+    start: 'y',
+    extent: 'height',
+    offset: 'OffsetY',
+    size: 'Height',
+    most: 'HeightMax',
+    sensor: 'SensorHeight',
+  },
 ] as const;
 type Axis = (typeof AXES)[number];
 
@@ -36,7 +43,8 @@ export function sensorOf(model: FeatureModel): Size | undefined {
 /** As the recipe has it, or else the camera. */
 export function roiOf(model: FeatureModel): Rectangle {
   const roi = { x: 0, y: 0, width: 0, height: 0 };
-  const valueOf = (name: string): number => Number(model.picked.get(model.keyOf(name)) ?? numberOf(model, name)) || 0;
+  const valueOf = (name: string): number =>
+    Number(model.picked.get(model.keyOf(name)) ?? numberOf(model, name)) || 0;
   for (const { start, extent, offset, size } of AXES) {
     roi[start] = valueOf(offset);
     roi[extent] = valueOf(size);
@@ -51,7 +59,9 @@ export function recipeFor(model: FeatureModel, wanted: Rectangle): Recipe {
     const [size = {}, offset = {}] = [model.detailOf(axis.size), model.detailOf(axis.offset)];
     const length = lengthOf(model, axis);
     // The maxima hold for the present region only.
-    const extent = isSettable(size) ? snap(wanted[axis.extent], { ...size, max: length }) : Number(size.value);
+    const extent = isSettable(size)
+      ? snap(wanted[axis.extent], { ...size, max: length })
+      : Number(size.value);
     if (isSettable(size)) recipe[model.keyOf(axis.size)] = extent;
     if (!isSettable(offset)) continue;
     recipe[model.keyOf(axis.offset)] = snap(wanted[axis.start], { ...offset, max: length - extent });

@@ -8,6 +8,8 @@ import type { Control } from './controls';
 import { isSettable } from './model';
 import type { Detail, FeatureModel } from './model';
 
+const WIDEST_LIMITS = 2 ** 32 - 1;
+
 export class FeatureRow {
   readonly root = element('div', 'gige-feature');
   private readonly pickButton = element('button', 'gige-feature-name').attr('type', 'button');
@@ -44,12 +46,15 @@ export class FeatureRow {
   private moveSelector(value: string | number | boolean): void {
     const { model, feature } = this;
     model.select(feature.name, value);
-    if (model.purpose === 'recipe' && model.picked.has(feature.name)) void model.edit({ [feature.name]: value });
+    if (model.purpose === 'recipe' && model.picked.has(feature.name))
+      void model.edit({ [feature.name]: value });
   }
 
   private value(): Detail['value'] {
     const { model, feature } = this;
-    return model.isSelector(feature.name) ? model.selected(feature.name) : model.detailOf(feature.name)?.value;
+    return model.isSelector(feature.name)
+      ? model.selected(feature.name)
+      : model.detailOf(feature.name)?.value;
   }
 
   private togglePicked(): void {
@@ -76,33 +81,51 @@ export class FeatureRow {
 
     this.root.toggleClass('gige-picked', isPicked).prop('hidden', detail.access === 'NI');
     this.icon.attr('class', `fa fa-${isPicked ? 'check-square' : 'plus-square-o'}`);
-    this.pickButton.prop('disabled', !isPicked && !this.canPick(detail)).attr('aria-pressed', String(isPicked));
+    this.pickButton
+      .prop('disabled', !isPicked && !this.canPick(detail))
+      .attr('aria-pressed', String(isPicked));
     this.control?.show(shown, detail, isSettable(detail) && (isSelector ? mayWrite() : isRecipe));
     this.executeButton?.prop('disabled', !model.writesThrough || !isSettable(detail));
 
-    const differs = !isSelector && detail.value !== undefined && format(shown, detail) !== format(detail.value, detail);
-    let remark = feature.unit ?? '';
+    const differs =
+      !isSelector && detail.value !== undefined && format(shown, detail) !== format(detail.value, detail);
+    let remark = this.limits(detail) ?? feature.unit ?? '';
     if (differs) remark = t('gige.features.cameraHas', { value: format(detail.value, detail) });
     else if (detail.error) remark = t('gige.features.failed');
     else if (detail.access === 'NA') remark = t('gige.features.access.NA');
-    this.remark.text(remark).attr({ title: remark, 'data-tone': differs || detail.error ? 'warning' : 'plain' });
+    this.remark
+      .text(remark)
+      .attr({ title: remark, 'data-tone': differs || detail.error ? 'warning' : 'plain' });
+  }
+
+  /** Left out where they are only those of the number's type. */
+  private limits(detail: Detail): string | undefined {
+    const { min, max, unit = '' } = detail;
+    if (!isSettable(detail) || !(Number(max) - Number(min) < WIDEST_LIMITS)) return undefined;
+    return this.t('gige.features.limits', {
+      min: format(min, detail),
+      max: format(max, detail),
+      unit,
+    }).trim();
   }
 
   /** All that is known of the feature, for the pane under the tree. */
   explanation(): JQuery[] {
     const { model, feature, t } = this;
     const detail = model.detailOf(feature.name) ?? {};
-    const { access, min, max, increment, lockedBy, error } = detail;
-    const limits = { min: format(min, detail), max: format(max, detail), unit: feature.unit ?? '' };
+    const { access, increment, lockedBy, error } = detail;
+
     const facts = [
       feature.type,
       access && t(`gige.features.access.${access}`),
-      min !== undefined && max !== undefined && t('gige.features.limits', limits).trim(),
-      increment !== undefined && increment !== 1 && t('gige.features.step', { step: format(increment, detail) }),
+      this.limits(detail),
+      increment !== undefined &&
+        increment !== 1 &&
+        t('gige.features.step', { step: format(increment, detail) }),
       lockedBy?.length && t('gige.features.lockedBy', { names: lockedBy.join(', ') }),
     ];
     return [
-      element('div').append(element('b', '', model.keyOf(feature.name)), ' '),
+      element('b', '', model.keyOf(feature.name)),
       element('div', '', facts.filter(Boolean).join(' · ')),
       element('div', '', error ?? [feature.tooltip, feature.description].filter(Boolean).join(' ')),
     ];

@@ -28,9 +28,15 @@ export class FeatureTreeView {
     private readonly t: Dialog['t'],
     private readonly onReveal: () => void,
   ) {
-    this.level.append(LEVELS.map((name) => element('option', '', t(`gige.features.levels.${name}`)).val(name)));
+    this.level.append(
+      LEVELS.map((name) => element('option', '', t(`gige.features.levels.${name}`)).val(name)),
+    );
     this.level.on('change', () => this.draw());
-    this.root.append(element('div', 'gige-toolbar').append(this.search, this.level), this.list, this.explanation);
+    this.root.append(
+      element('div', 'gige-toolbar').append(this.search, this.level),
+      this.list,
+      this.explanation,
+    );
     this.search
       .attr('placeholder', t('gige.features.search'))
       .searchBox({ delay: SEARCH_DELAY_MS, change: () => this.draw() });
@@ -65,25 +71,32 @@ export class FeatureTreeView {
     const shown = new Set(isSearch ? visible.slice(0, MOST_MATCHES) : visible);
     // A feature makes no sense without the selectors that say which of its values is meant.
     for (const { selectors } of shown) {
- for (const selector of selectors.flatMap((name) => features.get(name) ?? [])) shown.add(selector);
-}
+      for (const selector of selectors.flatMap((name) => features.get(name) ?? [])) shown.add(selector);
+    }
 
     this.rows = [];
     this.list.empty().append(tree.categories.flatMap((category) => this.branch(category, shown, isSearch)));
     const remark = (key: string, count: number): unknown =>
       this.list.append(element('div', 'gige-tree-remark gige-caption', this.t(key, { number: count })));
-    if (isSearch && visible.length > MOST_MATCHES) remark('gige.features.more', visible.length - MOST_MATCHES);
-    if (isSearch && matches.length > visible.length) remark('gige.features.higher', matches.length - visible.length);
+    if (isSearch && visible.length > MOST_MATCHES)
+      remark('gige.features.more', visible.length - MOST_MATCHES);
+    if (isSearch && matches.length > visible.length)
+      remark('gige.features.higher', matches.length - visible.length);
     if (matches.length === 0) remark('gige.features.noMatch', 0);
     this.onReveal();
   }
 
   private members(category: Category, shown: Set<FeatureDescription>): FeatureDescription[] {
-    return category.features.flatMap((name) => this.model.features.get(name) ?? []).filter((each) => shown.has(each));
+    return category.features
+      .flatMap((name) => this.model.features.get(name) ?? [])
+      .filter((each) => shown.has(each));
   }
 
   private isEmpty(category: Category, shown: Set<FeatureDescription>): boolean {
-    return this.members(category, shown).length === 0 && category.categories.every((each) => this.isEmpty(each, shown));
+    return (
+      this.members(category, shown).length === 0 &&
+      category.categories.every((each) => this.isEmpty(each, shown))
+    );
   }
 
   private branch(category: Category, shown: Set<FeatureDescription>, isSearch: boolean): JQuery[] {
@@ -94,7 +107,8 @@ export class FeatureTreeView {
     const heading = element('button', 'gige-category')
       .attr({ type: 'button', title: category.tooltip ?? '' })
       .append(icon, element('span', '', category.displayName));
-    let isOpen = isSearch || (this.opened.get(category.name) ?? members.some(({ name }) => OPEN_AT_FIRST.test(name)));
+    let isOpen =
+      isSearch || (this.opened.get(category.name) ?? members.some(({ name }) => OPEN_AT_FIRST.test(name)));
     const apply = (): void => {
       icon.attr('class', `fa fa-angle-${isOpen ? 'down' : 'right'}`);
       heading.attr('aria-expanded', String(isOpen));
@@ -125,6 +139,7 @@ export class FeatureTreeView {
     this.explained = row;
     const parts = row.explanation();
     // Rebuilding the same text would undo the user's selection in it.
-    if (parts.map((part) => part.text()).join('') !== this.explanation.text()) this.explanation.empty().append(parts);
+    if (parts.map((part) => part.text()).join('') !== this.explanation.text())
+      this.explanation.empty().append(parts);
   }
 }

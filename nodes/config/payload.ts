@@ -1,0 +1,21 @@
+// What a payload of gige-config means. The dialog reads it the same way, so nothing here needs Node.js.
+import { isRecord } from '../../lib/common/values';
+
+/** Undefined if the payload is no list of names. Commas within a selector's brackets do not split. */
+export function namesIn(payload: unknown): string[] | undefined {
+  if (Array.isArray(payload)) return payload as string[];
+  if (isRecord(payload)) return Object.keys(payload);
+  if (typeof payload !== 'string') return undefined;
+  if (!/^\s*[[{]/.test(payload)) return payload.match(/[^\s,;[]+(\s*\[[^\]]*\])*/g) ?? undefined;
+  try {
+    return namesIn(JSON.parse(payload));
+  } catch {
+    return undefined;
+  }
+}
+
+/** With no action chosen, a recipe is written and names are read. */
+export function actionFor(payload: unknown): 'write' | 'read' {
+  const isRecipeText = typeof payload === 'string' && /^\s*[{#]|\t/.test(payload);
+  return isRecord(payload) || ArrayBuffer.isView(payload) || isRecipeText ? 'write' : 'read';
+}
