@@ -60,7 +60,7 @@ function turnsOrScales({ flip = 'none', rotate = 0, resize }: DevelopOptions): b
 }
 
 /** The size after turning and resizing. */
-function finalSize(
+export function finalSize(
   size: { width: number; height: number },
   { rotate = 0, resize = {} }: DevelopOptions,
 ): [number, number] {

@@ -1,14 +1,15 @@
 // A small picture for the editor, with the figures by which exposure and focus are set.
 import { toGrey8 } from './convert';
-import { develop } from './develop';
-import type { Tone } from './options';
+import { develop, finalSize } from './develop';
+import type { DevelopOptions } from './options';
 import type { Picture } from './picture';
 
 const PREVIEW_QUALITY = 75;
 /** The figures are taken from about this many pixels, on evenly spread rows. */
 const SAMPLED_PIXELS = 100_000;
 
-export interface PreviewOptions extends Tone {
+/** The method, output, depth and quality are the preview's own. */
+export interface PreviewOptions extends DevelopOptions {
   maxWidth?: number;
 }
 
@@ -49,19 +50,21 @@ function measure(picture: Picture): Pick<Preview, 'histogram' | 'focus'> {
 
 export async function preview(
   picture: Picture,
-  { maxWidth = 640, ...tone }: PreviewOptions = {},
+  { maxWidth = 640, ...options }: PreviewOptions = {},
 ): Promise<Preview<Uint8Array>> {
   const figures = measure(picture);
+  const [fullWidth, fullHeight] = finalSize(options.crop ?? picture, options);
   // A line-scan frame may be far taller than wide.
-  const scale = Math.min(maxWidth / picture.width, (2 * maxWidth) / picture.height);
+  const scale = Math.min(maxWidth / fullWidth, (2 * maxWidth) / fullHeight);
   const side = (full: number): number => Math.max(Math.round(full * scale), 1);
   const { data, width, height } = await develop(picture, {
-    ...tone,
+    ...options,
+    depth: 8,
     // Scaling down by half hides what the better methods add.
     method: scale <= 0.5 ? 'bilinear' : 'malvar',
     output: 'jpeg',
     quality: PREVIEW_QUALITY,
-    resize: scale < 1 ? { width: side(picture.width), height: side(picture.height) } : undefined,
+    resize: scale < 1 ? { width: side(fullWidth), height: side(fullHeight) } : options.resize,
   });
   return { jpeg: data, width, height, ...figures };
 }

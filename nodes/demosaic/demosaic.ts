@@ -1,0 +1,153 @@
+// gige-demosaic: raw frames to pictures.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { numberIn, oneOf } from '../../lib/common/values';
+import { acquireImageWorker } from '../../lib/image';
+import type { Developed, Gains, Picture, Rectangle } from '../../lib/image';
+import { isBlank } from '../../lib/image/options';
+import { offerPicture } from '../admin';
+import { frameOf, setFrame } from '../shared/frame-message';
+import type { FrameFields } from '../shared/frame-message';
+import { onInput, refuseToRun, typedValue } from '../shared/input';
+import type { Message } from '../shared/input';
+import { NodeStatus } from '../shared/status';
+import { FrameQueue } from './frame-queue';
+import { DEFAULT_QUEUE_MEGABYTES, optionsOf, QUEUE_MEGABYTES, WHEN_BUSY, withChanges } from './properties';
+import type { Options } from './properties';
+import { registerGreyRoute } from './route';
+
+type DemosaicConfig = NodeDef & Record<string, unknown>;
+
+interface Outcome {
+  developed: Developed;
+  options: Options;
+  measured?: Gains;
+}
+
+function payloadOf({ developed, options }: Outcome): unknown {
+  const { data, width, height, channels, depth } = developed;
+  if (options.output !== 'image') return data;
+  return {
+    data,
+    width,
+    height,
+    channels,
+    colorSpace: channels === 1 ? 'GRAY' : 'RGB',
+    dtype: `uint${depth}`,
+  };
+}
+
+/** msg.frame of the output. */
+function describe(
+  frame: FrameFields,
+  { developed, options, measured }: Outcome,
+  skipped: number,
+): FrameFields {
+  const { width, height, pixelFormat, encoding } = developed;
+  const { crop } = options;
+  return {
+    ...frame,
+    width,
+    height,
+    pixelFormat,
+    skipped,
+    ...(encoding && { encoding }),
+    ...(crop && {
+      offsetX: (Number(frame.offsetX) || 0) + crop.x,
+      offsetY: (Number(frame.offsetY) || 0) + crop.y,
+    }),
+    ...(measured && { whiteBalance: { ...measured } }),
+  };
+}
+
+function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
+  const or = (name: string, fallback: unknown): unknown => (isBlank(config[name]) ? fallback : config[name]);
+  const configured = optionsOf((name) => config[name]);
+  const queue = new FrameQueue(
+    oneOf('whenBusy', or('whenBusy', 'queue'), WHEN_BUSY),
+    numberIn('The queue size', or('queueMegabytes', DEFAULT_QUEUE_MEGABYTES), QUEUE_MEGABYTES),
+  );
+  const status = NodeStatus.of(node);
+  const worker = acquireImageWorker();
+  /** The last white balance that could be measured. */
+  let measured: Gains | undefined;
+  let measuring: Promise<unknown> = Promise.resolve();
+
+  async function changesFor(msg: Message): Promise<unknown> {
+    if (isBlank(config.overrides)) return undefined;
+    return typedValue(RED, node, msg, config.overrides, String(or('overridesType', 'msg')));
+  }
+
+  /** The node's own patch is measured until that succeeds; one in the overrides, on each frame that has it. */
+  function balance(
+    picture: Picture,
+    asked: Rectangle | undefined,
+    options: Options,
+  ): Promise<Gains | undefined> {
+    const { black, white, levelDepth } = options;
+    const next = measuring.then(async () => {
+      const patch = asked ?? (measured ? undefined : configured.greyPatch);
+      if (patch) measured = await worker.greyGains(picture, patch, { black, white, levelDepth });
+      return measured;
+    });
+    measuring = next.catch(() => undefined);
+    return next;
+  }
+
+  async function develop(picture: Picture, msg: Message): Promise<Outcome> {
+    const changes = await changesFor(msg);
+    const base = { ...configured, greyPatch: undefined };
+    const { greyPatch, ...options } = isBlank(changes) ? base : withChanges(base, changes);
+    const gains = await balance(picture, greyPatch, options);
+    // Gains that are set tint the measured ones.
+    if (gains) {
+      const { red = 1, green = 1, blue = 1 } = options.gains ?? {};
+      options.gains = { red: red * gains.red, green: green * gains.green, blue: blue * gains.blue };
+    }
+    offerPicture(RED, node, Object.assign({ options }, picture));
+    return { developed: await worker.develop(picture, options), options, measured: gains };
+  }
+
+  let made = '';
+  const showStatus = (): void =>
+    queue.dropped > 0 ? status.show(`${queue.dropped} dropped`, 'yellow') : status.show(made);
+
+  onInput(node, async (msg, send) => {
+    const picture = frameOf(msg);
+    const { frame } = picture;
+    await queue.run({
+      bytes: picture.pixels.length,
+      skipped: Number.isSafeInteger(frame.skipped) ? Math.max(Number(frame.skipped), 0) : 0,
+      snap: frame.snap === true,
+      work: () => develop(picture, msg),
+      emit(outcome, skipped) {
+        const { width, height, encoding, pixelFormat } = outcome.developed;
+        made = `${width}×${height} ${encoding ?? pixelFormat}`;
+        msg.payload = payloadOf(outcome);
+        setFrame(msg, describe(frame, outcome, skipped));
+        send(msg);
+      },
+    });
+    showStatus();
+  });
+
+  node.on('close', (done: () => void) => {
+    queue
+      .close()
+      .then(() => worker.close())
+      .then(done, done);
+  });
+}
+
+function register(RED: NodeAPI): void {
+  registerGreyRoute(RED);
+  RED.nodes.registerType('gige-demosaic', function (this: Node, config: DemosaicConfig) {
+    RED.nodes.createNode(this, config);
+    try {
+      run(RED, this, config);
+    } catch (error) {
+      refuseToRun(this, error);
+    }
+  });
+}
+
+export = register;
