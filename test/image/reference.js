@@ -88,63 +88,86 @@ function remembered(compute) {
 }
 
 const sum = (values) => values.reduce((total, value) => total + value);
-const weightedMean = (terms) =>
-  sum(terms.map(([weight, value]) => weight * value)) / sum(terms.map(([weight]) => weight));
+const within = (value, least, most) => Math.min(Math.max(value, least), most);
 
 // prettier-ignore
-const SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1]];
+const SIDES = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 // prettier-ignore
-const CORNERS = [[1, 1], [1, -1], [-1, 1], [-1, -1]];
+const CORNERS = [[-1, -1], [1, 1], [1, -1], [-1, 1]];
+
+/** In eighths of an octave, straight between powers of two. */
+function logarithm(value) {
+  const octave = Math.floor(Math.log2(Math.fround(value)));
+  return 8 * octave + Math.floor(8 * (Math.fround(value) / 2 ** octave - 1));
+}
+
+/** Blends the values to the west, east, north and south by their roughness. `bias` adds to that of the row. */
+function blend(values, [west, east, north, south], bias = 0) {
+  const weightOf = (rough, other) => within(16 + other - rough, 0, 32);
+  const sideways = weightOf(Math.min(west, east) + bias, Math.min(north, south));
+  const toWest = Math.round((sideways * weightOf(west, east)) / 32);
+  const toNorth = Math.round(((32 - sideways) * weightOf(north, south)) / 32);
+  const weights = [toWest, sideways - toWest, toNorth, 32 - sideways - toNorth];
+  return sum(values.map((value, side) => value * weights[side])) / 32;
+}
 
 function directional(raw, colourOf, depth) {
-  const noise = 4 * 2 ** (depth - 8);
-  /** Green minus the other colour of the line through x, y in the direction dx, dy. */
+  const scale = 2 ** (depth - 8);
+  /** In 16ths: green minus the other colour of the line through x, y in the direction dx, dy. */
   const difference = remembered((x, y, dx, dy) => {
     const line = sum(
       [-3, 8, -10, 8, -3].map((weight, at) => weight * raw(x + (at - 2) * dx, y + (at - 2) * dy)),
     );
-    return line / (colourOf(x, y) === 'G' ? -16 : 16);
+    return colourOf(x, y) === 'G' ? -line : line;
   });
-  const roughness = (x, y, dx, dy) =>
-    Math.abs(difference(x + dx, y + dy, dx, dy) - difference(x - dx, y - dy, dx, dy)) +
-    Math.abs(raw(x + dx, y + dy) - raw(x - dx, y - dy)) / 8;
-  const weight = remembered((x, y, dx, dy) => {
-    const terms = [-1, 0, 1].flatMap((along) =>
-      [-1, 0, 1].map((aside) => [
-        aside ? 1 : 3,
-        roughness(x + along * dx + aside * dy, y + along * dy + aside * dx, dx, dy),
-      ]),
+  const change = (x, y, dx, dy) =>
+    Math.floor(Math.abs(difference(x + dx, y + dy, dx, dy) - difference(x - dx, y - dy, dx, dy)) / 2) +
+    Math.abs(raw(x + dx, y + dy) - raw(x - dx, y - dy));
+  const roughness = remembered((x, y, dx, dy) => {
+    const changes = [-1, 0, 1].flatMap((along) =>
+      [-1, 0, 1].map(
+        (aside) => (aside ? 1 : 3) * change(x + along * dx + aside * dy, y + along * dy + aside * dx, dx, dy),
+      ),
     );
-    return (weightedMean(terms) + noise) ** -2;
+    return logarithm(sum(changes) + 480 * scale);
   });
-  const minusOwn = remembered((x, y) =>
-    weightedMean(
-      SIDES.map(([dx, dy]) => [
-        weight(x, y, dx, dy) * weight(x + 2 * dx, y + 2 * dy, dx, dy),
-        weightedMean([1, 1, 3].map((share, at) => [share, difference(x + at * dx, y + at * dy, dx, dy)])),
-      ]),
-    ),
-  );
-  const green = (x, y) => raw(x, y) + (colourOf(x, y) === 'G' ? 0 : minusOwn(x, y));
+  const roughnessAround = (x, y, away) =>
+    SIDES.map(([dx, dy]) => roughness(x + away * dx, y + away * dy, dx, dy));
+
+  // These two are in quarters.
+  const minusOwn = remembered((x, y) => {
+    const toSides = SIDES.map(([dx, dy]) =>
+      Math.round(
+        sum([1, 1, 2].map((share, at) => share * difference(x + at * dx, y + at * dy, dx, dy))) / 16,
+      ),
+    );
+    return Math.round(
+      blend(toSides, roughnessAround(x, y, 2), roughness(x, y, 1, 0) - roughness(x, y, 0, 1)),
+    );
+  });
   const minusOther = remembered((x, y) => {
-    const near = sum(CORNERS.map(([dx, dy]) => minusOwn(x + dx, y + dy))) / 4;
-    const far =
-      sum(CORNERS.map(([dx, dy]) => minusOwn(x + 3 * dx, y + dy) + minusOwn(x + dx, y + 3 * dy))) / 8;
-    const alike = weightedMean(
-      CORNERS.map(([dx, dy]) => [
-        1 / (Math.abs(green(x + dx, y + dy) - green(x, y)) + noise),
-        minusOwn(x + dx, y + dy),
-      ]),
+    const near = CORNERS.map(([dx, dy]) => minusOwn(x + dx, y + dy));
+    const far = CORNERS.map(([dx, dy]) => minusOwn(x + 3 * dx, y + dy) + minusOwn(x + dx, y + 3 * dy));
+    const gaps = CORNERS.map(([dx, dy]) => Math.abs(green(x + dx, y + dy) - green(x, y)));
+    const lean = (a, b) =>
+      Math.floor((within(Math.floor((gaps[b] - gaps[a]) / scale), -16, 16) * (near[a] - near[b])) / 16);
+    const widest = 4 * (2 ** depth - 1);
+    return within(
+      Math.round((5 * sum(near) - Math.floor(sum(far) / 2) + lean(0, 1) + lean(2, 3)) / 16),
+      -widest,
+      widest,
     );
-    return (near + alike) / 2 + (near - far) / 4;
   });
-  const minus = (x, y, wanted) => {
-    if (colourOf(x, y) !== 'G') return colourOf(x, y) === wanted ? minusOwn(x, y) : minusOther(x, y);
-    return weightedMean(
-      SIDES.map(([dx, dy]) => [weight(x + dx, y + dy, dx, dy), minus(x + dx, y + dy, wanted)]),
-    );
+  const green = (x, y) => raw(x, y) + Math.round(minusOwn(x, y) / 4);
+  const minus = (x, y, colour) => (colourOf(x, y) === colour ? minusOwn(x, y) : minusOther(x, y));
+
+  return (x, y, wanted) => {
+    if (colourOf(x, y) === wanted) return raw(x, y);
+    if (wanted === 'G') return green(x, y);
+    if (colourOf(x, y) !== 'G') return raw(x, y) + (minusOwn(x, y) - minusOther(x, y)) / 4;
+    const around = SIDES.map(([dx, dy]) => minus(x + dx, y + dy, wanted));
+    return raw(x, y) - Math.round(blend(around, roughnessAround(x, y, 1)) / 4);
   };
-  return (x, y, wanted) => green(x, y) - (wanted === 'G' ? 0 : minus(x, y, wanted));
 }
 
 const METHODS = { bilinear, malvar, directional };
@@ -156,7 +179,7 @@ function demosaicPlainly(samples, { width, height, order, depth }, method) {
   return Array.from({ length: width * height * 3 }, (_, at) => {
     const pixel = Math.floor(at / 3);
     const value = valueAt(pixel % width, Math.floor(pixel / width), 'RGB'[at % 3]);
-    return Math.min(Math.max(Math.round(value), 0), 2 ** depth - 1);
+    return within(Math.round(value), 0, 2 ** depth - 1);
   });
 }
 

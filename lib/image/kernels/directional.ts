@@ -1,286 +1,312 @@
 // Interpolates along edges and not across them, in the manner of Pekkucuksen and Altunbasak, "Gradient based
-// threshold free color filter array interpolation" (2010).
+// threshold free color filter array interpolation" (2010), but in integers and without a division.
 //
 // 1. Estimate green minus red or blue at every pixel, once along its row and once along its column.
-// 2. Weigh each direction by how little that difference changes along it.
-// 3. Green at red and blue sites: the weighted mean of the differences to the four sides.
-// 4. Red at blue sites and blue at red: from the differences on the diagonals, favouring those of a like green.
-// 5. Red and blue at green sites: the weighted mean of the four differences around.
+// 2. A direction is as rough as that difference changes along it.
+// 3. Green at red and blue sites: a blend of the differences to the four sides, the smoother sides counting more.
+// 4. Red at blue sites and blue at red: from the differences on the diagonals, leaning to those of a like green.
+// 5. Red and blue at green sites: a blend of the four differences around, as in 3.
 //
-// Each step runs a few rows behind the one before. The planes hold floats, so one code serves 8 to 16 bits.
+// Each step runs a few rows behind the one before. From step 3 on, differences are in quarters and weights in 32nds,
+// so that a weighted sum for bytes just fits 16 bits. test/image/reference.js has the same, pixel by pixel.
 import {
   Field,
+  findChangeAcross,
+  findChangeDown,
   findDifferences,
-  findGreen,
-  findRoughnessAcross,
-  findRoughnessDown,
-  findWeights,
+  findRoughness,
   Span,
-} from './directional-green';
-import { add, add4, distance, mul, scale, STEP, sub, toSample } from './floats';
-import { Planes } from './pairs';
+  split,
+} from './directions';
+import {
+  add,
+  add4,
+  clip,
+  distance,
+  fill,
+  first,
+  mul,
+  sampleBytes,
+  scaleDown,
+  second,
+  sub,
+  twice,
+  within,
+} from './lanes';
 import { Ring } from './rows';
+import { put } from './sink';
 
 // How many rows each step lags behind the row last read. The last is also how far a pixel's influence reaches.
 const DIFFERENCES_LAG = 2;
-const ROUGHNESS_LAG = 3;
-const WEIGHTS_LAG = 4;
+const CHANGE_LAG = 3;
+const ROUGHNESS_LAG = 4;
 const GREEN_LAG = 6;
 const DIAGONAL_LAG = 9;
 export const DIRECTIONAL_REACH = 10;
-/** Pairs that are worked on beyond each end of a row. */
-const MARGIN = DIRECTIONAL_REACH / 2 + 1;
+/** Pairs of a plane before the row's first. A multiple of a vector, so that most loads and stores are aligned. */
+const MARGIN = 8;
 
-/** Changes below this, of 255, are noise and favour no direction. */
-const NOISE: f32 = 4;
-/** How much the eight sites beyond the nearest four sharpen a colour difference. */
-const SHARPEN: f32 = 0.25;
-/** The share of the diagonal estimate that goes by likeness of green; the rest is the plain mean. */
-const BY_LIKENESS: f32 = 0.5;
-// The luma of ITU-R BT.601 is green, less these shares of its differences to red and blue.
-const LUMA_RED: f32 = 0.299;
-const LUMA_BLUE: f32 = 0.114;
+/** A change of 4 in 255 is noise and favours no direction. In the units of findRoughness: 8ths, summed 15 times. */
+const NOISE = 4 * 8 * 15;
+const WEIGHT_BITS = 5;
+const WHOLE = 1 << WEIGHT_BITS;
+/** The difference in likeness of green, of 255, at which a diagonal leans furthest to one end. */
+const FULL_LEAN = 16;
 
 const span = changetype<Span>(memory.data(offsetof<Span>()));
 const raw = changetype<Field>(memory.data(offsetof<Field>()));
 const across = changetype<Field>(memory.data(offsetof<Field>()));
 const down = changetype<Field>(memory.data(offsetof<Field>()));
-const roughAcross = changetype<Field>(memory.data(offsetof<Field>()));
-const roughDown = changetype<Field>(memory.data(offsetof<Field>()));
-let weightAcross = changetype<Ring>(0);
-let weightDown = changetype<Ring>(0);
-// At the own sites: green, and green minus each of the two other colours.
+const changeAcross = changetype<Field>(memory.data(offsetof<Field>()));
+const changeDown = changetype<Field>(memory.data(offsetof<Field>()));
+// These have values at the own sites only.
+let roughAcross = changetype<Ring>(0);
+let roughDown = changetype<Ring>(0);
 let green = changetype<Ring>(0);
-let minusOwn = changetype<Ring>(0);
-let minusOther = changetype<Ring>(0);
+let greenMinusOwn = changetype<Ring>(0);
+let greenMinusOther = changetype<Ring>(0);
 let pairs = 0;
-let noise: f32 = 0;
-let brightest: f32 = 0;
+let depth = 0;
 
-function createPlane(rows: i32): Ring {
-  return Ring.create(<usize>(pairs + 2 * MARGIN) * STEP, rows);
-}
-
-function createField(field: Field, rows: i32): void {
-  field.own = createPlane(rows);
-  field.green = createPlane(rows);
-}
-
-export function reserveDirectional(columns: i32, depth: i32): void {
+export function reserveDirectional(columns: i32, sampleBits: i32): void {
   pairs = columns / 2 + 1;
-  noise = NOISE * <f32>(1 << (depth - 8));
-  brightest = <f32>((1 << depth) - 1);
-  createField(raw, 8);
-  createField(across, 8);
-  createField(down, 8);
-  createField(roughAcross, 4);
-  createField(roughDown, 4);
-  weightAcross = createPlane(8);
-  weightDown = createPlane(8);
-  green = createPlane(8);
-  minusOwn = createPlane(8);
-  minusOther = createPlane(4);
+  depth = sampleBits;
+  const bytes = (pairs + 2 * MARGIN) * (depth > 8 ? 4 : 2);
+  raw.create(bytes, 8);
+  across.create(bytes, 8);
+  down.create(bytes, 8);
+  changeAcross.create(bytes, 4);
+  changeDown.create(bytes, 4);
+  roughAcross = Ring.create(bytes, 8);
+  roughDown = Ring.create(bytes, 8);
+  green = Ring.create(bytes, 8);
+  greenMinusOwn = Ring.create(bytes, 8);
+  greenMinusOther = Ring.create(bytes, 4);
 }
 
-/** Four pairs of samples, a pair in the halves of each lane. */
-function loadPairs<T>(from: usize): v128 {
-  return sizeof<T>() == 1 ? v128.load8x8_u(from) : v128.load(from);
+/** The weight of the first of two, given their roughness: half if alike, all if the other is four times as rough. */
+function weightOf<L>(rough: v128, otherRough: v128): v128 {
+  return clip<L>(add<L>(sub<L>(otherRough, rough), fill<L>(WHOLE / 2)), fill<L>(WHOLE));
 }
 
-function ownSites(samples: v128): v128 {
-  return f32x4.convert_i32x4_s(v128.and(samples, i32x4.splat(0xffff)));
+/** The part of `weight` that goes to the first of two sides. */
+function partOf<L>(weight: v128, rough: v128, otherRough: v128): v128 {
+  return scaleDown<L>(mul<L>(weight, weightOf<L>(rough, otherRough)), WEIGHT_BITS);
 }
 
-function greenSites(samples: v128): v128 {
-  return f32x4.convert_i32x4_s(i32x4.shr_u(samples, 16));
+/** `a` by `part`, and `b` by the rest of `weight`. */
+function mix<L>(weight: v128, part: v128, a: v128, b: v128): v128 {
+  return add<L>(mul<L>(part, a), mul<L>(sub<L>(weight, part), b));
 }
 
-function storePairs<T>(to: usize, atOwn: v128, atGreen: v128, most: v128): void {
-  const words = v128.shuffle<u16>(
-    toSample(atOwn, most),
-    i32x4.shl(toSample(atGreen, most), 16),
-    0,
-    9,
-    2,
-    11,
-    4,
-    13,
-    6,
-    15,
-  );
-  if (sizeof<T>() == 1) v128.store_lane<u64>(to, i8x16.narrow_i16x8_u(words, words), 0);
-  else v128.store(to, words);
+/** The difference to one side, in quarters, from those at the site, next to it and two pixels away. */
+function toSide<L>(here: v128, near: v128, far: v128): v128 {
+  return v128.shr<L>(add<L>(sub<L>(add<L>(here, fill<L>(8)), near), twice<L>(far)), 4);
 }
 
-function readFloats<T>(y: i32, from: usize): void {
-  const ownPlane = raw.own.row(y);
-  const greenPlane = raw.green.row(y);
-  const end = span.to;
+function findGreen<L>(): void {
+  const y = span.y;
+  const to = greenMinusOwn.row(y);
+  const roughRow = roughAcross.row(y) - sizeof<L>();
+  const roughAbove = roughDown.row(y - 2);
+  const roughHere = roughDown.row(y);
+  const roughBelow = roughDown.row(y + 2);
+  const row = across.own.row(y) - sizeof<L>();
+  const beside = across.green.row(y) - sizeof<L>();
+  const top = down.own.row(y - 2);
+  const above = down.green.row(y - 1) + span.skew;
+  const here = down.own.row(y);
+  const below = down.green.row(y + 1) + span.skew;
+  const bottom = down.own.row(y + 2);
+  const end = span.end;
   let x: usize = 0;
   do {
-    const samples = loadPairs<T>(from);
-    v128.store(ownPlane + x, ownSites(samples));
-    v128.store(greenPlane + x, greenSites(samples));
+    const west = v128.load(roughRow + x);
+    const east = v128.load(roughRow + x, 2 * sizeof<L>());
+    const north = v128.load(roughAbove + x);
+    const south = v128.load(roughBelow + x);
+    const sideways = weightOf<L>(
+      add<L>(v128.load(roughRow + x, sizeof<L>()), v128.min<L>(west, east)),
+      add<L>(v128.load(roughHere + x), v128.min<L>(north, south)),
+    );
+    const upright = sub<L>(fill<L>(WHOLE), sideways);
+    const inRow = v128.load(row + x, sizeof<L>());
+    const alongRow = mix<L>(
+      sideways,
+      partOf<L>(sideways, west, east),
+      toSide<L>(inRow, v128.load(beside + x), v128.load(row + x)),
+      toSide<L>(inRow, v128.load(beside + x, sizeof<L>()), v128.load(row + x, 2 * sizeof<L>())),
+    );
+    const inColumn = v128.load(here + x);
+    const alongColumn = mix<L>(
+      upright,
+      partOf<L>(upright, north, south),
+      toSide<L>(inColumn, v128.load(above + x), v128.load(top + x)),
+      toSide<L>(inColumn, v128.load(below + x), v128.load(bottom + x)),
+    );
+    v128.store(to + x, scaleDown<L>(add<L>(alongRow, alongColumn), WEIGHT_BITS));
     x += 16;
-    from += 8 * sizeof<T>();
   } while (x < end);
 }
 
-function addOwn(y: i32): void {
-  const to = green.row(y);
-  const own = raw.own.row(y);
-  const difference = minusOwn.row(y);
-  const end = span.to;
-  let x = span.from;
+function addOwn<L>(): void {
+  const to = green.row(span.y);
+  const own = raw.own.row(span.y);
+  const difference = greenMinusOwn.row(span.y);
+  const end = span.end;
+  let x: usize = 0;
   do {
-    v128.store(to + x, add(v128.load(own + x), v128.load(difference + x)));
+    v128.store(to + x, add<L>(v128.load(own + x), scaleDown<L>(v128.load(difference + x), 2)));
     x += 16;
   } while (x < end);
 }
 
-function findDiagonal(y: i32): void {
-  const to = minusOther.row(y);
+/** In 16ths of a difference: how far the mean of a diagonal moves to the end whose green is more like the centre's. */
+function lean<L>(centre: v128, greenA: v128, greenB: v128, a: v128, b: v128, extraBits: i32): v128 {
+  let likeness = sub<L>(distance<L>(greenB, centre), distance<L>(greenA, centre));
+  if (sizeof<L>() == 4) likeness = i32x4.shr_s(likeness, extraBits);
+  return v128.shr<L>(mul<L>(within<L>(likeness, fill<L>(-FULL_LEAN), fill<L>(FULL_LEAN)), sub<L>(a, b)), 4);
+}
+
+function findDiagonal<L>(): void {
+  const y = span.y;
+  const to = greenMinusOther.row(y);
   const here = green.row(y);
   const greenAbove = green.row(y - 1) + span.skew;
   const greenBelow = green.row(y + 1) + span.skew;
-  const top = minusOwn.row(y - 3) + span.skew;
-  const above = minusOwn.row(y - 1) + span.skew - STEP;
-  const below = minusOwn.row(y + 1) + span.skew - STEP;
-  const bottom = minusOwn.row(y + 3) + span.skew;
-  const floor = f32x4.splat(noise);
-  const end = span.to;
-  let x = span.from;
+  const top = greenMinusOwn.row(y - 3) + span.skew;
+  const above = greenMinusOwn.row(y - 1) + span.skew - sizeof<L>();
+  const below = greenMinusOwn.row(y + 1) + span.skew - sizeof<L>();
+  const bottom = greenMinusOwn.row(y + 3) + span.skew;
+  const extraBits = depth - 8;
+  const widest = 4 * ((1 << depth) - 1);
+  const end = span.end;
+  let x: usize = 0;
   do {
-    const far = add(
-      add4(v128.load(top + x), v128.load(top + x, STEP), v128.load(bottom + x), v128.load(bottom + x, STEP)),
-      add4(
+    const far = add<L>(
+      add4<L>(
+        v128.load(top + x),
+        v128.load(top + x, sizeof<L>()),
+        v128.load(bottom + x),
+        v128.load(bottom + x, sizeof<L>()),
+      ),
+      add4<L>(
         v128.load(above + x),
-        v128.load(above + x, 3 * STEP),
+        v128.load(above + x, 3 * sizeof<L>()),
         v128.load(below + x),
-        v128.load(below + x, 3 * STEP),
+        v128.load(below + x, 3 * sizeof<L>()),
       ),
     );
     const centre = v128.load(here + x);
-    const gapA = add(distance(v128.load(greenAbove + x), centre), floor);
-    const gapB = add(distance(v128.load(greenAbove + x, STEP), centre), floor);
-    const gapC = add(distance(v128.load(greenBelow + x), centre), floor);
-    const gapD = add(distance(v128.load(greenBelow + x, STEP), centre), floor);
-    const a = v128.load(above + x, STEP);
-    const b = v128.load(above + x, 2 * STEP);
-    const c = v128.load(below + x, STEP);
-    const d = v128.load(below + x, 2 * STEP);
-    // Weights of 1 / gap, each multiplied by all four gaps to save three divisions.
-    const upper = mul(gapA, gapB);
-    const lower = mul(gapC, gapD);
-    const weighted = add(
-      mul(lower, add(mul(gapB, a), mul(gapA, b))),
-      mul(upper, add(mul(gapD, c), mul(gapC, d))),
+    const upLeft = v128.load(above + x, sizeof<L>());
+    const upRight = v128.load(above + x, 2 * sizeof<L>());
+    const downLeft = v128.load(below + x, sizeof<L>());
+    const downRight = v128.load(below + x, 2 * sizeof<L>());
+    const near = add4<L>(upLeft, upRight, downLeft, downRight);
+    // The mean of the near four, sharpened by a quarter of its step from the mean of the far eight.
+    const sharpened = sub<L>(add<L>(v128.shl<L>(near, 2), near), v128.shr<L>(far, 1));
+    const leaning = add<L>(
+      lean<L>(
+        centre,
+        v128.load(greenAbove + x),
+        v128.load(greenBelow + x, sizeof<L>()),
+        upLeft,
+        downRight,
+        extraBits,
+      ),
+      lean<L>(
+        centre,
+        v128.load(greenAbove + x, sizeof<L>()),
+        v128.load(greenBelow + x),
+        upRight,
+        downLeft,
+        extraBits,
+      ),
     );
-    const total = add(mul(lower, add(gapA, gapB)), mul(upper, add(gapC, gapD)));
-    const plain = sub(scale(add4(a, b, c, d), (1 - BY_LIKENESS + SHARPEN) / 4), scale(far, SHARPEN / 8));
-    v128.store(to + x, add(scale(f32x4.div(weighted, total), BY_LIKENESS), plain));
+    v128.store(
+      to + x,
+      within<L>(scaleDown<L>(add<L>(sharpened, leaning), 4), fill<L>(-widest), fill<L>(widest)),
+    );
     x += 16;
   } while (x < end);
 }
 
-/** Aims `span` at the step that lags by `lag` rows. `start` is the column of the first own site in the row last read. */
-function aim(lag: i32, start: i32): void {
-  // A step needs no more of the margin than the steps after it can still reach.
-  const margin = (DIRECTIONAL_REACH - lag) / 2 + 1;
-  span.from = <usize>(MARGIN - margin) * STEP;
-  span.to = <usize>(MARGIN + pairs + margin) * STEP;
-  span.skew = <usize>(lag & 1 ? -1 - start : start) * STEP;
+/** Aims `span` at the step that lags `lag` rows behind row `y`. False while that step still lacks rows. */
+function aim<L>(lag: i32, y: i32, start: i32, count: i32): bool {
+  span.y = y - lag;
+  // A step needs no more beyond the row than the steps after it can still reach.
+  span.end = <usize>(MARGIN + pairs + (DIRECTIONAL_REACH - lag + 1) / 2) * sizeof<L>();
+  span.skew = <usize>(lag & 1 ? -1 - start : start) * sizeof<L>();
+  return count > 2 * lag;
 }
 
-/** Takes in row `y` of the mosaic, the `count`th so far, and runs each step that has enough rows by now. */
-export function feedDirectional<T>(mosaic: Ring, y: i32, start: i32, count: i32): void {
-  aim(0, start);
-  readFloats<T>(y, mosaic.row(y) + <usize>(start - 2 * MARGIN) * sizeof<T>());
-  if (count <= 2 * DIFFERENCES_LAG) return;
-  aim(DIFFERENCES_LAG, start);
-  findDifferences(y - DIFFERENCES_LAG, span, raw, across, down);
-  if (count <= 2 * ROUGHNESS_LAG) return;
-  aim(ROUGHNESS_LAG, start);
-  findRoughnessAcross(y - ROUGHNESS_LAG, span, raw, across, roughAcross);
-  findRoughnessDown(y - ROUGHNESS_LAG, span, raw, down, roughDown);
-  if (count <= 2 * WEIGHTS_LAG) return;
-  aim(WEIGHTS_LAG, start);
-  findWeights(weightAcross.row(y - WEIGHTS_LAG), y - WEIGHTS_LAG, span, roughAcross, true, noise);
-  findWeights(weightDown.row(y - WEIGHTS_LAG), y - WEIGHTS_LAG, span, roughDown, false, noise);
-  if (count <= 2 * GREEN_LAG) return;
-  aim(GREEN_LAG, start);
-  findGreen(minusOwn.row(y - GREEN_LAG), y - GREEN_LAG, span, across, down, weightAcross, weightDown);
-  addOwn(y - GREEN_LAG);
-  if (count <= 2 * DIAGONAL_LAG) return;
-  aim(DIAGONAL_LAG, start);
-  findDiagonal(y - DIAGONAL_LAG);
+/** Takes in row `y` of the mosaic, the `count`th so far, whose first own site is in column `start`. */
+export function feedDirectional<L>(mosaic: Ring, y: i32, start: i32, count: i32): void {
+  aim<L>(0, y, start, count);
+  split<L>(span, mosaic.row(y) + <usize>(start - 2 * MARGIN) * sampleBytes<L>(), raw);
+  if (aim<L>(DIFFERENCES_LAG, y, start, count)) findDifferences<L>(span, raw, across, down);
+  if (aim<L>(CHANGE_LAG, y, start, count)) {
+    findChangeAcross<L>(span, raw, across, changeAcross);
+    findChangeDown<L>(span, raw, down, changeDown);
+  }
+  if (aim<L>(ROUGHNESS_LAG, y, start, count)) {
+    findRoughness<L>(span, roughAcross.row(span.y), changeAcross, true, NOISE << (depth - 8));
+    findRoughness<L>(span, roughDown.row(span.y), changeDown, false, NOISE << (depth - 8));
+  }
+  if (aim<L>(GREEN_LAG, y, start, count)) {
+    findGreen<L>();
+    addOwn<L>();
+  }
+  if (aim<L>(DIAGONAL_LAG, y, start, count)) findDiagonal<L>();
 }
 
-/** The colours of row `y`, once the row DIRECTIONAL_REACH below it has been fed; or only their luma, in `planes.green`. */
-export function directionalRow<T>(
-  mosaic: Ring,
-  y: i32,
-  start: i32,
-  planes: Planes,
-  isRed: bool,
-  lumaOnly: bool,
-): void {
-  const first: usize = MARGIN * STEP;
+/** Step 5, once the row DIRECTIONAL_REACH below has been fed. The parameters are as for malvarRow. */
+export function directionalRow<L, Kind>(mosaic: Ring, y: i32, start: i32, end: usize, most: v128): void {
+  const margin = MARGIN * sizeof<L>();
   // The rows around have their own site where this one has green.
-  const skewed = first + <usize>(start + 1) * STEP;
-  const weights = weightAcross.row(y) + first;
-  const weightsAbove = weightDown.row(y - 1) + skewed;
-  const weightsBelow = weightDown.row(y + 1) + skewed;
-  const own = minusOwn.row(y) + first;
-  const other = minusOther.row(y) + first;
-  const ownAbove = minusOther.row(y - 1) + skewed;
-  const ownBelow = minusOther.row(y + 1) + skewed;
-  const otherAbove = minusOwn.row(y - 1) + skewed;
-  const otherBelow = minusOwn.row(y + 1) + skewed;
-  const source = mosaic.row(y);
-  const ownPlane = planes.own;
-  const greenPlane = planes.green;
-  const otherPlane = planes.other;
-  const ownShare = f32x4.splat(isRed ? LUMA_RED : LUMA_BLUE);
-  const otherShare = f32x4.splat(isRed ? LUMA_BLUE : LUMA_RED);
-  const most = f32x4.splat(brightest);
-  const end = <usize>pairs * STEP;
+  const skewed = margin + <usize>(start + 1) * sizeof<L>();
+  const roughRow = roughAcross.row(y) + margin;
+  const roughAbove = roughDown.row(y - 1) + skewed;
+  const roughBelow = roughDown.row(y + 1) + skewed;
+  const own = greenMinusOwn.row(y) + margin;
+  const other = greenMinusOther.row(y) + margin;
+  const ownAbove = greenMinusOther.row(y - 1) + skewed;
+  const ownBelow = greenMinusOther.row(y + 1) + skewed;
+  const otherAbove = greenMinusOwn.row(y - 1) + skewed;
+  const otherBelow = greenMinusOwn.row(y + 1) + skewed;
+  const source = mosaic.row(y) + <usize>start * sampleBytes<L>();
   let x: usize = 0;
-  let at = <usize>start * sizeof<T>();
   do {
-    const west = v128.load(weights + x);
-    const east = v128.load(weights + x, STEP);
-    const north = v128.load(weightsAbove + x);
-    const south = v128.load(weightsBelow + x);
-    const share = f32x4.div(f32x4.splat(1), add4(west, east, north, south));
-    const ownHere = v128.load(own + x);
-    const otherHere = v128.load(other + x);
-    const ownSum = add4(
-      mul(west, ownHere),
-      mul(east, v128.load(own + x, STEP)),
-      mul(north, v128.load(ownAbove + x)),
-      mul(south, v128.load(ownBelow + x)),
+    const west = v128.load(roughRow + x);
+    const east = v128.load(roughRow + x, sizeof<L>());
+    const north = v128.load(roughAbove + x);
+    const south = v128.load(roughBelow + x);
+    const sideways = weightOf<L>(v128.min<L>(west, east), v128.min<L>(north, south));
+    const upright = sub<L>(fill<L>(WHOLE), sideways);
+    const toWest = partOf<L>(sideways, west, east);
+    const toNorth = partOf<L>(upright, north, south);
+    const minusOwn = v128.load(own + x);
+    const minusOther = v128.load(other + x);
+    const ownSum = add<L>(
+      mix<L>(sideways, toWest, minusOwn, v128.load(own + x, sizeof<L>())),
+      mix<L>(upright, toNorth, v128.load(ownAbove + x), v128.load(ownBelow + x)),
     );
-    const otherSum = add4(
-      mul(west, otherHere),
-      mul(east, v128.load(other + x, STEP)),
-      mul(north, v128.load(otherAbove + x)),
-      mul(south, v128.load(otherBelow + x)),
+    const otherSum = add<L>(
+      mix<L>(sideways, toWest, minusOther, v128.load(other + x, sizeof<L>())),
+      mix<L>(upright, toNorth, v128.load(otherAbove + x), v128.load(otherBelow + x)),
     );
-    const samples = loadPairs<T>(source + at);
-    const ownSite = ownSites(samples);
-    const greenSite = greenSites(samples);
-    const greenAtOwn = add(ownSite, ownHere);
-    if (lumaOnly) {
-      const atOwn = sub(greenAtOwn, add(mul(ownShare, ownHere), mul(otherShare, otherHere)));
-      const atGreen = sub(greenSite, mul(share, add(mul(ownShare, ownSum), mul(otherShare, otherSum))));
-      storePairs<T>(greenPlane + at, atOwn, atGreen, most);
-    } else {
-      storePairs<T>(ownPlane + at, ownSite, sub(greenSite, mul(share, ownSum)), most);
-      storePairs<T>(greenPlane + at, greenAtOwn, greenSite, most);
-      storePairs<T>(otherPlane + at, sub(greenAtOwn, otherHere), sub(greenSite, mul(share, otherSum)), most);
-    }
+    const samples = v128.load(source + x);
+    const ownSite = first<L>(samples);
+    const greenSite = second<L>(samples);
+    put<L, Kind>(
+      x,
+      ownSite,
+      clip<L>(add<L>(ownSite, scaleDown<L>(minusOwn, 2)), most),
+      clip<L>(add<L>(ownSite, scaleDown<L>(sub<L>(minusOwn, minusOther), 2)), most),
+      clip<L>(sub<L>(greenSite, scaleDown<L>(ownSum, WEIGHT_BITS + 2)), most),
+      greenSite,
+      clip<L>(sub<L>(greenSite, scaleDown<L>(otherSum, WEIGHT_BITS + 2)), most),
+    );
     x += 16;
-    at += 8 * sizeof<T>();
   } while (x < end);
 }

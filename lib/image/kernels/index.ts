@@ -4,10 +4,11 @@
 // Loops over a row are do-while: V8 moves constants and addresses out of a loop only if its body is sure to run.
 import { BILINEAR_REACH, bilinearRow } from './bilinear';
 import { DIRECTIONAL_REACH, directionalRow, feedDirectional, reserveDirectional } from './directional';
+import { fill, sampleBytes } from './lanes';
 import { MALVAR_REACH, malvarRow } from './malvar';
-import { interleave, luma, toBytes, toWords } from './pack';
-import { Planes } from './pairs';
+import { interleave, toBytes, toLuma, toWords } from './pack';
 import { allocate, mirror, releaseAll, Ring } from './rows';
+import { aimSink, Luma, OwnFirst, OwnLast, Planar } from './sink';
 import {
   copyBytes,
   copyWords,
@@ -85,7 +86,6 @@ let tones: usize = 0;
 let mosaic = changetype<Ring>(0);
 let untoned = changetype<Ring>(0);
 let colours = changetype<Ring>(0);
-const planes = changetype<Planes>(memory.data(offsetof<Planes>()));
 
 export function setSource(
   w: i32,
@@ -216,29 +216,37 @@ function startOf(y: i32): i32 {
   return -((left ^ redX ^ y ^ redY) & 1);
 }
 
-function toLuma<T, Lane>(): void {
-  const green = colours.row(Colour.Green);
-  luma<T, Lane>(green, colours.row(Colour.Red), green, colours.row(Colour.Blue), columns);
+function runMethod<L, Kind>(y: i32, start: i32): void {
+  const end = <usize>(columns - start) * sampleBytes<L>();
+  const most = fill<L>((1 << depth) - 1);
+  if (method == Method.Bilinear) bilinearRow<L, Kind>(mosaic, y, start, end);
+  else if (method == Method.Malvar) malvarRow<L, Kind>(mosaic, y, start, end, most);
+  else directionalRow<L, Kind>(mosaic, y, start, end, most);
 }
 
-/** Fills the three planes of `colours`, or with `lumaOnly` just the green one. */
-function demosaicRow<T, Lane>(y: i32, lumaOnly: bool): void {
+/** Writes the row to `result` if given; else to the planes of `colours`, or just its luma to the green one. */
+function demosaicRow<T, L>(y: i32, result: usize): void {
   for (; nextRow <= y + reach; nextRow++) {
     readMosaic<T>(nextRow);
     if (method == Method.Directional)
-      feedDirectional<T>(mosaic, nextRow, startOf(nextRow), nextRow - firstRow + 1);
+      feedDirectional<L>(mosaic, nextRow, startOf(nextRow), nextRow - firstRow + 1);
   }
+  const start = startOf(y);
   const isRed = ((y ^ redY) & 1) == 0;
-  planes.own = colours.row(isRed ? Colour.Red : Colour.Blue);
-  planes.green = colours.row(Colour.Green);
-  planes.other = colours.row(isRed ? Colour.Blue : Colour.Red);
-  if (method == Method.Directional) {
-    directionalRow<T>(mosaic, y, startOf(y), planes, isRed, lumaOnly);
-    return;
-  }
-  if (method == Method.Bilinear) bilinearRow<T, Lane>(mosaic, y, startOf(y), columns, planes);
-  else malvarRow<T, Lane>(mosaic, y, startOf(y), columns, planes, depth);
-  if (lumaOnly) toLuma<T, Lane>();
+  const isGray = target == Target.Gray;
+  const shift = <usize>start * sizeof<T>();
+  const to = result ? result : colours.row(Colour.Green);
+  const own = colours.row(isRed ? Colour.Red : Colour.Blue) + shift;
+  const other = colours.row(isRed ? Colour.Blue : Colour.Red) + shift;
+  aimSink<L>(to + (result && !isGray ? 3 * shift : shift), own, other, isRed);
+
+  // A row that starts in column -1 writes over the last pixel of the row before.
+  const before = load<u64>(to - 8);
+  if (isGray) runMethod<L, Luma>(y, start);
+  else if (!result) runMethod<L, Planar>(y, start);
+  else if (isRed == (target == Target.Rgb)) runMethod<L, OwnFirst>(y, start);
+  else runMethod<L, OwnLast>(y, start);
+  store<u64>(to - 8, before);
 }
 
 function readColours(y: i32): void {
@@ -291,12 +299,14 @@ function developRow(to: usize, y: i32): void {
   if (layout == Layout.Mono || (layout >= Layout.Uyvy && isGray && !toned)) {
     readSamples(green, left, y, columns);
   } else if (layout == Layout.Bayer) {
-    if (depth > 8) demosaicRow<u16, i32>(y, isGray);
-    else demosaicRow<u8, i16>(y, isGray);
+    const isDirect = depth == targetDepth && target != Target.Rgba;
+    if (depth > 8) demosaicRow<u16, i32>(y, isDirect ? to : 0);
+    else demosaicRow<u8, i16>(y, isDirect ? to : 0);
+    if (isDirect) return;
   } else {
     readColours(y);
-    if (isGray && depth > 8) toLuma<u16, i32>();
-    else if (isGray) toLuma<u8, i16>();
+    if (isGray && depth > 8) toLuma<i32>(red, green, blue, columns);
+    else if (isGray) toLuma<i16>(red, green, blue, columns);
   }
 
   toTargetDepth(green);

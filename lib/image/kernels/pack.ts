@@ -1,5 +1,6 @@
 // From planes of samples to a row of the result. Every loop may write past the end of its row, into the next.
-import { fill, first, pair, second } from './pairs';
+import { first, pair, sampleBytes, second } from './lanes';
+import { blueShare, lumaOf, redShare } from './sink';
 
 /** Keeps the top 8 bits, as a camera's own 8-bit mode does. Works in place. */
 export function toBytes(plane: usize, count: i32, depth: i32): void {
@@ -74,31 +75,16 @@ export function interleave<T, Two>(to: usize, a: usize, b: usize, c: usize, coun
   } while (x < <usize>count * sizeof<T>());
 }
 
-// The luma of ITU-R BT.601 in 256ths, and in 65536ths.
-const RED_8 = 77;
-const GREEN_8 = 150;
-const BLUE_8 = 29;
-const RED_16 = 19595;
-const GREEN_16 = 38470;
-const BLUE_16 = 7471;
-
-function weigh<T, Lane>(red: v128, green: v128, blue: v128): v128 {
-  const bytes = sizeof<T>() == 1;
-  const r = v128.mul<Lane>(red, fill<Lane>(bytes ? RED_8 : RED_16));
-  const g = v128.mul<Lane>(green, fill<Lane>(bytes ? GREEN_8 : GREEN_16));
-  const b = v128.mul<Lane>(blue, fill<Lane>(bytes ? BLUE_8 : BLUE_16));
-  const half = fill<Lane>(bytes ? 0x80 : 0x8000);
-  return second<T>(v128.add<Lane>(v128.add<Lane>(r, g), v128.add<Lane>(b, half)));
-}
-
-export function luma<T, Lane>(to: usize, red: usize, green: usize, blue: usize, count: i32): void {
+/** Leaves the luma in the green plane. */
+export function toLuma<L>(red: usize, green: usize, blue: usize, count: i32): void {
   let x: usize = 0;
   do {
     const r = v128.load(red + x);
     const g = v128.load(green + x);
     const b = v128.load(blue + x);
-    const even = weigh<T, Lane>(first<T, Lane>(r), first<T, Lane>(g), first<T, Lane>(b));
-    v128.store(to + x, pair<Lane>(even, weigh<T, Lane>(second<T>(r), second<T>(g), second<T>(b))));
+    const even = lumaOf<L>(first<L>(r), redShare<L>(), first<L>(g), first<L>(b), blueShare<L>());
+    const odd = lumaOf<L>(second<L>(r), redShare<L>(), second<L>(g), second<L>(b), blueShare<L>());
+    v128.store(green + x, pair<L>(even, odd));
     x += 16;
-  } while (x < <usize>count * sizeof<T>());
+  } while (x < <usize>count * sampleBytes<L>());
 }

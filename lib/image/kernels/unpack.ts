@@ -1,5 +1,5 @@
 // From a row as the camera sent it to plain samples: bytes at 8 bits, words above.
-import { fill } from './pairs';
+import { fill } from './lanes';
 
 export function copyBytes(to: usize, from: usize, count: i32): void {
   // Quicker than memory.copy for one row, which leaves WebAssembly for each call.
