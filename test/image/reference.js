@@ -183,4 +183,22 @@ function demosaicPlainly(samples, { width, height, order, depth }, method) {
   });
 }
 
-module.exports = { randomSamples, pack, mosaicOf, demosaicPlainly };
+/** The samples of a developed frame, shifted back to `depth` bits. */
+function samplesOf({ data, depth: stored }, depth = stored) {
+  const samples = stored === 8 ? data : new Uint16Array(Uint8Array.from(data).buffer);
+  return Array.from(samples, (sample) => sample >> (stored - depth));
+}
+
+/** What a camera sends of a scene of one colour. */
+function flatFrame(rgb, format, width = 16, height = 12) {
+  const samples = mosaicOf(new Array(width * height).fill(rgb).flat(), width, height, format.order);
+  return { pixels: pack(samples, format), width, height, pixelFormat: format.name };
+}
+
+/** A mono or Bayer frame of seeded noise. */
+function noiseFrame(format, width, height, seed) {
+  const samples = randomSamples(width * height, format.depth, seed);
+  return { pixels: pack(samples, format), width, height, pixelFormat: format.name, samples };
+}
+
+module.exports = { flatFrame, noiseFrame, samplesOf, randomSamples, pack, mosaicOf, demosaicPlainly };

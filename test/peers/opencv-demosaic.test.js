@@ -1,0 +1,28 @@
+const assert = require('node:assert/strict');
+const { demosaic } = require('../../dist/lib');
+const { METHODS } = require('../../dist/lib/image');
+const { needs } = require('../support/needs');
+const { FIVE_PICTURES, startOpenCv } = require('./opencv-demosaic');
+
+describe('demosaicing beside OpenCV', () => {
+  needs('opencv');
+  let opencv;
+  before(() => (opencv = startOpenCv()));
+  after(() => opencv?.close());
+
+  it('bilinear has the same values inside the border', async () => {
+    const frame = await opencv.film(await opencv.photograph('chelsea.png'));
+    const ours = demosaic(frame.pixels, frame, { method: 'bilinear' });
+    const theirs = await opencv.demosaic('bilinear');
+    for (let y = 1; y < frame.height - 1; y++) {
+      const inside = [3 * (y * frame.width + 1), 3 * ((y + 1) * frame.width - 1)];
+      assert.deepEqual(ours.subarray(...inside), theirs.subarray(...inside), `row ${y}`);
+    }
+  });
+
+  it('malvar is as close to the truth as VNG, and directional 3 dB closer', async () => {
+    const means = await opencv.meanPsnr(FIVE_PICTURES, METHODS);
+    assert.ok(means.vng > 35, 'VNG is realigned');
+    assert.ok(means.malvar > means.vng && means.directional > means.vng + 3, JSON.stringify(means));
+  });
+});
