@@ -3,6 +3,7 @@ export { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './ch
 export type { Annotate } from './choices';
 export { Inspector } from './inspector';
 export type { Verdict } from './inspector';
+export { unjudged } from './judge';
 export type { Inspection, RegionResult } from './judge';
 export { cautionAbout, labelOf, MEASURES, parseRegions } from './regions';
 export type { Measure, Region, Taught } from './regions';

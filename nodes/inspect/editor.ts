@@ -1,0 +1,28 @@
+import { ANNOTATE_CHOICES, QUEUE_MEGABYTES } from '../../lib/image/inspect/choices';
+import { parseRegions } from '../../lib/image/inspect/regions';
+import { COLOR, dialog, field, labelStyle } from '../editor';
+import { RegionsEditor } from './editor-regions';
+
+RED.nodes.registerType('gige-inspect', {
+  category: 'GigE Vision',
+  color: COLOR,
+  icon: 'gige-inspect.svg',
+  inputs: 1,
+  outputs: 2,
+  paletteLabel: 'inspect',
+  defaults: {
+    name: field.text(),
+    regions: field.custom([], (value) => void parseRegions(value)),
+    annotate: field.choice('never', 'Annotate', ANNOTATE_CHOICES),
+    queueMegabytes: field.number('', 'The queue', QUEUE_MEGABYTES),
+    thumbnail: field.checkbox(false),
+  },
+  label() {
+    return this.name || this._('inspect.label');
+  },
+  labelStyle,
+  outputLabels(index) {
+    return this._(index === 0 ? 'inspect.pass' : 'inspect.fail');
+  },
+  oneditprepare: dialog((form) => void new RegionsEditor(form)),
+});

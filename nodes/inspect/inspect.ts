@@ -1,0 +1,82 @@
+// gige-inspect: passes or fails each frame by the limits of its regions.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { fromErrorData, toGigeError } from '../../lib/common/errors';
+import { oneOf } from '../../lib/common/values';
+import { ANNOTATE_CHOICES, cautionAbout, Inspector, isPictureFile, labelOf, parseRegions, unjudged } from '../../lib/image/inspect';
+import type { Subject, Verdict } from '../../lib/image/inspect';
+import { offerPicture } from '../admin';
+import { frameFieldsOf, frameOf } from '../shared/frame-message';
+import { copyOf, onInput } from '../shared/input';
+import type { Message } from '../shared/input';
+import { NodeStatus } from '../shared/status';
+import { registerInspectRoutes } from './routes';
+
+interface InspectConfig extends NodeDef {
+  regions?: unknown;
+  annotate?: unknown;
+  queueMegabytes?: unknown;
+}
+
+/** What to judge in a message, or why there is nothing. A frame from MQTT gets its msg.frame back. */
+function subjectOf(msg: Message): Subject | Error {
+  try {
+    const frame = frameFieldsOf(msg);
+    if (frame) msg.frame = frame;
+    if (msg.payload instanceof Uint8Array && frame?.encoding !== undefined) return msg.payload;
+    return frameOf(msg);
+  } catch (error) {
+    // Only now, as a raw frame may begin like a file by chance.
+    return msg.payload instanceof Uint8Array && isPictureFile(msg.payload) ? msg.payload : toGigeError(error);
+  }
+}
+
+/** Throws when the node's properties make no sense. */
+function startJudging(RED: NodeAPI, node: Node, config: InspectConfig): (msg: Message) => Promise<Verdict> {
+  const regions = parseRegions(config.regions);
+  const annotate = oneOf('Annotate', config.annotate || 'never', ANNOTATE_CHOICES);
+  const inspector = new Inspector(config.queueMegabytes === '' ? {} : { queueMegabytes: config.queueMegabytes ?? undefined });
+  node.on('close', (done: () => void) => void inspector.close().then(done, done));
+  for (const region of regions) {
+    const caution = cautionAbout(region);
+    if (caution) node.warn(`${labelOf(region.name)}: ${caution}`);
+  }
+  return async (msg) => {
+    const subject = subjectOf(msg);
+    if ('pixels' in subject) offerPicture(RED, node, subject);
+    const verdict = await inspector.inspect(subject, regions.length > 0 ? regions : msg.regions, annotate);
+    if (verdict.decoded) offerPicture(RED, node, verdict.decoded);
+    return verdict;
+  };
+}
+
+export = function registerInspect(RED: NodeAPI): void {
+  registerInspectRoutes(RED);
+  RED.nodes.registerType('gige-inspect', function (this: Node, config: InspectConfig) {
+    RED.nodes.createNode(this, config);
+    const status = NodeStatus.of(this);
+    const counts = { passed: 0, failed: 0, unjudged: 0 };
+
+    let judge: (msg: Message) => Promise<Verdict>;
+    try {
+      judge = startJudging(RED, this, config);
+    } catch (error) {
+      // Parts keep coming, and each still has to be failed.
+      judge = () => Promise.resolve({ inspection: unjudged(error) });
+      status.fail(error);
+      this.error(copyOf(error));
+    }
+
+    onInput(this, async (msg, send) => {
+      const { inspection, annotated } = await judge(msg);
+      const { pass, error } = inspection;
+      msg.inspection = inspection;
+      if (annotated) msg.annotated = annotated;
+      counts[pass ? 'passed' : 'failed']++;
+      if (error) counts.unjudged++;
+      const note = counts.unjudged > 0 ? ` (${counts.unjudged} unjudged)` : '';
+      status.show(`${counts.passed} pass, ${counts.failed} fail${note}`, pass ? 'green' : 'yellow');
+      send(pass ? [msg, null] : [null, msg]);
+      if (error) throw fromErrorData(error);
+    });
+  });
+};
