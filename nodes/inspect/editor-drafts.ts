@@ -17,7 +17,8 @@ export const EXTRA_FIELDS: Partial<Record<Measure, string[]>> = {
 /** Undefined for what a table cannot show, such as `${ENV}`. */
 export function draftsFrom(stored: unknown): Draft[] | undefined {
   try {
-    const value: unknown = typeof stored === 'string' ? JSON.parse(stored.trim() || '[]') : structuredClone(stored);
+    const value: unknown =
+      typeof stored === 'string' ? JSON.parse(stored.trim() || '[]') : structuredClone(stored);
     const list: unknown[] = Array.isArray(value) ? value : [value];
     return list.every(isRecord) ? list : undefined;
   } catch {

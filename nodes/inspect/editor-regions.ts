@@ -36,7 +36,9 @@ export class RegionsEditor {
       onSelect: (index) => this.select(this.drawnRows()[index]),
       onFrame: () => (this.isDue = true),
     });
-    const teach = button('graduation-cap', t('inspect.teach'), () => busy(teach, this.remark, () => this.teach()))
+    const teach = button('graduation-cap', t('inspect.teach'), () =>
+      busy(teach, this.remark, () => this.teach()),
+    )
       .addClass('gige-teach')
       .attr('title', t('inspect.teachTip'));
     this.picture.toolbar.append(
@@ -132,7 +134,14 @@ export class RegionsEditor {
     const rows = this.drawnRows();
     const rectangles = rows.map((row) => {
       const { x, y, width = size.width - x, height = size.height - y } = regionOf(row.draft)!;
-      return { x, y, width, height, label: asText(row.draft.name ?? ''), tone: toneOf(this.results.get(row)) };
+      return {
+        x,
+        y,
+        width,
+        height,
+        label: asText(row.draft.name ?? ''),
+        tone: toneOf(this.results.get(row)),
+      };
     });
     this.picture.setRectangles(rectangles, this.selected && rows.indexOf(this.selected));
   }
@@ -143,7 +152,10 @@ export class RegionsEditor {
     if (!picture.source || rows.length === 0) return;
     try {
       const regions = parseRegions(this.drafts());
-      const inspection = await call<Inspection>('POST', 'inspect/measure', { source: picture.source, regions });
+      const inspection = await call<Inspection>('POST', 'inspect/measure', {
+        source: picture.source,
+        regions,
+      });
       if (revision !== this.revision) return;
       this.results = new Map(rows.map((row, index) => [row, inspection.regions[regions[index]!.name]]));
       const { pass, failed, error } = inspection;

@@ -65,7 +65,8 @@ export class RegionRow {
     const region = regionOf(this.draft);
     const measure = region?.measure ?? (asText(this.draft.measure ?? 'mean') as Measure);
     this.extras.empty().append((EXTRA_FIELDS[measure] ?? []).map((key) => this.extra(key)));
-    for (const input of this.root.find('input')) input.value = asText(this.draft[input.dataset.key ?? ''] ?? '');
+    for (const input of this.root.find('input'))
+      input.value = asText(this.draft[input.dataset.key ?? ''] ?? '');
     this.root.find('select').val(measure);
     note(this.tip, MEASURES.includes(measure) ? this.t(`inspect.tips.${measure}`) : '');
     this.showResult(this.result);
@@ -101,8 +102,10 @@ export class RegionRow {
     if (key !== 'colour' && key !== 'reference') return this.labelled(key);
     const { colour, reference } = regionOf(this.draft) ?? {};
     let taught = element('span', 'gige-caption', this.t('inspect.notTaught'));
-    if (key === 'reference' && reference) taught = element('img', 'gige-taught').attr('src', reference.picture);
-    if (key === 'colour' && colour) taught = element('span', 'gige-taught').css('background', `rgb(${colour.join()})`);
+    if (key === 'reference' && reference)
+      taught = element('img', 'gige-taught').attr('src', reference.picture);
+    if (key === 'colour' && colour)
+      taught = element('span', 'gige-taught').css('background', `rgb(${colour.join()})`);
     return this.labelled(key, taught);
   }
 }

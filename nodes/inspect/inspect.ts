@@ -2,7 +2,15 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { fromErrorData, toGigeError } from '../../lib/common/errors';
 import { oneOf } from '../../lib/common/values';
-import { ANNOTATE_CHOICES, cautionAbout, Inspector, isPictureFile, labelOf, parseRegions, unjudged } from '../../lib/image/inspect';
+import {
+  ANNOTATE_CHOICES,
+  cautionAbout,
+  Inspector,
+  isPictureFile,
+  labelOf,
+  parseRegions,
+  unjudged,
+} from '../../lib/image/inspect';
 import type { Subject, Verdict } from '../../lib/image/inspect';
 import { offerPicture } from '../admin';
 import { frameFieldsOf, frameOf } from '../shared/frame-message';
@@ -34,7 +42,9 @@ function subjectOf(msg: Message): Subject | Error {
 function startJudging(RED: NodeAPI, node: Node, config: InspectConfig): (msg: Message) => Promise<Verdict> {
   const regions = parseRegions(config.regions);
   const annotate = oneOf('Annotate', config.annotate || 'never', ANNOTATE_CHOICES);
-  const inspector = new Inspector(config.queueMegabytes === '' ? {} : { queueMegabytes: config.queueMegabytes ?? undefined });
+  const inspector = new Inspector(
+    config.queueMegabytes === '' ? {} : { queueMegabytes: config.queueMegabytes ?? undefined },
+  );
   node.on('close', (done: () => void) => void inspector.close().then(done, done));
   for (const region of regions) {
     const caution = cautionAbout(region);
