@@ -155,7 +155,9 @@ export class Snaps {
     if (!last || last.arrival < at) return false;
     const stamped = whenStamped(last, clock);
     // Without a clock, one more frame is let pass, for the one that may have waited in the camera.
-    return stamped ? stamped.earliest >= at : lastButOne !== undefined && lastButOne.arrival >= at;
+    return clock && stamped
+      ? stamped.earliest >= Math.max(at, clock.earliest)
+      : lastButOne !== undefined && lastButOne.arrival >= at;
   }
 
   private finish(error = this.waiting[0]?.error): void {

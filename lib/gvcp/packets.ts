@@ -131,6 +131,15 @@ export function decodeForceIp(body: Buffer): ForceIp | undefined {
   return { mac: formatMac(body.subarray(2, 8)), ip: ipAt(20), mask: ipAt(36), gateway: ipAt(52) };
 }
 
+/** The ids that GigE Vision itself defines, under the names that GenICam gives them. */
+export const STANDARD_EVENTS: Readonly<Record<number, string>> = {
+  2: 'AcquisitionTrigger',
+  3: 'ExposureStart',
+  4: 'ExposureEnd',
+  5: 'FrameTransferStart',
+  6: 'FrameTransferEnd',
+};
+
 export interface EventEntry {
   id: number;
   block: bigint;

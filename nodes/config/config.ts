@@ -8,6 +8,7 @@ import { SerialQueue } from '../../lib/common/serial-queue';
 import { isRecord, show } from '../../lib/common/values';
 import { actionOf, onInput, typedValue } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
+import { actionFor, namesIn } from './payload';
 
 const ACTIONS = ['read', 'write', 'execute', 'describe', 'export'] as const;
 type Action = (typeof ACTIONS)[number];
@@ -19,19 +20,6 @@ interface ConfigConfig extends NodeDef {
   payloadType?: string;
 }
 
-/** Undefined if the payload is no list of names. Commas within a selector's brackets do not split. */
-function namesIn(payload: unknown): string[] | undefined {
-  if (Array.isArray(payload)) return payload as string[];
-  if (isRecord(payload)) return Object.keys(payload);
-  if (typeof payload !== 'string') return undefined;
-  if (!/^\s*[[{]/.test(payload)) return payload.match(/[^\s,;[]+(\s*\[[^\]]*\])*/g) ?? undefined;
-  try {
-    return namesIn(JSON.parse(payload));
-  } catch {
-    return undefined;
-  }
-}
-
 function needNames(action: Action, payload: unknown): string[] {
   const names = namesIn(payload);
   if (names) return names;
@@ -39,12 +27,6 @@ function needNames(action: Action, payload: unknown): string[] {
     'GIGE_BAD_VALUE',
     `${action} takes a feature's name or a list of them, not ${show(payload)}.`,
   );
-}
-
-/** With no action chosen, a recipe is written and names are read. */
-function actionFor(payload: unknown): Action {
-  const isRecipeText = typeof payload === 'string' && /^\s*[{#]|\t/.test(payload);
-  return isRecord(payload) || ArrayBuffer.isView(payload) || isRecipeText ? 'write' : 'read';
 }
 
 /** Gives the new payload. */

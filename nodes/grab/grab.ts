@@ -23,6 +23,7 @@ function register(RED: NodeAPI): void {
         width: info.width,
         height: info.height,
         pixelFormat: info.pixelFormat,
+        frame: info,
       });
       return Object.assign(msg, { payload: pixels, frame: info });
     };

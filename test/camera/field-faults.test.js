@@ -20,8 +20,12 @@ const TRANSPARENT = {
   'no concatenation': { noConcatenation: true },
   'swapped bytes in memory commands': { swappedMemory: true },
   'a zip of odd length': { zippedXml: true },
-  ...Object.fromEntries(['odd', 'minimal', 'unaligned', 'formulas', 'vendorNames'].map((xml) => [`${xml} XML`, { xml }])),
-  ...Object.fromEntries(['spaces', 'hex', 'query', 'slashes', 'second'].map((url) => [`the URL form "${url}"`, { url }])),
+  ...Object.fromEntries(
+    ['odd', 'minimal', 'unaligned', 'formulas', 'vendorNames'].map((xml) => [`${xml} XML`, { xml }]),
+  ),
+  ...Object.fromEntries(
+    ['spaces', 'hex', 'query', 'slashes', 'second'].map((url) => [`the URL form "${url}"`, { url }]),
+  ),
   'a stateful firewall': { firewall: true },
   'line-rate bursts': { bursts: true },
   'reordered packets': { reorder: 0.1 },
@@ -44,7 +48,10 @@ const TRANSPARENT = {
 async function descriptionFor({ endpoint }) {
   const channel = await ControlChannel.open(endpoint);
   const memory = new Memory(channel, false);
-  const { address, length } = parseDescriptionUrl(decodeText(await memory.read(Register.FirstUrl, 512)), Infinity);
+  const { address, length } = parseDescriptionUrl(
+    decodeText(await memory.read(Register.FirstUrl, 512)),
+    Infinity,
+  );
   return memory.read(address, length).finally(() => channel.close());
 }
 
@@ -95,7 +102,13 @@ describe('field faults', () => {
       ['is read back from a camera that rounds it', { packetSizeStep: 512, mtu: 3000 }, 2560, 2560],
       ['is one that the camera accepts', { packetSizeLimit: 2000 }, 1900, 2000],
       ["stays the camera's own when test packets never come", { noTestPackets: true }, 1440, 1440, 'default'],
-      ['is lowered when, without test packets, only the ends of frames come', { noTestPackets: true, mtu: 1280 }, 1200, 1200, 'default'],
+      [
+        'is lowered when, without test packets, only the ends of frames come',
+        { noTestPackets: true, mtu: 1280 },
+        1200,
+        1200,
+        'default',
+      ],
     ]) {
       it(name, async () => {
         const { camera } = await streamed(faults, {}, 3);
@@ -138,7 +151,10 @@ describe('field faults', () => {
     const camera = await connect(await start(), { streamPort: taken.address().port });
     const frames = takeFrames(camera, 1);
     const error = await until(() => camera.status.error).finally(() => closeSocket(taken));
-    assert.match(error.message, /cannot open UDP port 127\.0\.0\.1:\d+: another program or camera already uses it/);
+    assert.match(
+      error.message,
+      /cannot open UDP port 127\.0\.0\.1:\d+: another program or camera already uses it/,
+    );
     await frames;
   });
 
@@ -151,7 +167,10 @@ describe('field faults', () => {
   it('sends no flood of requests for packets that the camera no longer has', async () => {
     const { simulator } = await streamed({ resendHistory: 0, packetLoss: 0.01 }, {}, 15);
     const { resendRequests, droppedPackets } = await simulator.statistics();
-    assert.ok(resendRequests > 0 && resendRequests <= 4 * droppedPackets, `${resendRequests} for ${droppedPackets}`);
+    assert.ok(
+      resendRequests > 0 && resendRequests <= 4 * droppedPackets,
+      `${resendRequests} for ${droppedPackets}`,
+    );
   });
 
   it('takes any first id after a restart, and counts nothing as lost', async () => {
@@ -205,7 +224,11 @@ describe('field faults', () => {
   });
 
   it('finds ExposureTime under a vendor name', async () => {
-    const { camera, simulator } = await streamed({ xml: 'vendorNames' }, { settings: { ExposureTime: '2 ms' } }, 1);
+    const { camera, simulator } = await streamed(
+      { xml: 'vendorNames' },
+      { settings: { ExposureTime: '2 ms' } },
+      1,
+    );
     const [record] = await assertAllExact(simulator, await camera.snap());
     assert.ok(Math.abs(record.exposureNs - 2e6) <= 21_600);
   });
@@ -218,7 +241,6 @@ describe('field faults', () => {
       [{ url: 'huge' }, 'GIGE_LIMIT', /the limit is/],
       [{ xml: 'garbage' }, 'GIGE_BAD_DESCRIPTION', /XML|description/],
       [{ xml: 'deep' }, 'GIGE_LIMIT', /nest|deep/],
-      [{ xml: 'zipBomb' }, 'GIGE_LIMIT', /limit/],
     ]) {
       it(`is refused with the cause: ${JSON.stringify(faults)}`, async () => {
         const simulator = await start({ faults });
@@ -227,13 +249,22 @@ describe('field faults', () => {
       });
     }
 
+    it('is refused when it unzips to more than the limit', async () => {
+      const camera = open((await start({ faults: { xml: 'zipBomb' } })).address);
+      // The simulator does not answer while it makes the file.
+      await until(() => camera.status.error?.code === 'GIGE_LIMIT');
+    });
+
     it('is replaced by a file that the user names', async () => {
       const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-xml-'));
       const xmlFile = path.join(folder, 'camera.xml');
       try {
         const simulator = await start({ faults: { url: 'http' } });
         const camera = open({ address: simulator.address, xmlFile });
-        await assert.rejects(camera.ready(), { code: 'GIGE_BAD_OPTION', message: /cannot read the XML file/ });
+        await assert.rejects(camera.ready(), {
+          code: 'GIGE_BAD_OPTION',
+          message: /cannot read the XML file/,
+        });
         fs.writeFileSync(xmlFile, await descriptionFor(await start()));
         await assertAllExact(simulator, await takeFrames(camera, 2));
       } finally {

@@ -6,7 +6,11 @@ const { until } = require('../support/until');
 const SOFTWARE = { mode: 'edge', source: 'software', exposure: '100us' };
 const HARDWARE = { mode: 'edge', source: 'optIn2', exposure: '100us' };
 
-const outcome = (snap) => snap.then((frames) => frames.map(({ info }) => info.id).join(), ({ code }) => code);
+const outcome = (snap) =>
+  snap.then(
+    (frames) => frames.map(({ info }) => info.id).join(),
+    ({ code }) => code,
+  );
 
 describe('snap', () => {
   const { start, connect } = useCameras();
@@ -56,7 +60,10 @@ describe('snap', () => {
     const simulator = await start();
     const camera = await connect(simulator);
     const ids = (await Promise.all(Array.from({ length: 20 }, () => outcome(camera.snap())))).map(Number);
-    assert.ok(ids.every((id, index) => index === 0 || id > ids[index - 1]), ids.join());
+    assert.ok(
+      ids.every((id, index) => index === 0 || id > ids[index - 1]),
+      ids.join(),
+    );
     await untilStatistics(simulator, ({ acquiring }) => !acquiring);
   });
 
@@ -71,7 +78,10 @@ describe('snap', () => {
     const { simulator, camera } = await triggered(SOFTWARE);
     assert.equal(await outcome(camera.snap()), '1');
     await simulator.setFaults({ breakFrames: 1 });
-    assert.deepEqual(await Promise.all([camera.snap(), camera.snap()].map(outcome)), ['GIGE_FRAME_LOST', '3']);
+    assert.deepEqual(await Promise.all([camera.snap(), camera.snap()].map(outcome)), [
+      'GIGE_FRAME_LOST',
+      '3',
+    ]);
     await simulator.setFaults({ loseFrames: 1 });
     const snaps = [camera.snap({ timeoutMs: 100 }), camera.snap()];
     assert.deepEqual(await Promise.all(snaps.map(outcome)), ['GIGE_TIMEOUT', '5']);
@@ -80,14 +90,19 @@ describe('snap', () => {
   it('keeps a triggered frame when a recipe pauses the stream right behind it', async () => {
     const { camera } = await triggered(SOFTWARE);
     for (const Width of [320, 640, 160]) {
-      const [[frame]] = await Promise.all([camera.snap(), camera.read('Height').then(() => camera.write({ Width }))]);
+      const [[frame]] = await Promise.all([
+        camera.snap(),
+        camera.read('Height').then(() => camera.write({ Width })),
+      ]);
       assert.ok(frame.pixels.length > 0);
     }
   });
 
   it('waits for a hardware trigger, and takes no frame from before the call', async () => {
-    const { camera, trigger } = await triggered(HARDWARE, { frameDelay: 100 });
+    const { simulator, camera, trigger } = await triggered(HARDWARE, { frameDelay: 1500 });
     await trigger();
+    const { ns } = await simulator.statistics();
+    await untilStatistics(simulator, (now) => now.ns > ns + 1e9);
     const snap = outcome(camera.snap({ timeoutMs: 30_000 }));
     await trigger();
     assert.equal(await snap, '2');

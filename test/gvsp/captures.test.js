@@ -12,11 +12,17 @@ const { tsharkFields } = require('../support/tshark');
 function assemble(file, sourcePort) {
   const frames = [];
   const onLost = ({ reason }) => assert.fail(reason);
-  const assembler = new FrameAssembler({ packetSize: 1500, payloadBytes: 0, onFrame: (frame) => frames.push(frame), onLost });
+  const assembler = new FrameAssembler({
+    packetSize: 1500,
+    payloadBytes: 0,
+    onFrame: (frame) => frames.push(frame),
+    onLost,
+  });
   for (const { payload } of udpPackets(file).filter((packet) => packet.sourcePort === sourcePort)) {
     assembler.push(payload, 0, payload.length, 0);
   }
-  const rows = (format, field) => tsharkFields(file, `gvsp.format == ${format} && gvsp.blockid16 > 0`, [field]).flat();
+  const rows = (format, field) =>
+    tsharkFields(file, `gvsp.format == ${format} && gvsp.blockid16 > 0`, [field]).flat();
   const data = rows(3, 'gvsp.payloaddata').map((text) => Buffer.from(text, 'hex'));
   return { frames, data, ticks: rows(1, 'gvsp.timestamp').map(BigInt) };
 }
@@ -25,16 +31,31 @@ describe("real cameras' captures", () => {
   needs('corpus', 'tshark');
 
   it('gives the 9 images of the Prosilica, and none for its test packets', () => {
-    const { frames, data, ticks } = assemble(path.join(corpus, 'pcap', 'Prosilica_GC1380_10x20image.pcap'), 10_010);
+    const { frames, data, ticks } = assemble(
+      path.join(corpus, 'pcap', 'Prosilica_GC1380_10x20image.pcap'),
+      10_010,
+    );
     assert.equal(frames.length, 9);
-    assert.deepEqual(frames.map(({ image }) => image), data);
-    assert.deepEqual(frames.map((frame) => frame.ticks), ticks);
-    for (const { geometry } of frames) assert.deepEqual([geometry.width, geometry.height, geometry.pixelFormat], [20, 10, 0x01080001]);
+    assert.deepEqual(
+      frames.map(({ image }) => image),
+      data,
+    );
+    assert.deepEqual(
+      frames.map((frame) => frame.ticks),
+      ticks,
+    );
+    for (const { geometry } of frames)
+      assert.deepEqual([geometry.width, geometry.height, geometry.pixelFormat], [20, 10, 0x01080001]);
   });
 
   it('gives the 9 images of the Basler with their chunk values', async () => {
-    const { frames, data, ticks } = assemble(path.join(corpus, 'pcap', 'Basler_acA1300_chunk-data.pcapng'), 49_152);
-    const description = parseDescription(fs.readFileSync(path.join(corpus, 'zip', 'Basler_acA1300-30gc.zip')));
+    const { frames, data, ticks } = assemble(
+      path.join(corpus, 'pcap', 'Basler_acA1300_chunk-data.pcapng'),
+      49_152,
+    );
+    const description = parseDescription(
+      fs.readFileSync(path.join(corpus, 'zip', 'Basler_acA1300-30gc.zip')),
+    );
     // The capture does not hold every register; to the XML, all ones mean that each feature is there.
     const features = new FeatureMap(description, { read: async (_, length) => Buffer.alloc(length, 0xff) });
     assert.equal(frames.length, 9);
@@ -44,7 +65,8 @@ describe("real cameras' captures", () => {
       const values = await features.readChunks(chunks);
       assert.equal(BigInt(values.ChunkTimestamp), ticks[index]);
       const { width, height, pixelFormat } = geometryFromChunks(values);
-      assert.deepEqual([width, height, pixelFormat], [20, 10, 0x01080001]);
+      // The capture shows Width 10 and Height 20 being written.
+      assert.deepEqual([width, height, pixelFormat], [10, 20, 0x01080001]);
     }
   });
 });

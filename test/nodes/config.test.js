@@ -9,7 +9,13 @@ describe('gige-config', () => {
   async function configFlow(properties = {}, camera = { simulate: 'CB-030GE' }) {
     const flow = await deploy([
       { id: 'camera', type: 'gige-camera', ...camera },
-      ...['config', 'other'].map((id) => ({ id, type: 'gige-config', camera: 'camera', wires: [['out']], ...properties })),
+      ...['config', 'other'].map((id) => ({
+        id,
+        type: 'gige-config',
+        camera: 'camera',
+        wires: [['out']],
+        ...properties,
+      })),
       { id: 'out', type: 'sink' },
     ]);
     const ask = async (action, payload, id = 'config') => (await flow.send(id, { action, payload })).payload;
@@ -18,17 +24,29 @@ describe('gige-config', () => {
 
   it('writes a recipe and gives the values that the camera took, passing other properties on', async () => {
     const { flow } = await configFlow();
-    await flow.send('config', { action: 'write', payload: { OffsetX: 16, Width: '0x280', PixelFormat: 'bayerrg10' }, topic: 'kept' });
+    await flow.send('config', {
+      action: 'write',
+      payload: { OffsetX: 16, Width: '0x280', PixelFormat: 'bayerrg10' },
+      topic: 'kept',
+    });
     const { payload, topic } = await flow.next('out');
     assert.deepEqual([payload, topic], [{ OffsetX: 16, Width: 640, PixelFormat: 'BayerRG10' }, 'kept']);
   });
 
   it('reads names in every form that a flow gives them', async () => {
     const { ask } = await configFlow();
-    for (const names of [['Width', 'Height'], 'Width, Height', '["Width","Height"]', { Width: 0, Height: 0 }]) {
+    for (const names of [
+      ['Width', 'Height'],
+      'Width, Height',
+      '["Width","Height"]',
+      { Width: 0, Height: 0 },
+    ]) {
       assert.deepEqual(await ask('read', names), { Width: 656, Height: 494 });
     }
-    await assert.rejects(ask('read', 'Widht'), { code: 'GIGE_UNKNOWN_FEATURE', message: /Did you mean Width/ });
+    await assert.rejects(ask('read', 'Widht'), {
+      code: 'GIGE_UNKNOWN_FEATURE',
+      message: /Did you mean Width/,
+    });
     await assert.rejects(ask('read', 17), { code: 'GIGE_BAD_VALUE', message: /not 17/ });
     await assert.rejects(ask('erase', 'Width'), { code: 'GIGE_BAD_ACTION' });
   });
@@ -68,8 +86,13 @@ describe('gige-config', () => {
   it('never mixes two nodes that write through one selector', async () => {
     const { address } = await start({ generation: 'standard' });
     const { ask } = await configFlow({}, { address });
-    const rounds = Array.from({ length: 30 }, (_, round) => [{ 'Gain[Red]': 1 + (round % 3) }, { 'Gain[Blue]': 5 + (round % 3) }]);
-    const written = await Promise.all(rounds.flatMap(([red, blue]) => [ask('write', red), ask('write', blue, 'other')]));
+    const rounds = Array.from({ length: 30 }, (_, round) => [
+      { 'Gain[Red]': 1 + (round % 3) },
+      { 'Gain[Blue]': 5 + (round % 3) },
+    ]);
+    const written = await Promise.all(
+      rounds.flatMap(([red, blue]) => [ask('write', red), ask('write', blue, 'other')]),
+    );
     assert.deepEqual(written, rounds.flat());
     assert.deepEqual(await ask('read', ['Gain[Red]', 'Gain[Blue]']), { 'Gain[Red]': 3, 'Gain[Blue]': 7 });
   });

@@ -40,7 +40,10 @@ describe('gige-grab', () => {
       await flow.next('out');
       await flow.send('grab', { action: 'stop' });
       await untilStatistics(simulator, ({ acquiring }) => !acquiring);
-      await assert.rejects(flow.send('grab', { action: 'strat' }), { code: 'GIGE_BAD_ACTION', message: /Did you mean start/ });
+      await assert.rejects(flow.send('grab', { action: 'strat' }), {
+        code: 'GIGE_BAD_ACTION',
+        message: /Did you mean start/,
+      });
     });
 
     it('counts in skipped what its maximum rate holds back', async () => {
@@ -83,7 +86,10 @@ describe('gige-grab', () => {
       const parts = Array.from({ length: 1000 }, (_, index) => index + 1);
       await Promise.all(parts.map((partId) => flow.send('grab', { partId, topic: 'kept' })));
       const messages = await flow.take('out', 1000);
-      assert.deepEqual(messages.map(({ partId, frame }) => [partId, frame.id]), parts.map((id) => [id, id]));
+      assert.deepEqual(
+        messages.map(({ partId, frame }) => [partId, frame.id]),
+        parts.map((id) => [id, id]),
+      );
       for (const { payload, frame, topic } of messages) {
         assert.deepEqual([topic, frame.snap, frame.skipped], ['kept', true, 0]);
         await assertExact(simulator, payload, frame);
@@ -92,13 +98,19 @@ describe('gige-grab', () => {
 
     it('sends a burst as a sequence that a Join node puts together', async () => {
       const flow = await deploy([
-        ...grabFlow({ simulate: 'CM-030GE' }, { mode: 'snap', count: 'wanted', countType: 'msg', wires: [['join']] }),
+        ...grabFlow(
+          { simulate: 'CM-030GE' },
+          { mode: 'snap', count: 'wanted', countType: 'msg', wires: [['join']] },
+        ),
         { id: 'join', type: 'join', mode: 'auto', wires: [['out']] },
       ]);
       await flow.send('grab', { wanted: 3 });
       const { payload, wanted } = await flow.next('out');
       assert.deepEqual([wanted, ...payload.map(({ length }) => length)], [3, 324_064, 324_064, 324_064]);
-      await assert.rejects(flow.send('grab', { wanted: 'many' }), { code: 'GIGE_BAD_OPTION', message: /"many"/ });
+      await assert.rejects(flow.send('grab', { wanted: 'many' }), {
+        code: 'GIGE_BAD_OPTION',
+        message: /"many"/,
+      });
     });
 
     it('fails a message once when no frame comes', async () => {
@@ -161,7 +173,10 @@ describe('gige-grab', () => {
       const nodes = grabFlow({ address: simulator.address });
       const flow = await deploy(nodes);
       await flow.next('out');
-      await flow.redeploy(nodes.filter(({ id }) => id !== 'grab'), 'nodes');
+      await flow.redeploy(
+        nodes.filter(({ id }) => id !== 'grab'),
+        'nodes',
+      );
       await untilStatistics(simulator, ({ controller }) => !controller);
     });
   });
@@ -179,7 +194,12 @@ describe('gige-grab', () => {
     it('names an unreachable address', async () => {
       const simulator = await start();
       await simulator.setPower(false);
-      await assertFails(grabFlow({ address: simulator.address }), 'GIGE_UNREACHABLE', /no answer from 127\.0\.0\.1/, /unreachable/);
+      await assertFails(
+        grabFlow({ address: simulator.address }),
+        'GIGE_UNREACHABLE',
+        /no answer from 127\.0\.0\.1/,
+        /unreachable/,
+      );
     });
 
     it('names a camera that another program holds', async () => {
@@ -188,13 +208,49 @@ describe('gige-grab', () => {
     });
 
     for (const [name, nodes, ...expected] of [
-      ['a bad setting', grabFlow({ simulate: 'CB-030GE', settings: '{"Width": 700}' }), 'GIGE_OUT_OF_RANGE', /CB-030GE 127.*: Width 700 is above the maximum of 656\./, /bad setting Width/],
-      ['settings that are no JSON', grabFlow({ simulate: 'CB-030GE', settings: '{"Width" 640' }), 'GIGE_BAD_RECIPE', /JSON|recipe/, /bad recipe/],
-      ['a model that cannot be simulated', grabFlow({ simulate: 'CB-040GE' }), 'GIGE_BAD_OPTION', /Did you mean CB-030GE/, /bad option/],
+      [
+        'a bad setting',
+        grabFlow({ simulate: 'CB-030GE', settings: '{"Width": 700}' }),
+        'GIGE_OUT_OF_RANGE',
+        /CB-030GE 127.*: Width 700 is above the maximum of 656\./,
+        /bad setting Width/,
+      ],
+      [
+        'settings that are no JSON',
+        grabFlow({ simulate: 'CB-030GE', settings: '{"Width" 640' }),
+        'GIGE_BAD_RECIPE',
+        /JSON|recipe/,
+        /bad recipe/,
+      ],
+      [
+        'a model that cannot be simulated',
+        grabFlow({ simulate: 'CB-040GE' }),
+        'GIGE_BAD_OPTION',
+        /Did you mean CB-030GE/,
+        /bad option/,
+      ],
       ['a missing address', grabFlow({}), 'GIGE_BAD_ADDRESS', /no camera is named/, /bad address/],
-      ['a missing config node', grabFlow({}, { camera: '' }), 'GIGE_BAD_ADDRESS', /no camera is chosen/, /bad address/],
-      ['an unknown mode', grabFlow({ simulate: 'CB-030GE' }, { mode: 'film' }), 'GIGE_BAD_OPTION', /"film"/, /bad option/],
-      ['a read-only camera', grabFlow({ simulate: 'CB-030GE', readOnly: true }), 'GIGE_READ_ONLY', /read-only/, /read only/],
+      [
+        'a missing config node',
+        grabFlow({}, { camera: '' }),
+        'GIGE_BAD_ADDRESS',
+        /no camera is chosen/,
+        /bad address/,
+      ],
+      [
+        'an unknown mode',
+        grabFlow({ simulate: 'CB-030GE' }, { mode: 'film' }),
+        'GIGE_BAD_OPTION',
+        /"film"/,
+        /bad option/,
+      ],
+      [
+        'a read-only camera',
+        grabFlow({ simulate: 'CB-030GE', readOnly: true }),
+        'GIGE_READ_ONLY',
+        /read-only/,
+        /read only/,
+      ],
     ]) {
       it(`names ${name}`, () => assertFails(nodes, ...expected));
     }

@@ -27,15 +27,23 @@ describe('gige-status', () => {
     await simulator.powerCycle();
     await until(() => all('state').length >= 4);
     const states = all('state').map(({ payload }) => payload);
-    assert.deepEqual(states.map(({ state }) => state), ['connecting', 'connected', 'offline', 'connected']);
+    assert.deepEqual(
+      states.map(({ state }) => state),
+      ['connecting', 'connected', 'offline', 'connected'],
+    );
     assert.match(states[2].error.message, /control was lost/);
   });
 
   it('gives rates, resends and losses by cause, and camera events', async () => {
     const { address } = await start({ faults: { packetLoss: 0.01, breakFrames: 2 } });
     const settings = '{"EventNotification[ExposureStart]": "GigEVisionEvent"}';
-    const { find } = await statusFlow({ address, settings }, { interval: 0.2 }, [{ id: 'grab', type: 'gige-grab', camera: 'camera' }]);
-    const { payload } = await find('statistics', ({ frames, lost, framesPerSecond }) => frames > 20 && lost.network >= 2 && framesPerSecond > 0);
+    const { find } = await statusFlow({ address, settings }, { interval: 0.2 }, [
+      { id: 'grab', type: 'gige-grab', camera: 'camera' },
+    ]);
+    const { payload } = await find(
+      'statistics',
+      ({ frames, lost, framesPerSecond }) => frames > 20 && lost.network >= 2 && framesPerSecond > 0,
+    );
     assert.ok(payload.resends > 0 && payload.megabitsPerSecond > 0);
     assert.deepEqual(JSON.parse(JSON.stringify(payload)), payload);
     assert.match((await find('event')).payload.name, /Exposure/);
@@ -43,7 +51,10 @@ describe('gige-status', () => {
 
   it('answers a message with the statistics, and watches a read-only camera without taking it', async () => {
     const simulator = await start();
-    const { flow, all, find } = await statusFlow({ address: simulator.address, readOnly: true }, { interval: 0 });
+    const { flow, all, find } = await statusFlow(
+      { address: simulator.address, readOnly: true },
+      { interval: 0 },
+    );
     await find('state', ({ state }) => state === 'connected');
     await flow.send('watch', { asker: 'plc' });
     assert.equal((await find('statistics')).asker, 'plc');

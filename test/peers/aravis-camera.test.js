@@ -11,7 +11,8 @@ const { until } = require('../support/until');
 const { addHost, clearNetwork, firewall } = require('../support/veth');
 
 const CAMERA = 'arv-fake-gv-camera-0.8';
-const answers = (ip) => until(() => identify({ ip, port: 3956 }, { timeoutMs: 100, tries: 1 }), "Aravis's camera");
+const answers = (ip) =>
+  until(() => identify({ ip, port: 3956 }, { timeoutMs: 100, tries: 1 }), "Aravis's camera");
 
 /** At its default exposure and gain, Aravis's Mono8 picture is a diagonal ramp that moves with the frame id. */
 function assertRamp({ pixels, info: { width, id } }) {
@@ -34,7 +35,10 @@ describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () =>
 
     for (const receiver of ['recvmmsg', 'dgram']) {
       it(`streams exact frames through ${receiver}, across the wrap of its block ids`, async () => {
-        const camera = await connect({ address: '127.0.0.1' }, { receiver, settings: { Width: 128, Height: 64, AcquisitionFrameRate: 200 } });
+        const camera = await connect(
+          { address: '127.0.0.1' },
+          { receiver, settings: { Width: 128, Height: 64, AcquisitionFrameRate: 200 } },
+        );
         (await takeFrames(camera, 150)).forEach(assertRamp);
       });
     }
@@ -80,21 +84,26 @@ describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () =>
     }
 
     it('counts the frames that nftables breaks, and emits only exact ones', async () => {
-      const camera = await connect(await remote(), { settings: { Width: 256, Height: 128, AcquisitionFrameRate: 100 } });
+      const camera = await connect(await remote(), {
+        settings: { Width: 256, Height: 128, AcquisitionFrameRate: 100 },
+      });
       // This camera cannot resend, so every lost packet costs its frame.
-      firewall('input', ['ip saddr 10.77.0.2 udp sport != 3956 numgen inc mod 100 == 0 drop']);
+      firewall('input', 'ip saddr 10.77.0.2 udp sport != 3956 numgen inc mod 100 == 0 drop');
       const frames = await takeFrames(camera, 60);
       frames.forEach(assertRamp);
       const missing = frames.at(-1).info.id - frames[0].info.id + 1 - frames.length;
       assert.ok(missing > 5);
-      assert.equal(frames.reduce((sum, { info }) => sum + info.skipped, 0), missing);
+      assert.equal(
+        frames.reduce((sum, { info }) => sum + info.skipped, 0),
+        missing,
+      );
     });
 
     it('comes back by itself after nftables has cut the link', async () => {
       const { address } = await remote();
       const camera = open({ address, settings: { Width: 64, Height: 64 } });
       await takeFrames(camera, 1);
-      const mend = firewall('input', ['ip saddr 10.77.0.2 drop']);
+      const mend = firewall('input', 'ip saddr 10.77.0.2 drop');
       await until(() => camera.status.state === 'offline');
       mend();
       (await takeFrames(camera, 3)).forEach(assertRamp);

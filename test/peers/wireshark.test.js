@@ -16,7 +16,9 @@ const DISCARD_PORT = 9;
 /** Captures loopback while `work` runs. Marker packets show that the capture has begun and has caught up. */
 async function capture(file, work) {
   const output = fs.openSync(file, 'w');
-  const dumpcap = spawn('dumpcap', ['-q', '-i', 'lo', '-f', 'udp', '-B', '64', '-w', '-'], { stdio: ['ignore', output, 'ignore'] });
+  const dumpcap = spawn('dumpcap', ['-q', '-i', 'lo', '-f', 'udp', '-B', '64', '-w', '-'], {
+    stdio: ['ignore', output, 'ignore'],
+  });
   const socket = createSocket('udp4');
   const mark = (text) =>
     until(() => {
@@ -47,7 +49,13 @@ describeInNamespace('tshark', __filename, ['tshark'], () => {
       const file = path.join(folder, 'capture.pcapng');
       const simulator = await start({ port: 3956, faults: { extendedIds, packetLoss: 0.03 } });
       const { frames, link } = await capture(file, async () => {
-        const settings = { Width: 320, Height: 100, OffsetX: 8, DeviceUserID: 'left', 'EventNotification[ExposureEnd]': 'GigEVisionEvent' };
+        const settings = {
+          Width: 320,
+          Height: 100,
+          OffsetX: 8,
+          DeviceUserID: 'left',
+          'EventNotification[ExposureEnd]': 'GigEVisionEvent',
+        };
         const camera = await connect(simulator, { settings, packetSize: 1500 });
         const taken = { frames: await takeFrames(camera, 10), link: await camera.link() };
         await simulator.setFaults({ pendingAcks: 1 });
@@ -59,18 +67,49 @@ describeInNamespace('tshark', __filename, ['tshark'], () => {
       const rows = (filter, ...fields) => tsharkFields(file, filter, fields);
       const numbers = (filter, ...fields) => rows(filter, ...fields).map((row) => row.map(Number));
 
-      assert.deepEqual(rows('_ws.malformed || _ws.expert.severity >= "Error"', 'frame.number', '_ws.col.Info'), []);
+      assert.deepEqual(
+        rows('_ws.malformed || _ws.expert.severity >= "Error"', 'frame.number', '_ws.col.Info'),
+        [],
+      );
       assert.deepEqual(rows(`udp.port == 3956 && !gvcp`, 'frame.number'), []);
       const commands = new Set(numbers('gvcp.cmd.command', 'gvcp.cmd.command').flat());
-      assert.deepEqual([...commands].sort((a, b) => a - b), [0x02, 0x40, 0x80, 0x82, 0x84, 0x86, 0xc0]);
-      assert.deepEqual(rows('gvcp.ack == 3', 'gvcp.bootstrap.modelname', 'gvcp.cmd.discovery.devicemacaddress'), [['CB-030GE', simulator.mac]]);
-      assert.deepEqual(numbers('gvcp.cmd.writereg.bootstrapregister == 0xa00', 'gvcp.bootstrap.control.controlaccess').flat(), [1, 0]);
-      assert.ok(numbers('gvcp.cmd.writereg.bootstrapregister == 0xd00', 'gvcp.bootstrap.scpx.hostport').flat().includes(link.port));
-      assert.ok(numbers('gvcp.ack == 0x89', 'gvcp.ack.pendingack.timetocompletion').flat().every((ms) => ms >= 200));
+      assert.deepEqual(
+        [...commands].sort((a, b) => a - b),
+        [0x02, 0x40, 0x80, 0x82, 0x84, 0x86, 0xc0],
+      );
+      assert.deepEqual(
+        rows('gvcp.ack == 3', 'gvcp.bootstrap.modelname', 'gvcp.cmd.discovery.devicemacaddress'),
+        [['CB-030GE', simulator.mac]],
+      );
+      assert.deepEqual(
+        numbers(
+          'gvcp.cmd.writereg.bootstrapregister == 0xa00',
+          'gvcp.bootstrap.control.controlaccess',
+        ).flat(),
+        [1, 0],
+      );
+      assert.ok(
+        numbers('gvcp.cmd.writereg.bootstrapregister == 0xd00', 'gvcp.bootstrap.scpx.hostport')
+          .flat()
+          .includes(link.port),
+      );
+      assert.ok(
+        numbers('gvcp.ack == 0x89', 'gvcp.ack.pendingack.timetocompletion')
+          .flat()
+          .every((ms) => ms >= 200),
+      );
 
       const block = extendedIds ? 'gvsp.blockid64' : 'gvsp.blockid16';
       const packet = extendedIds ? 'gvsp.packetid32' : 'gvsp.packetid24';
-      const leaders = rows('gvsp.sizex', block, 'gvsp.timestamp', 'gvsp.pixel', 'gvsp.sizex', 'gvsp.sizey', 'gvsp.offsetx');
+      const leaders = rows(
+        'gvsp.sizex',
+        block,
+        'gvsp.timestamp',
+        'gvsp.pixel',
+        'gvsp.sizex',
+        'gvsp.sizey',
+        'gvsp.offsetx',
+      );
       const data = rows('gvsp.payloaddata', block, packet, 'gvsp.payloaddata');
       for (const { info, pixels } of frames) {
         const leader = leaders.find(([id]) => Number(id) === info.id).map(BigInt);
@@ -79,8 +118,16 @@ describeInNamespace('tshark', __filename, ['tshark'], () => {
         for (const [, id, hex] of data.filter(([id]) => Number(id) === info.id)) parts[id] = hex;
         assert.equal(parts.join(''), pixels.toString('hex'));
       }
-      const asked = numbers('gvcp.cmd.command == 0x40', `gvcp.cmd.resend.${extendedIds ? 'extendedblockid' : 'blockid'}`, 'gvcp.cmd.resend.firstpacketid', 'gvcp.cmd.resend.lastpacketid');
-      assert.ok(asked.every(([id, first, last]) => id >= 1 && id < 1000 && first <= last && last <= 24), JSON.stringify(asked));
+      const asked = numbers(
+        'gvcp.cmd.command == 0x40',
+        `gvcp.cmd.resend.${extendedIds ? 'extendedblockid' : 'blockid'}`,
+        'gvcp.cmd.resend.firstpacketid',
+        'gvcp.cmd.resend.lastpacketid',
+      );
+      assert.ok(
+        asked.every(([id, first, last]) => id >= 1 && id < 1000 && first <= last && last <= 24),
+        JSON.stringify(asked),
+      );
     });
   }
 });

@@ -7,6 +7,7 @@ import { post, serve, Thread } from '../../common/thread';
 import type { FeatureValue } from '../../genicam';
 import { hex } from '../../gvcp/addresses';
 import { ControlChannel } from '../../gvcp/control-channel';
+import { STANDARD_EVENTS } from '../../gvcp/packets';
 import type { EventEntry } from '../../gvcp/packets';
 import type { Located } from '../locate';
 import type { LinkOptions } from '../options';
@@ -78,7 +79,7 @@ function relay({ id, block, ticks, bytes }: EventEntry): void {
     .catch(() => undefined)
     .then((known) => {
       const event = {
-        name: known?.name ?? hex(id),
+        name: STANDARD_EVENTS[id] ?? known?.name ?? hex(id),
         id,
         frameId,
         ticks: String(ticks),
