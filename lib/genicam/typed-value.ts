@@ -25,7 +25,7 @@ const UNITS = new Map<string, readonly [string, number]>([
 /** The units that the naming convention prescribes, for files that state none. */
 const CONVENTIONAL_UNITS: [RegExp, string][] = [
   [/^(JAI)?ExposureTime(Abs)?$|^(TriggerDelay|TimerDelay|TimerDuration|LineDebouncerTime)Abs$/, 'us'],
-  [/^Acquisition(Frame|Line)Rate(Abs)?$/, 'Hz'],
+  [/^(Acquisition|(Acquisition)?Resulting)(Frame|Line)Rate(Abs)?$/, 'Hz'],
   [/^(Width|Height|Offset[XY])$/, 'px'],
 ];
 

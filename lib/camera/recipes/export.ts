@@ -1,7 +1,8 @@
 // All of a camera's settings as a recipe.
-import { hasCode } from '../../common/errors';
+import { GigeError, hasCode } from '../../common/errors';
 import type { FeatureMap, FeatureOutline, FeatureValue } from '../../genicam';
 import { addTo, reach } from '../../genicam/model';
+import { Status } from '../../gvcp/status';
 import type { Recipe } from './keys';
 import { MANAGED, gatesOf } from './rules';
 import { tolerating, withSelection } from './selection';
@@ -58,11 +59,13 @@ class Exporter {
     try {
       await this.selection.select(choices);
     } catch (error) {
-      // Files list choices that the camera does not have. A lock is for the caller to lift.
-      if (
-        (this.live && isBlocked(error)) ||
-        !hasCode(error, 'GIGE_REFUSED', 'GIGE_OUT_OF_RANGE', 'GIGE_LOCKED')
-      )
+      // Files list choices that the camera does not have. Any other failure would leave the recipe short.
+      const isDenied = hasCode(error, 'GIGE_REFUSED') && error.status === Status.AccessDenied;
+      if (isDenied) {
+        const message = `${error.message} An export moves selectors, which takes control of the camera.`;
+        throw new GigeError(error.code, message, { status: error.status });
+      }
+      if ((this.live && isBlocked(error)) || !hasCode(error, 'GIGE_REFUSED', 'GIGE_OUT_OF_RANGE'))
         throw error;
       return;
     }

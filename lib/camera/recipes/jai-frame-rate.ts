@@ -70,3 +70,15 @@ export function dividerVariant(features: FeatureMap, name: string, recipe: Recip
     },
   };
 }
+
+/** The rate in Hz that the divider results in, where the full rate is known. It can only be read. */
+export async function dividedRate(features: FeatureMap): Promise<Variant | undefined> {
+  const name = ['JAIAcquisitionFrameRate', 'AcquisitionFrameRate'].find((each) => features.has(each));
+  const divider = name === undefined ? undefined : dividerVariant(features, name, {});
+  if (!divider || !(await fullRate(features, {}))) return undefined;
+  return {
+    name: divider.name,
+    toCamera: () => Promise.reject(new GigeError('GIGE_NOT_WRITABLE', 'ResultingFrameRate is read-only.')),
+    fromCamera: (value) => divider.fromCamera(value, 1),
+  };
+}

@@ -6,7 +6,7 @@ import type { FeatureMap } from '../../genicam';
 import { findEntry } from '../../genicam/typed-value';
 import { formatKey, parseKey } from './keys';
 import type { Key, Recipe } from './keys';
-import { tolerating } from './selection';
+import { tolerating, withSelection } from './selection';
 import type { Choice } from './selection';
 import { STANDARD_NAMES, variantOf } from './variants';
 import type { Variant } from './variants';
@@ -74,17 +74,19 @@ export async function targetOf(features: FeatureMap, key: string, recipe: Recipe
 }
 
 /** The place with every selector spelt out, so that it stays the same place wherever they are moved later. */
-export async function pinned(features: FeatureMap, { name, choices }: Place): Promise<Place> {
-  const all: Choice[] = [];
-  for (const selector of features.outline(name).selectors) {
-    const given = choices.find((choice) => choice.selector === selector);
-    const value = given?.value ?? (await tolerating(features.get(selector)));
-    if (value !== undefined) all.push({ selector, value });
-  }
-  return {
-    name,
-    choices: [...all, ...choices.filter(({ selector }) => !all.some((each) => each.selector === selector))],
-  };
+export function pinned(features: FeatureMap, { name, choices }: Place): Promise<Place> {
+  const governing = features.outline(name).selectors;
+  return withSelection(features, async (selection) => {
+    const all: Choice[] = [];
+    for (const selector of governing) {
+      // An inner selector may have a value for each outer one.
+      const value =
+        choices.find((choice) => choice.selector === selector)?.value ??
+        (await tolerating(selection.select(all).then(() => features.get(selector))));
+      if (value !== undefined) all.push({ selector, value });
+    }
+    return { name, choices: [...all, ...choices.filter(({ selector }) => !governing.includes(selector))] };
+  });
 }
 
 export function keyOf(features: FeatureMap, { name, choices }: Place): string {

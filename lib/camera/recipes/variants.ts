@@ -3,7 +3,7 @@ import { GigeError } from '../../common/errors';
 import { show } from '../../common/values';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { convertUnit, numberFrom } from '../../genicam/typed-value';
-import { dividerVariant } from './jai-frame-rate';
+import { dividedRate, dividerVariant } from './jai-frame-rate';
 import type { Recipe } from './keys';
 
 /** The camera's feature behind a name, and the way between their values. */
@@ -36,6 +36,7 @@ const STANDARDS = new Map<string, Standard>([
       ],
     },
   ],
+  ['ResultingFrameRate', { unit: 'Hz', names: ['ResultingFrameRateAbs', 'AcquisitionResultingFrameRate'] }],
   ['Gain', { unit: 'dB', names: ['GainAbs', 'GainRaw', 'GainAll'] }],
   [
     'AcquisitionFrameRate',
@@ -94,6 +95,8 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
       return scaled(features, name, standard.unit, candidate, own);
     unitless ??= candidate;
   }
+  const divided = name === 'ResultingFrameRate' && (await dividedRate(features));
+  if (divided) return divided;
   if (!unitless || features.has(name)) return itself(features, name);
   const { min, max } = await features.info(unitless);
   throw new GigeError(
