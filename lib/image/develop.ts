@@ -27,8 +27,8 @@ const FORMAT_NAMES: Readonly<Record<RawOutput, string>> = {
   bgr: 'BGR',
   rgba: 'RGBa',
 };
-/** On noisy camera pictures, higher levels take several times as long to save a few percent. */
-const PNG_COMPRESSION = 1;
+/** On camera pictures, higher levels take much longer to save a few percent. */
+const PNG_COMPRESSION = 2;
 const WEBP_EFFORT = 0;
 
 const scratch = new Spares((bytes) => new ArrayBuffer(bytes));

@@ -66,8 +66,16 @@ export function showPicture(form: Dialog): void {
     }
     const patch = (clicked = patchAround(point, preview));
     showRectangles();
-    const gains = await call<Gains>('POST', 'demosaic/grey', { source, patch, ...levels() });
+    const gains = await call<Gains | { refusal: string }>('POST', 'demosaic/grey', {
+      source,
+      patch,
+      ...levels(),
+    });
     if (patch !== clicked) return;
+    if ('refusal' in gains) {
+      note(result, form.t('demosaic.picture.refused', gains), 'warning');
+      return;
+    }
     for (const colour of COLOURS) form.set(`${colour}Gain`, gains[colour]);
     // A patch that is measured at each start would multiply these gains.
     if (form.text('greyPatch') !== '') form.set('greyPatch', '');

@@ -33,6 +33,7 @@ export class FrameQueue {
   private lastEmitted = 0;
   private emitted: Promise<unknown> = Promise.resolve();
   private isClosed = false;
+  private onIdle?: () => void;
 
   constructor(
     private readonly whenBusy: 'queue' | 'latest',
@@ -59,6 +60,7 @@ export class FrameQueue {
     } finally {
       this.working--;
       this.advance();
+      if (this.working === 0) this.onIdle?.();
     }
   }
 
@@ -66,7 +68,7 @@ export class FrameQueue {
   async close(): Promise<void> {
     this.isClosed = true;
     while (this.waiting.length > 0) this.remove(0).release(false);
-    await Promise.allSettled([this.emitted]);
+    if (this.working > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
   }
 
   private turn({ bytes, snap }: Job<unknown>): Promise<boolean> {

@@ -1,6 +1,6 @@
 // Measures the grey patch that the user clicked in the dialog.
 import type { NodeAPI } from 'node-red';
-import { GigeError } from '../../lib/common/errors';
+import { GigeError, hasCode } from '../../lib/common/errors';
 import { acquireImageWorker, parseOptions } from '../../lib/image';
 import { parseRectangle } from '../../lib/image/picture';
 import { pictureOf, route } from '../admin';
@@ -25,6 +25,10 @@ export function registerGreyRoute(RED: NodeAPI): void {
       measuring++;
       try {
         return await worker.greyGains(picture, rectangle, levels);
+      } catch (error) {
+        // A click on an unfit patch is no failure of the request, which the browser would log as one.
+        if (hasCode(error, 'GIGE_BAD_OPTION')) return { refusal: error.message };
+        throw error;
       } finally {
         measuring--;
         await worker.close();
