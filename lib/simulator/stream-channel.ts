@@ -28,8 +28,8 @@ const BACKLOG = 3;
 const HISTORY_BYTES = 32 << 20;
 const MOST_RESENDS = 1024;
 const EMPTY = Buffer.alloc(0);
-/** A resend request does not shorten a wait, so none is long. */
-const LONGEST_WAIT_MS = 5;
+/** Waking up costs more than sending, so packets gather for this long, or until the end of their frame. */
+const GATHER_MS = 3;
 
 interface Block {
   id: number;
@@ -48,6 +48,10 @@ interface Block {
   pauseNs: number;
   spacingNs: number;
   lost?: FrameRecord['lost'];
+}
+
+function dueNs({ startNs, pauseNs, spacingNs }: Block, packet: number): number {
+  return packet === 0 ? startNs : startNs + pauseNs + packet * spacingNs;
 }
 
 export class StreamChannel {
@@ -246,10 +250,6 @@ export class StreamChannel {
     }, ms);
   }
 
-  private dueNs({ startNs, pauseNs, spacingNs, sent }: Block): number {
-    return sent === 0 ? startNs : startNs + pauseNs + sent * spacingNs;
-  }
-
   private pump(): void {
     const { timeline, counters } = this.device.around;
     const [nowMs, nowNs, wireNs] = [monotonicMs(), timeline.peek(), this.wireNs()];
@@ -262,15 +262,18 @@ export class StreamChannel {
         counters.resentPackets++;
         this.send(range.block, range.next, wireNs, true);
         if (range.next++ === range.last) this.resends.shift();
-      } else if (block && (this.isBehind || this.dueNs(block) <= nowNs)) this.sendNext(block);
+      } else if (block && (this.isBehind || dueNs(block, block.sent) <= nowNs)) this.sendNext(block);
       else break;
     }
     const block = this.queue[0];
     this.path.flush(!block);
     const wireWaitMs = this.wireFreeMs - nowMs;
     if (this.resends.length > 0 || this.isBehind) this.wakeIn(wireWaitMs);
-    else if (block)
-      this.wakeIn(Math.max(wireWaitMs, Math.min(LONGEST_WAIT_MS, (this.dueNs(block) - nowNs) / NS_PER_MS)));
+    else if (block) {
+      const untilEndMs = (dueNs(block, block.last) - nowNs) / NS_PER_MS;
+      const burstMs = (BURST_BYTES / block.dataBytes / 2) * (block.spacingNs / NS_PER_MS);
+      this.wakeIn(Math.max(wireWaitMs, Math.min(GATHER_MS, burstMs, Math.ceil(untilEndMs))));
+    }
   }
 
   private sendNext(block: Block): void {

@@ -34,6 +34,7 @@ const WRONG: Colour[] = [
 ];
 const BRASS: Colour = [1, 0.76, 0.28];
 const GRIME: Colour = [0.12, 0.08, 0.04];
+const RUST: Colour = [0.27, 0.13, 0.04];
 const CORNERS = [
   [-1, -1],
   [1, -1],
@@ -159,7 +160,7 @@ function shadePart(x: number, y: number, fault: PartFault | undefined, look: num
   if (fault === 'stain') {
     const [sideX, sideY] = SIDES[look]!;
     const ragged = 4 * Math.sin(x / 7 + look) + 4 * Math.cos(y / 6);
-    blend(GRIME, 1, 0.92 * clamp((27 + ragged - length(x - sideX * 93, y - sideY * 93)) / 5));
+    blend(RUST, 0.8 + 0.4 * hash(x >> 2, y >> 2), 0.95 * clamp((27 + ragged - length(x - sideX * 93, y - sideY * 93)) / 5));
   }
 }
 
