@@ -160,7 +160,11 @@ function shadePart(x: number, y: number, fault: PartFault | undefined, look: num
   if (fault === 'stain') {
     const [sideX, sideY] = SIDES[look]!;
     const ragged = 4 * Math.sin(x / 7 + look) + 4 * Math.cos(y / 6);
-    blend(RUST, 0.8 + 0.4 * hash(x >> 2, y >> 2), 0.95 * clamp((27 + ragged - length(x - sideX * 93, y - sideY * 93)) / 5));
+    blend(
+      RUST,
+      0.8 + 0.4 * hash(x >> 2, y >> 2),
+      0.95 * clamp((27 + ragged - length(x - sideX * 93, y - sideY * 93)) / 5),
+    );
   }
 }
 
