@@ -37,9 +37,13 @@ export interface SimulatorEvents {
   arrival: Part & { ns: number };
   /** A part has left the reject gate. */
   part: Part & { rejected: boolean; ns: number };
+  /** The belt has come to the end of an `advance`, with this part the last to pass the barrier. */
+  stopped: { id: number; ns: number };
   /** FORCEIP, a persistent address or `moveTo` gave the camera another address. */
   moved: Endpoint;
 }
+
+export const PART_EVENTS = ['arrival', 'part', 'stopped'] as const;
 
 export type Emit = <Name extends keyof SimulatorEvents>(name: Name, data: SimulatorEvents[Name]) => void;
 

@@ -8,6 +8,7 @@ import { booleanFrom, numberIn, oneOf, onlyKeys } from '../common/values';
 import type { Endpoint } from '../gvcp/udp';
 import { OPTO_INPUTS } from '../signals/cross-point';
 import type { OptoInput } from '../signals/cross-point';
+import { PART_EVENTS } from './events';
 import type { SimulatorEvents, SimulatorStatistics } from './events';
 import { noFaults, parseFaults } from './faults';
 import type { FaultChanges, Faults } from './faults';
@@ -33,7 +34,6 @@ type EventMap = { [Name in keyof SimulatorEvents]: [SimulatorEvents[Name]] } & {
   removeListener: [string];
 };
 
-const PART_EVENTS = ['part', 'arrival'] as const;
 const LONGEST_OUTAGE_MS = 3_600_000;
 
 export class Simulator extends EventEmitter<EventMap> {

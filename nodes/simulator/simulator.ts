@@ -1,11 +1,13 @@
 // gige-simulator: drives a simulated camera's inputs, faults, conveyor and power, and emits what it does.
-import type { Node, NodeAPI, NodeDef } from 'node-red';
+import type { EventEmitter } from 'node:events';
+import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
 import { isBlank } from '../../lib/camera/options';
 import { GigeError } from '../../lib/common/errors';
 import { booleanFrom, isRecord, oneOf, onlyKeys } from '../../lib/common/values';
 import { OPTO_INPUTS } from '../../lib/signals/cross-point';
 import type { OptoInput } from '../../lib/signals/cross-point';
 import type { ConveyorChanges, Faults, Simulator, SimulatorEvents } from '../../lib/simulator';
+import { PART_EVENTS } from '../../lib/simulator/events';
 import { parseFaults } from '../../lib/simulator/faults';
 import { DEFAULT_CONVEYOR, parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
 import { actionOf, copyOf, onInput, refuseToRun } from '../shared/input';
@@ -56,13 +58,7 @@ class Driver {
   private closed = false;
   /** What this node has changed. The simulator outlives a redeploy, and a fault must not outlive its node. */
   private readonly touched = { faults: new Set<string>(), conveyor: new Set<string>(), power: false };
-  private readonly listeners = {
-    output: ({ name, level, ns }: SimulatorEvents['output']) =>
-      this.node.send({ topic: name, payload: level, ns }),
-    arrival: ({ ns, ...part }: SimulatorEvents['arrival']) =>
-      this.node.send({ topic: 'arrival', payload: part, ns }),
-    part: ({ ns, ...part }: SimulatorEvents['part']) => this.node.send({ topic: 'part', payload: part, ns }),
-  };
+  private readonly unsubscribe: (() => void)[] = [];
 
   constructor(
     private readonly node: Node,
@@ -78,8 +74,11 @@ class Driver {
     if (simulator === this.attached) return simulator;
     this.attached = simulator;
     const { emitOutputs, emitParts, conveyor, faults } = this.plan;
-    if (emitOutputs) simulator.on('output', this.listeners.output);
-    if (emitParts) simulator.on('arrival', this.listeners.arrival).on('part', this.listeners.part);
+    if (emitOutputs)
+      this.relay(simulator, 'output', ({ name, level, ns }) => ({ topic: name, payload: level, ns }));
+    for (const topic of emitParts ? PART_EVENTS : []) {
+      this.relay(simulator, topic, ({ ns, ...payload }) => ({ topic, payload, ns }));
+    }
     await Promise.all([this.setConveyor(simulator, conveyor), this.setFaults(simulator, faults)]);
     return simulator;
   }
@@ -135,9 +134,9 @@ class Driver {
 
   async close(): Promise<void> {
     this.closed = true;
-    const { attached: simulator, listeners, touched } = this;
+    const { attached: simulator, touched } = this;
     if (!simulator) return;
-    simulator.off('output', listeners.output).off('arrival', listeners.arrival).off('part', listeners.part);
+    for (const unsubscribe of this.unsubscribe) unsubscribe();
     const defaults = Object.entries(DEFAULT_CONVEYOR).filter(([key]) => touched.conveyor.has(key));
     // The simulator may be closing too, and then there is nothing to put right.
     await Promise.allSettled([
@@ -145,6 +144,16 @@ class Driver {
       simulator.setConveyor(Object.fromEntries(defaults)),
       touched.power && simulator.setPower(true),
     ]);
+  }
+
+  private relay<Name extends keyof SimulatorEvents>(
+    simulator: EventEmitter,
+    name: Name,
+    toMessage: (event: SimulatorEvents[Name]) => NodeMessage,
+  ): void {
+    const listener = (event: SimulatorEvents[Name]): void => this.node.send(toMessage(event));
+    simulator.on(name, listener);
+    this.unsubscribe.push(() => simulator.off(name, listener));
   }
 
   private noteInput(name: unknown): void {

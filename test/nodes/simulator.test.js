@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { deploy, undeploy } = require('../support/flow');
-const { untilStatistics, useSimulators } = require('../support/simulator');
+const { useSimulators } = require('../support/simulator');
 const { until } = require('../support/until');
 
 function nodesWith(properties = {}, camera = { simulate: 'CB-030GE' }) {
@@ -46,11 +46,11 @@ describe('gige-simulator', () => {
     const flow = await connected({ action: 'feed', emitOutputs: false });
     await flow.send('sim', { action: 'conveyor', payload: '{"partsPerSecond": 100, "faultShare": 1}' });
     await flow.camera('cam').configureGpio({ routes: { optOut1: 'optIn2' } });
-    const simulator = await flow.node('cam').simulator();
     const told = (topic) => flow.messages('out').filter((msg) => msg.topic === topic);
     await flow.send('sim');
-    const { payload, ns } = await until(() => told('arrival').at(-1));
-    await untilStatistics(simulator, (now) => now.ns > ns + 10e6);
+    const stopped = await until(() => told('stopped')[0]);
+    const { payload } = told('arrival').at(-1);
+    assert.equal(stopped.payload.id, payload.id);
     await flow.send('sim', { action: 'pulse', payload: { input: 'optIn2' } });
     await flow.send('sim', { payload: { parts: 2 } });
     const after = await until(() => told('part').find((msg) => msg.payload.id === payload.id + 1));
@@ -73,6 +73,7 @@ describe('gige-simulator', () => {
     await flow.redeploy(nodesWith());
     assert.equal(await flow.node('cam').simulator(), simulator);
     assert.deepEqual(await simulator.setFaults({}), { ramp: true });
+    await simulator.clearFaults();
     await flow.send('sim', { action: 'power-cycle', payload: { downMs: 0 } });
     const { powered, powerCycles } = await simulator.statistics();
     assert.deepEqual([powered, powerCycles], [true, 2]);

@@ -28,6 +28,8 @@ export interface ConveyorSettings {
   gate: OptoOutput | 'off';
   /** How far past the centre of the picture a part enters the gate, in pixels. It stays for one pitch. */
   gateDistance: number;
+  /** Where `advance` leaves its last part: half a pitch past the centre, or centred. */
+  stopAt: 'gate' | 'camera';
 }
 
 /** With `advance` the belt carries that many more parts past the camera, and then stands. */
@@ -41,6 +43,7 @@ export const DEFAULT_CONVEYOR: Readonly<ConveyorSettings> = {
   barrier: true,
   gate: 'optOut1',
   gateDistance: 0,
+  stopAt: 'gate',
 };
 
 const PARSERS: Record<keyof ConveyorChanges, (name: string, value: unknown) => unknown> = {
@@ -51,6 +54,7 @@ const PARSERS: Record<keyof ConveyorChanges, (name: string, value: unknown) => u
   barrier: booleanFrom,
   gate: (name, value) => oneOf(name, value, [...OPTO_OUTPUTS, 'off']),
   gateDistance: (name, value) => numberIn(name, value, { min: 0, max: 100 * BELT.pitch, whole: true }),
+  stopAt: (name, value) => oneOf(name, value, ['gate', 'camera']),
   advance: (name, value) => numberIn(name, value, { min: 1, max: 1e9, whole: true }),
 };
 

@@ -76,7 +76,7 @@ export class Conveyor {
     if (advance) {
       const headingFor = this.until === Infinity ? this.from : this.until;
       const passed = Math.floor((headingFor + barrierToCentre) / pitch);
-      this.until = (passed + advance) * pitch + REST;
+      this.until = (passed + advance) * pitch + (this.settings.stopAt === 'gate' ? REST : 0);
       this.settings.running = false;
     } else if (settings.running !== undefined) this.until = settings.running ? Infinity : this.from;
     // Parts that are not yet in the picture follow the new settings.
@@ -90,7 +90,7 @@ export class Conveyor {
     if (id > 0) this.part(id).rejected = true;
   }
 
-  /** Whether to emit `arrival` and `part`. */
+  /** Whether to emit `arrival`, `part` and `stopped`. */
   watch(watched: boolean): void {
     this.watched = watched;
     for (const appointment of this.appointments) this.timeline.cancel(appointment);
@@ -99,6 +99,9 @@ export class Conveyor {
       this.emit('arrival', { id, faulty, ...(fault && { fault }), ns }),
     );
     this.atEachPart(1, this.settings.gateDistance + pitch, (part, ns) => this.emit('part', { ...part, ns }));
+    const [ns, id] = [this.timeOf(this.until), Math.floor(this.until / pitch)];
+    if (this.until === Infinity || ns <= this.timeline.now) return;
+    this.appointments[2] = this.timeline.at(ns, () => this.emit('stopped', { id, ns }));
   }
 
   private atEachPart(
