@@ -88,6 +88,11 @@ export class Camera extends Handle {
     return this.ask(() => this.connection.operate('link'));
   }
 
+  /** What makes the camera send a frame, as it is set now. */
+  triggering(): Promise<Outcome<'triggering'>> {
+    return this.ask(() => this.connection.operate('triggering'));
+  }
+
   configureTrigger(plan: unknown, owner = PROGRAM): Promise<unknown> {
     return this.change(() => this.connection.journal.change('trigger', plan, owner));
   }

@@ -1,5 +1,6 @@
 // Finds out why a camera is not seen or loses frames. It changes nothing on this machine.
-import type { LinkOptions, LinkReport } from '../camera';
+import { openCamera } from '../camera';
+import type { Camera, LinkOptions, LinkReport } from '../camera';
 import { checkOptions } from '../camera/options';
 import { hasCode, messageOf } from '../common/errors';
 import { numberIn } from '../common/values';
@@ -14,7 +15,7 @@ import { checkLinkBudget } from './link-budget';
 import { checkSubnet } from './network-checks';
 import { checkBuffer, checkMtu, checkStream, grantedBuffer } from './stream-checks';
 import { survey } from './survey';
-import { ProbedCamera, readDemand, tryStream } from './trial';
+import { readDemand, tryStream } from './trial';
 import type { Examined } from './trial';
 
 export type { Check, Finding, Level, Remedy } from './finding';
@@ -39,7 +40,7 @@ export interface DiagnoseOptions {
 }
 
 interface Patient extends Examined {
-  handle: ProbedCamera;
+  handle: Camera;
   link?: LinkReport;
   control?: Finding;
 }
@@ -90,9 +91,7 @@ export async function diagnose(options: DiagnoseOptions = {}): Promise<Finding[]
   const patients = reachable.slice(0, MOST_CAMERAS).map((camera): Patient => ({
     camera,
     port: ports.find(({ name }) => name === portOf(camera.interface.name)),
-    handle: new ProbedCamera(
-      checkOptions({ ...link, address: camera.address, readOnly: link.readOnly || camera.inUse }),
-    ),
+    handle: openCamera({ ...link, address: camera.address, readOnly: link.readOnly || camera.inUse }),
   }));
   const closeAll = (): Promise<unknown> => Promise.all(patients.map(({ handle }) => handle.close()));
   const abort = (): void => void closeAll();

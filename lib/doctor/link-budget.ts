@@ -6,6 +6,7 @@ import { labelOf } from '../gvcp/look-up';
 import { portOf } from '../gvcp/reachability';
 import { reporter } from './finding';
 import type { Finding, Remedy } from './finding';
+import { missedPackets } from './trial';
 import type { Examined } from './trial';
 
 const GIGABIT = 1000;
@@ -42,7 +43,9 @@ function checkOwnLink({ camera, demand }: Examined): Finding[] {
 
 function slowDown(sharing: Examined[], factor: number): Remedy {
   const commands = sharing.map((examined) => {
-    const rate = Math.floor(rateOf(examined)! * factor * 10) / 10;
+    // Such a camera would round any other rate, perhaps back up to the present one.
+    const share = examined.demand?.halvesRate ? 2 ** Math.floor(Math.log2(factor)) : factor;
+    const rate = Math.floor(rateOf(examined)! * share * 10) / 10;
     return `gige set ${examined.camera.address} AcquisitionFrameRate=${rate}`;
   });
   return {
@@ -78,7 +81,7 @@ function checkPort(name: string, all: Examined[], statedSpeed?: number): Finding
   // Each camera sends a frame at the full speed of its own link, whatever its average.
   const peak = sharing.reduce((sum, { demand }) => sum + (demand?.linkSpeed ?? GIGABIT), 0);
   const losesPackets = sharing.some(
-    ({ trial }) => trial && trial.statistics.resends + trial.statistics.lost.network > 0,
+    ({ trial }) => trial && missedPackets(trial) + trial.statistics.lost.network > 0,
   );
   if (peak <= speed) return report('ok', message);
   const shares = sharing.map(

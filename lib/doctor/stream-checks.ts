@@ -11,6 +11,7 @@ import { quoted, reporter, THIS_MACHINE } from './finding';
 import type { Finding, Remedy } from './finding';
 import { openFirewall } from './firewall';
 import { megabitsOf } from './link-budget';
+import { missedPackets } from './trial';
 import type { Examined, Trial } from './trial';
 
 const JUMBO_MTU = 9000;
@@ -38,12 +39,12 @@ export function checkMtu({ camera, port, demand, trial }: Examined): Finding {
     return report(
       'problem',
       `The camera sends packets of ${size} bytes, but ${name} takes ${port.mtu} at most.`,
-      setMtu('Raise the MTU, here and on every switch', camera, size),
-      { text: 'Leave the packet size blank, so that test packets find it' },
+      setMtu('Raise the MTU, here and on every switch', camera, Math.max(size, ETHERNET_MTU)),
+      { text: 'Lower the packet size, or leave it blank so that test packets find it' },
     );
   }
   if (port && port.mtu < ETHERNET_MTU) {
-    const message = `The MTU of ${name} is only ${port.mtu}, so each frame takes more packets than it need.`;
+    const message = `The MTU of ${name} is only ${port.mtu}, so each frame takes more packets than it needs.`;
     return report('warning', message, setMtu('Raise it', camera, ETHERNET_MTU));
   }
   if (!trial) return report('skipped', 'Test packets need control of the camera.');
@@ -135,7 +136,8 @@ export async function checkStream({ camera, trial }: Examined): Promise<Finding>
   const report = reporter('stream', labelOf(camera));
   if (!trial) return report('skipped', 'Streaming needs control of the camera.');
   const { link, isIdle, error, framesPerSecond } = trial;
-  const { frames, packets, resends, foreignPackets, lost } = trial.statistics;
+  const { frames, packets, foreignPackets, lost } = trial.statistics;
+  const resends = missedPackets(trial);
   const testArrived = link.packetSizeFrom === 'test';
   if (error) return report('problem', error.message);
 

@@ -1,7 +1,6 @@
 // Runs a camera for a moment and notes what happens. Judging it is left to the checks.
-import { Camera } from '../camera';
-import type { FrameInfo, LinkReport, Statistics } from '../camera';
-import type { Outcome } from '../camera/link';
+import type { Camera, FrameInfo, LinkReport, Statistics } from '../camera';
+import type { FeatureDescription } from '../camera/recipes';
 import { isLinkError } from '../common/errors';
 import { PacketSizeBits, Register } from '../gvcp/bootstrap';
 import { pause, throwIfAborted } from '../gvcp/discovery';
@@ -19,19 +18,14 @@ const RATE_FEATURES = [
   'AcquisitionFrameRate',
 ];
 
-/** A camera that also tells how it is triggered: only then does silence mean a blocked stream. */
-export class ProbedCamera extends Camera {
-  howTriggered(): Promise<Outcome<'triggering'>> {
-    return this.connection.run(() => this.connection.operate('triggering'));
-  }
-}
-
 /** What can be read without control. */
 export interface Demand {
   payloadBytes?: number;
   packetSize: number;
   largestPacket?: number;
   framesPerSecond?: number;
+  /** The frame rate is a list of halvings, as on JAI's older cameras. */
+  halvesRate: boolean;
   /** Mbit/s of the camera's own link. */
   linkSpeed?: number;
 }
@@ -55,6 +49,11 @@ export interface Examined {
   trial?: Trial;
 }
 
+/** A packet that was asked for again and then came twice was only late. */
+export function missedPackets({ statistics }: Trial): number {
+  return Math.max(0, statistics.resends - statistics.duplicates);
+}
+
 /** Undefined where the camera lacks the feature or register. */
 async function optional(reading: Promise<unknown>): Promise<number | undefined> {
   const value = await reading.catch((error: unknown) => {
@@ -68,14 +67,17 @@ export async function readDemand(camera: Camera): Promise<Demand> {
     optional(camera.read(name).then((values) => values[name]));
   let framesPerSecond: number | undefined;
   for (const name of RATE_FEATURES) framesPerSecond ??= await feature(name);
-  const size = 'GevSCPSPacketSize';
+  const described = (name: string): Promise<FeatureDescription | undefined> =>
+    camera.describe({ names: [name], values: true }).then(
+      ({ features }) => features[name],
+      () => undefined,
+    );
   return {
     framesPerSecond,
     payloadBytes: await feature('PayloadSize'),
     packetSize: ((await optional(camera.readRegister(Register.StreamPacketSize))) ?? 0) & PacketSizeBits.Size,
-    largestPacket: await optional(
-      camera.describe({ names: [size] }).then(({ features }) => features[size]?.max),
-    ),
+    largestPacket: Number((await described('GevSCPSPacketSize'))?.max) || undefined,
+    halvesRate: (await described('AcquisitionFrameRate'))?.type === 'enumeration',
     linkSpeed: await optional(camera.readRegister(Register.LinkSpeed)),
   };
 }
@@ -89,12 +91,12 @@ function rateOf(first: FrameInfo, last: FrameInfo, periods: number, ticksPerSeco
 
 /** Streams for `seconds` from the first frame. The stream runs on until the camera is closed. */
 export async function tryStream(
-  camera: ProbedCamera,
+  camera: Camera,
   link: LinkReport,
   seconds: number,
   signal?: AbortSignal,
 ): Promise<Trial> {
-  const { source, longestFrameMs = 0 } = await camera.howTriggered();
+  const { source, longestFrameMs = 0 } = await camera.triggering();
   const waitMs = PATIENCE_MS + 2 * longestFrameMs;
   const isIdle = source !== 'free' || waitMs > LONGEST_WAIT_MS;
   const begun = new AbortController();

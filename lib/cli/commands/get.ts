@@ -1,3 +1,4 @@
+import { GigeError, hasCode } from '../../common/errors';
 import type { Command } from '../command';
 import { recipeLines } from '../recipe-words';
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
@@ -14,7 +15,18 @@ export const command: Command = {
   examples: ['gige get 192.168.10.20 Width Height PixelFormat', 'width=$(gige get left-camera Width)'],
   async run(call) {
     const names = call.operands.slice(1);
-    const values = await withCamera(call, { readOnly: !call.has('control') }, (camera) => camera.read(names));
+    const values = await withCamera(call, { readOnly: !call.has('control') }, (camera) =>
+      camera.read(names),
+    ).catch((error: unknown) => {
+      const isSelector =
+        hasCode(error, 'GIGE_REFUSED') && !call.has('control') && /writing/.test(error.message);
+      if (!isSelector) throw error;
+      throw new GigeError(
+        error.code,
+        `${error.message} Moving this selector needs control: add --control.`,
+        error,
+      );
+    });
     call.terminal.result(
       values,
       names.length === 1 ? Object.values(values).map(String) : recipeLines(values),

@@ -1,5 +1,5 @@
 import { basename, dirname, extname, join } from 'node:path';
-import type { Camera, Frame, FrameInfo } from '../../camera';
+import type { Frame, FrameInfo } from '../../camera';
 import { numberIn, oneOf } from '../../common/values';
 import { throwIfAborted } from '../../gvcp/discovery';
 import { acquireImageWorker, DEFAULT_METHOD, ENCODINGS, METHODS, parseOptions } from '../../image';
@@ -7,16 +7,16 @@ import type { DevelopOptions } from '../../image';
 import type { Call, Command } from '../command';
 import { UsageError } from '../exit-codes';
 import { checkWritable, outputFile, STANDARD_STREAM, unusedName, withOutputs } from '../files';
+import { framesOf } from '../frames';
 import { recipeFrom } from '../recipe-words';
 import { DESCRIPTION_FLAGS, STREAM_FLAGS, withCamera } from '../session';
+import { counted } from '../terminal';
 
 const FORMATS = ['raw', ...ENCODINGS, 'rgb', 'gray'] as const;
 type Format = (typeof FORMATS)[number];
 const EXTENSIONS: Record<string, Format> = { jpg: 'jpeg', tif: 'tiff', bin: 'raw' };
 const COUNT = { min: 1, max: 1_000_000, whole: true };
 const TIMEOUT_MS = { min: 1, max: 86_400_000 };
-/** Frames are taken in bursts of at most this, so that memory is bounded and progress can be shown. */
-const BURST = { bytes: 256 * 2 ** 20, frames: 1000 };
 
 interface Plan {
   count: number;
@@ -81,26 +81,6 @@ async function planOf(call: Call): Promise<Plan> {
   return plan;
 }
 
-async function* framesOf(camera: Camera, { count, timeoutMs }: Plan, call: Call): AsyncGenerator<Frame> {
-  const { payloadBytes } = await camera.link();
-  const most = Math.max(1, Math.min(BURST.frames, Math.floor(BURST.bytes / payloadBytes)));
-  let seen = 0;
-  let isTaking = false;
-  const report = (): void =>
-    call.terminal.progress('Waiting for frames', `${Math.min(seen, count)} of ${count}`);
-  camera.watch(() => {
-    seen++;
-    if (isTaking) report();
-  });
-  for (let done = 0; done < count; done += most) {
-    [seen, isTaking] = [done, true];
-    report();
-    const frames = await camera.snap({ count: Math.min(most, count - done), timeoutMs });
-    isTaking = false;
-    yield* frames;
-  }
-}
-
 export const command: Command = {
   operands: 'CAMERA [FILE]',
   details:
@@ -139,7 +119,8 @@ export const command: Command = {
 
     await withOutputs((outputs) =>
       withCamera(call, { settings, swapBytes: call.has('swap-bytes') }, async (camera) => {
-        for await (const frame of framesOf(camera, plan, call)) {
+        terminal.progress('Waiting for the first frame');
+        for await (const frame of framesOf(camera, { ...plan, signal })) {
           throwIfAborted(signal);
           terminal.progress('Saving', `${index + 1} of ${plan.count}`);
           const bytes = await encode(frame);
@@ -155,9 +136,8 @@ export const command: Command = {
     const lineOf = ({ file, frame }: (typeof saved)[number]): string =>
       `${file}  ${frame.width} x ${frame.height} ${frame.pixelFormat}  frame ${frame.id}`;
     terminal.result(saved, saved.map(lineOf));
-    if (skipped > 0)
-      terminal.hint(
-        `The camera took ${skipped} more frames in between, while earlier ones were being saved.`,
-      );
+    if (skipped > 0) {
+      terminal.warn(`The series lacks ${counted(skipped, 'frame')}, lost on the way or not saved in time.`);
+    }
   },
 };

@@ -1,0 +1,92 @@
+// The frames of `gige grab`, as fast as the camera sends them and the disk or pipe takes them.
+import type { Camera, Frame } from '../camera';
+import { about, GigeError, hasCode } from '../common/errors';
+import { pause, throwIfAborted } from '../gvcp/discovery';
+import { labelOf } from '../gvcp/look-up';
+
+/** Frames wait here while earlier ones are saved. Beyond this they are dropped, and counted in `skipped`. */
+const MOST_WAITING_BYTES = 256 * 2 ** 20;
+const DEFAULT_TIMEOUT_MS = 5000;
+
+export interface FramesOptions {
+  count: number;
+  /** For each frame. */
+  timeoutMs?: number;
+  signal: AbortSignal;
+}
+
+class Backlog {
+  private readonly frames: Frame[] = [];
+  private bytes = 0;
+  private dropped = 0;
+  private arrived = new AbortController();
+
+  add({ pixels, info }: Frame): void {
+    if (this.frames.length > 0 && this.bytes + pixels.length > MOST_WAITING_BYTES) {
+      this.dropped += 1 + info.skipped;
+      return;
+    }
+    this.frames.push({ pixels, info: { ...info, skipped: info.skipped + this.dropped } });
+    this.bytes += pixels.length;
+    this.dropped = 0;
+    this.arrived.abort();
+  }
+
+  /** Forgets `frame` and all before it. */
+  discardThrough({ info }: Frame): void {
+    const count = 1 + this.frames.findIndex((each) => each.info.id === info.id);
+    for (const { pixels } of this.frames.splice(0, count)) this.bytes -= pixels.length;
+  }
+
+  async next(timeoutMs: number, signal: AbortSignal): Promise<Frame | undefined> {
+    if (this.frames.length === 0) {
+      const arrived = (this.arrived = new AbortController());
+      const stop = (): void => arrived.abort();
+      signal.addEventListener('abort', stop);
+      await pause(timeoutMs, arrived.signal);
+      signal.removeEventListener('abort', stop);
+    }
+    const frame = this.frames.shift();
+    this.bytes -= frame?.pixels.length ?? 0;
+    return frame;
+  }
+}
+
+async function snapOne(camera: Camera, timeoutMs?: number): Promise<Frame> {
+  const [frame] = await camera.snap({ timeoutMs }).catch((error: unknown) => {
+    // For a script, a camera that answers but sends nothing is not one that is unreachable.
+    throw hasCode(error, 'GIGE_TIMEOUT') ? new GigeError('GIGE_NO_IMAGE', error.message) : error;
+  });
+  return frame!;
+}
+
+/** The first is a snap, so that it is never one that waited in the camera. The rest follow it in the stream. */
+export async function* framesOf(
+  camera: Camera,
+  { count, timeoutMs, signal }: FramesOptions,
+): AsyncGenerator<Frame> {
+  const { source, longestFrameMs = 0 } = await camera.triggering();
+  if (source === 'software' || count === 1) {
+    for (let taken = 0; taken < count; taken++) yield await snapOne(camera, timeoutMs);
+    return;
+  }
+
+  const backlog = new Backlog();
+  camera.stream((frame) => backlog.add(frame));
+  const first = await snapOne(camera, timeoutMs);
+  backlog.discardThrough(first);
+  yield first;
+  const waitMs = Math.round(timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs);
+  for (let taken = 1; taken < count; taken++) {
+    throwIfAborted(signal);
+    const frame = await backlog.next(waitMs, signal);
+    if (!frame) {
+      const silence = new GigeError(
+        'GIGE_NO_IMAGE',
+        `frame ${taken + 1} of ${count} did not come within ${waitMs} ms.`,
+      );
+      throw camera.status.error ?? about(labelOf(camera.info!), silence);
+    }
+    yield frame;
+  }
+}

@@ -1,0 +1,76 @@
+import type { FoundCamera } from '../../lib/gvcp/discovery';
+import { parseWantedIp } from '../../lib/gvcp/ip-settings';
+import { SCAN_MS } from '../../lib/gvcp/scan-time';
+import { busy, button, call, COLOR, dialog, element, field, labelStyle, note } from '../editor';
+import type { Dialog } from '../editor';
+
+const COLUMNS = ['model', 'mac', 'address', 'port', 'state'];
+const setsIp = (other: (property: string) => unknown): boolean => other('action') === 'set-ip';
+
+function rowsOf(form: Dialog, camera: FoundCamera): JQuery[] {
+  const [state, tone] = camera.reachable
+    ? camera.inUse
+      ? ['inUse', 'warning']
+      : ['free', 'good']
+    : ['unreachable', 'error'];
+  const pick = button('pencil', '', () => {
+    form.set('action', 'set-ip');
+    form.set('address', camera.mac);
+    form.set('ip', camera.suggestedIp ?? camera.ip);
+  });
+  const row = element('tr').append(
+    [camera.model, camera.mac, camera.address, camera.interface.name].map((text) => element('td', '', text)),
+    element('td', 'gige-caption', form.t(`discover.states.${state}`)).attr('data-tone', tone),
+    element('td').append(pick.addClass('red-ui-button-small').attr('title', form.t('discover.pick'))),
+  );
+  if (!camera.note) return [row];
+  const cell = element('td').attr('colspan', COLUMNS.length + 1);
+  return [row, element('tr').append(cell.append(element('div', 'gige-note', camera.note)))];
+}
+
+function addScan(form: Dialog): void {
+  const list = form.find('#gige-discover-list');
+  const outcome = form.find('#gige-discover-outcome');
+  const scan = async (): Promise<void> => {
+    note(outcome);
+    list.empty();
+    const { cameras } = await call<{ cameras: FoundCamera[] }>('POST', 'scan');
+    if (cameras.length === 0) return note(outcome, form.t('discover.none'), 'warning');
+    const headings = [...COLUMNS.map((key) => form.t(`discover.columns.${key}`)), ''];
+    element('table', 'gige-table')
+      .append(element('tr').append(headings.map((text) => element('th', '', text))))
+      .append(cameras.flatMap((camera) => rowsOf(form, camera)))
+      .appendTo(list);
+  };
+  const trigger = button('search', form.t('discover.scanNow'), () => busy(trigger, outcome, scan));
+  form.find('#gige-discover-tools').append(trigger);
+}
+
+RED.nodes.registerType('gige-discover', {
+  category: 'GigE Vision',
+  color: COLOR,
+  icon: 'gige-discover.svg',
+  inputs: 1,
+  outputs: 1,
+  paletteLabel: 'discover',
+  defaults: {
+    name: field.text(),
+    action: field.choice('scan', 'The action', ['scan', 'set-ip']),
+    timeout: field.when((other) => !setsIp(other), field.number('', 'The scan time in ms', SCAN_MS)),
+    address: field.text(),
+    ip: field.when(
+      setsIp,
+      field.text('', (ip) => parseWantedIp({ ip })),
+    ),
+    gateway: field.when(
+      setsIp,
+      field.text('', (gateway) => parseWantedIp({ ip: 'auto', gateway })),
+    ),
+    persistent: field.checkbox(false, 'persistent'),
+  },
+  label() {
+    return this.name || this._(`discover.labels.${this.action === 'set-ip' ? 'set-ip' : 'scan'}`);
+  },
+  labelStyle,
+  oneditprepare: dialog(addScan),
+});
