@@ -3,7 +3,7 @@ const { parseRecipe } = require('../../../dist/lib/camera/recipes');
 const { FeatureMap } = require('../../../dist/lib/genicam');
 const { MemoryPort, corpusDescription, otherValue, seededWords } = require('../../support/genicam');
 const { needs } = require('../../support/needs');
-const { withStream } = require('./bench-camera');
+const { withStream } = require('../../support/bench-camera');
 
 const FILES = [
   'AlliedVision_Alvium-1800-U-811m',

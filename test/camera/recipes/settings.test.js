@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { parseRecipe } = require('../../../dist/lib/camera/recipes');
 const { enumeration, featuresOf } = require('../../support/genicam');
-const { AT, benchCamera, number, refusal, withStream } = require('./bench-camera');
+const { AT, benchCamera, number, refusal, withStream } = require('../../support/bench-camera');
 
 describe('Settings', () => {
   let settings, stream, port;

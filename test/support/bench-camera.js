@@ -1,7 +1,7 @@
 // A small camera over a memory port, with the couplings that make recipes hard, and a stream to pause.
-const { Settings } = require('../../../dist/lib/camera/recipes');
-const { GigeError } = require('../../../dist/lib/common/errors');
-const { enumeration, featuresOf, formula, register } = require('../../support/genicam');
+const { Settings } = require('../../dist/lib/camera/recipes');
+const { GigeError } = require('../../dist/lib/common/errors');
+const { enumeration, featuresOf, formula, register } = require('./genicam');
 
 const AT = {
   Width: 0,
@@ -13,6 +13,7 @@ const AT = {
   PayloadSize: 40,
   Load: 44,
 };
+const WORDS = { 0: 656, 8: 1, 16: 1000, 24: 90, 52: 1 };
 const STREAM_LOCKED = '<pIsLocked>TLParamsLocked</pIsLocked>';
 
 const number = (name, address, extra, kind = 'Integer') =>
@@ -79,7 +80,7 @@ function withStream(features) {
 }
 
 function benchCamera() {
-  const { features, port } = featuresOf(BODY, { words: { 0: 656, 8: 1, 16: 1000, 24: 90, 52: 1 } });
+  const { features, port } = featuresOf(BODY, { words: WORDS });
   const { stream, settings } = withStream(features);
   port.beforeWrite = (address) => {
     // The XML does not show this lock.
@@ -94,4 +95,4 @@ function benchCamera() {
   return { features, port, stream, settings };
 }
 
-module.exports = { AT, benchCamera, category, number, refusal, withStream };
+module.exports = { AT, BODY, WORDS, benchCamera, number, refusal, withStream };
