@@ -48,7 +48,10 @@ class Builder {
   /** One copy of each text, and a copy indeed: a slice would keep the whole file in memory. */
   keep(text: string): string {
     let kept = this.texts.get(text);
-    if (kept === undefined) this.texts.set(text, (kept = Buffer.from(text).toString()));
+    if (kept === undefined) {
+      kept = Buffer.from(text).toString();
+      this.texts.set(kept, kept);
+    }
     return kept;
   }
 
@@ -81,7 +84,7 @@ class Builder {
   }
 
   private addChild(node: GenNode, { tag, attributes, children, text: rawText }: Element): void {
-    const text = this.keep(rawText);
+    const text = this.keep(rawText.trim());
     const operand: Operand = tag.startsWith('p') ? { node: text } : { literal: text };
     switch (tag) {
       case 'pFeature':

@@ -4,6 +4,8 @@
 export const MAX_DESCRIPTION_BYTES = 16 * 1024 * 1024;
 export const MAX_ELEMENTS = 400_000;
 export const MAX_NESTING = 64;
+/** A `<` that starts no tag. */
+export const MAX_STRAYS = 5000;
 /** Long `a ? b : c ? d : ...` tables are common, and each row is a level. */
 export const MAX_FORMULA_DEPTH = 1000;
 export const MAX_FORMULA_LENGTH = 65_536;
