@@ -93,3 +93,15 @@ export function parseFireRequest(input: unknown): 'exposure' | 'readout' {
   const which = isRecord(input) ? input.trigger : input;
   return which === 'readout' || which === 'trigger1' ? 'readout' : 'exposure';
 }
+
+export const GPIO_ACTIONS = ['configure', 'set', 'pulse', 'read'] as const;
+
+/** For a node with no action chosen. A mere cue, such as a timestamp, changes nothing. */
+export function actionSuggestedBy(payload: unknown): (typeof GPIO_ACTIONS)[number] {
+  const value = fromJson('the payload', payload);
+  if (typeof value === 'boolean' || Array.isArray(value)) return 'set';
+  const keys = isRecord(value) ? Object.keys(value) : [];
+  if (keys.length === 0) return 'read';
+  if (keys.some((key) => WIDTH_KEYS.includes(key))) return 'pulse';
+  return keys.some((key) => /^(clock|pulses?|routes?|levels)$/i.test(key)) ? 'configure' : 'set';
+}

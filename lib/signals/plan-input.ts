@@ -1,5 +1,6 @@
 // What plans and requests have in common: they arrive as objects, JSON text or the bytes of a file.
 import { parseMicroseconds } from '../common/duration';
+import { unicodeEncodingOf } from '../common/encoding';
 import { GigeError, messageOf } from '../common/errors';
 import { isRecord, numberIn, show } from '../common/values';
 
@@ -11,13 +12,9 @@ export function badPlan(message: string): GigeError {
   return new GigeError(BAD_PLAN, message);
 }
 
-/** JSON starts with an ASCII character, so a zero byte beside it gives UTF-16 away even without a mark. */
 function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const encoding =
-    first === 0xff || second === 0 ? 'utf-16le' : first === 0xfe || first === 0 ? 'utf-16be' : '';
   try {
-    return new TextDecoder(encoding || 'utf-8', { fatal: true }).decode(bytes);
+    return new TextDecoder(unicodeEncodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
     // The one letter beyond ASCII in a plan is the micro sign, which Windows editors save as one byte.
     return new TextDecoder('latin1').decode(bytes);
@@ -45,6 +42,11 @@ export function fieldsOf(what: string, input: unknown, example: string): Record<
   return Object.fromEntries(
     Object.entries(value).filter(([, field]) => field !== undefined && field !== null && field !== ''),
   );
+}
+
+/** Whether a payload is meant as a plan, even a faulty one, and is not just a cue such as a timestamp. */
+export function looksLikePlan(input: unknown): boolean {
+  return isRecord(input) || input instanceof Uint8Array || (typeof input === 'string' && input.includes('{'));
 }
 
 export function microseconds(what: string, value: unknown): number {

@@ -9,7 +9,11 @@ import type { PulseField } from './registers';
 import { sameGenerator, sameRoute } from './wiring';
 import type { Wiring } from './wiring';
 
-export type Write = { address: number; value: number } | { line: SoftTrigger; level: boolean };
+export type Write =
+  { address: number; value: number } | { line: SoftTrigger; level: boolean } | { restMs: number };
+
+/** Rounded up. A silent generator that was started is done after one tick. */
+const LONGEST_TICK_MS = 1;
 
 /** Never reaches its start point, ends any cycle at once, and then waits. */
 const SILENT: Readonly<Generator> = {
@@ -93,11 +97,15 @@ export function orderWrites(from: Wiring, to: Wiring): Write[] {
   // Connecting an input that is high makes an edge, which a silent generator swallows.
   for (const output of [...restarted, ...SINKS]) connect(output);
 
+  const isFree = (pulse: Pulse): boolean => to.pulses[pulse].clear === 'free';
+  for (const pulse of restarted)
+    if (to.pulses[pulse].clear === 'falling') write(pulseRegister(pulse, 'clear'));
+  if (restarted.length > 0) writes.push({ restMs: LONGEST_TICK_MS });
+
   // The start point ends the silence, and the clear mode lets a generator run that needs no edge.
   for (const field of ['end', 'length', 'repeat', 'start'] as const) {
     for (const pulse of restarted) write(pulseRegister(pulse, field));
   }
-  const waits = (pulse: Pulse): number => Number(to.pulses[pulse].clear === 'falling');
-  for (const pulse of restarted.sort((a, b) => waits(b) - waits(a))) write(pulseRegister(pulse, 'clear'));
+  for (const pulse of restarted.sort((a, b) => +isFree(a) - +isFree(b))) write(pulseRegister(pulse, 'clear'));
   return writes;
 }

@@ -15,6 +15,7 @@ export type { Check } from './fields';
 export { LivePicture } from './live-picture';
 export { busy, button, COLOR, element, labelStyle, note, notify } from './look';
 export type { Tone } from './look';
+export { PlanDraft } from './plan-draft';
 export { asText, isEnv, isOn, propertyOf, storedProperty } from './properties';
 export type { Point, Rectangle, ShownRectangle } from './rectangles';
 

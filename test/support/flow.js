@@ -15,6 +15,7 @@ const CORE = {
   inject: 'common/20-inject',
   function: 'function/10-function',
   change: 'function/15-change',
+  delay: 'function/89-delay',
   split: 'sequence/17-split',
   join: 'sequence/17-split',
 };

@@ -7,7 +7,7 @@ import { emptyPlan, parseGpioPlan } from '../../signals/gpio-plan';
 import type { GpioPlan } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
 import { BAD_PLAN, badPlan, isOneOf } from '../../signals/plan-input';
-import { tickOf, timesOf } from '../../signals/pulse-timing';
+import { isPulsing, tickOf, timesOf } from '../../signals/pulse-timing';
 import { resolvePlan } from '../../signals/resolve-plan';
 import { outputsFedBy, reportOf, sameGenerator, sameRoute, softPathTo } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
@@ -25,7 +25,10 @@ export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claim
     !sameRoute(present.routes[resource as Output], next.routes[resource as Output]) ||
     (resource in plan.pulses &&
       !sameGenerator(present.pulses[resource as Pulse], next.pulses[resource as Pulse]));
-  return claim([...Object.keys(plan.pulses), ...Object.keys(plan.routes)], changes, claims);
+  // What is switched off is free for others, or a plan from `read` would claim everything.
+  const isInUse = (resource: string): boolean =>
+    next.routes[resource as Output]?.source !== 'off' || (isOneOf(PULSES, resource) && isPulsing(next.pulses[resource]));
+  return claim([...Object.keys(plan.pulses), ...Object.keys(plan.routes)], changes, claims).filter(isInUse);
 }
 
 export class JaiGpio {

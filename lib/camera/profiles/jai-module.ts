@@ -1,4 +1,5 @@
 // The GPIO module of a CM-030GE or CB-030GE: the manual's registers by number, the soft triggers by name.
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   CLEAR_CODES,
   CLEAR_MODES,
@@ -19,7 +20,7 @@ import { JaiRegister, PULSE_FIELDS, pulseRegister, ROUTE_REGISTERS } from '../..
 import { blankWiring, sameGenerator, sameRoute } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
-import { ifPossible } from './named-features';
+import { tolerating } from '../recipes/selection';
 import type { NamedFeatures } from './named-features';
 import { SoftLines } from './soft-lines';
 import type { Kept, ProfileContext } from './types';
@@ -52,7 +53,7 @@ export class JaiModule {
   ) {
     this.lines = new SoftLines(context, {
       read: async (line) => {
-        const level = await ifPossible(
+        const level = await tolerating(
           this.softFeature(line).then((name) => context.features.get(name, { fresh: true })),
         );
         return level === undefined ? undefined : Boolean(level);
@@ -101,7 +102,9 @@ export class JaiModule {
     const writes = orderWrites(present, next);
     const write = async (): Promise<void> => {
       for (const step of writes) {
-        if ('line' in step) {
+        if ('restMs' in step) {
+          await sleep(step.restMs);
+        } else if ('line' in step) {
           await this.lines.set(step.line, step.level);
         } else {
           this.registers.delete(step.address);

@@ -28,6 +28,7 @@ export class JaiProfile implements Profile {
   private readonly gpio: JaiGpio;
   private readonly trigger: JaiTrigger;
   private readonly firings = new Map<Output, Firing>();
+  private labelled?: { labels?: FrameLabels };
 
   constructor(private readonly context: ProfileContext) {
     this.named = new NamedFeatures(context);
@@ -38,6 +39,7 @@ export class JaiProfile implements Profile {
 
   async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
     if (change === 'levels') return this.gpio.setLevels(plan, claims);
+    this.labelled = undefined;
     try {
       if (change === 'gpio') return await this.gpio.configure(plan, claims);
       if (change === 'trigger') return await this.trigger.configure(plan, claims);
@@ -48,6 +50,7 @@ export class JaiProfile implements Profile {
       throw error;
     } finally {
       this.firings.clear();
+      this.labelled = undefined;
     }
   }
 
@@ -101,10 +104,15 @@ export class JaiProfile implements Profile {
 
   async frameLabels(starting: boolean): Promise<FrameLabels | undefined> {
     const { sequence } = this.trigger;
-    return (await this.trigger.mode()) === 'sequence' ? sequence.labels(starting) : sequence.leave();
+    if (this.labelled && !(starting && this.labelled.labels)) return this.labelled.labels;
+    const labels =
+      (await this.trigger.mode()) === 'sequence' ? await sequence.labels(starting) : sequence.leave();
+    this.labelled = { labels };
+    return labels;
   }
 
   invalidate(): void {
+    this.labelled = undefined;
     this.firings.clear();
     this.module.invalidate();
   }

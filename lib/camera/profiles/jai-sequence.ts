@@ -1,9 +1,8 @@
 // The ten steps of the sequence mode. Their addresses are not in the manual, so all of it goes by name.
 import { randomUUID } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
 import { formatMicroseconds } from '../../common/duration';
 import { about } from '../../common/errors';
-import { badPlan } from '../../signals/plan-input';
+import { badPlan, recordOf } from '../../signals/plan-input';
 import { MAX_STEPS } from '../../signals/trigger-plan';
 import type { Region, SequenceStep, TriggerPlan } from '../../signals/trigger-plan';
 import { LINE_US } from '../../signals/trigger-wiring';
@@ -77,9 +76,8 @@ export class JaiSequence {
     const count = Math.min((await this.named.number('SequenceEndingPosition')) ?? 0, MAX_STEPS);
     const steps: StepLabel[] = [];
     for (let index = 0; index < count; index++) {
-      const values = {} as StepValues;
-      for (const field of STEP_FIELDS) values[field] = (await this.named.number(keyOf(field, index))) ?? 0;
-      const { lines, ...rest } = values;
+      const values = await this.named.readAll(STEP_FIELDS.map((field) => keyOf(field, index)));
+      const { lines, ...rest } = recordOf(STEP_FIELDS, (field) => Number(values[keyOf(field, index)] ?? 0));
       const name = this.names[index];
       steps.push({ ...(name !== undefined && { name }), exposureUs: linesToMicroseconds(lines), ...rest });
     }
@@ -90,7 +88,6 @@ export class JaiSequence {
   async labels(starting: boolean): Promise<FrameLabels> {
     const steps = await this.readSteps();
     const isUnderWay = !starting && this.current?.steps.length === steps.length;
-    if (isUnderWay && isDeepStrictEqual(this.current?.steps, steps)) return this.current!;
     const reset = isUnderWay ? undefined : await this.named.find('SequenceResetCommand');
     if (reset) await this.context.features.execute(reset);
     this.current = { steps, run: isUnderWay ? this.current!.run : randomUUID() };

@@ -28,6 +28,7 @@ const MODE_ENTRIES: Readonly<Record<TriggerMode, string>> = {
 };
 /** Only the newer generation has it, and with it the sources that are no input of the switch. */
 export const NATIVE_SOURCE = 'TriggerSource[FrameStart]';
+const ACTIVATION = 'TriggerActivation[FrameStart]';
 /** 511 lines. */
 export const FULL_FRAME_US = 11_037.6;
 
@@ -85,6 +86,9 @@ export class JaiTrigger {
     const keys = plan.action && native ? await actionRecipe(named, native, plan.action) : {};
     const modeKey = this.jaiName('ExposureMode');
     const mode: Recipe = { [modeKey]: MODE_ENTRIES[plan.mode] };
+    // Plans choose the edge in the switch. A falling edge that a recipe chose by name would undo that.
+    const isFlipped = plan.source && (await named.read(ACTIVATION)) === 'FallingEdge';
+    if (isFlipped && !present.routes.trigger0?.activeLow) mode[ACTIVATION] = 'RisingEdge';
     const source: Recipe = native ? { [NATIVE_SOURCE]: native } : {};
     const changes = await named.differing({ ...steps, ...keys, ...mode, ...shutter });
     const newSource = await named.differing(source);

@@ -1,7 +1,9 @@
 // The features that a profile reaches by name: which a camera has, and writes that skip what already holds.
-import { GigeError, isLinkError } from '../../common/errors';
+import { GigeError } from '../../common/errors';
 import type { FeatureValue } from '../../genicam';
 import type { Recipe } from '../recipes';
+import { tolerating } from '../recipes/selection';
+import { STANDARD_NAMES } from '../recipes/variants';
 import type { Kept, ProfileContext } from './types';
 
 /** The plan of a journal entry that is written by name. */
@@ -13,16 +15,6 @@ export interface SavedFeatures {
 
 export function unsupported(message: string): GigeError {
   return new GigeError('GIGE_UNSUPPORTED', message);
-}
-
-/** Undefined where the camera will not say. A link that is down still throws. */
-export async function ifPossible<Value>(work: Promise<Value>): Promise<Value | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (isLinkError(error)) throw error;
-    return undefined;
-  }
 }
 
 /** One entry a feature, so that a later plan that names fewer does not lose the others. */
@@ -42,7 +34,7 @@ export class NamedFeatures {
 
   /** The first of `names` that this camera implements. */
   async find(...names: string[]): Promise<string | undefined> {
-    for (const name of names) if (await ifPossible(this.context.features.implements(name))) return name;
+    for (const name of names) if (await tolerating(this.context.features.implements(name))) return name;
     return undefined;
   }
 
@@ -55,13 +47,23 @@ export class NamedFeatures {
 
   /** `key` may carry a selector's value, as in a recipe. */
   async read(key: string): Promise<FeatureValue | undefined> {
-    if (!this.context.features.has(key.replace(/\[.*/, ''))) return undefined;
-    return (await ifPossible(this.context.settings.read([key])))?.[key];
+    if (!this.context.features.has(key.replace(/\[.*/, '')) && !STANDARD_NAMES.includes(key))
+      return undefined;
+    return (await tolerating(this.context.settings.read([key])))?.[key];
+  }
+
+  /** In one go if it can be, which moves each selector only once. What cannot be read is left out. */
+  async readAll(keys: string[]): Promise<Partial<Recipe>> {
+    const all = await tolerating(this.context.settings.read(keys));
+    if (all) return all;
+    const values: Partial<Recipe> = {};
+    for (const key of keys) values[key] = await this.read(key);
+    return values;
   }
 
   async number(key: string): Promise<number | undefined> {
     const value = await this.read(key);
-    return typeof value === 'number' ? value : undefined;
+    return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
   }
 
   /** What an enumeration offers under the present selectors, or all its entries while it is unavailable. */
@@ -84,7 +86,7 @@ export class NamedFeatures {
   /** Moves a selector, and leaves it there. */
   async select(selector: string, value: FeatureValue | undefined): Promise<void> {
     const { features } = this.context;
-    if (value !== undefined && (await ifPossible(features.get(selector))) !== value)
+    if (value !== undefined && (await tolerating(features.get(selector))) !== value)
       await features.set(selector, value);
   }
 
@@ -95,8 +97,9 @@ export class NamedFeatures {
   /** The part of `recipe` that the camera does not hold yet. */
   async differing(recipe: Recipe): Promise<Recipe> {
     const differing: Recipe = {};
+    const present = await this.readAll(Object.keys(recipe));
     for (const [key, asked] of Object.entries(recipe)) {
-      const got = await this.read(key);
+      const got = present[key];
       const before = this.written.get(key);
       if (got === asked) this.written.set(key, { asked, got });
       else if (before?.asked !== asked || before.got !== got) differing[key] = asked;
@@ -108,8 +111,8 @@ export class NamedFeatures {
   async write(recipe: Recipe): Promise<void> {
     if (Object.keys(recipe).length === 0) return;
     await this.context.settings.write(recipe);
-    for (const [key, asked] of Object.entries(recipe))
-      this.written.set(key, { asked, got: await this.read(key) });
+    const now = await this.readAll(Object.keys(recipe));
+    for (const [key, asked] of Object.entries(recipe)) this.written.set(key, { asked, got: now[key] });
   }
 
   async restore({ recipe = {}, command }: SavedFeatures): Promise<void> {

@@ -5,8 +5,9 @@ import { gpioSections } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
 import { BAD_PLAN, badPlan, fieldsOf, spelt, splitInversion } from '../../signals/plan-input';
 import type { Recipe } from '../recipes';
+import { tolerating } from '../recipes/selection';
 import { claim } from './claims';
-import { ifPossible, keptFeatures, unsupported } from './named-features';
+import { keptFeatures, unsupported } from './named-features';
 import type { NamedFeatures } from './named-features';
 import { SoftLines } from './soft-lines';
 import type { Stroke } from './soft-lines';
@@ -52,7 +53,7 @@ export class StandardLines {
     this.soft = new SoftLines(context, {
       read: async (line) => {
         await named.select('UserOutputSelector', line);
-        const level = await ifPossible(features.get('UserOutputValue', { fresh: true }));
+        const level = await tolerating(features.get('UserOutputValue', { fresh: true }));
         return level === undefined ? undefined : Boolean(level);
       },
       write: async (line, level) => {

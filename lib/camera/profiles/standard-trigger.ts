@@ -1,4 +1,5 @@
 // Trigger plans on any camera, through the standard names Trigger* and Exposure*.
+import type { FeatureValue } from '../../genicam';
 import { parseTriggerPlan } from '../../signals/trigger-plan';
 import type { TriggerPlan, TriggerSource } from '../../signals/trigger-plan';
 import type { Recipe } from '../recipes';
@@ -16,8 +17,6 @@ const GATING_TRIGGERS = [...FRAME_TRIGGERS, 'FrameBurstStart'];
 export const SOFTWARE_SOURCES = ['Software', 'SoftwareTrigger', 'SoftTrigger'];
 /** Sources with which a camera runs by itself although TriggerMode is on. */
 export const FREE_SOURCES = ['Freerun', 'FixedRate'];
-const EXPOSURE_TIMES = ['ExposureTime', 'ExposureTimeAbs'];
-const FRAME_RATES = ['AcquisitionFrameRate', 'AcquisitionFrameRateAbs'];
 const RATE_SWITCHES = ['AcquisitionFrameRateEnable', 'AcquisitionFrameRateEnabled'];
 const DELAYS = ['TriggerDelay', 'TriggerDelayAbs'];
 
@@ -47,16 +46,14 @@ export class StandardTrigger {
   async state(): Promise<TriggerState> {
     const { named } = this;
     await this.select();
-    const first = async (names: string[]): Promise<number | undefined> =>
-      named.number((await named.find(...names)) ?? '');
     const source = await named.read('TriggerSource');
     return {
       isOn: (await named.read('TriggerMode')) === 'On',
       source: source === undefined ? undefined : String(source),
       falling: /^(Falling|LevelLow)/.test(String(await named.read('TriggerActivation'))),
-      exposureUs: await first(EXPOSURE_TIMES),
-      delayUs: await first(DELAYS),
-      rateHz: await first(FRAME_RATES),
+      exposureUs: await named.number('ExposureTime'),
+      delayUs: await named.number((await named.find(...DELAYS)) ?? ''),
+      rateHz: await named.number('AcquisitionFrameRate'),
     };
   }
 
@@ -118,7 +115,7 @@ export class StandardTrigger {
     if (name === 'software' || (!source && /^soft\d$/i.test(name))) {
       await named.need('software trigger', 'TriggerSoftware');
       source = SOFTWARE_SOURCES.find((choice) => choices.includes(choice));
-      if (choices.length === 0) return undefined;
+      if (!(await named.find('TriggerSource'))) return undefined;
     }
     if (source) return source;
     throw lacks('trigger source', name, choices);
@@ -182,8 +179,7 @@ export class StandardTrigger {
     const recipe: Recipe = modes.includes('Timed') ? { ExposureMode: 'Timed' } : {};
     if (exposure === undefined) return recipe;
     if ((await named.choices('ExposureAuto')).includes('Off')) recipe.ExposureAuto = 'Off';
-    const name = await named.need('exposure time in microseconds', ...EXPOSURE_TIMES);
-    return { ...recipe, [name]: this.asType(name, exposure) };
+    return { ...recipe, ExposureTime: await this.valueFor('ExposureTime', exposure, 'us') };
   }
 
   private async rateRecipe({ rate }: TriggerPlan): Promise<Recipe> {
@@ -191,14 +187,15 @@ export class StandardTrigger {
     const enable = await named.find(...RATE_SWITCHES);
     // A limit that a former plan set would also hold triggered frames back.
     if (rate === undefined) return enable && named.hasWritten(enable) ? { [enable]: false } : {};
-    const name = await named.need('frame rate to set', ...FRAME_RATES);
-    if (this.context.features.outline(name).type === 'enumeration') {
-      throw unsupported(`this camera's ${name} is a list of choices, not a number. Set it with a recipe.`);
-    }
-    return { ...(enable && { [enable]: true }), [name]: this.asType(name, rate) };
+    const value = await this.valueFor('AcquisitionFrameRate', rate, 'Hz');
+    return { ...(enable && { [enable]: true }), AcquisitionFrameRate: value };
   }
 
-  private asType(name: string, value: number): number {
-    return this.context.features.outline(name).type === 'integer' ? Math.round(value) : value;
+  /** A recipe finds the camera's own feature for these two standard names, and converts the unit. */
+  private async valueFor(name: string, value: number, unit: string): Promise<FeatureValue> {
+    const { features } = this.context;
+    if (!(await this.named.find(name))) return value;
+    if (![undefined, unit].includes(features.unitOf(name))) return `${value} ${unit}`;
+    return features.outline(name).type === 'integer' ? Math.round(value) : value;
   }
 }

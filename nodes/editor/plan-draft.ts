@@ -1,0 +1,123 @@
+// The plan of an open trigger or GPIO dialog. Controls edit it in place, and it is also shown as JSON.
+import { messageOf } from '../../lib/common/errors';
+import { isRecord } from '../../lib/common/values';
+import { fromJson } from '../../lib/signals/plan-input';
+import type { Dialog } from './dialog';
+import { element, note } from './look';
+import { asText, isEnv } from './properties';
+
+type Fields = Record<string, unknown>;
+
+/** One line for each entry of the plan's sections. */
+function format(plan: Fields): string {
+  const line = (value: unknown): string => JSON.stringify(value, null, 1).replace(/\n\s*/g, ' ');
+  const lines = Object.entries(plan).map(([key, value]) => {
+    const entries = typeof value === 'object' && value ? Object.entries(value) : [];
+    if (!entries.some(([, inner]) => isRecord(inner))) return `  ${line(key)}: ${line(value)}`;
+    const isList = Array.isArray(value);
+    const inner = entries
+      .map(([name, each]) => `    ${isList ? '' : `${line(name)}: `}${line(each)}`)
+      .join(',\n');
+    return `  ${line(key)}: ${isList ? '[' : '{'}\n${inner}\n  ${isList ? ']' : '}'}`;
+  });
+  return lines.length === 0 ? '' : `{\n${lines.join(',\n')}\n}`;
+}
+
+export class PlanDraft {
+  /** Undefined while the text is `${ENV}` or no JSON object. The controls then stand back. */
+  plan?: Fields;
+  private value: unknown;
+  private readonly text = element('textarea', 'gige-plan-text').attr({ rows: 8, spellcheck: 'false' });
+  private readonly fault = element('div', 'gige-note');
+  private readonly listeners: ((isReplaced: boolean) => void)[] = [];
+
+  /** `section` is an empty `<details>`, which gets the JSON text. */
+  constructor(
+    private readonly form: Dialog,
+    section: JQuery,
+  ) {
+    this.value = form.stored('plan');
+    form.bind('plan', () => this.value);
+    this.text.attr('aria-label', form.t('gige.planText')).val(asText(this.value));
+    this.text.on('input', () => {
+      this.value = this.text.val();
+      this.parse();
+      this.tell(true);
+    });
+    section.append(element('summary', '', form.t('gige.planText')), this.text, this.fault);
+    this.parse();
+    section.prop('open', !this.plan);
+  }
+
+  /** Calls `listener` now and after each edit. `isReplaced`: inputs must be filled in anew. */
+  watch(listener: (isReplaced: boolean) => void): void {
+    this.listeners.push(listener);
+    listener(true);
+  }
+
+  get(...path: (string | number)[]): unknown {
+    return path.reduce<unknown>(
+      (at, key) => (typeof at === 'object' && at ? (at as Fields)[key] : undefined),
+      this.plan,
+    );
+  }
+
+  /** A blank value takes the entry out, and with it a section that is left empty. */
+  set(path: (string | number)[], value: unknown): void {
+    const put = (at: Fields, [key = '', ...rest]: (string | number)[]): void => {
+      if (rest.length === 0) at[key] = value;
+      else put((typeof at[key] === 'object' && at[key] ? at[key] : (at[key] = {})) as Fields, rest);
+      const now = at[key];
+      const isEmpty = now === '' || now === undefined || (isRecord(now) && Object.keys(now).length === 0);
+      if (isEmpty && !Array.isArray(at)) delete at[key];
+    };
+    put((this.plan ??= {}), path);
+    this.edited(false);
+  }
+
+  replace(plan: object): void {
+    this.plan = structuredClone(plan) as Fields;
+    this.edited(true);
+  }
+
+  /** An input for one entry. What looks like a number is stored as one if `isNumber`. */
+  input(path: (string | number)[], placeholder = '', isNumber = false): JQuery {
+    const input = element('input').attr({ type: 'text', placeholder, 'data-path': path.join('.') });
+    return input.val(asText(this.get(...path))).on('input', () => {
+      const text = String(input.val()).trim();
+      this.set(path, isNumber && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text);
+    });
+  }
+
+  /** `choices` are values with their labels. A value that they lack is offered too, so that it is not lost. */
+  select(path: (string | number)[], choices: [string, string][], chosen?: (value: string) => void): JQuery {
+    const select = element('select').attr('data-path', path.join('.'));
+    const present = asText(this.get(...path));
+    const all = choices.some(([value]) => value === present) ? choices : [...choices, [present, present]];
+    select.append(all.map(([value = '', label]) => element('option', '', label).val(value))).val(present);
+    return select.on('change', () => (chosen ?? ((value) => this.set(path, value)))(String(select.val())));
+  }
+
+  private edited(isReplaced: boolean): void {
+    this.value = format(this.plan ?? {});
+    this.text.val(String(this.value));
+    note(this.fault);
+    this.tell(isReplaced);
+  }
+
+  private tell(isReplaced: boolean): void {
+    for (const listener of this.listeners) listener(isReplaced);
+  }
+
+  private parse(): void {
+    this.plan = undefined;
+    if (isEnv(this.value)) return note(this.fault, this.form.t('gige.planFromEnv'));
+    try {
+      const plan = fromJson('The plan', structuredClone(this.value)) || {};
+      if (isRecord(plan)) this.plan = plan;
+      note(this.fault, this.plan ? '' : this.form.t('gige.planNoObject'), 'error');
+    } catch (error) {
+      note(this.fault, messageOf(error), 'error');
+    }
+  }
+}

@@ -1,0 +1,91 @@
+// The timing diagram of one generator, drawn from the counts that it would really get.
+import { formatMicroseconds } from '../../lib/common/duration';
+import type { Pulse } from '../../lib/signals/cross-point';
+import { timesOf } from '../../lib/signals/pulse-timing';
+import { outputsFedBy } from '../../lib/signals/wiring';
+import type { Wiring } from '../../lib/signals/wiring';
+import { element } from '../editor';
+import type { Dialog } from '../editor';
+
+const WIDTH = 460;
+/** Where time zero and the end of the last cycle lie. */
+const [ZERO, LAST] = [84, 430];
+const LEAD_IN = 14;
+const ROW = { height: 24, swing: 14 };
+const MOST_CYCLES = 3;
+/** A pulse that is too short to see is still drawn this wide. */
+const THINNEST = 1.5;
+
+function shape(tag: string, attributes: Record<string, string | number>, text = ''): SVGElement {
+  const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.textContent = text;
+  return made;
+}
+
+/** A named trace that changes level at each of `edges`. */
+function trace(
+  row: number,
+  name: string,
+  edges: number[],
+  startsHigh: boolean,
+  className: string,
+): SVGElement[] {
+  const low = (row + 1) * ROW.height - 4;
+  const levelAfter = (count: number): number => (count % 2 === Number(startsHigh) ? low : low - ROW.swing);
+  const steps = edges.map((x, index) => `H${x.toFixed(1)}V${levelAfter(index + 1)}`).join('');
+  return [
+    shape('text', { x: 0, y: low - 3 }, name),
+    shape('path', { class: className, d: `M${ZERO - LEAD_IN} ${levelAfter(0)}${steps}H${WIDTH}` }),
+  ];
+}
+
+export function drawTiming({ t }: Dialog, wiring: Wiring, pulse: Pulse): (SVGElement | JQuery)[] {
+  const { start, end, length, repeat, clear } = wiring.pulses[pulse];
+  const { delay, width, period } = timesOf({ start, end, length }, wiring.clock);
+  const cycles = Math.min(repeat || MOST_CYCLES, MOST_CYCLES);
+  const at = (ticks: number): number => ZERO + ((LAST - ZERO) * ticks) / (cycles * length);
+  const edges = Array.from({ length: cycles }, (_, cycle) => {
+    const rise = at(cycle * length + start);
+    return [rise, Math.max(at(cycle * length + end), rise + THINNEST)];
+  }).flat();
+
+  const input = clear === 'free' ? undefined : wiring.routes[pulse];
+  const rows: [string, number[], boolean, string][] = [];
+  // A level clears the counter, so it is drawn counting from the moment that the level goes.
+  const inputFalls = (clear === 'falling' || clear === 'high') !== input?.activeLow;
+  if (input && input.source !== 'off') rows.push([input.source, [ZERO], inputFalls, 'gige-trace-input']);
+  const outputs = outputsFedBy(wiring, pulse).filter((output) => !output.startsWith('pulse'));
+  for (const output of outputs)
+    rows.push([
+      output.replace('timestampReset', 'timestamp'),
+      edges,
+      wiring.routes[output]!.activeLow,
+      'gige-trace',
+    ]);
+  if (outputs.length === 0) rows.push([pulse, edges, false, 'gige-trace']);
+
+  const bottom = rows.length * ROW.height;
+  const marks = Array.from({ length: cycles + 1 }, (_, cycle) => [
+    shape('path', { class: 'gige-mark', d: `M${at(cycle * length)} 0V${bottom + 2}` }),
+    shape(
+      'text',
+      { x: at(cycle * length), y: bottom + 13, 'text-anchor': 'middle' },
+      cycle ? formatMicroseconds(cycle * period) : '0',
+    ),
+  ]);
+  const times = {
+    delay: formatMicroseconds(delay),
+    width: formatMicroseconds(width),
+    period: formatMicroseconds(period),
+  };
+  const rate = Number((1e6 / period).toPrecision(5));
+  const caption = t(`gpio.became.${repeat === 1 ? 'once' : repeat === 0 ? 'endless' : 'burst'}`, {
+    ...times,
+    rate,
+    repeat,
+  });
+  const svg = shape('svg', { viewBox: `0 0 ${WIDTH} ${bottom + 16}`, role: 'img', 'aria-label': caption });
+  svg.append(...marks.flat(), ...rows.flatMap((row, index) => trace(index, ...row)));
+  return [svg, element('div', 'gige-caption', caption)];
+}

@@ -1,0 +1,46 @@
+import { parseMicroseconds } from '../../lib/common/duration';
+import { OPTO_OUTPUTS, PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
+import { GPIO_ACTIONS } from '../../lib/signals/line-requests';
+import { asText, COLOR, dialog, element, field, labelStyle, PlanDraft, storedProperty } from '../editor';
+import { previewOf } from './editor-preview';
+import { showGrid } from './editor-grid';
+import { showPresets } from './editor-presets';
+import { showPulses } from './editor-pulses';
+
+RED.nodes.registerType('gige-gpio', {
+  category: 'GigE Vision',
+  color: COLOR,
+  icon: 'gige-gpio.svg',
+  inputs: 1,
+  outputs: 1,
+  paletteLabel: 'gpio',
+  defaults: {
+    name: field.text(),
+    camera: field.camera(),
+    action: field.choice('', 'The action', GPIO_ACTIONS),
+    line: field.text(),
+    width: field.when(
+      (other) => other('action') === 'pulse',
+      field.typed('', 'widthType', ['str', 'msg', 'flow', 'global', 'env'], (value) =>
+        parseMicroseconds('The width', value),
+      ),
+    ),
+    widthType: field.text('str'),
+    plan: field.text('', previewOf),
+  },
+  label() {
+    const [action, line] = ['action', 'line'].map((property) => asText(storedProperty(this, property)));
+    const hasLine = line && (action === 'set' || action === 'pulse');
+    return this.name || (hasLine ? `${action} ${line}` : `${this._('gpio.label')} ${action}`.trim());
+  },
+  labelStyle,
+  oneditprepare: dialog((form) => {
+    const lines = [...OPTO_OUTPUTS, ...SOFT_TRIGGERS, ...PULSES];
+    form.find('#gige-gpio-lines').append(lines.map((line) => element('option').val(line)));
+    const draft = new PlanDraft(form, form.find('#gige-gpio-json'));
+    draft.watch(() => form.find('#gige-gpio-plan').toggle(draft.plan !== undefined));
+    showPresets(form, draft);
+    showGrid(form, draft, form.find('#gige-gpio-grid'));
+    showPulses(form, draft, form.find('#gige-gpio-pulses'));
+  }),
+});

@@ -1,0 +1,59 @@
+// gige-gpio: a camera's inputs, outputs and pulse generators.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { isBlank } from '../../lib/camera/options';
+import { SerialQueue } from '../../lib/common/serial-queue';
+import {
+  actionSuggestedBy,
+  GPIO_ACTIONS,
+  parseLevels,
+  parsePulseRequest,
+} from '../../lib/signals/line-requests';
+import { cameraOf, route } from '../admin';
+import { actionOf, onInput, typedValue } from '../shared/input';
+import { StoredPlan } from '../shared/stored-plan';
+import { useCamera } from '../shared/use-camera';
+
+interface GpioConfig extends NodeDef {
+  camera?: string;
+  action?: string;
+  plan?: unknown;
+  line?: string;
+  width?: unknown;
+  widthType?: string;
+}
+
+function register(RED: NodeAPI): void {
+  route(RED, 'GET', 'cameras/:source/gpio', 'read', ({ params }) => cameraOf(RED, params.source).readGpio());
+
+  RED.nodes.registerType('gige-gpio', function (this: Node, config: GpioConfig) {
+    RED.nodes.createNode(this, config);
+    const use = useCamera(RED, this, config);
+    const stored = new StoredPlan(this, use, 'gpio', config.plan);
+    const line = isBlank(config.line) ? undefined : config.line;
+    // A context store may answer out of turn, and messages must keep theirs.
+    const inTurn = new SerialQueue();
+
+    onInput(this, async (msg, send) => {
+      const { payload } = msg;
+      const chosen =
+        isBlank(msg.action) && isBlank(config.action) ? actionSuggestedBy(payload) : config.action;
+      const action = actionOf(msg, chosen, GPIO_ACTIONS);
+      const widthType = action === 'pulse' && !isBlank(config.width) ? config.widthType || 'str' : 'str';
+      const width = await inTurn.run(() => typedValue(RED, this, msg, config.width, widthType));
+
+      if (action === 'configure') {
+        msg.payload = await stored.configure(payload);
+      } else if (action === 'read') {
+        msg.payload = await use.camera().readGpio();
+      } else if (action === 'set') {
+        msg.gpio = await stored.camera().setLevels(parseLevels(payload, line), use.owner);
+      } else {
+        const { widthUs, ...request } = parsePulseRequest(payload, { line, width });
+        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs });
+      }
+      send(msg);
+    });
+  });
+}
+
+export = register;

@@ -1,0 +1,14 @@
+// What the runtime and the dialog of gige-trigger agree on.
+
+export const TRIGGER_ACTIONS = ['fire', 'configure', 'readout', 'reset-timestamp', 'action-command'] as const;
+
+/** Not a list: Node-RED restarts a node after a change to a config node only if a property holds its id. */
+export const MORE_CAMERAS = [
+  'camera2',
+  'camera3',
+  'camera4',
+  'camera5',
+  'camera6',
+  'camera7',
+  'camera8',
+] as const;

@@ -1,0 +1,86 @@
+'use strict';
+// The standard profile on real cameras' descriptions. Their memory is made up: all ones or all zeros.
+const assert = require('node:assert/strict');
+const { createProfile } = require('../../../dist/lib/camera/profiles');
+const { Settings } = require('../../../dist/lib/camera/recipes');
+const { GigeError } = require('../../../dist/lib/common/errors');
+const { FeatureMap } = require('../../../dist/lib/genicam');
+const { MemoryPort, corpusDescription, corpusNames } = require('../../support/genicam');
+const { needs } = require('../../support/needs');
+
+const ONES = 0xffffffff;
+
+function cameraOf(file, fill) {
+  const port = new MemoryPort(() => fill);
+  const features = new FeatureMap(corpusDescription(file), port);
+  const stream = { running: false, whilePaused: (work) => work() };
+  const settings = new Settings(features, stream);
+  const [vendor, model] = file.split('_');
+  const byNumber = () => assert.fail('a register was used by its number');
+  const context = {
+    features,
+    settings,
+    stream,
+    promptly: (work) => work(),
+    readRegister: byNumber,
+    writeRegister: byNumber,
+  };
+  const profile = createProfile({ identity: { vendor, model }, ...context });
+  const change = async (kind, plan) =>
+    (await profile.change(kind, plan, { owner: 'test', taken: {} })).report;
+  return { port, settings, profile, change };
+}
+
+describe("the standard profile on real cameras' descriptions", () => {
+  needs('corpus');
+
+  for (const [file, fill, trigger, software, line] of [
+    ['AlliedVision_Manta-G2460B', ONES, 'FrameStart', 'Software', 'Line1'],
+    ['Basler_a2A2600-20gmBAS', ONES, 'FrameStart', 'Software', 'Line1'],
+    ['Basler_piA640-210gm', ONES, 'AcquisitionStart', 'Software', 'Line1'],
+    ['Baumer_TXG13', 0, 'FrameStart', 'Software', 'Line0'],
+    ['JAI_AM-201GE', 0, 'FrameStart', 'Software', 'Line5'],
+    ['PCO_1600', 0, 'ExposureStart', 'SoftTrigger'],
+    ['Vieworks_VNP604', ONES, 'ExposureStart', 'Software', 'Line0'],
+  ]) {
+    it(`finds the trigger of the ${file}`, async () => {
+      const { port, settings, profile, change } = cameraOf(file, fill);
+      await change('trigger', { source: 'software' });
+      const keys = [`TriggerMode[${trigger}]`, `TriggerSource[${trigger}]`];
+      assert.deepEqual(Object.values(await settings.read(keys)), ['On', software]);
+      const writes = port.writes.length;
+      await profile.fire();
+      assert.equal(port.writes.length, writes + 1);
+      if (!line) return;
+      const { source, edge } = await change('trigger', { source: '!optIn1' });
+      assert.deepEqual([source, edge, (await profile.triggering()).source], [line, 'falling', 'hardware']);
+    });
+  }
+
+  it("drives an output whose source is Basler's plain UserOutput", async () => {
+    const { settings, change } = cameraOf('Basler_piA640-210gm', ONES);
+    await change('gpio', { routes: { Out2: 'soft1' } });
+    await change('levels', { Out2: false });
+    const keys = ['LineSource[Out2]', 'UserOutputValue[UserOutput1]', 'UserOutputValue[UserOutput2]'];
+    assert.deepEqual(Object.values(await settings.read(keys)), ['UserOutput', true, false]);
+  });
+
+  it('does what is asked of each, or says why not', async () => {
+    for (const file of corpusNames()) {
+      const { profile, change } = cameraOf(file, ONES);
+      for (const work of [
+        () => change('trigger', { source: 'action', exposure: '1ms' }),
+        () => change('trigger', { mode: 'pulse-width', source: 'optIn1' }),
+        () => change('trigger', { rate: 10 }),
+        () => change('gpio', { routes: { optOut1: '!een' } }),
+        () => profile.pulse('optOut2'),
+        () => profile.readGpio(),
+        () => profile.fire(),
+      ]) {
+        await work().catch((error) =>
+          assert.ok(error instanceof GigeError && error.code !== 'GIGE_INTERNAL', `${file}: ${error.stack}`),
+        );
+      }
+    }
+  });
+});
