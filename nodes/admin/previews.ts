@@ -32,10 +32,11 @@ let queue: Promise<unknown> = Promise.resolve();
 let worker: ImageWorker | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
 
-function releaseWorker(): void {
-  // A thread that fails to stop has ended already.
-  worker?.close().catch(() => undefined);
-  worker = undefined;
+export async function releaseWorker(): Promise<void> {
+  const leaving = worker;
+ worker = undefined;
+ // A thread that fails to stop has ended already.
+ await leaving?.close().catch(() => undefined);
 }
 
 async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Promise<Outcome> {
@@ -61,7 +62,7 @@ async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Pr
   } catch (error) {
     return { error: toErrorData(error) };
   } finally {
-    idleTimer = setTimeout(releaseWorker, WORKER_IDLE_MS).unref();
+    idleTimer = setTimeout(() => void releaseWorker(), WORKER_IDLE_MS).unref();
   }
 }
 

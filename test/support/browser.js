@@ -1,6 +1,8 @@
 // Node-RED's editor in Chromium.
+const assert = require('node:assert/strict');
 const { chromium } = require('playwright-core');
-const { which } = require('./needs');
+const { needs, which } = require('./needs');
+const { startNodeRed } = require('./node-red');
 
 const FLAGS = [
   '--disable-gpu',
@@ -22,7 +24,7 @@ function startBrowser() {
  */
 async function openEditor(browser, nodeRed, { dark = false, token, width = 1400, height = 900 } = {}) {
   const page = await browser.newPage({ viewport: { width, height } });
-  page.setDefaultTimeout(45_000);
+  page.setDefaultTimeout(15_000);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.stack ?? error.message));
   page.on('console', (message) => {
@@ -80,4 +82,43 @@ async function openEditor(browser, nodeRed, { dark = false, token, width = 1400,
   };
 }
 
-module.exports = { startBrowser, openEditor };
+/**
+ * Call inside `describe`. One Node-RED and one browser serve all of its tests, and `edit(flows)` deploys and
+ * opens a tab. A test fails on any error in a tab's console.
+ */
+function useEditor(options = {}) {
+  needs('chromium', ...(options.version === 5 ? ['ci-tools'] : []));
+  let browser;
+  const editors = [];
+  const suite = {
+    async edit(flows, editorOptions) {
+      if (flows) await suite.nodeRed.deploy(flows);
+      editors.push(await openEditor(browser, suite.nodeRed, editorOptions));
+      return editors.at(-1);
+    },
+  };
+  before(async () => {
+    browser = await startBrowser();
+    suite.nodeRed = await startNodeRed(options);
+  });
+  afterEach(async () => {
+    const closing = editors.splice(0);
+    for (const editor of closing) await editor.close();
+    assert.deepEqual(closing.flatMap(({ errors }) => errors), []);
+  });
+  after(() => Promise.all([browser?.close(), suite.nodeRed?.stop()]));
+  return suite;
+}
+
+/** Drags with the mouse between two places in an element, each given as shares of its width and height. */
+async function dragIn(locator, from, to) {
+  const { mouse } = locator.page();
+  await locator.hover();
+  const { x, y, width, height } = await locator.boundingBox();
+  await mouse.move(x + from[0] * width, y + from[1] * height);
+  await mouse.down();
+  await mouse.move(x + to[0] * width, y + to[1] * height, { steps: 3 });
+  await mouse.up();
+}
+
+module.exports = { startBrowser, openEditor, useEditor, dragIn };

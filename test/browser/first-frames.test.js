@@ -1,0 +1,83 @@
+// A new user's first minutes, with the mouse alone. In a namespace, as Scan broadcasts.
+const assert = require('node:assert/strict');
+const { useEditor } = require('../support/browser');
+const { describeInNamespace } = require('../support/namespace');
+const { onTab } = require('../support/node-red');
+const { untilStatistics, useSimulators } = require('../support/simulator');
+const { until } = require('../support/until');
+
+const MARKUP = '<i id=evil>x';
+
+/** Resolves once the image has shown two different pictures. */
+async function seeItMove(image, attribute) {
+  const first = await until(() => image.getAttribute(attribute));
+  await until(async () => (await image.getAttribute(attribute)) !== first);
+}
+
+/** From an empty flow to the list that Scan gives. */
+async function scanFromNewGrabNode(page) {
+  const item = page.locator('.red-ui-palette-node[data-palette-type="gige-grab"]');
+  await item.hover();
+  await page.mouse.down();
+  await page.mouse.move(560, 220, { steps: 8 });
+  await page.mouse.up();
+  await page.locator('.red-ui-flow-node-group').dblclick();
+  await page.click('#node-input-btn-camera-add');
+  await page.click('#gige-camera-scan-button');
+}
+
+/** From a chosen camera to a deployed flow with a moving thumbnail. */
+async function goLiveAndDeploy(editor) {
+  const { page } = editor;
+  await page.click('#gige-camera-test-button');
+  await page.locator('#gige-camera-test', { hasText: /Connected to .*CB-030GE.*Packets of \d+ bytes/ }).waitFor();
+  await page.click('#gige-camera-picture .gige-live');
+  await seeItMove(page.locator('#gige-camera-picture img'), 'src');
+  assert.match(await page.textContent('#gige-camera-picture .gige-focus'), /^Focus [1-9]/);
+  await editor.leave('#node-config-dialog-ok');
+  await page.click('label[for=node-input-thumbnail]');
+  await editor.done();
+  await editor.deploy();
+  await seeItMove(page.locator('.gige-thumbnail'), 'href');
+  await page.locator('.red-ui-flow-node-status-label', { hasText: 'fps' }).waitFor();
+}
+
+describeInNamespace('from an empty flow to live frames', __filename, ['chromium', 'ci-tools'], () => {
+  describe('on Node-RED 4', () => {
+    const suite = useEditor();
+    const start = useSimulators();
+
+    it('finds a camera by Scan, and lists it as in use afterwards', async () => {
+      const simulator = await start({ port: 3956, serial: 'S123', userName: MARKUP });
+      const editor = await suite.edit(onTab([]));
+      const { page } = editor;
+      await scanFromNewGrabNode(page);
+      const row = page.locator('.gige-pick', { hasText: 'S123' });
+      await row.waitFor();
+      const cells = () => row.locator('td').allTextContents();
+      assert.deepEqual(await cells(), [`CB-030GE (${MARKUP})`, 'S123', '127.0.0.1', 'free']);
+      assert.equal(await page.locator('#evil').count(), 0);
+      await row.click();
+      await goLiveAndDeploy(editor);
+      await untilStatistics(simulator, ({ acquiring }) => acquiring);
+
+      await editor.open((await editor.flows()).find(({ type }) => type === 'gige-camera').id);
+      await page.click('#gige-camera-scan-button');
+      await row.waitFor();
+      assert.equal((await cells()).at(-1), 'in use');
+    });
+  });
+
+  describe('on Node-RED 5', () => {
+    const suite = useEditor({ version: 5 });
+
+    it('offers the simulator when no camera answers', async () => {
+      const editor = await suite.edit(onTab([]), { dark: true });
+      const { page } = editor;
+      await scanFromNewGrabNode(page);
+      await page.getByText('No camera answered').waitFor();
+      await page.locator('.gige-pick', { hasText: 'Simulator' }).click();
+      await goLiveAndDeploy(editor);
+    });
+  });
+});
