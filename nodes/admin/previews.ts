@@ -34,9 +34,9 @@ let idleTimer: NodeJS.Timeout | undefined;
 
 export async function releaseWorker(): Promise<void> {
   const leaving = worker;
- worker = undefined;
- // A thread that fails to stop has ended already.
- await leaving?.close().catch(() => undefined);
+  worker = undefined;
+  // A thread that fails to stop has ended already.
+  await leaving?.close().catch(() => undefined);
 }
 
 async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Promise<Outcome> {

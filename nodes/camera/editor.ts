@@ -26,7 +26,11 @@ async function testConnection(form: Dialog, result: JQuery): Promise<void> {
     note(result, `${connected} ${deployed ? form.t('camera.deployed') : ''}`, 'good');
     return;
   }
-  const { packetSize, linkSpeed } = await link.call<LinkReport>('POST', 'link');
+  const { packetSize, packetSizeFrom, linkSpeed } = await link.call<LinkReport>('POST', 'link');
+  if (packetSizeFrom === 'default') {
+    note(result, `${connected} ${form.t('camera.noTestPacket')}`, 'warning');
+    return;
+  }
   const facts = [
     connected,
     form.t('camera.packets', { bytes: packetSize }),

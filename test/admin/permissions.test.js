@@ -28,7 +28,10 @@ const as = (user) => (user ? { Authorization: `Bearer ${user}-token` } : {});
 /** Whatever any of the nodes adds to Node-RED's servers, by whichever way. */
 function registeredRoutes() {
   const routes = [];
-  const server = new Proxy({}, { get: (_, method) => (url) => routes.push(`${method.toUpperCase()} ${url}`) });
+  const server = new Proxy(
+    {},
+    { get: (_, method) => (url) => routes.push(`${method.toUpperCase()} ${url}`) },
+  );
   const nothing = () => undefined;
   const RED = {
     httpAdmin: server,
@@ -67,7 +70,10 @@ describeInNamespace('the editor with adminAuth', __filename, ['chromium'], () =>
   after(() => simulator?.close());
 
   it('refuses every route without a login, and to a user with other permissions', async () => {
-    assert.deepEqual(READ_ROUTES.filter((route) => !routes.includes(route)), []);
+    assert.deepEqual(
+      READ_ROUTES.filter((route) => !routes.includes(route)),
+      [],
+    );
     for (const route of routes) {
       assert.equal((await request(route, undefined, {})).status, 401, route);
       assert.equal((await request(route, 'stranger', {})).status, 401, route);
@@ -110,7 +116,10 @@ describeInNamespace('the editor with adminAuth', __filename, ['chromium'], () =>
   it('lets an administrator through every route, and answers an empty request with its cause', async () => {
     for (const route of routes) {
       const { status, body } = await request(route, 'admin', {});
-      assert.ok(status === 200 || (status === 400 && body.code.startsWith('GIGE_')), `${route}: ${status} ${body.message}`);
+      assert.ok(
+        status === 200 || (status === 400 && body.code.startsWith('GIGE_')),
+        `${route}: ${status} ${body.message}`,
+      );
     }
   });
 });

@@ -39,8 +39,10 @@ describe('the camera dialog', () => {
     await row.locator('input[type=text]').press('Enter');
   }
 
-  const savedSettings = async (editor) => JSON.parse((await editor.flows()).find(({ id }) => id === 'camera').settings);
-  const untilRegister = (simulator, address, value) => until(async () => (await simulator.readRegister(address)) === value);
+  const savedSettings = async (editor) =>
+    JSON.parse((await editor.flows()).find(({ id }) => id === 'camera').settings);
+  const untilRegister = (simulator, address, value) =>
+    until(async () => (await simulator.readRegister(address)) === value);
   /** The editor shows the refusal; Chromium logs its HTTP status too. */
   const expectRefusal = (editor) => assert.match(editor.errors.pop(), /status of 400/);
 
@@ -71,7 +73,10 @@ describe('the camera dialog', () => {
     const { Width, Height, OffsetX, OffsetY, ...rest } = await savedSettings(editor);
     assert.deepEqual(rest, { ExposureTimeAbs: 1500, PixelFormat: 'BayerRG10', GainRaw: 0 });
     const misses = [Width - 328, Height - 247, OffsetX - 164, OffsetY - 124];
-    assert.ok(misses.every((miss) => Math.abs(miss) <= 6), `the ROI is off by ${misses}`);
+    assert.ok(
+      misses.every((miss) => Math.abs(miss) <= 6),
+      `the ROI is off by ${misses}`,
+    );
     const released = await untilStatistics(simulator, ({ controller }) => !controller);
     assert.deepEqual([released.acquiring, released.heartbeatExpiries], [false, 0]);
   });
@@ -131,7 +136,8 @@ describe('the camera dialog', () => {
     const { page } = editor;
     await page.click('#gige-camera-features');
     await page.getByText('can be edited without the camera').waitFor();
-    const upload = (name, buffer) => page.setInputFiles('#gige-recipe-file', { name, buffer, mimeType: 'text/plain' });
+    const upload = (name, buffer) =>
+      page.setInputFiles('#gige-recipe-file', { name, buffer, mimeType: 'text/plain' });
     await upload('broken.json', Buffer.from('{"Width": 1,5}'));
     await page.locator('#gige-feature-fault', { hasText: /broken\.json: .*1,5 is ambiguous/ }).waitFor();
     await upload('line.pfs', Buffer.from('\ufeff# saved\r\nGainRaw\t12\r\n', 'utf16le'));
@@ -152,11 +158,20 @@ describe('the camera dialog', () => {
 
   it("fills gige-config with a selector's value, or with names", async () => {
     const simulator = await start({ generation: 'standard' });
-    const editor = await suite.edit(onTab([
-      { id: 'camera', type: 'gige-camera', address: simulator.address },
-      { id: 'write', type: 'gige-config', camera: 'camera' },
-      { id: 'read', type: 'gige-config', camera: 'camera', action: 'read', payload: 'Height', payloadType: 'str' },
-    ]));
+    const editor = await suite.edit(
+      onTab([
+        { id: 'camera', type: 'gige-camera', address: simulator.address },
+        { id: 'write', type: 'gige-config', camera: 'camera' },
+        {
+          id: 'read',
+          type: 'gige-config',
+          camera: 'camera',
+          action: 'read',
+          payload: 'Height',
+          payloadType: 'str',
+        },
+      ]),
+    );
     const { page } = editor;
     async function browse(id, act) {
       await editor.open(id);
@@ -192,7 +207,12 @@ describe('the camera dialog', () => {
     await page.locator('#gige-camera-test', { hasText: 'serial <i id=evil>' }).waitFor();
     await page.click('#gige-camera-features');
     await page.locator('[data-feature=Gain] .gige-feature-name:enabled').hover();
-    for (const place of ['.gige-category', '.gige-feature-name', '.gige-feature .gige-caption', '.gige-explanation']) {
+    for (const place of [
+      '.gige-category',
+      '.gige-feature-name',
+      '.gige-feature .gige-caption',
+      '.gige-explanation',
+    ]) {
       assert.ok((await page.textContent(place)).includes(MARKUP), place);
     }
     assert.equal(await page.locator('#evil').count(), 0);
@@ -206,7 +226,10 @@ describe('the camera dialog', () => {
       const xmlFile = path.join(corpus, 'xml', 'Basler_a2A2600-20gmBAS.xml');
       const { page } = await editCamera(simulator, { xmlFile, readOnly: true });
       const asked = [];
-      page.on('request', (request) => request.url().endsWith('/details') && asked.push(request.postDataJSON().names));
+      page.on(
+        'request',
+        (request) => request.url().endsWith('/details') && asked.push(request.postDataJSON().names),
+      );
       const reply = page.waitForResponse(/\/tree$/);
       await page.click('#gige-camera-features');
       const count = Object.keys((await (await reply).json()).features).length;

@@ -30,7 +30,9 @@ async function scanFromNewGrabNode(page) {
 async function goLiveAndDeploy(editor) {
   const { page } = editor;
   await page.click('#gige-camera-test-button');
-  await page.locator('#gige-camera-test', { hasText: /Connected to .*CB-030GE.*Packets of \d+ bytes/ }).waitFor();
+  await page
+    .locator('#gige-camera-test', { hasText: /Connected to .*CB-030GE.*Packets of \d+ bytes/ })
+    .waitFor();
   await page.click('#gige-camera-picture .gige-live');
   await seeItMove(page.locator('#gige-camera-picture img'), 'src');
   assert.match(await page.textContent('#gige-camera-picture .gige-focus'), /^Focus [1-9]/);

@@ -17,8 +17,13 @@ const node = (type, properties = {}) => ({
 const flowOf = (nodes) => onTab([CAMERA, ...nodes.map((each, index) => ({ id: `n${index}`, ...each }))]);
 
 const CONTRACT_ONLY = flowOf([
-  ...Object.keys(manifest.nodes).filter((type) => type !== 'gige-camera').map((type) => node(type)),
-  node('gige-camera', { address: '192.168.1.20:3956', settings: '{\n  "Width": 640,\r\n  "Gain[Red]": 1.5\n}' }),
+  ...Object.keys(manifest.nodes)
+    .filter((type) => type !== 'gige-camera')
+    .map((type) => node(type)),
+  node('gige-camera', {
+    address: '192.168.1.20:3956',
+    settings: '{\n  "Width": 640,\r\n  "Gain[Red]": 1.5\n}',
+  }),
   node('gige-grab', { mode: 'snap' }),
   node('gige-demosaic', { method: 'malvar', output: 'jpeg' }),
   node('gige-inspect', {
@@ -27,8 +32,19 @@ const CONTRACT_ONLY = flowOf([
 ]);
 
 const NOT_TEXT = flowOf([
-  node('gige-camera', { address: 'A1', settings: { Width: 640 }, packetSize: 1500, readOnly: 'false', swapBytes: 1 }),
-  node('gige-camera', { address: '${CAMERA}', simulate: '${MODEL}', settings: '${RECIPE}', readOnly: '${LOOK}' }),
+  node('gige-camera', {
+    address: 'A1',
+    settings: { Width: 640 },
+    packetSize: 1500,
+    readOnly: 'false',
+    swapBytes: 1,
+  }),
+  node('gige-camera', {
+    address: '${CAMERA}',
+    simulate: '${MODEL}',
+    settings: '${RECIPE}',
+    readOnly: '${LOOK}',
+  }),
   node('gige-grab', { mode: 'snap', count: 3, timeout: 250, thumbnail: 'true', name: null }),
   node('gige-grab', { mode: '${MODE}', maxRate: 0, autostart: 0, count: '${COUNT}' }),
   node('gige-config', { action: 'Write', payload: { Width: 640 }, payloadType: 'json' }),
@@ -48,8 +64,11 @@ async function openAndPressDone(flows) {
     });
   const exported = () => JSON.stringify(RED.nodes.createCompleteNodeSet());
   const faults = [];
-  const ours = RED.nodes.import(flows, { generateIds: true, addFlow: true }).nodes.filter(({ type }) => type.startsWith('gige-'));
-  if (ours.length !== flows.filter(({ type }) => type.startsWith('gige-')).length) faults.push('nodes are missing');
+  const ours = RED.nodes
+    .import(flows, { generateIds: true, addFlow: true })
+    .nodes.filter(({ type }) => type.startsWith('gige-'));
+  if (ours.length !== flows.filter(({ type }) => type.startsWith('gige-')).length)
+    faults.push('nodes are missing');
   for (const each of ours) {
     const name = `${each.type} ${each.name ?? ''}`;
     const before = exported();
@@ -60,9 +79,10 @@ async function openAndPressDone(flows) {
     await new Promise((resolve) => setTimeout(resolve, 10));
     const form = $('.gige-form');
     if (form.find('.input-error').length > 0) faults.push(`${name}: a field is marked invalid`);
-    const key = /\b(gige|camera|grab|config|status|demosaic|trigger|gpio|inspect|discover|simulator)\.[a-z]\w+/.exec(
-      form.find('label, option, summary, button, th').text(),
-    );
+    const key =
+      /\b(gige|camera|grab|config|status|demosaic|trigger|gpio|inspect|discover|simulator)\.[a-z]\w+/.exec(
+        form.find('label, option, summary, button, th').text(),
+      );
     if (key) faults.push(`${name}: the catalogue lacks ${key[0]}`);
     const closed = next('editor:close');
     $('#node-dialog-ok, #node-config-dialog-ok').trigger('click');
@@ -70,7 +90,8 @@ async function openAndPressDone(flows) {
     await new Promise((resolve) => setTimeout(resolve));
     if (!each.valid) faults.push(`${name}: invalid: ${each.validationErrors}`);
     if (RED.nodes.dirty()) faults.push(`${name}: Deploy is lit`);
-    if (exported() !== before) faults.push(`${name}: changed to ${JSON.stringify(RED.nodes.convertNode(each))}`);
+    if (exported() !== before)
+      faults.push(`${name}: changed to ${JSON.stringify(RED.nodes.convertNode(each))}`);
   }
   return faults;
 }
@@ -97,12 +118,14 @@ describe('opening a dialog and pressing Done', () => {
     assert.deepEqual(await faultsIn({ CONTRACT_ONLY, NOT_TEXT }), []);
   });
 
-  it('changes no example', async function () {
-    this.timeout(300_000);
+  it('changes no example', async () => {
     const folder = path.join(root, 'examples');
     const files = fs.readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.json'));
     assert.ok(files.length > 0);
-    const examples = files.map((file) => [file, JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8'))]);
+    const examples = files.map((file) => [
+      file,
+      JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8')),
+    ]);
     assert.deepEqual(await faultsIn(Object.fromEntries(examples)), []);
   });
 
@@ -113,7 +136,11 @@ describe('opening a dialog and pressing Done', () => {
     const saved = async () => (await editor.flows()).find(({ id }) => id === 'status');
     const isValid = () => page.evaluate(() => RED.nodes.node('status').valid);
     const original = await saved();
-    for (const [interval, valid] of [['', true], ['soon', false], ['${EVERY}', true]]) {
+    for (const [interval, valid] of [
+      ['', true],
+      ['soon', false],
+      ['${EVERY}', true],
+    ]) {
       await editor.open('status');
       await page.fill('#node-input-interval', interval);
       await editor.done();

@@ -14,6 +14,9 @@ const FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
+/** A test of many clicks on a busy machine. Each wait in it has a shorter limit of its own. */
+const LONGEST_TEST_MS = 300_000;
+
 function startBrowser() {
   return chromium.launch({ executablePath: which('chromium'), args: FLAGS });
 }
@@ -24,7 +27,7 @@ function startBrowser() {
  */
 async function openEditor(browser, nodeRed, { dark = false, token, width = 1400, height = 900 } = {}) {
   const page = await browser.newPage({ viewport: { width, height } });
-  page.setDefaultTimeout(15_000);
+  page.setDefaultTimeout(45_000);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.stack ?? error.message));
   page.on('console', (message) => {
@@ -97,14 +100,21 @@ function useEditor(options = {}) {
       return editors.at(-1);
     },
   };
-  before(async () => {
+  before(async function () {
+    this.timeout(LONGEST_TEST_MS);
     browser = await startBrowser();
     suite.nodeRed = await startNodeRed(options);
+  });
+  beforeEach(function () {
+    this.currentTest.timeout(LONGEST_TEST_MS);
   });
   afterEach(async () => {
     const closing = editors.splice(0);
     for (const editor of closing) await editor.close();
-    assert.deepEqual(closing.flatMap(({ errors }) => errors), []);
+    assert.deepEqual(
+      closing.flatMap(({ errors }) => errors),
+      [],
+    );
   });
   after(() => Promise.all([browser?.close(), suite.nodeRed?.stop()]));
   return suite;

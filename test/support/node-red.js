@@ -58,6 +58,9 @@ function makeUserDir(flows, settings, palette) {
     editorTheme: { tours: false, palette: { catalogues: [] }, ...settings.editorTheme },
   };
   fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(all)};`);
+  // Node-RED 5.0 throws when its first tip is due, 15 s after the page has loaded.
+  const preferences = { _: { editor: { view: { 'view-show-tips': false } } } };
+  fs.writeFileSync(path.join(userDir, '.config.users.json'), JSON.stringify(preferences));
   fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(flows));
   return userDir;
 }

@@ -39,7 +39,9 @@ export class FeatureTreeView {
     );
     this.search
       .attr('placeholder', t('gige.features.search'))
-      .searchBox({ delay: SEARCH_DELAY_MS, change: () => this.draw() });
+      .searchBox({ delay: SEARCH_DELAY_MS, change: () => this.draw() })
+      // The widget listens to keys only, and would miss a name pasted with the mouse.
+      .on('input', () => this.search.trigger('keyup'));
     this.list.on('scroll', onReveal);
     this.explanation.text(t(`gige.features.hints.${model.purpose}`));
     model.onChange(() => {
