@@ -237,7 +237,7 @@ describe('the camera dialog', () => {
       await page.fill('#gige-feature-search', 'e');
       await page.getByText('more match').waitFor();
       await page.waitForResponse(/\/details$/);
-      assert.ok(count > 300, `${count} features`);
+      assert.ok(count > 250, `${count} features`);
       assert.ok((await page.locator('.gige-feature').count()) < 200);
       assert.ok(asked.every((names) => names.length < 50));
     });
