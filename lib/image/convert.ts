@@ -112,7 +112,7 @@ export function demosaic<Result extends Uint8Array = Buffer>(
   }
   onlyKeys('options', options, ['method', 'into']);
   const { method } = parseOptions({ method: options.method });
-  const into = options.into as Result | undefined;
+  const into = (options.into ?? undefined) as Result | undefined;
   if (into !== undefined) checkInto(into, picture);
   const allocate = (bytes: number): Uint8Array => into ?? freshBuffer(bytes);
   return convert(picture, { method, target: 'rgb', depth: 8 }, allocate) as Result;

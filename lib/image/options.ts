@@ -1,6 +1,6 @@
 // What can be asked of a frame, and the check on it. Browser-safe.
 import { GigeError } from '../common/errors';
-import { isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
+import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { LONGEST_SIDE, parseRectangle } from './picture';
 import type { Rectangle } from './picture';
 
@@ -69,11 +69,6 @@ export const LIMITS = {
   rotate: { min: -360, max: 360 },
   side: { min: 1, max: LONGEST_SIDE, whole: true },
 } as const;
-
-/** An empty field of a dialog, like a missing key, asks for the default. */
-export function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
-}
 
 function recordOf(what: string, value: unknown, keys: string[]): Record<string, unknown> {
   if (!isRecord(value)) {

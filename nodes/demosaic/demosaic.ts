@@ -1,9 +1,8 @@
 // gige-demosaic: raw frames to pictures.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { numberIn, oneOf } from '../../lib/common/values';
+import { isBlank, numberIn, oneOf } from '../../lib/common/values';
 import { acquireImageWorker } from '../../lib/image';
 import type { Developed, Gains, Picture, Rectangle } from '../../lib/image';
-import { isBlank } from '../../lib/image/options';
 import { offerPicture } from '../admin';
 import { frameOf, setFrame } from '../shared/frame-message';
 import type { FrameFields } from '../shared/frame-message';
@@ -97,13 +96,17 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
     const changes = await changesFor(msg);
     const base = { ...configured, greyPatch: undefined };
     const { greyPatch, ...options } = isBlank(changes) ? base : withChanges(base, changes);
-    const gains = await balance(picture, greyPatch, options);
+    const gains = await balance(picture, greyPatch, options).catch((error: unknown) => {
+      // The dialog needs the picture most when the patch has to be moved.
+      offerPicture(RED, node, picture);
+      throw error;
+    });
     // Gains that are set tint the measured ones.
     if (gains) {
       const { red = 1, green = 1, blue = 1 } = options.gains ?? {};
       options.gains = { red: red * gains.red, green: green * gains.green, blue: blue * gains.blue };
     }
-    offerPicture(RED, node, Object.assign({ options }, picture));
+    offerPicture(RED, node, { ...picture, options });
     return { developed: await worker.develop(picture, options), options, measured: gains };
   }
 

@@ -1,10 +1,9 @@
-import { numberIn } from '../../lib/common/values';
+import { isBlank, numberIn } from '../../lib/common/values';
 import {
   COLOR_SPACES,
   DEFAULT_METHOD,
   DEFAULT_OUTPUT,
   FLIPS,
-  isBlank,
   LIMITS,
   METHODS,
   OUTPUTS,

@@ -1,7 +1,7 @@
 // From the node's properties to develop options. Browser-safe, so that the dialog checks what the runtime checks.
 import { GigeError } from '../../lib/common/errors';
-import { isRecord, show } from '../../lib/common/values';
-import { isBlank, parseOptions } from '../../lib/image/options';
+import { isBlank, isRecord, show } from '../../lib/common/values';
+import { parseOptions } from '../../lib/image/options';
 import type { DevelopOptions } from '../../lib/image/options';
 import { parseRectangle } from '../../lib/image/picture';
 import type { Rectangle } from '../../lib/image/picture';
@@ -63,7 +63,7 @@ export function optionsOf(property: (name: string) => unknown): Options {
 export function withChanges(options: Options, changes: unknown): Options {
   let given = changes;
   try {
-    if (typeof changes === 'string') given = JSON.parse(changes);
+    if (typeof changes === 'string') given = JSON.parse(changes.trim());
   } catch {
     // Refused below, as text.
   }
