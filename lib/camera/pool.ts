@@ -10,7 +10,7 @@ const open = new Set<Connection>();
 /** Those that are still giving their camera back. */
 const closing = new Map<Connection, Promise<void>>();
 /** Those without users that wait for one, each with the way to end the wait. */
-const lingering = new Map<Connection, () => void>();
+const lingering = new Map<Connection, (taken: boolean) => void>();
 
 /** Software cameras have no MAC, and only their address tells them apart. */
 function cameraKey(located: Located | undefined): string | undefined {
@@ -25,7 +25,7 @@ function answersTo({ addresses, located }: Connection, address: Address): boolea
 
 function enter(connection: Connection, user: User): void {
   connection.add(user);
-  lingering.get(connection)?.();
+  lingering.get(connection)?.(true);
 }
 
 function create(): Connection {
@@ -88,18 +88,20 @@ export async function leave(user: User, lingerMs: number): Promise<void> {
   connection.users.delete(user);
   connection.touch();
   if (connection.users.size > 0) return;
-  if (lingerMs > 0) {
-    connection.delivery.hold(lingerMs);
-    const taken = await new Promise<boolean>((resolve) => {
-      const timer = setTimeout(resolve, lingerMs, false);
-      lingering.set(connection, () => {
-        clearTimeout(timer);
-        lingering.delete(connection);
-        resolve(true);
-      });
-    });
-    if (taken) return;
-    lingering.delete(connection);
-  }
-  await close(connection);
+  if (lingerMs === 0) return close(connection);
+  connection.delivery.hold(lingerMs);
+  return new Promise((resolve) => {
+    const end = (taken: boolean): void => {
+      clearTimeout(timer);
+      lingering.delete(connection);
+      resolve(taken ? undefined : close(connection));
+    };
+    const timer = setTimeout(end, lingerMs, false);
+    lingering.set(connection, end);
+  });
+}
+
+/** Closes the connections that are waiting for a user, when it is known that none will come. */
+export function closeLingering(): void {
+  for (const end of lingering.values()) end(false);
 }

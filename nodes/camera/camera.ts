@@ -1,8 +1,10 @@
 // gige-camera: holds the camera while any node uses it.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera, CameraStatus } from '../../lib/camera';
+import { closeLingering } from '../../lib/camera/pool';
 import { about, GigeError } from '../../lib/common/errors';
 import { registerRoutes } from '../admin';
+import { HostedSimulator } from '../shared/simulators';
 import { REDEPLOY_MS } from '../shared/use-camera';
 import type { CameraNode } from '../shared/use-camera';
 import { openConfigured, simulatorBehind } from './options';
@@ -70,7 +72,15 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
   node.on('close', () => close(REDEPLOY_MS));
 }
 
+/** Cameras wait for the nodes of a redeploy, but not when the flows have been stopped for good. */
+function onRuntimeEvent({ id, payload }: { id?: string; payload?: { state?: string; deploy?: boolean } }): void {
+  if (id !== 'runtime-state' || payload?.state !== 'stop' || payload.deploy) return;
+  closeLingering();
+  HostedSimulator.retireAll();
+}
+
 function register(RED: NodeAPI): void {
+  RED.events.off('runtime-event', onRuntimeEvent).on('runtime-event', onRuntimeEvent);
   registerRoutes(RED);
   RED.nodes.registerType('gige-camera', function (this: CameraNode, config: NodeDef & CameraProperties) {
     RED.nodes.createNode(this, config);

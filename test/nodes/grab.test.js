@@ -168,6 +168,12 @@ describe('gige-grab', () => {
       assert.equal(await flow.node('camera').simulator(), simulator);
     });
 
+    it('starts afresh after the flows were stopped', async () => {
+      const nodes = grabFlow({ simulate: 'CB-030GE' }, { mode: 'snap' });
+      await (await deploy(nodes)).camera('camera').write({ Width: 64 });
+      assert.deepEqual(await (await deploy(nodes)).camera('camera').read('Width'), { Width: 656 });
+    });
+
     it('releases the camera when its last node is deleted', async () => {
       const simulator = await start();
       const nodes = grabFlow({ address: simulator.address });
