@@ -6,9 +6,7 @@ const esbuild = require('esbuild');
 const manifest = require('../package.json');
 const { root } = require('./sources');
 
-const entries = Object.entries(manifest['node-red'].nodes).filter(([, entry]) =>
-  fs.existsSync(path.join(root, path.relative('dist', path.dirname(entry)), 'editor.ts')),
-);
+const entries = Object.entries(manifest['node-red'].nodes);
 const read = (...parts) => fs.readFileSync(path.join(root, ...parts), 'utf8');
 
 const TOOLKIT = path.join(root, 'nodes', 'editor');
@@ -94,9 +92,8 @@ async function buildEditors() {
   const toolkitUrl = await buildToolkit();
   await Promise.all(entries.map(([type, entry]) => buildEditor(type, entry, toolkitUrl)));
   // Icons belong to the package as a whole, but are only found beside an entry file.
-  for (const [, entry] of entries.slice(0, 1)) {
-    fs.cpSync(path.join(root, 'icons'), path.join(root, path.dirname(entry), 'icons'), { recursive: true });
-  }
+  const [[, first]] = entries;
+  fs.cpSync(path.join(root, 'icons'), path.join(root, path.dirname(first), 'icons'), { recursive: true });
 }
 
 module.exports = { buildEditors };

@@ -12,8 +12,7 @@ async function build() {
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });
   await buildKernels();
   await buildEditors();
-  const command = path.join(root, require('../package.json').bin.gige);
-  if (fs.existsSync(command)) fs.chmodSync(command, 0o755);
+  fs.chmodSync(path.join(root, require('../package.json').bin.gige), 0o755);
   fs.writeFileSync(stampFile, stamp);
 }
 

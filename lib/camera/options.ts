@@ -1,7 +1,7 @@
 // What a caller may say about a camera, checked. Numbers and switches may come as text.
 import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
-import { booleanFrom, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
+import { booleanFrom, isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { MAX_PACKET_SIZE } from '../gvsp/packets';
 import { parseAddress } from './address';
 import type { Address, AddressResolver } from './address';
@@ -77,10 +77,6 @@ const CHECKS: Checks = {
 };
 
 export const LINK_OPTIONS = Object.keys(CHECKS) as (keyof LinkOptions)[];
-
-export function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
-}
 
 export function checkOptions(options: unknown): CheckedOptions {
   if (!isRecord(options)) return checkOptions({ address: options });

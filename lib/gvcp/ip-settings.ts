@@ -1,6 +1,6 @@
 // Checks on the address, mask and gateway that a user wants a camera to have. Browser-safe.
 import { GigeError } from '../common/errors';
-import { show } from '../common/values';
+import { isBlank, show } from '../common/values';
 import { ipToNumber, isLoopback, numberToIp, sameSubnet } from './addresses';
 import { broadcastAddress, cidr, maskOf, networkAddress, prefixLength, NO_ADDRESS } from './subnets';
 
@@ -22,10 +22,6 @@ const LONGEST_PREFIX = 30;
 const FIRST_MULTICAST = ipToNumber('224.0.0.0');
 
 export const refuse = (message: string): GigeError => new GigeError('GIGE_BAD_ADDRESS', message);
-
-export function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
-}
 
 const isIPv4 = (text: string): boolean => numberToIp(ipToNumber(text)) === text;
 

@@ -1,7 +1,7 @@
 // Gives a camera another IP address: until it is powered off (FORCEIP), or for good.
 import { randomInt } from 'node:crypto';
 import { about, GigeError, messageOf } from '../common/errors';
-import { booleanFrom, isRecord, numberIn, onlyKeys, show } from '../common/values';
+import { booleanFrom, isBlank, isRecord, numberIn, onlyKeys, show } from '../common/values';
 import { isLoopback, parseMac, sameSubnet } from './addresses';
 import { openBroadcaster } from './broadcast';
 import type { ControlChannel } from './control-channel';
@@ -10,7 +10,7 @@ import type { FoundCamera } from './discovery';
 import { hostInterfaces, neighbours } from './interfaces';
 import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
-import { checkIpSettings, isBlank, parseWantedIp, refuse } from './ip-settings';
+import { checkIpSettings, parseWantedIp, refuse } from './ip-settings';
 import type { IpSettings, WantedIp } from './ip-settings';
 import { cameraAt, endpointOf, labelOf, lookUp, notFound } from './look-up';
 import { Command, encodeCommand, encodeForceIp, Flag, GVCP_PORT } from './packets';

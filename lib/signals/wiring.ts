@@ -108,9 +108,9 @@ function warningsAbout(wiring: Wiring, pulse: Pulse): string[] {
   const got = timesOf(generator, wiring.clock);
   for (const [field, time] of entriesOf(asked ?? {})) {
     if (relativeError({ ...got, [field]: time }, got) <= NOTABLE_ERROR) continue;
-    const [became, tick] = [got[field as keyof Times], tickOf(wiring.clock)].map(formatMicroseconds);
+    const [became, tick] = [got[field], tickOf(wiring.clock)].map(formatMicroseconds);
     warnings.push(
-      `the ${field} of ${pulse} is ${became}, not ${formatMicroseconds(time as number)}: a tick is ${tick}.`,
+      `the ${field} of ${pulse} is ${became}, not ${formatMicroseconds(time)}: a tick is ${tick}.`,
     );
   }
   return warnings;

@@ -46,8 +46,8 @@ interface Definer {
   setting: Define;
   /** The same, but no part of a user set. */
   other: Define;
-  command(key: string, address: number, run: () => void): void;
-  reading(key: string, address: number, read: () => number): void;
+  command: (key: string, address: number, run: () => void) => void;
+  reading: (key: string, address: number, read: () => number) => void;
 }
 
 const SWITCH = { max: 1 };

@@ -73,7 +73,13 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
 }
 
 /** Cameras wait for the nodes of a redeploy, but not when the flows have been stopped for good. */
-function onRuntimeEvent({ id, payload }: { id?: string; payload?: { state?: string; deploy?: boolean } }): void {
+function onRuntimeEvent({
+  id,
+  payload,
+}: {
+  id?: string;
+  payload?: { state?: string; deploy?: boolean };
+}): void {
   if (id !== 'runtime-state' || payload?.state !== 'stop' || payload.deploy) return;
   closeLingering();
   HostedSimulator.retireAll();

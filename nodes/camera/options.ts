@@ -1,8 +1,8 @@
 // From the properties of a gige-camera node, deployed or not, to a camera.
 import { openCamera } from '../../lib/camera';
 import type { Camera, CameraOptions } from '../../lib/camera';
-import { isBlank, LINK_OPTIONS } from '../../lib/camera/options';
-import { oneOf } from '../../lib/common/values';
+import { LINK_OPTIONS } from '../../lib/camera/options';
+import { isBlank, oneOf } from '../../lib/common/values';
 import { HostedSimulator, SIMULATED_MODELS } from '../shared/simulators';
 
 export type CameraProperties = Record<string, unknown>;

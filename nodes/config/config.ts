@@ -1,11 +1,10 @@
 // gige-config: a camera's features.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { isBlank } from '../../lib/camera/options';
 import type { Recipe } from '../../lib/camera/recipes';
 import { GigeError } from '../../lib/common/errors';
 import { SerialQueue } from '../../lib/common/serial-queue';
-import { isRecord, show } from '../../lib/common/values';
+import { isBlank, isRecord, show } from '../../lib/common/values';
 import { actionOf, onInput, typedValue } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
 import { actionFor, namesIn } from './payload';

@@ -1,9 +1,8 @@
 // gige-discover: finds cameras and sets their addresses, and only when a message asks.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { isBlank } from '../../lib/camera/options';
 import { GigeError } from '../../lib/common/errors';
 import { SerialQueue } from '../../lib/common/serial-queue';
-import { isRecord, show } from '../../lib/common/values';
+import { isBlank, isRecord, show } from '../../lib/common/values';
 import { discover } from '../../lib/gvcp/discovery';
 import type { DiscoverOptions, FoundCamera } from '../../lib/gvcp/discovery';
 import { lookUp } from '../../lib/gvcp/look-up';

@@ -1,7 +1,7 @@
 // gige-gpio: a camera's inputs, outputs and pulse generators.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { isBlank } from '../../lib/camera/options';
 import { SerialQueue } from '../../lib/common/serial-queue';
+import { isBlank } from '../../lib/common/values';
 import {
   actionSuggestedBy,
   GPIO_ACTIONS,

@@ -1,8 +1,8 @@
 // gige-grab in snap mode.
 import type { Node, NodeAPI } from 'node-red';
 import type { Frame, SnapOptions } from '../../lib/camera';
-import { isBlank } from '../../lib/camera/options';
 import { SerialQueue } from '../../lib/common/serial-queue';
+import { isBlank } from '../../lib/common/values';
 import { onInput, typedValue } from '../shared/input';
 import type { Message } from '../shared/input';
 import { REDEPLOY_MS } from '../shared/use-camera';

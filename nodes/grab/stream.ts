@@ -1,8 +1,7 @@
 // gige-grab in stream mode.
 import type { Node } from 'node-red';
 import type { Frame, Unsubscribe } from '../../lib/camera';
-import { isBlank } from '../../lib/camera/options';
-import { booleanFrom, numberIn } from '../../lib/common/values';
+import { booleanFrom, isBlank, numberIn } from '../../lib/common/values';
 import { actionOf, copyOf, onInput } from '../shared/input';
 import type { Message } from '../shared/input';
 import { REDEPLOY_MS } from '../shared/use-camera';

@@ -21,7 +21,7 @@ export function onInput(node: Node, handle: (msg: Message, send: Send) => void |
     status.clearFailure();
     done();
   };
-  node.on('input', (msg, send, done) => void run(msg as Message, send, done));
+  node.on('input', (msg, send, done) => void run(msg, send, done));
 }
 
 /** One cause may fail many messages, and Node-RED hands the error object itself on to the flow. */

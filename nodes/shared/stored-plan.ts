@@ -1,10 +1,9 @@
 // The plan that a gige-trigger or gige-gpio node holds, and those that messages bring.
 import type { Node } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { isBlank } from '../../lib/camera/options';
 import { toGigeError } from '../../lib/common/errors';
 import type { GigeError } from '../../lib/common/errors';
-import { isRecord } from '../../lib/common/values';
+import { isBlank, isRecord } from '../../lib/common/values';
 import { looksLikePlan } from '../../lib/signals/plan-input';
 import { copyOf } from './input';
 import type { CameraUse } from './use-camera';

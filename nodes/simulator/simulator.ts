@@ -1,9 +1,8 @@
 // gige-simulator: drives a simulated camera's inputs, faults, conveyor and power, and emits what it does.
 import type { EventEmitter } from 'node:events';
 import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
-import { isBlank } from '../../lib/camera/options';
 import { GigeError } from '../../lib/common/errors';
-import { booleanFrom, isRecord, oneOf, onlyKeys } from '../../lib/common/values';
+import { booleanFrom, isBlank, isRecord, oneOf, onlyKeys } from '../../lib/common/values';
 import { OPTO_INPUTS } from '../../lib/signals/cross-point';
 import type { OptoInput } from '../../lib/signals/cross-point';
 import type { ConveyorChanges, Faults, Simulator, SimulatorEvents } from '../../lib/simulator';
@@ -11,7 +10,6 @@ import { PART_EVENTS } from '../../lib/simulator/events';
 import { parseFaults } from '../../lib/simulator/faults';
 import { DEFAULT_CONVEYOR, parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
 import { actionOf, copyOf, onInput, refuseToRun } from '../shared/input';
-import type { Message } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
 import type { CameraUse } from '../shared/use-camera';
 import { ACTIONS, DEFAULT_INPUT, DEFAULT_WIDTH, fromJson, parseWidth } from './properties';
@@ -35,7 +33,7 @@ interface Plan {
 function planOf(config: SimulatorConfig): Plan {
   const given = (name: keyof SimulatorConfig, fallback: unknown): unknown =>
     isBlank(config[name]) ? fallback : config[name];
-  actionOf({} as Message, config.action, ACTIONS);
+  actionOf({}, config.action, ACTIONS);
   return {
     input: oneOf('The input', given('input', DEFAULT_INPUT), OPTO_INPUTS),
     width: parseWidth(given('width', DEFAULT_WIDTH)),

@@ -2,8 +2,7 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { ratesBetween } from '../../lib/camera';
 import type { CameraEvent, CameraStatus, Statistics } from '../../lib/camera';
-import { isBlank } from '../../lib/camera/options';
-import { booleanFrom, numberIn } from '../../lib/common/values';
+import { booleanFrom, isBlank, numberIn } from '../../lib/common/values';
 import { onInput, refuseToRun } from '../shared/input';
 import type { Message } from '../shared/input';
 import { useCamera } from '../shared/use-camera';

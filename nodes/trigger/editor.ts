@@ -41,7 +41,7 @@ function showMoreCameras(form: Dialog): void {
 }
 
 function summaryOf(node: EditorNode): string {
-  const action = String(storedProperty(node, 'action') || 'fire');
+  const action = (storedProperty(node, 'action') as string | undefined) || 'fire';
   if (action !== 'fire' && action !== 'configure') return action.replace('-', ' ');
   try {
     return `${node._('trigger.label')} ${parseTriggerPlan(node.plan).mode}`;

@@ -48,7 +48,12 @@ describe('pool', () => {
     const simulator = await start({ faults: { heldByOther: 'control' } });
     const camera = await connect(simulator, { readOnly: true, settings: { Width: 64 } });
     assert.deepEqual(await camera.read('Width'), { Width: 656 });
-    for (const work of [camera.write({ Width: 64 }), camera.fire(), camera.snap(), camera.execute('UserSetLoad')]) {
+    for (const work of [
+      camera.write({ Width: 64 }),
+      camera.fire(),
+      camera.snap(),
+      camera.execute('UserSetLoad'),
+    ]) {
       await assert.rejects(work, { code: 'GIGE_READ_ONLY' });
     }
     const { controlGrants, featureWrites } = await simulator.statistics();
@@ -67,7 +72,9 @@ describe('pool', () => {
 
   it('passes each camera event on once, by name', async () => {
     const simulator = await start({ faults: { duplicateEvents: true } });
-    const camera = await connect(simulator, { settings: { 'EventNotification[ExposureEnd]': 'GigEVisionEvent' } });
+    const camera = await connect(simulator, {
+      settings: { 'EventNotification[ExposureEnd]': 'GigEVisionEvent' },
+    });
     await camera.configureTrigger({ mode: 'edge', source: 'software' });
     await camera.snap();
     const events = [];
@@ -104,6 +111,7 @@ describe('camera options', () => {
     [{ address: '127.0.0.1', bandwidth: '1,500' }, 'GIGE_BAD_OPTION', /bandwidth must be a number/],
     [{ address: '127.0.0.1', settings: '{"Width": }' }, 'GIGE_BAD_RECIPE', /./],
   ]) {
-    it(`refuses ${JSON.stringify(options)}`, () => assert.throws(() => openCamera(options), { code, message }));
+    it(`refuses ${JSON.stringify(options)}`, () =>
+      assert.throws(() => openCamera(options), { code, message }));
   }
 });

@@ -5,7 +5,10 @@ const path = require('node:path');
 const { assertAllExact, takeFrames, untilState, useCameras } = require('../support/cameras');
 const { until } = require('../support/until');
 
-const STROBE = { routes: { optOut1: 'pulse1', pulse1: 'een' }, pulses: { pulse1: { delay: '10us', width: '200us' } } };
+const STROBE = {
+  routes: { optOut1: 'pulse1', pulse1: 'een' },
+  pulses: { pulse1: { delay: '10us', width: '200us' } },
+};
 
 /** A program that streams from `address`, in a process of its own. */
 async function startProgram(address) {
@@ -26,7 +29,11 @@ describe('recovery', () => {
     await camera.configureGpio({ ...STROBE, routes: { ...STROBE.routes, optOut2: 'soft3' } });
     await camera.configureTrigger({ mode: 'edge', source: 'internal', rate: 40, exposure: '1ms' });
     await camera.setLevels({ soft3: true });
-    const state = async () => [await camera.export(), await camera.readGpio(), (await simulator.statistics()).outputs.optOut2];
+    const state = async () => [
+      await camera.export(),
+      await camera.readGpio(),
+      (await simulator.statistics()).outputs.optOut2,
+    ];
     const frames = [];
     camera.stream((frame) => frames.push(frame));
     await until(() => frames.length > 0);
@@ -71,10 +78,16 @@ describe('recovery', () => {
     await camera.snap();
     await simulator.setFaults({ unplugged: true });
     const early = await Promise.allSettled([camera.fire(), camera.fire(), camera.snap()]);
-    assert.deepEqual(early.map(({ status }) => status), ['rejected', 'rejected', 'rejected']);
+    assert.deepEqual(
+      early.map(({ status }) => status),
+      ['rejected', 'rejected', 'rejected'],
+    );
     await untilState(camera, 'offline');
     for (const work of [camera.fire(), camera.snap(), camera.read('Width')]) {
-      await assert.rejects(work, { code: 'GIGE_UNREACHABLE', message: /^CB-030GE 127\.0\.0\.1:\d+: no answer/ });
+      await assert.rejects(work, {
+        code: 'GIGE_UNREACHABLE',
+        message: /^CB-030GE 127\.0\.0\.1:\d+: no answer/,
+      });
     }
     await simulator.clearFaults();
     await untilState(camera, 'connected');
@@ -132,7 +145,10 @@ describe('recovery', () => {
     it(`says that another program has ${heldByOther} access, and joins when it lets go`, async () => {
       const simulator = await start({ faults: { heldByOther } });
       const camera = open(simulator.address);
-      await assert.rejects(camera.ready(), { code: 'GIGE_IN_USE', message: /controlled by (another|a) program/ });
+      await assert.rejects(camera.ready(), {
+        code: 'GIGE_IN_USE',
+        message: /controlled by (another|a) program/,
+      });
       await simulator.clearFaults();
       await takeFrames(camera, 1);
     });

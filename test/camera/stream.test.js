@@ -22,10 +22,17 @@ for (const receiver of ['recvmmsg', 'dgram']) {
         const frames = await takeFrames(camera, 181);
         assert.equal((await camera.link()).receiver, receiver);
         await assertAllExact(simulator, frames);
-        assert.deepEqual(frames.map(({ info }) => info.id), frames.map((_, index) => index + 1));
+        assert.deepEqual(
+          frames.map(({ info }) => info.id),
+          frames.map((_, index) => index + 1),
+        );
         assert.equal(skippedIn(frames), 0);
-        const seconds = Number(BigInt(frames[180].info.ticks) - BigInt(frames[0].info.ticks)) / camera.info.ticksPerSecond;
-        assert.ok(Math.abs(180 / seconds - 90.55) < 0.1, `${180 / seconds} frames a second by the camera's clock`);
+        const seconds =
+          Number(BigInt(frames[180].info.ticks) - BigInt(frames[0].info.ticks)) / camera.info.ticksPerSecond;
+        assert.ok(
+          Math.abs(180 / seconds - 90.55) < 0.1,
+          `${180 / seconds} frames a second by the camera's clock`,
+        );
         if (packetLoss) assert.ok(camera.statistics().resends > 100);
       });
     }
@@ -60,7 +67,13 @@ for (const receiver of ['recvmmsg', 'dgram']) {
       const stop = camera.stream((frame) => {
         frames.push(frame);
         for (let ahead = 1n; ahead < 4n; ahead++) {
-          const header = { status: 0, format: 3, block: BigInt(frame.info.id) + ahead, packet: 60, extended: false };
+          const header = {
+            status: 0,
+            format: 3,
+            block: BigInt(frame.info.id) + ahead,
+            packet: 60,
+            extended: false,
+          };
           stranger.send(encodePacket(header, Buffer.alloc(4004, 0xee)), port, '127.0.0.1');
         }
       });
@@ -119,8 +132,13 @@ describe('stream', () => {
     const frames = await takeFrames(camera, 12);
     // 1514 bytes take 121.12 µs at 100 Mbit/s and 12.112 µs on the link; a tick is 16 ns.
     assert.equal(await simulator.readRegister(Register.StreamPacketDelay), 6813);
-    const seconds = Number(BigInt(frames[11].info.ticks) - BigInt(frames[3].info.ticks)) / camera.info.ticksPerSecond;
-    const megabits = streamMegabits({ payloadBytes: 656 * 494, packetSize: 1500, framesPerSecond: 8 / seconds });
+    const seconds =
+      Number(BigInt(frames[11].info.ticks) - BigInt(frames[3].info.ticks)) / camera.info.ticksPerSecond;
+    const megabits = streamMegabits({
+      payloadBytes: 656 * 494,
+      packetSize: 1500,
+      framesPerSecond: 8 / seconds,
+    });
     assert.ok(megabits > 70 && megabits <= 106, `${megabits} Mbit/s by the camera's clock`);
   });
 

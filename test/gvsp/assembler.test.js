@@ -15,9 +15,12 @@ function packetsOf(block, { width = 50, height = 9, extended = false, ticks = 10
   const geometry = { pixelFormat: MONO8, width, height, offsetX: 0, offsetY: 0, paddingX: 0, paddingY: 0 };
   const image = imageOf(block, width * height);
   const bodies = [[Format.Leader, encodeLeader({ payloadType: 1, ticks, geometry })]];
-  for (let at = 0; at < image.length; at += STRIDE) bodies.push([Format.Payload, image.subarray(at, at + STRIDE)]);
+  for (let at = 0; at < image.length; at += STRIDE)
+    bodies.push([Format.Payload, image.subarray(at, at + STRIDE)]);
   bodies.push([Format.Trailer, encodeTrailer({ payloadType: 1, lines: height })]);
-  return bodies.map(([format, body], packet) => encodePacket({ status: 0, format, block, packet, extended }, body));
+  return bodies.map(([format, body], packet) =>
+    encodePacket({ status: 0, format, block, packet, extended }, body),
+  );
 }
 
 function rig({ extended = false, resend } = {}) {
@@ -43,14 +46,21 @@ function rig({ extended = false, resend } = {}) {
 
 describe('frame assembler', () => {
   it('puts a frame together from packets in any order, with doubles', () => {
-    const arbitrary = fc.tuple(fc.boolean(), fc.integer({ min: 1, max: 50 }), fc.array(fc.nat(), { maxLength: 30 }));
+    const arbitrary = fc.tuple(
+      fc.boolean(),
+      fc.integer({ min: 1, max: 50 }),
+      fc.array(fc.nat(), { maxLength: 30 }),
+    );
     fc.assert(
       fc.property(arbitrary, ([extended, width, order]) => {
         const { frames, lost, push } = rig({ extended });
         const packets = packetsOf(7n, { width, extended });
         push([...order.map((index) => packets[index % packets.length]), ...packets]);
         assert.deepEqual(lost, []);
-        assert.deepEqual(frames.map(({ image }) => image), [imageOf(7n, width * 9)]);
+        assert.deepEqual(
+          frames.map(({ image }) => image),
+          [imageOf(7n, width * 9)],
+        );
       }),
       SEEDED,
     );
@@ -65,8 +75,13 @@ describe('frame assembler', () => {
         push(packets.filter((_, index) => !dropped.includes(index)));
         pass(2000);
         // A frame that lacks only its trailer is whole.
-        const whole = blocks.filter((_, index) => !dropped.some((at) => Math.floor(at / 10) === index && at % 10 < 9));
-        assert.deepEqual(frames.map(({ id }) => id), whole);
+        const whole = blocks.filter(
+          (_, index) => !dropped.some((at) => Math.floor(at / 10) === index && at % 10 < 9),
+        );
+        assert.deepEqual(
+          frames.map(({ id }) => id),
+          whole,
+        );
         for (const { id, image } of frames) assert.deepEqual(image, imageOf(id, 450));
         assert.equal(frames.length + lostCount(), 10);
       }),
@@ -82,10 +97,14 @@ describe('frame assembler', () => {
         const { frames, lost, push, pass } = rig({ resend: (request) => asked.push(request) });
         push(blocks.flat().filter((_, index) => !dropped.includes(index)));
         pass(500, () => {
-          for (const { block, first, last } of asked.splice(0)) push(blocks[block - 1n].slice(first, last + 1));
+          for (const { block, first, last } of asked.splice(0))
+            push(blocks[block - 1n].slice(first, last + 1));
         });
         assert.deepEqual(lost, []);
-        assert.deepEqual(frames.map(({ image }) => image), [1n, 2n, 3n, 4n].map((id) => imageOf(id, 450)));
+        assert.deepEqual(
+          frames.map(({ image }) => image),
+          [1n, 2n, 3n, 4n].map((id) => imageOf(id, 450)),
+        );
       }),
       SEEDED,
     );
@@ -97,7 +116,9 @@ describe('frame assembler', () => {
     push(packetsOf(1n).filter((_, index) => index !== 3));
     pass(5);
     assert.equal(asked.length, 1);
-    push([encodePacket({ status: 0x800c, format: Format.Payload, block: 1n, packet: 3, extended: false }, [])]);
+    push([
+      encodePacket({ status: 0x800c, format: Format.Payload, block: 1n, packet: 3, extended: false }, []),
+    ]);
     pass(2000);
     assert.equal(asked.length, 1);
     assert.match(lost[0].reason, /1 of its 8 data packets did not arrive/);
@@ -106,7 +127,11 @@ describe('frame assembler', () => {
   it('does not ask for most of a frame, which would add to the overload', () => {
     const asked = [];
     const { lostCount, push, pass } = rig({ resend: (request) => asked.push(request) });
-    push(packetsOf(1n, { width: 640, height: 20 }).filter((_, index, all) => index < 20 || index === all.length - 1));
+    push(
+      packetsOf(1n, { width: 640, height: 20 }).filter(
+        (_, index, all) => index < 20 || index === all.length - 1,
+      ),
+    );
     pass(2000);
     assert.ok(asked.reduce((sum, { first, last }) => sum + last - first + 1, 0) <= 200);
     assert.equal(lostCount(), 1);
@@ -126,15 +151,29 @@ describe('frame assembler', () => {
     const { frames, lost, push } = rig();
     push([500n, 501n, 500n].flatMap((block) => packetsOf(block)));
     push(packetsOf(1n, { ticks: 9000n }));
-    assert.deepEqual(frames.map(({ id }) => id), [500n, 501n, 1n]);
+    assert.deepEqual(
+      frames.map(({ id }) => id),
+      [500n, 501n, 1n],
+    );
     assert.deepEqual(lost, []);
   });
 
   it('refuses a frame above the size limit without allocating it', () => {
     const { frames, lost, push } = rig();
-    const geometry = { pixelFormat: MONO8, width: 2 ** 31, height: 2 ** 31, offsetX: 0, offsetY: 0, paddingX: 0, paddingY: 0 };
+    const geometry = {
+      pixelFormat: MONO8,
+      width: 2 ** 31,
+      height: 2 ** 31,
+      offsetX: 0,
+      offsetY: 0,
+      paddingX: 0,
+      paddingY: 0,
+    };
     const header = { status: 0, format: Format.Leader, block: 1n, packet: 0, extended: false };
-    push([encodePacket(header, encodeLeader({ payloadType: 1, ticks: 1n, geometry })), ...packetsOf(1n).slice(1)]);
+    push([
+      encodePacket(header, encodeLeader({ payloadType: 1, ticks: 1n, geometry })),
+      ...packetsOf(1n).slice(1),
+    ]);
     assert.deepEqual(frames, []);
     assert.match(lost[0].reason, /outside the limit of 536870912 bytes/);
   });

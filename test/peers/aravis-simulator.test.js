@@ -13,7 +13,9 @@ describeInNamespace('Aravis with our simulator', __filename, ['aravis', 'aravis-
 
   it('takes whole frames with arv-camera-test', async () => {
     const simulator = await start({ port: 3956 });
-    const aravis = spawn('arv-camera-test-0.8', ['-n', '127.0.0.1', '-a'], { stdio: ['ignore', 'pipe', 'inherit'] });
+    const aravis = spawn('arv-camera-test-0.8', ['-n', '127.0.0.1', '-a'], {
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
     const closed = once(aravis, 'close');
     let output = '';
     aravis.stdout.on('data', (text) => (output += text));
@@ -28,15 +30,28 @@ describeInNamespace('Aravis with our simulator', __filename, ['aravis', 'aravis-
   for (const generation of ['older', 'newer', 'standard']) {
     for (const model of ['CB-030GE', 'CM-030GE']) {
       it(`reads every feature and exact frames: ${generation} ${model}`, async () => {
-        const simulator = await start({ port: 3956, generation, model, faults: { zippedXml: model === 'CM-030GE' } });
-        const { stdout, stderr } = await promisify(execFile)(python, [path.join(__dirname, 'aravis-simulator.py')]);
+        const simulator = await start({
+          port: 3956,
+          generation,
+          model,
+          faults: { zippedXml: model === 'CM-030GE' },
+        });
+        const { stdout, stderr } = await promisify(execFile)(python, [
+          path.join(__dirname, 'aravis-simulator.py'),
+        ]);
         const { values, errors, frames } = JSON.parse(stdout);
         assert.deepEqual([errors, stderr], [{}, '']);
-        assert.deepEqual([values.Width, values.PayloadSize, values.DeviceID], ['656', '324064', simulator.serial]);
+        assert.deepEqual(
+          [values.Width, values.PayloadSize, values.DeviceID],
+          ['656', '324064', simulator.serial],
+        );
         await simulator.statistics();
         for (const { id, crc } of frames) assert.equal(crc, simulator.frames[id - 1].crc);
         const { width, height, exposureNs } = simulator.frames[0];
-        assert.deepEqual([width, height, Math.round(exposureNs / 1e4)], [320, 100, generation === 'standard' ? 100 : 99]);
+        assert.deepEqual(
+          [width, height, Math.round(exposureNs / 1e4)],
+          [320, 100, generation === 'standard' ? 100 : 99],
+        );
         const rate = (1e9 * (frames[9].id - frames[0].id)) / (frames[9].ns - frames[0].ns);
         assert.equal(rate.toFixed(1), generation === 'standard' ? '394.0' : '90.5');
       });

@@ -1,7 +1,13 @@
 const assert = require('node:assert/strict');
 const { decodeIdentity, Privilege, Register } = require('../../dist/lib/gvcp/bootstrap');
 const { ControlChannel } = require('../../dist/lib/gvcp/control-channel');
-const { Command, decodeAck, encodeCommand, encodeForceIp, encodeWords } = require('../../dist/lib/gvcp/packets');
+const {
+  Command,
+  decodeAck,
+  encodeCommand,
+  encodeForceIp,
+  encodeWords,
+} = require('../../dist/lib/gvcp/packets');
 const { closeSocket, openSocket } = require('../../dist/lib/gvcp/udp');
 const { describeInNamespace } = require('../support/namespace');
 const { useSimulators } = require('../support/simulator');
@@ -14,7 +20,8 @@ describeInNamespace('simulator: broadcasts', __filename, [], () => {
   const start = useSimulators();
   let socket;
   let acks;
-  const send = (to, id, code, body = Buffer.alloc(0)) => socket.send(encodeCommand({ flags: 1, code, id, body }), 3956, to);
+  const send = (to, id, code, body = Buffer.alloc(0)) =>
+    socket.send(encodeCommand({ flags: 1, code, id, body }), 3956, to);
   const ackOf = (id) => until(() => acks.find((ack) => ack.id === id));
 
   before(async () => {
@@ -29,13 +36,21 @@ describeInNamespace('simulator: broadcasts', __filename, [], () => {
 
   it('binds nothing but loopback when it starts there', async () => {
     await start({ port: 3956 });
-    const bound = run('ss', '-Huan').trim().split('\n').map((line) => line.split(/\s+/)[3].split(':')[0]);
+    const bound = run('ss', '-Huan')
+      .trim()
+      .split('\n')
+      .map((line) => line.split(/\s+/)[3].split(':')[0]);
     assert.deepEqual(bound.sort(), ['10.7.0.1', '127.0.0.1', '127.0.0.1', '127.0.0.1']);
   });
 
   it('answers the kinds of broadcast that the switch `broadcasts` lets through', async () => {
     const simulator = await start({ address: '10.7.0.2', port: 3956 });
-    for (const [broadcasts, expected] of Object.entries({ all: [1, 2], global: [1], subnet: [2], none: [] })) {
+    for (const [broadcasts, expected] of Object.entries({
+      all: [1, 2],
+      global: [1],
+      subnet: [2],
+      none: [],
+    })) {
       await simulator.setFaults({ broadcasts });
       acks = [];
       send(GLOBAL, 1, Command.Discovery);
@@ -49,7 +64,12 @@ describeInNamespace('simulator: broadcasts', __filename, [], () => {
   it('moves by FORCEIP, is found but mute at an address that its machine lacks, and returns at power-on', async () => {
     const simulator = await start({ address: '10.7.0.2', port: 3956 });
     const force = (id, address) => {
-      send(GLOBAL, id, Command.ForceIp, encodeForceIp({ mac: simulator.mac, ip: address, mask: '255.255.255.0', gateway: '0.0.0.0' }));
+      send(
+        GLOBAL,
+        id,
+        Command.ForceIp,
+        encodeForceIp({ mac: simulator.mac, ip: address, mask: '255.255.255.0', gateway: '0.0.0.0' }),
+      );
       return ackOf(id);
     };
     await force(1, '10.8.0.9');
@@ -65,7 +85,9 @@ describeInNamespace('simulator: broadcasts', __filename, [], () => {
   });
 
   it('fires two cameras with one action command', async () => {
-    const simulators = await Promise.all([2, 3].map((last) => start({ address: `10.7.0.${last}`, port: 3956, generation: 'standard' })));
+    const simulators = await Promise.all(
+      [2, 3].map((last) => start({ address: `10.7.0.${last}`, port: 3956, generation: 'standard' })),
+    );
     for (const { endpoint } of simulators) {
       const channel = await ControlChannel.open(endpoint);
       await channel.writeRegister(Register.ControlPrivilege, Privilege.Control);

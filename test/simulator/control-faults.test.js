@@ -38,7 +38,10 @@ describe('simulator: faults of control', () => {
   });
 
   it('announceIp, dirtyNames, emptySerial', async () => {
-    const host = await connect({ xml: false, faults: { announceIp: '192.0.2.7', dirtyNames: true, emptySerial: true } });
+    const host = await connect({
+      xml: false,
+      faults: { announceIp: '192.0.2.7', dirtyNames: true, emptySerial: true },
+    });
     const { body } = await (await host.raw()).ask(1, Discovery, []);
     const { ip, serial, model } = decodeIdentity(body);
     assert.deepEqual([ip, serial, model], ['192.0.2.7', '', 'CB-030GE']);
@@ -86,7 +89,10 @@ describe('simulator: faults of control', () => {
     assert.deepEqual(ids(), [1, 3, 3, 4]);
     await simulator.setFaults({ ackDelay: false, duplicateAcks: false, pendingAcks: 2 });
     await ask(5, WriteRegister, [0xb000, 1]);
-    assert.deepEqual(acks.slice(4).map(({ code }) => code), [PENDING_ACK, PENDING_ACK, WriteRegister + 1]);
+    assert.deepEqual(
+      acks.slice(4).map(({ code }) => code),
+      [PENDING_ACK, PENDING_ACK, WriteRegister + 1],
+    );
   });
 
   it('controlLoss, unplugged', async () => {
@@ -112,10 +118,22 @@ describe('simulator: faults of control', () => {
     await host.start(SMALL);
     await simulator.setFaults({ swappedMemory: true });
     await channel.writeMemory(0xb008, Buffer.from([0, 3, 0, 0]));
-    assert.deepEqual([await host.read(0xb008), (await channel.readMemory(0xb008, 4)).readUInt32BE()], [768, 196_608]);
+    assert.deepEqual(
+      [await host.read(0xb008), (await channel.readMemory(0xb008, 4)).readUInt32BE()],
+      [768, 196_608],
+    );
     assert.match(String(await host.file()), /SchemaMinorVersion="1"/);
-    await simulator.setFaults({ noWriteMemory: true, noConcatenation: true, noResend: true, noTickRate: true, lockedWrites: true });
-    assert.deepEqual([(await host.read(Register.Capability)) & all, await host.read(Register.TickFrequencyLow)], [0, 0]);
+    await simulator.setFaults({
+      noWriteMemory: true,
+      noConcatenation: true,
+      noResend: true,
+      noTickRate: true,
+      lockedWrites: true,
+    });
+    assert.deepEqual(
+      [(await host.read(Register.Capability)) & all, await host.read(Register.TickFrequencyLow)],
+      [0, 0],
+    );
     await assert.rejects(channel.writeMemory(0xb000, Buffer.alloc(4)), refusedWith(Status.NotImplemented));
     await assert.rejects(channel.readRegisters([0, 4]), refusedWith(Status.InvalidParameter));
     await assert.rejects(host.write(0xb000, 1), refusedWith(Status.AccessDenied));
@@ -125,10 +143,17 @@ describe('simulator: faults of control', () => {
     const host = await connect({ faults: { duplicateEvents: true } });
     const heard = [];
     const socket = (await host.socket()).on('message', (packet) => heard.push(packet));
-    await host.writeAll([[Register.MessageDestination, ipToNumber('127.0.0.1')], [Register.MessageTimeout, 0], [Register.MessagePort, socket.address().port]]);
+    await host.writeAll([
+      [Register.MessageDestination, ipToNumber('127.0.0.1')],
+      [Register.MessageTimeout, 0],
+      [Register.MessagePort, socket.address().port],
+    ]);
     await host.start({ ...SMALL, GevEventEndOfTransfer: true });
     await until(() => heard.length >= 3);
-    assert.deepEqual(heard.slice(0, 3).map((packet) => packet.readUInt16BE(14)), [1, 1, 2]);
+    assert.deepEqual(
+      heard.slice(0, 3).map((packet) => packet.readUInt16BE(14)),
+      [1, 1, 2],
+    );
   });
 
   it('url, zippedXml, xmlText', async () => {
@@ -146,7 +171,10 @@ describe('simulator: faults of control', () => {
     }
     await host.simulator.setFaults({ xmlText: false, zippedXml: true });
     const zip = await host.file(await host.url(Register.SecondUrl));
-    assert.deepEqual([zip.toString('latin1', 0, 2), zip.length % 2, parseDescription(zip).warnings], ['PK', 1, []]);
+    assert.deepEqual(
+      [zip.toString('latin1', 0, 2), zip.length % 2, parseDescription(zip).warnings],
+      ['PK', 1, []],
+    );
   });
 
   it('xml, odd but usable', async () => {
@@ -161,8 +189,15 @@ describe('simulator: faults of control', () => {
     await load('formulas');
     await load('unaligned');
     assert.equal((await load('minimal')).has('GevSCPSPacketSize'), false);
-    assert.deepEqual(['ExposureTime', 'ExposureTimeAbs'].map((await load('vendorNames')).has, host.features), [false, true]);
-    for (const [xml, name] of [['odd', 'OddDangling'], ['cycle', 'Chicken'], ['deepFormula', 'DeepFormula']]) {
+    assert.deepEqual(
+      ['ExposureTime', 'ExposureTimeAbs'].map((await load('vendorNames')).has, host.features),
+      [false, true],
+    );
+    for (const [xml, name] of [
+      ['odd', 'OddDangling'],
+      ['cycle', 'Chicken'],
+      ['deepFormula', 'DeepFormula'],
+    ]) {
       await assert.rejects((await load(xml)).get(name), { name: 'GigeError' });
     }
   });

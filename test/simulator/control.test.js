@@ -1,7 +1,13 @@
 const assert = require('node:assert/strict');
 const { ipToNumber } = require('../../dist/lib/gvcp/addresses');
 const { decodeIdentity, Privilege, Register } = require('../../dist/lib/gvcp/bootstrap');
-const { Command, decodeCommand, decodeEvents, encodeAck, encodeForceIp } = require('../../dist/lib/gvcp/packets');
+const {
+  Command,
+  decodeCommand,
+  decodeEvents,
+  encodeAck,
+  encodeForceIp,
+} = require('../../dist/lib/gvcp/packets');
 const { Status } = require('../../dist/lib/gvcp/status');
 const { startSimulator } = require('../../dist/lib/simulator');
 const { untilStatistics } = require('../support/simulator');
@@ -31,7 +37,9 @@ describe('simulator: control', () => {
   it('says who it is, and answers what is wrong with the status for it', async () => {
     const host = await connect({ userName: 'left', xml: false });
     const { ask } = await host.raw();
-    const { vendor, model, serial, mac, userName, ip } = decodeIdentity((await ask(1, Command.Discovery, [])).body);
+    const { vendor, model, serial, mac, userName, ip } = decodeIdentity(
+      (await ask(1, Command.Discovery, [])).body,
+    );
     assert.deepEqual(
       [vendor, model, serial, mac, userName, ip],
       ['JAI Ltd., Japan', 'CB-030GE', host.simulator.serial, host.simulator.mac, 'left', '127.0.0.1'],
@@ -49,8 +57,13 @@ describe('simulator: control', () => {
     const { send, ask } = await host.raw();
     await ask(1, Command.WriteRegister, [Register.ControlPrivilege, Privilege.Control]);
     const codes = Object.values(Command).filter((code) => code !== Command.ForceIp);
-    const word = fc.oneof(fc.nat(0xd20), fc.integer({ min: 0xa000, max: 0xc200 }), fc.nat(20)).map((n) => n & ~3);
-    const body = fc.oneof(fc.array(word, { maxLength: 6 }), fc.uint8Array({ maxLength: 30 }).map(Buffer.from));
+    const word = fc
+      .oneof(fc.nat(0xd20), fc.integer({ min: 0xa000, max: 0xc200 }), fc.nat(20))
+      .map((n) => n & ~3);
+    const body = fc.oneof(
+      fc.array(word, { maxLength: 6 }),
+      fc.uint8Array({ maxLength: 30 }).map(Buffer.from),
+    );
     const commands = fc.sample(fc.tuple(fc.constantFrom(...codes), body), { seed: 1, numRuns: 1500 });
     for (const [index, [code, words]] of commands.entries()) {
       send(2 + index, code, words, index & 0x10);
@@ -61,7 +74,10 @@ describe('simulator: control', () => {
   it('gives control to one port, and takes it back when the heartbeat stops', async () => {
     const host = await connect();
     const other = await host.another();
-    await assert.rejects(other.write(Register.ControlPrivilege, Privilege.Control), refusedWith(Status.AccessDenied));
+    await assert.rejects(
+      other.write(Register.ControlPrivilege, Privilege.Control),
+      refusedWith(Status.AccessDenied),
+    );
     await assert.rejects(other.write(0xb000, 1), refusedWith(Status.AccessDenied));
     assert.equal(await other.read(Register.ControllerPort), host.channel.local.port);
     await host.write(Register.ControlPrivilege, Privilege.Exclusive);
@@ -112,7 +128,12 @@ describe('simulator: control', () => {
     const host = await connect({ control: false, xml: false });
     const { simulator } = host;
     const { ask } = await host.raw();
-    const force = (id, ip) => ask(id, Command.ForceIp, encodeForceIp({ mac: simulator.mac, ip, mask: '255.0.0.0', gateway: '0.0.0.0' }));
+    const force = (id, ip) =>
+      ask(
+        id,
+        Command.ForceIp,
+        encodeForceIp({ mac: simulator.mac, ip, mask: '255.0.0.0', gateway: '0.0.0.0' }),
+      );
     await force(1, '192.0.2.1');
     await assert.rejects(simulator.moveTo('192.0.2.1'), { code: 'GIGE_BAD_ADDRESS' });
     assert.equal(await host.read(Register.CurrentIp), ipToNumber('127.0.0.1'));
@@ -128,7 +149,11 @@ describe('simulator: control', () => {
     socket.on('message', (packet, { port, address }) => {
       const command = decodeCommand(packet);
       if (heard.push(command) < 2) return;
-      socket.send(encodeAck({ status: 0, code: command.code + 1, id: command.id, body: Buffer.alloc(0) }), port, address);
+      socket.send(
+        encodeAck({ status: 0, code: command.code + 1, id: command.id, body: Buffer.alloc(0) }),
+        port,
+        address,
+      );
     });
     await host.writeAll([
       [Register.MessageDestination, ipToNumber('127.0.0.1')],
@@ -151,7 +176,12 @@ describe('simulator: control', () => {
     const keys = { ActionDeviceKey: 7, ActionSelector: 2, ActionGroupKey: 8, ActionGroupMask: 6 };
     await host.start({ ...SMALL, ...keys, TriggerMode: 'On', TriggerSource: 'Action2' });
     const { send, ask, acks } = await host.raw();
-    for (const wrong of [[1, 8, 2], [7, 1, 2], [7, 8, 1]]) send(1, Command.Action, wrong);
+    for (const wrong of [
+      [1, 8, 2],
+      [7, 1, 2],
+      [7, 8, 1],
+    ])
+      send(1, Command.Action, wrong);
     await ask(2, Command.Action, [7, 8, 2]);
     await host.block(1);
     assert.deepEqual([acks.length, (await host.simulator.statistics()).triggers], [1, 1]);
@@ -173,7 +203,9 @@ describe('simulator: control', () => {
         const host = await connect({ generation, model });
         assert.deepEqual(host.description.warnings, []);
         let written = 0;
-        for (const name of host.features.names().filter((each) => !/^(Chunk|Event.*(Timestamp|FrameID))/.test(each))) {
+        for (const name of host.features
+          .names()
+          .filter((each) => !/^(Chunk|Event.*(Timestamp|FrameID))/.test(each))) {
           const { access, type } = await host.features.info(name);
           if (!access.startsWith('R') || type === 'command') continue;
           const value = await host.features.get(name);

@@ -14,7 +14,9 @@ const windowOf = ({ Width, Height, OffsetX, OffsetY }) => ({ Width, Height, Offs
 
 /** The mean of a patch of the card, from 16-bit pixels. */
 function patchLevel({ payload }, patch) {
-  const values = Array.from({ length: 8 * 20 }, (_, i) => payload.readUInt16LE(2 * (168 * (i % 8) + 28 * patch + 4 + (i >> 3))));
+  const values = Array.from({ length: 8 * 20 }, (_, i) =>
+    payload.readUInt16LE(2 * (168 * (i % 8) + 28 * patch + 4 + (i >> 3))),
+  );
   return values.reduce((sum, value) => sum + value) / values.length;
 }
 
@@ -60,7 +62,12 @@ describe('simulator: pictures', () => {
 
   it('follows the scan, the divider and the packet delay with its rate', async () => {
     const host = await connect({ model: 'CM-030GE' });
-    const scans = { Partial_2_3: [326, 128], Partial_1_2: [246, 159], Partial_1_4: [122, 255], Partial_1_8: [62, 361] };
+    const scans = {
+      Partial_2_3: [326, 128],
+      Partial_1_2: [246, 159],
+      Partial_1_4: [122, 255],
+      Partial_1_8: [62, 361],
+    };
     for (const [PartialScan, expected] of Object.entries(scans)) {
       const rate = await rateOf(host, { PartialScan });
       assert.deepEqual([await host.features.get('Height'), Math.floor(rate)], expected);
@@ -68,7 +75,10 @@ describe('simulator: pictures', () => {
     await assert.rejects(host.set({ BinningVertical: 2 }), { code: 'GIGE_LOCKED' });
     assert.equal(Math.floor(await rateOf(host, { PartialScan: 'FullFrame', BinningVertical: 2 })), 144);
     assert.equal(await host.features.get('Height'), 247);
-    assert.equal((await rateOf(host, { BinningVertical: 1, AcquisitionFrameRate: 'fps1_2' })).toFixed(1), '45.3');
+    assert.equal(
+      (await rateOf(host, { BinningVertical: 1, AcquisitionFrameRate: 'fps1_2' })).toFixed(1),
+      '45.3',
+    );
     // 7 packets of 1440 bytes, each followed by 2 ms.
     const delayed = await rateOf(host, { ...SMALL, AcquisitionFrameRate: 'fpsNormal', GevSCPD: 125_000 });
     assert.equal(delayed.toFixed(0), '71');
@@ -83,20 +93,30 @@ describe('simulator: pictures', () => {
     const expect = async (values, black, light) => {
       const [dark, white] = await levels(values);
       assert.equal(dark, black);
-      assert.ok(Math.abs(white - Math.min(1023, black + 858 * light)) < 2.5, `${white} for ${JSON.stringify(values)}`);
+      assert.ok(
+        Math.abs(white - Math.min(1023, black + 858 * light)) < 2.5,
+        `${white} for ${JSON.stringify(values)}`,
+      );
     };
     await expect({ PixelFormat: 'Mono10', ...windowOf(CARD) }, 32, 1);
     await expect({ ExposureTimeAbs: 1000 }, 32, 0.5);
     await expect({ ShutterMode: 'ProgrammableExposure', ExposureTimeRaw: 23 }, 32, 0.25);
     await expect({ GainRaw: 168 }, 32, 0.5);
-    await expect({ ShutterMode: 'PresetShutter', PresetShutter: 'Shutter_1000', GainRaw: 0, BlackLevelRaw: 60 }, 60, 0.5);
+    await expect(
+      { ShutterMode: 'PresetShutter', PresetShutter: 'Shutter_1000', GainRaw: 0, BlackLevelRaw: 60 },
+      60,
+      0.5,
+    );
     await expect({ PresetShutter: 'Off' }, 60, 5.5);
   });
 
   it('starts GB formats one line later, and adds optical black at the top and on the right', async () => {
     const host = await connect();
     const [rg, gb] = [await host.picture({ Height: 60 }), await host.picture({ PixelFormat: 'BayerGB8' })];
-    const furthest = (shift) => gb.payload.subarray(0, 656 * 58).reduce((most, value, i) => Math.max(most, Math.abs(value - rg.payload[i + shift])), 0);
+    const furthest = (shift) =>
+      gb.payload
+        .subarray(0, 656 * 58)
+        .reduce((most, value, i) => Math.max(most, Math.abs(value - rg.payload[i + shift])), 0);
     assert.ok(furthest(656) <= 4 && furthest(0) > 100);
 
     await host.set({ PixelFormat: 'BayerRG10', OBTransferMode: 'On' });
@@ -109,8 +129,12 @@ describe('simulator: pictures', () => {
 
   it('draws the test ramps', async () => {
     const host = await connect({ model: 'CM-030GE' });
-    const ramp = async (TestImageSelector) => (await host.picture({ Width: 8, Height: 2, TestImageSelector })).payload;
-    assert.deepEqual([...(await ramp('HorizontalRampScale'))], [0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7]);
+    const ramp = async (TestImageSelector) =>
+      (await host.picture({ Width: 8, Height: 2, TestImageSelector })).payload;
+    assert.deepEqual(
+      [...(await ramp('HorizontalRampScale'))],
+      [0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7],
+    );
     assert.deepEqual([...(await ramp('VerticalRampScale'))], [...Array(8).fill(0), ...Array(8).fill(1)]);
     assert.notEqual((await ramp('MovingRampScale'))[0], (await ramp('MovingRampScale'))[0]);
   });
@@ -136,19 +160,32 @@ describe('simulator: pictures', () => {
       const picture = await host.picture({ PixelFormat });
       assert.equal(picture.payload.length, await host.features.get('PayloadSize'));
       assert.equal(pixelFormatByCode(picture.geometry.pixelFormat).name, PixelFormat);
-      assert.ok(rgbAt(picture, 70, 6).every((value) => Math.abs(value - 222) <= 3), PixelFormat);
+      assert.ok(
+        rgbAt(picture, 70, 6).every((value) => Math.abs(value - 222) <= 3),
+        PixelFormat,
+      );
       if (PixelFormat.startsWith('Mono')) continue;
-      assert.deepEqual([98, 126, 154].map((x) => strongest(rgbAt(picture, x, 6))), [...'RGB'], PixelFormat);
+      assert.deepEqual(
+        [98, 126, 154].map((x) => strongest(rgbAt(picture, x, 6))),
+        [...'RGB'],
+        PixelFormat,
+      );
     }
     const flipped = await host.picture({ PixelFormat: 'BayerRG8', ReverseX: true, OffsetX: 656 - 192 });
     assert.equal(flipped.record.pixelFormat, 'BayerGR8');
-    assert.deepEqual([14, 42, 70].map((x) => strongest(rgbAt(flipped, x, 6))), [...'BGR']);
+    assert.deepEqual(
+      [14, 42, 70].map((x) => strongest(rgbAt(flipped, x, 6))),
+      [...'BGR'],
+    );
   });
 
   it('has a gain for each colour, automatic exposure, a frame rate and chunks on the standard camera', async () => {
     const host = await connect({ generation: 'standard' });
     const tinted = await host.picture({ ...windowOf(CARD), GainSelector: 'Red', Gain: -6 });
-    assert.deepEqual(rgbAt(tinted, 70, 6).map((value) => Math.round(value / 20)), [6, 11, 11]);
+    assert.deepEqual(
+      rgbAt(tinted, 70, 6).map((value) => Math.round(value / 20)),
+      [6, 11, 11],
+    );
 
     const rate = { AcquisitionFrameRateEnable: true, AcquisitionFrameRate: 80 };
     await host.start({ ExposureTime: 2500, ExposureAuto: 'Once', ChunkModeActive: true, ...rate });
@@ -156,8 +193,13 @@ describe('simulator: pictures', () => {
     assert.deepEqual([frames[12].exposureNs, await host.features.get('ExposureAuto')], [1_987_000, 'Off']);
     assert.equal(125e6 / (frames[12].ticks - frames[11].ticks), 80);
     const { payload } = await host.block(frames[12].id);
-    const values = await host.features.readChunks([{ id: payload.readUInt32BE(payload.length - 8), data: payload.subarray(-44, -8) }]);
-    assert.deepEqual([values.ChunkWidth, values.ChunkExposureTime, String(values.ChunkTimestamp)], [168, 1987, frames[12].ticks]);
+    const values = await host.features.readChunks([
+      { id: payload.readUInt32BE(payload.length - 8), data: payload.subarray(-44, -8) },
+    ]);
+    assert.deepEqual(
+      [values.ChunkWidth, values.ChunkExposureTime, String(values.ChunkTimestamp)],
+      [168, 1987, frames[12].ticks],
+    );
   });
 });
 
@@ -167,8 +209,19 @@ describe('simulator: conveyor', () => {
   it('has each part centred a quarter of a pitch after the barrier, looking as its record says', async () => {
     const host = await connect({ conveyor: { running: false, partsPerSecond: 50, faultShare: 0.6 } });
     const parts = collect(host.simulator, 'arrival');
-    await host.writeAll([[0xb004, 24], [0xb018, 4], [0xb010, 1], [0xb008, 5100], [0xb00c, 5000], [0xb014, 5050]]);
-    await host.writeAll([[0xb090, 4], [0xb060, 0x10], [0xa040, 1]]);
+    await host.writeAll([
+      [0xb004, 24],
+      [0xb018, 4],
+      [0xb010, 1],
+      [0xb008, 5100],
+      [0xb00c, 5000],
+      [0xb014, 5050],
+    ]);
+    await host.writeAll([
+      [0xb090, 4],
+      [0xb060, 0x10],
+      [0xa040, 1],
+    ]);
     await host.start({ Width: 264, Height: 264, OffsetX: 196, OffsetY: 116 });
     await host.simulator.setConveyor({ advance: 24 });
     const pictures = [];
@@ -185,7 +238,10 @@ describe('simulator: conveyor', () => {
 
   it('rejects the part that is in the gate, and the same seed gives the same parts', async () => {
     const run = async (conveyor) => {
-      const host = await connect({ xml: false, conveyor: { running: false, partsPerSecond: 200, faultShare: 0.5, ...conveyor } });
+      const host = await connect({
+        xml: false,
+        conveyor: { running: false, partsPerSecond: 200, faultShare: 0.5, ...conveyor },
+      });
       const parts = collect(host.simulator, 'part');
       await host.write(0xb070, 5);
       for (const advance of [3, 9]) {
@@ -195,7 +251,9 @@ describe('simulator: conveyor', () => {
       const ids = (key) => parts.filter((part) => part[key] && part.id <= 10).map(({ id }) => id);
       return { faulty: ids('faulty'), rejected: ids('rejected') };
     };
-    const [near, far, other] = await Promise.all([{}, { gateDistance: 800 }, { seed: 2, gate: 'off' }].map(run));
+    const [near, far, other] = await Promise.all(
+      [{}, { gateDistance: 800 }, { seed: 2, gate: 'off' }].map(run),
+    );
     assert.deepEqual([near.rejected, far.rejected, other.rejected], [[3], [2], []]);
     assert.deepEqual(near.faulty, far.faulty);
     assert.notDeepEqual(near.faulty, other.faulty);

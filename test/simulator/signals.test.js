@@ -11,7 +11,15 @@ const TICK_NS = 16;
 
 /** The registers of generator 0, on the pixel clock. */
 function generator0({ divide = 1, length, start, end, repeat, clear }) {
-  const registers = { 0xb000: 1, 0xb004: divide - 1, 0xb018: 4, 0xb00c: start, 0xb010: repeat, 0xb014: end, 0xb008: length };
+  const registers = {
+    0xb000: 1,
+    0xb004: divide - 1,
+    0xb018: 4,
+    0xb00c: start,
+    0xb010: repeat,
+    0xb014: end,
+    0xb008: length,
+  };
   return [...Object.entries(registers).map(([address, value]) => [Number(address), value]), [0xb018, clear]];
 }
 
@@ -32,8 +40,14 @@ describe('simulator: signals', () => {
 
   it('gives one 10 µs pulse 2.5 µs after an edge, for example 6.5.1', async () => {
     const host = await connect();
-    await host.writeAll([[0xa040, 2], ...generator0({ length: 1000, start: 100, end: 500, repeat: 1, clear: 4 })]);
-    await host.writeAll([[0xb060, 0x10], [0xb090, 4]]);
+    await host.writeAll([
+      [0xa040, 2],
+      ...generator0({ length: 1000, start: 100, end: 500, repeat: 1, clear: 4 }),
+    ]);
+    await host.writeAll([
+      [0xb060, 0x10],
+      [0xb090, 4],
+    ]);
     await host.start(SMALL);
     const edges = await traceEdges(host.simulator, ['optIn1', 'trigger0', 'een']);
     await host.simulator.setInput('optIn1', true);
@@ -49,7 +63,10 @@ describe('simulator: signals', () => {
 
   it('takes 46.3 frames a second, for example 6.5.2', async () => {
     const host = await connect();
-    await host.writeAll([[0xa040, 1], ...generator0({ divide: 864, length: 1000, start: 100, end: 500, repeat: 0, clear: 0 })]);
+    await host.writeAll([
+      [0xa040, 1],
+      ...generator0({ divide: 864, length: 1000, start: 100, end: 500, repeat: 0, clear: 0 }),
+    ]);
     await host.write(0xb060, 0x10);
     await host.start(SMALL);
     const frames = await host.records(6);
@@ -60,16 +77,32 @@ describe('simulator: signals', () => {
     const host = await connect({ xml: false });
     const outputs = collect(host.simulator, 'output');
     // At power-on a generator's output is high.
-    await host.writeAll([[0xb070, 0x10], [0xb018, 4], [0xb074, 0x00], [0xb074, 0xff]]);
+    await host.writeAll([
+      [0xb070, 0x10],
+      [0xb018, 4],
+      [0xb074, 0x00],
+      [0xb074, 0xff],
+    ]);
     await host.simulator.statistics();
-    assert.deepEqual(outputs.map(({ name, level }) => [name, level]), [['optOut1', true], ['optOut1', false], ['optOut2', true]]);
+    assert.deepEqual(
+      outputs.map(({ name, level }) => [name, level]),
+      [
+        ['optOut1', true],
+        ['optOut1', false],
+        ['optOut2', true],
+      ],
+    );
   });
 
   it('starts at once while FVAL is low, and on a line while it is high', async () => {
     const host = await connect();
     // Two triggers, 10.01 ms apart: the second comes while the first frame is read out.
     await host.writeAll(generator0({ length: 400_400, start: 40, end: 80, repeat: 2, clear: 4 }));
-    await host.writeAll([[0xb060, 0x10], [0xb090, 5], [0xa040, 2]]);
+    await host.writeAll([
+      [0xb060, 0x10],
+      [0xb090, 5],
+      [0xa040, 2],
+    ]);
     await host.write(0xb014, 40 + 60_000);
     await host.start(SMALL);
     const edges = await traceEdges(host.simulator, ['trigger0', 'een']);
@@ -82,7 +115,11 @@ describe('simulator: signals', () => {
 
   it('ignores triggers that come too early, which leaves 90 frames a second at most', async () => {
     const host = await connect();
-    await host.writeAll([...generator0({ divide: 40, length: 11_050, start: 1, end: 9, repeat: 0, clear: 0 }), [0xb060, 0x10], [0xa040, 1]]);
+    await host.writeAll([
+      ...generator0({ divide: 40, length: 11_050, start: 1, end: 9, repeat: 0, clear: 0 }),
+      [0xb060, 0x10],
+      [0xa040, 1],
+    ]);
     await host.start(SMALL);
     const [first, second] = await host.records(2);
     assert.equal((second.ticks - first.ticks) * TICK_NS, 2 * 11_050_000);
@@ -108,17 +145,35 @@ describe('simulator: signals', () => {
       const fields = { SequenceROISizeX: 64 * step, SequenceROISizeY: 8, SequenceExposureTimeRaw: 10 * step };
       await host.set({ SequenceSelector: `Sequence${step}`, ...fields });
     }
-    await host.writeAll([...generator0({ divide: 40, length: 12_000, start: 1, end: 9, repeat: 5, clear: 4 }), [0xb060, 0x10], [0xb090, 5]]);
-    await host.start({ SequenceEndingPosition: 2, SequenceRepetitions: 2, ExposureMode: 'SequentialEPSTrigger' });
+    await host.writeAll([
+      ...generator0({ divide: 40, length: 12_000, start: 1, end: 9, repeat: 5, clear: 4 }),
+      [0xb060, 0x10],
+      [0xb090, 5],
+    ]);
+    await host.start({
+      SequenceEndingPosition: 2,
+      SequenceRepetitions: 2,
+      ExposureMode: 'SequentialEPSTrigger',
+    });
     await host.simulator.setInput('optIn2', true);
     await untilStatistics(host.simulator, ({ ignoredTriggers }) => ignoredTriggers === 1);
-    const steps = [[1, 64, 10], [2, 128, 20]];
-    assert.deepEqual(host.simulator.frames.map((frame) => [frame.step, frame.width, frame.exposureNs / LINE_NS]), [...steps, ...steps]);
+    const steps = [
+      [1, 64, 10],
+      [2, 128, 20],
+    ];
+    assert.deepEqual(
+      host.simulator.frames.map((frame) => [frame.step, frame.width, frame.exposureNs / LINE_NS]),
+      [...steps, ...steps],
+    );
   });
 
   it('holds a delayed frame until trigger 1', async () => {
     const host = await connect();
-    await host.writeAll([[0xb060, 4], [0xb064, 5], [0xa040, 17]]);
+    await host.writeAll([
+      [0xb060, 4],
+      [0xb064, 5],
+      [0xa040, 17],
+    ]);
     await host.start(SMALL);
     await host.simulator.pulseInput('optIn2', '1us');
     await host.simulator.pulseInput('optIn1', '1us');
@@ -130,13 +185,19 @@ describe('simulator: signals', () => {
 
   it('counts lines through a generator, and samples a signal that is too fast to follow', async () => {
     const host = await connect({ xml: false });
-    await host.writeAll([...generator0({ length: 100, start: 10, end: 20, repeat: 1, clear: 4 }), [0xb090, 0]]);
+    await host.writeAll([
+      ...generator0({ length: 100, start: 10, end: 20, repeat: 1, clear: 4 }),
+      [0xb090, 0],
+    ]);
     const rises = (await timed(await traceEdges(host.simulator, ['pulse0']), 5)).filter(([, level]) => level);
     assert.equal(rises[1][2] - rises[0][2], LINE_NS);
 
     await host.simulator.trace([]);
     const outputs = collect(host.simulator, 'output');
-    await host.writeAll([...generator0({ length: 2, start: 0, end: 1, repeat: 0, clear: 0 }), [0xb070, 0x10]]);
+    await host.writeAll([
+      ...generator0({ length: 2, start: 0, end: 1, repeat: 0, clear: 0 }),
+      [0xb070, 0x10],
+    ]);
     const { ns } = await untilStatistics(host.simulator, ({ signalOverruns }) => signalOverruns > 5);
     assert.equal(outputs[2].ns - outputs[1].ns, 25);
     assert.ok(outputs.length <= 4100 + (ns - outputs[0].ns) / 1e6);
@@ -146,7 +207,13 @@ describe('simulator: signals', () => {
 describe('simulator: a pulse generator', () => {
   it('agrees with a counter that is stepped tick by tick', () => {
     const count = (min) => fc.integer({ min, max: 7 });
-    const settings = fc.record({ length: count(1), start: count(0), end: count(1), repeat: fc.nat(3), clear: fc.constantFrom(0, 1, 2, 4, 8) });
+    const settings = fc.record({
+      length: count(1),
+      start: count(0),
+      end: count(1),
+      repeat: fc.nat(3),
+      clear: fc.constantFrom(0, 1, 2, 4, 8),
+    });
     const property = fc.property(settings, fc.uniqueArray(fc.nat(50), { maxLength: 5 }), (set, toggles) => {
       const generator = new Generator({ ...set, clear: 16, tickNs: 25 }, 0);
       generator.configure({ ...set, tickNs: 25 }, 0, false);

@@ -52,7 +52,8 @@ describe('simulator: faults of the stream', () => {
 
   it('test packets, packetSizeStep, packetSizeLimit, noTestPackets', async () => {
     const host = await camera();
-    const probe = async (size) => (await host.outcome(1, () => host.write(Register.StreamPacketSize, FIRE_TEST + size)))[0].bytes + 28;
+    const probe = async (size) =>
+      (await host.outcome(1, () => host.write(Register.StreamPacketSize, FIRE_TEST + size)))[0].bytes + 28;
     assert.deepEqual([await probe(1500), await probe(9000)], [1500, 4040]);
     await host.simulator.setFaults({ packetSizeStep: 512, packetSizeLimit: 2000 });
     assert.equal(await probe(1500), 1024);
@@ -78,23 +79,38 @@ describe('simulator: faults of the stream', () => {
   it('reorder, duplicates, junkPackets, loseLeaders, loseTrailers', async () => {
     const host = await camera();
     assert.deepEqual(await host.ids({ reorder: 1 }), [1, 2, 3, 0, 5, 6, 7, 4]);
-    assert.deepEqual(await host.ids({ reorder: 0, duplicates: 1 }, 16), WHOLE.flatMap((id) => [id, id]));
-    assert.deepEqual(await host.ids({ duplicates: 0, junkPackets: 1 }, 16), WHOLE.flatMap((id) => [id, undefined]));
+    assert.deepEqual(
+      await host.ids({ reorder: 0, duplicates: 1 }, 16),
+      WHOLE.flatMap((id) => [id, id]),
+    );
+    assert.deepEqual(
+      await host.ids({ duplicates: 0, junkPackets: 1 }, 16),
+      WHOLE.flatMap((id) => [id, undefined]),
+    );
     assert.deepEqual(await host.ids({ junkPackets: 0, loseLeaders: 1, loseTrailers: 1 }), WHOLE.slice(1, -1));
     assert.equal((await host.outcome(8, () => host.resend(4, 0, 0xffffff))).length, 8);
   });
 
   it('loseFrames, breakFrames, resendHistory, noResend', async () => {
     const host = await camera({ loseFrames: 1, breakFrames: 1 });
-    assert.deepEqual([await host.ids(), await host.ids(), await host.ids()], [[], [0, 1, 2, 4, 5, 6, 7], WHOLE]);
+    assert.deepEqual(
+      [await host.ids(), await host.ids(), await host.ids()],
+      [[], [0, 1, 2, 4, 5, 6, 7], WHOLE],
+    );
     assert.deepEqual(await host.outcome(1, () => host.resend(2, 3, 3)), []);
-    assert.deepEqual(host.simulator.frames.map(({ lost }) => lost), ['whole', 'part', undefined]);
+    assert.deepEqual(
+      host.simulator.frames.map(({ lost }) => lost),
+      ['whole', 'part', undefined],
+    );
     await host.shoot({ resendHistory: 1 });
     const statusOf = async (block) => (await host.outcome(1, () => host.resend(block, 1, 1)))[0].status;
     assert.deepEqual([await statusOf(3), await statusOf(4)], [Status.PacketUnavailable, Status.Success]);
     await host.simulator.setFaults({ noResend: true });
     host.resend(4, 1, 1);
-    const { resentPackets } = await untilStatistics(host.simulator, ({ resendRequests }) => resendRequests === 4);
+    const { resentPackets } = await untilStatistics(
+      host.simulator,
+      ({ resendRequests }) => resendRequests === 4,
+    );
     assert.equal(resentPackets, 2);
   });
 
@@ -113,7 +129,10 @@ describe('simulator: faults of the stream', () => {
     await host.write(Register.StreamPort, 0);
     await host.openStream();
     assert.equal(await blockOf(), 2);
-    assert.deepEqual([await blockOf({ extendedIds: true, hugeTicks: true, firstBlockId: 2 ** 32 - 1 }), await blockOf()], [2 ** 32 - 1, 2 ** 32]);
+    assert.deepEqual(
+      [await blockOf({ extendedIds: true, hugeTicks: true, firstBlockId: 2 ** 32 - 1 }), await blockOf()],
+      [2 ** 32 - 1, 2 ** 32],
+    );
     const [resent] = await host.outcome(1, () => host.resend(2 ** 32, 2, 2, true));
     assert.deepEqual([resent.status, resent.extended, resent.body.length], [Status.Resent, true, 1440 - 48]);
     assert.ok((await host.block(2 ** 32)).ticks >= 2n ** 63n);
@@ -148,12 +167,21 @@ describe('simulator: faults of the stream', () => {
     const padded = await take({ linePadding: 2, imagePadding: 3, extraBytes: 1 });
     assert.deepEqual([padded.geometry.paddingX, padded.geometry.paddingY], [2, 3]);
     assert.equal(padded.payload.toString('hex'), `${line}eeee${line}eeeeeeeeeeee`);
-    const swapped = await take({ linePadding: 0, imagePadding: 0, extraBytes: 0, bigEndianPixels: true, mirror: true });
+    const swapped = await take({
+      linePadding: 0,
+      imagePadding: 0,
+      extraBytes: 0,
+      bigEndianPixels: true,
+      mirror: true,
+    });
     assert.deepEqual([swapped.payload.swap16(), swapped.geometry.pixelFormat], [plain.payload, 0x0110000c]);
 
     for (const [chunks, type] of Object.entries({ image: 0x4001, chunk: 4, extended: 5 })) {
       const { payload, payloadType, geometry, trailer } = await take({ bigEndianPixels: false, chunks });
-      assert.deepEqual([payloadType, Boolean(geometry), trailer.chunkBytes], [type, type !== 4, payload.length]);
+      assert.deepEqual(
+        [payloadType, Boolean(geometry), trailer.chunkBytes],
+        [type, type !== 4, payload.length],
+      );
       assert.equal(payload.toString('hex', 0, 48), `${line}${line}00001000000000200800000002000000`);
     }
   });

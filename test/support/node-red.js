@@ -37,10 +37,10 @@ function onTab(nodes) {
   return [{ id: 'tab', type: 'tab', label: 'Flow 1' }, ...placed];
 }
 
-function makeUserDir(flows, settings, palette) {
+function makeUserDir(flows, settings, palette, packageFolder) {
   const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-node-red-'));
   const packages = [
-    [packageName, root],
+    [packageName, packageFolder],
     ...palette.map((name) => [name, cached('palette', 'node_modules', name)]),
   ];
   for (const [name, folder] of packages) {
@@ -69,8 +69,15 @@ function makeUserDir(flows, settings, palette) {
  * Resolves once the flows run. Version 5 and `palette` (names of packages) need `needs('ci-tools')`.
  * `settings` is plain data for settings.js.
  */
-async function startNodeRed({ flows = [], version = 4, settings = {}, palette = [], env = {} } = {}) {
-  const userDir = makeUserDir(flows, settings, palette);
+async function startNodeRed({
+  flows = [],
+  version = 4,
+  settings = {},
+  palette = [],
+  env = {},
+  packageFolder = root,
+} = {}) {
+  const userDir = makeUserDir(flows, settings, palette, packageFolder);
   const port = await freePort();
   const [node, script] = VERSIONS[version];
   const child = spawn(node, [script, '--userDir', userDir, '--port', port], {
@@ -127,4 +134,4 @@ async function startNodeRed({ flows = [], version = 4, settings = {}, palette = 
   return nodeRed;
 }
 
-module.exports = { startNodeRed, onTab };
+module.exports = { freePort, startNodeRed, onTab };

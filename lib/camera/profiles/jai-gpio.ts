@@ -27,7 +27,8 @@ export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claim
       !sameGenerator(present.pulses[resource as Pulse], next.pulses[resource as Pulse]));
   // What is switched off is free for others, or a plan from `read` would claim everything.
   const isInUse = (resource: string): boolean =>
-    next.routes[resource as Output]?.source !== 'off' || (isOneOf(PULSES, resource) && isPulsing(next.pulses[resource]));
+    next.routes[resource as Output]?.source !== 'off' ||
+    (isOneOf(PULSES, resource) && isPulsing(next.pulses[resource]));
   return claim([...Object.keys(plan.pulses), ...Object.keys(plan.routes)], changes, claims).filter(isInUse);
 }
 

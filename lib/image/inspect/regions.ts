@@ -1,6 +1,6 @@
 // Regions as users write them, checked and given their defaults. The editor uses this file too.
 import { about, GigeError, messageOf } from '../../common/errors';
-import { isRecord, numberIn, oneOf, onlyKeys, show } from '../../common/values';
+import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../../common/values';
 
 export const MEASURES = ['mean', 'stddev', 'sharpness', 'coverage', 'colour', 'blobs', 'difference'] as const;
 export type Measure = (typeof MEASURES)[number];
@@ -55,8 +55,6 @@ const LIMIT = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE };
 const CEILINGS: Partial<Record<Measure, number>> = { mean: 255, stddev: 127.5, coverage: 1, difference: 255 };
 
 const refuse = (message: string): GigeError => new GigeError('GIGE_BAD_OPTION', message);
-const isBlank = (value: unknown): boolean =>
-  value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
 
 function decodeText(bytes: Uint8Array): string {
   // JSON starts with an ASCII character, so UTF-16 shows itself even without a byte-order mark.

@@ -1,0 +1,116 @@
+// The package as users get it: packed or cloned, outside the checkout.
+const assert = require('node:assert/strict');
+const { execFile, spawn } = require('node:child_process');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const { promisify } = require('node:util');
+const sharp = require('sharp');
+const manifest = require('../package.json');
+const { needs, root } = require('./support/needs');
+const { freePort, startNodeRed } = require('./support/node-red');
+const { until } = require('./support/until');
+
+const QUIET = ['--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'];
+const run = async (cwd, program, ...args) => (await promisify(execFile)(program, args, { cwd })).stdout;
+
+/** Waits for the demo's picture, and for a later one that differs. */
+async function assertLiveColour(url) {
+  const picture = async () => {
+    const response = await fetch(`${url}/camera/picture.jpg`, { headers: { Connection: 'close' } }).catch(
+      () => undefined,
+    );
+    return response?.status === 200 && Buffer.from(await response.arrayBuffer());
+  };
+  const first = await until(picture, 'a picture');
+  const { channels } = await sharp(first).stats();
+  assert.ok(Math.abs(channels[0].mean - channels[2].mean) > 3, 'the picture is grey');
+  await until(async () => !first.equals((await picture()) || first), 'another picture');
+  assert.match(await (await fetch(`${url}/camera`, { headers: { Connection: 'close' } })).text(), /<img/);
+}
+
+describe('installing', function () {
+  this.timeout(300_000);
+  let scratch;
+  beforeEach(() => (scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-install-'))));
+  afterEach(() => fs.rmSync(scratch, { recursive: true, force: true }));
+
+  it('npm start serves the demo on loopback', async () => {
+    const port = await freePort();
+    const env = { ...process.env, PORT: port, GIGE_USER_DIR: scratch };
+    const child = spawn(process.execPath, ['scripts/start.js'], { cwd: root, env });
+    let log = '';
+    child.stdout.on('data', (text) => (log += text));
+    await assertLiveColour(`http://127.0.0.1:${port}`).finally(
+      () => child.kill('SIGINT') && once(child, 'close'),
+    );
+    assert.match(log, new RegExp(`Server now running at http://127.0.0.1:${port}/`));
+    assert.doesNotMatch(log, /\[error\]/);
+  });
+
+  describe('outside the checkout', () => {
+    needs('ci-tools');
+
+    async function assertRuns() {
+      const installed = path.join(scratch, 'node_modules', manifest.name);
+      const flows = JSON.parse(
+        fs.readFileSync(path.join(installed, 'examples', 'inspection-station.json'), 'utf8'),
+      );
+      assert.match(await run(scratch, path.join('node_modules', '.bin', 'gige'), '--help'), /simulate/);
+      for (const version of [4, 5]) {
+        const red = await startNodeRed({ flows, version, packageFolder: installed });
+        try {
+          const get = async (route) =>
+            (await red.request('GET', route, undefined, { Accept: 'application/json' })).body;
+          const own = (await get('nodes')).filter(({ module }) => module === manifest.name);
+          assert.deepEqual(
+            own.flatMap(({ types, err }) => err ?? types).sort(),
+            Object.keys(manifest['node-red'].nodes).sort(),
+          );
+          assert.ok((await get('icons'))[manifest.name].includes('gige-grab.svg'));
+          assert.match(
+            JSON.stringify(await get(`library/_examples_/flows/${manifest.name}`)),
+            /inspection-station/,
+          );
+          assert.equal((await red.request('GET', `resources/${manifest.name}/toolkit.js`)).status, 200);
+          await assertLiveColour(red.url);
+          assert.doesNotMatch(red.log(), /\[error\]/);
+        } finally {
+          await red.stop();
+        }
+      }
+    }
+
+    it('runs from a tarball, with no install script, on Node-RED 4.1 and 5', async () => {
+      await run(root, 'npm', 'pack', '--ignore-scripts', '--pack-destination', scratch, ...QUIET);
+      const [tarball] = fs.readdirSync(scratch);
+      await run(
+        scratch,
+        'npm',
+        'install',
+        '--prefix',
+        '.',
+        '--ignore-scripts',
+        '--omit=dev',
+        ...QUIET,
+        `./${tarball}`,
+      );
+      await assertRuns();
+    });
+
+    it('runs from a git URL on Node-RED 4.1 and 5', async () => {
+      await run(
+        scratch,
+        'npm',
+        'install',
+        '--prefix',
+        '.',
+        '--omit=dev',
+        ...QUIET,
+        `git+file://${path.resolve(root)}`,
+      );
+      await assertRuns();
+    });
+  });
+});
