@@ -1,38 +1,25 @@
 const assert = require('node:assert/strict');
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
-const net = require('node:net');
 const mqttNodes = require('@node-red/nodes/core/network/10-mqtt');
 const helper = require('node-red-node-test-helper');
 const demosaicNode = require('../../dist/nodes/demosaic/demosaic');
 const { pixelFormatByName, toRgb8 } = require('../../dist/lib/image');
 const { flatFrame, noiseFrame } = require('../image/reference');
-const { needs, which } = require('../support/needs');
-const { until } = require('../support/until');
+const { startMosquitto } = require('../support/mosquitto');
+const { needs } = require('../support/needs');
 
 const RG8 = pixelFormatByName('BayerRG8');
 
 describe("raw frames through Mosquitto and Node-RED's MQTT nodes", () => {
   needs('mosquitto');
   let broker;
-  let exited;
 
   before(async () => {
-    const probe = net.createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const { port } = probe.address();
-    await once(probe.close(), 'close');
-    let log = '';
-    // Without a configuration it listens on loopback only.
-    broker = spawn(which('mosquitto'), ['-v', '-p', port], { stdio: ['ignore', 'ignore', 'pipe'] });
-    exited = once(broker, 'close');
-    broker.stderr.on('data', (text) => (log += text));
-    await until(() => log.includes(' running'));
+    broker = await startMosquitto();
     helper.init(require.resolve('node-red'));
     await helper.load(
       [mqttNodes, demosaicNode],
       [
-        { id: 'broker', type: 'mqtt-broker', broker: '127.0.0.1', port, protocolVersion: '5' },
+        { id: 'broker', type: 'mqtt-broker', broker: '127.0.0.1', port: broker.port, protocolVersion: '5' },
         { id: 'publish', type: 'mqtt out', broker: 'broker', topic: 'frames', qos: '1' },
         {
           id: 'subscribe',
@@ -47,12 +34,11 @@ describe("raw frames through Mosquitto and Node-RED's MQTT nodes", () => {
         { id: 'out', type: 'helper' },
       ],
     );
-    await until(() => log.includes('SUBACK'));
+    await broker.subscriptions(1);
   });
   after(async () => {
     await helper.unload();
-    broker?.kill();
-    await exited;
+    await broker?.stop();
   });
 
   const fields = {
