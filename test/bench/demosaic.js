@@ -1,7 +1,9 @@
 // Demosaicing beside OpenCV: time on one thread, and closeness to the true picture.
 const sharp = require('sharp');
-const { acquireImageWorker, demosaic } = require('../../dist/lib');
+const { demosaic } = require('../../dist/lib');
 const { FIVE_PICTURES, OTHER_PICTURES, startOpenCv } = require('../peers/opencv-demosaic');
+const { median } = require('../support/statistics');
+const { atMost, inTurns } = require('./measure');
 
 const ROUNDS = 9;
 /** Each side's turn in a round covers about this many pixels. */
@@ -9,19 +11,13 @@ const PIXELS_A_TURN = 25e6;
 const JAI_SIZE = [656, 494];
 const LARGE_SIZE = [2448, 2048];
 const TENFOLD_SIZE = [2074, 1562];
-const JAI_FRAME_MS = 1000 / 90.5;
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const callsFor = ({ width, height }) => Math.ceil(PIXELS_A_TURN / (width * height));
 
-/** The median over rounds of each contestant's median call. They take turns, so that other load hits all alike. */
+/** The median over rounds of each contestant's median call. The first round warms up. */
 async function race(...contestants) {
-  const rounds = contestants.map(() => []);
-  for (let round = 0; round <= ROUNDS; round++) {
-    for (const [index, turn] of contestants.entries()) rounds[index].push(median(await turn()));
-  }
-  // The first round warms up.
-  return rounds.map((times) => median(times.slice(1)));
+  const rounds = await inTurns(ROUNDS + 1, contestants);
+  return rounds.map((turns) => median(turns.slice(1).map(median)));
 }
 
 function timed(frame, method) {
@@ -48,11 +44,6 @@ async function filmAt(opencv, [width, height]) {
   return opencv.film({ pixels, width, height });
 }
 
-function atMost(name, ours, peer, most, aim) {
-  const target = `at most ${most}x${aim ? ` [${aim}x]` : ''}`;
-  return { name, ours, peer, unit: 'ms', target, met: ours <= most * peer };
-}
-
 async function speedRows(opencv, size) {
   const frame = await filmAt(opencv, size);
   const [bilinear, peerBilinear, malvar, directional, vng] = await race(
@@ -64,9 +55,9 @@ async function speedRows(opencv, size) {
   );
   const at = size.join(' x ');
   return [
-    atMost(`bilinear, ${at}, against OpenCV bilinear`, bilinear, peerBilinear, 1.25, 0.8),
-    atMost(`malvar, ${at}, against OpenCV VNG`, malvar, vng, 1),
-    atMost(`directional, ${at}, against OpenCV VNG`, directional, vng, 1, 0.5),
+    atMost(`bilinear, ${at}, against OpenCV bilinear`, 'ms', bilinear, peerBilinear, 1.25, 0.8),
+    atMost(`malvar, ${at}, against OpenCV VNG`, 'ms', malvar, vng, 1),
+    atMost(`directional, ${at}, against OpenCV VNG`, 'ms', directional, vng, 1, 0.5),
   ];
 }
 
@@ -81,31 +72,11 @@ async function scalingRows(opencv) {
   const rows = [];
   for (const method of ['bilinear', 'directional']) {
     const [ours, peer] = await race(timed(large, method), timed(small, method));
-    rows.push(atMost(`${method}, ten times the pixels, against ${JAI_SIZE.join(' x ')}`, ours, peer, 12));
+    rows.push(
+      atMost(`${method}, ten times the pixels, against ${JAI_SIZE.join(' x ')}`, 'ms', ours, peer, 12),
+    );
   }
   return rows;
-}
-
-/** CPU of all threads, from the caller's Buffer to its JPEG. */
-async function jpegRow(opencv) {
-  const frame = await filmAt(opencv, JAI_SIZE);
-  const worker = acquireImageWorker();
-  try {
-    const [ours] = await race(async () => {
-      const before = process.cpuUsage();
-      for (let call = 0; call < callsFor(frame); call++) await worker.develop(frame, { output: 'jpeg' });
-      const { user, system } = process.cpuUsage(before);
-      return [(user + system) / 1000 / callsFor(frame)];
-    });
-    return atMost(
-      'CPU for directional and JPEG, against the time between frames at 90.5 a second',
-      ours,
-      JAI_FRAME_MS,
-      1,
-    );
-  } finally {
-    await worker.close();
-  }
 }
 
 /** @returns {Promise<{name: string, ours: number, peer: number, unit: string, target: string, met: boolean}[]>} */
@@ -118,7 +89,6 @@ async function run() {
       await qualityRow(opencv, 'five pictures', FIVE_PICTURES),
       await qualityRow(opencv, 'five others', OTHER_PICTURES),
       ...(await scalingRows(opencv)),
-      await jpegRow(opencv),
     ];
   } finally {
     await opencv.close();
@@ -126,10 +96,3 @@ async function run() {
 }
 
 module.exports = { run };
-
-if (require.main === module) {
-  const short = (value) => Number(value.toPrecision(4));
-  run().then((rows) =>
-    console.table(rows.map((row) => ({ ...row, ours: short(row.ours), peer: short(row.peer) }))),
-  );
-}

@@ -58,7 +58,10 @@ function useExamples() {
     /** All that a debug node has shown. */
     red.shown = (id) => {
       const end = red.log().lastIndexOf('\n') + 1;
-      for (const [, json] of red.log().slice(read, end).matchAll(/^probe (.*)$/gm)) {
+      for (const [, json] of red
+        .log()
+        .slice(read, end)
+        .matchAll(/^probe (.*)$/gm)) {
         const [from, value] = JSON.parse(json);
         shown.set(from, [...(shown.get(from) ?? []), value]);
       }
@@ -71,7 +74,8 @@ function useExamples() {
         throw error;
       });
     /** The first value at a debug node for which `matches` holds. */
-    red.shows = (id, matches = () => true) => red.wait(() => red.shown(id).find(matches), `${id}: ${matches}`);
+    red.shows = (id, matches = () => true) =>
+      red.wait(() => red.shown(id).find(matches), `${id}: ${matches}`);
     red.send = (id, msg = {}) => red.request('POST', `probe/${id}`, msg);
     red.press = (id) => red.request('POST', `inject/${id}`);
     return red;

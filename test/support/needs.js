@@ -32,6 +32,7 @@ const REQUIREMENTS = {
   mosquitto: ['Mosquitto', () => which('mosquitto')],
   nftables: ['nftables', () => which('nft')],
   namespaces: ['network namespaces (unshare, ip)', () => which('ip') && succeeds('unshare', '-rn', 'true')],
+  linux: ['Linux', () => process.platform === 'linux'],
   recvmmsg: ['Linux and the optional package koffi', () => process.platform === 'linux' && loads('koffi')],
   'ci-tools': [
     'the packages that .ci/run puts in .cache/',

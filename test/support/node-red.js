@@ -76,11 +76,12 @@ async function startNodeRed({
   palette = [],
   env = {},
   packageFolder = root,
+  nodeFlags = [],
 } = {}) {
   const userDir = makeUserDir(flows, settings, palette, packageFolder);
   const port = await freePort();
   const [node, script] = VERSIONS[version];
-  const child = spawn(node, [script, '--userDir', userDir, '--port', port], {
+  const child = spawn(node, [...nodeFlags, script, '--userDir', userDir, '--port', port], {
     cwd: userDir,
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
@@ -88,7 +89,7 @@ async function startNodeRed({
   const exited = once(child, 'close');
   let log = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
-  const starts = () => log.match(/Started flows|Waiting for missing types/g)?.length ?? 0;
+  const starts = () => log.match(/Started (flows|modified)|Waiting for missing types/g)?.length ?? 0;
   const url = `http://127.0.0.1:${port}`;
 
   const nodeRed = {
