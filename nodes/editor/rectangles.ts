@@ -28,6 +28,8 @@ export interface RectangleEvents {
 const HANDLES = ['n', 'e', 's', 'w', 'nw', 'ne', 'se', 'sw'];
 /** A pointer that moves fewer screen pixels than this has clicked. */
 const CLICK_SLACK = 4;
+/** The share of the picture's height that a label needs above its rectangle, where it hides none of it. */
+const LABEL_ROOM = 0.07;
 
 const clamp = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
 
@@ -93,6 +95,7 @@ export class RectangleLayer {
     this.rectangles.forEach((rectangle, index) => {
       const box = element('div', 'gige-rectangle')
         .toggleClass('gige-selected', index === this.selected)
+        .toggleClass('gige-label-above', rectangle.y >= LABEL_ROOM * size.height)
         .attr({ 'data-index': index, 'data-tone': rectangle.tone ?? 'plain' })
         .appendTo(this.root);
       if (rectangle.label) box.append(element('span', '', rectangle.label));

@@ -19,6 +19,17 @@ const STANDARD_LINES = ['Line0', 'Line1', 'Line2', 'Line3'];
 const STEP_FIELDS = ['name', 'exposure', 'gain', ...REGION_FIELDS];
 /** What a new mode or source starts with, so that the plan is valid at once. */
 const STARTERS = { rate: 10, steps: [{ exposure: '1ms' }, { exposure: '4ms' }] };
+/** The icon of each row's label. The rows that are left are the keys of an action command. */
+const ICONS: Record<string, string> = {
+  mode: 'sliders',
+  source: 'sign-in',
+  edge: 'level-up',
+  delay: 'hourglass-half',
+  rate: 'tachometer',
+  exposure: 'sun-o',
+  readout: 'sign-out',
+  repeat: 'repeat',
+};
 
 type Plan = Record<string, unknown>;
 
@@ -93,7 +104,13 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
   const { mode, source } = inferred(plan);
   const row = (name: string, control: JQuery, unit = ''): JQuery => {
     const id = `gige-trigger-${name}`;
-    const label = element('label', '', t(`trigger.field.${name}`)).attr('for', id);
+    const label = element('label')
+      .attr('for', id)
+      .append(
+        element('i', `fa fa-${ICONS[name] ?? 'key'}`),
+        ' ',
+        element('span', '', t(`trigger.field.${name}`)),
+      );
     return element('div', 'form-row').append(
       label,
       ' ',

@@ -101,7 +101,7 @@ describe('the GPIO and trigger dialogs', function () {
   });
 
   it("shows only the mode's fields, edits a sequence, and fires from the node's button", async () => {
-    const shown = () => page.locator('#gige-trigger-plan .form-row > label').allTextContents();
+    const shown = () => page.locator('#gige-trigger-plan .form-row > label > span').allTextContents();
     await editor.open('trigger');
     assert.deepEqual(await shown(), ['Mode', 'Source', 'Edge', 'Delay', 'Exposure']);
     await entry('mode').selectOption('continuous');
