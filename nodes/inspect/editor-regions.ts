@@ -10,8 +10,8 @@ import type { Draft } from './editor-drafts';
 import { RegionRow, toneOf } from './editor-rows';
 
 const REST_MS = 100;
-/** Larger than in other dialogs, as regions are placed on it by hand. */
-const PICTURE_HEIGHT = 405;
+/** Of the window's height: enough to place regions by hand, with their table still in sight. */
+const PICTURE_SHARE = 0.4;
 /** Stands in for the picture's size until a frame has come. */
 const USUAL_SIZE = { width: 640, height: 480 };
 
@@ -33,7 +33,7 @@ export class RegionsEditor {
     this.verdict = form.find('#gige-inspect-verdict');
     this.remark = form.find('#gige-inspect-remark');
     this.picture = new LivePicture(form, form.find('#gige-inspect-picture'), {
-      maxHeight: PICTURE_HEIGHT,
+      maxHeight: PICTURE_SHARE * window.innerHeight,
       onDraw: (rectangle) => this.add(rectangle),
       onChange: (index, rectangle) => this.move(this.drawnRows()[index], rectangle),
       onSelect: (index) => this.select(this.drawnRows()[index]),
