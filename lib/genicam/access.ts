@@ -13,6 +13,16 @@ export interface Access {
   barrier?: string;
 }
 
+/** In the order of GenApi's numbers for them. */
+export const ACCESS_MODES = ['NI', 'NA', 'WO', 'RO', 'RW'] as const;
+export type AccessMode = (typeof ACCESS_MODES)[number];
+
+export function modeOf({ state, readable, writable, barrier }: Access): AccessMode {
+  if (state !== 'present') return state === 'absent' ? 'NI' : 'NA';
+  if (writable && !barrier) return readable ? 'RW' : 'WO';
+  return readable ? 'RO' : 'NA';
+}
+
 const ABSENT: Access = { state: 'absent', readable: false, writable: false };
 
 /** A condition that the XML names but does not define counts as not there. */

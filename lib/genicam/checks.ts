@@ -84,8 +84,8 @@ async function checkNumber(reader: Reader, node: GenNode, value: Numeric, trail:
   const subject = `${node.name} ${value}`;
   const range = await reader.range(node, trail);
   const within = withinRange(subject, value, range, inherited(reader.graph, node, 'Unit'));
-  const valid = node.tags.ValidValueSet?.split(';').flatMap((text) => parseNumeric(text.trim()) ?? []);
-  if (valid?.length && !valid.some((each) => each == value)) {
+  const valid = await reader.validValues(node, range, trail);
+  if (valid && !valid.some((each) => each == value)) {
     throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is not one of ${listChoices(valid.map(String))}.`);
   }
   const step = truncated(range.increment ?? 1n);

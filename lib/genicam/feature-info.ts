@@ -1,15 +1,16 @@
 // What there is to know about a feature besides its value.
 import { isLinkError, messageOf } from '../common/errors';
-import { accessOf } from './access';
+import { accessOf, modeOf } from './access';
+import type { AccessMode } from './access';
 import type { Graph } from './graph';
 import { MAX_REFERENCE_DEPTH } from './limits';
-import { holdersOf, isConverter, typeOf } from './model';
-import type { FeatureType, GenNode } from './model';
+import { holdersOf, isConverter, typeOf, visibilityOf } from './model';
+import type { FeatureType, GenNode, Visibility } from './model';
 import { plain } from './numbers';
 import type { Reader } from './reader';
 import type { Trail } from './trail';
 
-export type Visibility = 'Beginner' | 'Expert' | 'Guru' | 'Invisible';
+export type { Visibility };
 
 /** The part that the XML alone tells. */
 export interface FeatureOutline {
@@ -31,7 +32,7 @@ export interface FeatureOutline {
 
 export interface FeatureInfo extends FeatureOutline {
   /** Just now, in GenApi's terms: NA is not available, NI not implemented. A locked feature is RO. */
-  access: 'RW' | 'RO' | 'WO' | 'NA' | 'NI';
+  access: AccessMode;
   /** Only while it is locked: the features that the lock depends on. Empty if the camera does not say. */
   lockedBy?: string[];
   /** Only while it is not available: the features that this depends on. */
@@ -39,13 +40,13 @@ export interface FeatureInfo extends FeatureOutline {
   min?: number | string;
   max?: number | string;
   increment?: number | string;
+  /** For a number that takes only some of the values within its limits. */
+  validValues?: (number | string)[];
   /** The entries of an enumeration that can be chosen now. */
   choices?: string[];
   /** Why some of this could not be found out. */
   error?: string;
 }
-
-const VISIBILITIES: Visibility[] = ['Beginner', 'Expert', 'Guru', 'Invisible'];
 
 /** A feature inherits this from the node that holds its value, but not through a converter. */
 export function inherited(graph: Graph, node: GenNode, tag: 'Unit' | 'Representation'): string | undefined {
@@ -72,7 +73,7 @@ export function outlineOf(graph: Graph, node: GenNode): FeatureOutline {
     displayName: tags.DisplayName ?? name,
     tooltip,
     description: description === tooltip ? undefined : description,
-    visibility: VISIBILITIES.find((each) => each === tags.Visibility) ?? 'Beginner',
+    visibility: visibilityOf(node),
     unit: inherited(graph, node, 'Unit'),
     representation: inherited(graph, node, 'Representation'),
     selectors: graph.selectors.of(name),
@@ -92,12 +93,12 @@ export async function choicesOf(reader: Reader, { entries = [] }: GenNode, trail
 export async function infoOf(reader: Reader, node: GenNode, trail: Trail): Promise<FeatureInfo> {
   const info: FeatureInfo = { ...outlineOf(reader.graph, node), access: 'NA' };
   try {
-    const { state, readable, writable, barrier } = await accessOf(reader, node, trail);
-    if (state === 'absent') return { ...info, access: 'NI' };
+    const access = await accessOf(reader, node, trail);
+    const { state, barrier } = access;
+    info.access = modeOf(access);
+    if (state === 'absent') return info;
     const causes = barrier ? reader.graph.causesOf(barrier).filter((name) => name !== node.name) : undefined;
     if (state === 'unavailable') return { ...info, dependsOn: causes };
-    if (writable && !barrier) info.access = readable ? 'RW' : 'WO';
-    else if (readable) info.access = 'RO';
     if (causes) info.lockedBy = causes;
 
     if (node.entries) info.choices = await choicesOf(reader, node, trail);
@@ -106,6 +107,8 @@ export async function infoOf(reader: Reader, node: GenNode, trail: Trail): Promi
       const limit = range[key];
       if (limit !== undefined) info[key] = plain(limit);
     }
+    const valid = await reader.validValues(node, range, trail);
+    if (valid) info.validValues = valid.map(plain);
     if (info.type === 'integer') info.increment ??= 1;
   } catch (error) {
     if (isLinkError(error)) throw error;

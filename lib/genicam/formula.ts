@@ -21,6 +21,7 @@ const FUNCTIONS: Record<string, (x: number) => number> = {
   ASIN: Math.asin,
   ACOS: Math.acos,
   ATAN: Math.atan,
+  FRAC: (x) => x % 1,
 };
 const ROUNDINGS: Record<string, (x: number) => number> = {
   TRUNC: Math.trunc,

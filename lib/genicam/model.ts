@@ -37,6 +37,10 @@ export type FeatureValue = number | string | boolean;
 /** A number in the XML's own spelling, or the node that gives one. */
 export type Operand = { literal: string } | { node: string };
 
+/** In the order of GenApi's numbers for them. */
+export const VISIBILITIES = ['Beginner', 'Expert', 'Guru', 'Invisible'] as const;
+export type Visibility = (typeof VISIBILITIES)[number];
+
 export interface GenNode {
   kind: NodeKind;
   name: string;
@@ -72,6 +76,13 @@ export const isRegister = ({ kind }: GenNode): boolean => kind.endsWith('Reg') |
 export const isConverter = ({ kind }: GenNode): boolean => kind.endsWith('Converter');
 
 export const isSwissKnife = ({ kind }: GenNode): boolean => kind.endsWith('SwissKnife');
+
+export const visibilityOf = ({ tags }: GenNode): Visibility =>
+  VISIBILITIES.find((each) => each === tags.Visibility) ?? 'Beginner';
+
+/** Other nodes see such an enumeration as its entry's NumericValue, not as the code in its register. */
+export const hasNumericEntries = ({ entries = [] }: GenNode): boolean =>
+  entries.some(({ tags }) => tags.NumericValue !== undefined);
 
 /** `<pMin>` or `<Min>`, whichever the node has. */
 export function operandOf({ tags }: GenNode, tag: string): Operand | undefined {

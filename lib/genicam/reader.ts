@@ -1,12 +1,22 @@
 // Works out the value and the limits of any node.
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
+import { ACCESS_MODES, accessOf, modeOf } from './access';
 import { evaluate } from './formula';
 import { parseFormula } from './formula-parser';
 import type { Formula } from './formula-parser';
 import type { Graph } from './graph';
 import { MAX_REGISTER_BYTES } from './limits';
-import { isConverter, isRegister, isSwissKnife, operandOf, typeOf } from './model';
+import {
+  VISIBILITIES,
+  hasNumericEntries,
+  isConverter,
+  isRegister,
+  isSwissKnife,
+  operandOf,
+  typeOf,
+  visibilityOf,
+} from './model';
 import type { GenNode, Operand } from './model';
 import { int64, parseNumeric, rounded, truncated } from './numbers';
 import type { Numeric } from './numbers';
@@ -24,7 +34,7 @@ const CONSTANTS = new Map([
   ['PI', Math.PI],
   ['E', Math.E],
 ]);
-const ATTRIBUTE = /^(.+?)\.(?:Entry\.(.+)|(Value|Min|Max|Inc))$/;
+const ATTRIBUTE = /^(.+?)\.(?:Entry\.(.+)|(Value|Min|Max|Inc|AccessMode|Visibility|CachingMode))$/;
 const RANGE_TAGS = { min: 'Min', max: 'Max', increment: 'Inc' } as const;
 const WIDEST = { Min: -(2n ** 63n), Max: 2n ** 63n - 1n, Inc: 1n };
 
@@ -38,6 +48,9 @@ export function literalOf(node: GenNode, text: string | undefined): Numeric {
 }
 
 export const entryValue = (entry: GenNode): bigint => truncated(literalOf(entry, entry.tags.Value));
+
+export const numericValue = (entry: GenNode): Numeric =>
+  literalOf(entry, entry.tags.NumericValue ?? entry.tags.Value);
 
 export class Reader {
   /** What has been written to values that live in the XML and not in the camera, as many selectors do. */
@@ -63,7 +76,7 @@ export class Reader {
 
   async operand(node: GenNode, operand: Operand, trail: Trail): Promise<Numeric> {
     if ('literal' in operand) return literalOf(node, operand.literal);
-    return this.number(this.graph.node(operand.node), trail);
+    return this.referenced(this.graph.node(operand.node), trail);
   }
 
   async text(node: GenNode, outer: Trail): Promise<string> {
@@ -168,6 +181,25 @@ export class Reader {
     return range;
   }
 
+  /** Those of the ValidValueSet, the node's own or its holder's, that lie within `range`. */
+  async validValues(node: GenNode, range: Range, outer: Trail): Promise<Numeric[] | undefined> {
+    const listed = node.tags.ValidValueSet?.split(';').flatMap((text) => parseNumeric(text.trim()) ?? []);
+    if (listed?.length) {
+      return listed.filter((value) => value >= (range.min ?? value) && value <= (range.max ?? value));
+    }
+    if (node.kind !== 'Integer' && node.kind !== 'Float') return undefined;
+    const trail = outer.into(node.name);
+    const { source } = await this.holder(node, trail);
+    return 'node' in source ? this.validValues(this.graph.node(source.node), range, trail) : undefined;
+  }
+
+  /** The value as a node that refers to this one sees it. */
+  private async referenced(node: GenNode, trail: Trail): Promise<Numeric> {
+    const value = await this.number(node, trail);
+    const entry = hasNumericEntries(node) && node.entries?.find((each) => entryValue(each) == value);
+    return entry ? numericValue(entry) : value;
+  }
+
   private async convertedRange(node: GenNode, trail: Trail): Promise<Range> {
     const { Slope, pValue } = node.tags;
     if (Slope === 'Varying' || !pValue) return {};
@@ -230,7 +262,16 @@ export class Reader {
       if (!entry) throw badNode(node, `uses ${name}, but ${target.name} has no such entry`);
       return entryValue(entry);
     }
-    if (attribute !== 'Min' && attribute !== 'Max' && attribute !== 'Inc') return this.number(target, trail);
+    if (attribute === 'AccessMode')
+      return BigInt(ACCESS_MODES.indexOf(modeOf(await accessOf(this, target, trail))));
+    if (attribute === 'Visibility') return BigInt(VISIBILITIES.indexOf(visibilityOf(target)));
+    if (attribute === 'CachingMode')
+      throw new GigeError(
+        'GIGE_UNSUPPORTED',
+        `${node.name} uses ${name} in a formula, which is not supported.`,
+      );
+    if (attribute !== 'Min' && attribute !== 'Max' && attribute !== 'Inc')
+      return this.referenced(target, trail);
     const { min, max, increment } = await this.range(target, trail);
     return { Min: min, Max: max, Inc: increment }[attribute] ?? WIDEST[attribute];
   }

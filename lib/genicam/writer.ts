@@ -1,11 +1,12 @@
 // Carries a value from a feature down to the register or variable that holds it.
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
-import { isConverter, isRegister, isSwissKnife, typeOf } from './model';
+import { accessOf } from './access';
+import { hasNumericEntries, isConverter, isRegister, isSwissKnife, typeOf } from './model';
 import type { GenNode } from './model';
 import { plain, rounded } from './numbers';
 import type { Numeric } from './numbers';
-import { literalOf } from './reader';
+import { entryValue, literalOf, numericValue } from './reader';
 import type { Range, Reader } from './reader';
 import { encodeFloat, encodeInteger, rangeOf } from './register-codec';
 import type { Trail } from './trail';
@@ -36,8 +37,13 @@ export function snapped(value: Numeric, { min = 0n, max, increment = 1n }: Range
     typeof value === 'bigint' && (value - base) % step === 0n
       ? (value - base) / step
       : rounded((Number(value) - Number(base)) / Number(step));
-  const nearest = base + steps * step;
-  return max !== undefined && nearest > max && value <= max ? nearest - step : nearest;
+  const closest = base + steps * step;
+  return max !== undefined && closest > max && value <= max ? closest - step : closest;
+}
+
+function nearest<Item>(items: Item[], numberOf: (item: Item) => Numeric, to: Numeric): Item | undefined {
+  const miss = (item: Item): number => Math.abs(Number(numberOf(item)) - Number(to));
+  return items.toSorted((a, b) => miss(a) - miss(b))[0];
 }
 
 export class Writer {
@@ -62,6 +68,10 @@ export class Writer {
     if ('literal' in source) this.setVariable(node, slot, held, trail);
     for (const name of [...('node' in source ? [source.node] : []), ...(node.pValueCopy ?? [])]) {
       const target = this.reader.graph.node(name);
+      if (hasNumericEntries(target)) {
+        await this.number(target, await this.nearestEntry(target, held, trail), subject, trail);
+        continue;
+      }
       const converts = isConverter(node) || node.kind === 'Float';
       const fitted = converts ? await this.fit(target, held, subject, trail) : held;
       await this.number(
@@ -97,7 +107,20 @@ export class Writer {
   private async fit(target: GenNode, value: Numeric, subject: string, trail: Trail): Promise<Numeric> {
     const range = await this.reader.range(target, trail, false);
     const fitted = typeOf(target) === 'float' ? Number(value) : snapped(value, range);
-    return withinRange(`${subject} needs a raw value of ${plain(fitted)}, which`, fitted, range);
+    const within = withinRange(`${subject} needs a raw value of ${plain(fitted)}, which`, fitted, range);
+    const valid = (await this.reader.validValues(target, range, trail)) ?? [];
+    return nearest(valid, (each) => each, value) ?? within;
+  }
+
+  /** The register's code for the available entry whose NumericValue is closest. */
+  private async nearestEntry(node: GenNode, value: Numeric, trail: Trail): Promise<bigint> {
+    const available: GenNode[] = [];
+    for (const entry of node.entries ?? []) {
+      if ((await accessOf(this.reader, entry, trail)).state === 'present') available.push(entry);
+    }
+    const entry = nearest(available, numericValue, value);
+    if (entry) return entryValue(entry);
+    throw new GigeError('GIGE_UNAVAILABLE', `no entry of ${node.name} is available just now.`);
   }
 
   private async register(node: GenNode, value: Numeric, subject: string, trail: Trail): Promise<void> {

@@ -7,6 +7,37 @@ const variable = (name, value) => `<Integer Name="${name}"><Value>${value}</Valu
 const hexOf = (port) => port.writes.map(({ hex }) => hex);
 
 describe('FeatureMap', () => {
+  it("shows other nodes an entry's NumericValue, and picks the nearest available entry for them", async () => {
+    const entry = (name, code, number, extra = '') =>
+      `<EnumEntry Name="${name}">${extra}<Value>${code}</Value><NumericValue>${number}</NumericValue></EnumEntry>`;
+    const { features, port } = featuresOf(
+      `<Enumeration Name="Step">${entry('Low', 0, 0.5)}${entry('Mid', 1, 2.5)}
+        ${entry('High', 2, 3, '<pIsAvailable>No</pIsAvailable>')}<pValue>R</pValue></Enumeration>
+      <Float Name="Factor"><pValue>Step</pValue></Float>` +
+        formula('Twice', '2 * S', { S: 'Step' }, 'SwissKnife') +
+        register('R', 0) +
+        variable('No', 0),
+    );
+    assert.equal(await features.get('Factor'), 0.5);
+    await features.set('Factor', 2.9);
+    assert.deepEqual(hexOf(port), ['00000001']);
+    assert.deepEqual([await features.get('Step'), await features.get('Twice')], ['Mid', 5]);
+  });
+
+  it('keeps to a ValidValueSet beneath a feature, within its own limits', async () => {
+    const { features, port } = featuresOf(
+      `<Integer Name="Binning"><pValue>Raw</pValue><Max>4</Max></Integer>
+      <Float Name="Scale"><pValue>Half</pValue></Float>
+      <Converter Name="Half"><FormulaTo>FROM*2</FormulaTo><FormulaFrom>TO/2</FormulaFrom><pValue>Raw</pValue></Converter>
+      <Integer Name="Raw"><pValue>R</pValue><ValidValueSet>1;2;4;8</ValidValueSet></Integer>` +
+        register('R', 0),
+    );
+    assert.deepEqual((await features.info('Binning')).validValues, [1, 2, 4]);
+    await assert.rejects(features.set('Binning', 3), { message: 'Binning 3 is not one of 1, 2, 4.' });
+    await features.set('Scale', 3.4);
+    assert.deepEqual(hexOf(port), ['00000008']);
+  });
+
   describe('registers', () => {
     it('number their bits by byte order, and keep the other bits', async () => {
       const { features, port } = featuresOf(

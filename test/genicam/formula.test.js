@@ -27,6 +27,21 @@ describe('formulas', () => {
       '0x1E+1': 31,
     }));
 
+  it('keep the sign of a fraction', () => check(float, { 'FRAC(2.25)': 0.25, 'frac(-1.5)': -0.5 }));
+
+  it("can ask for a node's access mode and visibility", async () => {
+    const read = (attribute, tags) =>
+      featuresOf(
+        `<Integer Name="N">${tags}<Value>77</Value></Integer><Integer Name="No"><Value>0</Value></Integer>` +
+          formula('F', `V.${attribute}`, { [`V.${attribute}`]: 'N' }),
+      ).features.get('F');
+    assert.equal(await read('AccessMode', ''), 4);
+    assert.equal(await read('AccessMode', '<ImposedAccessMode>RO</ImposedAccessMode>'), 3);
+    assert.equal(await read('AccessMode', '<pIsAvailable>No</pIsAvailable>'), 1);
+    assert.equal(await read('Visibility', '<Visibility>Guru</Visibility>'), 2);
+    await assert.rejects(read('CachingMode', ''), { code: 'GIGE_UNSUPPORTED' });
+  });
+
   it('are exact in 64 bits', () =>
     check(integer, {
       '9007199254740992 + 1': '9007199254740993',

@@ -7,8 +7,9 @@ import { columns, counted, wrap } from '../terminal';
 
 const WIDEST_CELL = 36;
 
-function rangeOf({ min, max, increment, choices }: FeatureDescription): string {
-  if (choices) return choices.join(', ');
+function rangeOf({ min, max, increment, choices, validValues }: FeatureDescription): string {
+  const listed = choices ?? validValues;
+  if (listed) return listed.join(', ');
   if (min === undefined && max === undefined) return '';
   const step = increment === undefined || Number(increment) === 1 ? '' : ` in steps of ${increment}`;
   return `${min ?? ''} to ${max ?? ''}${step}`;
