@@ -94,13 +94,19 @@ export async function describeFeatures(
   }
   await withSelection(features, async (selection) => {
     for (const key of names?.filter((name) => !isCategory(name)) ?? []) {
-      const { name, choices } = await targetOf(features, key);
+      const target = await targetOf(features, key);
+      const { name, choices } = target;
       let description = outlined(features, name);
       if (values) {
         description = await selection
           .select(choices)
           .then(async () => withValue(features, await features.info(name)))
           .catch((error: unknown) => failed({ ...features.outline(name), access: 'NA' }, error));
+      }
+      if (target.restate) {
+        const { value } = description;
+        description = target.restate(description);
+        if (value !== undefined) description.value = await target.fromCamera(value);
       }
       found.set(key, key === name ? description : { ...description, key });
     }

@@ -60,8 +60,7 @@ class Exporter {
       await this.selection.select(choices);
     } catch (error) {
       // Files list choices that the camera does not have. Any other failure would leave the recipe short.
-      const isDenied = hasCode(error, 'GIGE_REFUSED') && error.status === Status.AccessDenied;
-      if (isDenied) {
+      if (hasCode(error, 'GIGE_REFUSED') && (await this.isShutOut(error, choices))) {
         const message = `${error.message} An export moves selectors, which takes control of the camera.`;
         throw new GigeError(error.code, message, { status: error.status });
       }
@@ -79,6 +78,19 @@ class Exporter {
     const values = await this.valuesOf(selector);
     if (!values) return this.walk(names, inner, choices);
     for (const value of values) await this.walk(names, inner, [...choices, { selector, value }]);
+  }
+
+  /** Not every camera says "access denied" to a stranger, but each then refuses even the present choice. */
+  private async isShutOut(refusal: GigeError, choices: Choice[]): Promise<boolean> {
+    if (refusal.status === Status.AccessDenied) return true;
+    const selector = choices.at(-1)?.selector;
+    if (selector === undefined || !isBlocked(refusal)) return false;
+    const present = await tolerating(this.features.get(selector));
+    if (present === undefined) return false;
+    return this.features.set(selector, present).then(
+      () => false,
+      (error: unknown) => hasCode(error, 'GIGE_REFUSED'),
+    );
   }
 
   /** Undefined for a selector that cannot be moved. */

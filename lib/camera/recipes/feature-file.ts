@@ -13,10 +13,10 @@ interface Line {
   context: ReadonlyMap<string, string>;
 }
 
-const SELECTOR = /(Selector|Index)$/;
+const SELECTOR = /(Selector|Select|Index|Idx)$/i;
 const MAX_SELECTORS = 100;
 const MAX_LINES = 50_000;
-const LINE = /^([A-Za-z_][\w.]*(?:\[[^\]]*\])*)(?:[\t ]*=[\t ]*|[\t ]+|$)(?:\{(\w+=[^}]*)\}[\t ]*)?(.*)$/;
+const LINE = /^([A-Za-z_][\w.]*(?:\[[^\]]*\])*)(?:[\t ]*=[\t ]*|[\t ]+|$)((?:\{\w+=[^}]*\}[\t ]*)*)(.*)$/;
 
 /** A spreadsheet wraps a cell in quotes. */
 const unquoted = (text: string): string =>
@@ -25,22 +25,26 @@ const unquoted = (text: string): string =>
 function readLines(text: string): Line[] {
   const lines: Line[] = [];
   let context = new Map<string, string>();
+  const spellings = new Map<string, string>();
   const raws = text.split(/\r\n|\r|\n/);
   if (raws.length > MAX_LINES)
     throw new GigeError('GIGE_LIMIT', `the recipe has more than the limit of ${MAX_LINES} lines.`);
   for (const [index, raw] of raws.entries()) {
     const line = raw.trim().replace(/^"([^"]*)"/, '$1');
     if (!line || /^(#|\/\/)/.test(line)) continue;
-    const [, name, braces, rest = ''] = LINE.exec(line) ?? [];
+    const [, typed, braces, rest = ''] = LINE.exec(line) ?? [];
     // Only a tab marks a value as empty, as an unset DeviceUserID is.
-    if (!name || (!rest && !raw.trimStart().includes('\t')) || rest.includes('\t')) {
+    if (!typed || (!rest && !raw.trimStart().includes('\t')) || rest.includes('\t')) {
       throw new GigeError(
         'GIGE_BAD_RECIPE',
         `line ${index + 1} of the recipe, ${show(raw.trim())}, is neither JSON nor a feature name, a tab and a value.`,
       );
     }
+    // Names may be typed in any letter case, and a selector must be known again in each.
+    const name = SELECTOR.test(typed) ? (spellings.get(typed.toLowerCase()) ?? typed) : typed;
+    spellings.set(typed.toLowerCase(), name);
     const value = unquoted(rest);
-    const braced = [...(braces ?? '').matchAll(/\b(\w+)=([^\s,]+)/g)].map(([, a, b]): [string, string] => [
+    const braced = [...(braces ?? '').matchAll(/\b(\w+)=([^\s,}]+)/g)].map(([, a, b]): [string, string] => [
       a!,
       b!,
     ]);

@@ -80,5 +80,15 @@ export async function dividedRate(features: FeatureMap): Promise<Variant | undef
     name: divider.name,
     toCamera: () => Promise.reject(new GigeError('GIGE_NOT_WRITABLE', 'ResultingFrameRate is read-only.')),
     fromCamera: (value) => divider.fromCamera(value, 1),
+    restate: ({ name, visibility, selectors, access, error }) => ({
+      name,
+      type: 'float',
+      displayName: 'ResultingFrameRate',
+      visibility,
+      unit: 'Hz',
+      selectors,
+      ...(access && { access: access === 'RW' ? 'RO' : access }),
+      ...(error && { error }),
+    }),
   };
 }

@@ -24,7 +24,11 @@ export function parseKey(key: string): Key {
     return second === undefined ? { value: first } : { selector: first, value: second };
   });
   if (match && qualifiers.every(({ value }) => value)) return { name: match[1]!, qualifiers };
-  throw new GigeError('GIGE_BAD_RECIPE', `${show(key)} is not a feature name such as Width or Gain[Red].`);
+  const hint = /^\w+( \w+)+$/.test(key.slice(0, MAX_KEY_LENGTH)) ? ' A name has no spaces.' : '';
+  throw new GigeError(
+    'GIGE_BAD_RECIPE',
+    `${show(key)} is not a feature name such as Width or Gain[Red].${hint}`,
+  );
 }
 
 export function formatKey({ name, qualifiers }: Key): string {

@@ -12,14 +12,29 @@ export const MAX_RECIPE_BYTES = 4 * 1024 * 1024;
 
 const bad = (message: string): GigeError => new GigeError('GIGE_BAD_RECIPE', message);
 
-function decode(bytes: Uint8Array): string {
+/** Beyond ASCII, only what numbers and units need: the no-break space, ° and µ. */
+const DEPENDS_ON_CODE_PAGE = /[^\t -~\u00a0°µ]/;
+
+function fromBytes(bytes: Uint8Array): unknown {
   const encoding = unicodeEncodingOf(bytes);
+  let text: string;
   try {
-    return new TextDecoder(encoding, { fatal: encoding === 'utf-8' }).decode(bytes);
+    text = new TextDecoder(encoding, { fatal: encoding === 'utf-8' }).decode(bytes);
   } catch {
-    // What Windows tools save as "ANSI". Outside comments, only the µ of a unit depends on it.
-    return new TextDecoder('windows-1252').decode(bytes);
+    return fromCodePage(bytes);
   }
+  return fromText(text);
+}
+
+/** What Windows tools save as "ANSI". The file does not say which code page that was. */
+function fromCodePage(bytes: Uint8Array): unknown {
+  const recipe = fromText(new TextDecoder('windows-1252').decode(bytes));
+  for (const [key, value] of Object.entries(isRecord(recipe) ? recipe : {})) {
+    if (DEPENDS_ON_CODE_PAGE.test(typeof value === 'string' ? key + value : key)) {
+      throw bad(`${show(key)} has letters in an unknown code page. Save the recipe as UTF-8.`);
+    }
+  }
+  return recipe;
 }
 
 /** UTF-16 that a `file in` node has read as UTF-8: the mark is lost, and every other character is a NUL. */
@@ -52,7 +67,9 @@ function parseJson(text: string): unknown {
       ? `${comma} is ambiguous. Use a point for decimals, and no separator between thousands`
       : /[“”‘’]|'\s*:/.test(strict)
         ? 'names and text need straight double quotes'
-        : messageOf(error).replace(/ in JSON at .*/, '');
+        : messageOf(error)
+            .replace(/ in JSON at .*| is not valid JSON$/, '')
+            .replace(/\s+/g, ' ');
     throw bad(`the recipe is not valid JSON${line}: ${cause}.`);
   }
   if (repeated && isRecord(parsed) && Object.values(parsed).every((value) => typeof value !== 'object')) {
@@ -76,7 +93,7 @@ export function parseRecipe(input: unknown): Recipe {
     if (input.length > MAX_RECIPE_BYTES) {
       throw new GigeError('GIGE_LIMIT', `the recipe is larger than the limit of ${MAX_RECIPE_BYTES} bytes.`);
     }
-    recipe = fromText(typeof input === 'string' ? input : decode(input));
+    recipe = typeof input === 'string' ? fromText(input) : fromBytes(input);
   }
   if (!isRecord(recipe)) {
     throw bad(

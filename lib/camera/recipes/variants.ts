@@ -3,6 +3,7 @@ import { GigeError } from '../../common/errors';
 import { show } from '../../common/values';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { convertUnit, numberFrom } from '../../genicam/typed-value';
+import type { FeatureDescription } from './describe';
 import { dividedRate, dividerVariant } from './jai-frame-rate';
 import type { Recipe } from './keys';
 
@@ -12,6 +13,8 @@ export interface Variant {
   toCamera(value: unknown): Promise<FeatureValue>;
   /** `asked` is what the caller wrote, so that the answer can be in the same terms. */
   fromCamera(value: FeatureValue, asked?: unknown): Promise<FeatureValue>;
+  /** Restates the feature's description, value aside, in the terms of the name that was asked for. */
+  restate?(description: FeatureDescription): FeatureDescription;
 }
 
 interface Standard {
@@ -74,6 +77,15 @@ function scaled(features: FeatureMap, standard: string, unit: string, name: stri
       return Number(min) + Math.round((exact - Number(min)) / Number(increment)) * Number(increment);
     },
     fromCamera: (value) => Promise.resolve(convertUnit(Number(value), own, unit)!),
+    restate(description) {
+      const convert = (value: number | string): number => convertUnit(Number(value), own, unit)!;
+      const restated = { ...description, unit };
+      for (const key of ['min', 'max', 'increment'] as const) {
+        if (description[key] !== undefined) restated[key] = convert(description[key]);
+      }
+      if (description.validValues) restated.validValues = description.validValues.map(convert);
+      return restated;
+    },
   };
 }
 

@@ -54,12 +54,26 @@ describe('parseRecipe', () => {
     });
   });
 
+  it('follows a selector in any letter case, and in braces of its own', () => {
+    assert.deepEqual(parseRecipe(feature('tapselector\tA', 'Gain\t1', 'TapSelector\tB', 'Gain\t2')), {
+      tapselector: 'B',
+      'Gain[tapselector=A]': '1',
+      'Gain[tapselector=B]': '2',
+    });
+    assert.deepEqual(parseRecipe(feature('LUTValue\t{LUTSelector=Red}\t{LUTIndex=3}\t9')), {
+      'LUTValue[LUTSelector=Red,LUTIndex=3]': '9',
+    });
+  });
+
   it('refuses what it cannot be sure of, with the cause', () => {
     for (const [input, message] of [
       ['{\n"ExposureTime": 1,500}', /1,500 is ambiguous/],
       ['{"Gain": 1, "Gain": 2}', /"Gain" twice/],
       ['{“Width”: 8}', /straight double quotes/],
       ['{"Width": 8', /not valid JSON/],
+      [Buffer.from('DeviceUserID\t\xcb\xe8\xed\xe8\xff', 'latin1'), /code page. Save the recipe as UTF-8/],
+      ['{\n"Gain": NaN,\n"Width": 8\n}', /^the recipe is not valid JSON: .*NaN.*$/],
+      [{ 'Exposure Time': 1 }, /no spaces/],
       ['[1]', /not an array/],
       ['<Settings/>', /is XML/],
       ['Width\t8\nHeight', /line 2/],

@@ -203,10 +203,12 @@ describe('Settings', () => {
   });
 
   it('does not export a short recipe when it may not move a selector', async () => {
-    port.beforeWrite = () => {
-      throw refusal(0x8006);
-    };
-    await assert.rejects(settings.export(), { message: /takes control of the camera/ });
+    for (const status of [0x8006, 0x8004, 0x8fff]) {
+      port.beforeWrite = () => {
+        throw refusal(status);
+      };
+      await assert.rejects(settings.export(), { message: /takes control of the camera/ });
+    }
   });
 
   describe('describe', () => {
@@ -253,6 +255,16 @@ describe('Settings', () => {
         ExposureTime: 4000,
         Gain: 6,
       });
+    });
+
+    it('are described in the unit in which they are read', async () => {
+      settings = settingsOf(
+        number('ExposureTimeRaw', 0, '<Unit>ms</Unit><Min>0</Min><Max>50</Max><Inc>2</Inc>'),
+      );
+      await settings.write({ ExposureTime: 4000 });
+      const { features } = await settings.describe({ names: ['ExposureTime'] });
+      const { value, unit, max, increment } = features.ExposureTime;
+      assert.deepEqual([value, unit, max, increment], [4000, 'us', 50_000, 2000]);
     });
 
     it('never pass a raw value off as dB or µs', async () => {

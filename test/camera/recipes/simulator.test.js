@@ -24,6 +24,9 @@ describe('recipes on a connected camera', () => {
         AcquisitionFrameRate: 'fps1_4',
       });
       assert.deepEqual(await camera.read(['ResultingFrameRate']), { ResultingFrameRate: 22.625 });
+      const { features } = await camera.describe({ names: ['ResultingFrameRate'] });
+      const { value, unit, type, access } = features.ResultingFrameRate;
+      assert.deepEqual([value, unit, type, access], [22.625, 'Hz', 'float', 'RO']);
       await assert.rejects(camera.write({ AcquisitionFrameRate: 200 }), {
         message: /rates of 90\.5, 45\.3, 22\.6, 11\.3 Hz/,
       });
