@@ -6,6 +6,7 @@ import { BAD_PLAN, badPlan, fieldsOf, fromJson, microseconds } from './plan-inpu
 const LINE_KEYS = ['line', 'output', 'name'];
 const LEVEL_KEYS = ['level', 'value', 'state'];
 const WIDTH_KEYS = ['width', 'duration'];
+const TIME = /^[\d.,]+\s*[nuµμm]?s$/i;
 const LONGEST_PULSE_US = 3600e6;
 
 export type Levels = Record<string, boolean>;
@@ -51,7 +52,7 @@ export function parseLevels(input: unknown, line?: string): Levels {
 function pulseFields(value: unknown, hasLine: boolean): Record<string, unknown> {
   if (!isRecord(value)) {
     if (typeof value !== 'string') return {};
-    if (/^[\d.,]+\s*[nuµμm]?s$/i.test(value)) return { width: value };
+    if (TIME.test(value)) return { width: value };
     // With a line chosen in the node, any other text is only the cue, such as an inspection's verdict.
     const isLine = /^(soft|optOut|pulse|Line|Out|UserOutput)\d+$/i.test(value);
     return value && (isLine || !hasLine) ? { line: value } : {};
@@ -100,8 +101,10 @@ export const GPIO_ACTIONS = ['configure', 'set', 'pulse', 'read'] as const;
 export function actionSuggestedBy(payload: unknown): (typeof GPIO_ACTIONS)[number] {
   const value = fromJson('the payload', payload);
   if (typeof value === 'boolean' || Array.isArray(value)) return 'set';
-  const keys = isRecord(value) ? Object.keys(value) : [];
+  const fields = isRecord(value) ? value : {};
+  const keys = Object.keys(fields);
   if (keys.length === 0) return 'read';
+  if (Object.values(fields).some((field) => typeof field === 'string' && TIME.test(field))) return 'pulse';
   if (keys.some((key) => WIDTH_KEYS.includes(key))) return 'pulse';
   return keys.some((key) => /^(clock|pulses?|routes?|levels)$/i.test(key)) ? 'configure' : 'set';
 }

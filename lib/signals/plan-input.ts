@@ -12,12 +12,14 @@ export function badPlan(message: string): GigeError {
   return new GigeError(BAD_PLAN, message);
 }
 
-function decode(bytes: Uint8Array): string {
+function decode(what: string, bytes: Uint8Array): string {
   try {
     return new TextDecoder(unicodeEncodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    // The one letter beyond ASCII in a plan is the micro sign, which Windows editors save as one byte.
-    return new TextDecoder('latin1').decode(bytes);
+    // Windows editors save the micro sign as one byte. Other letters, as in a step's name, depend on the code page.
+    const text = new TextDecoder('latin1').decode(bytes);
+    if (!/[^\s -~]/.test(text.replaceAll(/(?<=[\d.]\s*)µ(?=s)/g, ''))) return text;
+    throw badPlan(`${what} is in an unknown encoding. Save the file as UTF-8.`);
   }
 }
 
@@ -25,7 +27,7 @@ function decode(bytes: Uint8Array): string {
 export function fromJson(what: string, input: unknown): unknown {
   if (typeof input !== 'string' && !(input instanceof Uint8Array)) return input;
   if (input.length > LONGEST_TEXT) throw badPlan(`${what} is longer than ${LONGEST_TEXT} characters.`);
-  const text = (typeof input === 'string' ? input : decode(input)).replaceAll('\u00a0', ' ').trim();
+  const text = (typeof input === 'string' ? input : decode(what, input)).replaceAll('\u00a0', ' ').trim();
   if (!/^[{[]/.test(text)) return text;
   try {
     return JSON.parse(text);

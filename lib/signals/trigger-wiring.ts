@@ -35,6 +35,8 @@ export interface TriggerSituation {
   former?: Pulse;
   /** Trigger 0 takes a source that is no input of the switch. */
   isNative?: boolean;
+  /** The source that the plan names for the readout, which a software trigger must leave to it. */
+  reserved?: string;
 }
 
 export function needsGenerator({ mode, exposure, delay, rate }: TriggerPlan): boolean {
@@ -44,7 +46,12 @@ export function needsGenerator({ mode, exposure, delay, rate }: TriggerPlan): bo
 function pulseFor({ mode, exposure, delay = 0, rate }: TriggerPlan, falling: boolean): PulsePlan {
   const period = rate === undefined ? undefined : 1e6 / rate;
   const { shortestUs, shareOfDelay, shareOfPeriod } = EDGE_PULSE;
-  let width = period ? period * shareOfPeriod : Math.max(shortestUs, delay * shareOfDelay);
+  if (period && delay >= period) {
+    throw badPlan(
+      `a delay of ${formatMicroseconds(delay)} does not fit between triggers that are ${formatMicroseconds(period)} apart.`,
+    );
+  }
+  let width = period ? (period - delay) * shareOfPeriod : Math.max(shortestUs, delay * shareOfDelay);
   if (mode === 'pulse-width') {
     if (exposure === undefined) throw badPlan('in pulse-width mode a delay or a rate needs an exposure too.');
     if (exposure < PULSE_WIDTH_US.min || exposure > PULSE_WIDTH_US.max) {
@@ -79,12 +86,13 @@ function generatorFor(plan: TriggerPlan, { present, taken, former }: TriggerSitu
   );
 }
 
-function softFor(trigger: Output, { present }: TriggerSituation, gpio: GpioPlan): SoftTrigger {
+function softFor(trigger: Output, { present, reserved }: TriggerSituation, gpio: GpioPlan): SoftTrigger {
   const path = softPathTo(present, trigger);
   const own: Output[] = [trigger, ...(path?.through ?? [])];
   const usual = trigger === 'trigger0' ? 'soft0' : 'soft1';
   const isFree = (line: SoftTrigger): boolean =>
     outputsFedBy(gpio, line).length === 0 &&
+    line !== reserved &&
     ((line === usual && line === path?.line) ||
       outputsFedBy(present, line).every((output) => own.includes(output)));
   const line = ([usual, ...SOFT_TRIGGERS] as const).find(isFree);
@@ -162,7 +170,8 @@ function releaseFormer(
 
 export function wireTrigger(plan: TriggerPlan, situation: TriggerSituation): TriggerWiring {
   const wiring: TriggerWiring = { gpio: emptyPlan(), unclaimed: [] };
-  if (plan.mode !== 'continuous' && !situation.isNative) wireExposure(plan, situation, wiring);
+  if (plan.mode !== 'continuous' && !situation.isNative)
+    wireExposure(plan, { ...situation, reserved: plan.readout?.name.toLowerCase() }, wiring);
   if (plan.mode === 'delayed-readout') {
     if (!plan.readout) wiring.unclaimed.push('trigger1');
     const readout = plan.readout ?? sourceOf(situation.present.routes.trigger1) ?? SOFTWARE;

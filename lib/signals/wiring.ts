@@ -105,6 +105,10 @@ function warningsAbout(wiring: Wiring, pulse: Pulse): string[] {
     warnings.push(`${pulse} waits for a ${generator.clear} edge, but no input is routed to it.`);
   }
   const asked = wiring.asked[pulse];
+  const repeats = generator.clear === 'free' || generator.repeat !== 1;
+  if (fed && repeats && asked && asked.period === undefined && asked.delay === 0) {
+    warnings.push(`${pulse} repeats with a gap of one tick, so it is nearly always high. Give it a period.`);
+  }
   const got = timesOf(generator, wiring.clock);
   for (const [field, time] of entriesOf(asked ?? {})) {
     if (relativeError({ ...got, [field]: time }, got) <= NOTABLE_ERROR) continue;

@@ -1,7 +1,12 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { parseGpioPlan } = require('../../dist/lib/signals/gpio-plan');
-const { parseFireRequest, parseLevels, parsePulseRequest } = require('../../dist/lib/signals/line-requests');
+const {
+  actionSuggestedBy,
+  parseFireRequest,
+  parseLevels,
+  parsePulseRequest,
+} = require('../../dist/lib/signals/line-requests');
 const { parseTriggerPlan } = require('../../dist/lib/signals/trigger-plan');
 
 function refuses(parse, cases) {
@@ -49,6 +54,12 @@ describe('trigger plans', () => {
     const source = { name: 'optIn1', falling: true };
     assert.deepEqual(parseTriggerPlan({ source: '!optIn1' }), { mode: 'edge', source });
     assert.deepEqual(parseTriggerPlan('{"source": "optIn1", "edge": "falling"}'), { mode: 'edge', source });
+  });
+
+  it("does not guess the code page of a step's name", () => {
+    const text = '{"steps": [{"name": "größe", "exposure": "500µs"}]}';
+    assert.equal(parseTriggerPlan(Buffer.from(text)).steps[0].name, 'größe');
+    refuses(parseTriggerPlan, [[Buffer.from(text, 'latin1'), /Save the file as UTF-8/]]);
   });
 
   it('reads rates and steps', () => {
@@ -128,6 +139,11 @@ describe('payloads of set, pulse and fire', () => {
       [{ line: 'soft0', widht: 5 }, /Did you mean width\?/],
       [{ line: 'soft0', width: 0 }, /more than zero/],
     ]);
+  });
+
+  it('tells the action from the payload', () => {
+    const payloads = [{ optOut1: '20ms' }, { optOut1: 'high' }, { routes: {} }, 1734567890];
+    assert.deepEqual(payloads.map(actionSuggestedBy), ['pulse', 'set', 'configure', 'read']);
   });
 
   it('fires an exposure for any payload but a request for the readout', () => {

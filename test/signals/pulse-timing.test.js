@@ -122,6 +122,15 @@ describe('pulses in time', () => {
     assert.equal(reportOf(fine).timing.pulse0.delayUs, 2.5);
   });
 
+  it('warns of a repeating pulse that has no period', () => {
+    const warnings = (pulse, routes) =>
+      reportOf(applied(pulse0(pulse, { routes: { optOut1: 'pulse0', ...routes } }))).warnings.join();
+    assert.match(warnings({ width: '1ms' }), /nearly always high/);
+    assert.match(warnings({ width: '1ms', repeat: 4 }, { pulse0: 'soft0' }), /nearly always high/);
+    assert.equal(warnings({ width: '1ms' }, { pulse0: 'soft0' }), '');
+    assert.equal(warnings({ width: '1ms', period: '5ms' }), '');
+  });
+
   it('leaves the clock alone while it serves', () => {
     const first = applied(
       pulse0({ width: '1ms', period: '10ms' }, { clock: { source: '25MHz', divide: 25 } }),

@@ -13,6 +13,8 @@ export interface FrameLabels {
   steps: StepLabel[];
   /** Differs each time that the camera's sequence was rewound to its first step. */
   run: string;
+  /** It was rewound while the stream ran, so frame ids go on. */
+  midStream?: boolean;
 }
 
 /** 16-bit block ids run from 1 to this. */
@@ -29,6 +31,8 @@ export class FrameLabeller {
   private labels?: FrameLabels;
   private lastId = 0n;
   private lastIndex?: number;
+  /** The camera has been seen to count from 1 again. */
+  private restartsIds = false;
 
   use(labels: FrameLabels | undefined): void {
     if (labels?.run !== this.labels?.run) this.lastIndex = undefined;
@@ -39,6 +43,7 @@ export class FrameLabeller {
   label(frame: Region & { id: bigint }): Record<string, unknown> {
     const steps = this.labels?.steps ?? [];
     const counted = steps.length > 0 ? this.count(frame.id, steps.length) : 0;
+    this.restartsIds ||= frame.id <= this.lastId && distance(this.lastId, frame.id) > LAST_SHORT_ID / 2n;
     this.lastId = frame.id;
     if (steps.length === 0) return {};
 
@@ -54,7 +59,8 @@ export class FrameLabeller {
     const since = distance(this.lastId, id);
     if (this.lastIndex !== undefined) return Number((BigInt(this.lastIndex) + since) % BigInt(steps));
     // Most cameras count from 1 again when the stream opens, and some count on.
-    const lost = (id < since ? id : since) - 1n;
+    const isAfresh = id < since || (this.restartsIds && !this.labels?.midStream);
+    const lost = (isAfresh ? id : since) - 1n;
     return lost >= 0n && lost <= MOST_LOST_AT_START ? Number(lost) % steps : 0;
   }
 }

@@ -7,6 +7,7 @@ import { MAX_STEPS } from '../../signals/trigger-plan';
 import type { Region, SequenceStep, TriggerPlan } from '../../signals/trigger-plan';
 import { LINE_US } from '../../signals/trigger-wiring';
 import type { Recipe } from '../recipes';
+import { tolerating } from '../recipes/selection';
 import type { FrameLabels, StepLabel } from './frame-labels';
 import type { NamedFeatures } from './named-features';
 import type { ProfileContext } from './types';
@@ -42,6 +43,15 @@ export function shutterLines(what: string, microseconds: number): number {
   );
 }
 
+/** The lines of one frame in the present scan, which the camera gives as the limit of its shutter. */
+export async function linesOfScan({ features }: ProfileContext): Promise<number> {
+  const name = ['JAIExposureTimeRaw', 'ExposureTimeRaw'].find((each) => features.has(each));
+  const max = name === undefined ? undefined : (await tolerating(features.info(name)))?.max;
+  return typeof max === 'number' && max >= SHUTTER_LINES.min
+    ? Math.min(max, SHUTTER_LINES.max)
+    : SHUTTER_LINES.max;
+}
+
 export class JaiSequence {
   names: (string | undefined)[] = [];
   private current?: FrameLabels;
@@ -74,12 +84,14 @@ export class JaiSequence {
 
   async readSteps(): Promise<StepLabel[]> {
     const count = Math.min((await this.named.number('SequenceEndingPosition')) ?? 0, MAX_STEPS);
+    const longest = await linesOfScan(this.context);
     const steps: StepLabel[] = [];
     for (let index = 0; index < count; index++) {
       const values = await this.named.readAll(STEP_FIELDS.map((field) => keyOf(field, index)));
       const { lines, ...rest } = recordOf(STEP_FIELDS, (field) => Number(values[keyOf(field, index)] ?? 0));
       const name = this.names[index];
-      steps.push({ ...(name !== undefined && { name }), exposureUs: linesToMicroseconds(lines), ...rest });
+      const exposureUs = linesToMicroseconds(Math.min(lines, longest));
+      steps.push({ ...(name !== undefined && { name }), exposureUs, ...rest });
     }
     return steps;
   }
@@ -90,7 +102,9 @@ export class JaiSequence {
     const isUnderWay = !starting && this.current?.steps.length === steps.length;
     const reset = isUnderWay ? undefined : await this.named.find('SequenceResetCommand');
     if (reset) await this.context.features.execute(reset);
-    this.current = { steps, run: isUnderWay ? this.current!.run : randomUUID() };
+    this.current = isUnderWay
+      ? { ...this.current!, steps }
+      : { steps, run: randomUUID(), midStream: !starting };
     return this.current;
   }
 

@@ -1,5 +1,6 @@
 // Trigger plans on a CM-030GE or CB-030GE, with either generation of JAI's description.
-import { PULSES } from '../../signals/cross-point';
+import { formatMicroseconds } from '../../common/duration';
+import { PULSES, SOFT_TRIGGERS } from '../../signals/cross-point';
 import type { Pulse } from '../../signals/cross-point';
 import { formatRoute } from '../../signals/gpio-plan';
 import { badPlan, isOneOf } from '../../signals/plan-input';
@@ -14,7 +15,7 @@ import { actionRecipe } from './action-keys';
 import { claim } from './claims';
 import { claimWiring } from './jai-gpio';
 import type { JaiModule } from './jai-module';
-import { JaiSequence, linesToMicroseconds, shutterLines } from './jai-sequence';
+import { JaiSequence, linesOfScan, linesToMicroseconds, shutterLines } from './jai-sequence';
 import { keptFeatures, unsupported } from './named-features';
 import type { NamedFeatures, SavedFeatures } from './named-features';
 import type { Changed, Claims, Kept, ProfileContext } from './types';
@@ -31,6 +32,8 @@ export const NATIVE_SOURCE = 'TriggerSource[FrameStart]';
 const ACTIVATION = 'TriggerActivation[FrameStart]';
 /** 511 lines. */
 export const FULL_FRAME_US = 11_037.6;
+/** A triggered frame takes this much longer: 514 lines are the manual's 90 frames a second. */
+const TRIGGERED_EXTRA_LINES = 3;
 
 /** What the journal must remember beyond the camera's own state. */
 export interface TriggerMemory {
@@ -188,7 +191,9 @@ export class JaiTrigger {
   }
 
   /** What the plan really became. */
-  private async report({ mode, source }: TriggerPlan, native?: string): Promise<object> {
+  private async report(plan: TriggerPlan, native?: string): Promise<object> {
+    const { mode, source } = plan;
+    const scanLines = await linesOfScan(this.context);
     const wiring = await this.module.present();
     const { timing, warnings } = reportOf(wiring);
     const { trigger0, trigger1 } = wiring.routes;
@@ -210,17 +215,29 @@ export class JaiTrigger {
       Object.assign(report, { generator: pulse, delayUs: times.delayUs, tickUs: timing.tickUs });
       if (wiring.pulses[pulse].clear === 'free') report.rateHz = times.rateHz;
       if (mode === 'pulse-width') report.exposureUs = times.widthUs;
-      const isFullFrame =
-        (await this.named.read('PartialScan')) === 'FullFrame' &&
-        (await this.named.read('BinningVertical')) !== 2;
-      if (report.rateHz && isFullFrame && times.periodUs < FULL_FRAME_US) {
+      const frameUs = linesToMicroseconds(scanLines + TRIGGERED_EXTRA_LINES);
+      if (report.rateHz && times.periodUs < frameUs) {
         warnings.push(
-          'a full frame takes 11.04 ms to read out, so the camera will miss triggers. Use a partial scan.',
+          `a triggered frame takes ${formatMicroseconds(frameUs)} in this scan, so the camera will miss triggers. ` +
+            'Lower the rate, or use a smaller partial scan.',
         );
       }
     }
+    if (mode === 'pulse-width' && isOneOf(SOFT_TRIGGERS, trigger0?.source)) {
+      warnings.push(
+        `the exposure lasts as long as the host holds ${trigger0.source}, which varies. ` +
+          'Give an exposure to have a generator time it.',
+      );
+    }
+    const longestUs = linesToMicroseconds(scanLines);
     if (mode === 'sequence') report.steps = await this.sequence.readSteps();
-    else if (mode !== 'pulse-width') report.exposureUs = await this.exposure();
+    else if (mode !== 'pulse-width') report.exposureUs = Math.min(await this.exposure(), longestUs);
+    const asked = (plan.steps ?? [plan]).map(({ exposure = plan.exposure }) => exposure ?? 0);
+    if (mode !== 'pulse-width' && Math.round(Math.max(...asked) / LINE_US) > scanLines) {
+      warnings.push(
+        `this scan exposes for ${formatMicroseconds(longestUs)} at most. The mode pulse-width has no such limit.`,
+      );
+    }
     if (mode === 'delayed-readout' && trigger1) report.readout = formatRoute(trigger1);
     return { ...report, warnings };
   }

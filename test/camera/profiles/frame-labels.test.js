@@ -36,6 +36,16 @@ describe('frame labels', () => {
     assert.deepEqual(stepsOf(labeller, [1]), [1]);
   });
 
+  it('counts a lost first frame after a short stream, once ids were seen to begin afresh', () => {
+    const region = { width: 8, height: 2, offsetX: 0, offsetY: 0 };
+    const labeller = new FrameLabeller();
+    const first = (run, id, midStream) => {
+      labeller.use({ run, midStream, steps: Array(4).fill({ ...region, exposureUs: 100, gain: 0 }) });
+      return labeller.label({ ...region, id }).step;
+    };
+    assert.deepEqual([first('a', 1n), first('b', 1n), first('c', 2n), first('d', 3n, true)], [1, 1, 2, 1]);
+  });
+
   it("believes the frame's region over the count", () => {
     labeller.use(sequence([656, 656, 320], 'b'));
     assert.deepEqual([...stepsOf(labeller, [1], 320), ...stepsOf(labeller, [2, 3])], [3, 1, 2]);

@@ -80,6 +80,27 @@ describeEachJai('triggers of a JAI camera', (rig, generation) => {
     assert.match((await rig.camera.configureTrigger({ rate: 120 })).warnings[0], /will miss triggers/);
   });
 
+  it('reports the exposure and the rate that a partial scan allows', async () => {
+    const { camera } = rig;
+    assert.match((await camera.configureTrigger({ rate: 90.5 })).warnings[0], /will miss triggers/);
+    assert.deepEqual((await camera.configureTrigger({ rate: 90 })).warnings, []);
+    await camera.write({ PartialScan: 'Partial_1_8' });
+    try {
+      assert.deepEqual((await camera.configureTrigger({ rate: 350 })).warnings, []);
+      assert.match((await camera.configureTrigger({ rate: 400 })).warnings[0], /will miss triggers/);
+      await camera.configureTrigger({ source: 'software' });
+      const frames = await rig.stream();
+      for (const plan of [{ exposure: '8ms' }, { steps: [{ exposure: '8ms' }] }]) {
+        const report = await camera.configureTrigger({ source: 'software', ...plan });
+        assert.match(report.warnings[0], /exposes for 2\.765 ms at most/);
+        const { exposureNs } = await rig.recordOf(await rig.frameAfter(frames, () => camera.fire()));
+        assert.equal((report.steps?.[0] ?? report).exposureUs, exposureNs / 1000);
+      }
+    } finally {
+      await camera.write({ PartialScan: 'FullFrame' });
+    }
+  });
+
   it('names the step of each frame of a sequence, also after lost frames and a restart', async () => {
     const { camera, simulator } = rig;
     const steps = [
@@ -232,6 +253,22 @@ describe('triggers of a JAI camera, when things go wrong', () => {
     await untilStatistics(simulator, ({ acquiring }) => acquiring);
     const frame = await rig.frameAfter(frames, () => camera.fire());
     assert.deepEqual([frame.stepName, (await rig.recordOf(frame)).exposureNs], ['a', 216_000]);
+  });
+
+  it('takes a delay of most of the period, and no more', async () => {
+    assert.equal((await rig.camera.configureTrigger({ rate: 25, delay: '30ms' })).delayUs, 30_000);
+    await assert.rejects(rig.camera.configureTrigger({ rate: 25, delay: '40ms' }), /that are 40 ms apart/);
+  });
+
+  it('keeps a software trigger off the soft trigger that is named for the readout', async () => {
+    const { line, readout } = await rig.camera.configureTrigger({ source: 'software', readout: 'soft0' });
+    assert.deepEqual([line, readout], ['soft1', 'soft0']);
+  });
+
+  it('warns of a pulse-width exposure that the host would time', async () => {
+    const plan = { mode: 'pulse-width', source: 'soft0' };
+    assert.match((await rig.camera.configureTrigger(plan)).warnings[0], /as long as the host holds soft0/);
+    assert.deepEqual((await rig.camera.configureTrigger({ ...plan, exposure: '5ms' })).warnings, []);
   });
 
   it('names both owners of the trigger, and says when no generator is free', async () => {
