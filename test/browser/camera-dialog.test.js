@@ -47,7 +47,7 @@ describe('the camera dialog', () => {
   const expectRefusal = (editor) => assert.match(editor.errors.pop(), /status of 400/);
 
   it("sets features and the ROI before any deploy, and the camera's registers follow", async () => {
-    const simulator = await start();
+    const simulator = await start({ relocate: false });
     const editor = await editCamera(simulator);
     const { page } = editor;
     assert.equal((await simulator.statistics()).commands, 0, 'opening the dialog called the camera');
@@ -82,7 +82,7 @@ describe('the camera dialog', () => {
   });
 
   it('leaves a running camera alone, until asked to write', async () => {
-    const simulator = await start();
+    const simulator = await start({ relocate: false });
     const editor = await editCamera(simulator, { settings: '{"ExposureTimeAbs": 1000}' }, [
       { id: 'grab', type: 'gige-grab', camera: 'camera' },
     ]);

@@ -53,7 +53,7 @@ describe('simulator: control', () => {
   });
 
   it('survives any bytes, from its controller too', async () => {
-    const host = await connect({ generation: 'newer', control: false, xml: false });
+    const host = await connect({ generation: 'newer', relocate: false, control: false, xml: false });
     const { send, ask } = await host.raw();
     await ask(1, Command.WriteRegister, [Register.ControlPrivilege, Privilege.Control]);
     const codes = Object.values(Command).filter((code) => code !== Command.ForceIp);
