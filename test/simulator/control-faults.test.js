@@ -206,6 +206,8 @@ describe('simulator: faults of control', () => {
     const host = await connect({ xml: false, faults: { zippedXml: true } });
     for (const xml of ['truncated', 'garbage', 'deep', 'zipBomb']) {
       await host.simulator.setFaults({ xml });
+      // Zipping the bomb stalls the simulator, on a busy machine for longer than a command waits.
+      await host.simulator.readRegister(Register.FirstUrl);
       await assert.rejects(host.describe(), { code: /GIGE_BAD_DESCRIPTION|GIGE_LIMIT/ }, xml);
     }
     await host.simulator.setFaults({ xml: 'entities', zippedXml: false });
