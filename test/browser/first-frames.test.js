@@ -3,8 +3,10 @@ const assert = require('node:assert/strict');
 const { useEditor } = require('../support/browser');
 const { describeInNamespace } = require('../support/namespace');
 const { onTab } = require('../support/node-red');
+const { addCamera } = require('../support/remote-simulator');
 const { untilStatistics, useSimulators } = require('../support/simulator');
 const { until } = require('../support/until');
+const { clearNetwork } = require('../support/veth');
 
 const MARKUP = '<i id=evil>x';
 
@@ -48,6 +50,7 @@ describeInNamespace('from an empty flow to live frames', __filename, ['chromium'
   describe('on Node-RED 4', () => {
     const suite = useEditor();
     const start = useSimulators();
+    afterEach(clearNetwork);
 
     it('finds a camera by Scan, and lists it as in use afterwards', async () => {
       const simulator = await start({ port: 3956, serial: 'S123', userName: MARKUP });
@@ -67,6 +70,20 @@ describeInNamespace('from an empty flow to live frames', __filename, ['chromium'
       await page.click('#gige-camera-scan-button');
       await row.waitFor();
       assert.equal((await cells()).at(-1), 'in use');
+    });
+
+    it('moves a camera out of the wrong subnet, and connects to it', async () => {
+      const lost = await addCamera({ name: 'cam0', near: '10.1.0.1/24', far: '169.254.7.7/16' });
+      const { page } = await suite.edit(onTab([]));
+      await scanFromNewGrabNode(page);
+      await page.locator('.gige-pick', { hasText: 'wrong subnet' }).getByRole('button').click();
+      const proposed = await page.inputValue('.gige-new-ip');
+      assert.match(proposed, /^10\.1\.0\.\d+$/);
+      await page.click('.gige-fix button');
+      await page.locator('#gige-camera-scan [data-tone=good]', { hasText: proposed }).waitFor();
+      assert.ok(lost.host.ip('address show eth0').includes(`${proposed}/24`));
+      await page.click('#gige-camera-test-button');
+      await page.locator('#gige-camera-test', { hasText: `${lost.serial}, at ${proposed}` }).waitFor();
     });
   });
 

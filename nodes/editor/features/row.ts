@@ -117,7 +117,9 @@ export class FeatureRow {
 
     const facts = [
       feature.type,
-      access && t(`gige.features.access.${access}`),
+      access === 'RO' && lockedBy?.length === 0
+        ? t('gige.features.locked')
+        : access && t(`gige.features.access.${access}`),
       this.limits(detail),
       increment !== undefined &&
         increment !== 1 &&
