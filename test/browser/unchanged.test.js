@@ -71,6 +71,8 @@ async function openAndPressDone(flows) {
     faults.push('nodes are missing');
   for (const each of ours) {
     const name = `${each.type} ${each.name ?? ''}`;
+    // As for a user, the node's tab is in front: a dialog offers only the cameras of that tab.
+    if (each.z) RED.workspaces.show(each.z);
     const before = exported();
     RED.nodes.dirty(false);
     if (each._def.category === 'config') RED.editor.editConfig('', each.type, each.id);
