@@ -1,5 +1,6 @@
 // In a namespace, as the scan route broadcasts.
 const assert = require('node:assert/strict');
+const { EventEmitter } = require('node:events');
 const path = require('node:path');
 const { 'node-red': manifest } = require('../../package.json');
 const { useEditor } = require('../support/browser');
@@ -8,13 +9,17 @@ const { root } = require('../support/needs');
 const { onTab } = require('../support/node-red');
 const { startRecorded, untilStatistics } = require('../support/simulator');
 
-/** Each of these was read, and neither changes a camera nor opens what the caller names. All others need write. */
+/** Each of these was read, and neither changes a setting nor opens what the caller names. All others need write. */
 const READ_ROUTES = [
   'POST /gige/scan',
   'GET /gige/pictures/:source',
   'GET /gige/cameras/:source/state',
   'GET /gige/cameras/:source/tree',
   'POST /gige/cameras/:source/details',
+  'GET /gige/cameras/:source/gpio',
+  'POST /gige/demosaic/grey',
+  'POST /gige/inspect/measure',
+  'POST /gige/inspect/teach',
 ];
 
 const USERS = { admin: '*', reader: 'read', stranger: ['flows.read', 'flows.write'] };
@@ -34,6 +39,7 @@ function registeredRoutes() {
   );
   const nothing = () => undefined;
   const RED = {
+    events: new EventEmitter(),
     httpAdmin: server,
     httpNode: server,
     auth: { needsPermission: nothing },
