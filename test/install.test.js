@@ -70,7 +70,7 @@ describe('installing', function () {
           );
           assert.ok((await get('icons'))[manifest.name].includes('gige-grab.svg'));
           assert.match(
-            JSON.stringify(await get(`library/_examples_/flows/${manifest.name}`)),
+            JSON.stringify(await get(`library/examples/flows/${manifest.name}`)),
             /inspection-station/,
           );
           assert.equal((await red.request('GET', `resources/${manifest.name}/toolkit.js`)).status, 200);
