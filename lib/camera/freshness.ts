@@ -18,7 +18,7 @@ export interface Span {
 
 /** When the camera stamped a frame, or undefined if its stamp makes no sense on that clock. */
 export function whenStamped({ ticks, arrival }: Sighting, clock: ClockSample | undefined): Span | undefined {
-  if (!clock || !ticks) return undefined;
+  if (!clock?.ticksPerSecond || !ticks) return undefined;
   const sinceSample = (Number(ticks - clock.ticks) / clock.ticksPerSecond) * 1000;
   const slack = Math.abs(sinceSample) * DRIFT;
   const earliest = clock.earliest + sinceSample - slack;

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { MessageChannel } from 'node:worker_threads';
 import { fromErrorData } from '../common/errors';
 import type { GigeError } from '../common/errors';
+import { noteMovedIn } from '../common/scavenge';
 import { Thread } from '../common/thread';
 import type { Operations } from './control/operations';
 import type { CameraEvent, ControlApi, ControlData, ControlEvent, Opened } from './control/worker';
@@ -83,6 +84,7 @@ export class Link {
     ];
     port1.on('message', (message: StreamMessage) => {
       Atomics.sub(backlog, 0, kilobytesOf(message));
+      if (message.kind === 'frame') noteMovedIn(message.pixels.buffer);
       this.listener.onStream(message);
     });
     const workerData: ControlData = { line: { port: port2, backlog, counters: this.counters }, events };

@@ -11,6 +11,7 @@ import { countOf } from './stream/messages';
 import type { LossMessage } from './stream/messages';
 
 const MOST_WAITING = 10_000;
+const MOST_PASSED_OVER = 16;
 const DEFAULT_TIMEOUT_MS = 5000;
 /** All bursts wait in memory until they are complete. */
 const MOST_BURST_BYTES = 2 ** 30;
@@ -61,6 +62,8 @@ export class Snaps {
   private clockWasReset = false;
   /** Requests that timed out since the last frame: a gap that shows up later was theirs. */
   private timedOut = 0;
+  /** Frames since the last clock sample that were stamped before it. */
+  private passedOver = 0;
   private progressAt = 0;
   private timer?: NodeJS.Timeout;
 
@@ -154,10 +157,12 @@ export class Snaps {
     const [last, lastButOne] = this.before;
     if (!last || last.arrival < at) return false;
     const stamped = whenStamped(last, clock);
-    // Without a clock, one more frame is let pass, for the one that may have waited in the camera.
-    return clock && stamped
-      ? stamped.earliest >= Math.max(at, clock.earliest)
-      : lastButOne !== undefined && lastButOne.arrival >= at;
+    if (clock && stamped) return stamped.earliest >= Math.max(at, clock.earliest);
+    // A clock of unknown rate still tells before from after, unless the frames are stamped by another.
+    const isOlder = clock?.ticksPerSecond === 0 && last.ticks && last.ticks < clock.ticks;
+    if (isOlder && ++this.passedOver <= MOST_PASSED_OVER) return false;
+    // One more frame is let pass, for the one that may have waited in the camera.
+    return lastButOne !== undefined && lastButOne.arrival >= at;
   }
 
   private finish(error = this.waiting[0]?.error): void {
@@ -186,6 +191,7 @@ export class Snaps {
     const held = this.held ?? [];
     this.held = undefined;
     this.clockWasReset = false;
+    this.passedOver = 0;
     if (this.waiting[0] === head && !(result instanceof GigeError)) {
       this.wait(head, (this.prepared = result));
     } else {
@@ -196,7 +202,8 @@ export class Snaps {
   }
 
   /** The time-out runs from the request, or from the last frame served if it had to queue. */
-  private wait(head: Waiting, { source, at, longestFrameMs = 0 }: Prepared): void {
+  private wait(head: Waiting, prepared: Prepared): void {
+    const { at, longestFrameMs = 0 } = prepared;
     const timeoutMs = head.timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs;
     const deadline = Math.max(at ?? head.at, this.progressAt) + timeoutMs;
     const expire = (tries: number): void => {
@@ -206,7 +213,7 @@ export class Snaps {
         return;
       }
       this.timedOut += head.count - head.used;
-      this.finish(head.error ?? this.host.trouble() ?? noFrame(source, timeoutMs));
+      this.finish(head.error ?? this.host.trouble() ?? noFrame(prepared, timeoutMs));
       this.advance();
     };
     this.timer = setTimeout(expire, Math.max(0, deadline - monotonicMs()), 0);
@@ -219,9 +226,11 @@ const WAY_OUT: Record<Triggering['source'], string> = {
   hardware: 'The camera waits for a hardware trigger: check the sensor and its wiring.',
 };
 
-function noFrame(source: Triggering['source'], timeoutMs: number): GigeError {
+const READOUT = 'In delayed readout the frame waits in the camera until trigger 1 releases it.';
+
+function noFrame({ source, awaitsReadout }: Triggering, timeoutMs: number): GigeError {
   return new GigeError(
     'GIGE_TIMEOUT',
-    `no frame came within ${Math.round(timeoutMs)} ms. ${WAY_OUT[source]}`,
+    `no frame came within ${Math.round(timeoutMs)} ms. ${awaitsReadout ? READOUT : WAY_OUT[source]}`,
   );
 }

@@ -83,6 +83,11 @@ export class FrameAssembler {
     return this.open.length > 1 || (this.open[0]?.block.highest ?? 0) > 0;
   }
 
+  get outstanding(): number {
+    const block = this.open.at(-1)?.block;
+    return block ? Math.max(0, block.lastId - block.highest) : 0;
+  }
+
   /** Takes the packet at `source[start, end)`. Its bytes are not kept. */
   push(source: Buffer, start: number, end: number, now: number): void {
     if (end - start < HEADER_BYTES) return;

@@ -15,6 +15,11 @@ export const WANTED_BUFFER_BYTES = 32 * 2 ** 20;
 const BATCH_SLOTS = 128;
 /** At a gigabit this gathers some 40 packets, a quarter of what the smallest socket buffer holds. */
 const REST_MS = 0.5;
+/** With a larger buffer a rest may be longer, and still fill only a third of it at ten gigabits. */
+const BUFFER_BYTES_A_MS = 2 * 2 ** 20;
+const LONGEST_REST_MS = 3;
+/** A longer rest ends short of the frame's expected end, so that it adds no delay. */
+const SHARE_OF_REST_OF_FRAME = 0.8;
 const MOST_EMPTY_RESTS = 3;
 /** How long a burst may keep the thread from its event loop. */
 const TURN_MS = 50;
@@ -26,6 +31,8 @@ export interface PacketSink {
   tick(now: number): void;
   /** More packets are expected shortly. */
   readonly busy: boolean;
+  /** Packets that the newest frame has yet to send. */
+  readonly outstanding: number;
 }
 
 export interface ReceiverOptions {
@@ -106,17 +113,26 @@ export class Receiver {
       this.turnEnds = monotonicMs() + TURN_MS;
       setImmediate(() => (this.turnEnds = undefined));
     }
-    for (let empty = 0; this.sink;) {
+    let restedMs = 0;
+    for (let empty = 0, gathered = 0; this.sink;) {
       const count = batch.receive();
+      gathered += count;
       const now = monotonicMs();
       this.deliver(batch, count, this.sink, now);
       if (now > this.turnEnds) return;
       if (count === batch.slots) continue;
       this.sink.tick(now);
-      empty = count === 0 ? empty + 1 : 0;
+      empty = gathered === 0 ? empty + 1 : 0;
       if (!this.sink.busy || empty > MOST_EMPTY_RESTS) return;
-      Atomics.wait(this.sleeper, 0, 0, REST_MS);
+      restedMs = gathered === 0 ? REST_MS : this.restFor((this.sink.outstanding * restedMs) / gathered);
+      gathered = 0;
+      Atomics.wait(this.sleeper, 0, 0, restedMs);
     }
+  }
+
+  private restFor(restOfFrameMs: number): number {
+    const longest = Math.min(LONGEST_REST_MS, this.bufferBytes / BUFFER_BYTES_A_MS);
+    return Math.max(REST_MS, Math.min(longest, SHARE_OF_REST_OF_FRAME * restOfFrameMs));
   }
 
   private deliver(batch: Batch, count: number, sink: PacketSink, now: number): void {

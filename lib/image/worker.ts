@@ -1,6 +1,7 @@
 // Pixel work off the caller's thread. All users share one thread, which ends when the last of them leaves.
 import path from 'node:path';
 import { GigeError } from '../common/errors';
+import { noteMovedIn } from '../common/scavenge';
 import { asBuffer, Thread } from '../common/thread';
 import type { Developed } from './develop';
 import { loadSharp } from './load-sharp';
@@ -91,6 +92,7 @@ export function acquireImageWorker(): ImageWorker {
   return {
     async develop(picture, options = {}) {
       const developed = await lend(picture, (thread, lent) => thread.call('develop', lent, options));
+      noteMovedIn(developed.data.buffer);
       return { ...developed, data: asBuffer(developed.data) };
     },
     greyGains: (picture, patch, levels) =>

@@ -1,4 +1,5 @@
 // The camera's timing circuit: when exposures begin and end, in each operating mode.
+import { tickHertz } from './bootstrap-registers';
 import type { Registers } from './registers';
 import { LINE_NS, Mode, PIXEL_NS, SENSOR, shotFrom } from './shot';
 import type { Shot } from './shot';
@@ -93,8 +94,8 @@ export class Sensor {
     this.readyAt = 0;
     for (let left = this.around.faults.staleFrames; left > 0; left--) {
       const stale = this.expose();
-      const age = BigInt(left * stale.shot.periodNs);
-      const ticks = stale.startTicks > age ? stale.startTicks - age : 0n;
+      const age = BigInt(Math.ceil((left * stale.shot.periodNs * tickHertz(this.around.setup)) / NS_PER_S));
+      const ticks = stale.startTicks > age ? stale.startTicks - age : 1n;
       this.hooks.deliver({ ...stale, startTicks: ticks, endTicks: ticks });
     }
   }

@@ -23,7 +23,8 @@ interface GpioConfig extends NodeDef {
 }
 
 function register(RED: NodeAPI): void {
-  route(RED, 'GET', 'cameras/:source/gpio', 'read', ({ params }) => cameraOf(RED, params.source).readGpio());
+  // Reading the lines moves selectors, which a read-only user may not.
+  route(RED, 'GET', 'cameras/:source/gpio', 'write', ({ params }) => cameraOf(RED, params.source).readGpio());
 
   RED.nodes.registerType('gige-gpio', function (this: Node, config: GpioConfig) {
     RED.nodes.createNode(this, config);

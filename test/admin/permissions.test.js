@@ -16,7 +16,6 @@ const READ_ROUTES = [
   'GET /gige/cameras/:source/state',
   'GET /gige/cameras/:source/tree',
   'POST /gige/cameras/:source/details',
-  'GET /gige/cameras/:source/gpio',
   'POST /gige/demosaic/grey',
   'POST /gige/inspect/measure',
   'POST /gige/inspect/teach',

@@ -1,4 +1,4 @@
-"""Prints Aravis's milliseconds from a software trigger to its buffer. Arguments: address, side, pauses in ms."""
+"""Prints Aravis's milliseconds from a software trigger to its buffer. Arguments: address, width, height, pauses."""
 import json
 import sys
 import time
@@ -9,7 +9,8 @@ gi.require_version("Aravis", "0.8")
 from gi.repository import Aravis
 
 camera = Aravis.Camera.new(sys.argv[1])
-camera.set_region(0, 0, int(sys.argv[2]), int(sys.argv[2]))
+camera.set_region(0, 0, int(sys.argv[2]), int(sys.argv[3]))
+camera.gv_set_packet_size(1400)
 camera.set_trigger("Software")
 camera.gv_set_stream_options(Aravis.GvStreamOption.PACKET_SOCKET_DISABLED)
 stream = camera.create_stream(None, None)
@@ -20,7 +21,7 @@ for _ in range(4):
 camera.start_acquisition()
 
 times = []
-for pause in json.loads(sys.argv[3]):
+for pause in json.loads(sys.argv[4]):
     time.sleep(pause / 1000)
     start = time.perf_counter()
     camera.software_trigger()

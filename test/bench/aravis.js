@@ -4,8 +4,7 @@ const { once } = require('node:events');
 const path = require('node:path');
 const { createInterface } = require('node:readline');
 const { promisify } = require('node:util');
-const { identify } = require('../../dist/lib');
-const { hash } = require('../../dist/lib/simulator/random');
+const { identify, startSimulator } = require('../../dist/lib');
 const { python } = require('../support/needs');
 const { median, sum } = require('../support/statistics');
 const { until } = require('../support/until');
@@ -21,8 +20,8 @@ const RATE = 100;
 /** The camera's own default, which Aravis keeps. */
 const PACKET_SIZE = 1400;
 const IMAGE = { Width: SIDE, Height: SIDE, PixelFormat: 'Mono8' };
-/** Uneven, so that triggers fall anywhere in the camera's own cycle. */
-const PAUSES_MS = Array.from({ length: 200 }, (_, index) => 20 + Math.floor(20 * hash(1, index)));
+/** Aravis's camera looks for a trigger every 40 ms, so the pauses cover that cycle evenly. */
+const PAUSES_MS = Array.from({ length: 200 }, (_, index) => 10 + ((index * 17) % 40));
 
 /** A new camera for each turn, so that none finds another's settings. */
 const onCamera = (use) => async () => {
@@ -93,16 +92,38 @@ async function stream() {
   ];
 }
 
-async function aravisTriggers() {
+/** The same flow with ten times the pixels, at a rate that the camera can draw. */
+async function tenfold() {
+  const at = (side) =>
+    onCamera(() => {
+      const settings = { Width: side, Height: side, AcquisitionFrameRate: 20 };
+      return measureFlow(pipeline({ address: IP, settings, packetSize: PACKET_SIZE }), SECONDS);
+    });
+  const [large, small] = await inTurns(ROUNDS, [at(2048), at(648)]);
+  const both = (key) => [medianOf(large, key), medianOf(small, key)];
+  const [ours, peer] = both('megabytes');
+  return [
+    atMost('CPU a frame, 2048 x 2048 against 648 x 648', 'ms', ...both('cpuAFrame'), 12),
+    { name: 'peak memory, 2048 x 2048 against 648 x 648', unit: 'MB', ours, peer },
+  ];
+}
+
+async function aravisTriggers({ Width, Height }) {
   const script = path.join(__dirname, 'aravis-trigger.py');
-  const { stdout } = await promisify(execFile)(python, [script, IP, SIDE, JSON.stringify(PAUSES_MS)]);
+  const { stdout } = await promisify(execFile)(python, [
+    script,
+    IP,
+    Width,
+    Height,
+    JSON.stringify(PAUSES_MS),
+  ]);
   return median(JSON.parse(stdout));
 }
 
-function ourTriggers() {
+function ourTriggers(settings) {
   const plan = { mode: 'edge', source: 'software' };
   const nodes = [
-    ...pipeline({ address: IP, settings: IMAGE, packetSize: PACKET_SIZE }, { grab: { mode: 'snap' } }),
+    ...pipeline({ address: IP, settings, packetSize: PACKET_SIZE }, { grab: { mode: 'snap' } }),
     { id: 'trigger', type: 'gige-trigger', camera: 'camera', plan },
   ];
   return withFlow(nodes, async (red) =>
@@ -110,13 +131,23 @@ function ourTriggers() {
   );
 }
 
+/** It answers a trigger at once, and a small frame leaves little but the host's own delay. */
+const onSimulator = (use) => async () => {
+  const simulator = await startSimulator({ port: 3956, generation: 'standard' });
+  return use().finally(() => simulator.close());
+};
+
 async function trigger() {
-  const [ours, aravis] = (await inTurns(ROUNDS, [onCamera(ourTriggers), onCamera(aravisTriggers)])).map(
-    median,
-  );
-  return [
-    atMost("snap message to frame message, against Aravis's trigger to buffer", 'ms', ours, aravis, 1.5, 1),
-  ];
+  const rows = [];
+  for (const [name, on, image] of [
+    ["Aravis's camera", onCamera, IMAGE],
+    ['our simulator', onSimulator, { Width: 656, Height: 64 }],
+  ]) {
+    const turns = [ourTriggers, aravisTriggers].map((client) => on(() => client(image)));
+    const [ours, aravis] = (await inTurns(ROUNDS, turns)).map(median);
+    rows.push(atMost(`trigger to message on ${name}, against Aravis`, 'ms', ours, aravis, 1.5, 1));
+  }
+  return rows;
 }
 
-module.exports = { stream, trigger };
+module.exports = { stream, tenfold, trigger };

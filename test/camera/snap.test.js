@@ -34,7 +34,7 @@ describe('snap', () => {
     'a healthy camera': {},
     'frames that wait in the camera': { frameDelay: 60 },
     'old frames at the start of acquisition': { staleFrames: 4 },
-    'a camera without a clock': { noTickRate: true },
+    'a clock of unknown rate, and frames that wait': { noTickRate: true, frameDelay: 60 },
   })) {
     it(`gives a free-running frame whose exposure began after the call, with ${name}`, async () => {
       const simulator = await start({ faults });
@@ -46,6 +46,14 @@ describe('snap', () => {
       }
     });
   }
+
+  it('names the readout trigger when a delayed frame is never released', async () => {
+    const { camera } = await triggered({ ...SOFTWARE, mode: 'delayed-readout' });
+    await assert.rejects(camera.snap({ timeoutMs: 50 }), {
+      code: 'GIGE_TIMEOUT',
+      message: /trigger 1 releases/,
+    });
+  });
 
   it('passes over old frames that a triggered camera had queued', async () => {
     const simulator = await start({ faults: { staleFrames: 3 } });

@@ -79,21 +79,7 @@ function nodesOf(name) {
 }
 
 describe('the example flow of each operating mode', () => {
-  const outcomes = {};
-  let flow;
-  // They mostly wait for their next frame, so all run at once.
-  before(async () => {
-    flow = await deploy(Object.keys(MODES).flatMap(nodesOf));
-    for (const [name, check] of Object.entries(MODES)) {
-      const take = (count) => flow.take(`mode-${name}-frame`, count);
-      outcomes[name] = flow
-        .node(`mode-${name}-camera`)
-        .simulator()
-        .then((simulator) => check(take, simulator));
-    }
-    await Promise.allSettled(Object.values(outcomes));
-  });
-  after(undeploy);
+  afterEach(undeploy);
 
   it('has a check here', () => {
     assert.deepEqual(
@@ -104,9 +90,11 @@ describe('the example flow of each operating mode', () => {
     );
   });
 
-  for (const name of Object.keys(MODES)) {
+  for (const [name, check] of Object.entries(MODES)) {
     it(`yields the frames of ${name}`, async () => {
-      await outcomes[name];
+      const flow = await deploy(nodesOf(name));
+      const simulator = await flow.node(`mode-${name}-camera`).simulator();
+      await check((count) => flow.take(`mode-${name}-frame`, count), simulator);
       // On a busy machine the first trigger may come before the camera has connected, and is then too late.
       const errors = nodesOf(name).flatMap(({ id }) => flow.errors(id));
       assert.deepEqual(

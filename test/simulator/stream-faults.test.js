@@ -149,7 +149,7 @@ describe('simulator: faults of the stream', () => {
     const stale = await host.shoot({ frameDelay: 0, staleFrames: 2 }, 24);
     assert.equal(stale.filter(({ format }) => format === Format.Leader).length, 3);
     const ages = host.simulator.frames.slice(1).map((frame) => frame.exposureStartTicks - ticks);
-    assert.ok(ages[2] > 0 && ages[2] - ages[1] >= 690_000 && ages[1] - ages[0] >= 690_000);
+    assert.ok(ages[2] > 0 && ages[2] - ages[1] >= 690_000 && ages[1] - ages[0] >= 690_000, String(ages));
     assert.deepEqual(await host.ids({ staleFrames: 0, leaderPause: 60_000 }, 1), [0]);
   });
 

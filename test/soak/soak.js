@@ -75,7 +75,7 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
   const ledger = new Ledger();
   const simulator = await startSimulator({ record: true, faults: { seed } });
   simulator.on('frame', (record) => ledger.made(record));
-  const red = await startProbed(flowFor(simulator.address, ''));
+  const red = await startProbed(flowFor(simulator.address, ''), ['--expose-gc']);
 
   async function collect() {
     const { seen, statistics } = await red.ask('take');

@@ -24,9 +24,11 @@ const mochaHooks = {
     atStart = openHandles();
   },
   async afterAll() {
-    // What leaked would keep the process alive for ever.
-    setTimeout(() => process.exit(process.exitCode || 1), 15_000).unref();
-    await assertNoLeak(atStart);
+    await assertNoLeak(atStart).catch((error) => {
+      // What leaked would keep the process alive for ever.
+      setTimeout(() => process.exit(1), 5000).unref();
+      throw error;
+    });
   },
 };
 

@@ -90,8 +90,8 @@ export class Streaming {
 
   private report(error: GigeError | undefined): void {
     // The same trouble with a longer wait in its text is no news.
-    if (error?.code === this.trouble?.code && error?.message.slice(-40) === this.trouble?.message.slice(-40))
-      return;
+    const gist = (trouble?: GigeError): string | undefined => trouble?.message.replace(/ in [\d.]+ s\b/, '');
+    if (gist(error) === gist(this.trouble)) return;
     this.trouble = error;
     this.host.onTrouble(error);
   }

@@ -8,6 +8,7 @@ import type { Device } from './device';
 /** The camera's clock showed `ticks` at some time between `earliest` and `latest` on the monotonic clock. */
 export interface ClockSample {
   ticks: bigint;
+  /** 0 when the camera does not tell. */
   ticksPerSecond: number;
   earliest: number;
   latest: number;
@@ -30,7 +31,6 @@ export async function sampleClock({
   capabilities,
   ticksPerSecond,
 }: Device): Promise<ClockSample | undefined> {
-  if (!ticksPerSecond) return undefined;
   const sample = async (): Promise<ClockSample | undefined> => {
     const earliest = monotonicMs();
     await channel.writeRegister(Register.TimestampControl, TimestampControl.Latch);

@@ -99,7 +99,9 @@ export class JaiProfile implements Profile {
       break;
     }
     // Whoever releases a delayed frame decides how long it takes.
-    return mode === 'delayed-readout' ? { source } : { source, longestFrameMs: longestUs / 1000 };
+    return mode === 'delayed-readout'
+      ? { source, awaitsReadout: true }
+      : { source, longestFrameMs: longestUs / 1000 };
   }
 
   async frameLabels(starting: boolean): Promise<FrameLabels | undefined> {

@@ -53,6 +53,8 @@ export interface Triggering {
   source: 'free' | 'software' | 'hardware';
   /** From a trigger, or in free run from one frame, to the end of the next frame's readout. */
   longestFrameMs?: number;
+  /** An exposed frame is only sent on a second trigger. */
+  awaitsReadout?: boolean;
 }
 
 /** One for each connection. The caller runs one operation at a time. */

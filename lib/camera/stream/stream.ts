@@ -49,7 +49,7 @@ export class Stream {
     let longest = 0;
     const push = (_: Buffer, start: number, end: number): void =>
       void (longest = Math.max(longest, end - start));
-    this.receiver.sink = { push, tick: () => undefined, busy: false };
+    this.receiver.sink = { push, tick: () => undefined, busy: false, outstanding: 0 };
     return async (bytes, waitMs) => {
       // Counted in steps, so that a stall of this thread is not taken for silence.
       for (let waited = 0; longest < bytes && waited < waitMs; waited += 2) await sleep(2);

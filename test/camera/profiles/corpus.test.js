@@ -52,8 +52,13 @@ describe("the standard profile on real cameras' descriptions", () => {
       await profile.fire();
       assert.equal(port.writes.length, writes + 1);
       if (!line) return;
-      const { source, edge } = await change('trigger', { source: '!optIn1' });
-      assert.deepEqual([source, edge, (await profile.triggering()).source], [line, 'falling', 'hardware']);
+      // A fresh one: a real camera may keep a register for each selector value at one address, and this memory cannot.
+      const wired = cameraOf(file, fill);
+      const { source, edge } = await wired.change('trigger', { source: '!optIn1' });
+      assert.deepEqual(
+        [source, edge, (await wired.profile.triggering()).source],
+        [line, 'falling', 'hardware'],
+      );
     });
   }
 

@@ -1,0 +1,45 @@
+// Frees frames while they are young. A buffer that is moved in from another thread never starts V8's cheap
+// young collection, so dead frames pile up until they force a full one, every 64 MB. On Node-RED's heap
+// that costs twice as much as receiving them.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+type Collect = (options: { type: 'minor' }) => void;
+
+const EVERY_BYTES = 8 * 2 ** 20;
+/** A buffer that lives through two collections is old, so even large ones are given time to die. */
+const LEAST_BUFFERS = 6;
+
+/** glibc does not learn from blocks above 32 MB. */
+const LARGEST_COUNTED_BLOCK = 31 * 2 ** 20;
+
+let collect: Collect | undefined;
+let bytes = 0;
+let buffers = 0;
+
+/** Only a new context gets `gc`. The flag is put back, so that Function nodes see no change. */
+function findCollector(): Collect {
+  if (globalThis.gc) return globalThis.gc;
+  setFlagsFromString('--expose-gc');
+  const found = runInNewContext('globalThis.gc') as Collect | undefined;
+  setFlagsFromString('--no-expose-gc');
+  return found ?? (() => undefined);
+}
+
+/**
+ * glibc hands freed memory back to the kernel, and the next frames pay for each of its pages again. It keeps
+ * twice the size of the largest block that it has seen freed, so it is shown one. The block is never touched.
+ */
+function keepFreedMemory(): void {
+  Buffer.allocUnsafeSlow(LARGEST_COUNTED_BLOCK);
+}
+
+/** Call for each buffer that has moved into this thread. */
+export function noteMovedIn({ byteLength }: ArrayBufferLike): void {
+  bytes += byteLength;
+  if (++buffers < LEAST_BUFFERS || bytes < EVERY_BYTES) return;
+  bytes = buffers = 0;
+  if (!collect) keepFreedMemory();
+  // Afterwards, so that the frame at hand is not held up.
+  setTimeout((collect ??= findCollector()), 0, { type: 'minor' }).unref();
+}
