@@ -4,7 +4,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-type Collect = (options: { type: 'minor' }) => void;
+type Collect = (options: { type: 'minor' }) => unknown;
 
 const EVERY_BYTES = 8 * 2 ** 20;
 /** A buffer that lives through two collections is old, so even large ones are given time to die. */

@@ -121,8 +121,3 @@ export function pixelFormatByName(name: string): PixelFormat | undefined {
 export function pixelFormatByCode(code: number): PixelFormat | undefined {
   return byCode.get(code);
 }
-
-/** The standard name, or the code in hex for a format that is not known here. */
-export function pixelFormatName(code: number): string {
-  return byCode.get(code)?.name ?? `0x${(code >>> 0).toString(16).toUpperCase().padStart(8, '0')}`;
-}
