@@ -108,18 +108,21 @@ export class Snaps {
     const { ticks, arrival } = seen;
     const previous = this.before[0]?.ticks;
     if (ticks !== undefined && previous !== undefined && ticks <= previous) this.clockWasReset = true;
-    if (this.busy && this.prepared) this.assign(seen, this.prepared);
+    const left = this.busy && this.prepared ? this.assign(seen, this.prepared) : 0;
+    if (left > 0 && seen.kind === 'loss') return this.see({ ...seen, counts: { network: left } });
     if (arrival === undefined) return;
     this.before = [{ ticks, arrival }, ...this.before.slice(0, 1)];
     this.timedOut = 0;
   }
 
-  private assign(seen: Seen, prepared: Prepared): void {
+  /** Gives how many frames of a loss are left for requests that have yet to be prepared. */
+  private assign(seen: Seen, prepared: Prepared): number {
     const slots = seen.kind === 'frame' ? 1 : countOf(seen);
     // A free-running camera has another frame to spare for one that a slow flow dropped.
     if (seen.kind === 'loss' && seen.counts.slowFlow && prepared.source === 'free' && !this.waiting[0]?.used)
-      return;
-    for (let slot = 0; slot < slots && this.busy && this.prepared === prepared; slot++) {
+      return 0;
+    for (let slot = 0; slot < slots && this.busy; slot++) {
+      if (this.prepared !== prepared) return prepared.source === 'hardware' ? slots - slot : 0;
       const head = this.waiting[0]!;
       if (!this.belongsTo(head, seen, prepared)) continue;
       head.used++;
@@ -130,6 +133,7 @@ export class Snaps {
       this.progressAt = monotonicMs();
       this.advance();
     }
+    return 0;
   }
 
   private keep(head: Waiting, frame: Arrived): void {
@@ -203,21 +207,37 @@ export class Snaps {
 
   /** The time-out runs from the request, or from the last frame served if it had to queue. */
   private wait(head: Waiting, prepared: Prepared): void {
-    const { at, longestFrameMs = 0 } = prepared;
-    const timeoutMs = head.timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs;
-    const deadline = Math.max(at ?? head.at, this.progressAt) + timeoutMs;
+    const timeoutMs = timeoutOf(head, prepared);
+    const deadline = Math.max(prepared.at ?? head.at, this.progressAt) + timeoutMs;
     const expire = (tries: number): void => {
       // After a stall of this thread the frame may have come in time, and be waiting to be read.
       if (tries === 0 || (this.host.backlog() && tries < 1000)) {
         this.timer = setTimeout(expire, 1, tries + 1);
         return;
       }
+      const isSecondInARow = this.timedOut > 0;
       this.timedOut += head.count - head.used;
       this.finish(head.error ?? this.host.trouble() ?? noFrame(prepared, timeoutMs));
+      if (isSecondInARow && prepared.source === 'software') this.failOverdue(prepared);
       this.advance();
     };
     this.timer = setTimeout(expire, Math.max(0, deadline - monotonicMs()), 0);
   }
+
+  /** While no frames come, each request would take a whole time-out, and the triggers go out ever later. */
+  private failOverdue(prepared: Prepared): void {
+    const now = monotonicMs();
+    const message = 'its trigger was not sent: its time ran out behind snaps for which no frame came.';
+    this.waiting = this.waiting.filter((request) => {
+      const isOverdue = now > Math.max(request.at, this.progressAt) + timeoutOf(request, prepared);
+      if (isOverdue) request.reject(new GigeError('GIGE_TIMEOUT', message));
+      return !isOverdue;
+    });
+  }
+}
+
+function timeoutOf({ timeoutMs }: SnapRequest, { longestFrameMs = 0 }: Triggering): number {
+  return timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs;
 }
 
 const WAY_OUT: Record<Triggering['source'], string> = {

@@ -127,6 +127,32 @@ describe('snap', () => {
     });
   }
 
+  it('shifts no hardware-triggered snap after a long gap, when each was asked for at its own time', async () => {
+    const { simulator, camera, trigger } = await triggered(HARDWARE);
+    await trigger();
+    await until(() => camera.statistics().frames === 1);
+    const snaps = [];
+    for (let index = 0; index < 6; index++) {
+      snaps.push(outcome(camera.snap({ timeoutMs: 30_000 })));
+      await camera.read('Width');
+    }
+    await simulator.setFaults({ loseFrames: 5 });
+    for (let edge = 0; edge < 6; edge++) await trigger();
+    for (const snap of snaps.slice(0, 5)) assert.equal(await snap, 'GIGE_FRAME_LOST');
+    assert.equal(await snaps[5], '7');
+  });
+
+  it('sends no trigger for snaps whose time ran out while no frames came', async () => {
+    const { simulator, camera } = await triggered(SOFTWARE);
+    await camera.snap();
+    await simulator.setFaults({ blockStream: true });
+    const snaps = Array.from({ length: 10 }, () => outcome(camera.snap({ timeoutMs: 50 })));
+    assert.deepEqual(await Promise.all(snaps), Array(10).fill('GIGE_TIMEOUT'));
+    assert.equal((await simulator.statistics()).triggers, 3);
+    await simulator.clearFaults();
+    await assertAllExact(simulator, await camera.snap());
+  });
+
   it('does not blame the next snap for the frame that an earlier one timed out on', async () => {
     const { simulator, camera, trigger } = await triggered(HARDWARE);
     await trigger();
