@@ -42,16 +42,20 @@ export interface KeptPlan {
 /** Ends a subscription. With `lingerMs` the stream stays on that long for a successor. */
 export type Unsubscribe = (lingerMs?: number) => void;
 
+function featureNames(names: unknown): string[] {
+  const list: unknown[] = Array.isArray(names) ? names : [names];
+  const stray = list.findIndex((name) => typeof name !== 'string');
+  if (stray >= 0) throw new GigeError('GIGE_BAD_VALUE', `${show(list[stray])} is not the name of a feature.`);
+  return list as string[];
+}
+
 export class Camera extends Handle {
   private readonly lastSnapped = new WeakMap<object, number>();
   private hasSnapped = false;
 
   async read(names: string | string[]): Promise<Recipe> {
-    const list: unknown[] = Array.isArray(names) ? names : [names];
-    const stray = list.findIndex((name) => typeof name !== 'string');
-    if (stray >= 0)
-      throw new GigeError('GIGE_BAD_VALUE', `${show(list[stray])} is not the name of a feature.`);
-    return this.ask(() => this.connection.operate('read', list as string[]));
+    const list = featureNames(names);
+    return this.ask(() => this.connection.operate('read', list));
   }
 
   /** Gives the values that the camera really took. They are written again after a power cycle. */
@@ -69,8 +73,10 @@ export class Camera extends Handle {
     return this.change(() => this.connection.journal.execute(name));
   }
 
-  describe(options?: Parameters<Settings['describe']>[0]): Promise<Outcome<'describe'>> {
-    return this.ask(() => this.connection.operate('describe', options));
+  async describe(options?: Parameters<Settings['describe']>[0]): Promise<Outcome<'describe'>> {
+    const checked =
+      options?.names === undefined ? options : { ...options, names: featureNames(options.names) };
+    return this.ask(() => this.connection.operate('describe', checked));
   }
 
   export(): Promise<Recipe> {
@@ -101,9 +107,9 @@ export class Camera extends Handle {
     return this.change(() => this.connection.journal.change('gpio', plan, owner));
   }
 
-  /** A level may be wired to a trigger, so like one it is never set late. */
+  /** A level may be wired to a trigger, so like one it is refused once it has waited too long. */
   setLevels(levels: unknown, owner = PROGRAM): Promise<unknown> {
-    return this.act(() => this.connection.journal.change('levels', levels, owner));
+    return this.act((at) => this.connection.journal.change('levels', levels, owner, at));
   }
 
   readGpio(): Promise<Outcome<'readGpio'>> {

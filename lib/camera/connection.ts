@@ -191,11 +191,12 @@ export class Connection {
     const { vendor, model, serial } = located.identity;
     const address = formatEndpoint(located.endpoint);
     if (this.info && this.status.state === 'offline') this.totals.reconnects++;
+    const isSameCamera = this.info?.mac === located.identity.mac && this.info.serial === serial;
     this.info = { ...pickIdentity(located), address, ...opened };
     this.delivery.camera = { vendor, model, serial, address };
 
     await this.queue.run(async () => {
-      const refusals = this.options.readOnly ? [] : await this.journal.restore(this.setups);
+      const refusals = this.options.readOnly ? [] : await this.journal.restore(this.setups, isSameCamera);
       for (const error of refusals) this.warn(about('a setting could not be restored', error));
       do await this.update();
       while (this.touched && !over);

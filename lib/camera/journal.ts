@@ -23,6 +23,8 @@ export class Journal {
   /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
   private readonly steps = new Map<string | Setup, Step>();
   private readonly failed = new Set<Setup>();
+  /** The setups that the present camera has taken. */
+  private accepted = new WeakSet<Setup>();
   /** Who holds each generator, trigger and output. */
   private readonly claims = new Map<string, Claim>();
 
@@ -40,8 +42,8 @@ export class Journal {
     if (command) this.note('user set', { command });
   }
 
-  async change(change: Change, plan: unknown, owner: string): Promise<unknown> {
-    const { report, kept } = await this.claim(change, plan, owner);
+  async change(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<unknown> {
+    const { report, kept } = await this.claim(change, plan, owner, askedAt);
     this.keep(kept);
     return report;
   }
@@ -67,7 +69,9 @@ export class Journal {
   }
 
   /** Repeats every step on a camera that may have forgotten them. Gives the errors of those that it refused. */
-  async restore(setups: Setup[]): Promise<GigeError[]> {
+  async restore(setups: Setup[], isSameCamera: boolean): Promise<GigeError[]> {
+    if (!isSameCamera) this.accepted = new WeakSet();
+    const errors: GigeError[] = [];
     const refused: Step[] = [];
     const attempt = async (step: Step): Promise<GigeError | undefined> => {
       const error = await this.run(step).then(() => undefined, unlessLinkError);
@@ -80,19 +84,22 @@ export class Journal {
       if (Object.keys(run).length > 0) await attempt({ recipe: run });
       run = {};
     };
-    for (const [key, step] of [...this.steps]) {
+    const entries = [...this.steps];
+    for (const [index, [key, step]] of entries.entries()) {
       if (typeof key === 'string' && 'recipe' in step) {
         Object.assign(run, step.recipe);
         continue;
       }
       await flush();
       if (typeof key === 'string') await attempt(step);
-      else if (setups.includes(key)) await this.setUp(key);
+      else if (setups.includes(key)) {
+        const later = entries.slice(index + 1).map(([, next]) => next);
+        errors.push(...(await this.setUpAgain(key, later)));
+      }
     }
     await flush();
 
     // A value may fit now that the later ones are in, and one that never will must not cost the others.
-    const errors: GigeError[] = [];
     for (const step of refused.splice(0)) {
       const error = await attempt(step);
       const singles = error && 'recipe' in step ? Object.entries(step.recipe) : [];
@@ -110,6 +117,28 @@ export class Journal {
     this.steps.set(key, step);
   }
 
+  /**
+   * A camera that kept its power still holds the later steps, which may rule out a value that it took before
+   * them, as an offset does the full width. That is no fault of the settings, and must not cost the frames.
+   */
+  private async setUpAgain(setup: Setup, later: Step[]): Promise<GigeError[]> {
+    const { step } = setup;
+    if (!('recipe' in step) || later.length === 0 || !this.accepted.has(setup)) {
+      await this.setUp(setup);
+      return [];
+    }
+    const refusalOf = (recipe: Recipe): Promise<GigeError | undefined> =>
+      this.run({ recipe }).then(() => undefined, unlessLinkError);
+    const errors: GigeError[] = [];
+    for (const [key, value] of (await refusalOf(step.recipe)) ? Object.entries(step.recipe) : []) {
+      const error = await refusalOf({ [key]: value });
+      if (error && !later.some((next) => 'recipe' in next && key in next.recipe)) errors.push(error);
+    }
+    this.failed.delete(setup);
+    setup.onResult(undefined);
+    return errors;
+  }
+
   private async setUp(setup: Setup): Promise<void> {
     const { step, owner } = setup;
     this.failed.delete(setup);
@@ -118,7 +147,10 @@ export class Journal {
         ? this.claim(step.change, step.plan, owner).then(({ report }) => report)
         : this.run(step);
     await work.then(
-      (report) => setup.onResult(undefined, report),
+      (report) => {
+        this.accepted.add(setup);
+        setup.onResult(undefined, report);
+      },
       (error: unknown) => {
         const refusal = unlessLinkError(error);
         this.failed.add(setup);
@@ -133,10 +165,10 @@ export class Journal {
     return this.operate('change', step.change, step.plan, { owner: 'the restore', taken: {} });
   }
 
-  private async claim(change: Change, plan: unknown, owner: string): Promise<Changed> {
+  private async claim(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<Changed> {
     const others = [...this.claims].filter(([, claim]) => claim.owner !== owner);
     const taken = Object.fromEntries(others.map(([resource, claim]) => [resource, claim.owner]));
-    const changed = await this.operate('change', change, plan, { owner, taken });
+    const changed = await this.operate('change', change, plan, { owner, taken }, askedAt);
     for (const [resource, claim] of change === 'trigger' ? this.claims : []) {
       if (claim.owner === owner && claim.change === 'trigger') this.claims.delete(resource);
     }

@@ -3,6 +3,7 @@ const { fork } = require('node:child_process');
 const { once } = require('node:events');
 const path = require('node:path');
 const { assertAllExact, takeFrames, untilState, useCameras } = require('../support/cameras');
+const { untilStatistics } = require('../support/simulator');
 const { until } = require('../support/until');
 
 const STROBE = {
@@ -46,6 +47,31 @@ describe('recovery', () => {
     await assertAllExact(simulator, frames);
     assert.deepEqual([frames[2].info.width, frames[2].info.offsetX], [320, 300]);
     assert.deepEqual(await state(), wanted);
+  });
+
+  it('streams again when the camera has kept later values that rule out its settings', async () => {
+    const simulator = await start();
+    const camera = await connect(simulator, { settings: { Width: 656, GainRaw: 10 }, heartbeat: 500 });
+    const warnings = [];
+    camera.on('warning', (warning) => warnings.push(warning));
+    await camera.write({ Width: 320, OffsetX: 200 });
+    await simulator.setFaults({ unplugged: true });
+    await untilState(camera, 'offline');
+    await simulator.clearFaults();
+    await untilState(camera, 'connected');
+    assert.ifError(camera.status.error);
+    const [{ info }] = await takeFrames(camera, 1);
+    assert.deepEqual([info.width, info.offsetX, warnings], [320, 200, []]);
+  });
+
+  it('gives no frames from a spare that refuses the settings', async () => {
+    const first = await start({ serial: 'FIRST', model: 'CB-030GE' });
+    const camera = await connect(first, { settings: { PixelFormat: 'BayerRG8' }, heartbeat: 500 });
+    await camera.write({ Height: 100 });
+    await first.close();
+    await start({ serial: 'SPARE', model: 'CM-030GE', port: first.endpoint.port });
+    await until(() => camera.info.serial === 'SPARE' && camera.status.state === 'connected');
+    assert.equal(camera.status.setting, 'PixelFormat');
   });
 
   it('does not download the description again', async () => {
@@ -119,6 +145,20 @@ describe('recovery', () => {
     await slow;
     await camera.read('Width');
     assert.equal((await simulator.statistics()).triggers, 1);
+  });
+
+  it('refuses a level that had to wait behind the end of a pulse', async () => {
+    const simulator = await start();
+    const camera = await connect(simulator);
+    await camera.configureGpio({ routes: { optOut1: 'soft1', optOut2: 'soft2' } });
+    const outputs = async () => (await simulator.statistics()).outputs;
+    const before = await outputs();
+    await camera.pulse({ line: 'soft1', width: '500ms' });
+    await simulator.setFaults({ pendingAcks: 10 });
+    await untilStatistics(simulator, (now) => now.outputs.optOut1 === before.optOut1);
+    await assert.rejects(camera.setLevels({ soft2: true }), { message: /would have been late/ });
+    await simulator.clearFaults();
+    assert.deepEqual(await outputs(), before);
   });
 
   it('joins a camera that was absent at first', async () => {

@@ -69,6 +69,7 @@ describe('gige-config', () => {
     assert.deepEqual([features.Width.max, features.Width.value, features.Width.access], [656, 656, 'RW']);
     assert.ok(categories.length > 0);
     assert.deepEqual(Object.keys((await ask('describe', ['Width'])).features), ['Width']);
+    await assert.rejects(ask('describe', [5]), { code: 'GIGE_BAD_VALUE', message: /5 is not the name/ });
   });
 
   it('gives the same camera back from an export after a factory reset', async () => {

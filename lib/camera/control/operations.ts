@@ -3,10 +3,10 @@ import { monotonicMs } from '../../common/clock';
 import type { FeatureValue } from '../../genicam';
 import type { Geometry } from '../../gvsp/packets';
 import type { Chunk } from '../../gvsp/payload';
-import type { Profile } from '../profiles';
+import type { Change, Claims, Profile } from '../profiles/types';
 import type { Recipe, Settings } from '../recipes';
 import { geometryFromChunks } from './chunks';
-import { LATEST_ACTION_MS, tooLate } from './lateness';
+import { assertInTime } from './lateness';
 import type { Session, Triggering } from './session';
 import { PACKET_SIZE_FEATURE } from './stream-channel';
 import type { StreamChannelInfo } from './stream-channel';
@@ -79,10 +79,12 @@ export class Operations {
     });
   }
 
-  change(...args: Parameters<Profile['change']>): Returns<Profile['change']> {
+  /** `askedAt` makes it an action, which is refused once it is late. */
+  change(change: Change, plan: unknown, claims: Claims, askedAt?: number): Returns<Profile['change']> {
     const { profile, acquisition } = this.session;
     return this.session.change(async () => {
-      const changed = await profile.change(...args);
+      if (askedAt !== undefined) assertInTime(askedAt);
+      const changed = await profile.change(change, plan, claims);
       await acquisition.relabel();
       return changed;
     });
@@ -153,9 +155,10 @@ export class Operations {
   }
 
   private act<Value>(askedAt: number, work: () => Promise<Value>): Promise<Value> {
-    return this.session.run(() =>
-      monotonicMs() - askedAt > LATEST_ACTION_MS ? Promise.reject(tooLate()) : work(),
-    );
+    return this.session.run(() => {
+      assertInTime(askedAt);
+      return work();
+    });
   }
 
   private changeFeatures<Value>(work: () => Promise<Value>): Promise<Value> {
