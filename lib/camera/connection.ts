@@ -19,6 +19,7 @@ import type { CameraInfo, CameraStatus, User } from './user';
 
 /** From the start of one attempt to that of the next. */
 const RETRY_MS = 500;
+const SET_UP_AGAIN_MS = 2000;
 const FIRST_TRIES = 4;
 const LATER_TRIES = 2;
 const MOST_OPERATIONS = 10_000;
@@ -202,7 +203,10 @@ export class Connection {
       while (this.touched && !over);
       if (!over) this.setStatus({ state: 'connected' });
     });
+    // A camera that is still starting up may answer before it can take its settings.
+    const retry = setInterval(() => this.journal.retryPassingFailures() && this.touch(), SET_UP_AGAIN_MS);
     const error = await ended;
+    clearInterval(retry);
     if (error) throw error;
   }
 

@@ -1,6 +1,7 @@
 // Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
-import { isLinkError, toGigeError } from '../common/errors';
+import { hasCode, isLinkError, toGigeError } from '../common/errors';
 import type { GigeError } from '../common/errors';
+import { Status } from '../gvcp/status';
 import type { Operate } from './link';
 import type { Change, Changed } from './profiles';
 import type { Recipe } from './recipes';
@@ -22,7 +23,7 @@ interface Claim {
 export class Journal {
   /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
   private readonly steps = new Map<string | Setup, Step>();
-  private readonly failed = new Set<Setup>();
+  private readonly failed = new Map<Setup, GigeError>();
   /** The setups that the present camera has taken. */
   private accepted = new WeakSet<Setup>();
   /** Who holds each generator, trigger and output. */
@@ -56,11 +57,21 @@ export class Journal {
     for (const [resource, claim] of this.claims) if (claim.owner === owner) this.claims.delete(resource);
   }
 
+  /** Has the next `update` apply again what the camera was only too busy for. Gives whether there is any. */
+  retryPassingFailures(): boolean {
+    const passing = [...this.failed].filter(([, error]) => isPassing(error));
+    for (const [setup] of passing) {
+      this.steps.delete(setup);
+      this.failed.delete(setup);
+    }
+    return passing.length > 0;
+  }
+
   /** Forgets the setups that have gone, and applies those that are new. */
   async update(setups: Setup[]): Promise<void> {
     const gone = [...this.steps.keys()].filter((key) => typeof key !== 'string' && !setups.includes(key));
     // What failed may have been in conflict with one that has gone.
-    for (const setup of gone.length > 0 ? [...gone, ...this.failed] : []) this.steps.delete(setup);
+    for (const setup of gone.length > 0 ? [...gone, ...this.failed.keys()] : []) this.steps.delete(setup);
     if (gone.length > 0) this.failed.clear();
     for (const setup of setups.filter((setup) => !this.steps.has(setup))) {
       this.steps.set(setup, setup.step);
@@ -153,7 +164,7 @@ export class Journal {
       },
       (error: unknown) => {
         const refusal = unlessLinkError(error);
-        this.failed.add(setup);
+        this.failed.set(setup, refusal);
         setup.onResult(refusal);
       },
     );
@@ -175,6 +186,10 @@ export class Journal {
     for (const resource of changed.claimed) this.claims.set(resource, { owner, change });
     return changed;
   }
+}
+
+function isPassing(error: GigeError): boolean {
+  return error.status === Status.Busy || hasCode(error, 'GIGE_TIMEOUT', 'GIGE_PROTOCOL');
 }
 
 function unlessLinkError(error: unknown): GigeError {

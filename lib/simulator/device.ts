@@ -105,6 +105,7 @@ export class Device {
     }
     const register = this.registers.find(address);
     if (!register && this.memoryFrom(address)) throw new Refusal(Status.WriteProtected);
+    if (faults.busy && register?.kept === 'userSet') throw new Refusal(Status.Busy);
     const locked = register?.sizing || (faults.lockedWrites && register?.kept === 'userSet');
     if (locked && this.sensor.acquiring) throw new Refusal(Status.AccessDenied);
     this.registers.write(address, word);

@@ -79,6 +79,7 @@ export const FAULTS = {
     1000,
     'A feature write takes this many times 200 ms, each announced by a PENDING_ACK.',
   ),
+  busy: flag('A write to a setting is answered with BUSY, as by a camera that is still starting.'),
   noWriteMemory: flag('WRITEMEM is not implemented.'),
   noConcatenation: flag('A command may name one register only.'),
   swappedMemory: flag('The XML claims schema 1.1, but memory commands swap the bytes of feature registers.'),

@@ -171,6 +171,16 @@ describe('recovery', () => {
     assert.equal((await frames)[0].info.height, 100);
   });
 
+  it('writes its settings again when the camera was too busy for them', async () => {
+    const simulator = await start({ faults: { busy: true } });
+    const camera = open({ address: simulator.address, settings: { Height: 100 } });
+    const frames = takeFrames(camera, 1);
+    await assert.rejects(camera.ready(), { code: 'GIGE_REFUSED', message: /busy/i });
+    await simulator.clearFaults();
+    assert.equal((await frames)[0].info.height, 100);
+    assert.equal(camera.status.error, undefined);
+  });
+
   it('sets up another camera that is put in its place', async () => {
     const first = await start({ serial: 'FIRST' });
     const camera = await connect(first);
