@@ -83,15 +83,9 @@ export class Delivery {
   }
 
   private async prepareSnap(): Promise<Prepared> {
-    const { operate } = this.host;
     this.streaming = true;
     const preparedAt = monotonicMs();
-    const [, triggering] = await Promise.all([operate('stream', true), operate('triggering')]);
-    const timing =
-      triggering.source === 'software'
-        ? await operate('fireForSnap')
-        : { clock: await operate('sampleClock') };
-    return { ...triggering, ...timing, preparedAt };
+    return { ...(await this.host.operate('prepareSnap')), preparedAt };
   }
 
   private deliver(frame: Arrived): void {

@@ -1,7 +1,7 @@
 // Gives each request its own frames, in order, none of them exposed before it was made.
 import { monotonicMs } from '../common/clock';
 import { GigeError, toGigeError } from '../common/errors';
-import type { Fired } from './control/operations';
+import type { SnapStart } from './control/operations';
 import type { Triggering } from './control/session';
 import type { ClockSample } from './control/timestamp';
 import type { Arrived } from './frame';
@@ -35,7 +35,7 @@ export interface SnapHost {
   trouble(): GigeError | undefined;
 }
 
-export interface Prepared extends Triggering, Partial<Fired> {
+export interface Prepared extends SnapStart {
   /** Requests made before this can rely on `clock`. */
   preparedAt: number;
 }

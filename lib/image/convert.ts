@@ -8,7 +8,7 @@ import { checkInside, checkPicture } from './picture';
 import type { CheckedPicture, Geometry, Picture, Rectangle } from './picture';
 import { toneTables } from './tone';
 
-const STRIP_BYTES = 96 * 1024;
+const STRIP_BYTES = 256 * 1024;
 /** Every format starts on a whole byte after this many pixels. */
 const GROUP = 4;
 

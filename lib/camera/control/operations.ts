@@ -17,9 +17,9 @@ export interface LinkReport extends StreamChannelInfo {
   payloadBytes: number;
 }
 
-export interface Fired {
-  /** Just before the trigger went out, on the monotonic clock. */
-  at: number;
+export interface SnapStart extends Triggering {
+  /** Just before a software trigger went out, on the monotonic clock. */
+  at?: number;
   clock?: ClockSample;
 }
 
@@ -116,17 +116,19 @@ export class Operations {
     return this.act(askedAt, () => this.session.profile.resetTimestamp());
   }
 
-  /** The clock is read afterwards, while the camera exposes, where it costs no time. */
-  fireForSnap(): Promise<Fired> {
-    return this.session.run(async () => {
-      const at = monotonicMs();
-      await this.session.profile.fire();
-      return { at, clock: await sampleClock(this.session.device) };
+  /**
+   * Starts the stream, fires a software trigger if there is one, and reads the clock while the camera exposes,
+   * where that costs no time. It is one operation, since each costs two hops between threads.
+   */
+  prepareSnap(): Promise<SnapStart> {
+    const { session } = this;
+    return session.run(async () => {
+      await session.streaming.want(true);
+      const triggering = await session.triggering();
+      const at = triggering.source === 'software' ? monotonicMs() : undefined;
+      if (at !== undefined) await session.profile.fire();
+      return { ...triggering, at, clock: await sampleClock(session.device) };
     });
-  }
-
-  sampleClock(): Promise<ClockSample | undefined> {
-    return this.session.run(() => sampleClock(this.session.device));
   }
 
   triggering(): Promise<Triggering> {

@@ -3,6 +3,15 @@ const fs = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { checksum } = require('../../../dist/lib/simulator/checksum');
 
+/** Empty for a thread that has just ended. */
+function nameOf(thread) {
+  try {
+    return fs.readFileSync(`/proc/self/task/${thread}/comm`, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
 module.exports = (RED) => {
   // All of this outlives a redeploy.
   let seen = [];
@@ -39,7 +48,9 @@ module.exports = (RED) => {
       global.gc();
       const { rss, heapUsed } = process.memoryUsage();
       const descriptors = fs.readdirSync('/proc/self/fd').length - open('TCPSocketWrap');
-      return { rss, heapUsed, descriptors, threads: fs.readdirSync('/proc/self/task').length };
+      // The encoder's pool grows and shrinks by itself.
+      const threads = fs.readdirSync('/proc/self/task').filter((id) => !/vips|^$/.test(nameOf(id))).length;
+      return { rss, heapUsed, descriptors, threads };
     },
     peakBytes: () => 1024 * process.resourceUsage().maxRSS,
     watchDelay: () => void (delay.reset(), delay.enable()),
