@@ -68,6 +68,8 @@ async function openEditor(browser, nodeRed, { dark = false, token, width = 1400,
         else RED.editor.edit(node);
       }`);
       await page.locator('.red-ui-tray .gige-form').waitFor();
+      // A moment later Node-RED focuses the first field, which would take a key meant for another.
+      await page.locator('.red-ui-tray:focus-within').waitFor();
     },
     done: () => leave('#node-dialog-ok, #node-config-dialog-ok'),
     cancel: () => leave('#node-dialog-cancel, #node-config-dialog-cancel'),
