@@ -52,6 +52,9 @@ describe('installing', function () {
   describe('outside the checkout', () => {
     needs('ci-tools');
 
+    const install = (...args) =>
+      run(scratch, 'npm', 'install', '--prefix', '.', '--omit=dev', ...QUIET, ...args);
+
     async function assertRuns() {
       const installed = path.join(scratch, 'node_modules', manifest.name);
       const flows = JSON.parse(
@@ -85,31 +88,12 @@ describe('installing', function () {
     it('runs from a tarball, with no install script, on Node-RED 4.1 and 5', async () => {
       await run(root, 'npm', 'pack', '--ignore-scripts', '--pack-destination', scratch, ...QUIET);
       const [tarball] = fs.readdirSync(scratch);
-      await run(
-        scratch,
-        'npm',
-        'install',
-        '--prefix',
-        '.',
-        '--ignore-scripts',
-        '--omit=dev',
-        ...QUIET,
-        `./${tarball}`,
-      );
+      await install('--ignore-scripts', `./${tarball}`);
       await assertRuns();
     });
 
     it('runs from a git URL on Node-RED 4.1 and 5', async () => {
-      await run(
-        scratch,
-        'npm',
-        'install',
-        '--prefix',
-        '.',
-        '--omit=dev',
-        ...QUIET,
-        `git+file://${path.resolve(root)}`,
-      );
+      await install(`git+file://${path.resolve(root)}`);
       await assertRuns();
     });
   });

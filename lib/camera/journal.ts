@@ -60,19 +60,17 @@ export class Journal {
   /** Has the next `update` apply again what the camera was only too busy for. Gives whether there is any. */
   retryPassingFailures(): boolean {
     const passing = [...this.failed].filter(([, error]) => isPassing(error));
-    for (const [setup] of passing) {
-      this.steps.delete(setup);
-      this.failed.delete(setup);
-    }
+    for (const [setup] of passing) this.forget(setup);
     return passing.length > 0;
   }
 
   /** Forgets the setups that have gone, and applies those that are new. */
   async update(setups: Setup[]): Promise<void> {
-    const gone = [...this.steps.keys()].filter((key) => typeof key !== 'string' && !setups.includes(key));
+    const gone = [...this.steps.keys()].filter(
+      (key): key is Setup => typeof key !== 'string' && !setups.includes(key),
+    );
     // What failed may have been in conflict with one that has gone.
-    for (const setup of gone.length > 0 ? [...gone, ...this.failed.keys()] : []) this.steps.delete(setup);
-    if (gone.length > 0) this.failed.clear();
+    for (const setup of gone.length > 0 ? [...gone, ...this.failed.keys()] : []) this.forget(setup);
     for (const setup of setups.filter((setup) => !this.steps.has(setup))) {
       this.steps.set(setup, setup.step);
       await this.setUp(setup);
@@ -85,7 +83,7 @@ export class Journal {
     const errors: GigeError[] = [];
     const refused: Step[] = [];
     const attempt = async (step: Step): Promise<GigeError | undefined> => {
-      const error = await this.run(step).then(() => undefined, unlessLinkError);
+      const error = await this.refusalOf(step);
       if (error) refused.push(step);
       return error;
     };
@@ -123,6 +121,12 @@ export class Journal {
     return errors;
   }
 
+  /** If it is still wanted, the next `update` applies it again. */
+  private forget(setup: Setup): void {
+    this.steps.delete(setup);
+    this.failed.delete(setup);
+  }
+
   private note(key: string, step: Step): void {
     this.steps.delete(key);
     this.steps.set(key, step);
@@ -138,11 +142,9 @@ export class Journal {
       await this.setUp(setup);
       return [];
     }
-    const refusalOf = (recipe: Recipe): Promise<GigeError | undefined> =>
-      this.run({ recipe }).then(() => undefined, unlessLinkError);
     const errors: GigeError[] = [];
-    for (const [key, value] of (await refusalOf(step.recipe)) ? Object.entries(step.recipe) : []) {
-      const error = await refusalOf({ [key]: value });
+    for (const [key, value] of (await this.refusalOf(step)) ? Object.entries(step.recipe) : []) {
+      const error = await this.refusalOf({ recipe: { [key]: value } });
       if (error && !later.some((next) => 'recipe' in next && key in next.recipe)) errors.push(error);
     }
     this.failed.delete(setup);
@@ -168,6 +170,10 @@ export class Journal {
         setup.onResult(refusal);
       },
     );
+  }
+
+  private refusalOf(step: Step): Promise<GigeError | undefined> {
+    return this.run(step).then(() => undefined, unlessLinkError);
   }
 
   private run(step: Step): Promise<unknown> {

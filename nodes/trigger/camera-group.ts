@@ -1,7 +1,7 @@
 // The cameras of one gige-trigger node. Most nodes have one.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { LATEST_ACTION_MS, tooLate } from '../../lib/camera/control/lateness';
+import { assertInTime } from '../../lib/camera/control/lateness';
 import { monotonicMs } from '../../lib/common/clock';
 import { sendAction } from '../../lib/gvcp/action';
 import { parseTriggerPlan } from '../../lib/signals/trigger-plan';
@@ -73,7 +73,7 @@ export class CameraGroup {
   async fire(): Promise<void> {
     const askedAt = monotonicMs();
     const keys = await this.keys;
-    if (monotonicMs() - askedAt > LATEST_ACTION_MS) throw tooLate();
+    assertInTime(askedAt);
     await (keys ? this.command(keys, askedAt) : this.each((camera) => camera.fire()));
   }
 
@@ -86,7 +86,7 @@ export class CameraGroup {
     const cameras = this.members.map((member) => member.camera());
     const planned = await this.keys;
     await all(cameras.map((camera) => camera.ready()));
-    if (monotonicMs() - askedAt > LATEST_ACTION_MS) throw tooLate();
+    assertInTime(askedAt);
     const addresses = cameras.flatMap(({ info }) => info?.address ?? []);
     return sendAction({ ...planned, ...keys, cameras: addresses, broadcast: this.config.broadcast?.trim() });
   }

@@ -1,4 +1,5 @@
 // The pixel formats and demosaic methods written out plainly, one pixel at a time, to judge the kernels by.
+const { sum } = require('../support/statistics');
 
 /** Seeded samples of `depth` bits, many of them black or white, where sums overflow if they can. */
 function randomSamples(count, depth, seed = 1) {
@@ -87,7 +88,6 @@ function remembered(compute) {
   };
 }
 
-const sum = (values) => values.reduce((total, value) => total + value);
 const within = (value, least, most) => Math.min(Math.max(value, least), most);
 
 // prettier-ignore
