@@ -20,11 +20,12 @@ function patchLevel({ payload }, patch) {
   return values.reduce((sum, value) => sum + value) / values.length;
 }
 
-function rgbAt({ payload, geometry }, x, y) {
+/** The mean colour around a column of the card. One pixel will not do: its noise follows the frame's number. */
+function rgbAt({ payload, geometry }, x) {
   const picture = { ...geometry, pixels: payload, pixelFormat: pixelFormatByCode(geometry.pixelFormat).name };
   const rgb = toRgb8(picture);
-  const at = 3 * (y * geometry.width + x);
-  return [...(rgb.pixels ?? rgb).subarray(at, at + 3)];
+  const places = Array.from({ length: 8 * 20 }, (_, i) => geometry.width * (2 + (i % 8)) + x - 10 + (i >> 3));
+  return [0, 1, 2].map((colour) => places.reduce((sum, at) => sum + rgb[3 * at + colour], 0) / places.length);
 }
 
 const strongest = (rgb) => 'RGB'[rgb.indexOf(Math.max(...rgb))];
@@ -155,18 +156,20 @@ describe('simulator: pictures', () => {
 
   it('shows the same colours in each format of the standard camera, flipped too', async () => {
     const host = await connect({ generation: 'standard' });
-    await host.set(windowOf(CARD));
+    // 92 lines, with which white is at 890 of 1023.
+    await host.set({ ...windowOf(CARD), ExposureTime: 1987 });
     for (const PixelFormat of (await host.features.info('PixelFormat')).choices) {
       const picture = await host.picture({ PixelFormat });
       assert.equal(picture.payload.length, await host.features.get('PayloadSize'));
       assert.equal(pixelFormatByCode(picture.geometry.pixelFormat).name, PixelFormat);
+      const white = rgbAt(picture, 70);
       assert.ok(
-        rgbAt(picture, 70, 6).every((value) => Math.abs(value - 222) <= 3),
-        PixelFormat,
+        white.every((value) => Math.abs(value - 222) <= 1.5),
+        `${PixelFormat} has white at ${white}`,
       );
       if (PixelFormat.startsWith('Mono')) continue;
       assert.deepEqual(
-        [98, 126, 154].map((x) => strongest(rgbAt(picture, x, 6))),
+        [98, 126, 154].map((x) => strongest(rgbAt(picture, x))),
         [...'RGB'],
         PixelFormat,
       );
@@ -174,7 +177,7 @@ describe('simulator: pictures', () => {
     const flipped = await host.picture({ PixelFormat: 'BayerRG8', ReverseX: true, OffsetX: 656 - 192 });
     assert.equal(flipped.record.pixelFormat, 'BayerGR8');
     assert.deepEqual(
-      [14, 42, 70].map((x) => strongest(rgbAt(flipped, x, 6))),
+      [14, 42, 70].map((x) => strongest(rgbAt(flipped, x))),
       [...'BGR'],
     );
   });
@@ -183,7 +186,7 @@ describe('simulator: pictures', () => {
     const host = await connect({ generation: 'standard' });
     const tinted = await host.picture({ ...windowOf(CARD), GainSelector: 'Red', Gain: -6 });
     assert.deepEqual(
-      rgbAt(tinted, 70, 6).map((value) => Math.round(value / 20)),
+      rgbAt(tinted, 70).map((value) => Math.round(value / 20)),
       [6, 11, 11],
     );
 
