@@ -1,5 +1,6 @@
 // Finds cameras: by broadcast on every network port, or by asking one address.
 import { randomInt } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GigeError, messageOf } from '../common/errors';
 import { numberIn } from '../common/values';
@@ -184,10 +185,18 @@ async function ask(
   }
 }
 
+/**
+ * Lets many listen to one signal without a warning. `AbortSignal.any` would too, but on Node.js 20 a signal
+ * never forgets those derived from it, so each attempt to reach an absent camera would leave memory behind.
+ */
+function shared(signal: AbortSignal | undefined): AbortSignal | undefined {
+  if (signal) setMaxListeners(Infinity, signal);
+  return signal;
+}
+
 /** Ends early, and without an error, on `signal`. */
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  // A derived signal keeps many ports from tripping the listener warning on a shared one.
-  await sleep(ms, undefined, { signal: signal && AbortSignal.any([signal]) }).catch(() => undefined);
+  await sleep(ms, undefined, { signal: shared(signal) }).catch(() => undefined);
 }
 
 /** Software cameras, such as Aravis's, all have the MAC zero. */
@@ -230,7 +239,7 @@ async function askWhetherInUse(cameras: FoundCamera[], signal?: AbortSignal): Pr
   const waiting = cameras.filter((camera) => camera.reachable);
   const probe = async (): Promise<void> => {
     for (let camera = waiting.pop(); camera; camera = waiting.pop()) {
-      const inUse = await isInUse({ ip: camera.ip, port: GVCP_PORT }, signal && AbortSignal.any([signal]));
+      const inUse = await isInUse({ ip: camera.ip, port: GVCP_PORT }, shared(signal));
       if (inUse !== undefined) camera.inUse = inUse;
     }
   };
