@@ -71,6 +71,16 @@ export function isLinkError(error: unknown): boolean {
   return hasCode(error, 'GIGE_UNREACHABLE', 'GIGE_NOT_CONNECTED', 'GIGE_NETWORK', 'GIGE_CLOSED');
 }
 
+/** For what a camera need not support, or not just now: a refusal gives undefined, while a dead link still throws. */
+export async function tolerating<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (isLinkError(error)) throw error;
+    return undefined;
+  }
+}
+
 export function toGigeError(error: unknown): GigeError {
   return error instanceof GigeError
     ? error

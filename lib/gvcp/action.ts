@@ -1,12 +1,13 @@
 // Action commands, which fire every camera whose keys match at the same moment. They need no control access.
 import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
-import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { parseActionKeys } from '../signals/trigger-plan';
 import type { ActionKeys } from '../signals/trigger-plan';
-import { Command, decodeAck, encodeCommand, encodeWords, Flag, GVCP_PORT } from './packets';
+import { formatEndpoint } from './discovery';
+import { parseEndpoint } from './look-up';
+import { Command, decodeAck, encodeCommand, encodeWords, Flag } from './packets';
 import { describeStatus, isErrorStatus } from './status';
 import { closeSocket, openSocket } from './udp';
 import type { Endpoint } from './udp';
@@ -22,17 +23,12 @@ export interface ActionOptions extends Partial<ActionKeys> {
 }
 
 function endpointOf(address: string): Endpoint {
-  const [ip = '', port = GVCP_PORT, ...rest] = String(address).trim().split(':');
-  const isPort = Number.isInteger(Number(port)) && Number(port) > 0 && Number(port) <= 0xffff;
-  if (isIPv4(ip) && isPort && rest.length === 0) return { ip, port: Number(port) };
+  const endpoint = parseEndpoint(String(address).trim());
+  if (endpoint) return endpoint;
   throw new GigeError(
     'GIGE_BAD_ADDRESS',
     `an action command goes to an IP address, not to ${show(address)}.`,
   );
-}
-
-function addressOf({ ip, port }: Endpoint): string {
-  return port === GVCP_PORT ? ip : `${ip}:${port}`;
 }
 
 function exchange(
@@ -53,7 +49,7 @@ function exchange(
     socket.on('message', (bytes, sender) => {
       const ack = decodeAck(bytes);
       if (ack?.id !== id) return;
-      statuses.set(addressOf({ ip: sender.address, port: sender.port }), ack.status);
+      statuses.set(formatEndpoint({ ip: sender.address, port: sender.port }), ack.status);
       if (awaited.length > 0 && awaited.every((address) => statuses.has(address))) resolve(statuses);
     });
     for (const { ip, port } of targets.map(endpointOf)) {
@@ -73,8 +69,8 @@ function exchange(
 export async function sendAction(options: ActionOptions): Promise<string[]> {
   const { cameras = [], broadcast, timeoutMs = ACK_TIMEOUT_MS, ...given } = options;
   const keys = parseActionKeys(given);
-  const awaited = [...new Set(cameras.map((address) => addressOf(endpointOf(address))))];
-  const targets = broadcast ? [addressOf(endpointOf(broadcast))] : awaited;
+  const awaited = [...new Set(cameras.map((address) => formatEndpoint(endpointOf(address))))];
+  const targets = broadcast ? [formatEndpoint(endpointOf(broadcast))] : awaited;
   if (targets.length === 0)
     throw new GigeError('GIGE_BAD_OPTION', 'an action command needs cameras or a broadcast address.');
 

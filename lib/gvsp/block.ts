@@ -17,7 +17,6 @@ export function paddedImageBytes({ pixelFormat, width, height, paddingX }: Geome
 export class Block {
   leader?: Leader;
   trailer?: Trailer;
-
   trailerId?: number;
   /** Why it can never be whole. */
   fault?: string;

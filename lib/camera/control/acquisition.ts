@@ -1,5 +1,5 @@
 // Starting and stopping the stream, in the order that cameras expect.
-import { about, GigeError } from '../../common/errors';
+import { about, GigeError, tolerating } from '../../common/errors';
 import type { Thread } from '../../common/thread';
 import type { Geometry } from '../../gvsp/packets';
 import { MAX_FRAME_BYTES } from '../../gvsp/block';
@@ -7,7 +7,7 @@ import { pixelFormatByName } from '../../image/pixel-formats';
 import type { FrameLabels } from '../profiles/frame-labels';
 import type { StreamControl } from '../recipes';
 import type { StreamApi } from '../stream/worker';
-import { ifSupported, readNumber } from './device';
+import { readNumber } from './device';
 import type { Device } from './device';
 import { StreamChannel } from './stream-channel';
 
@@ -33,9 +33,9 @@ export class Acquisition implements StreamControl {
       // Single frames are taken from the stream, or by a trigger.
       if (
         features.has('AcquisitionMode') &&
-        (await ifSupported(features.get('AcquisitionMode'))) !== 'Continuous'
+        (await tolerating(features.get('AcquisitionMode'))) !== 'Continuous'
       ) {
-        await ifSupported(features.set('AcquisitionMode', 'Continuous'));
+        await tolerating(features.set('AcquisitionMode', 'Continuous'));
       }
       await this.relabel(true);
       await this.lock(1);
@@ -64,7 +64,7 @@ export class Acquisition implements StreamControl {
   /** Also undoes what a run that crashed has left: a running stream, and the locks that go with it. */
   async quiet(drain?: () => Promise<void>): Promise<void> {
     const { features } = this.device;
-    if (features.has('AcquisitionStop')) await ifSupported(features.execute('AcquisitionStop'));
+    if (features.has('AcquisitionStop')) await tolerating(features.execute('AcquisitionStop'));
     await drain?.();
     await this.channel.close();
     await this.lock(0);
@@ -78,13 +78,13 @@ export class Acquisition implements StreamControl {
       return await work();
     } finally {
       // The work's own outcome is what its caller asked for; the connection sees the stopped stream.
-      await ifSupported(this.start());
+      await tolerating(this.start());
     }
   }
 
   async relabel(starting = false): Promise<void> {
     if (starting || this.running)
-      await this.thread().call('useLabels', await ifSupported(this.labels(starting)));
+      await this.thread().call('useLabels', await tolerating(this.labels(starting)));
   }
 
   async payloadBytes(): Promise<number> {
@@ -95,13 +95,13 @@ export class Acquisition implements StreamControl {
 
   private async lock(value: 0 | 1): Promise<void> {
     const { features } = this.device;
-    if (features.has('TLParamsLocked')) await ifSupported(features.set('TLParamsLocked', value));
+    if (features.has('TLParamsLocked')) await tolerating(features.set('TLParamsLocked', value));
   }
 
   private async readGeometry(): Promise<Geometry | undefined> {
     const { features } = this.device;
     if (!features.has('PixelFormat')) return undefined;
-    const pixelFormat = pixelFormatByName(String(await ifSupported(features.get('PixelFormat'))))?.code;
+    const pixelFormat = pixelFormatByName(String(await tolerating(features.get('PixelFormat'))))?.code;
     const [width, height] = [await readNumber(features, 'Width'), await readNumber(features, 'Height')];
     if (!pixelFormat || !width || !height) return undefined;
     const offsetX = (await readNumber(features, 'OffsetX')) ?? 0;

@@ -1,5 +1,5 @@
 // A camera that answers, as the parts of a session share it.
-import { isLinkError } from '../../common/errors';
+import { tolerating } from '../../common/errors';
 import type { FeatureMap } from '../../genicam';
 import type { ControlChannel } from '../../gvcp/control-channel';
 import type { LinkOptions } from '../options';
@@ -14,20 +14,10 @@ export interface Device {
   options: LinkOptions;
 }
 
-/** For what a camera need not support: a refusal gives undefined, while a dead link still throws. */
-export async function ifSupported<Value>(work: Promise<Value>): Promise<Value | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (isLinkError(error)) throw error;
-    return undefined;
-  }
-}
-
 /** The first of `names` that the camera has and can read as a number. */
 export async function readNumber(features: FeatureMap, ...names: string[]): Promise<number | undefined> {
   for (const name of names.filter((name) => features.has(name))) {
-    const value = await ifSupported(features.get(name));
+    const value = await tolerating(features.get(name));
     if (typeof value === 'number') return value;
   }
   return undefined;

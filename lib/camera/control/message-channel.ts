@@ -1,12 +1,12 @@
 // The events that a camera sends by itself.
 import type { Socket } from 'node:dgram';
+import { tolerating } from '../../common/errors';
 import { ipToNumber } from '../../gvcp/addresses';
 import { Capability, Register } from '../../gvcp/bootstrap';
 import { Command, decodeCommand, decodeEvents, encodeAck, Flag } from '../../gvcp/packets';
 import type { EventEntry } from '../../gvcp/packets';
 import { Status } from '../../gvcp/status';
 import { closeSocket, openSocket } from '../../gvcp/udp';
-import { ifSupported } from './device';
 import type { Device } from './device';
 
 /** A repeat follows its original closely, though not always directly. */
@@ -39,8 +39,8 @@ export class MessageChannel {
     });
     const destination = ipToNumber(options.hostAddress ?? channel.local.ip);
     const { port } = socket.address();
-    await ifSupported(channel.writeRegister(Register.MessageDestination, destination));
-    await ifSupported(channel.writeRegister(Register.MessagePort, port));
+    await tolerating(channel.writeRegister(Register.MessageDestination, destination));
+    await tolerating(channel.writeRegister(Register.MessagePort, port));
     await this.punch();
   }
 
@@ -48,12 +48,12 @@ export class MessageChannel {
   async punch(): Promise<void> {
     if (!this.socket) return;
     const { channel } = this.device;
-    const port = ((await ifSupported(channel.readRegister(Register.MessageSourcePort))) ?? 0) & 0xffff;
+    const port = ((await tolerating(channel.readRegister(Register.MessageSourcePort))) ?? 0) & 0xffff;
     if (port) this.socket?.send(Buffer.alloc(8), port, channel.camera.ip);
   }
 
   async tellCameraToStop(): Promise<void> {
-    if (this.socket) await ifSupported(this.device.channel.writeRegister(Register.MessagePort, 0));
+    if (this.socket) await tolerating(this.device.channel.writeRegister(Register.MessagePort, 0));
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
 // One spell of being connected to a camera: from taking control until it is given back or lost.
-import { GigeError, hasCode, isLinkError, toGigeError } from '../../common/errors';
+import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../common/errors';
 import { SerialQueue } from '../../common/serial-queue';
 import type { Thread } from '../../common/thread';
 import { FeatureMap } from '../../genicam';
@@ -15,7 +15,7 @@ import { Settings } from '../recipes';
 import type { StreamApi } from '../stream/worker';
 import { Acquisition } from './acquisition';
 import type { Descriptions } from './description';
-import { ifSupported, readNumber } from './device';
+import { readNumber } from './device';
 import type { Device } from './device';
 import { MessageChannel } from './message-channel';
 import { inUse, isDenied, startHeartbeat, takeControl } from './privilege';
@@ -150,7 +150,7 @@ export class Session {
   }
 
   async triggering(): Promise<Triggering> {
-    return (this.knownTriggering ??= (await ifSupported(this.profile.triggering())) ?? { source: 'free' });
+    return (this.knownTriggering ??= (await tolerating(this.profile.triggering())) ?? { source: 'free' });
   }
 
   /** Leaves the camera idle and free for the next program. */
@@ -165,7 +165,7 @@ export class Session {
     if (!options.readOnly && channel.answering) {
       await within(
         this.run(async () => {
-          for (const work of this.owed) await ifSupported(work());
+          for (const work of this.owed) await tolerating(work());
           await this.acquisition.stop();
           await this.messages.tellCameraToStop();
         }),

@@ -1,5 +1,5 @@
 // The camera's end of the stream: where it sends, in what packets and how fast.
-import { about, GigeError, hasCode } from '../../common/errors';
+import { about, GigeError, hasCode, tolerating } from '../../common/errors';
 import type { Thread } from '../../common/thread';
 import { ipToNumber, isLoopback } from '../../gvcp/addresses';
 import { Capability, PacketSizeBits, Register } from '../../gvcp/bootstrap';
@@ -7,7 +7,6 @@ import { IP_UDP_BYTES, MAX_PACKET_SIZE } from '../../gvsp/packets';
 import { packetDelaySeconds } from '../bandwidth';
 import { DEFAULT_QUEUE_MEGABYTES, LEAST_PACKET_SIZE } from '../options';
 import type { StreamApi, StreamSocket } from '../stream/worker';
-import { ifSupported } from './device';
 import type { Device } from './device';
 import { ETHERNET_MTU, findPacketSize, SAFE_PACKET_SIZE } from './packet-size';
 import { controlLost, isDenied } from './privilege';
@@ -64,7 +63,7 @@ export class StreamChannel {
     }
     await this.punch();
     const size = await this.setPacketSize();
-    const linkSpeed = (await ifSupported(channel.readRegister(Register.LinkSpeed))) || undefined;
+    const linkSpeed = (await tolerating(channel.readRegister(Register.LinkSpeed))) || undefined;
     if (options.bandwidth) await this.limit(options.bandwidth, size.packetSize, linkSpeed ?? GIGABIT);
     features.invalidate();
     const canResend = (capabilities & Capability.PacketResend) !== 0;
@@ -72,13 +71,13 @@ export class StreamChannel {
   }
 
   async close(): Promise<void> {
-    await ifSupported(this.device.channel.writeRegister(Register.StreamPort, 0));
+    await tolerating(this.device.channel.writeRegister(Register.StreamPort, 0));
   }
 
   /** Firewalls forget, so this is repeated while the stream runs. */
   async punch(): Promise<void> {
     const { channel } = this.device;
-    this.sourcePort = ((await ifSupported(channel.readRegister(Register.StreamSourcePort))) ?? 0) & 0xffff;
+    this.sourcePort = ((await tolerating(channel.readRegister(Register.StreamSourcePort))) ?? 0) & 0xffff;
     if (this.sourcePort) await this.thread().call('punch', { ip: channel.camera.ip, port: this.sourcePort });
   }
 
@@ -105,7 +104,7 @@ export class StreamChannel {
     } catch (error) {
       if (!hasCode(error, 'GIGE_REFUSED')) throw error;
       if (choice.packetSize !== current && given) throw about(`packet size ${given}`, error);
-      await ifSupported(channel.writeRegister(Register.StreamPacketSize, flags | current));
+      await tolerating(channel.writeRegister(Register.StreamPacketSize, flags | current));
     }
     const packetSize = (await channel.readRegister(Register.StreamPacketSize)) & PacketSizeBits.Size;
     if (packetSize < LEAST_PACKET_SIZE || packetSize > MAX_PACKET_SIZE) {
@@ -118,7 +117,7 @@ export class StreamChannel {
   private async search(current: number): Promise<NonNullable<StreamChannel['found']>> {
     const { features } = this.device;
     const info = features.has(PACKET_SIZE_FEATURE)
-      ? await ifSupported(features.info(PACKET_SIZE_FEATURE))
+      ? await tolerating(features.info(PACKET_SIZE_FEATURE))
       : undefined;
     const most = Number(info?.max) >= SAFE_PACKET_SIZE ? Number(info?.max) : undefined;
     const tested = await findPacketSize({ test: (size) => this.test(size), current, most });
@@ -132,7 +131,7 @@ export class StreamChannel {
     await this.thread().call('listenForTests');
     for (let round = 0; round < TEST_TRIES; round++) {
       const fire = PacketSizeBits.FireTest | PacketSizeBits.DontFragment | size;
-      const taken = await ifSupported(
+      const taken = await tolerating(
         channel
           .writeRegister(Register.StreamPacketSize, fire)
           .then(async () => (await channel.readRegister(Register.StreamPacketSize)) & PacketSizeBits.Size),

@@ -1,8 +1,8 @@
 // The camera's clock, tied to this machine's.
 import { monotonicMs } from '../../common/clock';
+import { tolerating } from '../../common/errors';
 import { Capability, Register, TimestampControl } from '../../gvcp/bootstrap';
 import type { ControlChannel } from '../../gvcp/control-channel';
-import { ifSupported } from './device';
 import type { Device } from './device';
 
 /** The camera's clock showed `ticks` at some time between `earliest` and `latest` on the monotonic clock. */
@@ -22,7 +22,7 @@ async function readPair(channel: ControlChannel, high: number, together: boolean
 }
 
 export async function readTickRate(channel: ControlChannel): Promise<number> {
-  return Number((await ifSupported(readPair(channel, Register.TickFrequencyHigh, false))) ?? 0);
+  return Number((await tolerating(readPair(channel, Register.TickFrequencyHigh, false))) ?? 0);
 }
 
 /** Undefined for a camera that cannot latch its clock. */
@@ -39,5 +39,5 @@ export async function sampleClock({
     const ticks = await readPair(channel, Register.TimestampHigh, together);
     return ticks === 0n ? undefined : { ticks, ticksPerSecond, earliest, latest };
   };
-  return ifSupported(sample());
+  return tolerating(sample());
 }

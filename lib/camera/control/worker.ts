@@ -1,7 +1,7 @@
 // The control thread of one camera. It outlives its sessions, so that a reconnect finds the description parsed.
 import { join } from 'node:path';
 import { workerData } from 'node:worker_threads';
-import { GigeError, toErrorData } from '../../common/errors';
+import { GigeError, toErrorData, tolerating } from '../../common/errors';
 import type { ErrorData } from '../../common/errors';
 import { post, serve, Thread } from '../../common/thread';
 import type { FeatureValue } from '../../genicam';
@@ -14,7 +14,6 @@ import type { LinkOptions } from '../options';
 import type { StreamLine } from '../stream/messages';
 import type { StreamApi } from '../stream/worker';
 import { Descriptions } from './description';
-import { ifSupported } from './device';
 import { Operations } from './operations';
 import { Session } from './session';
 
@@ -74,7 +73,7 @@ function relay({ id, block, ticks, bytes }: EventEntry): void {
   Atomics.add(events, 0, 1);
   const time = Date.now();
   const frameId = block <= Number.MAX_SAFE_INTEGER ? Number(block) : String(block);
-  const read = current.run(() => ifSupported(current.device.features.readEvent(id, bytes)));
+  const read = current.run(() => tolerating(current.device.features.readEvent(id, bytes)));
   void read
     .catch(() => undefined)
     .then((known) => {

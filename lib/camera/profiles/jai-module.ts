@@ -12,6 +12,7 @@ import {
   SOFT_TRIGGERS,
   TRIGGERS,
 } from '../../signals/cross-point';
+import { tolerating } from '../../common/errors';
 import type { Output, Pulse, SoftTrigger } from '../../signals/cross-point';
 import { entriesOf, isOneOf } from '../../signals/plan-input';
 import { sameClock } from '../../signals/pulse-timing';
@@ -20,7 +21,6 @@ import { JaiRegister, PULSE_FIELDS, pulseRegister, ROUTE_REGISTERS } from '../..
 import { blankWiring, sameGenerator, sameRoute } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
-import { tolerating } from '../recipes/selection';
 import type { NamedFeatures } from './named-features';
 import { SoftLines } from './soft-lines';
 import type { Kept, ProfileContext } from './types';

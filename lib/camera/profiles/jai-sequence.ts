@@ -1,13 +1,12 @@
 // The ten steps of the sequence mode. Their addresses are not in the manual, so all of it goes by name.
 import { randomUUID } from 'node:crypto';
 import { formatMicroseconds } from '../../common/duration';
-import { about } from '../../common/errors';
+import { about, tolerating } from '../../common/errors';
 import { badPlan, recordOf } from '../../signals/plan-input';
 import { MAX_STEPS } from '../../signals/trigger-plan';
 import type { Region, SequenceStep, TriggerPlan } from '../../signals/trigger-plan';
 import { LINE_US } from '../../signals/trigger-wiring';
 import type { Recipe } from '../recipes';
-import { tolerating } from '../recipes/selection';
 import type { FrameLabels, StepLabel } from './frame-labels';
 import type { NamedFeatures } from './named-features';
 import type { ProfileContext } from './types';

@@ -1,8 +1,7 @@
 // The features that a profile reaches by name: which a camera has, and writes that skip what already holds.
-import { GigeError } from '../../common/errors';
+import { GigeError, tolerating } from '../../common/errors';
 import type { FeatureValue } from '../../genicam';
 import type { Recipe } from '../recipes';
-import { tolerating } from '../recipes/selection';
 import { STANDARD_NAMES } from '../recipes/variants';
 import type { Kept, ProfileContext } from './types';
 

@@ -3,10 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../common/clock';
 import { GigeError, hasCode } from '../../common/errors';
 import { Register, TimestampControl } from '../../gvcp/bootstrap';
+import { LATEST_ACTION_MS } from '../control/lateness';
 import type { ProfileContext, Pulsed } from './types';
 
-/** Looking a trigger's route up takes milliseconds. After this long it has waited for retries. */
-const LATE_MS = 1000;
 /** How long a failed trigger waits for its line to be lowered, so that the next in the queue finds it so. */
 const RECOVERY_MS = 100;
 
@@ -24,7 +23,7 @@ export function actPromptly<Target>(
   const started = monotonicMs();
   return context.promptly(async () => {
     const target = await prepare();
-    if (monotonicMs() - started > LATE_MS) {
+    if (monotonicMs() - started > LATEST_ACTION_MS) {
       throw new GigeError(
         'GIGE_TIMEOUT',
         'not sent, because the camera answered so slowly that it would have been late.',

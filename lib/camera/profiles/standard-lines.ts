@@ -1,11 +1,11 @@
 // Any camera's I/O lines, through the standard names Line* and UserOutput*.
+import { tolerating } from '../../common/errors';
 import { booleanFrom, show } from '../../common/values';
 import { didYouMean } from '../../common/suggest';
 import { gpioSections } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
 import { BAD_PLAN, badPlan, fieldsOf, spelt, splitInversion } from '../../signals/plan-input';
 import type { Recipe } from '../recipes';
-import { tolerating } from '../recipes/selection';
 import { claim } from './claims';
 import { keptFeatures, unsupported } from './named-features';
 import type { NamedFeatures } from './named-features';

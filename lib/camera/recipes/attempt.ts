@@ -1,9 +1,9 @@
 // Writes steps until all hold, trying again those that another step stood in the way of.
-import { GigeError, hasCode, isLinkError, toGigeError } from '../../common/errors';
+import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { findEntry } from '../../genicam/typed-value';
 import { gatesOf, shapesStream } from './rules';
-import { tolerating, withSelection } from './selection';
+import { withSelection } from './selection';
 import type { Selection } from './selection';
 import { isSame } from './steps';
 import type { Step } from './steps';

@@ -1,11 +1,11 @@
 // All of a camera's settings as a recipe.
-import { GigeError, hasCode } from '../../common/errors';
+import { GigeError, hasCode, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureOutline, FeatureValue } from '../../genicam';
 import { addTo, reach } from '../../genicam/model';
 import { Status } from '../../gvcp/status';
 import type { Recipe } from './keys';
 import { MANAGED, gatesOf } from './rules';
-import { tolerating, withSelection } from './selection';
+import { withSelection } from './selection';
 import type { Choice, Selection } from './selection';
 import { isBlocked } from './stream-locks';
 import { keyOf } from './targets';

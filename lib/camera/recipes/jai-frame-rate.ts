@@ -7,7 +7,7 @@ import type { Recipe } from './keys';
 import type { Variant } from './variants';
 
 const DIVIDER_ENTRY = /^fps(?:Normal|1_(\d+))$/;
-const MODEL_030GE = /C[BM][-_]?030[-_]?GE(?![-_]?R)/i;
+const MODEL_030GE = /C[BM][-_]?030[-_]?GE(?![-_]?RH)/i;
 /** Frames a second of the CM-030GE and CB-030GE for each PartialScan. The RH models have another clock. */
 const FULL_RATES: Record<string, number | undefined> = {
   FullFrame: 90.5,

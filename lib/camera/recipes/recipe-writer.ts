@@ -1,11 +1,11 @@
 // Writes a recipe as a whole or not at all, and pauses the stream only when it has to.
-import { GigeError, hasCode } from '../../common/errors';
+import { GigeError, hasCode, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { Attempt, errorOf, isOneShot } from './attempt';
 import type { Failure } from './attempt';
 import type { Recipe } from './keys';
 import { REGION, TIMING, changesRegion, gatesOf, shapesStream } from './rules';
-import { tolerating, withSelection } from './selection';
+import { withSelection } from './selection';
 import { inOrder, isSame, planOf, readPlaces, stepAt } from './steps';
 import type { Step } from './steps';
 import { isLockedByStream, mayBeTheStream } from './stream-locks';

@@ -1,20 +1,10 @@
 // Moves selectors for the length of an operation, and puts them back.
-import { isLinkError } from '../../common/errors';
+import { tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 
 export interface Choice {
   selector: string;
   value: FeatureValue;
-}
-
-/** Undefined for a feature that cannot be read just now. A lost link is still an error. */
-export async function tolerating<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (isLinkError(error)) throw error;
-    return undefined;
-  }
 }
 
 export class Selection {

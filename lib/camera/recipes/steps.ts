@@ -1,11 +1,11 @@
 // A recipe as steps for this camera. Every name and value is checked here, before anything is written.
-import { GigeError } from '../../common/errors';
+import { GigeError, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { typeOf } from '../../genicam/model';
 import { parseKey } from './keys';
 import type { Recipe } from './keys';
 import { MANAGED, Rank, gatesOf, rankOf } from './rules';
-import { tolerating, withSelection } from './selection';
+import { withSelection } from './selection';
 import { keyOf, pinned, spelling, targetOf } from './targets';
 import type { Place, Target } from './targets';
 

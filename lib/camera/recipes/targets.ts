@@ -1,12 +1,12 @@
 // From a key to a feature of this camera and the selectors' values that lead to it.
-import { GigeError } from '../../common/errors';
+import { GigeError, tolerating } from '../../common/errors';
 import { didYouMean } from '../../common/suggest';
 import { show } from '../../common/values';
 import type { FeatureMap } from '../../genicam';
 import { findEntry } from '../../genicam/typed-value';
 import { formatKey, parseKey } from './keys';
 import type { Key, Recipe } from './keys';
-import { tolerating, withSelection } from './selection';
+import { withSelection } from './selection';
 import type { Choice } from './selection';
 import { STANDARD_NAMES, variantOf } from './variants';
 import type { Variant } from './variants';
