@@ -35,7 +35,7 @@ export class Connection {
   readonly users = new Set<User>();
   readonly totals = new Totals();
   readonly operate: Operate = (name, ...args) => this.link.operate(name, ...args);
-  readonly journal = new Journal(this.operate);
+  readonly journal = new Journal(this.operate, (error) => this.warn(error));
   readonly delivery = new Delivery(this);
   /** Those of its users, kept while it waits for the next. */
   addresses: Address[] = [];

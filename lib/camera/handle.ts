@@ -12,7 +12,7 @@ interface Events {
   status: [CameraStatus];
   /** From the camera's message channel. */
   event: [CameraEvent];
-  /** Something that was set earlier could not be restored. */
+  /** Something that was set earlier could not be restored, or had to give way to the settings. */
   warning: [GigeError];
 }
 

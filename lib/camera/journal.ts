@@ -1,6 +1,5 @@
 // Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
-import { hasCode, isLinkError, toGigeError } from '../common/errors';
-import type { GigeError } from '../common/errors';
+import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../common/errors';
 import { Status } from '../gvcp/status';
 import type { Operate } from './link';
 import type { Change, Changed } from './profiles';
@@ -11,7 +10,7 @@ export type Step = { recipe: Recipe } | { command: string } | { change: Change; 
 /** A step that its owner wants for as long as it lives: a config node's settings, a node's own plan. */
 export interface Setup {
   owner: string;
-  step: Step;
+  step: Exclude<Step, { command: string }>;
   onResult(error: GigeError | undefined, report?: unknown): void;
 }
 
@@ -19,6 +18,8 @@ interface Claim {
   owner: string;
   change: Change;
 }
+
+const OFFSETS: Readonly<Record<string, string>> = { Width: 'OffsetX', Height: 'OffsetY' };
 
 export class Journal {
   /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
@@ -29,7 +30,10 @@ export class Journal {
   /** Who holds each generator, trigger and output. */
   private readonly claims = new Map<string, Claim>();
 
-  constructor(private readonly operate: Operate) {}
+  constructor(
+    private readonly operate: Operate,
+    private readonly warn: (error: GigeError) => void,
+  ) {}
 
   async write(recipe: Recipe): Promise<Recipe> {
     const { values, kept } = await this.operate('write', recipe);
@@ -103,7 +107,7 @@ export class Journal {
       if (typeof key === 'string') await attempt(step);
       else if (setups.includes(key)) {
         const later = entries.slice(index + 1).map(([, next]) => next);
-        errors.push(...(await this.setUpAgain(key, later)));
+        errors.push(...(await this.setUpAgain(key, step, later)));
       }
     }
     await flush();
@@ -136,8 +140,7 @@ export class Journal {
    * A camera that kept its power still holds the later steps, which may rule out a value that it took before
    * them, as an offset does the full width. That is no fault of the settings, and must not cost the frames.
    */
-  private async setUpAgain(setup: Setup, later: Step[]): Promise<GigeError[]> {
-    const { step } = setup;
+  private async setUpAgain(setup: Setup, step: Step, later: Step[]): Promise<GigeError[]> {
     if (!('recipe' in step) || later.length === 0 || !this.accepted.has(setup)) {
       await this.setUp(setup);
       return [];
@@ -158,7 +161,7 @@ export class Journal {
     const work =
       'change' in step
         ? this.claim(step.change, step.plan, owner).then(({ report }) => report)
-        : this.run(step);
+        : this.writeSettings(setup, step.recipe);
     await work.then(
       (report) => {
         this.accepted.add(setup);
@@ -169,6 +172,20 @@ export class Journal {
         this.failed.set(setup, refusal);
         setup.onResult(refusal);
       },
+    );
+  }
+
+  /** An offset that a message or an earlier run has left in the camera must not keep the settings out for good. */
+  private async writeSettings(setup: Setup, recipe: Recipe): Promise<void> {
+    const refusal = await this.refusalOf({ recipe });
+    if (!refusal) return void this.steps.set(setup, { recipe });
+    const offset = OFFSETS[/^\w*/.exec(refusal.message)![0]];
+    if (!offset || offset in recipe || !hasCode(refusal, 'GIGE_OUT_OF_RANGE', 'GIGE_REFUSED')) throw refusal;
+    const former = (await tolerating(this.operate('read', [offset])))?.[offset];
+    if (!former) throw refusal;
+    await this.writeSettings(setup, { [offset]: 0, ...recipe });
+    this.warn(
+      new GigeError(refusal.code, `${offset} was moved from ${former} to 0 to make room: ${refusal.message}`),
     );
   }
 

@@ -1,7 +1,7 @@
 // GPIO plans, levels and pulses on a CM-030GE or CB-030GE.
 import { formatMicroseconds } from '../../common/duration';
 import { oneOf } from '../../common/values';
-import { OPTO_OUTPUTS, PULSES, SOFT_TRIGGERS } from '../../signals/cross-point';
+import { OPTO_OUTPUTS, PULSES, SOFT_TRIGGERS, TRIGGERS } from '../../signals/cross-point';
 import type { OptoOutput, Output, Pulse, SoftTrigger } from '../../signals/cross-point';
 import { emptyPlan, parseGpioPlan } from '../../signals/gpio-plan';
 import type { GpioPlan } from '../../signals/gpio-plan';
@@ -61,8 +61,18 @@ export class JaiGpio {
       report[name] = level;
     }
     let claimed: string[] = [];
-    if (Object.keys(plan.routes).length > 0) claimed = await this.apply(plan, claims);
-    else for (const [line, level] of Object.entries(plan.levels)) await this.module.lines.set(line, level);
+    if (Object.keys(plan.routes).length > 0) {
+      const routed = Object.values(plan.routes).map(({ source }) => source);
+      const levels = Object.entries(plan.levels).filter(([line]) => isOneOf(routed, line));
+      claimed = await this.apply({ ...plan, levels: Object.fromEntries(levels) }, claims);
+    }
+    const triggers: Stroke[] = [];
+    for (const trigger of TRIGGERS) {
+      const path = softPathTo(await this.module.upstreamOf(trigger), trigger);
+      if (path) triggers.push(path);
+    }
+    for (const [line, level] of Object.entries(plan.levels))
+      await this.module.lines.set(line, level, triggers);
     return { report, claimed, kept: [await this.module.kept()] };
   }
 

@@ -67,9 +67,13 @@ export class SoftLines {
     return level;
   }
 
-  /** Also calls off the end of a pulse on that line. */
-  async set(line: string, level: boolean): Promise<void> {
-    if ((await this.level(line)) !== level) await this.write(line, level);
+  /** Also calls off the end of a pulse on that line. A level among `triggers` is sent once; any other is retried. */
+  async set(line: string, level: boolean, triggers: Stroke[] = []): Promise<void> {
+    const present = (): Promise<boolean | undefined> => this.level(line);
+    const move = async (from?: boolean): Promise<void> =>
+      from === level ? undefined : this.write(line, level);
+    const isTrigger = triggers.some((stroke) => stroke.line === line && stroke.active === level);
+    await (isTrigger ? actPromptly(this.context, present, move) : present().then(move));
     this.pulsing.delete(line);
     this.resting.set(line, level);
   }

@@ -106,7 +106,7 @@ export class StandardLines {
     return report;
   }
 
-  async setLevels(input: unknown, claims: Claims): Promise<Changed> {
+  async setLevels(input: unknown, claims: Claims, triggers: Stroke[]): Promise<Changed> {
     const report = parseLevels(input);
     const recipes = new Map<string, Recipe>();
     const levels = new Map<string, boolean>();
@@ -116,7 +116,7 @@ export class StandardLines {
         throw badPlan(`these levels need ${line} both high and low.`);
       levels.set(line, level === active);
     }
-    return { ...(await this.apply(recipes, levels, claims)), report };
+    return { ...(await this.apply(recipes, levels, claims, triggers)), report };
   }
 
   async pulse(input: unknown): Promise<Pulsed> {
@@ -144,6 +144,7 @@ export class StandardLines {
     recipes: Map<string, Recipe>,
     levels: Map<string, boolean>,
     claims: Claims,
+    triggers: Stroke[] = [],
   ): Promise<Omit<Changed, 'report'>> {
     const recipe = Object.assign({}, ...recipes.values()) as Recipe;
     const changes = await this.named.differing(recipe);
@@ -151,7 +152,7 @@ export class StandardLines {
       Object.keys(recipes.get(line) ?? {}).some((key) => key in changes);
     const claimed = claim([...recipes.keys()], isChanged, claims);
     // Levels first, so that a line meets its user output at the level that is wanted.
-    await this.restoreLevels(Object.fromEntries(levels));
+    for (const [line, level] of levels) await this.soft.set(line, level, triggers);
     await this.named.write(changes);
     return { claimed, kept: [...this.keptLevels(), ...keptFeatures(recipe)] };
   }

@@ -1,5 +1,5 @@
 // Any camera that uses the standard's feature names.
-import { GigeError } from '../../common/errors';
+import { GigeError, tolerating } from '../../common/errors';
 import { parseFireRequest } from '../../signals/line-requests';
 import { NamedFeatures, unsupported } from './named-features';
 import type { SavedFeatures } from './named-features';
@@ -26,7 +26,10 @@ export class StandardProfile implements Profile {
 
   async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
     if (change === 'gpio') return this.lines.configure(plan, claims);
-    if (change === 'levels') return this.lines.setLevels(plan, claims);
+    if (change === 'levels') {
+      const { isOn, source = '', falling } = (await tolerating(this.state())) ?? {};
+      return this.lines.setLevels(plan, claims, isOn ? [{ line: source, active: !falling }] : []);
+    }
     this.known = undefined;
     if (change === 'trigger') return this.trigger.configure(plan, claims);
     const { levels = {}, ...features } = plan as SavedFeatures & { levels?: Record<string, boolean> };
