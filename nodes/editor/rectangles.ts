@@ -1,4 +1,5 @@
 // Rectangles that the user draws, moves and resizes over a picture, in the picture's own pixels.
+import { labelPlaces } from './label-places';
 import { element } from './look';
 import type { Tone } from './look';
 
@@ -28,8 +29,6 @@ export interface RectangleEvents {
 const HANDLES = ['n', 'e', 's', 'w', 'nw', 'ne', 'se', 'sw'];
 /** A pointer that moves fewer screen pixels than this has clicked. */
 const CLICK_SLACK = 4;
-/** The share of the picture's height that a label needs above its rectangle, where it hides none of it. */
-const LABEL_ROOM = 0.07;
 
 const clamp = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
 
@@ -74,6 +73,7 @@ export class RectangleLayer {
   constructor(private readonly events: RectangleEvents) {
     this.root.toggleClass('gige-layer-active', 'onPick' in events || 'onDraw' in events);
     this.root[0]?.addEventListener('pointerdown', (event) => this.drag(event));
+    new ResizeObserver(() => this.draw()).observe(this.root[0]!);
   }
 
   setSize(size: Size): void {
@@ -95,7 +95,6 @@ export class RectangleLayer {
     this.rectangles.forEach((rectangle, index) => {
       const box = element('div', 'gige-rectangle')
         .toggleClass('gige-selected', index === this.selected)
-        .toggleClass('gige-label-above', rectangle.y >= LABEL_ROOM * size.height)
         .attr({ 'data-index': index, 'data-tone': rectangle.tone ?? 'plain' })
         .appendTo(this.root);
       if (rectangle.label) box.append(element('span', '', rectangle.label));
@@ -103,6 +102,29 @@ export class RectangleLayer {
       else box.append(HANDLES.map((handle) => element('i').attr('data-handle', handle)));
       place(box, rectangle, size);
     });
+    this.placeLabels();
+  }
+
+  private placeLabels(): void {
+    const picture = this.root[0]!.getBoundingClientRect();
+    const all = Array.from(this.root.find('span'), (span) => {
+      const box = span.parentElement!;
+      const { x, y, width, height } = box.getBoundingClientRect();
+      return {
+        span,
+        isSelected: box.classList.contains('gige-selected'),
+        rectangle: { x: x - picture.x, y: y - picture.y, width, height },
+        label: { width: span.offsetWidth, height: span.offsetHeight },
+      };
+    });
+    const selected = all.find(({ isSelected }) => isSelected);
+    const places = labelPlaces(all, picture, selected);
+    for (const each of all) {
+      const { span, rectangle } = each;
+      const at = places.get(each);
+      if (at) $(span).css({ left: at.x - rectangle.x, top: at.y - rectangle.y });
+      else span.remove();
+    }
   }
 
   private drag(down: PointerEvent): void {
