@@ -1,17 +1,19 @@
-// The Scan button, its pick list, and the way out for a camera in the wrong subnet.
+// The Scan button, its pick list, and the way out for a camera that is out of reach.
 import type { FoundCamera } from '../../lib/gvcp/discovery';
-import { busy, button, call, element, mayWrite, note } from '../editor';
-import type { Dialog, Tone } from '../editor';
+import { busy, button, call, element, mayWrite, note, scanCameras, stateCell } from '../editor';
+import type { Dialog } from '../editor';
 
 const SIMULATED_MODEL = 'CB-030GE';
 
-function pickRow(cells: string[], tone: Tone, onPick: () => void): JQuery {
+function pickRow(cells: string[], state: JQuery, onPick: () => void): JQuery {
   const row = element('tr', 'gige-pick')
     .attr('tabindex', 0)
-    .append(cells.map((text) => element('td', '', text)))
+    .append(
+      cells.map((text) => element('td', '', text)),
+      state,
+    )
     .on('click', onPick)
     .on('keydown', (event) => event.key === 'Enter' && event.target === row[0] && onPick());
-  row.children().last().addClass('gige-caption').attr('data-tone', tone);
   return row;
 }
 
@@ -59,29 +61,27 @@ export function addScan(form: Dialog): void {
     const model = `${camera.model}${camera.userName && ` (${camera.userName})`}`;
     const cells = [model, camera.serial, camera.address];
     const title = `${camera.vendor}, ${camera.mac}, ${camera.interface.name}`;
-    if (camera.reachable) {
-      const state = t(camera.inUse ? 'camera.scan.inUse' : 'camera.scan.free');
-      const onPick = (): void => pick('address', camera.address);
-      return [pickRow([...cells, state], camera.inUse ? 'warning' : 'good', onPick).attr({ title })];
-    }
+    const state = stateCell(form, camera);
+    if (camera.reachable)
+      return [pickRow(cells, state, () => pick('address', camera.address)).attr({ title })];
     const fix = fixRow(camera).hide();
-    const row = pickRow([...cells, t('camera.scan.unreachable')], 'error', () => void fix.toggle());
+    const row = pickRow(cells, state, () => void fix.toggle());
     // Its click reaches the row.
     const fixButton = button('wrench', t('camera.scan.fix'), () => undefined);
-    row.children().last().append(' ', fixButton.addClass('red-ui-button-small'));
+    state.append(' ', fixButton.addClass('red-ui-button-small'));
     return [row.attr({ title }), fix];
   }
 
   async function scan(): Promise<void> {
     note(outcome);
-    const { cameras } = await call<{ cameras: FoundCamera[] }>('POST', 'scan');
+    const cameras = await scanCameras();
     const headings = ['camera.scan.model', 'camera.scan.serial', 'camera.address', 'camera.scan.state'];
-    const simulator = [t('camera.scan.simulator'), '', t('camera.scan.builtIn'), ''];
+    const simulator = [t('camera.scan.simulator'), '', t('camera.scan.builtIn')];
     list.empty().append(
       element('table', 'gige-table').append(
         element('tr').append(headings.map((key) => element('th', '', t(key)))),
         cameras.flatMap(rowsOf),
-        pickRow(simulator, 'plain', () => pick('simulate', SIMULATED_MODEL)),
+        pickRow(simulator, element('td'), () => pick('simulate', SIMULATED_MODEL)),
       ),
     );
     if (cameras.length === 0) note(outcome, t('camera.scan.none'), 'warning');

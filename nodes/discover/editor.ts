@@ -1,18 +1,24 @@
 import type { FoundCamera } from '../../lib/gvcp/discovery';
 import { parseWantedIp } from '../../lib/gvcp/ip-settings';
 import { SCAN_MS } from '../../lib/gvcp/scan-time';
-import { busy, button, call, COLOR, dialog, element, field, labelStyle, note } from '../editor';
+import {
+  busy,
+  button,
+  COLOR,
+  dialog,
+  element,
+  field,
+  labelStyle,
+  note,
+  scanCameras,
+  stateCell,
+} from '../editor';
 import type { Dialog } from '../editor';
 
 const COLUMNS = ['model', 'mac', 'address', 'port', 'state'];
 const setsIp = (other: (property: string) => unknown): boolean => other('action') === 'set-ip';
 
 function rowsOf(form: Dialog, camera: FoundCamera): JQuery[] {
-  const [state, tone] = camera.reachable
-    ? camera.inUse
-      ? ['inUse', 'warning']
-      : ['free', 'good']
-    : ['unreachable', 'error'];
   const pick = button('pencil', '', () => {
     form.set('action', 'set-ip');
     form.set('address', camera.mac);
@@ -20,7 +26,7 @@ function rowsOf(form: Dialog, camera: FoundCamera): JQuery[] {
   });
   const row = element('tr').append(
     [camera.model, camera.mac, camera.address, camera.interface.name].map((text) => element('td', '', text)),
-    element('td', 'gige-caption', form.t(`discover.states.${state}`)).attr('data-tone', tone),
+    stateCell(form, camera),
     element('td').append(pick.addClass('red-ui-button-small').attr('title', form.t('discover.pick'))),
   );
   if (!camera.note) return [row];
@@ -34,7 +40,7 @@ function addScan(form: Dialog): void {
   const scan = async (): Promise<void> => {
     note(outcome);
     list.empty();
-    const { cameras } = await call<{ cameras: FoundCamera[] }>('POST', 'scan');
+    const cameras = await scanCameras();
     if (cameras.length === 0) return note(outcome, form.t('discover.none'), 'warning');
     const headings = [...COLUMNS.map((key) => form.t(`discover.columns.${key}`)), ''];
     element('table', 'gige-table')

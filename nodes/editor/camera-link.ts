@@ -10,7 +10,7 @@ import { asText, fieldsOf, isEnv, isOn, propertyOf } from './properties';
 const NOT_FOR_CONNECTING = ['name', 'settings'];
 
 /** The camera of `node`: itself, the one it names, or the nearest one up its wires. */
-export function cameraNodeOf(node: EditorNode): EditorNode | undefined {
+function cameraNodeOf(node: EditorNode): EditorNode | undefined {
   // A Set's iteration takes in what is added on the way, and a loop of wires ends.
   const upstream = new Set([node]);
   for (const each of upstream) {

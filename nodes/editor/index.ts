@@ -5,8 +5,7 @@ import { drawThumbnails } from './thumbnails';
 
 export { parseRecipe } from '../../lib/camera/recipes/recipe-text';
 export { call, mayWrite, repeat } from './api';
-export { cameraLink, cameraNodeOf } from './camera-link';
-export type { CameraLink } from './camera-link';
+export { cameraLink } from './camera-link';
 export { dialog } from './dialog';
 export type { Dialog } from './dialog';
 export { browseFeatures } from './features/browser';
@@ -16,8 +15,9 @@ export { LivePicture } from './live-picture';
 export { busy, button, COLOR, element, labelStyle, note, notify } from './look';
 export type { Tone } from './look';
 export { PlanDraft } from './plan-draft';
-export { asText, isEnv, isOn, propertyOf, storedProperty } from './properties';
+export { asText, isEnv, storedProperty } from './properties';
 export type { Point, Rectangle, ShownRectangle } from './rectangles';
+export { scanCameras, stateCell } from './scan';
 
 $('<style>')
   .text(styles + featureStyles)

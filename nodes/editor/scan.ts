@@ -1,0 +1,16 @@
+// The scan behind the camera and discover dialogs, and their words for what it finds.
+import type { FoundCamera } from '../../lib/gvcp/discovery';
+import { call } from './api';
+import type { Dialog } from './dialog';
+import { element } from './look';
+
+export async function scanCameras(): Promise<FoundCamera[]> {
+  return (await call<{ cameras: FoundCamera[] }>('POST', 'scan')).cameras;
+}
+
+/** A table cell that says whether the camera can be used, or what is in the way. */
+export function stateCell({ t }: Dialog, { obstacle, inUse }: FoundCamera): JQuery {
+  const state = obstacle ?? (inUse === undefined ? 'unknown' : inUse ? 'inUse' : 'free');
+  const tone = obstacle ? 'error' : state === 'free' ? 'good' : 'warning';
+  return element('td', 'gige-caption', t(`gige.states.${state}`)).attr('data-tone', tone);
+}
