@@ -10,7 +10,7 @@ export type Layout = Pick<
   'chunks' | 'linePadding' | 'imagePadding' | 'extraBytes' | 'bigEndianPixels'
 >;
 
-export const IMAGE_CHUNK = 0x1000;
+const IMAGE_CHUNK = 0x1000;
 export const INFO_CHUNK = 0x1001;
 /** The little-endian words of the info chunk, by their feature names. ChunkTimestamp follows, as 8 bytes. */
 export const CHUNK_WORDS = [

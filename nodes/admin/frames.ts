@@ -15,8 +15,6 @@ export interface OfferedPicture {
 
 export interface LatestFrame {
   picture: OfferedPicture;
-  /** What the node made `picture` from, if that differs. */
-  input?: OfferedPicture;
   sequence: number;
   atMs: number;
 }
@@ -26,20 +24,15 @@ const latest = new WeakMap<object, LatestFrame>();
 // An editor that outlives a restart must not take a new frame for the one it has.
 let sequence = Date.now();
 
-export function keepFrame(owner: object, picture: OfferedPicture, input?: OfferedPicture): void {
-  latest.set(owner, { picture, input, sequence: ++sequence, atMs: monotonicMs() });
+export function keepFrame(owner: object, picture: OfferedPicture): void {
+  latest.set(owner, { picture, sequence: ++sequence, atMs: monotonicMs() });
 }
 
 export function latestFrame(owner: object): LatestFrame | undefined {
   return latest.get(owner);
 }
 
-/** Call for each frame. `picture` is what dialogs and thumbnails show; `pictureOf` prefers `input`. */
-export function offerPicture(
-  _RED: NodeAPI,
-  node: Node,
-  picture: OfferedPicture,
-  input?: OfferedPicture,
-): void {
-  keepFrame(node, picture, input);
+/** Call for each frame. `picture` is what dialogs and thumbnails show. */
+export function offerPicture(_RED: NodeAPI, node: Node, picture: OfferedPicture): void {
+  keepFrame(node, picture);
 }

@@ -23,7 +23,7 @@ export function pictureOf(RED: NodeAPI, source: unknown): OfferedPicture {
   const camera = findCamera(RED, source)?.camera;
   const owner = camera ? viewerOf(camera) : RED.nodes.getNode(String(source));
   const frame = owner && latestFrame(owner);
-  if (frame) return frame.input ?? frame.picture;
+  if (frame) return frame.picture;
   throw new GigeError('GIGE_NO_IMAGE', 'no frame has arrived yet.');
 }
 

@@ -19,13 +19,13 @@ const registered = new WeakMap<object, Set<string>>();
  */
 export function route(
   RED: NodeAPI,
-  method: 'GET' | 'POST' | 'DELETE' | 'get' | 'post' | 'delete',
+  method: 'GET' | 'POST' | 'DELETE',
   path: string,
   permission: 'read' | 'write',
   handler: (request: RouteRequest) => unknown,
 ): void {
   const verb = method.toLowerCase() as Lowercase<typeof method>;
-  const url = `/gige/${path.replace(/^\//, '')}`;
+  const url = `/gige/${path}`;
   const known = registered.get(RED.httpAdmin) ?? new Set();
   if (known.has(`${verb} ${url}`)) return;
   registered.set(RED.httpAdmin, known.add(`${verb} ${url}`));

@@ -28,26 +28,21 @@ interface NodeDefinition {
   category: string;
   color?: string;
   icon?: OrComputed<string>;
-  align?: 'left' | 'right';
   inputs?: number;
   outputs?: number;
   paletteLabel?: OrComputed<string>;
   defaults: Record<string, NodeProperty>;
   label?: OrComputed<string>;
   labelStyle?: OrComputed<string>;
-  inputLabels?: OrComputed<string>;
   outputLabels?: OrComputed<string | undefined> | string[];
   button?: {
     enabled?(this: EditorNode): boolean;
-    visible?(this: EditorNode): boolean;
     onclick(this: EditorNode): void;
   };
-  onpaletteadd?(): void;
   oneditprepare?(this: EditorNode): void;
   oneditsave?(this: EditorNode): boolean | void;
   oneditcancel?(this: EditorNode): void;
   oneditdelete?(this: EditorNode): void;
-  oneditresize?(this: EditorNode, size: { width: number; height: number }): void;
 }
 
 interface TrayOptions {
@@ -55,8 +50,6 @@ interface TrayOptions {
   width?: number;
   buttons: { id: string; text: string; class?: string; click(): void }[];
   open(tray: JQuery): void;
-  resize?(size: { width: number; height: number }): void;
-  show?(): void;
   close?(): void;
 }
 
@@ -65,16 +58,13 @@ declare const RED: {
   nodes: {
     registerType(type: string, definition: NodeDefinition): void;
     node(id: string): EditorNode | null | undefined;
-    filterNodes(filter: { z?: string; type?: string }): EditorNode[];
     filterLinks(filter: {
       source?: { id: string };
       target?: { id: string };
     }): { source: EditorNode; target: EditorNode }[];
-    dirty(): boolean;
   };
   notify(text: string | JQuery, options?: string | { type?: string; id?: string; timeout?: number }): void;
-  popover: { tooltip(target: JQuery, content: string | (() => string | JQuery)): unknown };
-  tray: { show(options: TrayOptions): void; close(done?: () => void): void; resize(): void };
+  tray: { show(options: TrayOptions): void; close(done?: () => void): void };
   events: {
     on(name: string, listener: (...values: never[]) => void): void;
     off(name: string, listener: (...values: never[]) => void): void;
@@ -86,16 +76,12 @@ declare const RED: {
     sanitize(text: string): string;
     validateTypedProperty(value: unknown, type: string, options: object): true | string;
   };
-  workspaces: { active(): string };
 };
 
 interface JQuery {
   typedInput(method: 'type' | 'value'): string;
   typedInput(method: string | object, value?: unknown): JQuery;
-  editableList(method: 'items'): JQuery;
-  editableList(method: string | object, value?: unknown): JQuery;
   searchBox(method: string | object, value?: unknown): JQuery;
-  i18n(): JQuery;
 }
 
 declare module '*.css' {

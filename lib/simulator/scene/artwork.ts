@@ -12,7 +12,7 @@ type Colour = [number, number, number];
 export const WHITE = 202;
 const BRIGHTEST = 252;
 /** One more than the sensor, for the formats that start a line later. */
-export const ROWS = SENSOR.height + 1;
+const ROWS = SENSOR.height + 1;
 /** The belt runs between these rows. */
 export const BELT_TOP = 48;
 export const BELT_BOTTOM = 446;
