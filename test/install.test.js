@@ -9,7 +9,8 @@ const { promisify } = require('node:util');
 const sharp = require('sharp');
 const manifest = require('../package.json');
 const { needs, root } = require('./support/needs');
-const { freePort, startNodeRed } = require('./support/node-red');
+const { startNodeRed } = require('./support/node-red');
+const { freePort } = require('./support/ports');
 const { until } = require('./support/until');
 
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'];

@@ -4,10 +4,10 @@ const { once } = require('node:events');
 const path = require('node:path');
 const { createInterface } = require('node:readline');
 const { promisify } = require('node:util');
-const { identify, startSimulator } = require('../../dist/lib');
+const { startSimulator } = require('../../dist/lib');
+const { startAravisCamera } = require('../support/aravis');
 const { python } = require('../support/needs');
 const { median, sum } = require('../support/statistics');
-const { until } = require('../support/until');
 const { measureFlow, pipeline, withFlow } = require('./flows');
 const { atMost, cpuMs, inTurns, medianOf } = require('./measure');
 
@@ -25,14 +25,8 @@ const PAUSES_MS = Array.from({ length: 200 }, (_, index) => 10 + ((index * 17) %
 
 /** A new camera for each turn, so that none finds another's settings. */
 const onCamera = (use) => async () => {
-  const camera = spawn('arv-fake-gv-camera-0.8', ['-i', IP], { stdio: 'ignore' });
-  try {
-    await until(() => identify({ ip: IP, port: 3956 }, { timeoutMs: 100, tries: 1 }), "Aravis's camera");
-    return await use();
-  } finally {
-    camera.kill('SIGKILL');
-    await once(camera, 'exit');
-  }
+  const stop = await startAravisCamera(IP);
+  return use().finally(stop);
 };
 
 /** It prints a line a second, such as `98 frames/s - 103 MiB/s - 2 errors`. */

@@ -9,6 +9,7 @@ const { parseDescriptionUrl } = require('../../dist/lib/gvcp/description-url');
 const { Memory } = require('../../dist/lib/gvcp/memory');
 const { closeSocket, openSocket } = require('../../dist/lib/gvcp/udp');
 const { assertAllExact, takeFrames, useCameras } = require('../support/cameras');
+const { freePort } = require('../support/ports');
 const { until } = require('../support/until');
 
 const TRANSPARENT = {
@@ -53,13 +54,6 @@ async function descriptionFor({ endpoint }) {
     Infinity,
   );
   return memory.read(address, length).finally(() => channel.close());
-}
-
-async function freePort() {
-  const socket = await openSocket({ address: '127.0.0.1' });
-  const { port } = socket.address();
-  await closeSocket(socket);
-  return port;
 }
 
 describe('field faults', () => {

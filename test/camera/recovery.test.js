@@ -3,6 +3,7 @@ const { fork } = require('node:child_process');
 const { once } = require('node:events');
 const path = require('node:path');
 const { assertAllExact, takeFrames, untilState, useCameras } = require('../support/cameras');
+const { freePort } = require('../support/ports');
 const { untilStatistics } = require('../support/simulator');
 const { until } = require('../support/until');
 
@@ -65,7 +66,7 @@ describe('recovery', () => {
   });
 
   it('gives no frames from a spare that refuses the settings', async () => {
-    const first = await start({ serial: 'FIRST', model: 'CB-030GE' });
+    const first = await start({ serial: 'FIRST', model: 'CB-030GE', port: await freePort() });
     const camera = await connect(first, { settings: { PixelFormat: 'BayerRG8' }, heartbeat: 500 });
     await camera.write({ Height: 100 });
     await first.close();
@@ -182,7 +183,7 @@ describe('recovery', () => {
   });
 
   it('sets up another camera that is put in its place', async () => {
-    const first = await start({ serial: 'FIRST' });
+    const first = await start({ serial: 'FIRST', port: await freePort() });
     const camera = await connect(first);
     await camera.write({ Height: 100 });
     await first.close();

@@ -3,7 +3,7 @@ const { once } = require('node:events');
 const path = require('node:path');
 const { example, rigOn, useExamples } = require('../support/examples');
 const { needs, root } = require('../support/needs');
-const { freePort } = require('../support/node-red');
+const { freePort } = require('../support/ports');
 
 const palette = ['node-red-contrib-modbus'];
 

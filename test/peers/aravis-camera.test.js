@@ -1,18 +1,12 @@
 // Our client against a camera that we did not write.
 const assert = require('node:assert/strict');
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
 const sharp = require('sharp');
-const { identify } = require('../../dist/lib/gvcp/discovery');
+const { startAravisCamera } = require('../support/aravis');
 const { takeFrames, useCameras } = require('../support/cameras');
 const { deploy, undeploy } = require('../support/flow');
 const { describeInNamespace } = require('../support/namespace');
 const { until } = require('../support/until');
 const { addHost, clearNetwork, firewall } = require('../support/veth');
-
-const CAMERA = 'arv-fake-gv-camera-0.8';
-const answers = (ip) =>
-  until(() => identify({ ip, port: 3956 }, { timeoutMs: 100, tries: 1 }), "Aravis's camera");
 
 /** At its default exposure and gain, Aravis's Mono8 picture is a diagonal ramp that moves with the frame id. */
 function assertRamp({ pixels, info: { width, id } }) {
@@ -23,15 +17,13 @@ function assertRamp({ pixels, info: { width, id } }) {
 describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () => {
   afterEach(undeploy);
   const { open, connect } = useCameras();
+  // A new camera for each test, since its block ids wrap only once, soon after its start.
+  let stop;
+  afterEach(() => stop?.());
   afterEach(clearNetwork);
 
   describe('on loopback', () => {
-    let child;
-    before(() => {
-      child = spawn(CAMERA, ['-i', '127.0.0.1'], { stdio: 'ignore' });
-      return answers('127.0.0.1');
-    });
-    after(() => child.kill('SIGKILL') && once(child, 'exit'));
+    beforeEach(async () => (stop = await startAravisCamera()));
 
     for (const receiver of ['recvmmsg', 'dgram']) {
       it(`streams exact frames through ${receiver}, across the wrap of its block ids`, async () => {
@@ -39,7 +31,9 @@ describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () =>
           { address: '127.0.0.1' },
           { receiver, settings: { Width: 128, Height: 64, AcquisitionFrameRate: 200 } },
         );
-        (await takeFrames(camera, 150)).forEach(assertRamp);
+        const frames = await takeFrames(camera, 150);
+        frames.forEach(assertRamp);
+        assert.ok(frames.at(-1).info.id < frames[0].info.id, 'the ids did not wrap');
       });
     }
 
@@ -78,8 +72,7 @@ describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () =>
   describe('across a cable', () => {
     async function remote() {
       const host = await addHost({ name: 'cam0', near: '10.77.0.1/24', far: '10.77.0.2/24' });
-      host.spawn(CAMERA, ['-i', '10.77.0.2']);
-      await answers('10.77.0.2');
+      stop = await startAravisCamera('10.77.0.2', host);
       return { address: '10.77.0.2' };
     }
 

@@ -1,23 +1,14 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
-const { identify } = require('../../dist/lib/gvcp/discovery');
+const { startAravisCamera } = require('../support/aravis');
 const { deploy, undeploy } = require('../support/flow');
 const { describeInNamespace } = require('../support/namespace');
-const { until } = require('../support/until');
 
 describeInNamespace("triggers of Aravis's camera", __filename, ['aravis'], () => {
-  let aravis;
-  before(async () => {
-    aravis = spawn('arv-fake-gv-camera-0.8', ['-i', '127.0.0.1'], { stdio: 'ignore' });
-    await until(() => identify({ ip: '127.0.0.1', port: 3956 }));
-  });
+  let stop;
+  before(async () => (stop = await startAravisCamera()));
   afterEach(undeploy);
-  after(async () => {
-    aravis.kill('SIGKILL');
-    await once(aravis, 'close');
-  });
+  after(() => stop?.());
 
   it('gives one frame for each software trigger, and says what it lacks', async () => {
     const flow = await deploy([

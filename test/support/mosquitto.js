@@ -1,7 +1,7 @@
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const { which } = require('./needs');
-const { freePort } = require('./node-red');
+const { freePort } = require('./ports');
 const { until } = require('./until');
 
 /** A broker, which without a configuration listens on loopback only. */

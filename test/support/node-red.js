@@ -2,11 +2,11 @@
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
-const net = require('node:net');
 const os = require('node:os');
 const path = require('node:path');
 const { name: packageName } = require('../../package.json');
 const { root } = require('./needs');
+const { freePort } = require('./ports');
 const { until } = require('./until');
 
 const cached = (...parts) => path.join(root, '.cache', ...parts);
@@ -17,15 +17,6 @@ const VERSIONS = {
     cached('node-red-5', 'node_modules', 'node-red', 'red.js'),
   ],
 };
-
-/** Node-RED takes port 0 for "use the default". */
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** Puts nodes that name no tab on one, and gives them the place and wires that the editor insists on. */
 function onTab(nodes) {
@@ -79,6 +70,7 @@ async function startNodeRed({
   nodeFlags = [],
 } = {}) {
   const userDir = makeUserDir(flows, settings, palette, packageFolder);
+  // Node-RED takes port 0 for "use the default".
   const port = await freePort();
   const [node, script] = VERSIONS[version];
   const child = spawn(node, [...nodeFlags, script, '--userDir', userDir, '--port', port], {
@@ -135,4 +127,4 @@ async function startNodeRed({
   return nodeRed;
 }
 
-module.exports = { freePort, startNodeRed, onTab };
+module.exports = { startNodeRed, onTab };
