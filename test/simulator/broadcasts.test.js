@@ -16,6 +16,13 @@ const { addHost, clearNetwork, ip, run } = require('../support/veth');
 
 const [GLOBAL, SUBNET] = ['255.255.255.255', '10.7.0.255'];
 
+const sockets = () =>
+  run('ss', '-Huan')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(/\s+/))
+    .map(([, unread, , local]) => ({ unread: Number(unread), address: local.split(':')[0] }));
+
 describeInNamespace('simulator: broadcasts', __filename, [], () => {
   const start = useSimulators();
   let socket;
@@ -36,10 +43,7 @@ describeInNamespace('simulator: broadcasts', __filename, [], () => {
 
   it('binds nothing but loopback when it starts there', async () => {
     await start({ port: 3956 });
-    const bound = run('ss', '-Huan')
-      .trim()
-      .split('\n')
-      .map((line) => line.split(/\s+/)[3].split(':')[0]);
+    const bound = sockets().map(({ address }) => address);
     assert.deepEqual(bound.sort(), ['10.7.0.1', '127.0.0.1', '127.0.0.1', '127.0.0.1']);
   });
 
@@ -55,9 +59,12 @@ describeInNamespace('simulator: broadcasts', __filename, [], () => {
       acks = [];
       send(GLOBAL, 1, Command.Discovery);
       send(SUBNET, 2, Command.Discovery);
-      // The second round trip gives the other two sockets their turn.
-      for (const id of [3, 4]) await (send('10.7.0.2', id, Command.Discovery), ackOf(id));
-      assert.deepEqual(acks.map(({ id }) => id).sort(), [...expected, 3, 4]);
+      await Promise.all(expected.map(ackOf));
+      // Each kind has a socket of its own. Once all are read, an answer to a third command comes last.
+      await until(() => sockets().every(({ unread }) => unread === 0));
+      send('10.7.0.2', 3, Command.Discovery);
+      await ackOf(3);
+      assert.deepEqual(acks.map(({ id }) => id).sort(), [...expected, 3]);
     }
   });
 
