@@ -2,8 +2,7 @@
 import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
-import { formatMac, parseMac } from '../gvcp/addresses';
-import type { Identity } from '../gvcp/bootstrap';
+import { parseMac } from '../gvcp/addresses';
 import { GVCP_PORT } from '../gvcp/packets';
 
 /** Asked before every attempt to connect, for a camera whose address only the caller can find. */
@@ -56,10 +55,4 @@ export function sameAddress(a: Address, b: Address): boolean {
     return a.kind === 'resolver' && b.kind === 'resolver' && a.resolve === b.resolve;
   }
   return a.text.toLowerCase() === b.text.toLowerCase();
-}
-
-export function isNamed({ mac, serial, userName }: Identity, name: string): boolean {
-  const bytes = parseMac(name);
-  if (bytes && formatMac(bytes) === mac) return true;
-  return [serial, userName].some((own) => own.toLowerCase() === name.toLowerCase());
 }

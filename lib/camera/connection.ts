@@ -1,16 +1,18 @@
 // One camera, shared by all who name it: finds it, sets it up, and does so again whenever it is lost.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pause } from '../common/abort';
 import { monotonicMs } from '../common/clock';
 import { about, GigeError, isLinkError, toGigeError } from '../common/errors';
 import { SerialQueue } from '../common/serial-queue';
-import { formatEndpoint, pause } from '../gvcp/discovery';
+import { formatEndpoint } from '../gvcp/discovery';
+import { labelOf } from '../gvcp/look-up';
 import type { Address } from './address';
 import { Delivery } from './delivery';
 import { Journal } from './journal';
 import type { Setup } from './journal';
 import { Link } from './link';
 import type { Operate } from './link';
-import { labelOf, locate } from './locate';
+import { locate } from './locate';
 import type { Located } from './locate';
 import { DEFAULT_QUEUE_MEGABYTES, mergeLinkOptions } from './options';
 import type { LinkOptions } from './options';
@@ -110,7 +112,9 @@ export class Connection {
   }
 
   about(error: unknown): GigeError {
-    return about(this.located ? labelOf(this.located) : (this.addresses[0]?.text ?? 'camera'), error);
+    if (!this.located) return about(this.addresses[0]?.text ?? 'camera', error);
+    const { identity, endpoint } = this.located;
+    return about(labelOf({ model: identity.model, address: formatEndpoint(endpoint) }), error);
   }
 
   notConnected(): GigeError {

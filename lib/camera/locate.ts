@@ -7,10 +7,11 @@ import { isLoopback } from '../gvcp/addresses';
 import type { Identity } from '../gvcp/bootstrap';
 import { discover, formatEndpoint, identify, keyOf, NO_MAC } from '../gvcp/discovery';
 import type { FoundCamera } from '../gvcp/discovery';
+import { isNamed } from '../gvcp/look-up';
 import { GVCP_PORT } from '../gvcp/packets';
 import { localAddressFor } from '../gvcp/udp';
 import type { Endpoint } from '../gvcp/udp';
-import { isNamed, parseAddress } from './address';
+import { parseAddress } from './address';
 import type { Address } from './address';
 
 const ANSWER_MS = 500;
@@ -116,9 +117,4 @@ export async function locate(address: Address, search: Search): Promise<Located>
       throw hasCode(second, 'GIGE_NOT_FOUND') ? error : second;
     });
   });
-}
-
-/** `CB-030GE 169.254.1.7`, which leads every error about a camera. */
-export function labelOf({ identity, endpoint }: Located): string {
-  return `${identity.model} ${formatEndpoint(endpoint)}`.trim();
 }

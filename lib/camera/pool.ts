@@ -1,6 +1,7 @@
 // One connection a camera, however many name it and by whichever name.
 import { formatEndpoint, NO_MAC } from '../gvcp/discovery';
-import { isNamed, sameAddress } from './address';
+import { isNamed } from '../gvcp/look-up';
+import { sameAddress } from './address';
 import type { Address } from './address';
 import { Connection } from './connection';
 import type { Located } from './locate';

@@ -1,7 +1,7 @@
 // The frames of `gige grab`, as fast as the camera sends them and the disk or pipe takes them.
 import type { Camera, Frame } from '../camera';
+import { pause, throwIfAborted } from '../common/abort';
 import { about, GigeError, hasCode } from '../common/errors';
-import { pause, throwIfAborted } from '../gvcp/discovery';
 import { labelOf } from '../gvcp/look-up';
 
 /** Frames wait here while earlier ones are saved. Beyond this they are dropped, and counted in `skipped`. */

@@ -1,7 +1,7 @@
 // A camera for the length of one command, released however that ends.
+import { throwIfAborted } from '../common/abort';
 import { openCamera } from '../camera';
 import type { Camera, CameraOptions, LinkOptions } from '../camera';
-import { throwIfAborted } from '../gvcp/discovery';
 import type { Call, Flag } from './command';
 
 export const DESCRIPTION_FLAGS: Record<string, Flag> = {

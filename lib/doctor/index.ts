@@ -2,9 +2,9 @@
 import { openCamera } from '../camera';
 import type { Camera, LinkOptions, LinkReport } from '../camera';
 import { checkOptions } from '../camera/options';
+import { throwIfAborted } from '../common/abort';
 import { hasCode, messageOf } from '../common/errors';
 import { numberIn } from '../common/values';
-import { throwIfAborted } from '../gvcp/discovery';
 import type { FoundCamera } from '../gvcp/discovery';
 import { labelOf } from '../gvcp/look-up';
 import { portOf } from '../gvcp/reachability';

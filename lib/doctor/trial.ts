@@ -1,9 +1,9 @@
 // Runs a camera for a moment and notes what happens. Judging it is left to the checks.
 import type { Camera, FrameInfo, LinkReport, Statistics } from '../camera';
 import type { FeatureDescription } from '../camera/recipes';
+import { pause, throwIfAborted } from '../common/abort';
 import { isLinkError } from '../common/errors';
 import { PacketSizeBits, Register } from '../gvcp/bootstrap';
-import { pause, throwIfAborted } from '../gvcp/discovery';
 import type { FoundCamera } from '../gvcp/discovery';
 import type { Port } from './host';
 

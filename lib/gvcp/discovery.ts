@@ -1,7 +1,6 @@
 // Finds cameras: by broadcast on every network port, or by asking one address.
 import { randomInt } from 'node:crypto';
-import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { pause, shared, throwIfAborted } from '../common/abort';
 import { GigeError, messageOf } from '../common/errors';
 import { numberIn } from '../common/values';
 import { decodeIdentity, IDENTITY_BYTES, Privilege, Register } from './bootstrap';
@@ -59,10 +58,6 @@ export function decodeDiscoveryAck({ status, code, body }: AckPacket): Identity 
 
 export function formatEndpoint({ ip, port }: Endpoint): string {
   return port === GVCP_PORT ? ip : `${ip}:${port}`;
-}
-
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new GigeError('GIGE_CLOSED', 'stopped before the work was done.');
 }
 
 /** Runs `work` on a channel of its own, which takes no control. */
@@ -183,20 +178,6 @@ async function ask(
   } finally {
     await broadcaster.close();
   }
-}
-
-/**
- * Lets many listen to one signal without a warning. `AbortSignal.any` would too, but on Node.js 20 a signal
- * never forgets those derived from it, so each attempt to reach an absent camera would leave memory behind.
- */
-function shared(signal: AbortSignal | undefined): AbortSignal | undefined {
-  if (signal) setMaxListeners(Infinity, signal);
-  return signal;
-}
-
-/** Ends early, and without an error, on `signal`. */
-export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  await sleep(ms, undefined, { signal: shared(signal) }).catch(() => undefined);
 }
 
 /** Software cameras, such as Aravis's, all have the MAC zero. */

@@ -4,6 +4,7 @@ import { GigeError } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { numberIn, show } from '../common/values';
 import { formatMac, isLoopback, parseMac } from './addresses';
+import type { Identity } from './bootstrap';
 import { discover, formatEndpoint, identify, isInUse } from './discovery';
 import type { DiscoverOptions, FoundCamera } from './discovery';
 import { hostInterfaces } from './interfaces';
@@ -36,15 +37,15 @@ export async function cameraAt(endpoint: Endpoint, signal?: AbortSignal): Promis
   return { ...identity, address, interface: via, reachable: true, ...(inUse !== undefined && { inUse }) };
 }
 
+export function isNamed({ mac, serial, userName }: Identity, name: string): boolean {
+  const bytes = parseMac(name);
+  if (bytes && formatMac(bytes) === mac) return true;
+  return [serial, userName].some((own) => own.toLowerCase() === name.toLowerCase());
+}
+
 /** Those of `cameras` that have `name` as their IP, MAC, serial or user name. */
 export function camerasNamed(name: string, cameras: FoundCamera[]): FoundCamera[] {
-  const mac = parseMac(name);
-  const typed = name.toLowerCase();
-  return cameras.filter(
-    (camera) =>
-      (mac && camera.mac === formatMac(mac)) ||
-      [camera.ip, camera.serial, camera.userName].some((text) => text.toLowerCase() === typed),
-  );
+  return cameras.filter((camera) => camera.ip === name || isNamed(camera, name));
 }
 
 export function notFound(name: string, cameras: FoundCamera[]): GigeError {
@@ -71,7 +72,7 @@ export async function lookUp(
   return camera ? { named: [camera], seen: [...seen, camera] } : { named, seen };
 }
 
-/** Names a camera in messages as the connection does: `CB-030GE 169.254.1.7`. */
+/** `CB-030GE 169.254.1.7`, which leads every error about a camera. */
 export function labelOf({ model, address }: { model: string; address: string }): string {
   return `${model} ${address}`.trim();
 }

@@ -1,9 +1,10 @@
 // Stores the address that a camera takes at power-up.
+import { throwIfAborted } from '../common/abort';
 import { GigeError } from '../common/errors';
 import { ipToNumber } from './addresses';
 import { IpMethod, Privilege, Register } from './bootstrap';
 import type { ControlChannel } from './control-channel';
-import { throwIfAborted, withChannel } from './discovery';
+import { withChannel } from './discovery';
 import type { FoundCamera } from './discovery';
 import type { IpSettings } from './ip-settings';
 import { endpointOf } from './look-up';

@@ -1,11 +1,12 @@
 // Gives a camera another IP address: until it is powered off (FORCEIP), or for good.
 import { randomInt } from 'node:crypto';
+import { pause, throwIfAborted } from '../common/abort';
 import { about, GigeError, messageOf } from '../common/errors';
 import { booleanFrom, isBlank, isRecord, numberIn, onlyKeys, show } from '../common/values';
 import { isLoopback, parseMac, sameSubnet } from './addresses';
 import { openBroadcaster } from './broadcast';
 import type { ControlChannel } from './control-channel';
-import { discover, identify, NO_MAC, pause, throwIfAborted, withChannel } from './discovery';
+import { discover, identify, NO_MAC, withChannel } from './discovery';
 import type { FoundCamera } from './discovery';
 import { hostInterfaces, neighbours } from './interfaces';
 import { cidr, freeAddress } from './subnets';

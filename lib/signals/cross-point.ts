@@ -1,4 +1,5 @@
 // The cross-point switch of the CM-030GE and CB-030GE and what feeds it (manual 6.1, 6.3 and 6.4).
+import { isOneOf } from './plan-input';
 
 export const PULSES = ['pulse0', 'pulse1', 'pulse2', 'pulse3'] as const;
 export const SOFT_TRIGGERS = ['soft0', 'soft1', 'soft2', 'soft3'] as const;
@@ -57,19 +58,15 @@ export function decodeRoute(value: number): Route | undefined {
   return source && { source, activeLow: (value & ACTIVE_LOW) !== 0 };
 }
 
-function isAmong(names: readonly string[], name: string): boolean {
-  return names.includes(name);
-}
-
 /** Why the table of section 6.3 forbids a pair, as a sentence, or undefined if it is valid. */
 export function whyInvalid(output: Output, source: Source): string | undefined {
   const refusal = `${source} cannot drive ${output}`;
-  if (isAmong(PULSES, output)) {
+  if (isOneOf(PULSES, output)) {
     return source === output ? `${refusal}: a pulse generator cannot clear itself.` : undefined;
   }
   const wayOut = 'Pass it through a pulse generator.';
-  if (isAmong(READOUT_SIGNALS, source)) return `${refusal}: it only reaches the pulse generators. ${wayOut}`;
-  if (source === 'een' && !isAmong(OPTO_OUTPUTS, output)) {
+  if (isOneOf(READOUT_SIGNALS, source)) return `${refusal}: it only reaches the pulse generators. ${wayOut}`;
+  if (source === 'een' && !isOneOf(OPTO_OUTPUTS, output)) {
     return `${refusal}: it only reaches the opto outputs and the pulse generators. ${wayOut}`;
   }
   return undefined;

@@ -2,9 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import type { Node, NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { isNamed } from '../../lib/camera/address';
 import { GigeError } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
+import { isNamed } from '../../lib/gvcp/look-up';
 import { openConfigured } from '../camera/options';
 import type { CameraProperties } from '../camera/options';
 import type { CameraNode } from '../shared/use-camera';

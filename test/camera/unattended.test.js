@@ -78,7 +78,7 @@ describe('a camera that is left alone', () => {
 
   it('is waited for without a trace in memory', () => {
     const program = `
-      const { pause } = require(${JSON.stringify(require.resolve('../../dist/lib/gvcp/discovery'))});
+      const { pause } = require(${JSON.stringify(require.resolve('../../dist/lib/common/abort'))});
       const { signal } = new AbortController();
       const heapAfter = async (rounds) => {
         while (rounds--) await Promise.all(Array.from({ length: 200 }, () => pause(0, signal)));

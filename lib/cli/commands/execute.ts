@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../gvcp/discovery';
+import { throwIfAborted } from '../../common/abort';
 import type { Command } from '../command';
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
 

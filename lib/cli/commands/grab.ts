@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join } from 'node:path';
 import type { Frame, FrameInfo } from '../../camera';
+import { throwIfAborted } from '../../common/abort';
 import { numberIn, oneOf } from '../../common/values';
-import { throwIfAborted } from '../../gvcp/discovery';
 import { acquireImageWorker, DEFAULT_METHOD, ENCODINGS, METHODS, parseOptions } from '../../image';
 import type { DevelopOptions } from '../../image';
 import type { Call, Command } from '../command';
