@@ -26,6 +26,7 @@ const CODES: [number, ErrorCode[]][] = [
     ['GIGE_REFUSED', 'GIGE_UNSUPPORTED', 'GIGE_UNKNOWN_FEATURE', 'GIGE_UNAVAILABLE', 'GIGE_LOCKED'],
   ],
   [Exit.Refused, ['GIGE_NOT_READABLE', 'GIGE_NOT_WRITABLE', 'GIGE_BAD_VALUE', 'GIGE_OUT_OF_RANGE']],
+  [Exit.Refused, ['GIGE_READ_ONLY']],
   [Exit.NoImage, ['GIGE_NO_IMAGE', 'GIGE_FRAME_LOST', 'GIGE_BAD_FRAME']],
   [Exit.File, ['GIGE_FILE', 'GIGE_BAD_RECIPE']],
 ];

@@ -60,6 +60,18 @@ describe('pool', () => {
     assert.deepEqual([controlGrants, featureWrites], [0, 0]);
   });
 
+  it('sends no write when read-only, not even to move a selector', async () => {
+    const xmlText = `<RegisterDescription><Port Name="Device"/>
+      <Integer Name="TapSelector"><pValue>TapReg</pValue><Min>0</Min><Max>1</Max><pSelected>Level</pSelected></Integer>
+      <IntReg Name="TapReg"><Address>0xb000</Address><Length>4</Length><AccessMode>RW</AccessMode>
+        <pPort>Device</pPort><Endianess>BigEndian</Endianess></IntReg>
+      <Integer Name="Level"><Value>7</Value></Integer></RegisterDescription>`;
+    const camera = await connect(await start({ faults: { xmlText } }), { readOnly: true });
+    assert.deepEqual(await camera.read('Level[0]'), { 'Level[0]': 7 });
+    // The camera's own refusal would be GIGE_REFUSED.
+    await assert.rejects(camera.read('Level[1]'), { code: 'GIGE_READ_ONLY', message: /moving a selector/ });
+  });
+
   it('takes control for a writer that joins a reader, and gives it back after', async () => {
     const simulator = await start();
     const reader = await connect(simulator, { readOnly: true });

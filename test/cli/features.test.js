@@ -104,7 +104,8 @@ describe('gige get, set, execute, export and features', () => {
       gige('features', address, 'Label'),
       gige('get', address, 'Label', '--json'),
     ]);
-    assert.match(refused.stderr, /add --control/);
+    assert.match(refused.stderr, /takes control of the camera.* Add --control/);
+    assert.equal(refused.code, 5);
     assert.match(text.stdout, /x.*31m.*y/);
     assert.match(json.json().Label, /31m/);
     assert.doesNotMatch((text.stdout + json.stdout).replaceAll('\n', ''), /[\p{Cc}\u202e]/u);

@@ -1,6 +1,6 @@
 // A camera that answers, as the parts of a session share it.
-import { tolerating } from '../../common/errors';
-import type { FeatureMap } from '../../genicam';
+import { GigeError, tolerating } from '../../common/errors';
+import type { FeatureMap, Port } from '../../genicam';
 import type { ControlChannel } from '../../gvcp/control-channel';
 import type { LinkOptions } from '../options';
 
@@ -12,6 +12,18 @@ export interface Device {
   /** Of the timestamp clock; 0 where the camera does not say. */
   ticksPerSecond: number;
   options: LinkOptions;
+}
+
+/**
+ * The port of a read-only connection. Even reads write, to move a selector. Most cameras refuse that to a
+ * stranger, but one that took it would send its controller's next write to the wrong place.
+ */
+export function withoutWrites(port: Port): Port {
+  const message = 'moving a selector takes control of the camera, and the connection is read-only.';
+  return {
+    read: (...span) => port.read(...span),
+    write: () => Promise.reject(new GigeError('GIGE_READ_ONLY', message)),
+  };
 }
 
 /** The first of `names` that the camera has and can read as a number. */

@@ -15,7 +15,7 @@ import { Settings } from '../recipes';
 import type { StreamApi } from '../stream/worker';
 import { Acquisition } from './acquisition';
 import type { Descriptions } from './description';
-import { readNumber } from './device';
+import { readNumber, withoutWrites } from './device';
 import type { Device } from './device';
 import { MessageChannel } from './message-channel';
 import { inUse, isDenied, startHeartbeat, takeControl } from './privilege';
@@ -97,7 +97,8 @@ export class Session {
     const description = await (options.xmlFile
       ? host.descriptions.fromFile(options.xmlFile)
       : host.descriptions.fromCamera(memory, identity));
-    const features = new FeatureMap(description, memory, { registerAccess: options.registerAccess });
+    const port = options.readOnly ? withoutWrites(memory) : memory;
+    const features = new FeatureMap(description, port, { registerAccess: options.registerAccess });
     const device = { channel, features, capabilities, options, ticksPerSecond: await readTickRate(channel) };
     const session = new Session(device, identity, description.warnings, host);
     await session.begin().catch(async (error: unknown) => {

@@ -1,5 +1,5 @@
 // All of a camera's settings as a recipe.
-import { GigeError, hasCode, tolerating } from '../../common/errors';
+import { hasCode, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureOutline, FeatureValue } from '../../genicam';
 import { addTo, reach } from '../../genicam/model';
 import { Status } from '../../gvcp/status';
@@ -60,12 +60,9 @@ class Exporter {
       await this.selection.select(choices);
     } catch (error) {
       // Files list choices that the camera does not have. Any other failure would leave the recipe short.
-      if (hasCode(error, 'GIGE_REFUSED') && (await this.isShutOut(error, choices))) {
-        const message = `${error.message} An export moves selectors, which takes control of the camera.`;
-        throw new GigeError(error.code, message, { status: error.status });
-      }
-      if ((this.live && isBlocked(error)) || !hasCode(error, 'GIGE_REFUSED', 'GIGE_OUT_OF_RANGE'))
-        throw error;
+      const isLacking =
+        hasCode(error, 'GIGE_REFUSED', 'GIGE_OUT_OF_RANGE') && error.status !== Status.AccessDenied;
+      if (!isLacking || (this.live && isBlocked(error))) throw error;
       return;
     }
     if (selector === undefined) {
@@ -78,19 +75,6 @@ class Exporter {
     const values = await this.valuesOf(selector);
     if (!values) return this.walk(names, inner, choices);
     for (const value of values) await this.walk(names, inner, [...choices, { selector, value }]);
-  }
-
-  /** Not every camera says "access denied" to a stranger, but each then refuses even the present choice. */
-  private async isShutOut(refusal: GigeError, choices: Choice[]): Promise<boolean> {
-    if (refusal.status === Status.AccessDenied) return true;
-    const selector = choices.at(-1)?.selector;
-    if (selector === undefined || !isBlocked(refusal)) return false;
-    const present = await tolerating(this.features.get(selector));
-    if (present === undefined) return false;
-    return this.features.set(selector, present).then(
-      () => false,
-      (error: unknown) => hasCode(error, 'GIGE_REFUSED'),
-    );
   }
 
   /** Undefined for a selector that cannot be moved. */

@@ -18,14 +18,8 @@ export const command: Command = {
     const values = await withCamera(call, { readOnly: !call.has('control') }, (camera) =>
       camera.read(names),
     ).catch((error: unknown) => {
-      const isSelector =
-        hasCode(error, 'GIGE_REFUSED') && !call.has('control') && /writing/.test(error.message);
-      if (!isSelector) throw error;
-      throw new GigeError(
-        error.code,
-        `${error.message} Moving this selector needs control: add --control.`,
-        error,
-      );
+      if (!hasCode(error, 'GIGE_READ_ONLY')) throw error;
+      throw new GigeError(error.code, `${error.message} Add --control.`);
     });
     call.terminal.result(
       values,

@@ -203,12 +203,10 @@ describe('Settings', () => {
   });
 
   it('does not export a short recipe when it may not move a selector', async () => {
-    for (const status of [0x8006, 0x8004, 0x8fff]) {
-      port.beforeWrite = () => {
-        throw refusal(status);
-      };
-      await assert.rejects(settings.export(), { message: /takes control of the camera/ });
-    }
+    port.beforeWrite = () => {
+      throw refusal(0x8006);
+    };
+    await assert.rejects(settings.export(), { code: 'GIGE_REFUSED' });
   });
 
   describe('describe', () => {
