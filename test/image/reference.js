@@ -89,6 +89,7 @@ function remembered(compute) {
 }
 
 const within = (value, least, most) => Math.min(Math.max(value, least), most);
+const roundToEven = (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value));
 
 // prettier-ignore
 const SIDES = [[-1, 0], [1, 0], [0, -1], [0, 1]];
@@ -145,6 +146,15 @@ function directional(raw, colourOf, depth) {
       blend(toSides, roughnessAround(x, y, 2), roughness(x, y, 1, 0) - roughness(x, y, 0, 1)),
     );
   });
+  const bend = (at, x, y) => 4 * at(x, y) - sum(SIDES.map(([dx, dy]) => at(x + 2 * dx, y + 2 * dy)));
+  /** In 16ths: how far the other colour's difference follows green. */
+  const slope = remembered((x, y) => {
+    const sites = [-3, -1, 1, 3].flatMap((dx) => [-3, -1, 1, 3].map((dy) => [x + dx, y + dy]));
+    const ofGreen = sites.map((site) => bend(green, ...site));
+    const alike = sites.map((site, at) => Math.sign(ofGreen[at]) * Math.round(bend(minusOwn, ...site) / 4));
+    const quotient = Math.fround((sum(alike) + 64 * scale) / (sum(ofGreen.map(Math.abs)) + 256 * scale));
+    return within(roundToEven(16 * quotient), -16, 16);
+  });
   const minusOther = remembered((x, y) => {
     const near = CORNERS.map(([dx, dy]) => minusOwn(x + dx, y + dy));
     const far = CORNERS.map(([dx, dy]) => minusOwn(x + 3 * dx, y + dy) + minusOwn(x + dx, y + 3 * dy));
@@ -152,21 +162,27 @@ function directional(raw, colourOf, depth) {
     const lean = (a, b) =>
       Math.floor((within(Math.floor((gaps[b] - gaps[a]) / scale), -16, 16) * (near[a] - near[b])) / 16);
     const widest = 4 * (2 ** depth - 1);
-    return within(
-      Math.round((5 * sum(near) - Math.floor(sum(far) / 2) + lean(0, 1) + lean(2, 3)) / 16),
-      -widest,
-      widest,
-    );
+    const mean = Math.round((5 * sum(near) - Math.floor(sum(far) / 2) + lean(0, 1) + lean(2, 3)) / 16);
+    const missed = 4 * green(x, y) - sum(CORNERS.map(([dx, dy]) => green(x + dx, y + dy)));
+    const followed = Math.round((slope(x, y) * (missed - Math.round(missed / 4))) / 16);
+    return within(mean + followed, -widest, widest);
   });
-  const green = (x, y) => raw(x, y) + Math.round(minusOwn(x, y) / 4);
+  const green = (x, y) => within(raw(x, y) + Math.round(minusOwn(x, y) / 4), 0, 2 ** depth - 1);
   const minus = (x, y, colour) => (colourOf(x, y) === colour ? minusOwn(x, y) : minusOther(x, y));
 
   return (x, y, wanted) => {
     if (colourOf(x, y) === wanted) return raw(x, y);
     if (wanted === 'G') return green(x, y);
     if (colourOf(x, y) !== 'G') return raw(x, y) + (minusOwn(x, y) - minusOther(x, y)) / 4;
-    const around = SIDES.map(([dx, dy]) => minus(x + dx, y + dy, wanted));
-    return raw(x, y) - Math.round(blend(around, roughnessAround(x, y, 1)) / 4);
+    const sides = SIDES.map(([dx, dy]) => [x + dx, y + dy]);
+    const blended = (at) =>
+      blend(
+        sides.map((side) => at(...side, wanted)),
+        roughnessAround(x, y, 1),
+      );
+    const slopes = sum(sides.filter((side) => colourOf(...side) !== wanted).map((side) => slope(...side)));
+    const missed = Math.round(4 * (raw(x, y) - blended(green)));
+    return raw(x, y) - Math.round((Math.floor(8 * blended(minus)) + Math.floor((slopes * missed) / 4)) / 32);
   };
 }
 

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { demosaic } = require('../../dist/lib');
 const { METHODS } = require('../../dist/lib/image');
 const { needs } = require('../support/needs');
-const { FIVE_PICTURES, startOpenCv } = require('./opencv-demosaic');
+const { FIVE_PICTURES, OTHER_PICTURES, startOpenCv } = require('./opencv-demosaic');
 
 describe('demosaicing beside OpenCV', () => {
   needs('opencv');
@@ -24,5 +24,10 @@ describe('demosaicing beside OpenCV', () => {
     const means = await opencv.meanPsnr(FIVE_PICTURES, METHODS);
     assert.ok(means.vng > 35, 'VNG is realigned');
     assert.ok(means.malvar > means.vng && means.directional > means.vng + 3, JSON.stringify(means));
+  });
+
+  it('directional is 2 dB closer than VNG on other pictures, with edges of strong colour', async () => {
+    const means = await opencv.meanPsnr(OTHER_PICTURES, ['directional']);
+    assert.ok(means.directional > means.vng + 2, JSON.stringify(means));
   });
 });

@@ -4,8 +4,11 @@
 // 1. Estimate green minus red or blue at every pixel, once along its row and once along its column.
 // 2. A direction is as rough as that difference changes along it.
 // 3. Green at red and blue sites: a blend of the differences to the four sides, the smoother sides counting more.
-// 4. Red at blue sites and blue at red: from the differences on the diagonals, leaning to those of a like green.
-// 5. Red and blue at green sites: a blend of the four differences around, as in 3.
+// 4. The slope of each difference against green, which is far from 0 at coloured edges.
+// 5. Red at blue sites and blue at red: from the differences on the diagonals, leaning to those of a like green.
+// 6. Red and blue at green sites: a blend of the four differences around, as in 3.
+//
+// Steps 5 and 6 add the slope times what the same interpolation would miss of green.
 //
 // Each step runs a few rows behind the one before. From step 3 on, differences are in quarters and weights in 32nds,
 // so that a weighted sum for bytes just fits 16 bits. test/image/reference.js has the same, pixel by pixel.
@@ -35,14 +38,16 @@ import {
 } from './lanes';
 import { Ring } from './rows';
 import { put } from './sink';
+import { findBends, findSlopes, reserveSlopes, SLOPE_BITS } from './slopes';
 
 // How many rows each step lags behind the row last read. The last is also how far a pixel's influence reaches.
 const DIFFERENCES_LAG = 2;
 const CHANGE_LAG = 3;
 const ROUGHNESS_LAG = 4;
 const GREEN_LAG = 6;
-const DIAGONAL_LAG = 9;
-export const DIRECTIONAL_REACH = 10;
+const BENDS_LAG = 8;
+const DIAGONAL_LAG = 11;
+export const DIRECTIONAL_REACH = 12;
 /** Pairs of a plane before the row's first. A multiple of a vector, so that most loads and stores are aligned. */
 const MARGIN = 8;
 
@@ -65,6 +70,7 @@ let roughDown = changetype<Ring>(0);
 let green = changetype<Ring>(0);
 let greenMinusOwn = changetype<Ring>(0);
 let greenMinusOther = changetype<Ring>(0);
+let otherSlope = changetype<Ring>(0);
 let pairs = 0;
 let depth = 0;
 
@@ -77,11 +83,13 @@ export function reserveDirectional(columns: i32, sampleBits: i32): void {
   down.create(bytes, 8);
   changeAcross.create(bytes, 4);
   changeDown.create(bytes, 4);
-  roughAcross = Ring.create(bytes, 8);
-  roughDown = Ring.create(bytes, 8);
+  roughAcross = Ring.create(bytes, 16);
+  roughDown = Ring.create(bytes, 16);
   green = Ring.create(bytes, 8);
-  greenMinusOwn = Ring.create(bytes, 8);
+  greenMinusOwn = Ring.create(bytes, 16);
   greenMinusOther = Ring.create(bytes, 4);
+  otherSlope = Ring.create(bytes, 4);
+  reserveSlopes(bytes);
 }
 
 /** The weight of the first of two, given their roughness: half if alike, all if the other is four times as rough. */
@@ -153,10 +161,11 @@ function addOwn<L>(): void {
   const to = green.row(span.y);
   const own = raw.own.row(span.y);
   const difference = greenMinusOwn.row(span.y);
+  const most = fill<L>((1 << depth) - 1);
   const end = span.end;
   let x: usize = 0;
   do {
-    v128.store(to + x, add<L>(v128.load(own + x), scaleDown<L>(v128.load(difference + x), 2)));
+    v128.store(to + x, clip<L>(add<L>(v128.load(own + x), scaleDown<L>(v128.load(difference + x), 2)), most));
     x += 16;
   } while (x < end);
 }
@@ -171,6 +180,7 @@ function lean<L>(centre: v128, greenA: v128, greenB: v128, a: v128, b: v128, ext
 function findDiagonal<L>(): void {
   const y = span.y;
   const to = greenMinusOther.row(y);
+  const slope = otherSlope.row(y);
   const here = green.row(y);
   const greenAbove = green.row(y - 1) + span.skew;
   const greenBelow = green.row(y + 1) + span.skew;
@@ -205,28 +215,25 @@ function findDiagonal<L>(): void {
     const near = add4<L>(upLeft, upRight, downLeft, downRight);
     // The mean of the near four, sharpened by a quarter of its step from the mean of the far eight.
     const sharpened = sub<L>(add<L>(v128.shl<L>(near, 2), near), v128.shr<L>(far, 1));
+    const greenUpLeft = v128.load(greenAbove + x);
+    const greenUpRight = v128.load(greenAbove + x, sizeof<L>());
+    const greenDownLeft = v128.load(greenBelow + x);
+    const greenDownRight = v128.load(greenBelow + x, sizeof<L>());
     const leaning = add<L>(
-      lean<L>(
-        centre,
-        v128.load(greenAbove + x),
-        v128.load(greenBelow + x, sizeof<L>()),
-        upLeft,
-        downRight,
-        extraBits,
-      ),
-      lean<L>(
-        centre,
-        v128.load(greenAbove + x, sizeof<L>()),
-        v128.load(greenBelow + x),
-        upRight,
-        downLeft,
-        extraBits,
-      ),
+      lean<L>(centre, greenUpLeft, greenDownRight, upLeft, downRight, extraBits),
+      lean<L>(centre, greenUpRight, greenDownLeft, upRight, downLeft, extraBits),
     );
-    v128.store(
-      to + x,
-      within<L>(scaleDown<L>(add<L>(sharpened, leaning), 4), fill<L>(-widest), fill<L>(widest)),
+    // Sharpening and leaning have made up for about a quarter of what the plain mean misses.
+    const missed = sub<L>(
+      v128.shl<L>(centre, 2),
+      add4<L>(greenUpLeft, greenUpRight, greenDownLeft, greenDownRight),
     );
+    const followed = mul<L>(v128.load(slope + x), sub<L>(missed, scaleDown<L>(missed, 2)));
+    const difference = add<L>(
+      scaleDown<L>(add<L>(sharpened, leaning), 4),
+      scaleDown<L>(followed, SLOPE_BITS),
+    );
+    v128.store(to + x, within<L>(difference, fill<L>(-widest), fill<L>(widest)));
     x += 16;
   } while (x < end);
 }
@@ -257,10 +264,24 @@ export function feedDirectional<L>(mosaic: Ring, y: i32, start: i32, count: i32)
     findGreen<L>();
     addOwn<L>();
   }
-  if (aim<L>(DIAGONAL_LAG, y, start, count)) findDiagonal<L>();
+  if (aim<L>(BENDS_LAG, y, start, count)) findBends<L>(span, green, greenMinusOwn);
+  if (aim<L>(DIAGONAL_LAG, y, start, count)) {
+    findSlopes<L>(span, otherSlope.row(span.y), depth - 8);
+    findDiagonal<L>();
+  }
 }
 
-/** Step 5, once the row DIRECTIONAL_REACH below has been fed. The parameters are as for malvarRow. */
+/** A colour at a green site, from its blended differences, two slopes, and what that blend misses of green. */
+function colourOf<L>(greenSite: v128, blended: v128, slopeA: v128, slopeB: v128, missed: v128): v128 {
+  // Both terms are in 128ths, and only their quarters leave room for the sum.
+  const followed = mul<L>(add<L>(slopeA, slopeB), missed);
+  return sub<L>(
+    greenSite,
+    scaleDown<L>(add<L>(v128.shr<L>(blended, 2), v128.shr<L>(followed, 2)), WEIGHT_BITS),
+  );
+}
+
+/** Step 6, once the row DIRECTIONAL_REACH below has been fed. The parameters are as for malvarRow. */
 export function directionalRow<L, Kind>(mosaic: Ring, y: i32, start: i32, end: usize, most: v128): void {
   const margin = MARGIN * sizeof<L>();
   // The rows around have their own site where this one has green.
@@ -274,6 +295,12 @@ export function directionalRow<L, Kind>(mosaic: Ring, y: i32, start: i32, end: u
   const ownBelow = greenMinusOther.row(y + 1) + skewed;
   const otherAbove = greenMinusOwn.row(y - 1) + skewed;
   const otherBelow = greenMinusOwn.row(y + 1) + skewed;
+  const slopeRow = otherSlope.row(y) + margin;
+  const slopeAbove = otherSlope.row(y - 1) + skewed;
+  const slopeBelow = otherSlope.row(y + 1) + skewed;
+  const greenRow = green.row(y) + margin;
+  const greenAbove = green.row(y - 1) + skewed;
+  const greenBelow = green.row(y + 1) + skewed;
   const source = mosaic.row(y) + <usize>start * sampleBytes<L>();
   let x: usize = 0;
   do {
@@ -298,14 +325,32 @@ export function directionalRow<L, Kind>(mosaic: Ring, y: i32, start: i32, end: u
     const samples = v128.load(source + x);
     const ownSite = first<L>(samples);
     const greenSite = second<L>(samples);
+    const greenAtOwn = v128.load(greenRow + x);
+    const greenSum = add<L>(
+      mix<L>(sideways, toWest, greenAtOwn, v128.load(greenRow + x, sizeof<L>())),
+      mix<L>(upright, toNorth, v128.load(greenAbove + x), v128.load(greenBelow + x)),
+    );
+    const missed = scaleDown<L>(sub<L>(v128.shl<L>(greenSite, WEIGHT_BITS), greenSum), WEIGHT_BITS - 2);
     put<L, Kind>(
       x,
       ownSite,
-      clip<L>(add<L>(ownSite, scaleDown<L>(minusOwn, 2)), most),
+      greenAtOwn,
       clip<L>(add<L>(ownSite, scaleDown<L>(sub<L>(minusOwn, minusOther), 2)), most),
-      clip<L>(sub<L>(greenSite, scaleDown<L>(ownSum, WEIGHT_BITS + 2)), most),
+      clip<L>(
+        colourOf<L>(greenSite, ownSum, v128.load(slopeAbove + x), v128.load(slopeBelow + x), missed),
+        most,
+      ),
       greenSite,
-      clip<L>(sub<L>(greenSite, scaleDown<L>(otherSum, WEIGHT_BITS + 2)), most),
+      clip<L>(
+        colourOf<L>(
+          greenSite,
+          otherSum,
+          v128.load(slopeRow + x),
+          v128.load(slopeRow + x, sizeof<L>()),
+          missed,
+        ),
+        most,
+      ),
     );
     x += 16;
   } while (x < end);
