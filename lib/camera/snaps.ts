@@ -11,7 +11,8 @@ import { countOf } from './stream/messages';
 import type { LossMessage } from './stream/messages';
 
 const MOST_WAITING = 10_000;
-const MOST_PASSED_OVER = 16;
+/** Frames that still seem older than a clock sample this long after it are stamped by another clock. */
+const LONGEST_BACKLOG_MS = 1000;
 const DEFAULT_TIMEOUT_MS = 5000;
 /** All bursts wait in memory until they are complete. */
 const MOST_BURST_BYTES = 2 ** 30;
@@ -62,8 +63,6 @@ export class Snaps {
   private clockWasReset = false;
   /** Requests that timed out since the last frame: a gap that shows up later was theirs. */
   private timedOut = 0;
-  /** Frames since the last clock sample that were stamped before it. */
-  private passedOver = 0;
   private progressAt = 0;
   private timer?: NodeJS.Timeout;
 
@@ -162,9 +161,11 @@ export class Snaps {
     if (!last || last.arrival < at) return false;
     const stamped = whenStamped(last, clock);
     if (clock && stamped) return stamped.earliest >= Math.max(at, clock.earliest);
-    // A clock of unknown rate still tells before from after, unless the frames are stamped by another.
-    const isOlder = clock?.ticksPerSecond === 0 && last.ticks && last.ticks < clock.ticks;
-    if (isOlder && ++this.passedOver <= MOST_PASSED_OVER) return false;
+    if (clock && last.arrival < clock.latest + LONGEST_BACKLOG_MS) {
+      // A frame without its leader may be of any age. A clock of unknown rate still tells before from after.
+      if (last.ticks === undefined) return false;
+      if (clock.ticksPerSecond === 0 && last.ticks > 0n && last.ticks < clock.ticks) return false;
+    }
     // One more frame is let pass, for the one that may have waited in the camera.
     return lastButOne !== undefined && lastButOne.arrival >= at;
   }
@@ -195,7 +196,6 @@ export class Snaps {
     const held = this.held ?? [];
     this.held = undefined;
     this.clockWasReset = false;
-    this.passedOver = 0;
     if (this.waiting[0] === head && !(result instanceof GigeError)) {
       this.wait(head, (this.prepared = result));
     } else {

@@ -34,7 +34,7 @@ describe('snap', () => {
     'a healthy camera': {},
     'frames that wait in the camera': { frameDelay: 60 },
     'old frames at the start of acquisition': { staleFrames: 4 },
-    'a clock of unknown rate, and frames that wait': { noTickRate: true, frameDelay: 60 },
+    'a clock of unknown rate, and frames that wait': { noTickRate: true, frameDelay: 250 },
   })) {
     it(`gives a free-running frame whose exposure began after the call, with ${name}`, async () => {
       const simulator = await start({ faults });

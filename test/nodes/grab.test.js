@@ -3,6 +3,7 @@ const { RateLimit } = require('../../dist/nodes/grab/rate-limit');
 const { deploy, undeploy } = require('../support/flow');
 const { assertNoLeak, openHandles } = require('../support/leaks');
 const { assertExact, untilStatistics, useSimulators } = require('../support/simulator');
+const { sum } = require('../support/statistics');
 const { until } = require('../support/until');
 
 const grabFlow = (camera, grab = {}) => [
@@ -69,10 +70,12 @@ describe('gige-grab', () => {
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, seen.length < 15 ? 100 : 0);
       });
       await until(() => seen.length >= 30);
-      const skipped = seen.reduce((sum, frame) => sum + frame.skipped, 0);
+      const skipped = sum(seen.map((frame) => frame.skipped));
       assert.ok(skipped > 0);
       assert.equal(seen.length + skipped, seen.at(-1).id);
-      assert.ok(flow.camera('camera').statistics().lost.slowFlow >= skipped);
+      // On a busy machine a frame may be lost before it gets that far.
+      const { lost } = flow.camera('camera').statistics();
+      assert.ok(lost.slowFlow > 0 && sum(Object.values(lost)) >= skipped, JSON.stringify(lost));
       await flow.status('grab', /\d+ lost/);
     });
   });

@@ -84,10 +84,10 @@ describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () =>
       firewall('input', 'ip saddr 10.77.0.2 udp sport != 3956 numgen inc mod 100 == 0 drop');
       const frames = await takeFrames(camera, 60);
       frames.forEach(assertRamp);
-      const missing = frames.at(-1).info.id - frames[0].info.id + 1 - frames.length;
+      const missing = ((frames.at(-1).info.id - frames[0].info.id + 65_535) % 65_535) + 1 - frames.length;
       assert.ok(missing > 5);
       assert.equal(
-        frames.reduce((sum, { info }) => sum + info.skipped, 0),
+        frames.slice(1).reduce((sum, { info }) => sum + info.skipped, 0),
         missing,
       );
     });
