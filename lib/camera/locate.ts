@@ -5,7 +5,7 @@ import { GigeError, hasCode } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { isLoopback } from '../gvcp/addresses';
 import type { Identity } from '../gvcp/bootstrap';
-import { discover, formatEndpoint, identify, keyOf, NO_MAC } from '../gvcp/discovery';
+import { discover, identify, keyOf, NO_MAC } from '../gvcp/discovery';
 import type { FoundCamera } from '../gvcp/discovery';
 import { isNamed } from '../gvcp/look-up';
 import { GVCP_PORT } from '../gvcp/packets';

@@ -236,7 +236,7 @@ export class Snaps {
   }
 }
 
-function timeoutOf({ timeoutMs }: SnapRequest, { longestFrameMs = 0 }: Triggering): number {
+export function timeoutOf({ timeoutMs }: { timeoutMs?: number }, { longestFrameMs = 0 }: Triggering): number {
   return timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs;
 }
 

@@ -1,12 +1,12 @@
 // The frames of `gige grab`, as fast as the camera sends them and the disk or pipe takes them.
 import type { Camera, Frame } from '../camera';
+import { timeoutOf } from '../camera/snaps';
 import { pause, throwIfAborted } from '../common/abort';
 import { about, GigeError, hasCode } from '../common/errors';
 import { labelOf } from '../gvcp/look-up';
 
 /** Frames wait here while earlier ones are saved. Beyond this they are dropped, and counted in `skipped`. */
 const MOST_WAITING_BYTES = 256 * 2 ** 20;
-const DEFAULT_TIMEOUT_MS = 5000;
 
 export interface FramesOptions {
   count: number;
@@ -65,8 +65,8 @@ export async function* framesOf(
   camera: Camera,
   { count, timeoutMs, signal }: FramesOptions,
 ): AsyncGenerator<Frame> {
-  const { source, longestFrameMs = 0 } = await camera.triggering();
-  if (source === 'software' || count === 1) {
+  const triggering = await camera.triggering();
+  if (triggering.source === 'software' || count === 1) {
     for (let taken = 0; taken < count; taken++) yield await snapOne(camera, timeoutMs);
     return;
   }
@@ -76,7 +76,7 @@ export async function* framesOf(
   const first = await snapOne(camera, timeoutMs);
   backlog.discardThrough(first);
   yield first;
-  const waitMs = Math.round(timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs);
+  const waitMs = Math.round(timeoutOf({ timeoutMs }, triggering));
   for (let taken = 1; taken < count; taken++) {
     throwIfAborted(signal);
     const frame = await backlog.next(waitMs, signal);

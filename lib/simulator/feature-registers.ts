@@ -73,7 +73,7 @@ function defineImage({ registers, setup, documented, setting, reading }: Definer
 
   // A change of scan opens the window to the whole of it. Writing the same scan again leaves it alone.
   let [widthMax, heightMax]: number[] = [];
-  const scan = (allows = (_: number) => _ >= 0): Spec => ({
+  const scan = (allows: (value: number) => boolean = () => true): Spec => ({
     sizing: true,
     allows(value) {
       [widthMax, heightMax] = [get('widthMax'), get('heightMax')];

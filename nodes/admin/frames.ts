@@ -1,5 +1,4 @@
 // The newest frame of each node. Keeping it is all that a frame costs until an editor asks for a preview.
-import type { Node, NodeAPI } from 'node-red';
 import { monotonicMs } from '../../lib/common/clock';
 import type { PreviewOptions } from '../../lib/image/preview';
 
@@ -24,15 +23,11 @@ const latest = new WeakMap<object, LatestFrame>();
 // An editor that outlives a restart must not take a new frame for the one it has.
 let sequence = Date.now();
 
-export function keepFrame(owner: object, picture: OfferedPicture): void {
+/** Call for each frame. `picture` is what dialogs and thumbnails show. */
+export function offerPicture(owner: object, picture: OfferedPicture): void {
   latest.set(owner, { picture, sequence: ++sequence, atMs: monotonicMs() });
 }
 
 export function latestFrame(owner: object): LatestFrame | undefined {
   return latest.get(owner);
-}
-
-/** Call for each frame. `picture` is what dialogs and thumbnails show. */
-export function offerPicture(_RED: NodeAPI, node: Node, picture: OfferedPicture): void {
-  keepFrame(node, picture);
 }

@@ -1,6 +1,6 @@
 // A camera's frames for the editor, for as long as the editor keeps asking for them.
 import type { Camera, Frame } from '../../lib/camera';
-import { keepFrame } from './frames';
+import { offerPicture } from './frames';
 import { LEASE_MS } from './replies';
 
 export interface Viewer {
@@ -22,7 +22,7 @@ export function stopViewing(camera: Camera): void {
 export function startViewing(camera: Camera, isLive: boolean): Viewer {
   const onFrame = ({ pixels, info }: Frame): void => {
     const { width, height, pixelFormat } = info;
-    keepFrame(viewer, { pixels, width, height, pixelFormat, frame: info });
+    offerPicture(viewer, { pixels, width, height, pixelFormat, frame: info });
   };
   const unsubscribe = isLive ? camera.stream(onFrame) : camera.watch(onFrame);
   stopViewing(camera);

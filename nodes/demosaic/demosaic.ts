@@ -98,7 +98,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
     const { greyPatch, ...options } = isBlank(changes) ? base : withChanges(base, changes);
     const gains = await balance(picture, greyPatch, options).catch((error: unknown) => {
       // The dialog needs the picture most when the patch has to be moved.
-      offerPicture(RED, node, picture);
+      offerPicture(node, picture);
       throw error;
     });
     // Gains that are set tint the measured ones.
@@ -106,7 +106,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
       const { red = 1, green = 1, blue = 1 } = options.gains ?? {};
       options.gains = { red: red * gains.red, green: green * gains.green, blue: blue * gains.blue };
     }
-    offerPicture(RED, node, { ...picture, options });
+    offerPicture(node, { ...picture, options });
     return { developed: await worker.develop(picture, options), options, measured: gains };
   }
 

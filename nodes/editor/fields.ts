@@ -1,6 +1,6 @@
 // The entries of a node's `defaults`. A missing property stands for its default, and `${ENV}` passes.
 import { messageOf } from '../../lib/common/errors';
-import { booleanFrom, numberIn, oneOf } from '../../lib/common/values';
+import { booleanFrom, isBlank, numberIn, oneOf } from '../../lib/common/values';
 import type { NumberRule } from '../../lib/common/values';
 import { isEnv, propertyOf } from './properties';
 import type { Field } from './properties';
@@ -30,8 +30,6 @@ function custom(fallback: unknown, check?: Check): Field {
     },
   };
 }
-
-const isBlank = (value: unknown): boolean => typeof value === 'string' && value.trim() === '';
 
 /** Text. Blank always passes; otherwise `parse` throws when it is wrong, and its result is ignored. */
 function text(fallback = '', parse?: (value: unknown) => unknown): Field {

@@ -18,7 +18,7 @@ function register(RED: NodeAPI): void {
     RED.nodes.createNode(this, config);
     const use = useCamera(RED, this, config);
     const toMessage = ({ pixels, info }: Frame, msg: Message): Message => {
-      offerPicture(RED, this, {
+      offerPicture(this, {
         pixels,
         width: info.width,
         height: info.height,

@@ -52,9 +52,9 @@ function startJudging(RED: NodeAPI, node: Node, config: InspectConfig): (msg: Me
   }
   return async (msg) => {
     const subject = subjectOf(msg);
-    if ('pixels' in subject) offerPicture(RED, node, subject);
+    if ('pixels' in subject) offerPicture(node, subject);
     const verdict = await inspector.inspect(subject, regions.length > 0 ? regions : msg.regions, annotate);
-    if (verdict.decoded) offerPicture(RED, node, verdict.decoded);
+    if (verdict.decoded) offerPicture(node, verdict.decoded);
     return verdict;
   };
 }

@@ -8,6 +8,7 @@ const { parseDescriptionUrl } = require('../../dist/lib/gvcp/description-url');
 const gvcp = require('../../dist/lib/gvcp/packets');
 const { FrameAssembler } = require('../../dist/lib/gvsp/assembler');
 const gvsp = require('../../dist/lib/gvsp/packets');
+const { parseRegions } = require('../../dist/lib/image/inspect/regions');
 const { imageBytes } = require('../../dist/lib/image/pixel-formats');
 const { parseGpioPlan } = require('../../dist/lib/signals/gpio-plan');
 const { parseFireRequest, parseLevels, parsePulseRequest } = require('../../dist/lib/signals/line-requests');
@@ -55,6 +56,10 @@ const TRIGGER_PLANS = [
   { mode: 'edge', source: 'optIn1', edge: 'falling', exposure: '2ms', delay: '1ms' },
   { mode: 'sequence', source: 'soft0', repeat: 2, steps: [{ exposure: '1ms', width: 320, offsetX: 8 }] },
   { mode: 'delayed-readout', source: 'software', readout: 'soft1' },
+];
+const REGIONS = [
+  { name: 'holes', x: 8, y: 4, width: 20, height: 10, measure: 'blobs', min: 4, max: 4, low: 0, high: 60 },
+  { measure: 'colour', colour: [10, 20, 30], max: '7.5' },
 ];
 const COMMANDS = [
   gvcp.encodeResend({ block: 7n, first: 1, last: 9, extended: true }, 1),
@@ -196,6 +201,11 @@ const TARGETS = {
     )) {
       assert.equal(value, value >>> 0);
     }
+  },
+  regions(random) {
+    const text = JSON.stringify(REGIONS);
+    const bytes = Buffer.from(text, random.pick(['utf8', 'utf16le']));
+    return parseRegions(random.pick([random.text(text), random.bytes(bytes), random.value(REGIONS)]));
   },
   'line-request': (random) =>
     random.pick([

@@ -18,15 +18,15 @@ describe('previews', () => {
     const before = openHandles();
     const untouchable = new Proxy({}, { get: (_, key) => assert.fail(`${String(key)} was read`) });
     const node = {};
-    for (let count = 0; count < 1000; count++) offerPicture(undefined, node, untouchable);
+    for (let count = 0; count < 1000; count++) offerPicture(node, untouchable);
     assert.deepEqual(openHandles(), before);
     assert.deepEqual(await previewOf({}, 'dialog', 0), { known: true });
   });
 
   it('shows the newest frame, small, with the size of the whole', async () => {
     const node = {};
-    offerPicture(undefined, node, picture(10));
-    offerPicture(undefined, node, { ...picture(200), frame: { offsetX: 8, offsetY: 2 } });
+    offerPicture(node, picture(10));
+    offerPicture(node, { ...picture(200), frame: { offsetX: 8, offsetY: 2 } });
     const { preview } = await previewOf(node, 'dialog', 0);
     assert.deepEqual([preview.width, preview.height, preview.offsetX, preview.offsetY], [2048, 1536, 8, 2]);
     assert.equal(preview.histogram.findIndex(Boolean), 200);
@@ -43,7 +43,7 @@ describe('previews', () => {
     const start = performance.now();
     await until(async () => {
       const asking = Array.from({ length: 20 }, () => {
-        offerPicture(undefined, node, small);
+        offerPicture(node, small);
         return previewOf(node, 'dialog', 0);
       });
       for (const { preview } of await Promise.all(asking)) made.add(preview.sequence);
@@ -55,9 +55,9 @@ describe('previews', () => {
 
   it('says why a frame cannot be shown, and goes on with the next', async () => {
     const node = {};
-    offerPicture(undefined, node, { ...picture(0, 8, 8), pixelFormat: 'Coord3D_ABC32f_Odd' });
+    offerPicture(node, { ...picture(0, 8, 8), pixelFormat: 'Coord3D_ABC32f_Odd' });
     assert.match((await previewOf(node, 'dialog', 0)).error.message, /Coord3D_ABC32f_Odd/);
-    offerPicture(undefined, node, picture(0, 8, 8));
+    offerPicture(node, picture(0, 8, 8));
     await until(async () => (await previewOf(node, 'dialog', 0)).preview);
   });
 });

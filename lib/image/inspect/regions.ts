@@ -1,4 +1,5 @@
 // Regions as users write them, checked and given their defaults. The editor uses this file too.
+import { unicodeEncodingOf } from '../../common/encoding';
 import { about, GigeError, messageOf } from '../../common/errors';
 import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../../common/values';
 
@@ -57,12 +58,8 @@ const CEILINGS: Partial<Record<Measure, number>> = { mean: 255, stddev: 127.5, c
 const refuse = (message: string): GigeError => new GigeError('GIGE_BAD_OPTION', message);
 
 function decodeText(bytes: Uint8Array): string {
-  // JSON starts with an ASCII character, so UTF-16 shows itself even without a byte-order mark.
-  const [first, second] = bytes;
-  const encoding =
-    first === 0xff || second === 0 ? 'utf-16le' : first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(unicodeEncodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
     throw refuse('the regions are not UTF-8 or UTF-16 text. Save the file as UTF-8.');
   }

@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict');
-const { randomBytes } = require('node:crypto');
 const fc = require('fast-check');
 const sharp = require('sharp');
 const { imageBytes, PIXEL_FORMATS } = require('../../../dist/lib/image');
 const { Inspector } = require('../../../dist/lib/image/inspect');
 const { findBlobs } = require('../../../dist/lib/image/inspect/blobs');
+const { hash } = require('../../../dist/lib/simulator/random');
 
+const noiseBytes = (count) => Buffer.alloc(count).map((_, at) => 256 * hash(1, at));
 const grey = (level, width = 64, height = 48) => ({
   pixels: Buffer.alloc(width * height, level),
   width,
@@ -54,7 +55,7 @@ describe('Inspector', () => {
   });
 
   it('keeps a taught picture small and whole through JSON', async () => {
-    const noise = { ...grey(0, 1201, 1000), pixels: randomBytes(1201 * 1000) };
+    const noise = { ...grey(0, 1201, 1000), pixels: noiseBytes(1201 * 1000) };
     const regions = [{ name: 'it', measure: 'difference', max: 0 }];
     const [taught] = await inspector.teach(noise, regions);
     const text = JSON.stringify([{ ...regions[0], ...taught }]);
@@ -85,7 +86,7 @@ describe('Inspector', () => {
     }
 
     it('half a JPEG', async () => {
-      const jpeg = await rawOf({ ...grey(0), pixels: randomBytes(64 * 48) })
+      const jpeg = await rawOf({ ...grey(0), pixels: noiseBytes(64 * 48) })
         .jpeg()
         .toBuffer();
       const { pass, error } = await judge(jpeg.subarray(0, jpeg.length / 2), ANY);
