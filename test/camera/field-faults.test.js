@@ -8,9 +8,18 @@ const { ControlChannel } = require('../../dist/lib/gvcp/control-channel');
 const { parseDescriptionUrl } = require('../../dist/lib/gvcp/description-url');
 const { Memory } = require('../../dist/lib/gvcp/memory');
 const { closeSocket, openSocket } = require('../../dist/lib/gvcp/udp');
-const { assertAllExact, takeFrames, useCameras } = require('../support/cameras');
+const {
+  assertAllExact,
+  assertNoneLost,
+  idsMissingIn,
+  takeFrames,
+  useCameras,
+} = require('../support/cameras');
 const { freePort } = require('../support/ports');
 const { until } = require('../support/until');
+
+/** Frames of which any socket buffer holds dozens. */
+const SMALL = { settings: { Width: 64, Height: 32 } };
 
 const TRANSPARENT = {
   'junk in its names': { dirtyNames: true },
@@ -69,9 +78,10 @@ describe('field faults', () => {
 
   for (const [name, faults] of Object.entries(TRANSPARENT)) {
     it(`streams every frame of a camera with ${name}`, async () => {
-      const { frames } = await streamed(faults, { settings: { Width: 640 } });
+      const { camera, frames } = await streamed(faults, { settings: { Width: 640 } });
+      assertNoneLost(camera, frames);
       for (const { info } of frames) {
-        assert.deepEqual([info.width, info.skipped, info.camera.model], [640, 0, 'CB-030GE']);
+        assert.deepEqual([info.width, info.camera.model], [640, 'CB-030GE']);
         assert.deepEqual(JSON.parse(JSON.stringify(info)), info);
       }
     });
@@ -79,10 +89,11 @@ describe('field faults', () => {
 
   for (const chunks of ['image', 'chunk', 'extended']) {
     it(`gives exactly the image, and the chunk values, of payloads of the kind "${chunks}"`, async () => {
-      const { frames } = await streamed({ chunks, packetLoss: 0.01 });
+      const { camera, frames } = await streamed({ chunks, packetLoss: 0.01 });
+      assertNoneLost(camera, frames);
       for (const { info, pixels } of frames) {
         assert.equal(pixels.length, 656 * 494);
-        assert.deepEqual([info.chunks.ChunkWidth, info.pixelFormat, info.skipped], [656, 'BayerRG8', 0]);
+        assert.deepEqual([info.chunks.ChunkWidth, info.pixelFormat], [656, 'BayerRG8']);
       }
     });
   }
@@ -153,13 +164,20 @@ describe('field faults', () => {
   });
 
   it('gets through a slower shared link with a bandwidth limit', async () => {
-    const { frames, simulator } = await streamed({ bottleneck: 120, noResend: true }, { bandwidth: 100 });
-    assert.equal(frames.at(-1).info.id, 8);
+    const { camera, frames, simulator } = await streamed(
+      { bottleneck: 120, noResend: true },
+      { bandwidth: 100 },
+    );
+    assertNoneLost(camera, frames, idsMissingIn(frames));
     assert.equal((await simulator.statistics()).droppedPackets, 0);
   });
 
   it('sends no flood of requests for packets that the camera no longer has', async () => {
-    const { simulator } = await streamed({ resendHistory: 0, packetLoss: 0.01 }, {}, 15);
+    const { simulator } = await streamed(
+      { resendHistory: 0, packetLoss: 0.01 },
+      { settings: { Height: 100 } },
+      60,
+    );
     const { resendRequests, droppedPackets } = await simulator.statistics();
     assert.ok(
       resendRequests > 0 && resendRequests <= 4 * droppedPackets,
@@ -168,8 +186,8 @@ describe('field faults', () => {
   });
 
   it('takes any first id after a restart, and counts nothing as lost', async () => {
-    const { camera, simulator, frames } = await streamed({ keepCounting: true, firstBlockId: 65_530 });
-    await camera.write({ Width: 320 });
+    const { camera, simulator, frames } = await streamed({ keepCounting: true, firstBlockId: 65_530 }, SMALL);
+    await camera.write({ Width: 32 });
     const later = await takeFrames(camera, 3);
     await assertAllExact(simulator, later);
     assert.notEqual(later[0].info.id, frames[0].info.id);

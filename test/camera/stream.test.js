@@ -3,12 +3,17 @@ const { createSocket } = require('node:dgram');
 const { streamMegabits } = require('../../dist/lib/camera');
 const { Register } = require('../../dist/lib/gvcp/bootstrap');
 const { encodePacket } = require('../../dist/lib/gvsp/packets');
-const { assertAllExact, takeFrames, useCameras } = require('../support/cameras');
+const {
+  assertAllExact,
+  assertNoneLost,
+  idsMissingIn,
+  skippedIn,
+  takeFrames,
+  useCameras,
+} = require('../support/cameras');
 const { needs } = require('../support/needs');
 const { untilStatistics } = require('../support/simulator');
 const { until } = require('../support/until');
-
-const skippedIn = (frames) => frames.reduce((sum, { info }) => sum + info.skipped, 0);
 
 for (const receiver of ['recvmmsg', 'dgram']) {
   describe(`stream through ${receiver}`, () => {
@@ -22,17 +27,14 @@ for (const receiver of ['recvmmsg', 'dgram']) {
         const frames = await takeFrames(camera, 181);
         assert.equal((await camera.link()).receiver, receiver);
         await assertAllExact(simulator, frames);
-        assert.deepEqual(
-          frames.map(({ info }) => info.id),
-          frames.map((_, index) => index + 1),
-        );
-        assert.equal(skippedIn(frames), 0);
-        const seconds =
-          Number(BigInt(frames[180].info.ticks) - BigInt(frames[0].info.ticks)) / camera.info.ticksPerSecond;
-        assert.ok(
-          Math.abs(180 / seconds - 90.55) < 0.1,
-          `${180 / seconds} frames a second by the camera's clock`,
-        );
+        const [first, last] = [frames[0].info, frames.at(-1).info];
+        frames
+          .slice(1)
+          .forEach(({ info }, at) => assert.equal(info.id, frames[at].info.id + 1 + info.skipped));
+        assertNoneLost(camera, frames, idsMissingIn(frames));
+        const seconds = Number(BigInt(last.ticks) - BigInt(first.ticks)) / camera.info.ticksPerSecond;
+        const rate = (last.id - first.id) / seconds;
+        assert.ok(Math.abs(rate - 90.55) < 0.1, `${rate} frames a second by the camera's clock`);
         if (packetLoss) assert.ok(camera.statistics().resends > 100);
       });
     }
@@ -43,7 +45,7 @@ for (const receiver of ['recvmmsg', 'dgram']) {
       await camera.configureTrigger({ mode: 'edge', source: 'internal', rate: 30 });
       const frames = await takeFrames(camera, 45);
       await assertAllExact(simulator, frames);
-      assert.equal(frames.at(-1).info.id, 45);
+      assertNoneLost(camera, frames, idsMissingIn(frames));
     });
 
     it('counts broken frames and emits none of them when the camera cannot resend', async () => {
@@ -53,7 +55,7 @@ for (const receiver of ['recvmmsg', 'dgram']) {
       await assertAllExact(simulator, frames);
       const missing = frames.at(-1).info.id - frames[0].info.id + 1 - frames.length;
       assert.ok(missing > 0);
-      assert.equal(skippedIn(frames), missing);
+      assert.equal(skippedIn(frames.slice(1)), missing);
       const { network, socketBuffer } = camera.statistics().lost;
       assert.ok(network + socketBuffer >= missing);
     });
@@ -137,7 +139,7 @@ describe('stream', () => {
     const megabits = streamMegabits({
       payloadBytes: 656 * 494,
       packetSize: 1500,
-      framesPerSecond: 8 / seconds,
+      framesPerSecond: (frames[11].info.id - frames[3].info.id) / seconds,
     });
     assert.ok(megabits > 70 && megabits <= 106, `${megabits} Mbit/s by the camera's clock`);
   });

@@ -35,8 +35,9 @@ describe('gige-status', () => {
   });
 
   it('gives rates, resends and losses by cause, and camera events', async () => {
-    const { address } = await start({ faults: { packetLoss: 0.01, breakFrames: 2 } });
-    const settings = '{"EventNotification[ExposureStart]": "GigEVisionEvent"}';
+    const { address } = await start({ faults: { packetLoss: 0.05, breakFrames: 2 } });
+    // Small frames, as any overflow of the socket buffer would take the blame for the broken ones.
+    const settings = '{"Height": 16, "EventNotification[ExposureStart]": "GigEVisionEvent"}';
     const { find } = await statusFlow({ address, settings }, { interval: 0.2 }, [
       { id: 'grab', type: 'gige-grab', camera: 'camera' },
     ]);

@@ -1,6 +1,8 @@
 // Cameras of the library for tests.
+const assert = require('node:assert/strict');
 const { connect, openCamera } = require('../../dist/lib/camera');
 const { assertExact, useSimulators } = require('./simulator');
+const { sum } = require('./statistics');
 const { until } = require('./until');
 
 /**
@@ -43,6 +45,28 @@ async function assertAllExact(simulator, frames) {
   return records;
 }
 
+const skippedIn = (frames) => sum(frames.map(({ info }) => info.skipped));
+
+/**
+ * Only an overflow of the socket buffer, by the kernel's own count, excuses a missing frame. That is a stall
+ * of the machine: 10 ms are enough with Linux's default buffer.
+ */
+function assertNoneLost(camera, frames, missing = skippedIn(frames)) {
+  const { lost } = camera.statistics();
+  assert.ok(missing <= lost.socketBuffer, `${missing} frames are missing: ${JSON.stringify(lost)}`);
+}
+
+/** How many of the ids from 1 to that of the last frame are not among `frames`. */
+const idsMissingIn = (frames) => frames.at(-1).info.id - frames.length;
+
 const untilState = (camera, state) => until(() => camera.status.state === state, `the state ${state}`);
 
-module.exports = { useCameras, takeFrames, assertAllExact, untilState };
+module.exports = {
+  useCameras,
+  takeFrames,
+  assertAllExact,
+  assertNoneLost,
+  idsMissingIn,
+  skippedIn,
+  untilState,
+};
