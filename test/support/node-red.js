@@ -12,10 +12,7 @@ const { until } = require('./until');
 const cached = (...parts) => path.join(root, '.cache', ...parts);
 const VERSIONS = {
   4: [process.execPath, path.join(root, 'node_modules', 'node-red', 'red.js')],
-  5: [
-    cached('node-red-5', 'node_modules', `node-linux-${process.arch}`, 'bin', 'node'),
-    cached('node-red-5', 'node_modules', 'node-red', 'red.js'),
-  ],
+  5: [cached('node-24', 'bin', 'node'), cached('node-red-5', 'node_modules', 'node-red', 'red.js')],
 };
 
 /** Puts nodes that name no tab on one, and gives them the place and wires that the editor insists on. */
