@@ -219,7 +219,7 @@ function startOf(y: i32): i32 {
 function runMethod<L, Kind>(y: i32, start: i32): void {
   const end = <usize>(columns - start) * sampleBytes<L>();
   const most = fill<L>((1 << depth) - 1);
-  if (method == Method.Bilinear) bilinearRow<L, Kind>(mosaic, y, start, end);
+  if (method == Method.Bilinear) bilinearRow<L, Kind>(mosaic, y, start, end, most);
   else if (method == Method.Malvar) malvarRow<L, Kind>(mosaic, y, start, end, most);
   else directionalRow<L, Kind>(mosaic, y, start, end, most);
 }
