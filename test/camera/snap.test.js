@@ -5,6 +5,8 @@ const { until } = require('../support/until');
 
 const SOFTWARE = { mode: 'edge', source: 'software', exposure: '100us' };
 const HARDWARE = { mode: 'edge', source: 'optIn2', exposure: '100us' };
+/** Frames that fit Linux's default socket buffer, so that a stall of the machine loses none. */
+const SMALL = { settings: { Width: 64 } };
 
 const outcome = (snap) =>
   snap.then(
@@ -17,7 +19,7 @@ describe('snap', () => {
 
   async function triggered(plan, faults) {
     const simulator = await start({ faults });
-    const camera = await connect(simulator);
+    const camera = await connect(simulator, SMALL);
     await camera.configureTrigger(plan);
     camera.arm();
     await untilStatistics(simulator, ({ acquiring }) => acquiring);
@@ -38,7 +40,7 @@ describe('snap', () => {
   })) {
     it(`gives a free-running frame whose exposure began after the call, with ${name}`, async () => {
       const simulator = await start({ faults });
-      const camera = await connect(simulator);
+      const camera = await connect(simulator, SMALL);
       for (let round = 0; round < 6; round++) {
         const { ticks } = await simulator.statistics();
         const [record] = await assertAllExact(simulator, await camera.snap());
@@ -57,7 +59,7 @@ describe('snap', () => {
 
   it('passes over old frames that a triggered camera had queued', async () => {
     const simulator = await start({ faults: { staleFrames: 3 } });
-    const camera = await connect(simulator);
+    const camera = await connect(simulator, SMALL);
     await camera.configureTrigger(SOFTWARE);
     const { ticks } = await simulator.statistics();
     const [record] = await assertAllExact(simulator, await camera.snap());
@@ -66,7 +68,7 @@ describe('snap', () => {
 
   it('gives queued free-running snaps a frame each, in order, and stops the stream afterwards', async () => {
     const simulator = await start();
-    const camera = await connect(simulator);
+    const camera = await connect(simulator, SMALL);
     const ids = (await Promise.all(Array.from({ length: 20 }, () => outcome(camera.snap())))).map(Number);
     assert.ok(
       ids.every((id, index) => index === 0 || id > ids[index - 1]),
