@@ -6,9 +6,10 @@ import { runInNewContext } from 'node:vm';
 
 type Collect = (options: { type: 'minor' }) => unknown;
 
-const EVERY_BYTES = 8 * 2 ** 20;
+/** Well within the 8 MB by which V8 may let the heap and its buffers grow after a full collection. */
+const EVERY_BYTES = 4 * 2 ** 20;
 /** A buffer that lives through two collections is old, so even large ones are given time to die. */
-const LEAST_BUFFERS = 6;
+const LEAST_BUFFERS = 4;
 
 /** glibc does not learn from blocks above 32 MB. */
 const LARGEST_COUNTED_BLOCK = 31 * 2 ** 20;
@@ -34,6 +35,16 @@ function keepFreedMemory(): void {
   Buffer.allocUnsafeSlow(LARGEST_COUNTED_BLOCK);
 }
 
+/**
+ * V8 frees dead buffers in the background, and meanwhile holds them against its limit for the heap. With large
+ * frames, each young collection would then start a full one.
+ */
+function collectAtOnce(collect: Collect): void {
+  setFlagsFromString('--no-concurrent-array-buffer-sweeping');
+  collect({ type: 'minor' });
+  setFlagsFromString('--concurrent-array-buffer-sweeping');
+}
+
 /** Call for each buffer that has moved into this thread. */
 export function noteMovedIn({ byteLength }: ArrayBufferLike): void {
   bytes += byteLength;
@@ -41,5 +52,5 @@ export function noteMovedIn({ byteLength }: ArrayBufferLike): void {
   bytes = buffers = 0;
   if (!collect) keepFreedMemory();
   // Afterwards, so that the frame at hand is not held up.
-  setTimeout((collect ??= findCollector()), 0, { type: 'minor' }).unref();
+  setTimeout(collectAtOnce, 0, (collect ??= findCollector())).unref();
 }

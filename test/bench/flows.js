@@ -25,7 +25,7 @@ function pipeline({ settings = {}, ...camera }, { grab = {}, chain = [], suffix 
 }
 
 async function withFlow(nodes, use) {
-  const red = await startProbed(nodes);
+  const red = await startProbed(nodes, ['--expose-gc']);
   try {
     await until(() => red.log().includes('connected, serial'), 'the camera to connect');
     return await use(red);
@@ -37,7 +37,12 @@ async function withFlow(nodes, use) {
 /** What reaches the probes in `seconds`, and what the whole process spends on it. */
 function measureFlow(nodes, seconds, { watchDelay = false } = {}) {
   return withFlow(nodes, async (red) => {
-    await sleep(WARM_UP_MS);
+    // A full collection comes sooner or later, and leaves V8 with less room than it has at the start.
+    for (let turn = 0; turn < 2; turn++) {
+      await sleep(WARM_UP_MS / 4);
+      await red.ask('collect');
+    }
+    await sleep(WARM_UP_MS / 2);
     if (watchDelay) await red.ask('watchDelay');
     await red.ask('take');
     const [cpuBefore, start] = [cpuMs(red.pid), performance.now()];

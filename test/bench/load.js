@@ -42,12 +42,11 @@ async function four() {
   ];
 }
 
-const rounds = async (nodesFor) =>
-  (await inTurns(ROUNDS, [() => withSimulators(1, ([address]) => measureFlow(nodesFor(address), 10))]))[0];
-
 async function jpeg() {
   const chain = [{ id: 'demosaic', type: 'gige-demosaic', output: 'jpeg' }];
-  return keptUp('grab, demosaic, JPEG', await rounds((address) => pipeline({ address }, { chain })), 1);
+  const turn = () => withSimulators(1, ([address]) => measureFlow(pipeline({ address }, { chain }), 10));
+  const [results] = await inTurns(ROUNDS, [turn]);
+  return keptUp('grab, demosaic, JPEG', results, 1);
 }
 
 async function idle() {
@@ -57,10 +56,13 @@ async function idle() {
     camera: 'camera',
     plan: { mode: 'edge', source: 'optIn2' },
   };
-  const results = await rounds((address) => [...pipeline({ address }), trigger]);
+  // Long, or V8's one tidying of the heap after the start would be most of the figure.
+  const { coreShare, megabytes } = await withSimulators(1, ([address]) =>
+    measureFlow([...pipeline({ address }), trigger], 60),
+  );
   return [
-    below('waiting for a trigger: CPU', '% of a core', medianOf(results, 'coreShare'), 1),
-    { name: 'waiting for a trigger: peak memory', unit: 'MB', ours: medianOf(results, 'megabytes') },
+    below('waiting for a trigger: CPU', '% of a core', coreShare, 1),
+    { name: 'waiting for a trigger: peak memory', unit: 'MB', ours: megabytes },
   ];
 }
 

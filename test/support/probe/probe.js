@@ -44,6 +44,7 @@ module.exports = (RED) => {
     },
     send: ({ id, msg }) => RED.nodes.getNode(id).receive(msg),
     block: ({ ms }) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
+    collect: () => global.gc(),
     resources() {
       global.gc();
       const { rss, heapUsed } = process.memoryUsage();
