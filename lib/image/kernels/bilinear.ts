@@ -1,7 +1,7 @@
 // Each missing colour is the mean of its two or four nearest sites.
 // The work is so little that overhead counts. The loop takes two vectors a turn, and avoids constants, which
 // Node.js 24 builds anew wherever they are used.
-import { add, add4, fill, mean, sampleBytes, scaleDown, second } from './lanes';
+import { add4, fill, mean, sampleBytes, scaleDown, second } from './lanes';
 import { Ring } from './rows';
 import { put } from './sink';
 
