@@ -26,14 +26,9 @@ export function allocate(bytes: usize, count: usize = 1): usize {
 
 /** Reflects an index about the first and last pixel, which keeps the colour of a mosaic's site. */
 export function mirror(index: i32, size: i32): i32 {
-  if (<u32>index < <u32>size) return index;
-  // One reflection is enough in all but the tiniest pictures, and spares the division.
-  const once = index < 0 ? -index : 2 * (size - 1) - index;
-  if (<u32>once < <u32>size) return once;
   if (size == 1) return 0;
-  const period = 2 * (size - 1);
-  const phase = abs(index) % period;
-  return phase < size ? phase : period - phase;
+  while (<u32>index >= <u32>size) index = index < 0 ? -index : 2 * (size - 1) - index;
+  return index;
 }
 
 /** The latest rows of a plane. `count` is a power of two. */
