@@ -31,6 +31,17 @@ function sendTo(socket: Socket, packet: Buffer, ip: string): Promise<void> {
 }
 
 /**
+ * A socket that shares its port may be given one that another such socket has, and then only one of them
+ * hears direct answers. So a socket that does not share finds a free port, and hands it over at once.
+ */
+async function openOnFreePort(address: string): Promise<Socket> {
+  const finder = await openSocket();
+  const { port } = finder.address();
+  finder.close();
+  return openSocket({ address, port }, { reuseAddr: true });
+}
+
+/**
  * A global broadcast leaves by the port that owns its source address, so the sender is bound to that
  * address. But on Linux and macOS such a socket hears no broadcast, which is how a camera in another
  * subnet answers. Hence a second socket, on the same UDP port and no address.
@@ -39,7 +50,7 @@ export async function openBroadcaster(
   from: HostInterface,
   onAck: (ack: AckPacket) => void,
 ): Promise<Broadcaster> {
-  const sender = await openSocket({ address: from.ip }, { reuseAddr: true });
+  const sender = await openOnFreePort(from.ip);
   const sockets = [sender];
   if (!isLoopback(from.ip)) {
     sender.setBroadcast(true);

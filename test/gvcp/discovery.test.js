@@ -1,10 +1,11 @@
 const assert = require('node:assert/strict');
+const { setMaxListeners } = require('node:events');
 const { discover } = require('../../dist/lib/gvcp/discovery');
 const { lookUp } = require('../../dist/lib/gvcp/look-up');
 const { startAnnouncer } = require('../support/announcer');
 const { describeInNamespace } = require('../support/namespace');
 const { until } = require('../support/until');
-const { addBridge, addHost, clearNetwork, firewall, ip } = require('../support/veth');
+const { addBridge, addHost, clearNetwork, firewall, ip, sysctl } = require('../support/veth');
 
 /** Scans until `count` cameras are listed, as a busy machine can delay an answer past one short scan. */
 async function scanFor(count, options) {
@@ -36,6 +37,20 @@ describeInNamespace('discovery', __filename, ['nftables', 'aravis'], () => {
     assert.deepEqual(places(await scanFor(2)), ['cam0 10.1.0.2', 'cam1 10.2.0.2']);
     ip('route add default via 10.1.0.2');
     assert.deepEqual(places(await scanFor(2)), ['cam0 10.1.0.2', 'cam1 10.2.0.2']);
+  });
+
+  it('gives each of many scans at once its own answers', async () => {
+    await cameraBehind('cam0', '10.1.0.1/24', '10.1.0.2/24');
+    // So few ports that scans which could share one would.
+    sysctl('net.ipv4.ip_local_port_range', '40000 40199');
+    const everyone = new AbortController();
+    let unanswered = 60;
+    setMaxListeners(unanswered, everyone.signal);
+    // No scan ends before the last has its answer, since that would free a shared port for the other.
+    const answered = () => void (--unanswered === 0 && everyone.abort());
+    const options = { timeoutMs: 30_000, until: answered, signal: everyone.signal };
+    await Promise.allSettled(Array.from({ length: unanswered }, () => discover(options)));
+    assert.equal(unanswered, 0);
   });
 
   it('goes on when one port fails, and says which', async () => {
