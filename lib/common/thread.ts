@@ -8,6 +8,9 @@ type Methods<Api> = { [Name in keyof Api]: (...args: never[]) => unknown };
 type Call = { id: number; method: string; args: unknown[] };
 type Reply<Event> = { id: number; value?: unknown; error?: ErrorData } | { event: Event };
 
+/** Left alone, V8 doubles a busy thread's young generation now and then, up to 32 MB, which looks like a leak. */
+const YOUNG_LIMIT = { maxYoungGenerationSizeMb: 6 };
+
 /** A result whose buffers move to the caller instead of being copied. */
 export class Moved<Value> {
   constructor(
@@ -32,7 +35,7 @@ export class Thread<Api extends Methods<Api>, Event = never> {
   private ended?: GigeError;
 
   constructor(file: string, { onEvent, onCrash, ...options }: ThreadOptions<Event> = {}) {
-    this.worker = new Worker(file, options);
+    this.worker = new Worker(file, { resourceLimits: YOUNG_LIMIT, ...options });
     this.worker.on('message', (reply: Reply<Event>) => {
       if ('event' in reply) {
         if (!this.ended) onEvent?.(reply.event);

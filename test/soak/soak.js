@@ -12,7 +12,8 @@ const { Ledger } = require('./ledger');
 const WIDTH = 656;
 /** Not the camera's own format, so that every frame shows whether the settings are in force. */
 const PIXEL_FORMAT = 'BayerGB8';
-const MOST_GROWTH = 1.1;
+const MOST_GROWTH = 1.05;
+const NODE_FLAGS = ['--expose-gc', '--require', require.resolve('../support/heaps')];
 const NETWORK_FAULTS = [
   { packetLoss: 0.01 },
   { packetLoss: 0.05, reorder: 0.05, duplicates: 0.05 },
@@ -75,7 +76,7 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
   const ledger = new Ledger();
   const simulator = await startSimulator({ record: true, faults: { seed } });
   simulator.on('frame', (record) => ledger.made(record));
-  const red = await startProbed(flowFor(simulator.address, ''), ['--expose-gc']);
+  const red = await startProbed(flowFor(simulator.address, ''), NODE_FLAGS);
 
   async function collect() {
     const { seen, statistics } = await red.ask('take');
@@ -89,12 +90,15 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
   }
   const framesAgain = (matches) =>
     until(async () => (await sleep(100), (await collect()).seen.find(matches)), `frames: ${matches}`);
+  // Only twice, since forced collections would flatter the resident memory.
+  const readHeaps = () => red.ask('heaps', { workers: ['control', 'stream', 'image'] });
 
   try {
     const mishaps = mishapsOf(simulator, red);
     const [struck, recoveriesMs, samples] = [{}, [], []];
     await framesAgain(() => true);
-    const end = Date.now() + 60_000 * minutes;
+    const [halfway, end] = [30_000, 60_000].map((ms) => Date.now() + ms * minutes);
+    let heapsHalfway;
     for (let turn = 0; turn < mishaps.length || Date.now() < end; turn++) {
       const { kind, outage, run } =
         mishaps[turn] ?? mishaps[Math.floor(hash(seed, 2 * turn) * mishaps.length)];
@@ -107,7 +111,9 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
       struck[kind] = (struck[kind] ?? 0) + 1;
       samples.push(await red.ask('resources'));
       onProgress(kind, ledger.totals, samples.at(-1));
+      if (Date.now() > halfway) heapsHalfway ??= await readHeaps();
     }
+    const heapsAtEnd = await readHeaps();
 
     await red.ask('send', { id: 'grab', msg: { action: 'stop' } });
     await until(async () => !(await simulator.statistics()).streamOpen);
@@ -115,8 +121,11 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
     const statistics = await until(async () => (await collect()).statistics);
     ledger.close(statistics);
     const trends = Object.fromEntries(Object.keys(samples[0]).map((name) => [name, trend(samples, name)]));
+    const heaps = Object.fromEntries(
+      Object.keys(heapsAtEnd).map((name) => [name, [heapsHalfway[name], heapsAtEnd[name]]]),
+    );
     const recoveryMs = { median: median(recoveriesMs), longest: Math.max(...recoveriesMs) };
-    return { struck, frames: ledger.totals, statistics, recoveryMs, trends };
+    return { struck, frames: ledger.totals, statistics, recoveryMs, trends, heaps };
   } catch (error) {
     error.message += `\n${red.log().slice(-2000)}`;
     throw error;
@@ -131,19 +140,20 @@ function assertHandlesFlat({ trends }) {
   }
 }
 
+function assertMemoryFlat({ trends, heaps }) {
+  for (const [name, [early, late]] of Object.entries({ resident: trends.rss, ...heaps })) {
+    assert.ok(late <= MOST_GROWTH * early, `${name} memory grew from ${early} to ${late} bytes`);
+  }
+}
+
 async function main([minutes = 30, seed = 1]) {
   assert.ok(minutes > 0 && Number.isInteger(Number(seed)), 'usage: npm run soak -- [minutes] [seed]');
-  const onProgress = (kind, { made }, { rss, heapUsed }) => {
-    const [resident, heap] = [rss, heapUsed].map((bytes) => (bytes / 2 ** 20).toFixed(1));
-    console.error(`${made} frames, ${resident} MB resident, ${heap} MB heap, after ${kind}`);
-  };
+  const onProgress = (kind, { made }, { rss }) =>
+    console.error(`${made} frames, ${(rss / 2 ** 20).toFixed(1)} MB resident, after ${kind}`);
   const result = await soak({ minutes: Number(minutes), seed: Number(seed), onProgress });
   console.dir(result, { depth: null });
   assertHandlesFlat(result);
-  for (const name of ['rss', 'heapUsed']) {
-    const [early, late] = result.trends[name];
-    assert.ok(late <= MOST_GROWTH * early, `${name} grew from ${early} to ${late} bytes`);
-  }
+  assertMemoryFlat(result);
 }
 
 if (require.main === module) {

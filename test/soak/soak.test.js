@@ -10,6 +10,8 @@ describe('a short soak', () => {
     this.timeout(180_000);
     const result = await soak({ longestMs: 800, calmMs: 100 });
     assertHandlesFlat(result);
+    // Too short to judge memory, which is still warming up.
+    assert.deepEqual(Object.keys(result.heaps).sort(), ['control', 'flow', 'image', 'stream']);
     assert.ok(result.frames.skipped >= 6 && result.statistics.reconnects >= 1);
   });
 });

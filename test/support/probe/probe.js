@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { checksum } = require('../../../dist/lib/simulator/checksum');
+const { heapsOf } = require('../heaps');
 
 /** Empty for a thread that has just ended. */
 function nameOf(thread) {
@@ -46,13 +47,12 @@ module.exports = (RED) => {
     block: ({ ms }) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
     collect: () => global.gc(),
     resources() {
-      global.gc();
-      const { rss, heapUsed } = process.memoryUsage();
       const descriptors = fs.readdirSync('/proc/self/fd').length - open('TCPSocketWrap');
       // The encoder's pool grows and shrinks by itself.
       const threads = fs.readdirSync('/proc/self/task').filter((id) => !/vips|^$/.test(nameOf(id))).length;
-      return { rss, heapUsed, descriptors, threads };
+      return { rss: process.memoryUsage.rss(), descriptors, threads };
     },
+    heaps: ({ workers }) => heapsOf(workers),
     peakBytes: () => 1024 * process.resourceUsage().maxRSS,
     watchDelay: () => void (delay.reset(), delay.enable()),
     delayMs: () => delay.disable() && { p99: delay.percentile(99) / 1e6, max: delay.max / 1e6 },
