@@ -11,6 +11,9 @@ import { toneTables } from './tone';
 const STRIP_BYTES = 256 * 1024;
 /** Every format starts on a whole byte after this many pixels. */
 const GROUP = 4;
+const STEP = 32;
+/** How far into a page glibc puts a large block. */
+const BLOCK_START = 16;
 
 export const CHANNELS: Readonly<Record<RawOutput, 1 | 3 | 4>> = { gray: 1, rgb: 3, bgr: 3, rgba: 4 };
 
@@ -20,6 +23,14 @@ export interface Conversion extends Tone {
   /** 16-bit samples are little-endian. */
   depth: 8 | 16;
   crop?: Rectangle;
+}
+
+/**
+ * On AMD's Zen 3 a copy takes 15 times as long if its target lies 1 to 31 bytes further into a page than its
+ * source. So a strip starts a multiple of 32 bytes away from its place in the caller's buffer.
+ */
+function inStepWith(byteOffset: number, address: number): number {
+  return address + ((BLOCK_START + byteOffset) % STEP);
 }
 
 /** @param allocate gives the memory for the result, of exactly the size asked for */
@@ -57,19 +68,21 @@ export function convert<Result extends Uint8Array>(
   );
   const bytesOf = (pixelCount: number): number => Math.ceil((pixelCount * bits) / 8);
   const stripRows = Math.max(Math.ceil(STRIP_BYTES / (rowBytes + bytesOf(width))), 2 * reach);
-  kernels.reserve(bytesOf((stripRows + 2 * reach) * width + GROUP), stripRows * rowBytes);
-  const { buffer } = kernels.memory;
-  const input = new Uint8Array(buffer, kernels.inputAddress());
-  const strip = new Uint8Array(buffer, kernels.outputAddress(), stripRows * rowBytes);
-  if (tones) new Uint16Array(buffer, kernels.tonesAddress()).set(tones);
+  kernels.reserve(bytesOf((stripRows + 2 * reach) * width + GROUP) + STEP, stripRows * rowBytes + STEP);
+  const memory = new Uint8Array(kernels.memory.buffer);
+  if (tones) new Uint16Array(memory.buffer, kernels.tonesAddress()).set(tones);
 
   const bottom = crop.y + crop.height;
   for (let top = crop.y; top < bottom; top += stripRows) {
     const rows = Math.min(stripRows, bottom - top);
     const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP) * GROUP;
-    input.set(pixels.subarray(bytesOf(firstPixel), bytesOf((top + rows + reach) * width)));
-    kernels.developStrip(firstPixel, top, rows, rowBytes);
-    result.set(rows === stripRows ? strip : strip.subarray(0, rows * rowBytes), (top - crop.y) * rowBytes);
+    const input = pixels.subarray(bytesOf(firstPixel), bytesOf((top + rows + reach) * width));
+    const done = (top - crop.y) * rowBytes;
+    const from = inStepWith(input.byteOffset, kernels.inputAddress());
+    const to = inStepWith(result.byteOffset + done, kernels.outputAddress());
+    memory.set(input, from);
+    kernels.developStrip(from, firstPixel, to, top, rows, rowBytes);
+    result.set(memory.subarray(to, to + rows * rowBytes), done);
   }
   return result;
 }

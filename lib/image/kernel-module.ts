@@ -35,8 +35,8 @@ export interface Kernels {
   inputAddress(): number;
   outputAddress(): number;
   tonesAddress(): number;
-  /** Strips come in order, from the top. */
-  developStrip(pixelAtInput: number, top: number, rows: number, rowBytes: number): void;
+  /** Strips come in order, from the top. `from`, in the input, holds `pixel`; `to` lies in the output. */
+  developStrip(from: number, pixel: number, to: number, top: number, rows: number, rowBytes: number): void;
 }
 
 // TypeScript declares WebAssembly only together with the DOM.

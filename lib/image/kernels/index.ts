@@ -77,8 +77,9 @@ let depth = 0;
 let reach = 0;
 let firstRow = 0;
 let nextRow = 0;
-/** The number, in the whole source, of the pixel at `input`. */
+/** The strip's first pixel: its number in the whole source, and where it lies in `input`. */
 let firstPixel = 0;
+let firstAddress: usize = 0;
 
 let input: usize = 0;
 let output: usize = 0;
@@ -161,7 +162,7 @@ function bytesOf(sampleBits: i32): i32 {
 }
 
 function addressOf(pixel: i32): usize {
-  return input + ((<usize>pixel * <usize>bits) >> 3);
+  return firstAddress + ((<usize>pixel * <usize>bits) >> 3);
 }
 
 function tone(to: usize, from: usize, count: i32, even: Colour, odd: Colour): void {
@@ -322,7 +323,8 @@ function developRow(to: usize, y: i32): void {
   else writeColours<u8, u16>(to, red, green, blue);
 }
 
-export function developStrip(pixelAtInput: i32, top: i32, rows: i32, rowBytes: i32): void {
-  firstPixel = pixelAtInput;
-  for (let row = 0; row < rows; row++) developRow(output + row * rowBytes, top + row);
+export function developStrip(from: usize, pixel: i32, to: usize, top: i32, rows: i32, rowBytes: i32): void {
+  firstAddress = from;
+  firstPixel = pixel;
+  for (let row = 0; row < rows; row++) developRow(to + row * rowBytes, top + row);
 }
