@@ -26,8 +26,9 @@ export interface Conversion extends Tone {
 }
 
 /**
- * On AMD's Zen 3 a copy takes 15 times as long if its target lies 1 to 31 bytes further into a page than its
- * source. So a strip starts a multiple of 32 bytes away from its place in the caller's buffer.
+ * On AMD's Zen 3 a copy takes 15 times as long if its target lies 16 bytes further into a page than its source.
+ * So a strip starts a multiple of 32 bytes away from its place in the caller's buffer. JavaScript cannot see
+ * that buffer's address: where BLOCK_START is a wrong guess, a copy may still be slow, but is never wrong.
  */
 function inStepWith(byteOffset: number, address: number): number {
   return address + ((BLOCK_START + byteOffset) % STEP);
