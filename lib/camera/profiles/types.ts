@@ -31,6 +31,8 @@ export interface Changed {
   report: unknown;
   /** Adds to the owner's claims, except that a trigger plan's replace those of the former trigger plan. */
   claimed: string[];
+  /** Outputs that were connected although the plan did not name them, and that nobody claims. */
+  routed?: string[];
   kept: Kept[];
 }
 
@@ -42,6 +44,8 @@ export interface Claims {
 
 export interface Pulsed {
   report: unknown;
+  /** An output that was not connected, and was given a soft trigger to follow. */
+  routed?: string[];
   /** The level at which the line rests, so that a link that drops in mid-pulse does not leave it on. */
   kept: Kept[];
   /** A pulse that the host times ends here. The caller queues `run` after `afterMs`. */
