@@ -1,6 +1,7 @@
 // A recipe from whatever it arrives as. The editor uses this too, so nothing here needs Node.js.
 import { unicodeEncodingOf } from '../../common/encoding';
-import { GigeError, messageOf } from '../../common/errors';
+import { GigeError } from '../../common/errors';
+import { parseJson } from '../../common/json';
 import { isRecord, show } from '../../common/values';
 import { parseFeatureFile } from './feature-file';
 import { parseKey } from './keys';
@@ -42,40 +43,15 @@ function repaired(text: string): string {
   return /^\uFFFD{0,2}(\0[^\0]\0|[^\0]\0[^\0]\0)/.test(text) ? text.replace(/^\uFFFD+|\0/g, '') : text;
 }
 
-/** Strings come first in the pattern, so that what looks like a comment inside one is kept. */
-const JSON_TOKEN = /"(?:[^"\\\n]|\\.)*"?(\s*:)?|\/\/.*|\/\*[^]*?(?:\*\/|$)|,(?=\s*\})|-?\d[\d.e+-]*/gi;
-
-/** JSON as people edit it: with comments and a last comma. A key given twice is a mistake that JSON hides. */
-function parseJson(text: string): unknown {
-  const keys = new Set<string>();
-  let repeated: string | undefined;
-  const strict = text.replace(JSON_TOKEN, (token, colon?: string) => {
-    const key = colon && token.slice(0, -colon.length);
-    if (key && keys.has(key)) repeated ??= key;
-    if (key) keys.add(key);
-    if (/^-?\d{16,}$/.test(token)) return `"${token}"`;
-    return /^[/,]/.test(token) ? token.replace(/[^\n]/g, ' ') : token;
-  });
-  let parsed: unknown;
-  try {
-    parsed = JSON.parse(strict);
-  } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position ? ` on line ${strict.slice(0, Number(position)).split('\n').length}` : '';
-    const comma = /:\s*(-?\d+,\d+)/.exec(strict)?.[1];
-    const cause = comma
-      ? `${comma} is ambiguous. Use a point for decimals, and no separator between thousands`
-      : /[“”‘’]|'\s*:/.test(strict)
-        ? 'names and text need straight double quotes'
-        : messageOf(error)
-            .replace(/ in JSON at .*| is not valid JSON$/, '')
-            .replace(/\s+/g, ' ');
-    throw bad(`the recipe is not valid JSON${line}: ${cause}.`);
+/** A key given twice is a mistake that JSON hides. */
+function fromJson(text: string): unknown {
+  const { value, repeatedKey } = parseJson(text, 'the recipe', 'GIGE_BAD_RECIPE');
+  if (repeatedKey && isRecord(value) && Object.values(value).every((each) => typeof each !== 'object')) {
+    throw bad(
+      `the recipe has ${repeatedKey} twice. For each value of a selector, use a key such as Gain[Red].`,
+    );
   }
-  if (repeated && isRecord(parsed) && Object.values(parsed).every((value) => typeof value !== 'object')) {
-    throw bad(`the recipe has ${repeated} twice. For each value of a selector, use a key such as Gain[Red].`);
-  }
-  return parsed;
+  return value;
 }
 
 function fromText(raw: string): unknown {
@@ -83,7 +59,7 @@ function fromText(raw: string): unknown {
   const start = text.replace(/^(\s|\/\/.*|\/\*[^]*?\*\/)+/, '');
   if (start.startsWith('<'))
     throw bad('the recipe is XML. Use JSON, or a tab-separated feature file (.pfs).');
-  return /^[{[]/.test(start) ? parseJson(text) : parseFeatureFile(text);
+  return /^[{[]/.test(start) ? fromJson(text) : parseFeatureFile(text);
 }
 
 /** Takes an object, JSON text, the text of a .pfs file, or the bytes of either. Knows no camera. */

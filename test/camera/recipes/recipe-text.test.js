@@ -29,6 +29,7 @@ describe('parseRecipe', () => {
       Url: 'a//b',
       Mask: '18446744073709551615',
     });
+    assert.deepEqual(parseRecipe('{"Name": ",}", // the last\n}'), { Name: ',}' });
   });
 
   it('takes blank text as an empty recipe', () => assert.deepEqual(parseRecipe(' \n'), {}));
