@@ -58,6 +58,11 @@ declare const RED: {
   nodes: {
     registerType(type: string, definition: NodeDefinition): void;
     node(id: string): EditorNode | null | undefined;
+    filterNodes(filter: { type: string }): EditorNode[];
+    eachConfig(visit: (node: EditorNode) => void): void;
+    group(id: string): EditorNode | undefined;
+    subflow(id: string): EditorNode | undefined;
+    workspace(id: string): (EditorNode & { label: string; disabled?: boolean }) | undefined;
     filterLinks(filter: {
       source?: { id: string };
       target?: { id: string };
