@@ -8,7 +8,7 @@ import type { DiscoverOptions, FoundCamera } from '../../lib/gvcp/discovery';
 import { lookUp } from '../../lib/gvcp/look-up';
 import { setIp } from '../../lib/gvcp/set-ip';
 import type { SetIpRequest } from '../../lib/gvcp/set-ip';
-import { actionOf, onInput } from '../shared/input';
+import { actionOf, onAction } from '../shared/input';
 import { NodeStatus } from '../shared/status';
 
 const ACTIONS = ['scan', 'set-ip'] as const;
@@ -75,7 +75,7 @@ function register(RED: NodeAPI): void {
       return result;
     };
 
-    onInput(this, async (msg, send) => {
+    onAction(this, async (msg, send) => {
       const run = actionOf(msg, config.action, ACTIONS) === 'scan' ? runScan : runSetIp;
       msg.payload = await queue.run(() => (running = run(msg.payload)));
       send(msg);

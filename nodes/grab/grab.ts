@@ -3,7 +3,8 @@ import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Frame } from '../../lib/camera';
 import { oneOf } from '../../lib/common/values';
 import { offerPicture } from '../admin';
-import { refuseToRun } from '../shared/input';
+import { setFrame } from '../shared/frame-message';
+import { onAction, onInput, refuseToRun } from '../shared/input';
 import type { Message } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
 import { runSnap } from './snap';
@@ -25,7 +26,9 @@ function register(RED: NodeAPI): void {
         pixelFormat: info.pixelFormat,
         frame: info,
       });
-      return Object.assign(msg, { payload: pixels, frame: info });
+      msg.payload = pixels;
+      setFrame(msg, { ...info });
+      return msg;
     };
     try {
       if (oneOf('The mode', config.mode || 'stream', ['stream', 'snap']) === 'snap') {
@@ -34,7 +37,7 @@ function register(RED: NodeAPI): void {
         runStream(this, config, use, toMessage);
       }
     } catch (error) {
-      refuseToRun(this, error);
+      refuseToRun(this, error, config.mode === 'snap' ? onInput : onAction);
     }
   });
 }

@@ -15,6 +15,12 @@ export interface SnapProperties {
   timeoutType?: string;
 }
 
+/** A request from an MQTT 5 node may say that its payload is text, and a subscriber would decode the frame as such. */
+function removeTextMarkers(msg: Message): void {
+  if (msg.payloadFormatIndicator) delete msg.payloadFormatIndicator;
+  if (/^text\/|\b(json|xml)\b/i.test(String(msg.contentType))) delete msg.contentType;
+}
+
 export function runSnap(
   RED: NodeAPI,
   node: Node,
@@ -51,6 +57,7 @@ export function runSnap(
         --waiting > 0 ? use.status.show(`${waiting} waiting`, 'blue', 'ring') : use.status.show(),
       );
 
+    removeTextMarkers(msg);
     const id = RED.util.generateId();
     const messages = frames.map((frame, index) => {
       frame.info.snap = true;
@@ -65,6 +72,8 @@ export function runSnap(
         len: 1,
         ...(msg.parts !== undefined && { parts: msg.parts }),
       };
+      // It would have the Join node send the burst before the other frames are in.
+      if (index < frames.length - 1) delete part.complete;
       return toMessage(frame, part);
     });
     send([messages]);

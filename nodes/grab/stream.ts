@@ -2,7 +2,7 @@
 import type { Node } from 'node-red';
 import type { Frame, Unsubscribe } from '../../lib/camera';
 import { booleanFrom, isBlank, numberIn } from '../../lib/common/values';
-import { actionOf, copyOf, onInput } from '../shared/input';
+import { actionOf, copyOf, onAction } from '../shared/input';
 import type { Message } from '../shared/input';
 import { REDEPLOY_MS } from '../shared/use-camera';
 import type { CameraUse } from '../shared/use-camera';
@@ -70,7 +70,7 @@ export function runStream(
     if (error && (unsubscribe || !use.opened)) node.error(copyOf(error), {});
   });
 
-  onInput(node, (msg) => {
+  onAction(node, (msg) => {
     if (actionOf(msg, undefined, ['start', 'stop']) === 'start') start();
     else stop();
   });

@@ -9,7 +9,7 @@ import type { ConveyorChanges, Faults, Simulator, SimulatorEvents } from '../../
 import { PART_EVENTS } from '../../lib/simulator/events';
 import { parseFaults } from '../../lib/simulator/faults';
 import { DEFAULT_CONVEYOR, parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
-import { actionOf, copyOf, onInput, refuseToRun } from '../shared/input';
+import { actionOf, copyOf, onAction, refuseToRun } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
 import type { CameraUse } from '../shared/use-camera';
 import { ACTIONS, DEFAULT_INPUT, DEFAULT_WIDTH, fromJson, parseWidth } from './properties';
@@ -186,7 +186,7 @@ function drive(node: Node, config: SimulatorConfig, plan: Plan, use: CameraUse):
   };
   use.onStatus(() => void attach());
   node.on('close', (done: () => void) => void driver.close().then(done));
-  onInput(node, async (msg, send) => {
+  onAction(node, async (msg, send) => {
     const payload = await driver.act(actionOf(msg, config.action, ACTIONS), msg.payload);
     if (payload) send(Object.assign(msg, { topic: 'statistics', payload }));
   });
@@ -198,7 +198,7 @@ function register(RED: NodeAPI): void {
     try {
       drive(this, config, planOf(config), useCamera(RED, this, config));
     } catch (error) {
-      refuseToRun(this, error);
+      refuseToRun(this, error, onAction);
     }
   });
 }

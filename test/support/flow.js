@@ -96,13 +96,13 @@ async function deploy(nodes) {
       return flow.messages(id).slice(from, from + count);
     },
     next: async (id) => (await flow.take(id, 1))[0],
-    /** Resolves with the message when the node is done with it, or rejects with the `{code, message}` that a Catch node gets. */
+    /** Resolves with the message when the node is done with it, or rejects with the `{code, message}` that a Catch node gets, and its whole message as `caught`. */
     send(id, msg = {}) {
       const _msgid = `test-${++sent}`;
       return new Promise((resolve, reject) => {
         heard.once(`flow-complete ${_msgid}`, resolve);
-        heard.once(`flow-catch ${_msgid}`, ({ error }) =>
-          reject(Object.assign(new Error(error.message), error)),
+        heard.once(`flow-catch ${_msgid}`, (caught) =>
+          reject(Object.assign(new Error(caught.error.message), caught.error, { caught })),
         );
         flow.node(id).receive({ ...msg, _msgid });
       });
