@@ -43,6 +43,8 @@ export interface CheckedOptions {
   address: Address;
   settings?: Recipe;
   link: LinkOptions;
+  /** A guest's `link` options count only on a connection that none but guests have used. */
+  isGuest?: boolean;
 }
 
 export const DEFAULT_HEARTBEAT_MS = 3000;
