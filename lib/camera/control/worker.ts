@@ -53,6 +53,8 @@ const { line, events } = workerData as ControlData;
 const descriptions = new Descriptions();
 let thread: Thread<StreamApi> | undefined;
 let session: Session | undefined;
+/** The release of the last session, which a second call to `close` must wait for too. */
+let releasing: Promise<void> | undefined;
 let opening: { channel?: ControlChannel; done: Promise<unknown> } | undefined;
 
 function streamThread(): Thread<StreamApi> {
@@ -133,9 +135,9 @@ const api = {
       await opening.done;
       clearTimeout(timer);
     }
-    const closing = session;
+    if (session) releasing = session.close().finally(() => (releasing = undefined));
     session = undefined;
-    await closing?.close();
+    await releasing;
     if (signal) {
       Atomics.store(signal, 0, 1);
       Atomics.notify(signal, 0);
