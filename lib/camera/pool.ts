@@ -106,3 +106,8 @@ export async function leave(user: User, lingerMs: number): Promise<void> {
 export function closeLingering(): void {
   for (const end of lingering.values()) end(false);
 }
+
+/** Has every connection check whether its camera is as the deployed nodes want it. */
+export function updateConnections(): void {
+  for (const connection of open) connection.touch();
+}

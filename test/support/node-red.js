@@ -55,7 +55,7 @@ function makeUserDir(flows, settings, palette, packageFolder) {
 
 /**
  * Resolves once the flows run. Version 5 and `palette` (names of packages) need `needs('ci-tools')`.
- * `settings` is plain data for settings.js.
+ * `settings` is plain data for settings.js, and `files` maps names in the user folder to their text.
  */
 async function startNodeRed({
   flows = [],
@@ -65,8 +65,10 @@ async function startNodeRed({
   env = {},
   packageFolder = root,
   nodeFlags = [],
+  files = {},
 } = {}) {
   const userDir = makeUserDir(flows, settings, palette, packageFolder);
+  for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(userDir, name), text);
   // Node-RED takes port 0 for "use the default".
   const port = await freePort();
   const [node, script] = VERSIONS[version];
