@@ -12,7 +12,7 @@ interface Events {
   status: [CameraStatus];
   /** From the camera's message channel. */
   event: [CameraEvent];
-  /** Something that was set earlier could not be restored, or had to give way to the settings. */
+  /** A setting could not be restored or had to give way, or parts of a settings file were passed over. */
   warning: [GigeError];
 }
 
@@ -22,6 +22,8 @@ export class Handle extends EventEmitter<Events> {
   protected settingsError?: GigeError;
   private waiting: (() => void)[] = [];
   private closed = false;
+  /** The settings are written at every connect, but what they pass over is reported once. */
+  private settingsWarning?: string;
   private markReleased?: (done: Promise<void>) => void;
   /** Resolves after `close`, once the camera has been given back or has passed to another handle. */
   readonly released = new Promise<void>((resolve) => (this.markReleased = resolve));
@@ -43,9 +45,10 @@ export class Handle extends EventEmitter<Events> {
     };
     // Read-only means that nothing is written, so the settings wait for the day when it is switched off.
     if (options.settings && !options.link.readOnly) {
-      const onResult = (error?: GigeError): void => {
+      const onResult = (error?: GigeError, warning?: unknown): void => {
         this.settingsError = error && this.connection.about(error);
         this.user.settings = error ? 'failed' : 'written';
+        if (warning instanceof GigeError) this.warnOfSettings(warning);
       };
       this.user.setups.add({ owner: 'the settings', step: { recipe: options.settings }, onResult });
     }
@@ -100,6 +103,20 @@ export class Handle extends EventEmitter<Events> {
     return this.connection.about(new GigeError('GIGE_CLOSED', 'closed before the work was done.'));
   }
 
+  private warnOfSettings(warning: GigeError): void {
+    if (warning.message === this.settingsWarning) return;
+    this.settingsWarning = warning.message;
+    const emit = (): boolean => this.emit('warning', this.connection.about(warning));
+    if (emit()) return;
+    // `connect` returns after the settings are written, so its caller could not listen yet.
+    const onNewListener = (event: string): void => {
+      if (event !== 'warning') return;
+      (this as EventEmitter).off('newListener', onNewListener);
+      process.nextTick(emit);
+    };
+    (this as EventEmitter).on('newListener', onNewListener);
+  }
+
   private current(): CameraStatus {
     const { status, trouble } = this.connection;
     if (this.closed) return { state: 'closed' };
@@ -107,9 +124,7 @@ export class Handle extends EventEmitter<Events> {
     if (this.user.settings === 'pending') return { state: 'connecting' };
     const error = this.settingsError;
     if (!error) return trouble ? { state: 'connected', error: trouble } : status;
-    const words = error.message.split(/[\s:,."]+/);
-    const keys = Object.keys(this.user.options.settings ?? {});
-    return { state: 'connected', error, setting: words.find((word) => keys.includes(word)) ?? '' };
+    return { state: 'connected', error, setting: error.setting ?? '' };
   }
 
   private refresh(): void {

@@ -1,5 +1,6 @@
 // A recipe from the command line: NAME=VALUE pairs and files, in any mix.
 import { existsSync } from 'node:fs';
+import { isEmptyRecipe, mergeRecipes } from '../camera/recipes/recipe-source';
 import { MAX_RECIPE_BYTES, parseRecipe } from '../camera/recipes/recipe-text';
 import type { Recipe } from '../camera/recipes/recipe-text';
 import { about, GigeError } from '../common/errors';
@@ -20,7 +21,7 @@ async function fromFile(file: string, signal: AbortSignal): Promise<Recipe> {
   const bytes = await readInput(file, MAX_RECIPE_BYTES, signal);
   try {
     const recipe = parseRecipe(bytes);
-    if (Object.keys(recipe).length > 0) return recipe;
+    if (!isEmptyRecipe(recipe)) return recipe;
     throw new GigeError('GIGE_BAD_RECIPE', 'it holds no setting.');
   } catch (error) {
     throw about(file === STANDARD_STREAM ? 'standard input' : file, error);
@@ -29,14 +30,14 @@ async function fromFile(file: string, signal: AbortSignal): Promise<Recipe> {
 
 /** A later word overrides an earlier one, so that a pair can amend a file. */
 export async function recipeFrom(words: string[], signal: AbortSignal): Promise<Recipe> {
-  const entries: [string, Recipe[string]][] = [];
+  const recipes: Recipe[] = [];
   for (const word of words) {
     const [, name, value = ''] = PAIR.exec(word) ?? [];
-    if (/^\s*\{/.test(word)) entries.push(...Object.entries(parseRecipe(word)));
-    else if (name !== undefined) entries.push(...Object.entries(parseRecipe({ [name.trim()]: value })));
-    else entries.push(...Object.entries(await fromFile(word, signal)));
+    if (/^\s*\{/.test(word)) recipes.push(parseRecipe(word));
+    else if (name !== undefined) recipes.push(parseRecipe({ [name.trim()]: value }));
+    else recipes.push(await fromFile(word, signal));
   }
-  return Object.fromEntries(entries);
+  return mergeRecipes(...recipes);
 }
 
 export function recipeLines(recipe: Recipe): string[] {

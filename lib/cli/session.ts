@@ -41,6 +41,7 @@ export async function withCamera<Value>(
   const [address = ''] = operands;
   throwIfAborted(signal);
   const camera = openCamera({ address, ...linkOptions(call), ...options });
+  camera.on('warning', ({ message }) => terminal.warn(`Warning: ${message}`));
   const close = (): void => void camera.close();
   signal.addEventListener('abort', close);
   try {

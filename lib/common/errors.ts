@@ -22,6 +22,7 @@ export type ErrorCode =
   | 'GIGE_BAD_VALUE'
   | 'GIGE_OUT_OF_RANGE'
   | 'GIGE_BAD_RECIPE'
+  | 'GIGE_PASSED_OVER'
   | 'GIGE_BAD_PLAN'
   | 'GIGE_CONFLICT'
   // Frames
@@ -43,6 +44,7 @@ export interface ErrorData {
   code: ErrorCode;
   message: string;
   status?: number;
+  setting?: string;
 }
 
 export class GigeError extends Error {
@@ -50,11 +52,18 @@ export class GigeError extends Error {
   readonly code: ErrorCode;
   /** The GVCP status with which the camera refused a command. */
   declare readonly status?: number;
+  /** The key of a recipe that is at fault, as the recipe spells it. */
+  declare readonly setting?: string;
 
-  constructor(code: ErrorCode, message: string, details: { status?: number; cause?: unknown } = {}) {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: { status?: number; setting?: string; cause?: unknown } = {},
+  ) {
     super(message, details.cause === undefined ? undefined : { cause: details.cause });
     this.code = code;
     if (details.status !== undefined) Object.assign(this, { status: details.status });
+    if (details.setting !== undefined) Object.assign(this, { setting: details.setting });
   }
 }
 
@@ -91,15 +100,20 @@ export function toGigeError(error: unknown): GigeError {
 export function about(subject: string, error: unknown): GigeError {
   const original = toGigeError(error);
   if (original.message.startsWith(`${subject}: `)) return original;
-  const { code, message, status, cause } = original;
-  return new GigeError(code, `${subject}: ${message}`, { status, cause });
+  const { code, message, status, setting, cause } = original;
+  return new GigeError(code, `${subject}: ${message}`, { status, setting, cause });
 }
 
 export function toErrorData(error: unknown): ErrorData {
-  const { code, message, status } = toGigeError(error);
-  return status === undefined ? { code, message } : { code, message, status };
+  const { code, message, status, setting } = toGigeError(error);
+  return {
+    code,
+    message,
+    ...(status !== undefined && { status }),
+    ...(setting !== undefined && { setting }),
+  };
 }
 
-export function fromErrorData({ code, message, status }: ErrorData): GigeError {
-  return new GigeError(code, message, { status });
+export function fromErrorData({ code, message, ...details }: ErrorData): GigeError {
+  return new GigeError(code, message, details);
 }

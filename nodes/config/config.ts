@@ -5,7 +5,7 @@ import type { Recipe } from '../../lib/camera/recipes';
 import { GigeError } from '../../lib/common/errors';
 import { SerialQueue } from '../../lib/common/serial-queue';
 import { isBlank, isRecord, show } from '../../lib/common/values';
-import { actionOf, onInput, typedValue } from '../shared/input';
+import { actionOf, onAction, typedValue } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
 import { actionFor, namesIn } from './payload';
 
@@ -54,7 +54,7 @@ function register(RED: NodeAPI): void {
     // A context store may answer out of turn, and messages must keep theirs.
     const inTurn = new SerialQueue();
 
-    onInput(this, async (msg, send) => {
+    onAction(this, async (msg, send) => {
       const payload = await inTurn.run(() => typedValue(RED, this, msg, source, type));
       const action = actionOf(msg, config.action || actionFor(payload), ACTIONS);
       msg.payload = await perform(use.camera(), action, payload);

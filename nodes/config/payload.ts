@@ -16,6 +16,6 @@ export function namesIn(payload: unknown): string[] | undefined {
 
 /** With no action chosen, a recipe is written and names are read. */
 export function actionFor(payload: unknown): 'write' | 'read' {
-  const isRecipeText = typeof payload === 'string' && /^\s*[{#]|\t/.test(payload);
+  const isRecipeText = typeof payload === 'string' && /^\s*[{#<]|\t|[\r\n]#|\0/.test(payload);
   return isRecord(payload) || ArrayBuffer.isView(payload) || isRecipeText ? 'write' : 'read';
 }

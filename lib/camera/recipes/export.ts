@@ -4,17 +4,17 @@ import type { FeatureMap, FeatureOutline, FeatureValue } from '../../genicam';
 import { addTo, reach } from '../../genicam/model';
 import { Status } from '../../gvcp/status';
 import type { Recipe } from './keys';
-import { MANAGED, gatesOf } from './rules';
+import { gatesOf } from './rules';
 import { withSelection } from './selection';
 import type { Choice, Selection } from './selection';
 import { isBlocked } from './stream-locks';
 import { keyOf } from './targets';
+import { isTransportFeature } from './transport';
 
 const SETTING_TYPES = ['integer', 'float', 'boolean', 'enumeration', 'string'];
 const LEFT_OUT = [
-  MANAGED,
-  // The link, and what tells this camera from the next
-  /^(Gev(?!Event)|Cxp|U3v|Device(Link|Stream|Connection|EventChannel|Manifest|UserID)|StreamBytesPerSecond|Multicast)|IP(Address|Config)|MACAddress/,
+  // What ties the camera to its network, and what tells it from the next
+  /^(GevIEEE1588|DeviceUserID)/,
   // Storage, and windows onto other buses, where a write is an action
   /^(File|UserSet|DefaultSet|Factory|Service|Firmware|Test(Pending|Event|Error|Mode)|I2C|Spi|Serial(Port)?(Transmit|Receive))|Password|Register|Flash(Addr|Data)|EEPROM/i,
   // Signals and counts of the moment
@@ -36,7 +36,7 @@ function isSetting(
   const categories = reach([name], (each) => [graph.categoryOf(each)?.name ?? each]);
   if (!name.startsWith('GevEvent') && [...categories].some((each) => LEFT_OUT_CATEGORY.test(each)))
     return false;
-  return !LEFT_OUT.some((pattern) => pattern.test(name));
+  return !isTransportFeature(name) && !LEFT_OUT.some((pattern) => pattern.test(name));
 }
 
 class Exporter {

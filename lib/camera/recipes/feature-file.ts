@@ -1,67 +1,70 @@
-// The feature files that vendors' tools save (.pfs, .txt, .mfs): a name, a tab and a value on each line.
+// GenApi's feature files (.pfs, .txt, .ini, .mfs, .cset, .ccf): a name, a tab and a value on each line.
 import { GigeError } from '../../common/errors';
 import { show } from '../../common/values';
-import { formatKey } from './keys';
-import type { Recipe } from './keys';
+import type { FileEntry, SettingsFile } from './file-entries';
+import { cameraSection, genApiHeaderIn } from './file-sections';
+import type { TextLine } from './file-sections';
+import { badLine } from './recipe-source';
+import { isTransportFeature } from './transport';
 
-interface Line {
-  name: string;
-  value: string;
-  /** From `Gain {GainSelector=All} 0`, the form of GenApi 3.2 and later. */
-  braced: [string, string][];
+/** Its `qualifiers` are those of `Gain {GainSelector=All} 0`, the form of GenApi 3.2 and later. */
+interface FeatureLine extends FileEntry {
   /** The selectors as the lines before it left them. */
   context: ReadonlyMap<string, string>;
 }
 
 const SELECTOR = /(Selector|Select|Index|Idx)$/i;
+/** Such a selector says where a later command stores the features. It does not select their values. */
+const STORED_SET_SELECTOR = /^(Sequence|UserSet)(r?Set)?(Selector|Index)$/;
 const MAX_SELECTORS = 100;
 const MAX_LINES = 50_000;
 const LINE = /^([A-Za-z_][\w.]*(?:\[[^\]]*\])*)(?:[\t ]*=[\t ]*|[\t ]+|$)((?:\{\w+=[^}]*\}[\t ]*)*)(.*)$/;
+/** A further tab, a control character, or a selector's brace that is never closed. */
+const DAMAGED_VALUE = /\p{Cc}|^\{\w*(=[^}]*)?$/u;
 
 /** A spreadsheet wraps a cell in quotes. */
 const unquoted = (text: string): string =>
   /^".*"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
 
-function readLines(text: string): Line[] {
-  const lines: Line[] = [];
+function readLines(textLines: TextLine[], isSaved: boolean): FeatureLine[] {
+  const lines: FeatureLine[] = [];
   let context = new Map<string, string>();
   const spellings = new Map<string, string>();
-  const raws = text.split(/\r\n|\r|\n/);
-  if (raws.length > MAX_LINES)
-    throw new GigeError('GIGE_LIMIT', `the recipe has more than the limit of ${MAX_LINES} lines.`);
-  for (const [index, raw] of raws.entries()) {
-    const line = raw.trim().replace(/^"([^"]*)"/, '$1');
-    if (!line || /^(#|\/\/)/.test(line)) continue;
-    const [, typed, braces, rest = ''] = LINE.exec(line) ?? [];
+  for (const { text, line } of textLines) {
+    const content = text.trim().replace(/^"([^"]*)"/, '$1');
+    if (!content || /^(#|\/\/)/.test(content)) continue;
+    const [, typed, braces = '', rest = ''] = LINE.exec(content) ?? [];
     // Only a tab marks a value as empty, as an unset DeviceUserID is.
-    if (!typed || (!rest && !raw.trimStart().includes('\t')) || rest.includes('\t')) {
-      throw new GigeError(
-        'GIGE_BAD_RECIPE',
-        `line ${index + 1} of the recipe, ${show(raw.trim())}, is neither JSON nor a feature name, a tab and a value.`,
-      );
+    if (!typed || (!rest && !text.trimStart().includes('\t')) || DAMAGED_VALUE.test(rest)) {
+      const expected = `${isSaved ? 'not' : 'neither JSON nor'} a feature name, a tab and a value`;
+      throw badLine(line, `${show(text.trim())} is ${expected}.`);
     }
     // Names may be typed in any letter case, and a selector must be known again in each.
     const name = SELECTOR.test(typed) ? (spellings.get(typed.toLowerCase()) ?? typed) : typed;
     spellings.set(typed.toLowerCase(), name);
     const value = unquoted(rest);
-    const braced = [...(braces ?? '').matchAll(/\b(\w+)=([^\s,}]+)/g)].map(([, a, b]): [string, string] => [
-      a!,
-      b!,
-    ]);
-    lines.push({ name, value, braced, context });
-    if (SELECTOR.test(name) && context.size < MAX_SELECTORS) context = new Map(context).set(name, value);
+    const qualifiers = [...braces.matchAll(/\b(\w+)=([^\s,}]+)/g)].map(([, selector, held]) => ({
+      selector,
+      value: held!,
+    }));
+    lines.push({ name, qualifiers, value, line, context });
+    const isSelector = SELECTOR.test(name) && !(isSaved && isTransportFeature(name));
+    if (isSelector && context.size < MAX_SELECTORS) context = new Map(context).set(name, value);
   }
   return lines;
+}
+
+function mayGovern(selector: string, name: string): boolean {
+  return name.startsWith(STORED_SET_SELECTOR.exec(selector)?.[1] ?? '');
 }
 
 /**
  * The file is a script: a selector's line holds for the lines after it. A recipe has one value for each
  * key, so a line is qualified by each selector that the file later moves on, or that tells its repeats apart.
  */
-export function parseFeatureFile(text: string): Recipe {
-  const lines = readLines(text);
+function qualified(lines: FeatureLine[]): FileEntry[] {
   const final = new Map(lines.map(({ name, value }) => [name, value]));
-  const first = new Map<string, Line>();
+  const first = new Map<string, FeatureLine>();
   const varying = new Set<string>();
   for (const line of lines) {
     if (!first.has(line.name)) first.set(line.name, line);
@@ -71,14 +74,29 @@ export function parseFeatureFile(text: string): Recipe {
     }
   }
 
-  const recipe = new Map<string, string>();
-  for (const { name, value, braced, context } of lines) {
+  return lines.map(({ context, ...entry }) => {
+    const { name, qualifiers } = entry;
+    if (qualifiers.length > 0 || SELECTOR.test(name) || name.includes('[')) return entry;
     const implied = [...context].filter(
-      ([selector, held]) => held !== final.get(selector) || varying.has(`${name} ${selector}`),
+      ([selector, held]) =>
+        mayGovern(selector, name) && (held !== final.get(selector) || varying.has(`${name} ${selector}`)),
     );
-    const selectors = braced.length > 0 || SELECTOR.test(name) || name.includes('[') ? braced : implied;
-    const qualifiers = selectors.map(([selector, held]) => ({ selector, value: held }));
-    recipe.set(formatKey({ name, qualifiers }), value);
-  }
-  return Object.fromEntries(recipe);
+    return { ...entry, qualifiers: implied.map(([selector, value]) => ({ selector, value })) };
+  });
+}
+
+/** Reads a feature file. One that has GenApi's header counts as saved by a tool. */
+export function parseFeatureFile(text: string): SettingsFile {
+  const texts = text.split(/\r\n|\r|\n/);
+  if (texts.length > MAX_LINES)
+    throw new GigeError('GIGE_LIMIT', `the recipe has more than the limit of ${MAX_LINES} lines.`);
+  const { lines, passedOver } = cameraSection(texts.map((each, index) => ({ text: each, line: index + 1 })));
+  const header = genApiHeaderIn(lines);
+  const entries = qualified(readLines(lines, header !== undefined));
+  if (header && entries.length === 0)
+    throw badLine(
+      header.line,
+      'no feature follows the header. The file is cut short, or has lost its line breaks.',
+    );
+  return { entries, isSaved: header !== undefined, passedOver };
 }

@@ -4,8 +4,12 @@ import { GigeError } from '../../common/errors';
 import { parseJson } from '../../common/json';
 import { isRecord, show } from '../../common/values';
 import { parseFeatureFile } from './feature-file';
+import { recipeFromFile } from './file-entries';
+import { SECTION_HEADING } from './file-sections';
 import { parseKey } from './keys';
 import type { Recipe } from './keys';
+import { badLine, sourceOf, withSource } from './recipe-source';
+import { parseVimbaFile } from './vimba-file';
 
 export type { Recipe };
 
@@ -30,9 +34,12 @@ function fromBytes(bytes: Uint8Array): unknown {
 /** What Windows tools save as "ANSI". The file does not say which code page that was. */
 function fromCodePage(bytes: Uint8Array): unknown {
   const recipe = fromText(new TextDecoder('windows-1252').decode(bytes));
-  for (const [key, value] of Object.entries(isRecord(recipe) ? recipe : {})) {
+  if (!isRecord(recipe)) return recipe;
+  for (const [key, value] of Object.entries(recipe)) {
     if (DEPENDS_ON_CODE_PAGE.test(typeof value === 'string' ? key + value : key)) {
-      throw bad(`${show(key)} has letters in an unknown code page. Save the recipe as UTF-8.`);
+      const cause = `${show(key)} has letters in an unknown code page. Save the recipe as UTF-8.`;
+      const line = sourceOf(recipe)?.keys.get(key)?.line;
+      throw line ? badLine(line, cause) : bad(cause);
     }
   }
   return recipe;
@@ -57,12 +64,15 @@ function fromJson(text: string): unknown {
 function fromText(raw: string): unknown {
   const text = repaired(raw).replace(/^\uFEFF+|\0{1,64}$/g, '');
   const start = text.replace(/^(\s|\/\/.*|\/\*[^]*?\*\/)+/, '');
-  if (start.startsWith('<'))
-    throw bad('the recipe is XML. Use JSON, or a tab-separated feature file (.pfs).');
-  return /^[{[]/.test(start) ? fromJson(text) : parseFeatureFile(text);
+  const startsWithSection = SECTION_HEADING.test(start.split(/[\r\n]/, 1)[0]!.trim());
+  if (startsWithSection || !/^[<{[]/.test(start)) return recipeFromFile(parseFeatureFile(text));
+  return start.startsWith('<') ? recipeFromFile(parseVimbaFile(text)) : fromJson(text);
 }
 
-/** Takes an object, JSON text, the text of a .pfs file, or the bytes of either. Knows no camera. */
+/**
+ * Reads a recipe from an object, or from the text or bytes of a JSON file or a vendor's settings file. It needs no
+ * camera. A saved file's transport settings are left out; writing the result warns of them.
+ */
 export function parseRecipe(input: unknown): Recipe {
   let recipe = input;
   if (typeof input === 'string' || input instanceof Uint8Array) {
@@ -83,5 +93,5 @@ export function parseRecipe(input: unknown): Recipe {
     if (typeof value === 'number' && Number.isFinite(value)) return [key, value];
     throw bad(`${key} must be a number, text, true or false, not ${show(value)}.`);
   });
-  return Object.fromEntries(entries);
+  return withSource(Object.fromEntries(entries), sourceOf(recipe));
 }

@@ -1,14 +1,16 @@
 // Writes a recipe as a whole or not at all, and pauses the stream only when it has to.
-import { GigeError, hasCode, tolerating } from '../../common/errors';
+import { about, GigeError, hasCode, toGigeError, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
-import { Attempt, errorOf, isOneShot } from './attempt';
+import { Attempt, isOneShot } from './attempt';
 import type { Failure } from './attempt';
 import type { Recipe } from './keys';
+import type { PassedOver, RecipeSource } from './recipe-source';
 import { REGION, TIMING, changesRegion, gatesOf, shapesStream } from './rules';
+import { isReadOnlyNow } from './saved-values';
 import { withSelection } from './selection';
 import { inOrder, isSame, planOf, readPlaces, stepAt } from './steps';
-import type { Step } from './steps';
-import { isLockedByStream, mayBeTheStream } from './stream-locks';
+import type { Plan, Step } from './steps';
+import { isBlocked, isLockedByStream, mayBeTheStream } from './stream-locks';
 import type { StreamControl } from './stream-locks';
 
 export interface Written {
@@ -16,6 +18,8 @@ export interface Written {
   values: Recipe;
   /** What to write after a power cycle to get here again, each key qualified by its selectors. */
   kept: Recipe;
+  /** What a saved file holds that was not written, if anything. */
+  passedOver?: PassedOver[];
 }
 
 export class RecipeWriter {
@@ -29,16 +33,26 @@ export class RecipeWriter {
     private readonly stream: StreamControl,
   ) {}
 
-  async write(recipe: Recipe): Promise<Written> {
+  /** With the `source` of a settings file, an error names the line at fault. */
+  async write(recipe: Recipe, source?: RecipeSource): Promise<Written> {
+    try {
+      return await this.writePlan(await planOf(this.features, recipe, source), recipe);
+    } catch (error) {
+      const line = source?.keys.get(toGigeError(error).setting ?? '')?.line;
+      throw line ? about(`line ${line} of the settings file`, error) : error;
+    }
+  }
+
+  private async writePlan(plan: Plan, recipe: Recipe): Promise<Written> {
     const { features } = this;
-    const { steps, asked } = await planOf(features, recipe);
+    const { steps, asked, passedOver } = plan;
     const changes = steps.filter((step) => !isSame(features, step.name, step.former, step.wanted));
     const isRepeat = this.stream.running && changes.every((step) => this.wasRounded(step));
     const bystanders = changes.length === 0 || isRepeat ? [] : await this.bystandersOf(steps, changes);
     let now = new Map(steps.map(({ id, former }) => [id, former]));
     if (changes.length > 0 && !isRepeat) {
       this.rounded.clear();
-      await this.apply(steps, changes, bystanders);
+      await this.apply(plan, changes, bystanders);
       now = await readPlaces(features, [...steps, ...bystanders]);
     }
 
@@ -56,9 +70,9 @@ export class RecipeWriter {
     }
     const values = new Map<string, FeatureValue>();
     for (const { key, target, id } of asked) {
-      values.set(key, await target.fromCamera(now.get(id) ?? kept[id]!, recipe[key]));
+      if (id in kept) values.set(key, await target.fromCamera(now.get(id) ?? kept[id]!, recipe[key]));
     }
-    return { values: Object.fromEntries(values), kept };
+    return { values: Object.fromEntries(values), kept, ...(passedOver.length > 0 && { passedOver }) };
   }
 
   private wasRounded(step: Step): boolean {
@@ -81,15 +95,19 @@ export class RecipeWriter {
     return bystanders;
   }
 
-  private async apply(steps: Step[], changes: Step[], bystanders: Step[]): Promise<void> {
+  private async apply(plan: Plan, changes: Step[], bystanders: Step[]): Promise<void> {
     const { features, stream } = this;
+    const { steps } = plan;
     const attempt = new Attempt(features, steps);
     const finish = async (failures: Failure[], live: boolean): Promise<void> => {
       if (failures.length > 0) throw await this.undo(failures, attempt, [...steps, ...bystanders], live);
     };
     const whileIdle = async (): Promise<void> => {
       features.invalidate();
-      await finish(await attempt.run(false), false);
+      let failures: Failure[];
+      do failures = await attempt.run(false);
+      while (await this.passOverReadOnly(plan, failures));
+      await finish(failures, false);
     };
     if (!stream.running) return whileIdle();
     if (await this.needsPause(changes)) {
@@ -100,13 +118,29 @@ export class RecipeWriter {
     const payload = (): Promise<FeatureValue | undefined> =>
       tolerating(features.get('PayloadSize', { fresh: true }));
     const before = await payload();
-    const failures = await attempt.run(true);
-    for (const { step, error } of failures) {
-      if (await mayBeTheStream(features, step.name, error)) return stream.whilePaused(whileIdle);
-    }
+    let failures: Failure[];
+    do {
+      failures = await attempt.run(true);
+      for (const { step, error } of failures) {
+        if (await mayBeTheStream(features, step.name, error)) return stream.whilePaused(whileIdle);
+      }
+    } while (await this.passOverReadOnly(plan, failures));
     await finish(failures, true);
     // Nothing foretold it, but the receiver has to learn the new size.
     if ((await payload()) !== before) await stream.whilePaused(() => Promise.resolve());
+  }
+
+  /** Takes the saved values that proved read-only out of the plan's steps. Gives whether there were any. */
+  private async passOverReadOnly({ steps, passedOver }: Plan, failures: Failure[]): Promise<boolean> {
+    const readOnly: Step[] = [];
+    for (const { step, error } of failures) {
+      if (step.isSaved && (await isReadOnlyNow(this.features, step, error, steps))) readOnly.push(step);
+    }
+    for (const step of readOnly) {
+      steps.splice(steps.indexOf(step), 1);
+      passedOver.push({ name: step.id, kind: 'read-only values' });
+    }
+    return readOnly.length > 0;
   }
 
   private async needsPause(changes: Step[]): Promise<boolean> {
@@ -140,11 +174,14 @@ export class RecipeWriter {
     live: boolean,
   ): Promise<GigeError> {
     const { features } = this;
-    const error = errorOf(failures);
-    let message = error.message;
-    const auto = gatesOf(features, failures[0]!.step.name).find(({ name }) =>
-      message.includes(`${name} (now`),
-    );
+    // A wrong value explains more than a lock that may follow from it.
+    const failure = failures.find(({ error }) => !isBlocked(error)) ?? failures[0]!;
+    const failed = failure.step;
+    const error = toGigeError(failure.error);
+    let message = error.message.startsWith(failed.name)
+      ? failed.id + error.message.slice(failed.name.length)
+      : `${failed.id}: ${error.message}`;
+    const auto = gatesOf(features, failed.name).find(({ name }) => message.includes(`${name} (now`));
     if (auto) message += ` Add ${JSON.stringify(auto.name)}: ${JSON.stringify(auto.open)} to the recipe.`;
 
     if (attempt.written.size > 0) {
@@ -156,6 +193,6 @@ export class RecipeWriter {
       const left = [...stuck.map(({ step }) => step), ...unknown].map(({ id }) => id);
       if (left.length > 0) message += ` ${left.join(', ')} could not be put back.`;
     }
-    return new GigeError(error.code, message, { status: error.status });
+    return new GigeError(error.code, message, { status: error.status, setting: failed.key });
   }
 }

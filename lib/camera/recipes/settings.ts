@@ -3,6 +3,7 @@ import { describeFeatures } from './describe';
 import type { DescribeOptions, FeatureTree } from './describe';
 import { exportRecipe } from './export';
 import type { Recipe } from './keys';
+import type { RecipeSource } from './recipe-source';
 import { RecipeWriter } from './recipe-writer';
 import type { Written } from './recipe-writer';
 import { withSelection } from './selection';
@@ -43,9 +44,10 @@ export class Settings {
     });
   }
 
-  write(recipe: Recipe): Promise<Written> {
+  /** `source` is that of a recipe from a settings file. */
+  write(recipe: Recipe, source?: RecipeSource): Promise<Written> {
     this.features.invalidate();
-    return this.writer.write(recipe);
+    return this.writer.write(recipe, source);
   }
 
   /** The name may carry a selector: `UserSetLoad[UserSet1]`. */

@@ -1,10 +1,13 @@
 // A recipe as steps for this camera. Every name and value is checked here, before anything is written.
-import { GigeError, tolerating } from '../../common/errors';
+import { GigeError, toGigeError, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { typeOf } from '../../genicam/model';
 import { parseKey } from './keys';
 import type { Recipe } from './keys';
+import { SAVED_FILE_KEY } from './recipe-source';
+import type { PassedOver, RecipeSource } from './recipe-source';
 import { MANAGED, Rank, gatesOf, rankOf } from './rules';
+import { kindOfNonSetting, withoutRounding } from './saved-values';
 import { withSelection } from './selection';
 import { keyOf, pinned, spelling, targetOf } from './targets';
 import type { Place, Target } from './targets';
@@ -15,12 +18,18 @@ export interface Step extends Place {
   wanted: FeatureValue;
   /** Undefined if it could not be read. */
   former?: FeatureValue;
+  /** The recipe's key. A switch that the recipe only implies has none. */
+  key?: string;
+  /** Whether a vendor's tool saved the value, so that it may turn out to be read-only. */
+  isSaved?: boolean;
 }
 
 export interface Plan {
   steps: Step[];
   /** The recipe's keys, each with the step that answers it. */
   asked: { key: string; target: Target; id: string }[];
+  /** What a saved file holds that is not written. */
+  passedOver: PassedOver[];
 }
 
 /** Single precision holds about seven digits. */
@@ -74,16 +83,30 @@ export async function stepAt(features: FeatureMap, place: Place, wanted: Feature
   return { name, choices, id: keyOf(features, { name, choices }), wanted };
 }
 
-export async function planOf(features: FeatureMap, recipe: Recipe): Promise<Plan> {
+/** The same error, with the recipe's key that is at fault. */
+function atKey(key: string, error: unknown): GigeError {
+  const { code, message, status, cause } = toGigeError(error);
+  return new GigeError(code, message, { status, cause, setting: key });
+}
+
+/** Checks every name and value of `recipe`, and gives the writes in order. An error carries the key at fault. */
+export async function planOf(features: FeatureMap, recipe: Recipe, source?: RecipeSource): Promise<Plan> {
+  const entries = Object.entries(recipe).filter(([key]) => key !== SAVED_FILE_KEY);
   const unqualified: Recipe = {};
-  for (const [key, value] of Object.entries(recipe)) {
-    const { name, qualifiers } = parseKey(key);
-    if (qualifiers.length === 0) unqualified[spelling(features, name)] = value;
+  for (const [key, value] of entries) {
+    try {
+      const { name, qualifiers } = parseKey(key);
+      const spelt = spelling(features, name);
+      if (qualifiers.length === 0) unqualified[spelt] = value;
+    } catch (error) {
+      throw atKey(key, error);
+    }
   }
 
   const steps = new Map<string, Step>();
   const asked: Plan['asked'] = [];
-  for (const [key, value] of Object.entries(recipe)) {
+  const passedOver = [...(source?.passedOver ?? [])];
+  const add = async (key: string, value: unknown): Promise<void> => {
     const target = await targetOf(features, key, unqualified);
     if (MANAGED.test(target.name)) {
       throw new GigeError(
@@ -91,10 +114,20 @@ export async function planOf(features: FeatureMap, recipe: Recipe): Promise<Plan
         `${target.name} belongs to the connection, and cannot be in a recipe.`,
       );
     }
-    const step = await stepAt(features, target, await target.toCamera(value));
-    steps.set(step.id, step);
+    const isSaved = source?.keys.get(key)?.isSaved ?? SAVED_FILE_KEY in recipe;
+    const kind = isSaved && (await kindOfNonSetting(features, target.name));
+    if (kind) return void passedOver.push({ name: target.name, kind });
+    const wanted = await target.toCamera(value);
+    const step = await stepAt(
+      features,
+      target,
+      isSaved ? await withoutRounding(features, target, wanted) : wanted,
+    );
+    steps.set(step.id, { ...step, key, isSaved });
     asked.push({ key, target, id: step.id });
-  }
+  };
+  for (const [key, value] of entries)
+    await add(key, value).catch((error: unknown) => Promise.reject(atKey(key, error)));
 
   const named = new Set([...steps.values()].map(({ name }) => name));
   for (const { name } of [...steps.values()]) {
@@ -109,5 +142,5 @@ export async function planOf(features: FeatureMap, recipe: Recipe): Promise<Plan
 
   const formers = await readPlaces(features, [...steps.values()]);
   for (const step of steps.values()) step.former = formers.get(step.id);
-  return { steps: inOrder(features, [...steps.values()]), asked };
+  return { steps: inOrder(features, [...steps.values()]), asked, passedOver };
 }

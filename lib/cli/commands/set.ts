@@ -7,7 +7,7 @@ export const command: Command = {
   operands: 'CAMERA SETTING...',
   details:
     'Writes settings and prints the values that the camera really took. Each SETTING is NAME=VALUE, a recipe ' +
-    'file (JSON or .pfs), or - for a recipe on standard input; a later one overrides an earlier one. If one ' +
+    "file (JSON, or as a vendor's tool saved it), or - for a recipe on standard input; a later one overrides an earlier one. If one " +
     'value is refused, the others are put back. The settings last until the camera is powered off.',
   flags: DESCRIPTION_FLAGS,
   examples: [

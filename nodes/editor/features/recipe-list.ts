@@ -1,9 +1,15 @@
 // The recipe, or the list of names, beside the tree. It needs no camera.
+import {
+  isEmptyRecipe,
+  passedOverWarning,
+  SAVED_FILE_KEY,
+  sourceOf,
+} from '../../../lib/camera/recipes/recipe-source';
 import { MAX_RECIPE_BYTES, parseRecipe } from '../../../lib/camera/recipes/recipe-text';
 import { about, GigeError } from '../../../lib/common/errors';
 import { mayWrite } from '../api';
 import type { Dialog } from '../dialog';
-import { button, element } from '../look';
+import { button, element, note } from '../look';
 import { valueFrom } from './controls';
 import type { FeatureModel } from './model';
 
@@ -13,22 +19,29 @@ function download(name: string, text: string): void {
   URL.revokeObjectURL(href);
 }
 
-async function importFile(model: FeatureModel, file: File): Promise<void> {
+/** Adds a file's settings to the recipe, and shows in `remark` what it has passed over. */
+async function importFile(model: FeatureModel, file: File, remark: JQuery): Promise<void> {
+  note(remark);
   try {
     const recipe = parseRecipe(new Uint8Array(await file.slice(0, MAX_RECIPE_BYTES + 1).arrayBuffer()));
-    if (Object.keys(recipe).length === 0) throw new GigeError('GIGE_BAD_RECIPE', 'it names no feature.');
-    model.pick(recipe);
+    if (isEmptyRecipe(recipe)) throw new GigeError('GIGE_BAD_RECIPE', 'it names no feature.');
+    const source = sourceOf(recipe);
+    // The recipe is stored as JSON, and only the camera can tell which of a saved file's values are read-only.
+    const isSaved = [...(source?.keys.values() ?? [])].some((key) => key.isSaved);
+    model.pick(isSaved ? { [SAVED_FILE_KEY]: file.name, ...recipe } : recipe);
+    const warning = passedOverWarning(source?.passedOver);
+    if (warning) note(remark, about(file.name, warning).message, 'warning');
   } catch (error) {
     throw about(file.name, error);
   }
   if (model.writesThrough) await model.writeAll();
 }
 
-function fileButtons(model: FeatureModel, t: Dialog['t']): JQuery[] {
+function fileButtons(model: FeatureModel, t: Dialog['t'], remark: JQuery): JQuery[] {
   const chooser = $<HTMLInputElement>('<input type="file" id="gige-recipe-file">').hide();
   chooser.on('change', () => {
     const file = chooser[0]?.files?.[0];
-    if (file) void model.attempt(() => importFile(model, file)).finally(() => chooser.val(''));
+    if (file) void model.attempt(() => importFile(model, file, remark)).finally(() => chooser.val(''));
   });
   const save = (): void => {
     const name = (model.camera?.identity?.model ?? 'recipe').replace(/[^\w.-]+/g, '-');
@@ -82,5 +95,7 @@ export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
     }
     if (rows.size === before + 1) list.scrollTop(list[0]!.scrollHeight);
   });
-  return isRecipe ? [list, element('div', 'gige-toolbar').append(fileButtons(model, t))] : [list];
+  if (!isRecipe) return [list];
+  const remark = element('div', 'gige-note').attr('id', 'gige-import-remark');
+  return [list, element('div', 'gige-toolbar').append(fileButtons(model, t, remark)), remark];
 }

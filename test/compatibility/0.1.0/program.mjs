@@ -1,4 +1,5 @@
 // Run in this folder, it prints one JSON object.
+import { log } from 'node:console';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import * as gige from '@gigeflow/node-red-gige-vision';
@@ -44,4 +45,4 @@ results.inspection = (await inspector.inspect(part, readFileSync('regions.json',
 await inspector.close();
 results.megabits = gige.streamMegabits({ payloadBytes: 324064, packetSize: 1500, framesPerSecond: 90 });
 
-console.log(JSON.stringify(results));
+log(JSON.stringify(results));
