@@ -26,8 +26,8 @@ export interface FeatureMapOptions {
 }
 
 const COMMAND_TIMEOUT_MS = 10_000;
-/** It is sent for every frame and changes no setting, so it is neither polled nor followed by rereading. */
-const SOFTWARE_TRIGGER = 'TriggerSoftware';
+/** These are sent for every frame and change no setting, so they are neither polled nor followed by rereading. */
+const SOFTWARE_TRIGGER = /^(TriggerSoftware|SoftwareTrigger)$/i;
 const IDLE = new Map([[STREAM_LOCK, 0n]]);
 
 /** A camera's features by name. It knows the camera only as a port. */
@@ -55,8 +55,9 @@ export class FeatureMap {
     return this.graph.nodes.has(name);
   }
 
+  /** Whether this camera has the feature. A category that bears the name does not count. */
   async implements(name: string): Promise<boolean> {
-    if (!this.has(name)) return false;
+    if (!this.has(name) || this.node(name).kind === 'Category') return false;
     return this.using(
       name,
       async (node) => (await accessOf(this.reader, node, Trail.start())).state !== 'absent',
@@ -116,7 +117,7 @@ export class FeatureMap {
       const operand = operandOf(node, 'CommandValue');
       if (!operand) throw badNode(node, 'has no CommandValue');
       const value = truncated(await this.reader.operand(node, operand, Trail.start()));
-      if (name === SOFTWARE_TRIGGER) return this.writer.number(node, value, name, Trail.start());
+      if (SOFTWARE_TRIGGER.test(name)) return this.writer.number(node, value, name, Trail.start());
       try {
         await this.writer.number(node, value, name, Trail.start());
         await untilDone(this.reader, node, value, this.commandTimeoutMs);

@@ -1,6 +1,7 @@
 // The features that a profile reaches by name: which a camera has, and writes that skip what already holds.
 import { GigeError, tolerating } from '../../common/errors';
 import type { FeatureValue } from '../../genicam';
+import { convertUnit } from '../../genicam/typed-value';
 import type { Recipe } from '../recipes';
 import { STANDARD_NAMES } from '../recipes/variants';
 import type { Kept, ProfileContext } from './types';
@@ -25,15 +26,31 @@ export function keptFeatures(recipe: Recipe): Kept[] {
   }));
 }
 
+const LISTED_FEATURES = 6;
+const ON = /^(on|true|1|active|high|enabled?)$/i;
+
+/** Whether a value that was read is the one that was asked for, in any letter case, or as On for true. */
+function holds(got: FeatureValue | undefined, asked: FeatureValue): boolean {
+  const word = (value: FeatureValue): string =>
+    typeof value === 'boolean' ? (value ? 'on' : 'off') : String(value).toLowerCase();
+  return got !== undefined && word(got) === word(asked);
+}
+
+/** Finds, reads and writes features for a profile. A name may be in another letter case than the camera's. */
 export class NamedFeatures {
   /** A camera rounds some values and hides others, so what was asked is kept beside what it became. */
   private readonly written = new Map<string, { asked: FeatureValue; got?: FeatureValue }>();
 
-  constructor(private readonly context: ProfileContext) {}
+  private readonly spellings: Map<string, string>;
 
-  /** The first of `names` that this camera implements. */
+  constructor(private readonly context: ProfileContext) {
+    this.spellings = new Map(context.features.names().map((name) => [name.toLowerCase(), name]));
+  }
+
+  /** The first of `names` that this camera implements, as it spells it. */
   async find(...names: string[]): Promise<string | undefined> {
-    for (const name of names) if (await tolerating(this.context.features.implements(name))) return name;
+    for (const name of names.map((each) => this.spelt(each)))
+      if (await tolerating(this.context.features.implements(name))) return name;
     return undefined;
   }
 
@@ -41,12 +58,24 @@ export class NamedFeatures {
   async need(purpose: string, ...names: string[]): Promise<string> {
     const name = await this.find(...names);
     if (name) return name;
-    throw unsupported(`this camera has no ${purpose}: its description lacks ${names.join(' and ')}.`);
+    throw this.missing(purpose, names);
+  }
+
+  /** The error for a camera that lacks `names`. It points to the camera's own features that match `related`. */
+  missing(purpose: string, names: string[], related?: RegExp): GigeError {
+    const { features } = this.context;
+    const own = features
+      .names()
+      .filter((name) => related?.test(name) && features.outline(name).type === 'enumeration')
+      .sort((a, b) => a.length - b.length)
+      .slice(0, LISTED_FEATURES);
+    const hint = own.length > 0 ? ` Set its own features with a recipe: see ${own.join(', ')}.` : '';
+    return unsupported(`this camera has no ${purpose}: its description lacks ${names.join(' and ')}.${hint}`);
   }
 
   /** `key` may carry a selector's value, as in a recipe. */
   async read(key: string): Promise<FeatureValue | undefined> {
-    if (!this.context.features.has(key.replace(/\[.*/, '')) && !STANDARD_NAMES.includes(key))
+    if (!this.context.features.has(this.spelt(key.replace(/\[.*/, ''))) && !STANDARD_NAMES.includes(key))
       return undefined;
     return (await tolerating(this.context.settings.read([key])))?.[key];
   }
@@ -65,9 +94,65 @@ export class NamedFeatures {
     return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
   }
 
-  /** What an enumeration offers under the present selectors, or all its entries while it is unavailable. */
-  async choices(name: string): Promise<string[]> {
+  /** Reads a boolean, or an enumeration or integer that stands for one. */
+  async isOn(key: string): Promise<boolean | undefined> {
+    const value = await this.read(key);
+    return value === undefined ? undefined : ON.test(String(value));
+  }
+
+  /** The value that switches `name` on or off, whatever its type. `on` names an unusual entry for on. */
+  switchValue(name: string, isOn: boolean, on?: string): FeatureValue {
     const { features } = this.context;
+    const { kind, entries } = features.graph.node(this.spelt(name));
+    const entry = entries?.find((each) => (ON.test(each.name) || holds(each.name, on ?? 'on')) === isOn);
+    return entry?.name ?? (kind === 'Boolean' ? isOn : Number(isOn));
+  }
+
+  /** The first of `names` that gives a number, in `unit`. One that states no unit is taken to have that one. */
+  async measure(unit: string, ...names: string[]): Promise<number | undefined> {
+    for (const name of names) {
+      const value = await this.number(name);
+      if (value !== undefined) return convertUnit(value, (await this.ownUnit(name)) ?? unit, unit);
+    }
+    return undefined;
+  }
+
+  /** The upper limit of `name`, in `unit`. */
+  async maximum(unit: string, name: string): Promise<number | undefined> {
+    const { max, unit: own = unit } = (await this.context.settings.describe({ names: [name] })).features[
+      name
+    ]!;
+    return max === undefined ? undefined : convertUnit(Number(max), own, unit);
+  }
+
+  /** `value`, which is in `unit`, as a recipe must give it. For a standard name the recipe finds the feature. */
+  async valueIn(unit: string, name: string, value: number): Promise<FeatureValue> {
+    const own = await this.find(name);
+    if (!own) return value;
+    const { features } = this.context;
+    const converted = convertUnit(value, unit, features.unitOf(own) ?? unit);
+    if (converted === undefined) return `${value} ${unit}`;
+    return features.outline(own).type === 'integer' ? Math.round(converted) : converted;
+  }
+
+  /** Whether it could be written now if the stream were stopped. */
+  async isWritable(name: string): Promise<boolean> {
+    const own = await this.find(name);
+    return own !== undefined && (await this.context.features.info(own, { idle: true })).access === 'RW';
+  }
+
+  /** The part of `entries`, by enumeration, that this camera offers. */
+  async offered(entries: Record<string, string>): Promise<Recipe> {
+    const recipe: Recipe = {};
+    for (const [name, entry] of Object.entries(entries))
+      if ((await this.choices(name)).some((choice) => holds(choice, entry))) recipe[name] = entry;
+    return recipe;
+  }
+
+  /** What an enumeration offers under the present selectors, or all its entries while it is unavailable. */
+  async choices(anyCase: string): Promise<string[]> {
+    const { features } = this.context;
+    const name = this.spelt(anyCase);
     if (!features.has(name)) return [];
     const { access, choices } = await features.info(name, { idle: true });
     const entries = features.graph.nodes.get(name)?.entries ?? [];
@@ -77,14 +162,16 @@ export class NamedFeatures {
   /** `name[value]` if a selector governs the feature on this camera. */
   keyOf(name: string, selected: FeatureValue | undefined): string {
     const { features } = this.context;
+    const own = this.spelt(name);
     const isSelected =
-      selected !== undefined && features.has(name) && features.outline(name).selectors.length > 0;
+      selected !== undefined && features.has(own) && features.outline(own).selectors.length > 0;
     return isSelected ? `${name}[${selected}]` : name;
   }
 
   /** Moves a selector, and leaves it there. */
-  async select(selector: string, value: FeatureValue | undefined): Promise<void> {
+  async select(anyCase: string, value: FeatureValue | undefined): Promise<void> {
     const { features } = this.context;
+    const selector = this.spelt(anyCase);
     if (value !== undefined && (await tolerating(features.get(selector))) !== value)
       await features.set(selector, value);
   }
@@ -100,23 +187,34 @@ export class NamedFeatures {
     for (const [key, asked] of Object.entries(recipe)) {
       const got = present[key];
       const before = this.written.get(key);
-      if (got === asked) this.written.set(key, { asked, got });
+      if (holds(got, asked)) this.written.set(key, { asked, got });
       else if (before?.asked !== asked || before.got !== got) differing[key] = asked;
     }
     return differing;
   }
 
-  /** Writes all of `recipe` or, if the camera refuses a part, none of it. */
-  async write(recipe: Recipe): Promise<void> {
+  /** Writes all of `recipe` or, if the camera refuses a part, none of it. `whole` is what it is a part of. */
+  async write(recipe: Recipe, whole: Recipe = {}): Promise<void> {
     if (Object.keys(recipe).length === 0) return;
     await this.context.settings.write(recipe);
-    const now = await this.readAll(Object.keys(recipe));
-    for (const [key, asked] of Object.entries(recipe)) this.written.set(key, { asked, got: now[key] });
+    const all = { ...whole, ...recipe };
+    const now = await this.readAll(Object.keys(all));
+    for (const [key, asked] of Object.entries(all)) this.written.set(key, { asked, got: now[key] });
   }
 
   async restore({ recipe = {}, command }: SavedFeatures): Promise<void> {
     const differing = await this.differing(recipe);
     await this.write(differing);
     if (command && Object.keys(differing).length > 0) await this.context.features.execute(command);
+  }
+
+  private spelt(name: string): string {
+    return this.context.features.has(name) ? name : (this.spellings.get(name.toLowerCase()) ?? name);
+  }
+
+  /** Undefined for a standard name that another feature stands in for, which is already in the standard's unit. */
+  private async ownUnit(name: string): Promise<string | undefined> {
+    const own = await this.find(name);
+    return own && this.context.features.unitOf(own);
   }
 }

@@ -1,7 +1,6 @@
 // Any camera's I/O lines, through the standard names Line* and UserOutput*.
 import { tolerating } from '../../common/errors';
-import { booleanFrom, show } from '../../common/values';
-import { didYouMean } from '../../common/suggest';
+import { booleanFrom } from '../../common/values';
 import { gpioSections } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
 import { BAD_PLAN, badPlan, fieldsOf, spelt, splitInversion } from '../../signals/plan-input';
@@ -11,28 +10,8 @@ import { keptFeatures, unsupported } from './named-features';
 import type { NamedFeatures } from './named-features';
 import { SoftLines } from './soft-lines';
 import type { Stroke } from './soft-lines';
+import { lacks, standardName } from './standard-names';
 import type { Changed, Claims, Kept, ProfileContext, Pulsed } from './types';
-
-/** The standard's words for the timing signals of a JAI plan. */
-const SIGNALS: Record<string, string[]> = {
-  een: ['ExposureActive'],
-  fval: ['ReadoutActive', 'FrameActive'],
-  lval: ['LineActive'],
-};
-
-/** `optIn1` is the first of the camera's lines, and `soft0` the first of its user outputs. */
-export function standardName(name: string, choices: string[]): string | undefined {
-  const [, kind, number] = /^(optin|soft)(\d)$/.exec(name.toLowerCase()) ?? [];
-  const among = (pattern: RegExp): string[] => choices.filter((choice) => pattern.test(choice));
-  if (kind === 'optin') return among(/^Line\d+$/)[Number(number) - 1];
-  if (kind === 'soft') return among(/^UserOutput\d*$/)[Number(number)];
-  return spelt(choices, name) ?? SIGNALS[name.toLowerCase()]?.find((signal) => choices.includes(signal));
-}
-
-export function lacks(what: string, name: string, choices: string[]): Error {
-  const offer = choices.length > 0 ? `It has ${choices.join(', ')}.` : 'It has none.';
-  return unsupported(`this camera has no ${what} ${show(name)}. ${offer}${didYouMean(name, choices)}`);
-}
 
 interface Line {
   name: string;

@@ -1,38 +1,52 @@
-// Any camera that uses the standard's feature names.
+// Any camera but the JAI CM-030GE and CB-030GE: by the standard's feature names, or by its family's table.
 import { GigeError, tolerating } from '../../common/errors';
 import { parseFireRequest } from '../../signals/line-requests';
+import { traitsOf } from '../families';
+import type { Traits } from '../families';
 import { NamedFeatures, unsupported } from './named-features';
 import type { SavedFeatures } from './named-features';
 import { actPromptly, resetTimestamp } from './soft-lines';
 import { StandardLines } from './standard-lines';
-import { FREE_SOURCES, SOFTWARE_SOURCES, StandardTrigger } from './standard-trigger';
-import type { TriggerState } from './standard-trigger';
+import { longestFrameMs } from './standard-timing';
+import { StandardTrigger } from './standard-trigger';
+import type { TriggerSetup, TriggerState } from './standard-trigger-types';
 import type { Change, Changed, Claims, Profile, ProfileContext, Pulsed, Triggering } from './types';
 
-const isUserOutput = (source = ''): boolean => /^UserOutput\d+$/.test(source);
+const SOFTWARE_COMMANDS = ['TriggerSoftware', 'SoftwareTrigger'];
+
+/** A trigger that software can fire, by `command` or else by its `softLine`. */
+type Armed = TriggerState & { command?: string };
+
+/** The plan of a journal entry. */
+type Saved = SavedFeatures & { levels?: Record<string, boolean>; trigger?: TriggerSetup };
 
 export class StandardProfile implements Profile {
   private readonly named: NamedFeatures;
+  private readonly traits: Traits;
   private readonly lines: StandardLines;
   private readonly trigger: StandardTrigger;
-  /** While it is known, TriggerSelector also still stands on the frame trigger. */
+  /** While it is known, TriggerSelector also still stands on the trigger that software fires. */
   private known?: TriggerState;
+  /** Kept so that firing a known trigger reads nothing. */
+  private armed?: Armed;
 
   constructor(private readonly context: ProfileContext) {
     this.named = new NamedFeatures(context);
+    this.traits = traitsOf(context.features.description);
     this.lines = new StandardLines(context, this.named);
-    this.trigger = new StandardTrigger(context, this.named);
+    this.trigger = new StandardTrigger(context, this.named, this.traits);
   }
 
   async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
     if (change === 'gpio') return this.lines.configure(plan, claims);
     if (change === 'levels') {
-      const { isOn, source = '', falling } = (await tolerating(this.state())) ?? {};
-      return this.lines.setLevels(plan, claims, isOn ? [{ line: source, active: !falling }] : []);
+      const { softLine, falling } = (await tolerating(this.state())) ?? {};
+      return this.lines.setLevels(plan, claims, softLine ? [{ line: softLine, active: !falling }] : []);
     }
-    this.known = undefined;
+    this.known = this.armed = undefined;
     if (change === 'trigger') return this.trigger.configure(plan, claims);
-    const { levels = {}, ...features } = plan as SavedFeatures & { levels?: Record<string, boolean> };
+    const { levels = {}, trigger, ...features } = plan as Saved;
+    if (trigger) await this.trigger.restore(trigger);
     await this.lines.restoreLevels(levels);
     await this.named.restore(features);
     return { report: undefined, claimed: [], kept: [] };
@@ -49,13 +63,12 @@ export class StandardProfile implements Profile {
   async fire(request?: unknown): Promise<void> {
     if (parseFireRequest(request) === 'readout')
       throw unsupported('a delayed readout needs a JAI CM-030GE or CB-030GE.');
-    const { source = '', falling } = await actPromptly(
+    const { softLine, falling } = await actPromptly(
       this.context,
-      () => this.firable(),
-      async (state) =>
-        isUserOutput(state.source) ? undefined : this.context.features.execute('TriggerSoftware'),
+      async () => (this.armed ??= await this.firable()),
+      async ({ command }) => (command ? this.context.features.execute(command) : undefined),
     );
-    if (isUserOutput(source)) await this.lines.soft.strike({ line: source, active: !falling });
+    if (softLine) await this.lines.soft.strike({ line: softLine, active: !falling });
   }
 
   resetTimestamp(): Promise<void> {
@@ -63,12 +76,9 @@ export class StandardProfile implements Profile {
   }
 
   async triggering(): Promise<Triggering> {
-    const state = await this.state();
-    const { isOn, source = '', exposureUs, delayUs = 0, rateHz } = state;
-    const isFree = !isOn || FREE_SOURCES.includes(source);
-    const kind = isFree ? 'free' : this.isSoftware(state) ? 'software' : 'hardware';
-    if (exposureUs === undefined || !rateHz) return { source: kind };
-    return { source: kind, longestFrameMs: (exposureUs + delayUs) / 1000 + 1000 / rateHz };
+    const { kind: source } = await this.state();
+    const frameMs = await longestFrameMs(this.named);
+    return frameMs === undefined ? { source } : { source, longestFrameMs: frameMs };
   }
 
   frameLabels(): Promise<undefined> {
@@ -76,7 +86,7 @@ export class StandardProfile implements Profile {
   }
 
   invalidate(): void {
-    this.known = undefined;
+    this.known = this.armed = undefined;
     this.lines.soft.invalidate();
   }
 
@@ -84,20 +94,19 @@ export class StandardProfile implements Profile {
     return (this.known ??= await this.trigger.state());
   }
 
-  private isSoftware({ source }: TriggerState): boolean {
-    if (source === undefined) return this.context.features.has('TriggerSoftware');
-    return SOFTWARE_SOURCES.includes(source) || isUserOutput(source) || source === 'All';
-  }
-
-  private async firable(): Promise<TriggerState> {
-    const { features } = this.context;
+  private async firable(): Promise<Armed> {
     const state = await this.state();
-    // With no TriggerMode there is no telling whether it is armed, so the command is left to speak.
-    if ((state.isOn || !features.has('TriggerMode')) && this.isSoftware(state)) return state;
-    await this.named.need('software trigger', 'TriggerSoftware');
-    const why = state.isOn
-      ? `the trigger source is ${state.source}, which software cannot fire`
-      : 'there is no trigger to fire in the mode continuous';
+    if (state.kind === 'software' && state.softLine) return state;
+    const { named, traits } = this;
+    const command = await named.find(...SOFTWARE_COMMANDS);
+    // With no known trigger mode there is no telling whether it is armed, so the command is left to speak.
+    const isArmed = state.kind === 'software' || !(traits.trigger ?? (await named.find('TriggerMode')));
+    if (command && isArmed) return { ...state, command };
+    if (!command && !traits.trigger?.softLine) throw named.missing('software trigger', ['TriggerSoftware']);
+    const why =
+      state.kind === 'free'
+        ? 'there is no trigger to fire in the mode continuous'
+        : `the trigger source is ${state.source ?? 'an input'}, which software cannot fire`;
     throw new GigeError(
       'GIGE_UNAVAILABLE',
       `${why}. Configure {"mode": "edge", "source": "software"} first.`,

@@ -60,10 +60,9 @@ for (const relocate of [false, true]) {
       const report = await camera.configureGpio({ routes: { optOut2: '!een' } }, 'first');
       assert.ok(Object.values(report.routes).includes('!ExposureActive'));
       assert.equal(await rig.count('featureWrites', () => camera.configureGpio(report, 'second')), 0);
-      await assert.rejects(
-        camera.configureGpio({ routes: { optOut2: 'off' } }, 'second'),
-        /second wants .* which first/,
-      );
+      await assert.rejects(camera.configureGpio({ routes: { optOut2: 'off' } }, 'second'), {
+        code: 'GIGE_CONFLICT',
+      });
       await rig.powerCycle();
       assert.deepEqual(await camera.readGpio(), report);
       await untilStatistics(simulator, ({ outputs }) => outputs.optOut1 && outputs.optOut2);
