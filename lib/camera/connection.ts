@@ -54,6 +54,7 @@ export class Connection {
   /** Ends the present session: with the cause if it was lost, without to open it again. */
   private endSession?: (error?: GigeError) => void;
   private touched = false;
+  private hasOnlyHadGuests = true;
 
   constructor(private readonly host: ConnectionHost) {
     this.link = new Link(this.totals.counters, {
@@ -73,6 +74,7 @@ export class Connection {
   add(user: User): void {
     user.connection = this;
     this.users.add(user);
+    if (!user.options.isGuest) this.hasOnlyHadGuests = false;
     this.touch();
     // A turn later, so that all who are deployed together have had their say.
     this.running ??= new Promise(setImmediate).then(() => this.keepConnected());
@@ -139,10 +141,10 @@ export class Connection {
     return all.sort((a, b) => rank(a) - rank(b));
   }
 
-  private get wantedOptions(): LinkOptions {
-    return this.users.size > 0
-      ? mergeLinkOptions([...this.users].map(({ options }) => options.link))
-      : this.options;
+  /** Guests have no say once another client has joined, not even while a redeploy leaves them alone. */
+  get wantedOptions(): LinkOptions {
+    const deciding = [...this.users].filter(({ options }) => !options.isGuest || this.hasOnlyHadGuests);
+    return deciding.length > 0 ? mergeLinkOptions(deciding.map(({ options }) => options.link)) : this.options;
   }
 
   private async keepConnected(): Promise<void> {
