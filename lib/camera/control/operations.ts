@@ -4,7 +4,7 @@ import type { FeatureValue } from '../../genicam';
 import type { Geometry } from '../../gvsp/packets';
 import type { Chunk } from '../../gvsp/payload';
 import type { Change, Claims, Profile } from '../profiles/types';
-import type { Recipe, Settings } from '../recipes';
+import type { Recipe, RecipeSource, Settings } from '../recipes';
 import { geometryFromChunks } from './chunks';
 import { assertInTime } from './lateness';
 import type { Session, Triggering } from './session';
@@ -50,14 +50,14 @@ export class Operations {
     return this.session.run(() => this.session.device.channel.readRegister(address));
   }
 
-  write(recipe: Recipe): Returns<Settings['write']> {
+  write(recipe: Recipe, source?: RecipeSource): Returns<Settings['write']> {
     const { settings, acquisition } = this.session;
     const { channel } = acquisition;
     const size = Object.entries(recipe).find(([key]) =>
       key.toLowerCase().startsWith(PACKET_SIZE_FEATURE.toLowerCase()),
     );
     const write = async (): Returns<Settings['write']> => {
-      const written = await settings.write(recipe);
+      const written = await settings.write(recipe, source);
       channel.sizeIsWritten ||= size !== undefined;
       return written;
     };
