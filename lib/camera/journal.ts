@@ -1,9 +1,17 @@
 // Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
-import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../common/errors';
+import { about, GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../common/errors';
 import { Status } from '../gvcp/status';
+import { findConflict, resourcesOf, TRIGGER_MODE, withoutSwitchingOff } from '../signals/conflicts';
+import type { OwnedPlan } from '../signals/conflicts';
+import { TRIGGERS } from '../signals/cross-point';
+import { isOneOf } from '../signals/plan-input';
+import { deployments } from './deployments';
 import type { Operate } from './link';
+import { Ownership } from './ownership';
 import type { Change, Changed } from './profiles';
 import type { Recipe } from './recipes';
+import { CameraRoutes } from './route-records';
+import type { WritableCamera } from './route-records';
 
 export type Step = { recipe: Recipe } | { command: string } | { change: Change; plan: unknown };
 
@@ -14,11 +22,9 @@ export interface Setup {
   onResult(error: GigeError | undefined, report?: unknown): void;
 }
 
-interface Claim {
-  owner: string;
-  change: Change;
-}
-
+const NO_CLAIMS = { owner: 'the journal', taken: {} };
+/** The settings that a trigger plan overrides. */
+const TRIGGER_SETTINGS = /^(JAI)?(Trigger|Exposure)/i;
 const OFFSETS: Readonly<Record<string, string>> = { Width: 'OffsetX', Height: 'OffsetY' };
 
 export class Journal {
@@ -27,13 +33,20 @@ export class Journal {
   private readonly failed = new Map<Setup, GigeError>();
   /** The setups that the present camera has taken. */
   private accepted = new WeakSet<Setup>();
-  /** Who holds each generator, trigger and output. */
-  private readonly claims = new Map<string, Claim>();
+  /** The setups that are wanted now. */
+  private setups: Setup[] = [];
+  private readonly ownership = new Ownership();
+  private readonly routes: CameraRoutes;
+  /** The camera was too busy to have stale routes removed. */
+  private isRemovalOwed = false;
 
   constructor(
     private readonly operate: Operate,
     private readonly warn: (error: GigeError) => void,
-  ) {}
+    camera: WritableCamera = () => undefined,
+  ) {
+    this.routes = new CameraRoutes(operate, camera);
+  }
 
   async write(recipe: Recipe): Promise<Recipe> {
     const { values, kept } = await this.operate('write', recipe);
@@ -48,8 +61,15 @@ export class Journal {
   }
 
   async change(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<unknown> {
-    const { report, kept } = await this.claim(change, plan, owner, askedAt);
+    const { report, kept } = await this.apply(change, plan, owner, { askedAt });
     this.keep(kept);
+    return report;
+  }
+
+  async pulse(request: unknown, owner: string, askedAt: number): Promise<unknown> {
+    const { report, kept, routed = [] } = await this.operate('pulse', request, askedAt);
+    this.keep(kept);
+    await this.routes.record(owner, routed, 'automatic');
     return report;
   }
 
@@ -57,32 +77,32 @@ export class Journal {
     for (const { key, change, plan } of kept) this.note(`plan ${key}`, { change, plan });
   }
 
+  /** Frees what `owner` holds. The next `update` tries again the plans that were refused for a conflict. */
   release(owner: string): void {
-    for (const [resource, claim] of this.claims) if (claim.owner === owner) this.claims.delete(resource);
+    if (this.ownership.release(owner)) this.retry((error) => error.code === 'GIGE_CONFLICT');
   }
 
-  /** Has the next `update` apply again what the camera was only too busy for. Gives whether there is any. */
+  /** Has the next `update` do again what the camera was only too busy for. Gives whether there is any. */
   retryPassingFailures(): boolean {
-    const passing = [...this.failed].filter(([, error]) => isPassing(error));
-    for (const [setup] of passing) this.forget(setup);
-    return passing.length > 0;
+    return this.retry(isPassing) || this.isRemovalOwed;
   }
 
-  /** Forgets the setups that have gone, and applies those that are new. */
+  /** Forgets the setups that have gone, applies those that are new, and removes what no node wants any more. */
   async update(setups: Setup[]): Promise<void> {
+    this.setups = setups;
     const gone = [...this.steps.keys()].filter(
       (key): key is Setup => typeof key !== 'string' && !setups.includes(key),
     );
+    for (const setup of gone) this.forget(setup);
     // What failed may have been in conflict with one that has gone.
-    for (const setup of gone.length > 0 ? [...gone, ...this.failed.keys()] : []) this.forget(setup);
-    for (const setup of setups.filter((setup) => !this.steps.has(setup))) {
-      this.steps.set(setup, setup.step);
-      await this.setUp(setup);
-    }
+    if (gone.length > 0) this.retry(() => true);
+    await this.applyNewSetups();
+    if (await this.removeStaleRoutes()) await this.applyNewSetups();
   }
 
   /** Repeats every step on a camera that may have forgotten them. Gives the errors of those that it refused. */
   async restore(setups: Setup[], isSameCamera: boolean): Promise<GigeError[]> {
+    this.setups = setups;
     if (!isSameCamera) this.accepted = new WeakSet();
     const errors: GigeError[] = [];
     const refused: Step[] = [];
@@ -105,7 +125,7 @@ export class Journal {
       }
       await flush();
       if (typeof key === 'string') await attempt(step);
-      else if (setups.includes(key)) {
+      else if (setups.includes(key) && this.failed.get(key)?.code !== 'GIGE_CONFLICT') {
         const later = entries.slice(index + 1).map(([, next]) => next);
         errors.push(...(await this.setUpAgain(key, step, later)));
       }
@@ -129,6 +149,17 @@ export class Journal {
   private forget(setup: Setup): void {
     this.steps.delete(setup);
     this.failed.delete(setup);
+  }
+
+  private retry(isWanted: (error: GigeError) => boolean): boolean {
+    const again = [...this.failed].filter(([, error]) => isWanted(error));
+    for (const [setup] of again) this.forget(setup);
+    return again.length > 0;
+  }
+
+  /** Brings the entries that are there already up to date, so that a replay does not undo a deploy. */
+  private refresh(kept: Changed['kept']): void {
+    this.keep(kept.filter(({ key }) => this.steps.has(`plan ${key}`)));
   }
 
   private note(key: string, step: Step): void {
@@ -155,24 +186,111 @@ export class Journal {
     return errors;
   }
 
-  private async setUp(setup: Setup): Promise<void> {
-    const { step, owner } = setup;
+  /** GPIO plans come before trigger plans, which pick their generators from those that are left. */
+  private async applyNewSetups(): Promise<void> {
+    if (this.setups.every((setup) => this.steps.has(setup))) return;
+    let hasNewWiring = false;
+    for (const setup of this.setups) {
+      const stored = planOf(setup);
+      const isDisplaced =
+        hasNewWiring && stored?.change === 'trigger' && this.ownership.isShared(setup.owner);
+      const isInNewConflict =
+        stored && !this.failed.has(setup) && findConflict(stored, this.plansBeside(setup));
+      if (this.steps.has(setup) && !isDisplaced && !isInNewConflict) continue;
+      hasNewWiring ||= stored?.change === 'gpio';
+      this.steps.delete(setup);
+      this.steps.set(setup, setup.step);
+      await this.setUp(setup, (kept) => this.refresh(kept));
+    }
+  }
+
+  private plansBeside(setup: Setup): OwnedPlan[] {
+    return this.setups.flatMap((other) => (other.owner === setup.owner ? [] : (planOf(other) ?? [])));
+  }
+
+  private async setUp(setup: Setup, onKept?: (kept: Changed['kept']) => void): Promise<void> {
+    const { step } = setup;
     this.failed.delete(setup);
     const work =
       'change' in step
-        ? this.claim(step.change, step.plan, owner).then(({ report }) => report)
+        ? this.applyStored(setup, step.change, step.plan).then(({ report, kept }) => {
+            onKept?.(kept);
+            return report;
+          })
         : this.writeSettings(setup, step.recipe);
     await work.then(
       (report) => {
         this.accepted.add(setup);
         setup.onResult(undefined, report);
       },
-      (error: unknown) => {
-        const refusal = unlessLinkError(error);
-        this.failed.set(setup, refusal);
-        setup.onResult(refusal);
-      },
+      (error: unknown) => this.refuse(setup, unlessLinkError(error)),
     );
+  }
+
+  /** Of two stored plans in conflict neither stays in force, whichever came first. */
+  private refuse(setup: Setup, error: GigeError): void {
+    const stored = error.code === 'GIGE_CONFLICT' ? planOf(setup) : undefined;
+    const rival = stored && this.ownership.storedRivalIn(error, { ...stored, isStored: true });
+    for (const refused of [setup, ...this.setups.filter(({ owner }) => owner === rival)]) {
+      if (stored) {
+        this.ownership.release(refused.owner);
+        this.routes.withdraw(refused.owner);
+      }
+      this.failed.set(refused, error);
+      refused.onResult(error);
+    }
+  }
+
+  /** Takes out of the camera what edited and deleted nodes have left. Gives whether there was any. */
+  private async removeStaleRoutes(): Promise<boolean> {
+    this.isRemovalOwed = false;
+    if (!this.routes.hasRecordsToDrop || [...this.failed.values()].some(isPassing)) return false;
+    const triggers = this.setups.filter((setup) => planOf(setup)?.change === 'trigger');
+    // A camera whose trigger plan was refused must not start to run freely.
+    const spared = [...this.ownership.resources, ...(triggers.length > 0 ? [TRIGGER_MODE] : [])];
+    let removed: string[];
+    try {
+      removed = await this.routes.removeStale(spared, (change, plan) => this.remove(change, plan));
+    } catch (error) {
+      this.isRemovalOwed = isPassing(unlessLinkError(error));
+      if (this.isRemovalOwed) return false;
+      throw error;
+    }
+    if (removed.length === 0) return false;
+    // A stale generator may have kept a plan from its clock, and a trigger plan may have adopted a stale source.
+    this.retry((error) => error.code !== 'GIGE_CONFLICT');
+    const hasLostSource = removed.some((resource) => isOneOf(TRIGGERS, resource));
+    for (const setup of hasLostSource ? triggers : []) if (!this.failed.has(setup)) this.forget(setup);
+    return true;
+  }
+
+  /** Applies a plan that removes stale routes. A setting that it changes is written again, as at a fresh start. */
+  private async remove(change: Change, plan: object): Promise<void> {
+    const recipes = [...this.steps].flatMap(([key, step]) =>
+      'recipe' in step && (typeof key === 'string' || !this.failed.has(key))
+        ? Object.entries(step.recipe)
+        : [],
+    );
+    const read = async (): Promise<unknown[]> => {
+      const values = [];
+      for (const [key] of recipes) values.push((await tolerating(this.operate('read', [key])))?.[key]);
+      return values;
+    };
+    try {
+      const before = await read();
+      this.refresh((await this.operate('change', change, plan, NO_CLAIMS)).kept);
+      const after = await read();
+      const changed = recipes.filter(
+        ([key], index) =>
+          before[index] !== after[index] || (change === 'trigger' && TRIGGER_SETTINGS.test(key)),
+      );
+      if (changed.length > 0) await this.write(Object.fromEntries(changed));
+    } catch (error) {
+      if (isPassing(unlessLinkError(error))) throw error;
+      this.warn(
+        about(`${JSON.stringify(plan)}, which removes the routes of a former plan, was refused`, error),
+      );
+    }
   }
 
   /** An offset that a message or an earlier run has left in the camera must not keep the settings out for good. */
@@ -196,19 +314,57 @@ export class Journal {
   private run(step: Step): Promise<unknown> {
     if ('recipe' in step) return this.operate('write', step.recipe);
     if ('command' in step) return this.operate('execute', step.command);
-    return this.operate('change', step.change, step.plan, { owner: 'the restore', taken: {} });
+    return this.operate('change', step.change, step.plan, NO_CLAIMS);
   }
 
-  private async claim(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<Changed> {
-    const others = [...this.claims].filter(([, claim]) => claim.owner !== owner);
-    const taken = Object.fromEntries(others.map(([resource, claim]) => [resource, claim.owner]));
-    const changed = await this.operate('change', change, plan, { owner, taken }, askedAt);
-    for (const [resource, claim] of change === 'trigger' ? this.claims : []) {
-      if (claim.owner === owner && claim.change === 'trigger') this.claims.delete(resource);
+  private async applyStored(setup: Setup, change: Change, plan: unknown): Promise<Changed> {
+    const [stored, others] = [planOf(setup), this.plansBeside(setup)];
+    const conflict = stored && findConflict(stored, others);
+    if (conflict) throw conflict;
+    const revision = deployments.revisionOf(setup.owner);
+    const records = this.routes.live;
+    const inUse = [
+      ...others.flatMap(resourcesOf),
+      ...records.filter((record) => record.revision !== revision).map(({ resource }) => resource),
+    ];
+    return this.apply(change, change === 'gpio' ? withoutSwitchingOff(plan, inUse) : plan, setup.owner, {
+      isStored: true,
+      isRepeat: this.accepted.has(setup) || records.some((record) => record.revision === revision),
+    });
+  }
+
+  private async apply(
+    change: Change,
+    plan: unknown,
+    owner: string,
+    { isStored = false, isRepeat, askedAt }: { isStored?: boolean; isRepeat?: boolean; askedAt?: number },
+  ): Promise<Changed> {
+    const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;
+    const claims = {
+      ...this.ownership.claimsFor(claimant),
+      isRepeat,
+      automatic: this.routes.live.flatMap(({ isAutomatic, resource }) => (isAutomatic ? resource : [])),
+      stale: isStored
+        ? [...this.routes.stale, ...this.ownership.yieldingTo(claimant)].map(({ resource }) => resource)
+        : [],
+    };
+    const changed = await this.operate('change', change, plan, claims, askedAt);
+    const { claimed, routed = [] } = changed;
+    // The route that a level makes for itself is claimed by nobody: a plan may take the output over.
+    if (change === 'levels') {
+      await this.routes.record(owner, claimed, 'automatic');
+      return changed;
     }
-    for (const resource of changed.claimed) this.claims.set(resource, { owner, change });
+    this.ownership.add(claimant, claimed);
+    const resources = [...claimed, ...routed, ...(change === 'trigger' ? [TRIGGER_MODE] : [])];
+    await this.routes.record(owner, resources, isStored ? 'stored' : 'message');
     return changed;
   }
+}
+
+function planOf({ owner, step }: Setup): OwnedPlan | undefined {
+  if (!('change' in step) || (step.change !== 'trigger' && step.change !== 'gpio')) return undefined;
+  return { owner, change: step.change, plan: step.plan };
 }
 
 function isPassing(error: GigeError): boolean {

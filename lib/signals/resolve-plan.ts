@@ -10,11 +10,12 @@ import {
   countsFor,
   isPulsing,
   sameClock,
+  tickOf,
   timesOf,
   whyNoClock,
 } from './pulse-timing';
 import type { Clock, Counts, Generator, Times } from './pulse-timing';
-import { outputsFedBy } from './wiring';
+import { blankWiring, OFF, outputsFedBy, UNUSED_GENERATOR } from './wiring';
 import type { Wiring } from './wiring';
 
 type Timed = [Pulse, Times];
@@ -131,4 +132,40 @@ export function resolvePlan(plan: GpioPlan, present: Wiring, taken: Taken = {}):
     if (!clockStays || !countsStay) delete next.asked[name];
   }
   return next;
+}
+
+/** The wiring as if those of `names` that are generators had never been set up. */
+export function withoutGenerators(present: Wiring, names: string[]): Wiring {
+  const wiring = structuredClone(present);
+  for (const name of PULSES.filter((pulse) => names.includes(pulse))) {
+    wiring.pulses[name] = { ...UNUSED_GENERATOR };
+    wiring.routes[name] = OFF;
+    delete wiring.asked[name];
+  }
+  return wiring;
+}
+
+/**
+ * If the plan's generators already make its pulses, as nearly as the present clock allows, gives their times.
+ * Another plan may have moved the clock since, and moving it back would restart every generator.
+ */
+export function timesAlreadyMet(plan: GpioPlan, present: Wiring): Wiring['asked'] | undefined {
+  let alone: Wiring;
+  try {
+    alone = resolvePlan(plan, blankWiring());
+  } catch {
+    // The plan builds on what the camera has.
+    return undefined;
+  }
+  const met: Wiring['asked'] = {};
+  const tolerance = tickOf(present.clock) / 2 + 1e-9;
+  for (const [name] of entriesOf(plan.pulses)) {
+    const [wanted, running] = [alone.pulses[name], present.pulses[name]];
+    const times = presentTimes(alone, name);
+    if (!times || wanted.clear !== running.clear || wanted.repeat !== running.repeat) return undefined;
+    const got = timesOf(running, present.clock);
+    if (entriesOf(times).some(([field, time]) => Math.abs(got[field] - time) > tolerance)) return undefined;
+    if (alone.asked[name] || !sameClock(alone.clock, present.clock)) met[name] = times;
+  }
+  return Object.keys(plan.pulses).length > 0 ? met : undefined;
 }

@@ -8,6 +8,7 @@ import { emptyPlan } from './gpio-plan';
 import type { GpioPlan, PulsePlan } from './gpio-plan';
 import { BAD_PLAN, badPlan, isOneOf } from './plan-input';
 import { isPulsing } from './pulse-timing';
+import { timesAlreadyMet } from './resolve-plan';
 import type { Taken } from './resolve-plan';
 import type { TriggerPlan, TriggerSource } from './trigger-plan';
 import { OFF, outputsFedBy, softPathTo, UNUSED_GENERATOR } from './wiring';
@@ -33,6 +34,10 @@ export interface TriggerSituation {
   taken: Taken;
   /** The generator of the former trigger plan. */
   former?: Pulse;
+  /** What edited or deleted nodes have left. */
+  stale?: string[];
+  /** Trigger 1 has its route for the delayed readout of the former trigger plan. */
+  holdsReadout?: boolean;
   /** Trigger 0 takes a source that is no input of the switch. */
   isNative?: boolean;
   /** The source that the plan names for the readout, which a software trigger must leave to it. */
@@ -66,7 +71,7 @@ function pulseFor({ mode, exposure, delay = 0, rate }: TriggerPlan, falling: boo
 function generatorFor(plan: TriggerPlan, { present, taken, former }: TriggerSituation): Pulse {
   if (plan.generator) return plan.generator;
   const isFree = (pulse: Pulse): boolean =>
-    !(pulse in taken) &&
+    (!(pulse in taken) || (pulse === former && taken[pulse] === taken.trigger0)) &&
     ![plan.source, plan.readout].some((source) => source?.name.toLowerCase() === pulse) &&
     (pulse === former || outputsFedBy(present, pulse).every((output) => output === 'trigger0'));
   // From the top, as people number their own generators from the bottom.
@@ -86,7 +91,11 @@ function generatorFor(plan: TriggerPlan, { present, taken, former }: TriggerSitu
   );
 }
 
-function softFor(trigger: Output, { present, reserved }: TriggerSituation, gpio: GpioPlan): SoftTrigger {
+function softFor(
+  trigger: Output,
+  { present, reserved, stale }: TriggerSituation,
+  gpio: GpioPlan,
+): SoftTrigger {
   const path = softPathTo(present, trigger);
   const own: Output[] = [trigger, ...(path?.through ?? [])];
   const usual = trigger === 'trigger0' ? 'soft0' : 'soft1';
@@ -95,7 +104,9 @@ function softFor(trigger: Output, { present, reserved }: TriggerSituation, gpio:
     line !== reserved &&
     ((line === usual && line === path?.line) ||
       outputsFedBy(present, line).every((output) => own.includes(output)));
-  const line = ([usual, ...SOFT_TRIGGERS] as const).find(isFree);
+  // The present line comes first, or a plan that frees the usual one would move when it is applied again.
+  const first = stale?.includes(trigger) ? usual : (path?.line ?? usual);
+  const line = ([first, usual, ...SOFT_TRIGGERS] as const).find(isFree);
   if (line) return line;
   throw badPlan(
     `a software trigger needs a soft trigger, and all four are in use. Name one, such as "${usual}".`,
@@ -168,7 +179,19 @@ function releaseFormer(
   unclaimed.push(former);
 }
 
-export function wireTrigger(plan: TriggerPlan, situation: TriggerSituation): TriggerWiring {
+/** After a reconnect or a restart the former plan's generator is known only by what it does. */
+function findFormer(plan: TriggerPlan, { present, taken, stale }: TriggerSituation): Pulse | undefined {
+  const generator = present.routes.trigger0?.source;
+  if (!isOneOf(PULSES, generator) || generator in taken || !needsGenerator(plan)) return undefined;
+  if (plan.source?.name.toLowerCase() === generator) return undefined;
+  const pulses = { [generator]: pulseFor(plan, present.pulses[generator].clear === 'falling') };
+  const isOwn = stale?.includes(generator) || timesAlreadyMet({ ...emptyPlan(), pulses }, present);
+  return isOwn ? generator : undefined;
+}
+
+/** The wiring that makes the camera trigger as `plan` says. Applied to its own result, it changes nothing. */
+export function wireTrigger(plan: TriggerPlan, given: TriggerSituation): TriggerWiring {
+  const situation = { ...given, former: given.former ?? findFormer(plan, given) };
   const wiring: TriggerWiring = { gpio: emptyPlan(), unclaimed: [] };
   if (plan.mode !== 'continuous' && !situation.isNative)
     wireExposure(plan, { ...situation, reserved: plan.readout?.name.toLowerCase() }, wiring);
@@ -176,6 +199,8 @@ export function wireTrigger(plan: TriggerPlan, situation: TriggerSituation): Tri
     if (!plan.readout) wiring.unclaimed.push('trigger1');
     const readout = plan.readout ?? sourceOf(situation.present.routes.trigger1) ?? SOFTWARE;
     connect(wiring.gpio, 'trigger1', 'trigger1', readout, situation);
+  } else if (situation.holdsReadout && !('trigger1' in situation.taken)) {
+    wiring.gpio.routes.trigger1 = OFF;
   }
   releaseFormer(situation, wiring);
   return wiring;

@@ -9,6 +9,7 @@ import {
   parsePulseRequest,
 } from '../../lib/signals/line-requests';
 import { cameraOf, route } from '../admin';
+import { followDeploys } from '../shared/deployments';
 import { actionOf, onInput, typedValue } from '../shared/input';
 import { StoredPlan } from '../shared/stored-plan';
 import { useCamera } from '../shared/use-camera';
@@ -23,13 +24,14 @@ interface GpioConfig extends NodeDef {
 }
 
 function register(RED: NodeAPI): void {
+  followDeploys(RED);
   // Reading the lines moves selectors, which a read-only user may not.
   route(RED, 'GET', 'cameras/:source/gpio', 'write', ({ params }) => cameraOf(RED, params.source).readGpio());
 
   RED.nodes.registerType('gige-gpio', function (this: Node, config: GpioConfig) {
     RED.nodes.createNode(this, config);
     const use = useCamera(RED, this, config);
-    const stored = new StoredPlan(this, use, 'gpio', config.plan);
+    const stored = new StoredPlan(this, use, 'gpio', config.plan, [config.camera, config.line || '']);
     const line = isBlank(config.line) ? undefined : config.line;
     // A context store may answer out of turn, and messages must keep theirs.
     const inTurn = new SerialQueue();
@@ -50,7 +52,7 @@ function register(RED: NodeAPI): void {
         msg.gpio = await stored.camera().setLevels(parseLevels(payload, line), use.owner);
       } else {
         const { widthUs, ...request } = parsePulseRequest(payload, { line, width });
-        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs });
+        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs }, use.owner);
       }
       send(msg);
     });

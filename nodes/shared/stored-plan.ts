@@ -1,10 +1,12 @@
 // The plan that a gige-trigger or gige-gpio node holds, and those that messages bring.
 import type { Node } from 'node-red';
 import type { Camera } from '../../lib/camera';
+import { deployments } from '../../lib/camera/deployments';
 import { toGigeError } from '../../lib/common/errors';
 import type { GigeError } from '../../lib/common/errors';
 import { isBlank, isRecord } from '../../lib/common/values';
 import { looksLikePlan } from '../../lib/signals/plan-input';
+import { revisionOf } from './deployments';
 import { copyOf } from './input';
 import type { CameraUse } from './use-camera';
 
@@ -14,14 +16,20 @@ export class StoredPlan {
   private fault?: GigeError;
   private lastWarnings = '';
 
-  /** Has the plan applied from deploy, and again whenever the camera connects. */
+  /**
+   * Has the plan applied from deploy, and again whenever the camera connects. The routes of this node leave
+   * the camera when the node goes, or when its plan or one of `routing`, its other properties, is edited.
+   */
   constructor(
     private readonly node: Node,
     private readonly use: CameraUse,
     private readonly change: 'trigger' | 'gpio',
     plan: unknown,
+    routing: unknown[],
   ) {
     this.plan = isBlank(plan) ? undefined : plan;
+    const remove = deployments.add(use.owner, revisionOf(node.id, this.plan, ...routing));
+    node.on('close', () => remove());
     if (this.plan === undefined || !use.opened) return;
     try {
       const onResult = (error?: GigeError, report?: unknown): void => this.heard(error, report);
@@ -47,6 +55,8 @@ export class StoredPlan {
 
   async configure(payload: unknown): Promise<unknown> {
     const [camera, plan, { owner }] = [this.use.camera(), this.planFor(payload), this.use];
+    // A cue must not decide a conflict in favour of the node that it reaches first.
+    if (plan === this.plan && this.fault?.code === 'GIGE_CONFLICT') throw this.fault;
     const report = await (this.change === 'gpio'
       ? camera.configureGpio(plan, owner)
       : camera.configureTrigger(plan, owner));

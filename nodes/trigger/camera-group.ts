@@ -44,7 +44,7 @@ export class CameraGroup {
   ) {
     const ids = new Set([config.camera, ...MORE_CAMERAS.flatMap((property) => config[property] || [])]);
     const uses = [...ids].map((camera) => useCamera(RED, node, { ...config, camera }));
-    this.members = uses.map((use) => new StoredPlan(node, use, 'trigger', config.plan));
+    this.members = uses.map((use) => new StoredPlan(node, use, 'trigger', config.plan, [...ids]));
     this.keys = Promise.resolve(keysIn(config.plan));
     // One camera that comes back must not hide another that is away.
     for (const use of uses.length > 1 ? uses : []) {

@@ -6,6 +6,7 @@ import { parseFireRequest } from '../../lib/signals/line-requests';
 import { ACTION_KEYS } from '../../lib/signals/trigger-plan';
 import type { ActionKeys } from '../../lib/signals/trigger-plan';
 import { route } from '../admin';
+import { followDeploys } from '../shared/deployments';
 import { actionOf, onInput } from '../shared/input';
 import { CameraGroup } from './camera-group';
 import type { TriggerConfig } from './camera-group';
@@ -17,6 +18,7 @@ function keysIn(payload: unknown): Partial<ActionKeys> {
 }
 
 function register(RED: NodeAPI): void {
+  followDeploys(RED);
   route(RED, 'POST', 'trigger/:id/fire', 'write', async ({ params }) => {
     const node = RED.nodes.getNode(String(params.id));
     if (node?.type !== 'gige-trigger')

@@ -58,7 +58,7 @@ describe('gige-trigger and gige-gpio', () => {
     await assert.rejects(flow.send('gpio', { action: 'toggle' }), { code: 'GIGE_BAD_ACTION' });
     await assert.rejects(flow.send('trigger', { action: 'configure', payload: { source: 'soft0' } }), {
       code: 'GIGE_CONFLICT',
-      message: /gige-trigger trigger wants to change trigger0, which gige-gpio gpio has set up/,
+      message: /gige-gpio gpio and gige-trigger trigger both set trigger0/,
     });
   });
 
@@ -114,7 +114,7 @@ describe('gige-trigger and gige-gpio', () => {
         node('trigger', 'trigger', { plan: '{"mode": "egde"}' }),
       ]),
     );
-    assert.match((await flow.error('lamp')).message, /gige-gpio "lamp".* optOut1, which gige-gpio "strobe"/);
+    assert.match((await flow.error('lamp')).message, /gige-gpio "lamp".* and gige-gpio "strobe".* optOut1/);
     await flow.status('lamp', /conflict/);
     await assert.rejects(flow.send('lamp', { payload: { soft1: true } }), { code: 'GIGE_CONFLICT' });
     await assert.rejects(flow.send('trigger'), /Did you mean edge/);

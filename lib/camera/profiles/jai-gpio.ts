@@ -8,7 +8,7 @@ import type { GpioPlan } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
 import { BAD_PLAN, badPlan, isOneOf } from '../../signals/plan-input';
 import { isPulsing, tickOf, timesOf } from '../../signals/pulse-timing';
-import { resolvePlan } from '../../signals/resolve-plan';
+import { resolvePlan, timesAlreadyMet, withoutGenerators } from '../../signals/resolve-plan';
 import { outputsFedBy, reportOf, sameGenerator, sameRoute, softPathTo } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
 import { claim } from './claims';
@@ -30,6 +30,39 @@ export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claim
     next.routes[resource as Output]?.source !== 'off' ||
     (isOneOf(PULSES, resource) && isPulsing(next.pulses[resource]));
   return claim([...Object.keys(plan.pulses), ...Object.keys(plan.routes)], changes, claims).filter(isInUse);
+}
+
+/** From the top, as software triggers take the soft triggers from the bottom. */
+function freeSoftTrigger(routes: Wiring['routes']): SoftTrigger | undefined {
+  return SOFT_TRIGGERS.findLast((soft) => outputsFedBy({ routes }, soft).length === 0);
+}
+
+/** An output whose soft trigger the user did not choose must not follow what `plan` now does with that trigger. */
+function moveAutomaticRoutes(plan: GpioPlan, next: Wiring, automatic: string[]): void {
+  for (const output of OPTO_OUTPUTS.filter((name) => automatic.includes(name) && !plan.routes[name])) {
+    const source = next.routes[output]?.source;
+    const line = freeSoftTrigger(next.routes);
+    if (!line || !isOneOf(SOFT_TRIGGERS, source) || outputsFedBy(plan, source).length === 0) continue;
+    next.routes[output] = { source: line, activeLow: false };
+    next.levels[line] = next.levels[source];
+    next.levels[source] = plan.levels[source] ?? false;
+  }
+}
+
+/** The wiring that `plan` leads to. */
+export function nextWiring(plan: GpioPlan, present: Wiring, claims: Claims): Wiring {
+  const { taken, isRepeat, stale = [], automatic = [] } = claims;
+  const met = isRepeat ? timesAlreadyMet(plan, present) : undefined;
+  const replaced = stale.filter((resource) => resource in plan.pulses);
+  const next = met
+    ? resolvePlan(
+        { ...plan, clock: {}, pulses: {} },
+        { ...present, asked: { ...present.asked, ...met } },
+        taken,
+      )
+    : resolvePlan(plan, withoutGenerators(present, replaced), taken);
+  moveAutomaticRoutes(plan, next, automatic);
+  return next;
 }
 
 export class JaiGpio {
@@ -82,8 +115,8 @@ export class JaiGpio {
     const { lines } = this.module;
     const generated = isOneOf(SOFT_TRIGGERS, name) ? undefined : await this.generated(name, widthUs);
     let stroke: Stroke = generated?.stroke ?? { line: name, active: level };
+    const plan = emptyPlan();
     if (!generated && isOneOf(OPTO_OUTPUTS, name)) {
-      const plan = emptyPlan();
       const { line, active } = await this.softFor(name, plan);
       stroke = { line, active: level === active };
       if (name in plan.routes) await this.apply({ ...plan, levels: { [line]: !stroke.active } }, NO_CLAIMS);
@@ -91,20 +124,22 @@ export class JaiGpio {
     // The journal entry is made first: once the line is up, nothing may fail before its end is queued.
     lines.resting.set(stroke.line, !stroke.active);
     const kept = [await this.module.kept()];
+    const routed = Object.keys(plan.routes);
     if (generated || widthUs === undefined) {
       await lines.strike(stroke);
       return {
         report: { line: name, timedBy: generated?.pulse ?? 'host', widthUs: generated?.widthUs },
         kept,
+        routed,
       };
     }
     const end = await lines.hold(stroke, widthUs);
-    return { report: { line: name, timedBy: 'host', widthUs }, kept, end };
+    return { report: { line: name, timedBy: 'host', widthUs }, kept, routed, end };
   }
 
   private async apply(plan: GpioPlan, claims: Claims): Promise<string[]> {
     const present = await this.module.present();
-    const next = resolvePlan(plan, present, claims.taken);
+    const next = nextWiring(plan, present, claims);
     const claimed = claimWiring(plan, present, next, claims);
     await this.module.apply(present, next, plan);
     return claimed;
@@ -142,8 +177,7 @@ export class JaiGpio {
       );
     }
     const routes = { ...(await this.module.present()).routes, ...plan.routes };
-    // From the top, as software triggers take the soft triggers from the bottom.
-    const line = SOFT_TRIGGERS.findLast((soft) => outputsFedBy({ routes }, soft).length === 0);
+    const line = freeSoftTrigger(routes);
     if (!line) throw badPlan(`${output} needs a soft trigger to follow, and all four are in use.`);
     plan.routes[output] = { source: line, activeLow: false };
     return { line, active: true };

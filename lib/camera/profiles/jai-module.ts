@@ -21,6 +21,7 @@ import { JaiRegister, PULSE_FIELDS, pulseRegister, ROUTE_REGISTERS } from '../..
 import { blankWiring, sameGenerator, sameRoute } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
+import type { Write } from '../../signals/write-order';
 import type { NamedFeatures } from './named-features';
 import { SoftLines } from './soft-lines';
 import type { Kept, ProfileContext } from './types';
@@ -40,6 +41,14 @@ export interface Named {
 }
 
 const TRIGGER_SELECTORS = TRIGGERS.map((trigger) => ROUTE_REGISTERS[trigger]);
+
+/** The value of the trigger mode register in which the camera takes no trigger. */
+const CONTINUOUS = 0;
+
+/** Whether one of the writes gives trigger 0 or 1 another source. */
+export function movesTrigger(writes: Write[]): boolean {
+  return writes.some((step) => 'address' in step && TRIGGER_SELECTORS.includes(step.address));
+}
 
 export class JaiModule {
   readonly lines: SoftLines;
@@ -112,9 +121,7 @@ export class JaiModule {
         }
       }
     };
-    // Moving a trigger to a source that is high makes an edge whatever the order. At rest it exposes nothing.
-    const movesTrigger = writes.some((step) => 'address' in step && TRIGGER_SELECTORS.includes(step.address));
-    await (movesTrigger ? this.context.stream.whilePaused(write) : write());
+    await (movesTrigger(writes) ? this.withTriggerOff(write) : write());
     for (const [line, level] of entriesOf(named.levels)) await this.lines.set(line, level);
 
     this.last = next;
@@ -128,6 +135,21 @@ export class JaiModule {
         touched.routes.add(output);
     }
     touched.clock ||= Object.keys(named.clock ?? {}).length > 0 || touched.pulses.size > 0;
+  }
+
+  /** Moving a trigger to a source that is high makes an edge, which must neither expose nor release a frame. */
+  withTriggerOff(work: () => Promise<void>): Promise<void> {
+    const { context } = this;
+    return context.stream.whilePaused(async () => {
+      const mode = await context.readRegister(JaiRegister.TriggerMode);
+      if (mode === CONTINUOUS) return work();
+      await context.writeRegister(JaiRegister.TriggerMode, CONTINUOUS);
+      try {
+        await work();
+      } finally {
+        await context.writeRegister(JaiRegister.TriggerMode, mode);
+      }
+    });
   }
 
   /** One entry for all of it, so that a replay too is a single change with no stray edge. */

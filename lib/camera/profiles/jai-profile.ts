@@ -122,7 +122,9 @@ export class JaiProfile implements Profile {
   private async restore({ wiring, memory, ...features }: Saved): Promise<void> {
     if (wiring) await this.module.restore(wiring);
     if (memory) this.trigger.remember(memory);
-    await this.named.restore(features);
+    const restore = (): Promise<void> => this.named.restore(features);
+    const movesSource = NATIVE_SOURCE in (await this.named.differing(features.recipe ?? {}));
+    await (movesSource ? this.module.withTriggerOff(restore) : restore());
     this.module.invalidate();
   }
 

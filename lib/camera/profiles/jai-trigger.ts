@@ -2,18 +2,19 @@
 import { formatMicroseconds } from '../../common/duration';
 import { PULSES, SOFT_TRIGGERS } from '../../signals/cross-point';
 import type { Pulse } from '../../signals/cross-point';
+import { TRIGGER_MODE } from '../../signals/conflicts';
 import { formatRoute } from '../../signals/gpio-plan';
-import { badPlan, isOneOf } from '../../signals/plan-input';
-import { resolvePlan } from '../../signals/resolve-plan';
+import { badPlan, entriesOf, isOneOf } from '../../signals/plan-input';
 import { parseTriggerPlan, TRIGGER_MODES } from '../../signals/trigger-plan';
 import type { TriggerMode, TriggerPlan } from '../../signals/trigger-plan';
 import { LINE_US, needsGenerator, wireTrigger } from '../../signals/trigger-wiring';
-import { reportOf, softPathTo } from '../../signals/wiring';
+import { reportOf, sameRoute, softPathTo } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
 import type { Recipe } from '../recipes';
 import { actionRecipe } from './action-keys';
 import { claim } from './claims';
-import { claimWiring } from './jai-gpio';
+import { claimWiring, nextWiring } from './jai-gpio';
+import { movesTrigger } from './jai-module';
 import type { JaiModule } from './jai-module';
 import { JaiSequence, linesOfScan, linesToMicroseconds, shutterLines } from './jai-sequence';
 import { keptFeatures, unsupported } from './named-features';
@@ -79,10 +80,12 @@ export class JaiTrigger {
       present,
       taken: claims.taken,
       former: this.generator,
+      stale: claims.stale,
       isNative: native !== undefined,
+      holdsReadout: (await this.mode()) === 'delayed-readout' && !claims.ownGpio?.includes('trigger1'),
     };
     const { gpio, generator, unclaimed } = wireTrigger(plan, situation);
-    const next = resolvePlan(gpio, present, claims.taken);
+    const next = nextWiring(gpio, present, claims);
 
     const steps = plan.steps ? await this.sequence.recipeFor(plan, await this.exposure()) : {};
     const shutter = await this.shutterRecipe(plan);
@@ -97,7 +100,7 @@ export class JaiTrigger {
     const newSource = await named.differing(source);
 
     const own = claim(
-      native ? ['trigger mode', 'trigger0'] : ['trigger mode'],
+      native ? [TRIGGER_MODE, 'trigger0'] : [TRIGGER_MODE],
       (resource) => (resource === 'trigger0' ? NATIVE_SOURCE in newSource : modeKey in changes),
       claims,
     );
@@ -105,18 +108,26 @@ export class JaiTrigger {
       (resource) => plan.mode !== 'continuous' && (own.includes(resource) || !unclaimed.includes(resource)),
     );
     const save = await named.find('SequenceSaveCommand');
+    const writes = orderWrites(present, next);
+    // The trigger is off while its source changes, and so the mode comes last.
+    const movesSource = movesTrigger(writes) || NATIVE_SOURCE in newSource;
     const write = async (): Promise<void> => {
       // First, as the camera may still refuse one of these, and they are then undone.
-      await named.write(changes);
-      if (save && Object.keys(steps).some((key) => key in changes)) await this.context.features.execute(save);
-      await module.apply(present, next, gpio);
-      if (native) await named.write(await named.differing(source));
-      module.invalidate();
+      await named.write(
+        movesSource ? await named.differing({ ...changes, [modeKey]: MODE_ENTRIES.continuous }) : changes,
+      );
+      try {
+        if (save && Object.keys(steps).some((key) => key in changes))
+          await this.context.features.execute(save);
+        await module.apply(present, next, gpio);
+        if (native) await named.write(await named.differing(source));
+      } finally {
+        if (movesSource) await named.write(await named.differing(mode));
+        module.invalidate();
+      }
     };
     const isShutterOnly = Object.keys({ ...changes, ...newSource }).every((key) => key in shutter);
-    await (isShutterOnly && orderWrites(present, next).length === 0
-      ? write()
-      : this.context.stream.whilePaused(write));
+    await (isShutterOnly && writes.length === 0 ? write() : this.context.stream.whilePaused(write));
 
     const memory: TriggerMemory = { generator, stepNames: plan.steps?.map(({ name }) => name) ?? [] };
     this.remember(memory);
@@ -127,7 +138,10 @@ export class JaiTrigger {
       ...keptFeatures({ ...keys, ...mode, ...shutter, ...source }),
       await module.kept(),
     ];
-    return { report: await this.report(plan, native), claimed, kept };
+    const routed = entriesOf(gpio.routes)
+      .filter(([output, route]) => route.source !== 'off' && !sameRoute(route, present.routes[output]))
+      .map(([output]) => output);
+    return { report: await this.report(plan, native), claimed, routed, kept };
   }
 
   /** Fills in what this camera makes of a plan that is written for any. */

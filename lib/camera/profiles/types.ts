@@ -39,7 +39,20 @@ export interface Changed {
 export interface Claims {
   /** The caller's label. */
   owner: string;
+  /** The kind of the caller's plan, and that of the plan behind each taken resource. */
+  change?: 'trigger' | 'gpio';
+  takenBy?: Record<string, 'trigger' | 'gpio'>;
   taken: Taken;
+  /** What the caller's own GPIO plans hold. */
+  ownGpio?: string[];
+  /** Outputs whose soft trigger was chosen by `set` or `pulse`. They make way for a plan that names it. */
+  automatic?: string[];
+  /** The plan is stored in a node, and did not come in a message. */
+  isStored?: boolean;
+  /** The stored plan has been applied to this camera before. */
+  isRepeat?: boolean;
+  /** What edited or deleted nodes have left. A stored plan inherits nothing from it. */
+  stale?: string[];
 }
 
 export interface Pulsed {

@@ -135,7 +135,7 @@ describeEachJai('GPIO of a JAI camera', (rig) => {
     await camera.configureGpio({ ...EXAMPLE_651, routes: { optOut1: 'pulse0' } }, 'first');
     const conflict = (resource) => ({
       code: 'GIGE_CONFLICT',
-      message: new RegExp(`second wants to change ${resource}, which first`),
+      message: new RegExp(`: (first and second|second and first) both set ${resource},`),
     });
     await assert.rejects(
       camera.configureGpio({ pulses: { pulse0: { end: 600 } } }, 'second'),

@@ -274,7 +274,7 @@ describe('triggers of a JAI camera, when things go wrong', () => {
   it('names both owners of the trigger, and says when no generator is free', async () => {
     const { camera } = rig;
     await camera.configureTrigger({ mode: 'edge', source: 'optIn1' }, 'first');
-    const conflict = { code: 'GIGE_CONFLICT', message: /second wants .* which first has/ };
+    const conflict = { code: 'GIGE_CONFLICT', message: /(first and second|second and first) both set/ };
     await assert.rejects(camera.configureTrigger({ mode: 'edge', source: 'optIn2' }, 'second'), conflict);
     await assert.rejects(camera.configureTrigger({ mode: 'continuous' }, 'second'), conflict);
     await assert.rejects(camera.configureGpio({ routes: { trigger0: 'soft1' } }, 'second'), conflict);
