@@ -10,7 +10,7 @@ import {
 } from '../../lib/signals/line-requests';
 import { cameraOf, route } from '../admin';
 import { followDeploys } from '../shared/deployments';
-import { actionOf, onInput, typedValue } from '../shared/input';
+import { actionOf, onAction, typedValue } from '../shared/input';
 import { StoredPlan } from '../shared/stored-plan';
 import { useCamera } from '../shared/use-camera';
 
@@ -36,7 +36,7 @@ function register(RED: NodeAPI): void {
     // A context store may answer out of turn, and messages must keep theirs.
     const inTurn = new SerialQueue();
 
-    onInput(this, async (msg, send) => {
+    onAction(this, async (msg, send) => {
       const { payload } = msg;
       const chosen =
         isBlank(msg.action) && isBlank(config.action) ? actionSuggestedBy(payload) : config.action;
@@ -52,7 +52,7 @@ function register(RED: NodeAPI): void {
         msg.gpio = await stored.camera().setLevels(parseLevels(payload, line), use.owner);
       } else {
         const { widthUs, ...request } = parsePulseRequest(payload, { line, width });
-        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs }, use.owner);
+        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs });
       }
       send(msg);
     });

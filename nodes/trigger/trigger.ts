@@ -7,7 +7,7 @@ import { ACTION_KEYS } from '../../lib/signals/trigger-plan';
 import type { ActionKeys } from '../../lib/signals/trigger-plan';
 import { route } from '../admin';
 import { followDeploys } from '../shared/deployments';
-import { actionOf, onInput } from '../shared/input';
+import { actionOf, onAction } from '../shared/input';
 import { CameraGroup } from './camera-group';
 import type { TriggerConfig } from './camera-group';
 import { TRIGGER_ACTIONS } from './properties';
@@ -38,7 +38,7 @@ function register(RED: NodeAPI): void {
     };
     this.press = () => act(config.action);
 
-    onInput(this, async (msg, send) => {
+    onAction(this, async (msg, send) => {
       const action = actionOf(msg, config.action, TRIGGER_ACTIONS);
       if (action === 'configure') msg.payload = await group.configure(msg.payload);
       else await act(action, msg.payload);
