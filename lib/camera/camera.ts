@@ -116,12 +116,8 @@ export class Camera extends Handle {
     return this.ask(() => this.connection.operate('readGpio'));
   }
 
-  pulse(request: unknown): Promise<unknown> {
-    return this.act(async (at) => {
-      const { report, kept } = await this.connection.operate('pulse', request, at);
-      this.connection.journal.keep(kept);
-      return report;
-    });
+  pulse(request: unknown, owner = PROGRAM): Promise<unknown> {
+    return this.act((at) => this.connection.journal.pulse(request, owner, at));
   }
 
   fire(request?: unknown): Promise<Outcome<'fire'>> {
