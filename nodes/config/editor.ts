@@ -5,6 +5,7 @@ import {
   asText,
   browseFeatures,
   button,
+  cameraLink,
   COLOR,
   dialog,
   field,
@@ -38,6 +39,8 @@ function browse(form: Dialog): void {
 }
 
 function prepare(form: Dialog): void {
+  // In a subflow, this offers the choice of instance before the feature browser opens.
+  cameraLink(form);
   const features = button('list', form.t('gige.features.button'), () => {
     try {
       browse(form);
