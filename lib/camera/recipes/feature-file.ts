@@ -54,26 +54,30 @@ function readLines(textLines: TextLine[], isSaved: boolean): FeatureLine[] {
   return lines;
 }
 
-function mayGovern(selector: string, name: string): boolean {
-  return name.startsWith(STORED_SET_SELECTOR.exec(selector)?.[1] ?? '');
-}
-
 /**
  * The file is a script: a selector's line holds for the lines after it. A recipe has one value for each
  * key, so a line is qualified by each selector that the file later moves on, or that tells its repeats apart.
  */
-function qualified(lines: FeatureLine[]): FileEntry[] {
+function qualified(lines: FeatureLine[], isSaved: boolean): FileEntry[] {
   const final = new Map(lines.map(({ name, value }) => [name, value]));
   const first = new Map<string, FeatureLine>();
   const varying = new Set<string>();
-  for (const line of lines) {
+  const adjacent = new Set<string>();
+  for (const [index, line] of lines.entries()) {
     if (!first.has(line.name)) first.set(line.name, line);
+    adjacent.add(`${line.name} ${lines[index - 1]?.name}`);
     for (const [selector, value] of line.context) {
       const before = first.get(line.name)!.context.get(selector);
       if (before !== undefined && before !== value) varying.add(`${line.name} ${selector}`);
     }
   }
 
+  const mayGovern = (selector: string, name: string): boolean => {
+    if (!isSaved) return true;
+    if (!name.startsWith(STORED_SET_SELECTOR.exec(selector)?.[1] ?? '')) return false;
+    // A tool writes a selector before the first value under it.
+    return first.get(name)!.context.has(selector) || adjacent.has(`${name} ${selector}`);
+  };
   return lines.map(({ context, ...entry }) => {
     const { name, qualifiers } = entry;
     if (qualifiers.length > 0 || SELECTOR.test(name) || name.includes('[')) return entry;
@@ -92,11 +96,12 @@ export function parseFeatureFile(text: string): SettingsFile {
     throw new GigeError('GIGE_LIMIT', `the recipe has more than the limit of ${MAX_LINES} lines.`);
   const { lines, passedOver } = cameraSection(texts.map((each, index) => ({ text: each, line: index + 1 })));
   const header = genApiHeaderIn(lines);
-  const entries = qualified(readLines(lines, header !== undefined));
+  const isSaved = header !== undefined;
+  const entries = qualified(readLines(lines, isSaved), isSaved);
   if (header && entries.length === 0)
     throw badLine(
       header.line,
       'no feature follows the header. The file is cut short, or has lost its line breaks.',
     );
-  return { entries, isSaved: header !== undefined, passedOver };
+  return { entries, isSaved, passedOver };
 }

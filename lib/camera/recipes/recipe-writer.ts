@@ -178,9 +178,10 @@ export class RecipeWriter {
     const failure = failures.find(({ error }) => !isBlocked(error)) ?? failures[0]!;
     const failed = failure.step;
     const error = toGigeError(failure.error);
-    let message = error.message.startsWith(failed.name)
-      ? failed.id + error.message.slice(failed.name.length)
-      : `${failed.id}: ${error.message}`;
+    let message =
+      /^\w*/.exec(error.message)![0] === failed.name
+        ? failed.id + error.message.slice(failed.name.length)
+        : `${failed.id}: ${error.message}`;
     const auto = gatesOf(features, failed.name).find(({ name }) => message.includes(`${name} (now`));
     if (auto) message += ` Add ${JSON.stringify(auto.name)}: ${JSON.stringify(auto.open)} to the recipe.`;
 

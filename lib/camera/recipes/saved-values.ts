@@ -5,37 +5,32 @@ import { Status } from '../../gvcp/status';
 import type { PassedOver } from './recipe-source';
 import { gatesOf } from './rules';
 import { withSelection } from './selection';
+import type { Selection } from './selection';
 import { causesIn } from './stream-locks';
 import type { Place } from './targets';
 
 /** Tools print a float with six digits, which can put a value at its limit just beyond it. */
 const PRINTED_PRECISION = 1e-5;
 
-function infoAt(features: FeatureMap, { name, choices }: Place): Promise<FeatureInfo | undefined> {
-  return tolerating(
-    withSelection(features, (selection) => selection.select(choices).then(() => features.info(name))),
-  );
+/** The feature as it is under the selectors of `place`. Undefined if the camera refuses those. */
+export function infoAt(
+  features: FeatureMap,
+  selection: Selection,
+  { name, choices }: Place,
+): Promise<FeatureInfo | undefined> {
+  return tolerating(selection.select(choices).then(() => features.info(name)));
 }
 
 /** Why a feature can never be written, or undefined if it may be. */
-export async function kindOfNonSetting(
-  features: FeatureMap,
-  name: string,
-): Promise<PassedOver['kind'] | undefined> {
-  const { type, access, lockedBy } = await features.info(name);
+export function kindOfNonSetting({ type, access, lockedBy }: FeatureInfo): PassedOver['kind'] | undefined {
   if (type === 'command') return 'commands';
   return access === 'RO' && !lockedBy ? 'read-only values' : undefined;
 }
 
 /** The limit that a float misses only by rounding, or else `value`. */
-export async function withoutRounding(
-  features: FeatureMap,
-  place: Place,
-  value: FeatureValue,
-): Promise<FeatureValue> {
-  if (typeof value !== 'number' || features.outline(place.name).type !== 'float') return value;
-  const info = await infoAt(features, place);
-  const nearest = Math.min(Math.max(value, Number(info?.min ?? value)), Number(info?.max ?? value));
+export function withoutRounding({ type, min, max }: FeatureInfo, value: FeatureValue): FeatureValue {
+  if (typeof value !== 'number' || type !== 'float') return value;
+  const nearest = Math.min(Math.max(value, Number(min ?? value)), Number(max ?? value));
   return Math.abs(nearest - value) <= Math.abs(value) * PRINTED_PRECISION ? nearest : value;
 }
 
@@ -51,7 +46,7 @@ export async function isReadOnlyNow(
 ): Promise<boolean> {
   if (hasCode(error, 'GIGE_REFUSED')) return error.status === Status.WriteProtected;
   if (!hasCode(error, 'GIGE_NOT_WRITABLE', 'GIGE_LOCKED', 'GIGE_UNAVAILABLE')) return false;
-  const info = await infoAt(features, place);
+  const info = await withSelection(features, (selection) => infoAt(features, selection, place));
   if (info?.access !== 'RO' && info?.access !== 'NA') return false;
   const autoModes = gatesOf(features, place.name).filter(
     (gate) => !gate.implied && causesIn(info)?.includes(gate.name),

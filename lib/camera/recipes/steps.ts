@@ -7,7 +7,7 @@ import type { Recipe } from './keys';
 import { SAVED_FILE_KEY } from './recipe-source';
 import type { PassedOver, RecipeSource } from './recipe-source';
 import { MANAGED, Rank, gatesOf, rankOf } from './rules';
-import { kindOfNonSetting, withoutRounding } from './saved-values';
+import { infoAt, kindOfNonSetting, withoutRounding } from './saved-values';
 import { withSelection } from './selection';
 import { keyOf, pinned, spelling, targetOf } from './targets';
 import type { Place, Target } from './targets';
@@ -32,6 +32,7 @@ export interface Plan {
   passedOver: PassedOver[];
 }
 
+const MAX_LISTED_NAMES = 12;
 /** Single precision holds about seven digits. */
 const FLOAT_TOLERANCE = 2e-7;
 
@@ -84,50 +85,73 @@ export async function stepAt(features: FeatureMap, place: Place, wanted: Feature
 }
 
 /** The same error, with the recipe's key that is at fault. */
-function atKey(key: string, error: unknown): GigeError {
+function atKey(key: string, error: unknown, advice = ''): GigeError {
   const { code, message, status, cause } = toGigeError(error);
-  return new GigeError(code, message, { status, cause, setting: key });
+  return new GigeError(code, message + advice, { status, cause, setting: key });
+}
+
+/** The values of the keys without selectors, by the camera's spelling. Throws if any name is unknown. */
+function unqualifiedValues(features: FeatureMap, entries: [string, Recipe[string]][]): Recipe {
+  const values: Recipe = {};
+  const unknown = new Map<string, { key: string; error: unknown }>();
+  for (const [key, value] of entries) {
+    const { name, qualifiers } = parseKey(key);
+    if (unknown.size > MAX_LISTED_NAMES) break;
+    try {
+      const spelt = unknown.has(name) ? name : spelling(features, name);
+      if (qualifiers.length === 0) values[spelt] = value;
+    } catch (error) {
+      unknown.set(name, { key, error });
+    }
+  }
+  const [first] = unknown.values();
+  if (!first) return values;
+  const others = [...unknown.keys()].slice(1).join(', ');
+  throw atKey(
+    first.key,
+    first.error,
+    others && ` Also unknown: ${others}. The settings may be another model's.`,
+  );
 }
 
 /** Checks every name and value of `recipe`, and gives the writes in order. An error carries the key at fault. */
 export async function planOf(features: FeatureMap, recipe: Recipe, source?: RecipeSource): Promise<Plan> {
   const entries = Object.entries(recipe).filter(([key]) => key !== SAVED_FILE_KEY);
-  const unqualified: Recipe = {};
-  for (const [key, value] of entries) {
-    try {
-      const { name, qualifiers } = parseKey(key);
-      const spelt = spelling(features, name);
-      if (qualifiers.length === 0) unqualified[spelt] = value;
-    } catch (error) {
-      throw atKey(key, error);
-    }
-  }
-
+  const unqualified = unqualifiedValues(features, entries);
   const steps = new Map<string, Step>();
   const asked: Plan['asked'] = [];
   const passedOver = [...(source?.passedOver ?? [])];
-  const add = async (key: string, value: unknown): Promise<void> => {
-    const target = await targetOf(features, key, unqualified);
-    if (MANAGED.test(target.name)) {
-      throw new GigeError(
-        'GIGE_NOT_WRITABLE',
-        `${target.name} belongs to the connection, and cannot be in a recipe.`,
-      );
-    }
+  for (const [key, value] of entries) {
     const isSaved = source?.keys.get(key)?.isSaved ?? SAVED_FILE_KEY in recipe;
-    const kind = isSaved && (await kindOfNonSetting(features, target.name));
-    if (kind) return void passedOver.push({ name: target.name, kind });
-    const wanted = await target.toCamera(value);
-    const step = await stepAt(
-      features,
-      target,
-      isSaved ? await withoutRounding(features, target, wanted) : wanted,
-    );
-    steps.set(step.id, { ...step, key, isSaved });
-    asked.push({ key, target, id: step.id });
-  };
-  for (const [key, value] of entries)
-    await add(key, value).catch((error: unknown) => Promise.reject(atKey(key, error)));
+    let target: Target | undefined;
+    try {
+      target = await targetOf(features, key, unqualified);
+      if (MANAGED.test(target.name)) {
+        throw new GigeError(
+          'GIGE_NOT_WRITABLE',
+          `${target.name} belongs to the connection, and cannot be in a recipe.`,
+        );
+      }
+      const step = await stepAt(features, target, await target.toCamera(value));
+      steps.set(step.id, { ...step, key, isSaved });
+      asked.push({ key, target, id: step.id });
+    } catch (error) {
+      const kind = isSaved && target && kindOfNonSetting(await features.info(target.name));
+      if (!target || !kind) throw atKey(key, error);
+      passedOver.push({ name: target.name, kind });
+    }
+  }
+
+  // This moves selectors, so it waits until the whole recipe has proved sound.
+  await withSelection(features, async (selection) => {
+    for (const step of steps.values()) {
+      const info = step.isSaved && (await infoAt(features, selection, step));
+      if (!info) continue;
+      step.wanted = withoutRounding(info, step.wanted);
+      const kind = kindOfNonSetting(info);
+      if (kind && steps.delete(step.id)) passedOver.push({ name: step.name, kind });
+    }
+  });
 
   const named = new Set([...steps.values()].map(({ name }) => name));
   for (const { name } of [...steps.values()]) {
