@@ -1,4 +1,5 @@
 // The camera API.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError } from '../common/errors';
 import { numberIn, show } from '../common/values';
@@ -14,6 +15,7 @@ import type { CameraOptions } from './options';
 import type { Change } from './profiles';
 import type { Recipe, Settings } from './recipes';
 import { parseRecipe } from './recipes/recipe-text';
+import { READY_POLL_MS } from './snaps';
 import type { Subscriber } from './user';
 
 const MOST_BURST = 10_000;
@@ -69,7 +71,7 @@ export class Camera extends Handle {
       throw new GigeError('GIGE_BAD_VALUE', `${show(name)} is not the name of a command.`);
     // A command is an action, and a trigger the one that must not be late.
     if (/^\s*TriggerSoftware\b/i.test(name))
-      return this.act((at) => this.connection.operate('trigger', name, at));
+      return this.triggerWhenReady((at) => this.connection.operate('trigger', name, at));
     return this.change(() => this.connection.journal.execute(name));
   }
 
@@ -120,8 +122,8 @@ export class Camera extends Handle {
     return this.act((at) => this.connection.journal.pulse(request, owner, at));
   }
 
-  fire(request?: unknown): Promise<Outcome<'fire'>> {
-    return this.act((at) => this.connection.operate('fire', request, at));
+  fire(request?: unknown): Promise<void> {
+    return this.triggerWhenReady((at) => this.connection.operate('fire', request, at));
   }
 
   resetTimestamp(): Promise<void> {
@@ -234,13 +236,28 @@ export class Camera extends Handle {
     return this.connection.change(work);
   }
 
-  /** An action is refused, and never sent, once it has waited too long. */
-  private async act<Value>(work: (askedAt: number) => Promise<Value>): Promise<Value> {
+  /** Other work goes on between the tries, so that a reject pulse need not wait behind a busy sensor. */
+  private async triggerWhenReady(send: (askedAt: number) => Promise<boolean>): Promise<void> {
     const at = monotonicMs();
+    while (!(await this.act(send, at))) {
+      if (monotonicMs() - at > 0.9 * LATEST_ACTION_MS) {
+        const message = `not sent, because the camera was not ready for a trigger within ${LATEST_ACTION_MS / 1000} s.`;
+        throw this.connection.about(new GigeError('GIGE_TIMEOUT', message));
+      }
+      await sleep(READY_POLL_MS);
+    }
+  }
+
+  /** An action is refused, and never sent, once it has waited too long. */
+  private async act<Value>(work: (askedAt: number) => Promise<Value>, at = monotonicMs()): Promise<Value> {
     this.assertWritable();
+    this.connection.delivery.snaps.mayHaveTriggered();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(this.connection.about(tooLate())), LATEST_ACTION_MS);
+      timer = setTimeout(
+        () => reject(this.connection.about(tooLate())),
+        at + LATEST_ACTION_MS - monotonicMs(),
+      );
     });
     const done = this.ask(() => {
       clearTimeout(timer);

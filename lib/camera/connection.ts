@@ -1,5 +1,4 @@
 // One camera, shared by all who name it: finds it, sets it up, and does so again whenever it is lost.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { pause } from '../common/abort';
 import { monotonicMs } from '../common/clock';
 import { about, GigeError, isLinkError, toGigeError } from '../common/errors';
@@ -25,8 +24,6 @@ const SET_UP_AGAIN_MS = 2000;
 const FIRST_TRIES = 4;
 const LATER_TRIES = 2;
 const MOST_OPERATIONS = 10_000;
-/** How long a change waits for the frame of a trigger just sent, which pausing the stream would lose. */
-const EXPOSURE_WAIT_MS = 500;
 
 export interface ConnectionHost {
   /** Decides who may have a camera just found. False: the users have gone to another connection. */
@@ -59,6 +56,7 @@ export class Connection {
   constructor(private readonly host: ConnectionHost) {
     this.link = new Link(this.totals.counters, {
       onStream: (message) => this.delivery.inbox.add(message),
+      onExposure: (ticks) => this.delivery.snaps.exposures.add(ticks, monotonicMs()),
       onLost: (error) => this.endSession?.(error),
       onTrouble: (error) => {
         this.trouble = error && this.about(error);
@@ -102,8 +100,7 @@ export class Connection {
   /** Like `run`, for work that may change the camera's mode or pause its stream. */
   change<Value>(work: () => Promise<Value>): Promise<Value> {
     return this.run(async () => {
-      const deadline = monotonicMs() + EXPOSURE_WAIT_MS;
-      while (this.delivery.snaps.exposing && monotonicMs() < deadline) await sleep(1);
+      await this.delivery.snaps.untilExposed();
       try {
         return await work();
       } finally {

@@ -8,6 +8,7 @@ import type { Operate } from './link';
 import { Snaps } from './snaps';
 import type { Prepared } from './snaps';
 import type { Totals } from './statistics';
+import { Counter } from './stream/messages';
 import type { User } from './user';
 
 /** How long a free-running stream stays on after a snap, in case another follows. */
@@ -42,7 +43,9 @@ export class Delivery {
       },
     });
     this.snaps = new Snaps({
-      prepare: () => host.run(() => this.prepareSnap()),
+      prepare: (outOfPatience) => host.run(() => this.prepareSnap(outOfPatience)),
+      lastDataAt: () => host.totals.counters[Counter.LastDataAt]!,
+      isInMidFrame: () => host.totals.counters[Counter.UnfinishedSince]! > 0,
       backlog: () => !this.inbox.empty,
       trouble: () => host.trouble,
       onIdle: () => this.hold(SNAP_LINGER_MS),
@@ -70,7 +73,7 @@ export class Delivery {
     const wanted =
       subscribers.some(({ starts }) => starts) ||
       (this.streaming && (this.snaps.busy || this.holdUntil > 0)) ||
-      (users.some(({ armed }) => armed > 0) && (await this.host.operate('triggering')).source !== 'free');
+      (users.some(({ armed }) => armed > 0) && (await this.host.operate('armSnaps')).source !== 'free');
     if (wanted !== this.streaming) await this.host.operate('stream', (this.streaming = wanted));
   }
 
@@ -82,10 +85,10 @@ export class Delivery {
     this.snaps.cancel(error);
   }
 
-  private async prepareSnap(): Promise<Prepared> {
+  private async prepareSnap(outOfPatience: boolean): Promise<Prepared> {
     this.streaming = true;
     const preparedAt = monotonicMs();
-    return { ...(await this.host.operate('prepareSnap')), preparedAt };
+    return { ...(await this.host.operate('prepareSnap', outOfPatience)), preparedAt };
   }
 
   private deliver(frame: Arrived): void {

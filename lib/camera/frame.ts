@@ -4,7 +4,7 @@ import { asBuffer } from '../common/thread';
 import type { FeatureValue } from '../genicam';
 import { hex } from '../gvcp/addresses';
 import type { Geometry } from '../gvsp/packets';
-import { imageBytes, pixelFormatByCode } from '../image/pixel-formats';
+import { imageBytes, pixelFormatByCode, pixelFormatByName } from '../image/pixel-formats';
 import type { FrameMessage } from './stream/messages';
 
 export interface FrameCamera {
@@ -20,12 +20,12 @@ export interface FrameInfo {
   height: number;
   offsetX: number;
   offsetY: number;
-  /** The standard name, or the code in hex for a format that is not known. */
+  /** The standard name. A format that is not known has the camera's name for it, or its code in hex. */
   pixelFormat: string;
   id: number | string;
   /** The camera's clock, in decimal. */
   ticks: string;
-  /** Host epoch milliseconds at which its first packet came. */
+  /** Host epoch milliseconds at which its first data packet came. */
   time: number;
   /** Frames since this consumer's last one that it did not get. */
   skipped: number;
@@ -35,12 +35,16 @@ export interface FrameInfo {
   snap?: boolean;
   /** In sequence mode, from 1. */
   step?: number;
+  /** In a multi-part payload: the camera's ComponentIDValue, which tells intensity from range, for example. */
+  componentId?: number;
 }
 
 export interface Frame {
   /** Exactly the image. Other consumers share these bytes: do not change them. */
   pixels: Buffer;
   info: FrameInfo;
+  /** All parts of a multi-part payload, in order. `pixels` and `info` are those of the first image. */
+  components?: Frame[];
 }
 
 /** A whole frame, before it is handed to anyone. */
@@ -51,23 +55,37 @@ export interface Arrived extends FrameMessage {
   sequence: number;
 }
 
+const NO_IMAGE = { width: 0, height: 0, offsetX: 0, offsetY: 0, pixelFormat: '' };
+
+function imageFields(geometry: Geometry): typeof NO_IMAGE {
+  const { pixelFormat: code, formatName, width, height, offsetX, offsetY } = geometry;
+  const known = pixelFormatByCode(code) ?? pixelFormatByName(formatName ?? '');
+  return { width, height, offsetX, offsetY, pixelFormat: known?.name ?? formatName ?? hex(code, 8) };
+}
+
 /** Each consumer gets its own `info` and its own view of the bytes. */
 export function toFrame(arrived: Arrived, camera: FrameCamera, skipped: number): Frame {
-  const { id, ticks, arrival, values, labels } = arrived;
-  const { pixelFormat, width, height, offsetX, offsetY } = arrived.geometry;
-  const info: FrameInfo = {
-    width,
-    height,
-    offsetX,
-    offsetY,
-    pixelFormat: pixelFormatByCode(pixelFormat)?.name ?? hex(pixelFormat, 8),
-    id: id <= Number.MAX_SAFE_INTEGER ? Number(id) : String(id),
-    ticks: String(ticks),
-    time: Math.round(Date.now() - (monotonicMs() - arrival)),
-    skipped,
-    camera: { ...camera },
-    ...labels,
-  };
-  if (values) info.chunks = { ...values };
-  return { pixels: asBuffer(arrived.pixels.subarray(0, imageBytes(pixelFormat, width, height))), info };
+  const { id, ticks, arrival, values, labels, geometry, parts } = arrived;
+  const time = Math.round(Date.now() - (monotonicMs() - arrival));
+  const frameOf = (data: Uint8Array, image?: Geometry, componentId?: number): Frame => ({
+    pixels: asBuffer(data.subarray(0, image && imageBytes(image.pixelFormat, image.width, image.height))),
+    info: {
+      ...(image ? imageFields(image) : NO_IMAGE),
+      id: id <= Number.MAX_SAFE_INTEGER ? Number(id) : String(id),
+      ticks: String(ticks),
+      time,
+      skipped,
+      camera: { ...camera },
+      ...labels,
+      ...(values && { chunks: { ...values } }),
+      ...(componentId !== undefined && { componentId }),
+    },
+  });
+  const frame = frameOf(
+    arrived.pixels,
+    geometry,
+    parts?.find((part) => part.geometry === geometry)?.componentId,
+  );
+  if (parts) frame.components = parts.map((part) => frameOf(part.data, part.geometry, part.componentId));
+  return frame;
 }

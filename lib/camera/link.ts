@@ -24,6 +24,8 @@ export interface LinkListener {
   onStream(message: StreamMessage): void;
   /** `dropped`: events before this one that were not kept. */
   onCameraEvent(event: CameraEvent, dropped: number): void;
+  /** The camera has reported an exposure, at this time on its own clock. */
+  onExposure(ticks: bigint): void;
   onTrouble(error: GigeError | undefined): void;
   /** The session has ended by itself, or a thread has crashed. */
   onLost(error: GigeError): void;
@@ -107,6 +109,8 @@ export class Link {
         return this.listener.onTrouble(event.error && fromErrorData(event.error));
       case 'camera':
         Atomics.sub(events, 0, 1);
+        if (event.isExposure) this.listener.onExposure(BigInt(event.event.ticks));
+        if (event.isPrivate) return;
         return this.listener.onCameraEvent(event.event, Atomics.exchange(events, 1, 0));
     }
   }

@@ -1,19 +1,26 @@
 // Gives each request its own frames, in order, none of them exposed before it was made.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError, toGigeError } from '../common/errors';
 import type { SnapStart } from './control/operations';
 import type { Triggering } from './control/session';
-import type { ClockSample } from './control/timestamp';
+import { ExposureLog } from './exposure-log';
 import type { Arrived } from './frame';
-import { whenStamped } from './freshness';
+import { followsFrameAfter, wasTriggeredAfter, whenStamped } from './freshness';
 import type { Sighting } from './freshness';
 import { countOf } from './stream/messages';
 import type { LossMessage } from './stream/messages';
 
 const MOST_WAITING = 10_000;
-/** Frames that still seem older than a clock sample this long after it are stamped by another clock. */
-const LONGEST_BACKLOG_MS = 1000;
 const DEFAULT_TIMEOUT_MS = 5000;
+/** How often a camera is asked again whether it is ready for a trigger. */
+export const READY_POLL_MS = 2;
+/** See `TriggerReadiness.isReady`. */
+const READY_PATIENCE_MS = 2500;
+/** How long, beyond the frame time, a change of settings waits for the frame of a trigger just sent. */
+const EXPOSURE_WAIT_MS = 500;
+/** A free-running snap lets up to this many frames pass. Packets of further ones do not extend its time-out. */
+const MOST_PASSED_FRAMES = 3;
 /** All bursts wait in memory until they are complete. */
 const MOST_BURST_BYTES = 2 ** 30;
 
@@ -28,7 +35,11 @@ export interface SnapRequest {
 
 export interface SnapHost {
   /** Starts the stream if need be. With a software trigger it fires; otherwise it reads the clock. */
-  prepare(): Promise<Prepared>;
+  prepare(outOfPatience: boolean): Promise<Prepared>;
+  /** When the last data packet came, of any frame. */
+  lastDataAt(): number;
+  /** Whether the camera has begun to send a frame and not finished it. */
+  isInMidFrame(): boolean;
   /** Whether frames have arrived that `frame` has yet to be told of. */
   backlog(): boolean;
   onIdle(): void;
@@ -45,6 +56,8 @@ interface Waiting extends SnapRequest {
   frames: Arrived[];
   /** Frames that were this request's, whole or not. */
   used: number;
+  /** Frames that came while it waited, and were not its own. */
+  passed: number;
   error?: GigeError;
   resolve(frames: Arrived[]): void;
   reject(error: GigeError): void;
@@ -52,7 +65,14 @@ interface Waiting extends SnapRequest {
 
 type Seen = Arrived | LossMessage;
 
+const LOST_WHOLE: LossMessage = { kind: 'loss', counts: {}, reason: 'none of its packets arrived' };
+
+function withoutClock(prepared: Prepared | undefined): Prepared | undefined {
+  return prepared && { ...prepared, clock: undefined };
+}
+
 export class Snaps {
+  readonly exposures = new ExposureLog();
   private waiting: Waiting[] = [];
   private prepared?: Prepared;
   /** While a `prepare` runs, what arrives meanwhile. */
@@ -61,8 +81,12 @@ export class Snaps {
   private before: Sighting[] = [];
   /** A stamp below its predecessor's shows a reset, after which the last clock sample misleads. */
   private clockWasReset = false;
-  /** Requests that timed out since the last frame: a gap that shows up later was theirs. */
-  private timedOut = 0;
+  /** Requests that timed out since the last frame, one entry for each frame that they still wanted. */
+  private expired: { at: number; until: number }[] = [];
+  /** Hardware-triggered frames that were lost whole, and whose requests are not known yet. */
+  private undated = 0;
+  /** When the last software trigger was sent, if its frame came and nothing else can have triggered since. */
+  private answeredAt?: number;
   private progressAt = 0;
   private timer?: NodeJS.Timeout;
 
@@ -73,8 +97,19 @@ export class Snaps {
   }
 
   /** Whether a trigger has been sent whose frame has not come. */
-  get exposing(): boolean {
+  private get exposing(): boolean {
     return this.busy && !this.held && this.prepared?.source === 'software';
+  }
+
+  /** Pausing the stream would lose the frame of a trigger just sent. */
+  async untilExposed(): Promise<void> {
+    const deadline = monotonicMs() + EXPOSURE_WAIT_MS + (this.prepared?.longestFrameMs ?? 0);
+    while (this.exposing && monotonicMs() < deadline) await sleep(1);
+  }
+
+  /** Something other than a snap may be triggering the camera. */
+  mayHaveTriggered(): void {
+    this.answeredAt = undefined;
   }
 
   add(request: SnapRequest): Promise<Arrived[]> {
@@ -82,12 +117,14 @@ export class Snaps {
       if (this.waiting.length >= MOST_WAITING) {
         throw new GigeError('GIGE_QUEUE_FULL', `${MOST_WAITING} snaps are already waiting for a frame.`);
       }
-      if (this.waiting.push({ ...request, frames: [], used: 0, resolve, reject }) === 1) this.advance();
+      if (this.waiting.push({ ...request, frames: [], used: 0, passed: 0, resolve, reject }) === 1)
+        this.advance();
     });
   }
 
   /** The camera's mode may have changed. A trigger that has been sent is not sent again. */
   changed(): void {
+    this.mayHaveTriggered();
     if (this.exposing || this.held) return;
     this.prepared = undefined;
     if (this.busy) this.advance();
@@ -98,7 +135,7 @@ export class Snaps {
     const isCancelled = (request: Waiting): boolean => owner === undefined || request.owners.includes(owner);
     for (const request of this.waiting.filter(isCancelled)) request.reject(error);
     this.waiting = this.waiting.filter((request) => !isCancelled(request));
-    if (owner === undefined) [this.prepared, this.before, this.timedOut] = [undefined, [], 0];
+    if (owner === undefined) [this.prepared, this.before, this.expired] = [undefined, [], []];
     if (head !== this.waiting[0]) this.advance();
   }
 
@@ -107,32 +144,84 @@ export class Snaps {
     const { ticks, arrival } = seen;
     const previous = this.before[0]?.ticks;
     if (ticks !== undefined && previous !== undefined && ticks <= previous) this.clockWasReset = true;
-    const left = this.busy && this.prepared ? this.assign(seen, this.prepared) : 0;
-    if (left > 0 && seen.kind === 'loss') return this.see({ ...seen, counts: { network: left } });
-    if (arrival === undefined) return;
-    this.before = [{ ticks, arrival }, ...this.before.slice(0, 1)];
-    this.timedOut = 0;
+    const head = this.waiting[0];
+    const [used, prepared] = [head?.used, this.clockWasReset ? withoutClock(this.prepared) : this.prepared];
+    if (!head || !prepared) this.undated = 0;
+    else if (prepared.source === 'hardware') this.assignTriggered(seen, prepared);
+    else this.assign(seen, head, prepared);
+    if (arrival !== undefined)
+      [this.before, this.expired] = [[{ ticks, arrival }, ...this.before.slice(0, 1)], []];
+    if (!head) return;
+    if (head !== this.waiting[0] || head.used !== used) this.advance();
+    else head.passed++;
   }
 
-  /** Gives how many frames of a loss are left for requests that have yet to be prepared. */
-  private assign(seen: Seen, prepared: Prepared): number {
-    const slots = seen.kind === 'frame' ? 1 : countOf(seen);
-    // A free-running camera has another frame to spare for one that a slow flow dropped.
-    if (seen.kind === 'loss' && seen.counts.slowFlow && prepared.source === 'free' && !this.waiting[0]?.used)
-      return 0;
-    for (let slot = 0; slot < slots && this.busy; slot++) {
-      if (this.prepared !== prepared) return prepared.source === 'hardware' ? slots - slot : 0;
-      const head = this.waiting[0]!;
-      if (!this.belongsTo(head, seen, prepared)) continue;
-      head.used++;
-      if (seen.kind === 'frame') this.keep(head, seen);
-      else head.error ??= new GigeError('GIGE_FRAME_LOST', `its frame was lost: ${seen.reason}.`);
-      // The rest of a broken burst is still triggered by the hardware, and must not go to the next request.
-      if (head.used === head.count || (head.error && prepared.source !== 'hardware')) this.finish();
-      this.progressAt = monotonicMs();
-      this.advance();
+  /** For a camera that runs free, or that the snap itself has triggered. */
+  private assign(seen: Seen, head: Waiting, { source, at = head.at, clock }: Prepared): void {
+    const { ticks, arrival } = seen;
+    if (source === 'free') {
+      // There is another frame to spare for one that a slow flow dropped.
+      const isSpare = seen.kind === 'loss' && seen.counts.slowFlow && !head.used;
+      if (!isSpare && followsFrameAfter(at, this.before, clock)) this.give(seen, source);
+      return;
     }
-    return 0;
+    // A gap shows only when the next frame comes, so it is that of an earlier trigger.
+    if (arrival === undefined || arrival < at) return;
+    // With no other trigger since the last frame, this one is ours even if its leader was stamped early.
+    const stamp = whenStamped({ ticks, arrival }, clock)?.earliest ?? -Infinity;
+    if (!wasTriggeredAfter(at, { ...seen, arrival }, clock) && !(stamp > (this.answeredAt ?? Infinity)))
+      return;
+    this.answeredAt = at;
+    this.give(seen, source);
+  }
+
+  /** Each frame, lost or whole, goes to the first request that was waiting when it was exposed. */
+  private assignTriggered(seen: Seen, prepared: Prepared): void {
+    const { ticks, arrival } = seen;
+    const { clock, startedAt, longestFrameMs = 0 } = prepared;
+    const [last] = this.before;
+    const hasFrameBefore = last !== undefined && last.arrival > startedAt;
+    const from = hasFrameBefore ? (whenStamped(last, clock)?.earliest ?? last.arrival) : startedAt;
+    const lost = seen.kind === 'loss' ? seen : LOST_WHOLE;
+    if (seen.kind === 'loss') this.undated += countOf(seen) - Number(arrival !== undefined);
+    // A request that has waited since before the last frame owns the next, whenever that was exposed.
+    while (this.undated > 0 && this.expired.length === 0 && this.waiting[0] && this.waiting[0].at <= from) {
+      this.undated--;
+      this.give(lost, 'hardware');
+    }
+    if (arrival === undefined) return;
+
+    const undated = this.undated;
+    this.undated = 0;
+    if (undated > 0) {
+      const to = whenStamped({ ticks, arrival }, clock)?.earliest ?? arrival;
+      const times = this.exposures.between({ from, to, hasFrameBefore }, longestFrameMs + 1, clock);
+      if (times.length !== undated) return this.failAmbiguous(arrival);
+      for (const time of times) {
+        const owner = this.expired.findIndex(({ at, until }) => at <= time && time <= until);
+        if (owner >= 0) this.expired.splice(0, owner + 1);
+        else if (this.waiting[0] && this.waiting[0].at <= time) this.give(LOST_WHOLE, 'hardware');
+      }
+    }
+    const head = this.waiting[0];
+    if (head && wasTriggeredAfter(head.at, { ...seen, arrival }, clock)) this.give(seen, 'hardware');
+  }
+
+  /** Any request that was waiting may now get its neighbour's frame, so none of them gets one. */
+  private failAmbiguous(arrival: number): void {
+    const message = 'a frame was lost, and the camera does not tell which trigger it belonged to.';
+    while (this.waiting[0] && this.waiting[0].at <= arrival)
+      this.finish(new GigeError('GIGE_FRAME_LOST', message));
+  }
+
+  private give(seen: Seen, source: Triggering['source']): void {
+    const head = this.waiting[0]!;
+    head.used++;
+    if (seen.kind === 'frame') this.keep(head, seen);
+    else head.error ??= new GigeError('GIGE_FRAME_LOST', `its frame was lost: ${seen.reason}.`);
+    // The rest of a broken burst is still triggered by the hardware, and must not go to the next request.
+    if (head.used === head.count || (head.error && source !== 'hardware')) this.finish();
+    [this.progressAt, head.passed] = [monotonicMs(), 0];
   }
 
   private keep(head: Waiting, frame: Arrived): void {
@@ -141,33 +230,6 @@ export class Snaps {
       head.error ??= new GigeError('GIGE_LIMIT', message);
     }
     if (!head.error) head.frames.push(frame);
-  }
-
-  private belongsTo(
-    head: Waiting,
-    { ticks, arrival }: Seen,
-    { source, at = head.at, clock }: Prepared,
-  ): boolean {
-    const trusted = this.clockWasReset ? undefined : clock;
-    if (source === 'free') return this.followsFrameAfter(at, trusted);
-    // A gap shows only when the next frame comes, so after a trigger of ours it is an older one's.
-    if (arrival === undefined) return source === 'hardware' && this.timedOut-- <= 0;
-    return arrival >= at && (whenStamped({ ticks, arrival }, trusted)?.latest ?? at) >= at;
-  }
-
-  /** Cameras stamp a frame at any time from its exposure to its readout, but the next exposure begins later. */
-  private followsFrameAfter(at: number, clock: ClockSample | undefined): boolean {
-    const [last, lastButOne] = this.before;
-    if (!last || last.arrival < at) return false;
-    const stamped = whenStamped(last, clock);
-    if (clock && stamped) return stamped.earliest >= Math.max(at, clock.earliest);
-    if (clock && last.arrival < clock.latest + LONGEST_BACKLOG_MS) {
-      // A frame without its leader may be of any age. A clock of unknown rate still tells before from after.
-      if (last.ticks === undefined) return false;
-      if (clock.ticksPerSecond === 0 && last.ticks > 0n && last.ticks < clock.ticks) return false;
-    }
-    // One more frame is let pass, for the one that may have waited in the camera.
-    return lastButOne !== undefined && lastButOne.arrival >= at;
   }
 
   private finish(error = this.waiting[0]?.error): void {
@@ -186,7 +248,8 @@ export class Snaps {
     if (prepared && prepared.source !== 'software' && prepared.preparedAt >= head.at)
       return this.wait(head, prepared);
     [this.prepared, this.held] = [undefined, []];
-    this.host.prepare().then(
+    const patienceMs = Math.min(READY_PATIENCE_MS, (head.timeoutMs ?? Infinity) / 2);
+    this.host.prepare(monotonicMs() > Math.max(head.at, this.progressAt) + patienceMs).then(
       (result) => this.resume(head, result),
       (error: unknown) => this.resume(head, toGigeError(error)),
     );
@@ -197,7 +260,8 @@ export class Snaps {
     this.held = undefined;
     this.clockWasReset = false;
     if (this.waiting[0] === head && !(result instanceof GigeError)) {
-      this.wait(head, (this.prepared = result));
+      if (result.notReady) this.tryAgain(head, result);
+      else this.wait(head, (this.prepared = result));
     } else {
       if (this.waiting[0] === head && result instanceof GigeError) this.finish(result);
       this.advance();
@@ -205,7 +269,19 @@ export class Snaps {
     for (const seen of held) this.see(seen);
   }
 
-  /** The time-out runs from the request, or from the last frame served if it had to queue. */
+  private tryAgain(head: Waiting, prepared: Prepared): void {
+    const timeoutMs = timeoutOf(head, prepared);
+    if (monotonicMs() > Math.max(head.at, this.progressAt) + timeoutMs) {
+      const message = `its trigger was not sent: the camera was not ready for one within ${Math.round(timeoutMs)} ms.`;
+      this.finish(new GigeError('GIGE_TIMEOUT', message));
+    }
+    this.timer = setTimeout(() => this.advance(), READY_POLL_MS);
+  }
+
+  /**
+   * The time-out runs from the request, or from the last frame served if it had to queue. The default one
+   * starts anew with each packet, and stands still while a line-scan camera is in mid-frame.
+   */
   private wait(head: Waiting, prepared: Prepared): void {
     const timeoutMs = timeoutOf(head, prepared);
     const deadline = Math.max(prepared.at ?? head.at, this.progressAt) + timeoutMs;
@@ -215,8 +291,15 @@ export class Snaps {
         this.timer = setTimeout(expire, 1, tries + 1);
         return;
       }
-      const isSecondInARow = this.timedOut > 0;
-      this.timedOut += head.count - head.used;
+      const now = monotonicMs();
+      const activeAt = prepared.scansLines && this.host.isInMidFrame() ? now : this.host.lastDataAt();
+      if (head.timeoutMs === undefined && head.passed <= MOST_PASSED_FRAMES && activeAt + timeoutMs > now) {
+        this.timer = setTimeout(expire, activeAt + timeoutMs - now, 0);
+        return;
+      }
+      const isSecondInARow = this.expired.length > 0;
+      const unserved = Array.from({ length: head.count - head.used }, () => ({ at: head.at, until: now }));
+      [this.expired, this.answeredAt] = [[...this.expired, ...unserved].slice(-MOST_WAITING), undefined];
       this.finish(head.error ?? this.host.trouble() ?? noFrame(prepared, timeoutMs));
       if (isSecondInARow && prepared.source === 'software') this.failOverdue(prepared);
       this.advance();

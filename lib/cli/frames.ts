@@ -79,7 +79,15 @@ export async function* framesOf(
   const waitMs = Math.round(timeoutOf({ timeoutMs }, triggering));
   for (let taken = 1; taken < count; taken++) {
     throwIfAborted(signal);
-    const frame = await backlog.next(waitMs, signal);
+    let frame: Frame | undefined;
+    let packets: number;
+    // The default time-out goes on while a slow frame is still arriving.
+    do {
+      const before = camera.statistics();
+      frame = await backlog.next(waitMs, signal);
+      const after = camera.statistics();
+      packets = after.lost.network === before.lost.network ? after.packets - before.packets : 0;
+    } while (!frame && timeoutMs === undefined && packets > 0 && !signal.aborted);
     if (!frame) {
       const silence = new GigeError(
         'GIGE_NO_IMAGE',

@@ -98,7 +98,7 @@ export async function tryStream(
 ): Promise<Trial> {
   const { source, longestFrameMs = 0 } = await camera.triggering();
   const waitMs = PATIENCE_MS + 2 * longestFrameMs;
-  const isIdle = source !== 'free' || waitMs > LONGEST_WAIT_MS;
+  let isIdle = source !== 'free' || waitMs > LONGEST_WAIT_MS;
   const begun = new AbortController();
   let first: FrameInfo | undefined;
   let last: FrameInfo | undefined;
@@ -112,6 +112,9 @@ export async function tryStream(
   // Operations take turns, so this one returns once the stream has been started.
   await camera.readRegister(Register.Version);
   if (!isIdle) await pause(waitMs, AbortSignal.any(signal ? [begun.signal, signal] : [begun.signal]));
+  // Packets without a frame or a loss: it is still arriving, as a line-scan camera's may be for many seconds.
+  const { packets, lost } = camera.statistics();
+  isIdle ||= !first && packets > 0 && lost.network + lost.socketBuffer === 0;
   if (first || isIdle) await pause(seconds * 1000, signal);
   throwIfAborted(signal);
 

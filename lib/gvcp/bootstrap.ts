@@ -53,6 +53,8 @@ export const Register = {
   StreamPacketDelay: 0x0d08,
   StreamDestination: 0x0d18,
   StreamSourcePort: 0x0d1c,
+  StreamChannelCapability: 0x0d20,
+  StreamChannelConfig: 0x0d24,
   ActionGroupKey: 0x9800,
   ActionGroupMask: 0x9804,
 } as const;
@@ -76,7 +78,15 @@ export const Privilege = { None: 0, Exclusive: 1, Control: 2 } as const;
 export const IpMethod = { Persistent: 1, Dhcp: 2, LinkLocal: 4 } as const;
 export const TimestampControl = { Reset: 1, Latch: 2 } as const;
 export const GvcpConfig = { HeartbeatOff: 1, PendingAck: 2 } as const;
-export const PacketSizeBits = { FireTest: 0x80000000, DontFragment: 0x40000000, Size: 0xffff } as const;
+export const PacketSizeBits = {
+  FireTest: 0x80000000,
+  DontFragment: 0x40000000,
+  BigEndian: 0x20000000,
+  Size: 0xffff,
+} as const;
+export const GvspConfig = { ExtendedIds: 0x40000000 } as const;
+/** Bits of `Register.StreamChannelCapability` and `Register.StreamChannelConfig`. */
+export const StreamChannelBits = { MultiPart: 0x40 } as const;
 
 export const URL_BYTES = 512;
 /** A discovery ack is a copy of this many bytes from address 0. */

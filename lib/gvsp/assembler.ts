@@ -2,6 +2,7 @@
 import type { ResendRequest } from '../gvcp/packets';
 import { describeStatus, isErrorStatus, Status } from '../gvcp/status';
 import { Block } from './block';
+import { IdGaps, lostSinceRestart, SMALL_GAP } from './id-gaps';
 import {
   decodeLeader,
   decodeTrailer,
@@ -11,18 +12,18 @@ import {
   HEADER_BYTES,
   IP_UDP_BYTES,
   leaderBytes,
+  PREVIOUS_BLOCK_DROPPED,
   trailerBytes,
 } from './packets';
+import type { Geometry, Leader } from './packets';
 import { readPayload } from './payload';
 import type { Payload } from './payload';
 import { Repair } from './repair';
 
 /** 16-bit block ids run from 1 to this. */
 const SHORT_IDS = 0xffffn;
-/** A gap of up to this many blocks is waited for, since its packets may only be late. */
-const MOST_AWAITED_GAP = 4n;
-/** A longer jump is a new count, not a loss. */
-const MOST_LOST_GAP = 32_767n;
+/** Only a leader is believed to be further ahead than this. With 16-bit ids it is behind instead. */
+const LONGEST_JUMP = 32_767n;
 /** This many leaders in a row behind the count mean that the camera has started it again. */
 const RESTART_LEADERS = 3;
 const MOST_OPEN_BLOCKS = 256;
@@ -30,11 +31,14 @@ const MOST_OPEN_BYTES = 64 * 2 ** 20;
 /** Large frames may exceed the bytes, or one could never be repaired while the next comes in. */
 const LEAST_OPEN_BLOCKS = 3;
 const GONE: number[] = [Status.PacketUnavailable, Status.PacketAndPreviousRemoved, Status.PacketRemoved];
+const RESEND_REFUSALS: number[] = [...GONE, Status.PacketNotYetAvailable, Status.TemporarilyUnavailable];
 
 export interface AssembledFrame extends Payload {
   id: bigint;
   ticks: bigint;
+  /** Of its first data packet, on the monotonic clock. */
   arrival: number;
+  leaderArrival: number;
 }
 
 export interface LostFrames {
@@ -42,13 +46,19 @@ export interface LostFrames {
   reason: string;
   /** Absent when the leader never came. */
   ticks?: bigint;
-  /** Absent when no packet came at all. */
+  /** Absent when no packet came but the leader. */
   arrival?: number;
 }
 
 export interface AssemblerOptions {
   packetSize: number;
   payloadBytes: number;
+  /** As the camera's features give it. */
+  geometry?: Geometry;
+  /** See `IdGaps`. */
+  leastFrameTicks?: number;
+  /** The last block id of the stream before, from which some cameras count on. */
+  formerId?: bigint;
   onFrame(frame: AssembledFrame): void;
   onLost(lost: LostFrames): void;
   /** Left out for a camera that cannot resend. */
@@ -66,8 +76,12 @@ export class FrameAssembler {
   packets = 0;
   bytes = 0;
   duplicates = 0;
+  newestId?: bigint;
+  /** When the last data packet came. */
+  lastDataAt = 0;
   private readonly open: Open[] = [];
-  private newestId?: bigint;
+  private readonly gaps: IdGaps;
+  private paceMs = 0;
   private newestTicks = -1n;
   private staleLeaders = new Set<bigint>();
   private stride?: number;
@@ -76,11 +90,20 @@ export class FrameAssembler {
   private recentLow = -1;
   private recentHigh = -1;
 
-  constructor(private readonly options: AssemblerOptions) {}
+  constructor(private readonly options: AssemblerOptions) {
+    this.gaps = new IdGaps(options.leastFrameTicks);
+  }
 
   /** Whether `tick` has work to come. */
   get busy(): boolean {
-    return this.open.length > 1 || (this.open[0]?.block.highest ?? 0) > 0;
+    const [first] = this.open;
+    return this.open.length > 1 || (first !== undefined && first.block.highest > 0 && !first.repair.isPaused);
+  }
+
+  /** When the frame that the camera has yet to finish began to arrive, or 0 if there is none. */
+  get unfinishedSince(): number {
+    const block = this.open.at(-1)?.block;
+    return block && !block.trailer ? (block.arrival ?? 0) : 0;
   }
 
   get outstanding(): number {
@@ -96,35 +119,45 @@ export class FrameAssembler {
     if (body > end) return;
     const high = extended ? source.readUInt32BE(start + 8) : 0;
     const low = extended ? source.readUInt32BE(start + 12) : source.readUInt16BE(start + 2);
-    // Test packets have block id 0.
-    if (low === 0 && high === 0) return;
-    this.packets++;
-    this.bytes += end - start;
-
     const status = source.readUInt16BE(start);
     const format = source[start + 4]! & 0x0f;
     const packetId = extended ? source.readUInt32BE(start + 16) : source.readUInt32BE(start + 4) & 0xffffff;
-    if (!this.recent || low !== this.recentLow || high !== this.recentHigh) {
-      const id = (BigInt(high) << 32n) | BigInt(low);
-      const starts = format === Format.Leader || format === Format.AllIn;
-      const ticks =
-        starts && status === Status.Success ? decodeLeader(source.subarray(body, end))?.ticks : undefined;
-      const known = this.open.find(({ block }) => block.id === id);
-      this.recent = known ?? (GONE.includes(status) ? undefined : this.begin(id, extended, ticks));
-      [this.recentLow, this.recentHigh] = [low, high];
-      if (!this.recent) return;
-    }
+    const starts = (format === Format.Leader || format === Format.AllIn) && !isErrorStatus(status);
+    const leader = starts ? decodeLeader(source.subarray(body, end), source[start + 7]) : undefined;
 
-    const entry = this.recent;
-    const { block } = entry;
-    if (isErrorStatus(status)) return this.refused(entry, status, packetId);
-    block.arrival ??= now;
-    if (format === Format.Payload) {
-      if (!block.addData(packetId, source, body, end)) this.duplicates++;
-    } else {
-      this.addFraming(block, format, packetId, source.subarray(body, end));
+    if (!this.recent || low !== this.recentLow || high !== this.recentHigh || leader) {
+      const id = (BigInt(high) << 32n) | BigInt(low);
+      const ticks = status === Status.Success ? leader?.ticks : undefined;
+      // The same id with another timestamp is another frame.
+      const known = this.open.findLast(
+        ({ block }) => block.id === id && (!leader || (block.leader ?? leader).ticks === leader.ticks),
+      );
+      // Test packets have block id 0. So do frames of cameras that count through it, but those have a leader.
+      if (id === 0n && !known && !(leader?.geometry && packetId === 0)) return;
+      const followsDrop = extended && (source[start + 3]! & PREVIOUS_BLOCK_DROPPED) !== 0;
+      this.recent =
+        known ??
+        (RESEND_REFUSALS.includes(status) ? undefined : this.begin(id, extended, ticks, followsDrop));
+      [this.recentLow, this.recentHigh] = [low, high];
     }
-    if (block.trailer) this.release();
+    this.packets++;
+    this.bytes += end - start;
+    const entry = this.recent;
+    if (!entry) return;
+
+    const { block } = entry;
+    if (isErrorStatus(status)) {
+      if (this.refusesResend(entry, status, packetId, end > body)) return;
+      block.fault ??= `the camera reported ${describeStatus(status)}`;
+    } else if (format === Format.Payload || format === Format.MultiPart) {
+      if (block.addData(packetId, source, body, end, format === Format.MultiPart)) this.lastDataAt = now;
+      else this.duplicates++;
+    } else {
+      this.addFraming(block, format, packetId, source.subarray(body, end), leader);
+    }
+    if (format === Format.Leader) block.leaderArrival ??= now;
+    else block.arrival ??= now;
+    if (block.trailer || block.fault) this.release();
   }
 
   /** Asks for what is missing and gives up what is overdue. Call it every few milliseconds while `busy`. */
@@ -146,7 +179,7 @@ export class FrameAssembler {
     while (this.open.length > 0) this.retire();
   }
 
-  private addFraming(block: Block, format: number, packetId: number, body: Buffer): void {
+  private addFraming(block: Block, format: number, packetId: number, body: Buffer, leader?: Leader): void {
     if (format === Format.Trailer) {
       const trailer = decodeTrailer(body);
       if (trailer) block.addTrailer(trailer, packetId);
@@ -156,41 +189,64 @@ export class FrameAssembler {
       block.fault = `its packet format ${format} is not supported`;
       return;
     }
-    const leader = decodeLeader(body);
     if (!leader) return;
     block.addLeader(leader);
-    if (block.id === this.newestId) this.newestTicks = leader.ticks;
+    if (block === this.open.at(-1)?.block) this.newestTicks = leader.ticks;
     if (format === Format.Leader) return;
     const trailerAt = leaderBytes(leader.payloadType);
     const dataAt = Math.min(trailerAt + trailerBytes(leader.payloadType), body.length);
     block.addData(1, body, dataAt, body.length);
-    block.addTrailer(decodeTrailer(body.subarray(trailerAt, dataAt)) ?? leader, 2);
+    block.addTrailer(
+      decodeTrailer(body.subarray(trailerAt, dataAt)) ?? { payloadType: leader.payloadType },
+      2,
+    );
   }
 
-  private refused({ block, repair }: Open, status: number, packetId: number): void {
-    if (status === Status.DataOverrun) block.fault = `the camera reported ${describeStatus(status)}`;
-    // Old cameras say the same of a packet that they have yet to send, which a guess at the tail may name.
+  /** Whether an error status answers a request of ours. Any other says that the frame is damaged. */
+  private refusesResend(
+    { block, repair }: Open,
+    status: number,
+    packetId: number,
+    hasBody: boolean,
+  ): boolean {
+    if (!repair.hasAsked) return false;
+    // Old cameras also call a packet gone that they have yet to send, which a probe of the tail may name.
     const wasSent = packetId < block.highest || (block.id !== this.newestId && packetId < block.lastId);
     if (GONE.includes(status) && wasSent && !block.has(packetId)) repair.stopAsking();
+    return RESEND_REFUSALS.includes(status) || (!wasSent && !hasBody && !block.whole);
   }
 
   /** Opens the block, unless it is one that is over. `ticks` is given when the packet is a first-hand leader. */
-  private begin(id: bigint, extended: boolean, ticks: bigint | undefined): Open | undefined {
-    let ahead = id - (this.newestId ?? id - 1n);
-    if (!extended) ahead = ((ahead % SHORT_IDS) + SHORT_IDS) % SHORT_IDS;
-    if (ahead <= 0n || ahead > MOST_LOST_GAP) {
+  private begin(
+    id: bigint,
+    extended: boolean,
+    ticks: bigint | undefined,
+    followsDrop: boolean,
+  ): Open | undefined {
+    const { newestId, options } = this;
+    let ahead = id - (newestId ?? id - 1n);
+    if (!extended)
+      ahead = (((ahead % SHORT_IDS) + SHORT_IDS) % SHORT_IDS) + (id === 0n && newestId ? 1n : 0n);
+    const countsOn = options.formerId !== undefined && id >= options.formerId;
+    let gapBefore = newestId === undefined && !countsOn ? lostSinceRestart(id) : 0;
+    if (ahead <= 0n || ahead > LONGEST_JUMP) {
       if (ticks === undefined) return undefined;
-      if (ticks <= this.newestTicks && this.staleLeaders.add(id).size < RESTART_LEADERS) return undefined;
+      // A camera without a clock may give every frame the same id.
+      const isNewer = ticks > this.newestTicks || (ticks === 0n && id === newestId);
+      if (!isNewer && this.staleLeaders.add(id).size < RESTART_LEADERS) return undefined;
       this.flush();
-      ahead = 1n;
+      if (ahead <= 0n || !extended) [ahead, gapBefore] = [1n, id === newestId ? 0 : lostSinceRestart(id)];
     }
     this.staleLeaders.clear();
     this.newestId = id;
 
     const gap = ahead - 1n;
-    if (gap > MOST_AWAITED_GAP) return this.add(id, extended, Number(gap));
+    if (gap === 0n) return this.add(id, extended, gapBefore || Number(followsDrop));
+    if (gap > SMALL_GAP) return this.add(id, extended, Number(gap));
+    // The packets of a few blocks may only be late, or can be resent.
+    const last = id === 0n ? SHORT_IDS + 1n : id;
     for (let back = gap; back > 0n; back--)
-      this.add(id > back ? id - back : id - back + SHORT_IDS, extended, 0);
+      this.add(last > back ? last - back : last - back + SHORT_IDS, extended, 0);
     return this.add(id, extended, 0);
   }
 
@@ -208,6 +264,7 @@ export class FrameAssembler {
     const repair = new Repair(
       block,
       resend && ((first, last) => resend({ block: id, first, last, extended })),
+      this.paceMs,
     );
     const entry = { block, repair, gapBefore };
     this.open.push(entry);
@@ -217,24 +274,29 @@ export class FrameAssembler {
   private release(): void {
     for (let first = this.open[0]; first; first = this.open[0]) {
       const { block } = first;
-      if (!block.fault && !(block.whole && (block.trailer || this.open.length > 1))) return;
+      if (!block.fault && !(block.whole && block.trailer)) return;
       this.retire();
     }
   }
 
   private retire(): void {
     const entry = this.open.shift()!;
-    const { block, gapBefore } = entry;
+    const { block, repair, gapBefore } = entry;
     if (entry === this.recent) this.recent = undefined;
-    if (gapBefore > 0) this.options.onLost({ count: gapBefore, reason: 'none of its packets arrived' });
+    const count = this.gaps.lostBefore(block.id, gapBefore, block.leader?.ticks);
+    if (count > 0) this.options.onLost({ count, reason: 'none of its packets arrived' });
 
-    const payload = block.whole ? readPayload(block) : (block.fault ?? this.shortfall(block));
+    const payload = block.whole
+      ? readPayload(block, this.options.geometry)
+      : (block.fault ?? this.shortfall(block));
     if (typeof payload === 'string') {
       this.options.onLost({ count: 1, reason: payload, ticks: block.leader?.ticks, arrival: block.arrival });
       return;
     }
     if (block.dataPackets > 1) this.stride = block.stride;
-    this.options.onFrame({ ...payload, id: block.id, ticks: block.leader!.ticks, arrival: block.arrival! });
+    this.paceMs = repair.longestSilenceMs;
+    const { id, leader, arrival = 0, leaderArrival = arrival } = block;
+    this.options.onFrame({ ...payload, id, ticks: leader!.ticks, arrival, leaderArrival });
   }
 
   private shortfall(block: Block): string {

@@ -1,6 +1,6 @@
 // The packets of one block, put in place as they come, in any order.
 import { imageBytes } from '../image/pixel-formats';
-import { PayloadType } from './packets';
+import { PART_HEADER_BYTES, PayloadType } from './packets';
 import type { Geometry, Leader, Trailer } from './packets';
 
 /** Room for a 250-megapixel sensor at 16 bits. */
@@ -28,8 +28,12 @@ export class Block {
   dataPackets = 0;
   /** Grows with every new packet. */
   progress = 0;
-  /** When its first packet came, on the monotonic clock. */
+  /** When its first packet after the leader came, on the monotonic clock. */
   arrival?: number;
+  /** Some cameras send the leader long before the frame is exposed. */
+  leaderArrival?: number;
+  /** By packet id. Each part of a multi-part payload may end in a short packet. */
+  partPacketBytes?: number[];
   private highestData = 0;
   private shortId = 0;
   private seen: Uint8Array = new Uint8Array(256);
@@ -48,6 +52,12 @@ export class Block {
     if (this.leader) return;
     this.leader = leader;
     this.note(0);
+    if (leader.parts) {
+      const packets = leader.parts.map(({ bytes }) => Math.ceil(bytes / (this.stride - PART_HEADER_BYTES)));
+      const bytes = packets.reduce((sum, count) => sum + count, 0) * this.stride;
+      if (bytes >= 0 && bytes <= MAX_FRAME_BYTES) this.expectedBytes = bytes;
+      else this.fault = `its parts are above the limit of ${MAX_FRAME_BYTES} bytes`;
+    }
     if (!leader.geometry) return;
     const bytes = paddedImageBytes(leader.geometry);
     if (!(bytes > 0 && bytes <= MAX_FRAME_BYTES)) {
@@ -68,14 +78,16 @@ export class Block {
   }
 
   /** Gives false for a packet that was there already. */
-  addData(id: number, source: Buffer, start: number, end: number): boolean {
+  addData(id: number, source: Buffer, start: number, end: number, isPart = false): boolean {
     if (this.fault || id < 1 || end === start) return true;
     if (this.seen[id]) return false;
     const length = end - start;
     // The first packet is full unless it is the only one. Cameras do send less than the agreed size.
-    if (length > this.stride || (id === 1 && length < this.stride)) this.restride(length);
+    if (length > this.stride || (id === 1 && length < this.stride && !isPart)) this.restride(length);
     if (id > this.mostPackets) return true;
-    if (length < this.stride) {
+    if (isPart) {
+      (this.partPacketBytes ??= [])[id] = length;
+    } else if (length < this.stride) {
       if (this.shortId) this.fault = 'its packets differ in size';
       this.shortId = id;
     }

@@ -3,8 +3,9 @@ import { imageBytes } from '../image/pixel-formats';
 import { hex } from '../gvcp/addresses';
 import { paddedImageBytes } from './block';
 import type { Block } from './block';
-import { PayloadType, WITH_CHUNKS } from './packets';
-import type { Geometry } from './packets';
+import { joinParts } from './multi-part';
+import { PartType, PayloadType, WITH_CHUNKS } from './packets';
+import type { Geometry, Part } from './packets';
 
 const CHUNK_TAG_BYTES = 8;
 const MOST_CHUNKS = 1024;
@@ -14,11 +15,18 @@ export interface Chunk {
   data: Uint8Array;
 }
 
+/** One part of a multi-part payload. */
+export interface PayloadPart extends Omit<Part, 'bytes'> {
+  data: Buffer;
+}
+
 export interface Payload {
   image: Buffer;
   /** Absent from a payload of chunks alone: its image chunk is given whole, and its other chunks say the rest. */
   geometry?: Geometry;
   chunks?: Chunk[];
+  /** All parts of a multi-part payload. They share one ArrayBuffer with `image`, which is one of them. */
+  parts?: PayloadPart[];
 }
 
 /** Each chunk is followed by its id and length, so they are found from the end. */
@@ -44,32 +52,70 @@ function withoutPadding(data: Buffer, geometry: Geometry): Buffer {
   return data.subarray(0, line * height);
 }
 
-/** The payload of a whole block, or the reason why it holds no image. */
-export function readPayload(block: Block): Payload | string {
-  const { payloadType } = block.leader!;
-  let { geometry } = block.leader!;
-  const data = block.data!.subarray(0, Math.min(block.bytes, block.trailer?.chunkBytes || Infinity));
+/** A line-scan camera announces the most lines that may come, and the trailer those that came. */
+function withRealHeight(geometry: Geometry, lines = 0): Geometry {
+  return lines > 0 && lines < geometry.height ? { ...geometry, height: lines } : geometry;
+}
+
+function cropped(data: Buffer, geometry: Geometry): Buffer | string {
+  const needed = paddedImageBytes(geometry);
+  if (data.length < needed) return `the camera ended it after ${data.length} of ${needed} bytes`;
+  return withoutPadding(data, geometry);
+}
+
+/** Chunk ids are the vendor's own, so the image is known by its size: the smallest chunk that can hold it. */
+function imageChunkOf(chunks: Chunk[], geometry: Geometry | undefined): Chunk | undefined {
+  const needed = geometry ? paddedImageBytes(geometry) : Infinity;
+  const bySize = chunks.toSorted((a, b) => a.data.length - b.data.length);
+  return bySize.find(({ data }) => data.length >= needed) ?? bySize.at(-1);
+}
+
+/** Copies, since the image's memory moves to another thread and its padding is written over. */
+function copied(chunks: Chunk[]): Chunk[] {
+  return chunks.map(({ id, data }) => ({ id, data: new Uint8Array(data) }));
+}
+
+function readParts(block: Block, announced: Part[]): Payload | string {
+  const joined = joinParts(block, announced.length);
+  if (typeof joined === 'string') return joined;
+  const parts: PayloadPart[] = [];
+  for (const [index, { bytes, ...part }] of announced.entries()) {
+    const geometry = part.geometry && withRealHeight(part.geometry, block.trailer?.parts?.[index]?.lines);
+    const sent = joined[index]!.subarray(0, block.trailer?.parts?.[index]?.bytes || bytes);
+    const data = geometry ? cropped(sent, geometry) : sent;
+    if (typeof data === 'string') return `${data} of part ${index + 1}`;
+    parts.push({ ...part, geometry, data });
+  }
+  const images = parts.filter(({ geometry, data }) => geometry && data.length > 0);
+  const first = images.find(({ type }) => type !== PartType.Confidence) ?? images[0];
+  if (!first) return 'none of its parts is an uncompressed image';
+  const chunkPart = parts.find(({ type }) => type === PartType.Chunks);
+  const chunks = chunkPart && splitChunks(chunkPart.data);
+  return { image: first.data, geometry: first.geometry, chunks: chunks && copied(chunks), parts };
+}
+
+/**
+ * The payload of a whole block, or the reason why it holds no image. `expected` is the geometry that the
+ * camera's features give, for a leader that gives none.
+ */
+export function readPayload(block: Block, expected?: Geometry): Payload | string {
+  const { leader, trailer } = block;
+  const { payloadType, parts } = leader!;
+  if (parts) return readParts(block, parts);
+  const geometry = leader!.geometry && withRealHeight(leader!.geometry, trailer?.lines);
   if (!geometry && (payloadType & ~WITH_CHUNKS) !== PayloadType.Chunk) {
     return `its payload type ${hex(payloadType)} is not an image`;
   }
 
-  let chunks: Chunk[] | undefined;
-  let first = data;
-  if (payloadType !== PayloadType.Image) {
-    const all = splitChunks(data);
-    if (!all && !geometry) return 'its chunks do not add up to its length';
-    first = data.subarray(0, all?.[0]?.data.length);
-    // Copies, since the image's memory moves to another thread and its padding is written over.
-    chunks = all?.slice(1).map(({ id, data }) => ({ id, data: new Uint8Array(data) }));
+  let data = block.data!.subarray(0, Math.min(block.bytes, trailer?.chunkBytes || Infinity));
+  let chunks = payloadType === PayloadType.Image ? undefined : splitChunks(data);
+  const imageChunk = chunks && imageChunkOf(chunks, geometry ?? expected);
+  if (chunks && imageChunk) {
+    chunks = copied(chunks.filter((chunk) => chunk !== imageChunk));
+    if (imageChunk.data.byteOffset > data.byteOffset) data.set(imageChunk.data);
+    data = data.subarray(0, imageChunk.data.length);
   }
-  if (!geometry) return { image: first, chunks };
-
-  // A line-scan camera announces the most lines that may come, and the trailer those that came.
-  const lines = block.trailer?.lines ?? 0;
-  if (first.length < paddedImageBytes(geometry) && lines > 0 && lines < geometry.height) {
-    geometry = { ...geometry, height: lines };
-  }
-  const needed = paddedImageBytes(geometry);
-  if (first.length < needed) return `the camera ended it after ${first.length} of ${needed} bytes`;
-  return { image: withoutPadding(first, geometry), geometry, chunks };
+  if (!geometry) return imageChunk ? { image: data, chunks } : 'its chunks do not add up to its length';
+  const image = cropped(data, geometry);
+  return typeof image === 'string' ? image : { image, geometry, chunks };
 }

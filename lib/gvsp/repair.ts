@@ -3,13 +3,20 @@ import type { Block } from './block';
 
 /** A hole may only be a packet that was overtaken. */
 const REORDER_MS = 1;
-/** Silence in mid-block for this long suggests that its tail was lost. Packet delays reach 2 ms. */
+/** The wait before packets are asked for again. Packet delays reach 2 ms. */
 const FIRST_WAIT_MS = 15;
 const BACKOFF = 1.4;
 /** About a second in all. Counting rounds rather than time keeps our own stalls from costing a frame. */
 const ROUNDS = 10;
 /** Rounds left for stragglers when nothing can be asked for. */
 const HOPELESS_ROUNDS = 2;
+/** Rounds for an image that lacks only its trailer, which may yet report an error or fewer lines. */
+const TRAILER_ROUNDS = 4;
+/** Packets that are asked for to find out whether a silent camera has sent them. */
+const PROBED_PACKETS = 4;
+const PROBE_ROUNDS = 4;
+/** Silences that a camera has shown between packets are taken as its pace, up to this length. */
+const SLOWEST_PACE_MS = 500;
 /** Asking for more than this share of a block would add to the overload that lost it. */
 const MOST_SHARE = 0.5;
 const LEAST_BUDGET = 32;
@@ -18,6 +25,11 @@ const MOST_REQUESTS_A_ROUND = 256;
 export type Ask = (first: number, last: number) => void;
 
 export class Repair {
+  hasAsked = false;
+  /** The longest silence in this block after which it went on. */
+  longestSilenceMs = 0;
+  private progressAt?: number;
+  private wasOvertaken = false;
   private askedUpTo = -1;
   private spent = 0;
   private holeSince?: number;
@@ -29,7 +41,14 @@ export class Repair {
     private readonly block: Block,
     /** Undefined once asking is of no use. */
     private ask: Ask | undefined,
+    /** The longest silence in the block before. */
+    private readonly paceMs: number,
   ) {}
+
+  /** Nothing is known to be missing, and the camera is silent: a line-scan camera whose belt stands. */
+  get isPaused(): boolean {
+    return this.round >= PROBE_ROUNDS && this.block.progress === this.progress && this.awaitsTail;
+  }
 
   /** The camera no longer has the packets. */
   stopAsking(): void {
@@ -43,21 +62,48 @@ export class Repair {
     if (!overtaken && block.highest <= 0) return 'wait';
     const ended = overtaken || block.trailer !== undefined;
     const sentUpTo = overtaken ? block.lastId : block.highest;
+    if (overtaken && !this.wasOvertaken) [this.wasOvertaken, this.due] = [true, undefined];
 
     if (this.askedUpTo < sentUpTo && (overtaken || block.hasHoles)) {
       this.holeSince ??= now;
       if (now - this.holeSince >= REORDER_MS) this.askFirstTime(sentUpTo);
     }
 
+    const mayBePausing = !overtaken && this.awaitsTail;
     if (this.due === undefined || block.progress !== this.progress) {
-      [this.progress, this.round, this.due] = [block.progress, 0, now + FIRST_WAIT_MS];
+      this.longestSilenceMs = Math.max(this.longestSilenceMs, now - (this.progressAt ?? now));
+      const paceMs = mayBePausing
+        ? Math.min(Math.max(this.paceMs, this.longestSilenceMs), SLOWEST_PACE_MS)
+        : 0;
+      [this.progress, this.progressAt, this.round] = [block.progress, now, 0];
+      this.due = now + FIRST_WAIT_MS + 2 * paceMs;
     }
-    if (now < this.due) return 'wait';
+    if (now < this.due || (mayBePausing && this.round >= PROBE_ROUNDS)) return 'wait';
     this.round++;
-    if (this.round >= (ended && !this.ask ? HOPELESS_ROUNDS : ROUNDS)) return 'give up';
     this.due = now + FIRST_WAIT_MS * BACKOFF ** this.round;
-    this.request(this.missing(0, Math.min(block.lastId, Math.max(sentUpTo, block.highest + this.budget))));
+    if (mayBePausing) {
+      this.probeTail();
+      return 'wait';
+    }
+    const rounds = ended && !this.ask ? HOPELESS_ROUNDS : block.whole ? TRAILER_ROUNDS : ROUNDS;
+    if (this.round >= rounds) return 'give up';
+    this.request(this.missing(0, block.whole ? block.lastId : Math.min(block.lastId, sentUpTo)));
     return 'wait';
+  }
+
+  private get awaitsTail(): boolean {
+    const { block } = this;
+    return !block.trailer && !block.whole && !block.hasHoles;
+  }
+
+  /**
+   * The tail was lost, or its lines are not exposed yet. A few packets tell: a resent trailer shows the rest as
+   * holes. Its id is a guess, so the next packets are tried too.
+   */
+  private probeTail(): void {
+    const { highest, lastId } = this.block;
+    const next: [number, number] = [highest + 1, Math.min(highest + PROBED_PACKETS, lastId)];
+    this.request([this.round === 2 ? next : [lastId, lastId]]);
   }
 
   private get budget(): number {
@@ -73,6 +119,7 @@ export class Repair {
   }
 
   private request(ranges: [number, number][]): void {
+    this.hasAsked ||= this.ask !== undefined && ranges.length > 0;
     for (const [first, last] of ranges.slice(0, MOST_REQUESTS_A_ROUND)) this.ask?.(first, last);
   }
 

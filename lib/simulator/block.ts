@@ -1,5 +1,14 @@
 // Wraps an image as the payload of a block, with its leader and trailer.
-import { encodeLeader, encodeTrailer, PayloadType, WITH_CHUNKS } from '../gvsp/packets';
+import {
+  encodeLeader,
+  encodeTrailer,
+  PART_HEADER_BYTES,
+  PartType,
+  PayloadType,
+  PRIVATE_FORMAT,
+  WITH_CHUNKS,
+} from '../gvsp/packets';
+import type { Geometry, Part } from '../gvsp/packets';
 import type { Faults } from './faults';
 import { bytesOf } from './scene/formats';
 import type { Shot } from './shot';
@@ -7,9 +16,17 @@ import { NS_PER_US } from './timeline';
 
 export type Layout = Pick<
   Faults,
-  'chunks' | 'linePadding' | 'imagePadding' | 'extraBytes' | 'bigEndianPixels'
->;
+  | 'chunks'
+  | 'imageChunkLast'
+  | 'linePadding'
+  | 'imagePadding'
+  | 'extraBytes'
+  | 'bigEndianPixels'
+  | 'multiPart'
+> & { privateFormats: boolean };
 
+const COORD3D_C16 = 0x011000b8;
+const COMPONENT_IDS = { intensity: 1, range: 4 };
 const IMAGE_CHUNK = 0x1000;
 export const INFO_CHUNK = 0x1001;
 /** The little-endian words of the info chunk, by their feature names. ChunkTimestamp follows, as 8 bytes. */
@@ -45,17 +62,70 @@ function imagePartBytes({ format, width, height }: Shot, layout: Layout): number
   return layout.chunks === 'off' ? bytes : Math.ceil(bytes / 4) * 4;
 }
 
+function geometryOf({ format, width, height, offsetX, offsetY }: Shot, layout: Layout): Geometry {
+  const pixelFormat = format.code + (layout.privateFormats ? PRIVATE_FORMAT : 0);
+  return { pixelFormat, width, height, offsetX, offsetY, ...paddingOf(layout) };
+}
+
+function partsOf(shot: Shot, layout: Layout): Part[] {
+  const geometry = geometryOf(shot, layout);
+  const range = { ...geometry, pixelFormat: COORD3D_C16, paddingX: 0, paddingY: 0 };
+  return [
+    {
+      type: PartType.Image,
+      componentId: COMPONENT_IDS.intensity,
+      bytes: imagePartBytes(shot, layout),
+      geometry,
+    },
+    {
+      type: PartType.Image3d,
+      componentId: COMPONENT_IDS.range,
+      bytes: 2 * shot.width * shot.height,
+      geometry: range,
+    },
+  ];
+}
+
 export function payloadBytes(shot: Shot, layout: Layout): number {
+  if (layout.multiPart) return partsOf(shot, layout).reduce((sum, { bytes }) => sum + bytes, 0);
   return imagePartBytes(shot, layout) + (layout.chunks === 'off' ? 0 : INFO_BYTES + 2 * TAG_BYTES);
 }
 
-/** `payload` has `payloadBytes` and begins with the bare image, which is laid out in place. */
+export function leaderOf(shot: Shot, layout: Layout, ticks: bigint): Buffer {
+  if (layout.multiPart)
+    return encodeLeader({ payloadType: PayloadType.MultiPart, ticks, parts: partsOf(shot, layout) });
+  return encodeLeader({
+    payloadType: PAYLOAD_TYPES[layout.chunks],
+    ticks,
+    geometry: geometryOf(shot, layout),
+  });
+}
+
+/** The bodies of the data packets of a multi-part payload. Offsets count from the start of the payload. */
+export function partPackets(payload: Buffer, shot: Shot, layout: Layout, packetBytes: number): Buffer[] {
+  const packets: Buffer[] = [];
+  let offset = 0;
+  partsOf(shot, layout).forEach(({ bytes }, index) => {
+    for (const end = offset + bytes; offset < end;) {
+      const packet = Buffer.alloc(Math.min(packetBytes, PART_HEADER_BYTES + end - offset));
+      packet.writeUIntBE(offset, packet.writeUInt8(index) + 1, 6);
+      offset += payload.copy(packet, PART_HEADER_BYTES, offset, end);
+      packets.push(packet);
+    }
+  });
+  return packets;
+}
+
+/**
+ * Gives the trailer. `payload` has `payloadBytes` and begins with the bare image, which is laid out in place.
+ * Of its lines, the first `lines` were taken.
+ */
 export function wrapImage(
   payload: Buffer,
   shot: Shot,
   layout: Layout,
-  { id, ticks }: { id: number; ticks: bigint },
-): { leader: Buffer; trailer: Buffer } {
+  { id, ticks, lines }: { id: number; ticks: bigint; lines: number },
+): Buffer {
   const { format, width, height, offsetX, offsetY } = shot;
   const padding = paddingOf(layout);
   const lineBytes = bytesOf(format, width);
@@ -68,13 +138,19 @@ export function wrapImage(
   }
   payload.fill(FILLER, pitch * height, imageEnd);
 
+  if (layout.multiPart) {
+    // The range of each pixel is its index.
+    for (let i = 0; i < width * height; i++) payload.writeUInt16LE(i & 0xffff, imageEnd + 2 * i);
+    const parts = partsOf(shot, layout).map(({ type, bytes }) => ({ type, bytes, lines }));
+    return encodeTrailer({ payloadType: PayloadType.MultiPart, parts });
+  }
   if (layout.chunks !== 'off') {
     const tag = (at: number, chunk: number, length: number): number =>
       payload.writeUInt32BE(length, payload.writeUInt32BE(chunk, at));
     let at = tag(imageEnd, IMAGE_CHUNK, imageEnd);
     const words = [
       width,
-      height,
+      lines,
       offsetX,
       offsetY,
       format.code,
@@ -83,11 +159,11 @@ export function wrapImage(
     ];
     for (const word of words) at = payload.writeUInt32LE(word, at);
     tag(payload.writeBigUInt64LE(ticks, at), INFO_CHUNK, INFO_BYTES);
+    if (layout.imageChunkLast) {
+      const info = Buffer.from(payload.subarray(imageEnd + TAG_BYTES));
+      payload.copyWithin(info.length, 0).set(info);
+    }
   }
   const payloadType = PAYLOAD_TYPES[layout.chunks];
-  const geometry = { pixelFormat: format.code, width, height, offsetX, offsetY, ...padding };
-  return {
-    leader: encodeLeader({ payloadType, ticks, geometry }),
-    trailer: encodeTrailer({ payloadType, lines: height, chunkBytes: payload.length, chunkLayout: 1 }),
-  };
+  return encodeTrailer({ payloadType, lines, chunkBytes: payload.length, chunkLayout: 1 });
 }

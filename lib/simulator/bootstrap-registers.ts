@@ -6,6 +6,7 @@ import {
   IpMethod,
   PacketSizeBits,
   Register,
+  StreamChannelBits,
   TimestampControl,
 } from '../gvcp/bootstrap';
 import { Status } from '../gvcp/status';
@@ -67,8 +68,7 @@ export function identityBytes({ around, registers }: Device): Buffer {
 function capabilities({ around: { faults, setup } }: Device): number {
   const { Event, EventData, Serial, UserName, LinkSpeed, ControllerAddress } = Capability;
   return (
-    Event |
-    EventData |
+    (faults.noEvents ? 0 : Event | EventData) |
     Serial |
     UserName |
     LinkSpeed |
@@ -84,8 +84,9 @@ function capabilities({ around: { faults, setup } }: Device): number {
 function packetSizeRegister(device: Device): Omit<RegisterSpec, 'address'> {
   const { faults, setup } = device.around;
   const { min, max, step } = packetSizeLimits(setup);
+  let stored = setup.generation === 'standard' ? 1500 : 1440;
   return {
-    initial: setup.generation === 'standard' ? 1500 : 1440,
+    read: () => stored | (faults.bigEndianBit ? PacketSizeBits.BigEndian : 0),
     allows(word) {
       const limit = faults.packetSizeLimit || Infinity;
       if ((word & PacketSizeBits.Size) > limit) throw new Refusal(Status.BadAlignment);
@@ -94,7 +95,7 @@ function packetSizeRegister(device: Device): Omit<RegisterSpec, 'address'> {
     written(word) {
       const asked = Math.min(word & PacketSizeBits.Size, max);
       const size = Math.max(min, asked - (asked % (faults.packetSizeStep || step)));
-      device.registers.set('StreamPacketSize', (word & PacketSizeBits.DontFragment) | size);
+      stored = (word & PacketSizeBits.DontFragment) | size;
       if (word & PacketSizeBits.FireTest) device.stream.sendTestPacket();
     },
   };
@@ -159,6 +160,9 @@ export function defineBootstrapRegisters(device: Device): void {
   define('StreamPacketSize', packetSizeRegister(device));
   define('StreamPacketDelay', { max: setup.generation === 'standard' ? 12_500_000 : 125_000 });
   define('StreamDestination');
+  reading('StreamChannelCapability', () => (faults.multiPart ? StreamChannelBits.MultiPart : 0));
+  define('StreamChannelConfig');
+  define('GvspConfig');
   reading('StreamSourcePort', () => network.portOf('stream'));
 
   if (setup.generation === 'older') return;

@@ -136,19 +136,23 @@ export class Device {
     const { board, sensor } = this;
     const { outputs } = this.gpio;
     const wanted = (): boolean => sensor.takesTriggers;
+    const startsFrames = (trigger: string): boolean =>
+      this.around.setup.generation === 'standard'
+        ? this.registers.get(`on.${trigger}`) === 1
+        : trigger === 'trigger0';
     return [
       ...this.gpio.connect(),
       board.listen({ signal: outputs.timestampReset, onEdge: (level) => level && this.resetClock() }),
       board.listen({
         signal: outputs.trigger0,
         wanted,
-        onEdge: (level) => sensor.onTrigger(level),
+        onEdge: (level) => startsFrames('trigger0') && sensor.onTrigger(level),
         edgesPerSecond: TRIGGER_EDGES_PER_SECOND,
       }),
       board.listen({
         signal: outputs.trigger1,
         wanted,
-        onEdge: (level) => sensor.onRelease(level),
+        onEdge: (level) => (startsFrames('trigger1') ? sensor.onTrigger(level) : sensor.onRelease(level)),
         edgesPerSecond: TRIGGER_EDGES_PER_SECOND,
       }),
     ];

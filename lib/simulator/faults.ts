@@ -86,11 +86,18 @@ export const FAULTS = {
   lockedWrites: flag('While acquiring, every setting is denied, although the XML shows no lock.'),
   duplicateEvents: flag('Every event is sent twice.'),
 
+  noEvents: flag('The camera has no message channel.'),
+
+  // Triggers
+  busyAfterStart: whole(300, 60_000, 'Triggers are ignored for this many ms after the start of acquisition.'),
+  busyAfterFrame: whole(80, 60_000, 'Triggers are ignored for this many ms after an exposure.'),
+
   // The description
   zippedXml: flag('The XML is zipped, to a length that is no multiple of 4.'),
   xml: choice(
     // prettier-ignore
     ['normal', 'odd', 'minimal', 'unaligned', 'formulas', 'vendorNames',
+     'burstTrigger', 'twoTriggers', 'lineScan', 'privateFormats',
      'truncated', 'garbage', 'deep', 'cycle', 'deepFormula', 'entities', 'zipBomb'],
     'An unusual or hostile XML file.',
   ),
@@ -142,14 +149,41 @@ export const FAULTS = {
   extendedIds: flag('Stream packets have 64-bit block ids.'),
   firstBlockId: whole(65530, Number.MAX_SAFE_INTEGER, 'The next block id, and the first of each new stream.'),
   keepCounting: flag('Block ids go on when the stream channel is opened again.'),
+  blockIds: choice(
+    ['counting', 'throughZero', 'restarting', 'jumping', 'constant'],
+    'Block ids wrap to 0, go back to 1 after every 6 frames, jump by 1000 after every 6, or are all 1.',
+  ),
+  earlyLeader: flag(
+    'The leader of the next frame leaves, and is stamped, right after the start or a trailer.',
+  ),
+  slowFrames: whole(
+    5000,
+    600_000,
+    'The packets of each frame are spread over this many ms, as by a line-scan camera.',
+  ),
+  framePause: whole(4000, 600_000, 'Each frame pauses halfway for this many ms, as when the belt stops.'),
+  errorFrames: whole(
+    1,
+    MANY,
+    'The next so many frames are half black, and their trailers carry errorStatus.',
+  ),
+  errorStatus: whole(0xc001, 0xffff, 'The status with which errorFrames are marked.', 0x8fff),
+  missingLines: whole(
+    100,
+    MANY,
+    'The last so many lines of each frame are blank, and the trailer leaves them out.',
+  ),
+  multiPart: flag('A host that enables multi-part payloads gets a Coord3D_C16 part after the image.'),
   leaderPause: whole(1000, 60_000, 'The data follows its leader after this many ms.'),
   frameDelay: whole(200, 5000, 'Each frame waits in the camera for this many ms.'),
   staleFrames: whole(2, 16, 'Each acquisition begins with this many frames that were exposed earlier.'),
   chunks: choice(['off', 'image', 'chunk', 'extended'], 'Chunks are sent, as payload type 0x4001, 4 or 5.'),
+  imageChunkLast: flag('The image follows the other chunks.'),
   linePadding: whole(8, 1024, 'This many bytes follow each line.'),
   imagePadding: whole(64, 0xffff, 'This many bytes follow the image, as the leader says.'),
   extraBytes: whole(100, MANY, 'This many bytes follow the image, unannounced.'),
   bigEndianPixels: flag('Pixels of two bytes are sent high byte first.'),
+  bigEndianBit: flag('The same, and the packet size register says so.'),
   ramp: flag('The picture is the horizontal test ramp, whose every value is known.'),
   mirror: flag('The picture is flipped left to right, which changes the Bayer order in the leader.'),
   noTickRate: flag('The tick frequency reads as 0.'),
@@ -189,7 +223,7 @@ export function activeFaults(faults: Faults): Partial<Faults> {
 /** Uses up one of a fault that counts down, and says whether there was one. */
 export function takeOne(
   faults: Faults,
-  name: 'loseFrames' | 'breakFrames' | 'loseAcks' | 'loseCommands',
+  name: 'loseFrames' | 'breakFrames' | 'errorFrames' | 'loseAcks' | 'loseCommands',
 ): boolean {
   if (faults[name] === 0) return false;
   faults[name]--;

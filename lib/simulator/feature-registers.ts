@@ -126,13 +126,16 @@ function defineExposure({ registers, setup, setting, reading }: Definer): void {
 }
 
 /** The mode register, and the four switches of the standard names that are another view of it. */
-function defineMode({ registers, documented, setting }: Definer): void {
+function defineMode({ registers, setup, documented, setting }: Definer): void {
+  // The standard camera has no delayed readout: its second trigger starts a frame too.
+  const delays = setup.generation !== 'standard';
   const isOn = (key: string): boolean => registers.get(key) === 1;
   const fromSwitches = (): void => {
     let mode: number = isOn('triggerWidth') ? Mode.PulseWidth : Mode.Edge;
-    if (isOn('on.trigger1')) mode = isOn('triggerWidth') ? Mode.DelayedPulseWidth : Mode.DelayedEdge;
+    if (delays && isOn('on.trigger1'))
+      mode = isOn('triggerWidth') ? Mode.DelayedPulseWidth : Mode.DelayedEdge;
     if (isOn('sequenceMode')) mode = Mode.Sequence;
-    registers.set('mode', isOn('on.trigger0') ? mode : Mode.Continuous);
+    registers.set('mode', isOn('on.trigger0') || (!delays && isOn('on.trigger1')) ? mode : Mode.Continuous);
   };
   const toSwitches = (mode: number): void => {
     registers.set('on.trigger0', Number(mode !== Mode.Continuous));
@@ -215,8 +218,13 @@ function defineDevice(definer: Definer, device: Device): void {
   other('acquisition', 0xa604, {
     ...SWITCH,
     read: () => Number(device.sensor.acquiring),
-    written: (on) => (on ? device.sensor.start() : device.sensor.stop()),
+    written(on) {
+      if (!on) return device.sensor.stop();
+      device.sensor.start();
+      device.stream.sendEarlyLeader(device.sensor.shot());
+    },
   });
+  definer.reading('awaitsTrigger', 0xa60c, () => Number(device.sensor.awaitsTrigger));
   definer.reading('payloadSize', 0xa418, () => device.payloadSize());
   CAMERA_EVENTS.forEach((name, i) => other(`event.${name}`, 0xa610 + 4 * i, SWITCH));
   definer.command('deviceReset', 0xa640, () => device.around.reboot());

@@ -6,7 +6,7 @@ import type { Shot } from './shot';
 import type { Surroundings } from './surroundings';
 import { heldSignal } from './switchboard';
 import type { Signal } from './switchboard';
-import { NS_PER_S } from './timeline';
+import { NS_PER_MS, NS_PER_S } from './timeline';
 import type { Appointment } from './timeline';
 
 export type TimingSignals = Record<'lval' | 'dval' | 'fval' | 'een', Signal>;
@@ -53,6 +53,8 @@ export class Sensor {
   private fvalEnd = 0;
   /** The earliest time at which the next exposure may end. */
   private readyAt = 0;
+  /** Triggers are ignored until then. */
+  private busyUntil = 0;
   /** The trigger pulse is over, which can happen before its exposure has begun. */
   private pulseEnded = false;
   private sequenceCount = 0;
@@ -88,10 +90,18 @@ export class Sensor {
     return this.acquiring && this.mode !== Mode.Continuous;
   }
 
+  /** What AcquisitionStatus says for FrameTriggerWait. */
+  get awaitsTrigger(): boolean {
+    const { now } = this.around.timeline;
+    const isFree = now >= this.busyUntil && now + this.shot().exposureNs >= this.readyAt;
+    return this.takesTriggers && this.state.name === 'waiting' && isFree;
+  }
+
   start(): void {
     if (this.acquiring) return;
     this.restart({ name: 'waiting' });
     this.readyAt = 0;
+    this.busyUntil = this.around.timeline.now + this.around.faults.busyAfterStart * NS_PER_MS;
     for (let left = this.around.faults.staleFrames; left > 0; left--) {
       const stale = this.expose();
       const age = BigInt(Math.ceil((left * stale.shot.periodNs * tickHertz(this.around.setup)) / NS_PER_S));
@@ -135,7 +145,8 @@ export class Sensor {
     // During readout the exposure waits for the next line (LVAL-synchronous); else it starts at once.
     const start =
       now < this.fvalEnd ? now + ((LINE_NS - ((now - this.readoutStart) % LINE_NS)) % LINE_NS) : now;
-    const early = !this.isPulseWidth() && start + exposure.shot.exposureNs < this.readyAt;
+    const early =
+      now < this.busyUntil || (!this.isPulseWidth() && start + exposure.shot.exposureNs < this.readyAt);
     if (state.name !== 'waiting' || early || this.stored.length >= STORED_FRAMES || this.sequenceIsOver()) {
       this.around.counters.ignoredTriggers++;
       return;
@@ -177,7 +188,7 @@ export class Sensor {
     return this.mode === Mode.Sequence && frames > 0 && this.sequenceCount >= frames;
   }
 
-  private shot(step?: number): Shot {
+  shot(step?: number): Shot {
     return shotFrom(this.registers, this.around.setup, this.around.faults, step);
   }
 
@@ -215,6 +226,7 @@ export class Sensor {
   private readOut(exposure: Exposure, now: number): void {
     const { scanRows, periodNs, readoutNs } = exposure.shot;
     this.readoutStart = now;
+    this.busyUntil = now + this.around.faults.busyAfterFrame * NS_PER_MS;
     this.fvalEnd = now + scanRows * LINE_NS;
     const delayed = this.mode === Mode.DelayedEdge || this.mode === Mode.DelayedPulseWidth;
     if (delayed) this.stored.push(exposure);

@@ -1,11 +1,11 @@
 // Turns exposures into blocks, sends their packets at the pace of a gigabit link, and resends them.
 import { monotonicMs } from '../common/clock';
 import { numberToIp } from '../gvcp/addresses';
-import { PacketSizeBits } from '../gvcp/bootstrap';
+import { PacketSizeBits, StreamChannelBits } from '../gvcp/bootstrap';
 import type { ResendRequest } from '../gvcp/packets';
 import { Status } from '../gvcp/status';
 import { EXTENDED_HEADER_BYTES, Format, HEADER_BYTES, IP_UDP_BYTES } from '../gvsp/packets';
-import { payloadBytes, wrapImage } from './block';
+import { leaderOf, partPackets, payloadBytes, wrapImage } from './block';
 import type { Layout } from './block';
 import { tickHertz } from './bootstrap-registers';
 import { checksum } from './checksum';
@@ -15,6 +15,7 @@ import { takeOne } from './faults';
 import { bytesOf } from './scene/formats';
 import { render } from './scene/render';
 import type { Exposure } from './sensor';
+import type { Shot } from './shot';
 import { StreamPath } from './stream-path';
 import { NS_PER_MS, NS_PER_S } from './timeline';
 
@@ -30,6 +31,9 @@ const MOST_RESENDS = 1024;
 const EMPTY = Buffer.alloc(0);
 /** Waking up costs more than sending, so packets gather for this long, or until the end of their frame. */
 const GATHER_MS = 3;
+/** See the fault `blockIds`. */
+const IDS_IN_A_ROW = 6;
+const ID_JUMP = 1000;
 
 interface Block {
   id: number;
@@ -37,7 +41,10 @@ interface Block {
   extended: boolean;
   leader: Buffer;
   trailer: Buffer;
+  trailerStatus: number;
   payload: Buffer;
+  /** The data packets of a multi-part payload. */
+  parts?: Buffer[];
   dataBytes: number;
   /** The packet id of the trailer. */
   last: number;
@@ -46,18 +53,24 @@ interface Block {
   /** The simulated time of the leader, that which follows it, and that from packet to packet. */
   startNs: number;
   pauseNs: number;
+  halfwayPauseNs: number;
   spacingNs: number;
   lost?: FrameRecord['lost'];
 }
 
-function dueNs({ startNs, pauseNs, spacingNs }: Block, packet: number): number {
-  return packet === 0 ? startNs : startNs + pauseNs + packet * spacingNs;
+function dueNs({ startNs, pauseNs, halfwayPauseNs, spacingNs, last }: Block, packet: number): number {
+  return (
+    startNs + (packet > 0 ? pauseNs : 0) + (packet > last >> 1 ? halfwayPauseNs : 0) + packet * spacingNs
+  );
 }
 
 export class StreamChannel {
   readonly path: StreamPath;
   nextId = 1;
   private open = false;
+  private blocksSent = 0;
+  /** The stamp of a leader that has left ahead of its frame. */
+  private earlyTicks?: bigint;
   /** Counts openings and closings, so that a delayed frame can tell that its stream is gone. */
   private session = 0;
   private queue: Block[] = [];
@@ -82,15 +95,33 @@ export class StreamChannel {
   }
 
   layout(): Layout {
-    const { chunks, linePadding, imagePadding, extraBytes, bigEndianPixels } = this.device.around.faults;
-    const asked = this.device.registers.get('chunkMode') ? 'image' : 'off';
+    const { registers, around } = this.device;
+    const { faults } = around;
+    const multiPart =
+      faults.multiPart && (registers.get('StreamChannelConfig') & StreamChannelBits.MultiPart) !== 0;
+    const asked = registers.get('chunkMode') ? 'image' : 'off';
     return {
-      chunks: chunks === 'off' ? asked : chunks,
-      linePadding,
-      imagePadding,
-      extraBytes,
-      bigEndianPixels,
+      multiPart,
+      imageChunkLast: faults.imageChunkLast,
+      linePadding: faults.linePadding,
+      imagePadding: faults.imagePadding,
+      extraBytes: faults.extraBytes,
+      chunks: multiPart ? 'off' : faults.chunks === 'off' ? asked : faults.chunks,
+      bigEndianPixels: faults.bigEndianPixels || faults.bigEndianBit,
+      privateFormats: faults.xml === 'privateFormats',
     };
+  }
+
+  /** With the fault `earlyLeader`, sends the leader of a frame that has yet to be triggered. */
+  sendEarlyLeader(shot: Shot): void {
+    if (!this.device.around.faults.earlyLeader || !this.open || this.queue.length > 0) return;
+    const layout = this.layout();
+    const leader = leaderOf(shot, layout, (this.earlyTicks ??= this.device.ticks()));
+    const header = { status: 0, format: Format.Leader, block: BigInt(this.wireId()), packet: 0 };
+    this.aim();
+    const partCount = layout.multiPart ? 2 : 0;
+    this.path.put({ ...header, extended: this.isExtended, partCount }, leader, 0, leader.length, 0);
+    this.path.flush(true);
   }
 
   setOpen(open: boolean): void {
@@ -98,7 +129,7 @@ export class StreamChannel {
     this.open = open;
     this.session++;
     clearTimeout(this.timer);
-    this.timer = undefined;
+    this.timer = this.earlyTicks = undefined;
     [this.queue, this.history, this.resends, this.plannedFreeNs] = [[], [], [], 0];
     if (open && !this.device.around.faults.keepCounting) this.restartIds();
   }
@@ -116,7 +147,8 @@ export class StreamChannel {
     if (faults.frameDelay) timeline.at(timeline.now + faults.frameDelay * NS_PER_MS, send);
     else send();
     const packets = Math.ceil(payloadBytes(exposure.shot, this.layout()) / this.dataBytes());
-    return (packets + 1) * this.wireNs() + faults.leaderPause * NS_PER_MS;
+    const pausesMs = faults.leaderPause + faults.framePause;
+    return Math.max((packets + 1) * this.wireNs(), faults.slowFrames * NS_PER_MS) + pausesMs * NS_PER_MS;
   }
 
   resend({ block: id, first, last, extended }: ResendRequest): void {
@@ -155,12 +187,37 @@ export class StreamChannel {
     this.path.flush(true);
   }
 
+  private get isExtended(): boolean {
+    return (
+      this.device.around.faults.extendedIds ||
+      this.device.registers.get('GvspConfig') !== 0 ||
+      this.layout().multiPart
+    );
+  }
+
+  private wireId(): number {
+    if (this.isExtended) return this.nextId;
+    return this.device.around.faults.blockIds === 'throughZero'
+      ? this.nextId & 0xffff
+      : ((this.nextId - 1) % 0xffff) + 1;
+  }
+
+  private takeId(): number {
+    const { blockIds } = this.device.around.faults;
+    const id = this.wireId();
+    const endsRow = ++this.blocksSent % IDS_IN_A_ROW === 0;
+    if (blockIds === 'constant' || (endsRow && blockIds === 'restarting')) this.nextId = 1;
+    else this.nextId = id + (endsRow && blockIds === 'jumping' ? ID_JUMP : 1);
+    this.nextId = this.wireId();
+    return id;
+  }
+
   private packetSize(): number {
     return this.device.registers.get('StreamPacketSize') & PacketSizeBits.Size;
   }
 
   private dataBytes(): number {
-    const header = this.device.around.faults.extendedIds ? EXTENDED_HEADER_BYTES : HEADER_BYTES;
+    const header = this.isExtended ? EXTENDED_HEADER_BYTES : HEADER_BYTES;
     return this.packetSize() - IP_UDP_BYTES - header;
   }
 
@@ -180,10 +237,12 @@ export class StreamChannel {
   private enqueue(exposure: Exposure): void {
     const { faults, counters, timeline, setup, conveyor, emit } = this.device.around;
     const { shot } = exposure;
-    const extended = faults.extendedIds;
-    const id = extended ? this.nextId : ((this.nextId - 1) % 0xffff) + 1;
-    this.nextId = id === 0xffff && !extended ? 1 : id + 1;
-    const ticks = setup.generation === 'standard' ? exposure.startTicks : exposure.endTicks;
+    const id = this.takeId();
+    const { earlyTicks } = this;
+    this.earlyTicks = undefined;
+    const ticks = earlyTicks ?? (setup.generation === 'standard' ? exposure.startTicks : exposure.endTicks);
+    const isDamaged = takeOne(faults, 'errorFrames');
+    const lines = Math.max(1, shot.height - faults.missingLines);
     const lost = takeOne(faults, 'loseFrames')
       ? 'whole'
       : takeOne(faults, 'breakFrames')
@@ -194,15 +253,17 @@ export class StreamChannel {
     const payload = this.allocate(payloadBytes(shot, layout));
     const image = payload.subarray(0, bytesOf(shot.format, shot.width) * shot.height);
     render(image, exposure, conveyor, ++counters.frames);
+    const takenBytes = bytesOf(shot.format, shot.width) * lines;
+    image.fill(0, isDamaged ? takenBytes >> 1 : takenBytes);
     if (setup.record) {
       emit('frame', {
         id,
         ticks: String(ticks),
         exposureStartTicks: String(exposure.startTicks),
         exposureNs: shot.exposureNs,
-        crc: checksum(image),
+        crc: checksum(image.subarray(0, takenBytes)),
         width: shot.width,
-        height: shot.height,
+        height: lines,
         pixelFormat: shot.format.name,
         part: conveyor.nearestPart(exposure.travel),
         ...(exposure.step !== undefined && { step: exposure.step + 1 }),
@@ -211,27 +272,31 @@ export class StreamChannel {
     }
 
     const dataBytes = this.dataBytes();
-    const last = Math.ceil(payload.length / dataBytes) + 1;
+    const trailer = wrapImage(payload, shot, layout, { id, ticks, lines });
+    const parts = layout.multiPart ? partPackets(payload, shot, layout, dataBytes) : undefined;
+    const last = (parts?.length ?? Math.ceil(payload.length / dataBytes)) + 1;
     // Lines leave as they are read out, so the trailer is no sooner than the end of the readout.
-    const spacingNs = Math.max(this.wireNs(), faults.bursts ? 0 : shot.readoutNs / last);
-    const startNs = Math.max(timeline.now, this.plannedFreeNs);
-    const pauseNs = faults.leaderPause * NS_PER_MS;
-    this.plannedFreeNs = startNs + pauseNs + last * spacingNs;
-    const ends = wrapImage(payload, shot, layout, { id, ticks });
-    this.queue.push({
-      ...ends,
+    const readoutNs = Math.max(faults.bursts ? 0 : shot.readoutNs, faults.slowFrames * NS_PER_MS);
+    const block: Block = {
+      leader: leaderOf(shot, layout, ticks),
+      trailer,
+      trailerStatus: isDamaged ? faults.errorStatus : Status.Success,
       id,
       wireId: BigInt(id),
-      extended,
+      extended: this.isExtended,
       payload,
+      parts,
       dataBytes,
       last,
-      sent: 0,
-      startNs,
-      pauseNs,
-      spacingNs,
+      sent: earlyTicks === undefined ? 0 : 1,
+      startNs: Math.max(timeline.now, this.plannedFreeNs),
+      pauseNs: faults.leaderPause * NS_PER_MS,
+      halfwayPauseNs: faults.framePause * NS_PER_MS,
+      spacingNs: Math.max(this.wireNs(), readoutNs / last),
       lost,
-    });
+    };
+    this.plannedFreeNs = dueNs(block, last);
+    this.queue.push(block);
     this.wakeIn(0);
   }
 
@@ -284,6 +349,7 @@ export class StreamChannel {
     if (block.sent <= block.last) return;
     messages.announce('TransferEnd', block.id);
     this.history.push(this.queue.shift()!);
+    this.sendEarlyLeader(this.device.sensor.shot());
     const most = Math.min(around.faults.resendHistory, HISTORY_BYTES / block.payload.length);
     while (this.history.length > most) {
       const forgotten = this.history.shift()!;
@@ -298,14 +364,24 @@ export class StreamChannel {
       this.device.around.counters.droppedPackets++;
       return;
     }
-    const format = packet === 0 ? Format.Leader : packet === last ? Format.Trailer : Format.Payload;
-    const status = resent && block.extended ? Status.Resent : Status.Success;
-    const header = { status, format, block: block.wireId, packet, extended: block.extended };
+    const { extended, parts, wireId } = block;
+    const dataFormat = parts ? Format.MultiPart : Format.Payload;
+    const format = packet === 0 ? Format.Leader : packet === last ? Format.Trailer : dataFormat;
+    const status =
+      (packet === last && block.trailerStatus) || (resent && extended ? Status.Resent : Status.Success);
+    const header = {
+      status,
+      format,
+      block: wireId,
+      packet,
+      extended,
+      partCount: parts && packet === 0 ? 2 : 0,
+    };
     if (format === Format.Payload) {
       const start = (packet - 1) * dataBytes;
       this.path.put(header, payload, start, Math.min(start + dataBytes, payload.length), gapNs, resent);
     } else {
-      const body = packet === 0 ? block.leader : block.trailer;
+      const body = packet === 0 ? block.leader : packet === last ? block.trailer : parts![packet - 1]!;
       this.path.put(header, body, 0, body.length, gapNs, resent);
     }
   }

@@ -18,7 +18,7 @@ function register(RED: NodeAPI): void {
   RED.nodes.registerType('gige-grab', function (this: Node, config: GrabConfig) {
     RED.nodes.createNode(this, config);
     const use = useCamera(RED, this, config);
-    const toMessage = ({ pixels, info }: Frame, msg: Message): Message => {
+    const toMessage = ({ pixels, info, components }: Frame, msg: Message): Message => {
       offerPicture(this, {
         pixels,
         width: info.width,
@@ -26,6 +26,9 @@ function register(RED: NodeAPI): void {
         pixelFormat: info.pixelFormat,
         frame: info,
       });
+      // A message that comes round again must not keep the parts of an earlier frame.
+      if (msg.frame !== undefined) delete msg.components;
+      if (components) msg.components = components.map((part) => ({ payload: part.pixels, frame: part.info }));
       msg.payload = pixels;
       setFrame(msg, { ...info });
       return msg;

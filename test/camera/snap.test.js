@@ -168,6 +168,62 @@ describe('snap', () => {
     assert.equal(await second, '3');
   });
 
+  describe('when it is not plain whose hardware-triggered frame was lost', () => {
+    const waiting = (camera) => [1, 2].map(() => outcome(camera.snap({ timeoutMs: 30_000 })));
+    const CASES = {
+      async 'an earlier snap timed out for want of a trigger'({ simulator, camera, trigger }) {
+        assert.equal(await outcome(camera.snap({ timeoutMs: 20 })), 'GIGE_TIMEOUT');
+        const snaps = waiting(camera);
+        await camera.read('Width');
+        await simulator.setFaults({ loseFrames: 1 });
+        for (let edge = 0; edge < 2; edge++) await trigger();
+        return { snaps, right: ['GIGE_FRAME_LOST', '3'] };
+      },
+      async 'the camera was triggered with no snap waiting'({ simulator, camera, trigger }) {
+        await simulator.setFaults({ loseFrames: 1 });
+        await trigger();
+        const snaps = waiting(camera);
+        await camera.read('Width');
+        for (let edge = 0; edge < 2; edge++) await trigger();
+        return { snaps, right: ['3', '4'] };
+      },
+      async 'its snap timed out while others waited behind it'({ simulator, camera, trigger }) {
+        await simulator.setFaults({ loseFrames: 1 });
+        const [first, snaps] = [outcome(camera.snap({ timeoutMs: 1500 })), waiting(camera)];
+        await camera.read('Width');
+        await trigger();
+        assert.equal(await first, 'GIGE_TIMEOUT');
+        for (let edge = 0; edge < 2; edge++) await trigger();
+        return { snaps, right: ['3', '4'] };
+      },
+    };
+    for (const [name, act] of Object.entries(CASES)) {
+      for (const noEvents of [false, true]) {
+        it(`${noEvents ? 'fails the snaps' : "asks the camera's events"}: ${name}`, async () => {
+          const station = await triggered(HARDWARE, { noEvents });
+          await station.trigger();
+          await until(() => station.camera.statistics().frames === 1);
+          const { snaps, right } = await act(station);
+          assert.deepEqual(await Promise.all(snaps), noEvents ? right.map(() => 'GIGE_FRAME_LOST') : right);
+        });
+      }
+    }
+
+    it('shows the user neither the events that it asked for nor their switch, unless the user asks too', async () => {
+      const { simulator, camera, trigger } = await triggered(HARDWARE);
+      const names = [];
+      camera.on('event', ({ name }) => names.push(name));
+      await trigger();
+      await until(() => camera.statistics().frames === 1);
+      assert.equal((await simulator.statistics()).events, 1);
+      assert.notEqual((await camera.export())['EventNotification[ExposureStart]'], 'GigEVisionEvent');
+      assert.deepEqual(names, []);
+      await camera.write({ 'EventNotification[ExposureStart]': 'GigEVisionEvent' });
+      await trigger();
+      assert.equal(await until(() => names[0]), 'ExposureStart');
+    });
+  });
+
   it('times out with the cause when no hardware trigger comes', async () => {
     const { camera } = await triggered(HARDWARE);
     await assert.rejects(camera.snap({ timeoutMs: 30 }), {

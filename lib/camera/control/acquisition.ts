@@ -1,9 +1,10 @@
 // Starting and stopping the stream, in the order that cameras expect.
+import { monotonicMs } from '../../common/clock';
 import { about, GigeError, tolerating } from '../../common/errors';
 import type { Thread } from '../../common/thread';
 import type { Geometry } from '../../gvsp/packets';
 import { MAX_FRAME_BYTES } from '../../gvsp/block';
-import { pixelFormatByName } from '../../image/pixel-formats';
+import { bitsPerPixel, pixelFormatByName } from '../../image/pixel-formats';
 import type { FrameLabels } from '../profiles/frame-labels';
 import type { StreamControl } from '../recipes';
 import type { StreamApi } from '../stream/worker';
@@ -11,9 +12,17 @@ import { readNumber } from './device';
 import type { Device } from './device';
 import { StreamChannel } from './stream-channel';
 
+/** Twice the link's speed is allowed for, since frames may be shorter than PayloadSize. */
+const BYTES_A_SECOND_FOR_EACH_MEGABIT = 250_000;
+const FASTEST_LINK_MEGABITS = 25_000;
+
 export class Acquisition implements StreamControl {
   readonly channel: StreamChannel;
   running = false;
+  /** When it was last started, on the monotonic clock. */
+  startedAt = 0;
+  /** Its frames may pause for as long as the belt stands. */
+  scansLines = false;
   /** As the features gave it at the start, for a payload that does not say. */
   geometry?: Geometry;
 
@@ -27,9 +36,9 @@ export class Acquisition implements StreamControl {
 
   async start(): Promise<void> {
     if (this.running) return;
-    const { features, options } = this.device;
+    const { features, options, formatNames, ticksPerSecond } = this.device;
     try {
-      const { packetSize, canResend } = await this.channel.open();
+      const { packetSize, canResend, linkSpeed = FASTEST_LINK_MEGABITS } = await this.channel.open();
       // Single frames are taken from the stream, or by a trigger.
       if (
         features.has('AcquisitionMode') &&
@@ -40,10 +49,19 @@ export class Acquisition implements StreamControl {
       await this.relabel(true);
       await this.lock(1);
       const payloadBytes = await this.payloadBytes();
+      const scanType = features.has('DeviceScanType') && (await tolerating(features.get('DeviceScanType')));
+      this.scansLines = /^line/i.test(String(scanType));
       this.geometry = await this.readGeometry();
-      const { senderPort } = this.channel;
-      const swapBytes = options.swapBytes ?? false;
-      await this.thread().call('start', { packetSize, payloadBytes, canResend, swapBytes, senderPort });
+      await this.thread().call('start', {
+        packetSize,
+        payloadBytes,
+        canResend,
+        formatNames,
+        geometry: this.geometry,
+        bigEndian: options.swapBytes ?? this.channel.bigEndian,
+        senderPort: this.channel.senderPort,
+        leastFrameTicks: (ticksPerSecond * payloadBytes) / (linkSpeed * BYTES_A_SECOND_FOR_EACH_MEGABIT),
+      });
       await features.execute('AcquisitionStart').catch((error: unknown) => {
         throw about('cannot start acquisition', error);
       });
@@ -52,7 +70,7 @@ export class Acquisition implements StreamControl {
       await this.quiet().catch(() => undefined);
       throw error;
     }
-    this.running = true;
+    [this.running, this.startedAt] = [true, monotonicMs()];
   }
 
   async stop(): Promise<void> {
@@ -101,11 +119,13 @@ export class Acquisition implements StreamControl {
   private async readGeometry(): Promise<Geometry | undefined> {
     const { features } = this.device;
     if (!features.has('PixelFormat')) return undefined;
-    const pixelFormat = pixelFormatByName(String(await tolerating(features.get('PixelFormat'))))?.code;
+    const formatName = String(await tolerating(features.get('PixelFormat')));
+    const ownCode = [...this.device.formatNames].find(([, name]) => name === formatName)?.[0];
+    const pixelFormat = ownCode && bitsPerPixel(ownCode) > 0 ? ownCode : pixelFormatByName(formatName)?.code;
     const [width, height] = [await readNumber(features, 'Width'), await readNumber(features, 'Height')];
     if (!pixelFormat || !width || !height) return undefined;
     const offsetX = (await readNumber(features, 'OffsetX')) ?? 0;
     const offsetY = (await readNumber(features, 'OffsetY')) ?? 0;
-    return { pixelFormat, width, height, offsetX, offsetY, paddingX: 0, paddingY: 0 };
+    return { pixelFormat, formatName, width, height, offsetX, offsetY, paddingX: 0, paddingY: 0 };
   }
 }

@@ -1,6 +1,6 @@
 // A camera that answers, as the parts of a session share it.
 import { GigeError, tolerating } from '../../common/errors';
-import type { FeatureMap, Port } from '../../genicam';
+import type { Description, FeatureMap, Port } from '../../genicam';
 import type { ControlChannel } from '../../gvcp/control-channel';
 import type { LinkOptions } from '../options';
 
@@ -12,6 +12,8 @@ export interface Device {
   /** Of the timestamp clock; 0 where the camera does not say. */
   ticksPerSecond: number;
   options: LinkOptions;
+  /** The entries of its PixelFormat feature, by their code. Some vendors use private codes. */
+  formatNames: Map<number, string>;
 }
 
 /**
@@ -24,6 +26,12 @@ export function withoutWrites(port: Port): Port {
     read: (...span) => port.read(...span),
     write: () => Promise.reject(new GigeError('GIGE_READ_ONLY', message)),
   };
+}
+
+/** Gives `Device.formatNames`. */
+export function formatNamesOf({ nodes }: Description): Map<number, string> {
+  const entries = nodes.get('PixelFormat')?.entries ?? [];
+  return new Map(entries.map(({ name, tags }) => [Number(tags.Value) >>> 0, name]));
 }
 
 /** The first of `names` that the camera has and can read as a number. */

@@ -1,4 +1,5 @@
 // What can be asked of a connected camera. Arguments and results are plain data.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../common/clock';
 import type { FeatureValue } from '../../genicam';
 import type { Geometry } from '../../gvsp/packets';
@@ -6,12 +7,15 @@ import type { Chunk } from '../../gvsp/payload';
 import type { Change, Claims, Profile } from '../profiles/types';
 import type { Recipe, RecipeSource, Settings } from '../recipes';
 import { geometryFromChunks } from './chunks';
-import { assertInTime } from './lateness';
+import { assertInTime, LATEST_ACTION_MS } from './lateness';
 import type { Session, Triggering } from './session';
 import { PACKET_SIZE_FEATURE } from './stream-channel';
 import type { StreamChannelInfo } from './stream-channel';
 import { sampleClock } from './timestamp';
 import type { ClockSample } from './timestamp';
+
+/** Gives a camera that sends its leader ahead of the trigger the time to do so. */
+const AFTER_START_MS = 30;
 
 export interface LinkReport extends StreamChannelInfo {
   payloadBytes: number;
@@ -21,6 +25,11 @@ export interface SnapStart extends Triggering {
   /** Just before a software trigger went out, on the monotonic clock. */
   at?: number;
   clock?: ClockSample;
+  /** When the stream was started. */
+  startedAt: number;
+  scansLines: boolean;
+  /** No trigger was sent, since the camera says that it would ignore one. */
+  notReady?: boolean;
 }
 
 export interface ReadChunks {
@@ -43,7 +52,11 @@ export class Operations {
   }
 
   export(): Promise<Recipe> {
-    return this.session.run(() => this.session.settings.export());
+    const { settings, host } = this.session;
+    return this.session.run(async () => {
+      await host.exposureEvents.disable(settings);
+      return settings.export();
+    });
   }
 
   readRegister(address: number): Promise<number> {
@@ -56,19 +69,23 @@ export class Operations {
     const size = Object.entries(recipe).find(([key]) =>
       key.toLowerCase().startsWith(PACKET_SIZE_FEATURE.toLowerCase()),
     );
+    const names = (pattern: RegExp): boolean => Object.keys(recipe).some((key) => pattern.test(key));
     const write = async (): Returns<Settings['write']> => {
+      if (names(/event/i)) await this.session.host.exposureEvents.disable(settings);
       const written = await settings.write(recipe, source);
       channel.sizeIsWritten ||= size !== undefined;
       return written;
     };
-    const resizes = (): boolean => size !== undefined && Number(size[1]) !== channel.info?.packetSize;
-    return this.changeFeatures(() => (resizes() ? acquisition.whilePaused(write) : write()));
+    const reopens = (): boolean =>
+      (size !== undefined && Number(size[1]) !== channel.info?.packetSize) || names(/^GevSCPSBigEndian/i);
+    return this.changeFeatures(() => (reopens() ? acquisition.whilePaused(write) : write()));
   }
 
   /** Gives the command to repeat after a power cycle, if it leaves settings behind. */
   execute(name: string): Promise<string | undefined> {
     const { settings, streaming } = this.session;
     return this.changeFeatures(async () => {
+      if (/^\s*UserSet/i.test(name)) await this.session.host.exposureEvents.disable(settings);
       await settings.execute(name);
       if (/^\s*Acquisition(Start|Stop|Abort)\s*$/i.test(name)) streaming.held = !/start/i.test(name);
       if (!/^\s*UserSetLoad\b/i.test(name)) return undefined;
@@ -102,14 +119,15 @@ export class Operations {
     });
   }
 
-  fire(request: unknown, askedAt: number): Returns<Profile['fire']> {
-    return this.act(askedAt, () => this.session.profile.fire(request));
+  /** Gives false, and sends nothing, while the camera is not ready for a trigger. */
+  fire(request: unknown, askedAt: number): Promise<boolean> {
+    return this.triggerIfReady(askedAt, () => this.session.profile.fire(request));
   }
 
-  /** A trigger command by its feature name. */
-  trigger(name: string, askedAt: number): Promise<void> {
+  /** Like `fire`, for a trigger command by its feature name. */
+  trigger(name: string, askedAt: number): Promise<boolean> {
     const { device, settings } = this.session;
-    return this.act(askedAt, () => device.channel.promptly(() => settings.execute(name)));
+    return this.triggerIfReady(askedAt, () => device.channel.promptly(() => settings.execute(name)));
   }
 
   resetTimestamp(askedAt: number): Promise<void> {
@@ -120,15 +138,25 @@ export class Operations {
    * Starts the stream, fires a software trigger if there is one, and reads the clock while the camera exposes,
    * where that costs no time. It is one operation, since each costs two hops between threads.
    */
-  prepareSnap(): Promise<SnapStart> {
+  prepareSnap(outOfPatience: boolean): Promise<SnapStart> {
     const { session } = this;
     return session.run(async () => {
+      const triggering = await this.watchExposures();
       await session.streaming.want(true);
-      const triggering = await session.triggering();
-      const at = triggering.source === 'software' ? monotonicMs() : undefined;
-      if (at !== undefined) await session.profile.fire();
-      return { ...triggering, at, clock: await sampleClock(session.device) };
+      const { startedAt } = session.acquisition;
+      const start = { ...triggering, startedAt, scansLines: session.acquisition.scansLines };
+      if (triggering.source !== 'software') return { ...start, clock: await sampleClock(session.device) };
+      if (monotonicMs() < startedAt + AFTER_START_MS) await sleep(startedAt + AFTER_START_MS - monotonicMs());
+      if (!(await session.readiness.isReady(outOfPatience))) return { ...start, notReady: true };
+      const at = monotonicMs();
+      await session.profile.fire();
+      return { ...start, at, clock: await sampleClock(session.device) };
     });
+  }
+
+  /** Like `triggering`, for a caller that will snap. */
+  armSnaps(): Promise<Triggering> {
+    return this.session.run(() => this.watchExposures());
   }
 
   triggering(): Promise<Triggering> {
@@ -153,6 +181,26 @@ export class Operations {
     return this.session.run(async () => {
       const values = await device.features.readChunks(chunks);
       return { values, geometry: geometryFromChunks(values, acquisition.geometry) };
+    });
+  }
+
+  private async watchExposures(): Promise<Triggering> {
+    const { host, device, settings } = this.session;
+    const triggering = await this.session.triggering();
+    if (triggering.source === 'hardware') await host.exposureEvents.enable(device.features, settings);
+    return triggering;
+  }
+
+  private triggerIfReady(askedAt: number, send: () => Promise<void>): Promise<boolean> {
+    const { session } = this;
+    return this.act(askedAt, async () => {
+      const outOfPatience = monotonicMs() - askedAt > 0.7 * LATEST_ACTION_MS;
+      const awaitsSoftware =
+        session.acquisition.running && (await session.triggering()).source === 'software';
+      if (awaitsSoftware && !(await session.readiness.isReady(outOfPatience))) return false;
+      assertInTime(askedAt);
+      await send();
+      return true;
     });
   }
 

@@ -15,12 +15,14 @@ import { Settings } from '../recipes';
 import type { StreamApi } from '../stream/worker';
 import { Acquisition } from './acquisition';
 import type { Descriptions } from './description';
-import { readNumber, withoutWrites } from './device';
+import { formatNamesOf, withoutWrites } from './device';
 import type { Device } from './device';
+import type { ExposureEvents } from './exposure-events';
 import { MessageChannel } from './message-channel';
 import { inUse, isDenied, startHeartbeat, takeControl } from './privilege';
 import { Streaming } from './streaming';
 import { readTickRate } from './timestamp';
+import { TriggerReadiness } from './trigger-readiness';
 
 /** Linux forgets a UDP exchange after 30 s. */
 const PUNCH_EVERY_MS = 20_000;
@@ -31,6 +33,7 @@ export type Triggering = Awaited<ReturnType<Profile['triggering']>>;
 
 export interface SessionHost {
   descriptions: Descriptions;
+  exposureEvents: ExposureEvents;
   counters: Float64Array;
   streamThread: () => Thread<StreamApi>;
   onLost: (error: GigeError) => void;
@@ -43,6 +46,7 @@ export class Session {
   readonly profile: Profile;
   readonly acquisition: Acquisition;
   readonly streaming: Streaming;
+  readonly readiness: TriggerReadiness;
   private readonly messages: MessageChannel;
   private readonly queue = new SerialQueue();
   private readonly timers = new Set<NodeJS.Timeout>();
@@ -56,7 +60,7 @@ export class Session {
     readonly device: Device,
     identity: Identity,
     readonly warnings: string[],
-    private readonly host: SessionHost,
+    readonly host: SessionHost,
   ) {
     const { channel, features } = device;
     this.acquisition = new Acquisition(device, host.streamThread, (starting) =>
@@ -73,9 +77,10 @@ export class Session {
         channel.writeRegister(address, value).finally(() => features.invalidate()),
       promptly: (work) => channel.promptly(work),
     });
+    this.readiness = new TriggerReadiness(features);
     this.messages = new MessageChannel(device, host.onEvent);
     this.streaming = new Streaming(this.acquisition, host.counters, {
-      frameMs: () => this.frameMs(),
+      triggering: () => this.triggering(),
       later: (work) => this.later(work),
       onTrouble: host.onTrouble,
     });
@@ -99,7 +104,8 @@ export class Session {
       : host.descriptions.fromCamera(memory, identity));
     const port = options.readOnly ? withoutWrites(memory) : memory;
     const features = new FeatureMap(description, port, { registerAccess: options.registerAccess });
-    const device = { channel, features, capabilities, options, ticksPerSecond: await readTickRate(channel) };
+    const [ticksPerSecond, formatNames] = [await readTickRate(channel), formatNamesOf(description)];
+    const device = { channel, features, capabilities, options, ticksPerSecond, formatNames };
     const session = new Session(device, identity, description.warnings, host);
     await session.begin().catch(async (error: unknown) => {
       await session.end(toGigeError(error));
@@ -168,6 +174,8 @@ export class Session {
         this.run(async () => {
           for (const work of this.owed) await tolerating(work());
           await this.acquisition.stop();
+          await this.acquisition.channel.restoreMultiPart();
+          await this.host.exposureEvents.disable(this.settings);
           await this.messages.tellCameraToStop();
         }),
       );
@@ -183,6 +191,9 @@ export class Session {
     device.channel.onSilence = (error) => this.lose(error);
     if (device.options.readOnly) return;
     await this.acquisition.quiet();
+    await this.acquisition.channel.enableMultiPart();
+    device.features.invalidate();
+    await this.host.exposureEvents.disable(this.settings);
     await this.messages.open();
     const punch = async (): Promise<void> => {
       await this.messages.punch();
@@ -195,21 +206,6 @@ export class Session {
     this.device.features.invalidate();
     this.profile.invalidate();
     this.knownTriggering = undefined;
-  }
-
-  private async frameMs(): Promise<number | undefined> {
-    const { source, longestFrameMs = 0 } = await this.triggering();
-    if (source !== 'free') return undefined;
-    const { features } = this.device;
-    const rate = await readNumber(
-      features,
-      'ResultingFrameRate',
-      'ResultingFrameRateAbs',
-      'AcquisitionFrameRate',
-      'AcquisitionFrameRateAbs',
-    );
-    const exposureUs = (await readNumber(features, 'ExposureTime', 'ExposureTimeAbs')) ?? 0;
-    return Math.max(longestFrameMs, rate ? 1000 / rate : 0, exposureUs / 1000);
   }
 
   private lose(error: GigeError): void {

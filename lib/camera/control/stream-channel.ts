@@ -2,7 +2,7 @@
 import { about, GigeError, hasCode, tolerating } from '../../common/errors';
 import type { Thread } from '../../common/thread';
 import { ipToNumber, isLoopback } from '../../gvcp/addresses';
-import { Capability, PacketSizeBits, Register } from '../../gvcp/bootstrap';
+import { Capability, GvspConfig, PacketSizeBits, Register, StreamChannelBits } from '../../gvcp/bootstrap';
 import { IP_UDP_BYTES, MAX_PACKET_SIZE } from '../../gvsp/packets';
 import { packetDelaySeconds } from '../bandwidth';
 import { DEFAULT_QUEUE_MEGABYTES, LEAST_PACKET_SIZE } from '../options';
@@ -33,6 +33,10 @@ export class StreamChannel {
   info?: StreamChannelInfo;
   /** A recipe has written the packet size, so it is the user's to choose. */
   sizeIsWritten = false;
+  /** The camera says that it sends pixels high byte first. */
+  bigEndian = false;
+  /** What `enableMultiPart` has changed, as it was before. */
+  private readonly formerWords = new Map<number, number>();
   private socket?: StreamSocket;
   private found?: Pick<StreamChannelInfo, 'packetSize' | 'packetSizeFrom'>;
   private untestedLimit = ETHERNET_MTU;
@@ -46,6 +50,28 @@ export class StreamChannel {
   /** Cameras on loopback share an address, so only their port tells them apart. */
   get senderPort(): number | undefined {
     return isLoopback(this.device.channel.camera.ip) && this.sourcePort ? this.sourcePort : undefined;
+  }
+
+  /** A 3D camera lets its components be chosen only once this is on. It needs extended block ids. */
+  async enableMultiPart(): Promise<void> {
+    const { channel } = this.device;
+    const capability = (await tolerating(channel.readRegister(Register.StreamChannelCapability))) ?? 0;
+    if (!(capability & StreamChannelBits.MultiPart)) return;
+    for (const [address, bit] of [
+      [Register.GvspConfig, GvspConfig.ExtendedIds],
+      [Register.StreamChannelConfig, StreamChannelBits.MultiPart],
+    ] as const) {
+      const word = await tolerating(channel.readRegister(address));
+      if (word === undefined || word & bit) continue;
+      this.formerWords.set(address, word);
+      await tolerating(channel.writeRegister(address, word | bit));
+    }
+  }
+
+  /** The next program may not understand multi-part payloads. */
+  async restoreMultiPart(): Promise<void> {
+    for (const [address, word] of [...this.formerWords].reverse())
+      await tolerating(this.device.channel.writeRegister(address, word));
   }
 
   async open(): Promise<StreamChannelInfo> {
@@ -106,7 +132,9 @@ export class StreamChannel {
       if (choice.packetSize !== current && given) throw about(`packet size ${given}`, error);
       await tolerating(channel.writeRegister(Register.StreamPacketSize, flags | current));
     }
-    const packetSize = (await channel.readRegister(Register.StreamPacketSize)) & PacketSizeBits.Size;
+    const word = await channel.readRegister(Register.StreamPacketSize);
+    const packetSize = word & PacketSizeBits.Size;
+    this.bigEndian = (word & PacketSizeBits.BigEndian) !== 0;
     if (packetSize < LEAST_PACKET_SIZE || packetSize > MAX_PACKET_SIZE) {
       const message = `packet size ${packetSize} is outside ${LEAST_PACKET_SIZE} to ${MAX_PACKET_SIZE}.`;
       throw new GigeError('GIGE_OUT_OF_RANGE', message);

@@ -1,12 +1,12 @@
 // Keeps a stream running while it is wanted: starts it again when it failed to start or has stalled.
 import { isLinkError, toGigeError } from '../../common/errors';
 import type { GigeError } from '../../common/errors';
+import type { Triggering } from '../profiles/types';
 import type { Acquisition } from './acquisition';
 import { WATCH_EVERY_MS, Watchdog } from './watchdog';
 
 export interface StreamingHost {
-  /** The longest time between two frames, or undefined when frames only come on a trigger. */
-  frameMs(): Promise<number | undefined>;
+  triggering(): Promise<Triggering>;
   /** Runs background work in turn with the operations. */
   later(work: () => Promise<void>): Promise<void>;
   /** Undefined when frames flow again. */
@@ -74,12 +74,12 @@ export class Streaming {
     if (!this.timer) return;
     const { acquisition, watchdog } = this;
     if (acquisition.running) {
-      const frameMs = this.held ? undefined : await this.host.frameMs();
-      if (frameMs === undefined) {
+      const { source, longestFrameMs = 0 } = await this.host.triggering();
+      if (this.held || source !== 'free') {
         watchdog.reset();
         return this.report(undefined);
       }
-      const stall = watchdog.stall(acquisition.channel.info!, frameMs);
+      const stall = watchdog.stall(acquisition.channel.info!, longestFrameMs, acquisition.scansLines);
       if (!stall) return;
       this.report(stall.error);
       acquisition.channel.doubtPacketSize(stall.partial);

@@ -1,4 +1,5 @@
 // Notices a stream that yields no frames although control works, and says why.
+import { monotonicMs } from '../../common/clock';
 import { GigeError } from '../../common/errors';
 import { Counter } from '../stream/messages';
 import type { StreamChannelInfo } from './stream-channel';
@@ -7,6 +8,8 @@ export const WATCH_EVERY_MS = 500;
 const PATIENCE_MS = 2000;
 /** Each restart in vain doubles the wait, up to this factor, so that a very slow camera gets its chance. */
 const MOST_BACKOFF = 16;
+/** How long a frame may stand still, unless the camera says that it scans lines. */
+const LONGEST_PAUSE_MS = 30_000;
 
 export interface Stall {
   error: GigeError;
@@ -45,7 +48,8 @@ export class Watchdog {
   }
 
   /** For a free-running camera that takes up to `frameMs` a frame. */
-  stall({ port, packetSize }: StreamChannelInfo, frameMs: number): Stall | undefined {
+  stall({ port, packetSize }: StreamChannelInfo, frameMs: number, scansLines: boolean): Stall | undefined {
+    if (this.isInSlowFrame(scansLines)) return void this.reset();
     if (!this.overdue || this.waitedMs < 3 * frameMs) return undefined;
     const seconds = this.waitedMs / 1000;
     const partial = this.counters[Counter.Packets]! > this.packets;
@@ -58,5 +62,13 @@ export class Watchdog {
     this.backoff = Math.min(2 * this.backoff, MOST_BACKOFF);
     this.reset();
     return { error: new GigeError('GIGE_NO_IMAGE', message), partial };
+  }
+
+  /** A frame is coming in slowly, or has paused as a line-scan camera's does when the belt stops. */
+  private isInSlowFrame(scansLines: boolean): boolean {
+    const now = monotonicMs();
+    const since = this.counters[Counter.UnfinishedSince]!;
+    const isStuck = !scansLines && now - this.counters[Counter.LastDataAt]! > LONGEST_PAUSE_MS;
+    return since > 0 && now - since > WATCH_EVERY_MS && !isStuck;
   }
 }

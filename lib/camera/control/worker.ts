@@ -14,6 +14,7 @@ import type { LinkOptions } from '../options';
 import type { StreamLine } from '../stream/messages';
 import type { StreamApi } from '../stream/worker';
 import { Descriptions } from './description';
+import { ExposureEvents } from './exposure-events';
 import { Operations } from './operations';
 import { Session } from './session';
 
@@ -41,7 +42,7 @@ export type ControlEvent =
   | { kind: 'bound'; port: number }
   | { kind: 'lost'; error: ErrorData }
   | { kind: 'trouble'; error?: ErrorData }
-  | { kind: 'camera'; event: CameraEvent };
+  | { kind: 'camera'; event: CameraEvent; isExposure: boolean; isPrivate: boolean };
 
 export interface Opened {
   ticksPerSecond: number;
@@ -51,6 +52,7 @@ export interface Opened {
 
 const { line, events } = workerData as ControlData;
 const descriptions = new Descriptions();
+const exposureEvents = new ExposureEvents();
 let thread: Thread<StreamApi> | undefined;
 let session: Session | undefined;
 /** The release of the last session, which a second call to `close` must wait for too. */
@@ -74,6 +76,7 @@ function relay({ id, block, ticks, bytes }: EventEntry): void {
   if (Atomics.load(events, 0) >= MOST_WAITING_EVENTS) return void Atomics.add(events, 1, 1);
   Atomics.add(events, 0, 1);
   const time = Date.now();
+  const { name: exposureName, isPrivate } = exposureEvents;
   const frameId = block <= Number.MAX_SAFE_INTEGER ? Number(block) : String(block);
   const read = current.run(() => tolerating(current.device.features.readEvent(id, bytes)));
   void read
@@ -87,7 +90,8 @@ function relay({ id, block, ticks, bytes }: EventEntry): void {
         time,
         values: known?.values ?? {},
       };
-      post<ControlEvent>({ kind: 'camera', event });
+      const isExposure = event.name === exposureName;
+      post<ControlEvent>({ kind: 'camera', event, isExposure, isPrivate: isExposure && isPrivate });
     });
 }
 
@@ -102,6 +106,7 @@ async function open(
   try {
     session = await Session.open(channel, identity, options, {
       descriptions,
+      exposureEvents,
       counters: line.counters,
       streamThread,
       onEvent: relay,

@@ -1,7 +1,7 @@
 // What the stream thread shares with the threads that it serves.
 import type { MessagePort } from 'node:worker_threads';
 import type { Geometry } from '../../gvsp/packets';
-import type { Chunk } from '../../gvsp/payload';
+import type { Chunk, PayloadPart } from '../../gvsp/payload';
 
 export type LossCause = 'network' | 'socketBuffer' | 'slowFlow';
 
@@ -10,10 +10,12 @@ export interface FrameMessage {
   pixels: Uint8Array;
   id: bigint;
   ticks: bigint;
-  /** When its first packet came, on the monotonic clock. */
+  /** When its first data packet came, on the monotonic clock. */
   arrival: number;
+  leaderArrival: number;
   geometry?: Geometry;
   chunks?: Chunk[];
+  parts?: PayloadPart[];
   /** Further fields of `msg.frame`. */
   labels: Record<string, unknown>;
 }
@@ -24,14 +26,25 @@ export interface LossMessage {
   counts: Partial<Record<LossCause, number>>;
   reason: string;
   ticks?: bigint;
-  /** Absent when no packet of it came. */
+  /** Absent when none of its data came. */
   arrival?: number;
 }
 
 export type StreamMessage = FrameMessage | LossMessage;
 
 /** Places in `StreamLine.counters`. Only the stream thread writes them. */
-export const Counter = { Packets: 0, Bytes: 1, Resends: 2, Duplicates: 3, Foreign: 4, Whole: 5 } as const;
+export const Counter = {
+  Packets: 0,
+  Bytes: 1,
+  Resends: 2,
+  Duplicates: 3,
+  Foreign: 4,
+  Whole: 5,
+  /** When the last data packet came, on the monotonic clock. */
+  LastDataAt: 6,
+  /** When the frame that the camera has yet to finish began to arrive, or 0. */
+  UnfinishedSince: 7,
+} as const;
 
 export interface StreamLine {
   /** Straight to the consumer's thread. */

@@ -5,9 +5,10 @@ import { encodeResend, nextRequestId } from '../../gvcp/packets';
 import type { ResendRequest } from '../../gvcp/packets';
 import type { Endpoint } from '../../gvcp/udp';
 import { FrameAssembler } from '../../gvsp/assembler';
-import type { AssembledFrame, LostFrames } from '../../gvsp/assembler';
+import type { AssembledFrame, AssemblerOptions, LostFrames } from '../../gvsp/assembler';
+import type { Geometry } from '../../gvsp/packets';
 import type { Receiver } from '../../gvsp/receiver';
-import { pixelFormatByCode } from '../../image/pixel-formats';
+import { pixelFormatByCode, pixelFormatByName } from '../../image/pixel-formats';
 import { FrameLabeller } from '../profiles/frame-labels';
 import { Counter } from './messages';
 import type { Outbox } from './outbox';
@@ -19,12 +20,23 @@ const DRAIN_STEP_MS = 4;
 const COUNT_EVERY_MS = 250;
 const NO_REGION = { width: 0, height: 0, offsetX: 0, offsetY: 0 };
 
-export interface StreamStart {
-  packetSize: number;
-  payloadBytes: number;
+export interface StreamStart extends Pick<
+  AssemblerOptions,
+  'packetSize' | 'payloadBytes' | 'geometry' | 'leastFrameTicks'
+> {
   canResend: boolean;
-  swapBytes: boolean;
+  bigEndian: boolean;
   senderPort?: number;
+  /** The entries of the camera's PixelFormat feature, by their code. */
+  formatNames: Map<number, string>;
+}
+
+/** Makes big-endian samples little-endian, in place. Packed formats and single bytes have no byte order. */
+function swapSamples(data: Buffer, { pixelFormat, formatName = '' }: Geometry): void {
+  const format = pixelFormatByCode(pixelFormat) ?? pixelFormatByName(formatName);
+  if (format?.packing !== 'none' || format.depth <= 8) return;
+  if (format.depth <= 16) data.subarray(0, data.length & ~1).swap16();
+  else data.subarray(0, data.length & ~3).swap32();
 }
 
 export class Stream {
@@ -33,6 +45,7 @@ export class Stream {
   private readonly drops: SocketDrops;
   private readonly timer: NodeJS.Timeout;
   private requestId = 0;
+  private formerId?: bigint;
 
   constructor(
     readonly receiver: Receiver,
@@ -57,12 +70,13 @@ export class Stream {
     };
   }
 
-  start({ packetSize, payloadBytes, canResend, swapBytes, senderPort }: StreamStart): void {
+  start(settings: StreamStart): void {
+    const { canResend, senderPort } = settings;
     this.receiver.senderPort = senderPort;
     this.receiver.sink = this.assembler = new FrameAssembler({
-      packetSize,
-      payloadBytes,
-      onFrame: (frame) => this.deliver(frame, swapBytes),
+      ...settings,
+      formerId: this.formerId,
+      onFrame: (frame) => this.deliver(frame, settings),
       onLost: (lost) => this.lose(lost),
       resend: canResend ? (request) => this.askAgain(request) : undefined,
     });
@@ -83,17 +97,24 @@ export class Stream {
 
   private end(): void {
     this.assembler?.flush();
+    this.formerId = this.assembler?.newestId ?? this.formerId;
     this.count();
     this.receiver.sink = this.receiver.senderPort = this.assembler = undefined;
   }
 
-  private deliver({ image, id, ticks, arrival, geometry, chunks }: AssembledFrame, swapBytes: boolean): void {
-    const format = swapBytes && geometry ? pixelFormatByCode(geometry.pixelFormat) : undefined;
-    if (format?.bits === 16 && format.depth > 8) image.swap16();
+  private deliver({ image, ...frame }: AssembledFrame, settings: StreamStart): void {
+    const images: { data: Buffer; geometry?: Geometry }[] = frame.parts ?? [
+      { data: image, geometry: frame.geometry ?? settings.geometry },
+    ];
+    for (const { data, geometry } of images) {
+      if (!geometry) continue;
+      geometry.formatName ??= settings.formatNames.get(geometry.pixelFormat);
+      if (settings.bigEndian) swapSamples(data, geometry);
+    }
     this.add(Counter.Whole, 1);
     this.count();
-    const labels = this.labeller.label({ id, ...(geometry ?? NO_REGION) });
-    this.outbox.send({ kind: 'frame', pixels: image, id, ticks, arrival, geometry, chunks, labels });
+    const labels = this.labeller.label({ id: frame.id, ...(frame.geometry ?? NO_REGION) });
+    this.outbox.send({ ...frame, kind: 'frame', pixels: image, labels });
   }
 
   private lose({ count, reason, ticks, arrival }: LostFrames): void {
@@ -121,6 +142,8 @@ export class Stream {
     this.add(Counter.Packets, assembler.packets);
     this.add(Counter.Bytes, assembler.bytes);
     this.add(Counter.Duplicates, assembler.duplicates);
+    this.counters[Counter.LastDataAt] = assembler.lastDataAt;
+    this.counters[Counter.UnfinishedSince] = assembler.unfinishedSince;
     assembler.packets = assembler.bytes = assembler.duplicates = 0;
   }
 

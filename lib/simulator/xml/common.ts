@@ -87,6 +87,20 @@ export function writeAcquisition(xml: XmlWriter, { generation }: Setup): void {
   xml.command('AcquisitionStop', 'acquisition', 'Stops taking frames.', 0);
 }
 
+export function writeAcquisitionStatus(xml: XmlWriter): void {
+  xml.category('AcquisitionControl');
+  xml.selector(
+    'AcquisitionStatusSelector',
+    'The state that AcquisitionStatus is about.',
+    counted(['FrameTriggerWait']),
+  );
+  xml.boolean(
+    'AcquisitionStatus',
+    { key: 'awaitsTrigger', by: ['AcquisitionStatusSelector', 4] },
+    'Whether it holds.',
+  );
+}
+
 export function writeTriggers(xml: XmlWriter, selectors: string[], sources: Entries): void {
   const by: Place['by'] = ['TriggerSelector', 4];
   xml.selector('TriggerSelector', 'The trigger that the next features are about.', counted(selectors));

@@ -1,15 +1,39 @@
 // What the `xml` fault does to the description.
+import { PRIVATE_FORMAT } from '../../gvsp/packets';
 import type { Faults } from '../faults';
+import type { Setup } from '../options';
 import type { Registers } from '../registers';
-import { hexOf, tag } from './writer';
+import { formatsOf } from '../scene/formats';
+import { entriesOf, hexOf, tag } from './writer';
 import type { XmlWriter } from './writer';
 
 const DEPTH = 20_000;
 const BOMB_BYTES = 96 << 20;
 
 /** The kinds that are still well-formed XML. */
-export function alterNodes(xml: XmlWriter, kind: Faults['xml'], registers: Registers): void {
-  if (kind === 'unaligned') {
+export function alterNodes(xml: XmlWriter, kind: Faults['xml'], registers: Registers, setup: Setup): void {
+  if (kind === 'lineScan') {
+    xml.category('DeviceInformation');
+    xml.feature(
+      'Enumeration',
+      'DeviceScanType',
+      'The kind of sensor.',
+      entriesOf({ Linescan: 1 }) + tag('Value', 1),
+    );
+  } else if (kind === 'privateFormats') {
+    const entries = formatsOf(setup).map(({ name, code }) => [name, code + PRIVATE_FORMAT] as const);
+    const offset = hexOf(PRIVATE_FORMAT);
+    const converter = xml.converter(
+      'IntConverter',
+      'PixelFormat',
+      'pixelFormat',
+      `FROM - ${offset}`,
+      `TO + ${offset}`,
+    );
+    xml.category('ImageSizeControl');
+    const body = entriesOf(Object.fromEntries(entries)) + tag('pValue', converter);
+    xml.feature('Enumeration', 'PixelFormat', 'How pixels are sent.', body, { locked: 'SizingLocked' });
+  } else if (kind === 'unaligned') {
     for (const name of ['Width', 'Height']) {
       const address = tag('Address', hexOf(registers.spec(name.toLowerCase()).address + 2));
       xml.memory(

@@ -24,12 +24,13 @@ function describe(registers: Registers, setup: Setup, faults: Faults): string {
   const xml = new XmlWriter(registers, 'SizingLocked');
   const standard = setup.generation === 'standard';
   common.writeDevice(xml);
-  if (standard) writeStandard(xml, setup, faults.xml === 'vendorNames');
+  if (standard) writeStandard(xml, setup, faults.xml);
   else writeJai(xml, setup);
+  if (faults.busyAfterStart || faults.busyAfterFrame) common.writeAcquisitionStatus(xml);
   common.writeUserSets(xml, setup);
   if (standard || faults.chunks !== 'off') common.writeChunks(xml, setup);
   if (faults.xml !== 'minimal') common.writeTransport(xml, setup);
-  alterNodes(xml, faults.xml, registers);
+  alterNodes(xml, faults.xml, registers, setup);
 
   const minor = standard || faults.swappedMemory ? 1 : 0;
   const attributes = {

@@ -1,5 +1,6 @@
 // The features of a camera of another make, under the standard's names.
 import { SOURCE_CODES } from '../../signals/cross-point';
+import type { Faults } from '../faults';
 import { COMMAND_SOURCES } from '../gpio';
 import { CAMERA_EVENTS, eventId } from '../message-channel';
 import type { Setup } from '../options';
@@ -41,8 +42,15 @@ function writeEvents(xml: XmlWriter, setup: Setup): void {
   });
 }
 
+/** The entries of TriggerSelector. The first is the one that starts a frame. */
+function triggersOf(kind: Faults['xml']): string[] {
+  if (kind === 'burstTrigger') return ['FrameBurstStart'];
+  return kind === 'twoTriggers' ? ['FrameBurstStart', 'FrameStart'] : ['FrameStart'];
+}
+
 /** With `vendorNames` the times have the Abs names that many makers still use. */
-export function writeStandard(xml: XmlWriter, setup: Setup, vendorNames: boolean): void {
+export function writeStandard(xml: XmlWriter, setup: Setup, kind: Faults['xml']): void {
+  const vendorNames = kind === 'vendorNames';
   const suffix = vendorNames ? 'Abs' : '';
   common.writeImage(xml, setup, () =>
     xml.boolean('ReverseX', 'reverseX', 'Flips the picture, and with it the Bayer order.'),
@@ -60,7 +68,7 @@ export function writeStandard(xml: XmlWriter, setup: Setup, vendorNames: boolean
   xml.float(`AcquisitionFrameRate${suffix}`, 'rateMilliHz', 'The limit of the frame rate.', 1000, {
     unit: 'Hz',
   });
-  common.writeTriggers(xml, ['FrameStart'], {
+  common.writeTriggers(xml, triggersOf(kind), {
     Software: COMMAND_SOURCES.software,
     ...counted(['Line1', 'Line2'], SOURCE_CODES.optIn1),
     ...counted(['Action1', 'Action2'], COMMAND_SOURCES.action1),
