@@ -5,6 +5,7 @@ import { about, GigeError, isLinkError, toGigeError } from '../common/errors';
 import { SerialQueue } from '../common/serial-queue';
 import { formatEndpoint } from '../gvcp/discovery';
 import { labelOf } from '../gvcp/look-up';
+import { koffiFailure } from '../gvsp/mmsg';
 import type { Address } from './address';
 import { Delivery } from './delivery';
 import { Journal } from './journal';
@@ -30,11 +31,18 @@ export interface ConnectionHost {
   admit(connection: Connection, located: Located): Promise<boolean>;
 }
 
+/** It concerns the machine, so one warning is enough for all cameras. */
+let koffiChecked = false;
+
 export class Connection {
   readonly users = new Set<User>();
   readonly totals = new Totals();
   readonly operate: Operate = (name, ...args) => this.link.operate(name, ...args);
-  readonly journal = new Journal(this.operate, (error) => this.warn(error));
+  readonly journal = new Journal(
+    this.operate,
+    (error) => this.warn(error),
+    () => (this.options.readOnly ? undefined : this.info),
+  );
   readonly delivery = new Delivery(this);
   /** Those of its users, kept while it waits for the next. */
   addresses: Address[] = [];
@@ -198,6 +206,7 @@ export class Connection {
     const isSameCamera = this.info?.mac === located.identity.mac && this.info.serial === serial;
     this.info = { ...pickIdentity(located), address, ...opened };
     this.delivery.camera = { vendor, model, serial, address };
+    this.warnIfKoffiFailed();
 
     await this.queue.run(async () => {
       const refusals = this.options.readOnly ? [] : await this.journal.restore(this.setups, isSameCamera);
@@ -238,6 +247,14 @@ export class Connection {
 
   private notify(): void {
     for (const user of this.users) user.onStatus();
+  }
+
+  private warnIfKoffiFailed(): void {
+    const { readOnly, receiver = 'auto' } = this.options;
+    if (koffiChecked || readOnly || receiver !== 'auto') return;
+    koffiChecked = true;
+    const failure = koffiFailure();
+    if (failure) this.warn(failure);
   }
 
   private warn(error: GigeError): void {

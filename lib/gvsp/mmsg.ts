@@ -1,6 +1,8 @@
 // The only foreign calls in the package: Linux's recvmmsg and sendmmsg, which move many datagrams a call.
 import { endianness } from 'node:os';
 import type * as Koffi from 'koffi' with { 'resolution-mode': 'import' };
+import type { GigeError } from '../common/errors';
+import { loadFailure } from '../common/load-failure';
 import { ipToNumber } from '../gvcp/addresses';
 
 const AF_INET = 2;
@@ -15,14 +17,17 @@ type Libc = Record<'socket' | 'bind' | 'close' | 'recvmmsg' | 'sendmmsg', Call> 
   address(bytes: Buffer): bigint;
 };
 
-function loadLibc(): Libc | undefined {
-  if (process.platform !== 'linux' || !POINTER_BYTES || endianness() !== 'LE') return undefined;
+const COST_WITHOUT_KOFFI =
+  'Without it packets are received one at a time, which takes more CPU and loses frames sooner at high rates.';
+
+function loadLibc(): { libc?: Libc; failure?: GigeError } {
+  if (process.platform !== 'linux' || !POINTER_BYTES || endianness() !== 'LE') return {};
   try {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- optional, so it may be absent
     const koffi = require('koffi') as typeof Koffi;
     // The process's own symbols, so that glibc and musl are found alike.
     const self = koffi.load(null);
-    return {
+    const libc: Libc = {
       address: (bytes) => koffi.address(bytes),
       socket: self.func('int socket(int, int, int)'),
       bind: self.func('int bind(int, void *, unsigned int)'),
@@ -30,14 +35,20 @@ function loadLibc(): Libc | undefined {
       recvmmsg: self.func('int recvmmsg(int, void *, unsigned int, int, void *)'),
       sendmmsg: self.func('int sendmmsg(int, void *, unsigned int, int)'),
     };
-  } catch {
-    return undefined;
+    return { libc };
+  } catch (cause) {
+    return { failure: loadFailure('koffi', cause, COST_WITHOUT_KOFFI) };
   }
 }
 
-let loaded: { libc?: Libc } | undefined;
+let loaded: ReturnType<typeof loadLibc> | undefined;
 function libc(): Libc | undefined {
-  return (loaded ??= { libc: loadLibc() }).libc;
+  return (loaded ??= loadLibc()).libc;
+}
+
+/** Why koffi did not load. Undefined if it did, and on a platform where it is not used. */
+export function koffiFailure(): GigeError | undefined {
+  return (loaded ??= loadLibc()).failure;
 }
 
 function writeSockaddr(target: Buffer, at: number, ip: string, port: number): void {

@@ -5,7 +5,7 @@ import { GigeError } from '../common/errors';
 import { ipToNumber } from '../gvcp/addresses';
 import { closeSocket, openSocket } from '../gvcp/udp';
 import type { Endpoint } from '../gvcp/udp';
-import { Batch, openDescriptor } from './mmsg';
+import { Batch, koffiFailure, openDescriptor } from './mmsg';
 import { MAX_PACKET_SIZE } from './packets';
 
 export type ReceiverKind = 'recvmmsg' | 'dgram';
@@ -81,10 +81,7 @@ export class Receiver {
     const socket = await openSocket(fd === undefined ? { address: local.ip, port: local.port } : { fd });
     if (fd === undefined && kind === 'recvmmsg') {
       await closeSocket(socket);
-      throw new GigeError(
-        'GIGE_UNSUPPORTED',
-        'the recvmmsg receiver needs Linux and the optional package koffi.',
-      );
+      throw koffiFailure() ?? new GigeError('GIGE_UNSUPPORTED', 'the recvmmsg receiver needs Linux.');
     }
     return new Receiver(
       socket,
