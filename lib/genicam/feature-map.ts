@@ -7,7 +7,7 @@ import { Attachments } from './attachments';
 import { choicesOf, infoOf, inherited, outlineOf } from './feature-info';
 import type { FeatureInfo, FeatureOutline } from './feature-info';
 import { Graph, STREAM_LOCK } from './graph';
-import { operandOf, typeOf } from './model';
+import { operandOf, reach, typeOf } from './model';
 import type { Description, FeatureValue, GenNode } from './model';
 import { int64, plain, truncated } from './numbers';
 import { checkOutcome, untilDone } from './outcome';
@@ -96,6 +96,7 @@ export class FeatureMap {
     return this.using(name, async (node) => {
       const typed = this.parse(name, value);
       const checked = await this.doubtingCache(async (trail) => {
+        if (this.isLocalSelector(name)) trail.pass.assumed = IDLE;
         await checkWritable(this.reader, node, trail);
         return checkValue(this.reader, node, typed, trail);
       });
@@ -190,6 +191,17 @@ export class FeatureMap {
       if (value !== undefined) values.set(node.name, value);
     }
     return Object.fromEntries(values);
+  }
+
+  /** Moving a selector that the description holds by itself does not reach the camera, so no stream can mind. */
+  private isLocalSelector(name: string): boolean {
+    const { graph } = this;
+    if (!graph.selectors.governs.has(name)) return false;
+    const targets = (each: string): string[] => [
+      ...graph.holders(each),
+      ...(graph.nodes.get(each)?.pValueCopy ?? []),
+    ];
+    return [...reach([name], targets)].every((each) => !graph.nodes.get(each)?.address);
   }
 
   private node(name: string): GenNode {

@@ -3,6 +3,7 @@ import { GigeError, tolerating } from '../../common/errors';
 import type { FeatureValue } from '../../genicam';
 import { convertUnit } from '../../genicam/typed-value';
 import type { Recipe } from '../recipes';
+import { withSelection } from '../recipes/selection';
 import { STANDARD_NAMES } from '../recipes/variants';
 import type { Kept, ProfileContext } from './types';
 
@@ -54,6 +55,11 @@ export class NamedFeatures {
     return undefined;
   }
 
+  /** Whether the description has the feature, which this model may still lack. */
+  has(name: string): boolean {
+    return this.context.features.has(this.spelt(name));
+  }
+
   /** Like `find`, but says what cannot be done without it. */
   async need(purpose: string, ...names: string[]): Promise<string> {
     const name = await this.find(...names);
@@ -75,8 +81,7 @@ export class NamedFeatures {
 
   /** `key` may carry a selector's value, as in a recipe. */
   async read(key: string): Promise<FeatureValue | undefined> {
-    if (!this.context.features.has(this.spelt(key.replace(/\[.*/, ''))) && !STANDARD_NAMES.includes(key))
-      return undefined;
+    if (!this.has(key.replace(/\[.*/, '')) && !STANDARD_NAMES.includes(key)) return undefined;
     return (await tolerating(this.context.settings.read([key])))?.[key];
   }
 
@@ -174,6 +179,14 @@ export class NamedFeatures {
     const selector = this.spelt(anyCase);
     if (value !== undefined && (await tolerating(features.get(selector))) !== value)
       await features.set(selector, value);
+  }
+
+  /** Runs `work` with a selector moved, and puts it back. */
+  under<Result>(selector: string, value: string, work: () => Promise<Result>): Promise<Result> {
+    return withSelection(this.context.features, async (selection) => {
+      await selection.select([{ selector: this.spelt(selector), value }]);
+      return work();
+    });
   }
 
   hasWritten(key: string): boolean {

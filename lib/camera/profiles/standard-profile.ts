@@ -1,5 +1,6 @@
 // Any camera but the JAI CM-030GE and CB-030GE: by the standard's feature names, or by its family's table.
-import { GigeError, tolerating } from '../../common/errors';
+import { GigeError, hasCode, tolerating } from '../../common/errors';
+import { STREAM_LOCK } from '../../genicam';
 import { parseFireRequest } from '../../signals/line-requests';
 import { traitsOf } from '../families';
 import type { Traits } from '../families';
@@ -33,15 +34,16 @@ export class StandardProfile implements Profile {
   constructor(private readonly context: ProfileContext) {
     this.named = new NamedFeatures(context);
     this.traits = traitsOf(context.features.description);
-    this.lines = new StandardLines(context, this.named);
+    this.lines = new StandardLines(context, this.named, this.traits);
     this.trigger = new StandardTrigger(context, this.named, this.traits);
   }
 
   async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
-    if (change === 'gpio') return this.lines.configure(plan, claims);
+    if (change === 'gpio') return this.unlocked(() => this.lines.configure(plan, claims));
     if (change === 'levels') {
       const { softLine, falling } = (await tolerating(this.state())) ?? {};
-      return this.lines.setLevels(plan, claims, softLine ? [{ line: softLine, active: !falling }] : []);
+      const triggers = softLine ? [{ line: softLine, active: !falling }] : [];
+      return this.unlocked(() => this.lines.setLevels(plan, claims, triggers));
     }
     this.known = this.armed = undefined;
     if (change === 'trigger') return this.trigger.configure(plan, claims);
@@ -57,7 +59,7 @@ export class StandardProfile implements Profile {
   }
 
   pulse(request: unknown): Promise<Pulsed> {
-    return this.lines.pulse(request);
+    return this.unlocked(() => this.lines.pulse(request));
   }
 
   async fire(request?: unknown): Promise<void> {
@@ -88,6 +90,18 @@ export class StandardProfile implements Profile {
   invalidate(): void {
     this.known = this.armed = undefined;
     this.lines.soft.invalidate();
+  }
+
+  /** A recipe pauses the stream by itself, but selectors and levels are written directly. */
+  private async unlocked<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { stream } = this.context;
+    try {
+      return await work();
+    } catch (error) {
+      if (!stream.running || !hasCode(error, 'GIGE_LOCKED') || !error.message.includes(STREAM_LOCK))
+        throw error;
+      return stream.whilePaused(work);
+    }
   }
 
   private async state(): Promise<TriggerState> {

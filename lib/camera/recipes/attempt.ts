@@ -1,5 +1,5 @@
 // Writes steps until all hold, trying again those that another step stood in the way of.
-import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../common/errors';
+import { hasCode, isLinkError, tolerating } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { findEntry } from '../../genicam/typed-value';
 import { gatesOf, shapesStream } from './rules';
@@ -152,14 +152,4 @@ export class Attempt {
     }
     return ways;
   }
-}
-
-/** The failure to report: a wrong value explains more than a lock that may follow from it. */
-export function errorOf(failures: Failure[]): GigeError {
-  const { step, error } = failures.find((failure) => !isBlocked(failure.error)) ?? failures[0]!;
-  const { code, message, status } = toGigeError(error);
-  const led = message.startsWith(step.name)
-    ? step.id + message.slice(step.name.length)
-    : `${step.id}: ${message}`;
-  return new GigeError(code, led, { status });
 }

@@ -4,7 +4,7 @@ import { show } from '../../common/values';
 import type { FeatureMap } from '../../genicam';
 import { numberFrom } from '../../genicam/typed-value';
 import type { Recipe } from './keys';
-import type { Variant } from './variants';
+import type { Variant } from './scales';
 
 const DIVIDER_ENTRY = /^fps(?:Normal|1_(\d+))$/;
 const MODEL_030GE = /C[BM][-_]?030[-_]?GE(?![-_]?RH)/i;

@@ -2,6 +2,7 @@
 import { hasCode } from '../../common/errors';
 import { STREAM_LOCK } from '../../genicam';
 import type { FeatureInfo, FeatureMap } from '../../genicam';
+import { reach } from '../../genicam/model';
 import { Status } from '../../gvcp/status';
 
 export interface StreamControl {
@@ -17,6 +18,9 @@ const LOCK_STATUSES: (number | undefined)[] = [
   Status.Error,
 ];
 
+/** A lock that is made from one of these follows the acquisition, as on Baumer's cameras. */
+const ACQUISITION_STATE = /^Acquisition(Start|Stop|Abort|Active|Status)$/;
+
 export const causesIn = ({ lockedBy, dependsOn }: FeatureInfo): string[] | undefined => lockedBy ?? dependsOn;
 
 /** Whether the value itself may be right, and only the camera's state is in the way. */
@@ -31,6 +35,16 @@ export async function isLockedByStream(features: FeatureMap, name: string): Prom
   return !causesIn(await features.info(name, { idle: true }));
 }
 
+/** Whether the feature's lock also reads a register that no feature shows, which may be the acquisition's state. */
+function hasHiddenLock({ graph }: FeatureMap, name: string): boolean {
+  const locks = [...reach([name], (each) => graph.holders(each))].flatMap(
+    (each) => graph.nodes.get(each)?.tags.pIsLocked ?? [],
+  );
+  return [...graph.sources(locks)].some(
+    (each) => graph.nodes.get(each)?.address !== undefined && graph.causesOf(each).length === 0,
+  );
+}
+
 /** False when a setting explains `error`, so that a pause would cost frames for nothing. */
 export async function mayBeTheStream(features: FeatureMap, name: string, error: unknown): Promise<boolean> {
   if (!isBlocked(error)) return false;
@@ -38,6 +52,8 @@ export async function mayBeTheStream(features: FeatureMap, name: string, error: 
   const causes = causesIn(info);
   if (!causes) return info.access !== 'NI' && !hasCode(error, 'GIGE_UNAVAILABLE');
   if (causes.length === 0 || causes.includes(STREAM_LOCK)) return true;
+  if (causes.some((cause) => ACQUISITION_STATE.test(cause))) return true;
+  if (info.lockedBy && hasHiddenLock(features, name)) return true;
   const infos = await features.infos(causes);
   return infos.some(({ access }) => access !== 'RW');
 }

@@ -6,10 +6,10 @@ import type { FeatureMap } from '../../genicam';
 import { findEntry } from '../../genicam/typed-value';
 import { formatKey, parseKey } from './keys';
 import type { Key, Recipe } from './keys';
+import type { Variant } from './scales';
 import { withSelection } from './selection';
 import type { Choice } from './selection';
 import { STANDARD_NAMES, variantOf } from './variants';
-import type { Variant } from './variants';
 
 export interface Place {
   name: string;

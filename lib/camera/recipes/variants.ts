@@ -1,21 +1,14 @@
 // ExposureTime, Gain and AcquisitionFrameRate on cameras that call them something else.
-import { GigeError } from '../../common/errors';
+import { GigeError, tolerating } from '../../common/errors';
 import { show } from '../../common/values';
-import type { FeatureMap, FeatureValue } from '../../genicam';
-import { convertUnit, numberFrom } from '../../genicam/typed-value';
-import type { FeatureDescription } from './describe';
+import type { FeatureMap } from '../../genicam';
+import { convertUnit } from '../../genicam/typed-value';
+import { traitsOf } from '../families';
+import type { Quantity, Scale } from '../families';
 import { dividedRate, dividerVariant } from './jai-frame-rate';
 import type { Recipe } from './keys';
-
-/** The camera's feature behind a name, and the way between their values. */
-export interface Variant {
-  name: string;
-  toCamera(value: unknown): Promise<FeatureValue>;
-  /** `asked` is what the caller wrote, so that the answer can be in the same terms. */
-  fromCamera(value: FeatureValue, asked?: unknown): Promise<FeatureValue>;
-  /** Restates the feature's description, value aside, in the terms of the name that was asked for. */
-  restate?(description: FeatureDescription): FeatureDescription;
-}
+import { inUnit, onScale } from './scales';
+import type { Variant } from './scales';
 
 interface Standard {
   unit: string;
@@ -39,7 +32,18 @@ const STANDARDS = new Map<string, Standard>([
       ],
     },
   ],
-  ['ResultingFrameRate', { unit: 'Hz', names: ['ResultingFrameRateAbs', 'AcquisitionResultingFrameRate'] }],
+  [
+    'ResultingFrameRate',
+    {
+      unit: 'Hz',
+      names: [
+        'ResultingFrameRateAbs',
+        'AcquisitionResultingFrameRate',
+        'mvResultingFrameRate',
+        'CurrentAcquisitionFrameRate',
+      ],
+    },
+  ],
   ['Gain', { unit: 'dB', names: ['GainAbs', 'GainRaw', 'GainAll'] }],
   [
     'AcquisitionFrameRate',
@@ -58,6 +62,15 @@ const STANDARDS = new Map<string, Standard>([
 
 export const STANDARD_NAMES = [...STANDARDS.keys()];
 
+/** How a description words a unit in its help text. Gain is left out: "usually in dB" is said of tenths too. */
+const DESCRIBED_UNITS: [RegExp, string][] = [
+  [/\bin (microseconds|us|µs)\b/i, 'us'],
+  [/\bin (milliseconds|ms)\b/i, 'ms'],
+  [/\bframes per second\b|\bin (hertz|Hz)\b/i, 'Hz'],
+];
+/** Help text with these words mentions the unit of another feature. */
+const INDIRECT = /specific|multipl|\bbase\b|\bsteps?\b|\blines?\b|\bAbs\b|absolute/i;
+
 function itself(features: FeatureMap, name: string): Variant {
   return {
     name,
@@ -66,27 +79,20 @@ function itself(features: FeatureMap, name: string): Variant {
   };
 }
 
-function scaled(features: FeatureMap, standard: string, unit: string, name: string, own: string): Variant {
-  return {
-    name,
-    async toCamera(value) {
-      const exact = convertUnit(Number(numberFrom(standard, value, unit)), unit, own)!;
-      const { type, min = 0, increment = 1 } = await features.info(name);
-      if (type !== 'integer') return exact;
-      // Whoever asks by the standard name cannot know this camera's steps.
-      return Number(min) + Math.round((exact - Number(min)) / Number(increment)) * Number(increment);
-    },
-    fromCamera: (value) => Promise.resolve(convertUnit(Number(value), own, unit)!),
-    restate(description) {
-      const convert = (value: number | string): number => convertUnit(Number(value), own, unit)!;
-      const restated = { ...description, unit };
-      for (const key of ['min', 'max', 'increment'] as const) {
-        if (description[key] !== undefined) restated[key] = convert(description[key]);
-      }
-      if (description.validValues) restated.validValues = description.validValues.map(convert);
-      return restated;
-    },
-  };
+function describedUnit(features: FeatureMap, name: string): string | undefined {
+  const { tooltip = '', description = '' } = features.outline(name);
+  const text = `${tooltip} ${description}`;
+  return INDIRECT.test(text) ? undefined : DESCRIBED_UNITS.find(([wording]) => wording.test(text))?.[1];
+}
+
+/** The rows of the family's table that hold for this model. */
+async function scalesOf(features: FeatureMap, name: string): Promise<Scale[]> {
+  const scales: Scale[] = [];
+  for (const scale of traitsOf(features.description).scales?.[name as Quantity] ?? []) {
+    const isModel = scale.model?.test(String(await tolerating(features.get('DeviceModelName')))) ?? true;
+    if (isModel && (await features.implements(scale.feature))) scales.push(scale);
+  }
+  return scales;
 }
 
 /** The camera's own feature of that name always wins, in its own unit. `recipe` is what is being written with it. */
@@ -94,7 +100,8 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
   const standard = STANDARDS.get(name);
   if (!standard) return itself(features, name);
 
-  let unitless: string | undefined;
+  const { unit } = standard;
+  const unitless: string[] = [];
   for (const candidate of [name, ...standard.names]) {
     if (!(await features.implements(candidate))) continue;
     const { type } = features.outline(candidate);
@@ -103,17 +110,30 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
     if (candidate === name) return itself(features, name);
     if (type !== 'integer' && type !== 'float') continue;
     const own = features.unitOf(candidate);
-    if (own && convertUnit(1, own, standard.unit))
-      return scaled(features, name, standard.unit, candidate, own);
-    unitless ??= candidate;
+    if (own && convertUnit(1, own, unit)) return inUnit(features, name, unit, candidate, own);
+    unitless.push(candidate);
+  }
+  for (const scale of await scalesOf(features, name)) {
+    const variant = onScale(features, name, unit, scale);
+    if (variant) return variant;
+    unitless.push(scale.feature);
+  }
+  for (const candidate of unitless) {
+    const own = features.unitOf(candidate) ?? describedUnit(features, candidate);
+    if (own && convertUnit(1, own, unit)) return inUnit(features, name, unit, candidate, own);
   }
   const divided = name === 'ResultingFrameRate' && (await dividedRate(features));
   if (divided) return divided;
-  if (!unitless || features.has(name)) return itself(features, name);
-  const { min, max } = await features.info(unitless);
+  if (unitless.length === 0) return itself(features, name);
+
+  const offers: string[] = [];
+  for (const { name: own, min, max, choices } of await features.infos(unitless)) {
+    const range = choices?.join(', ') ?? (max === undefined ? undefined : `${min} to ${max}`);
+    offers.push(range ? `${own} (${range})` : own);
+  }
   throw new GigeError(
     'GIGE_UNKNOWN_FEATURE',
-    `there is no feature ${show(name)} in ${standard.unit}, and the camera does not say what a step of ${unitless} is worth. ` +
-      `Use ${unitless}${max === undefined ? '' : ` (${min} to ${max})`}.`,
+    `there is no feature ${show(name)} in ${unit}, and the camera does not say what a step of ${unitless[0]} is worth. ` +
+      `Use ${offers.join(' or ')}.`,
   );
 }
