@@ -1,5 +1,13 @@
 export type Check =
-  'discovery' | 'reverse-path' | 'subnet' | 'control' | 'mtu' | 'socket-buffer' | 'stream' | 'link-budget';
+  | 'discovery'
+  | 'reverse-path'
+  | 'subnet'
+  | 'control'
+  | 'mtu'
+  | 'socket-buffer'
+  | 'stream'
+  | 'link-budget'
+  | 'packages';
 
 /** A `problem` costs frames or the camera now. A `warning` may, and `skipped` could not be checked. */
 export type Level = 'ok' | 'skipped' | 'warning' | 'problem';

@@ -13,6 +13,7 @@ import type { Finding } from './finding';
 import { networkPorts } from './host';
 import { checkLinkBudget } from './link-budget';
 import { checkSubnet } from './network-checks';
+import { checkPackages } from './package-checks';
 import { checkBuffer, checkMtu, checkStream, grantedBuffer } from './stream-checks';
 import { survey } from './survey';
 import { readDemand, tryStream } from './trial';
@@ -115,5 +116,5 @@ export async function diagnose(options: DiagnoseOptions = {}): Promise<Finding[]
       findings.push(reporter('control', labelOf(camera))('skipped', message));
     }
   }
-  return [...findings, ...checkLinkBudget(patients, linkSpeed)];
+  return [...findings, ...checkLinkBudget(patients, linkSpeed), ...checkPackages()];
 }
