@@ -1,7 +1,7 @@
 // Regions as they stand in the dialog: only what the user gave, and possibly wrong.
 import { isRecord } from '../../lib/common/values';
 import { formatValue } from '../../lib/image/inspect/format-value';
-import { parseRegions } from '../../lib/image/inspect/regions';
+import { listFrom, parseRegions } from '../../lib/image/inspect/regions';
 import type { Measure, Region } from '../../lib/image/inspect/regions';
 
 export type Draft = Record<string, unknown>;
@@ -17,8 +17,7 @@ export const EXTRA_FIELDS: Partial<Record<Measure, string[]>> = {
 /** Undefined for what a table cannot show, such as `${ENV}`. */
 export function draftsFrom(stored: unknown): Draft[] | undefined {
   try {
-    const value: unknown =
-      typeof stored === 'string' ? JSON.parse(stored.trim() || '[]') : structuredClone(stored);
+    const value = typeof stored === 'string' ? listFrom(stored) : structuredClone(stored);
     const list: unknown[] = Array.isArray(value) ? value : [value];
     return list.every(isRecord) ? list : undefined;
   } catch {

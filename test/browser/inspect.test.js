@@ -68,4 +68,16 @@ describe('the inspect dialog', () => {
     for (const part of ['good', 'good', 'faulty']) await show(part);
     await page.locator('#inspect').getByText('2 pass, 1 fail', { exact: true }).waitFor();
   });
+
+  it('shows regions that are JSON text with comments and a last comma', async () => {
+    const regions = '[\n  // the part\n  { "name": "part", "x": 80, "min": 150, },\n]';
+    const editor = await suite.edit(
+      FLOWS.map((node) => (node.id === 'inspect' ? { ...node, regions } : node)),
+    );
+    await show('good');
+    await editor.open('inspect');
+    await editor.page.locator('.gige-region-value', { hasText: '✓ 200' }).waitFor();
+    await editor.done();
+    assert.equal((await editor.flows()).find(({ id }) => id === 'inspect').regions, regions);
+  });
 });

@@ -1,6 +1,7 @@
 // Regions as users write them, checked and given their defaults. The editor uses this file too.
 import { unicodeEncodingOf } from '../../common/encoding';
-import { about, GigeError, messageOf } from '../../common/errors';
+import { about, GigeError } from '../../common/errors';
+import { parseJson } from '../../common/json';
 import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../../common/values';
 
 export const MEASURES = ['mean', 'stddev', 'sharpness', 'coverage', 'colour', 'blobs', 'difference'] as const;
@@ -65,15 +66,14 @@ function decodeText(bytes: Uint8Array): string {
   }
 }
 
-function listFrom(input: unknown): unknown {
+/** What JSON text or its bytes hold, unchecked. The text may have comments and last commas. */
+export function listFrom(input: unknown): unknown {
   const text = input instanceof Uint8Array ? decodeText(input) : input;
   if (isBlank(text)) return [];
   if (typeof text !== 'string') return text;
-  try {
-    return JSON.parse(text.trim());
-  } catch (error) {
-    throw refuse(`the regions ${show(text.trim())} are not JSON: ${messageOf(error)}.`);
-  }
+  // Trims a byte order mark too, but keeps the line numbers.
+  const json = text.replace(/^\s+/, (space) => space.replace(/[^\n]/g, '')).trimEnd();
+  return parseJson(json, 'the list of regions', 'GIGE_BAD_OPTION').value;
 }
 
 function colourFrom(value: unknown): Colour {

@@ -21,6 +21,11 @@ describe('regions', () => {
     );
   });
 
+  it('takes comments and last commas, and leaves what looks like them in a name', () => {
+    const typed = '// cap\r\n[\r\n  { "name": "a//b,]", /* px */ "x": 1, },\r\n] // end';
+    assert.deepEqual(parseRegions(typed), parseRegions([{ name: 'a//b,]', x: 1 }]));
+  });
+
   it('reads text as editors save it', () => {
     const wide = Buffer.from(text, 'utf16le');
     const marked = Buffer.from(`\ufeff${text}\r\n`, 'utf16le');
@@ -29,7 +34,7 @@ describe('regions', () => {
   });
 
   for (const [input, cause] of [
-    ['[{"x": 1,}]', /are not JSON/],
+    ['\n[\n{"x": 1 "y": 2}]', /not valid JSON on line 3/],
     [Buffer.from(text, 'latin1'), /Save the file as UTF-8/],
     [7, /must be a list, not 7/],
     [[null], /region 1 must be an object/],
