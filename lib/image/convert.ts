@@ -9,6 +9,7 @@ import type { CheckedPicture, Geometry, Picture, Rectangle } from './picture';
 import { toneTables } from './tone';
 
 const STRIP_BYTES = 256 * 1024;
+const BAND_PIXELS = 2 ** 20;
 /** Every format starts on a whole byte after this many pixels. */
 const GROUP = 4;
 const STEP = 32;
@@ -86,6 +87,21 @@ export function convert<Result extends Uint8Array>(
     result.set(memory.subarray(to, to + rows * rowBytes), done);
   }
   return result;
+}
+
+/** Converts the crop in bands from the top, so that memory does not grow with it. Each band overwrites the last. */
+export function* convertInBands(
+  picture: CheckedPicture,
+  conversion: Conversion & { crop: Rectangle },
+): Generator<Buffer> {
+  const { x, y, width, height } = conversion.crop;
+  const bandRows = Math.ceil(BAND_PIXELS / width);
+  let memory: Buffer | undefined;
+  const allocate = (bytes: number): Buffer => (memory ??= freshBuffer(bytes)).subarray(0, bytes);
+  for (let top = 0; top < height; top += bandRows) {
+    const crop = { x, y: y + top, width, height: Math.min(bandRows, height - top) };
+    yield convert(picture, { ...conversion, crop }, allocate);
+  }
 }
 
 /** A Buffer with memory of its own, so that it can move to another thread. */

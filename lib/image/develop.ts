@@ -5,7 +5,7 @@ import { CHANNELS, convert, freshBuffer } from './convert';
 import { loadSharp } from './load-sharp';
 import { DEFAULT_OUTPUT, DEFAULT_QUALITY, ENCODINGS, parseOptions, RAW_OUTPUTS } from './options';
 import type { DevelopOptions, Encoding, RawOutput } from './options';
-import { checkPicture, checkPixelCount } from './picture';
+import { checkInside, checkPicture, checkSize } from './picture';
 import type { CheckedPicture, Picture } from './picture';
 import { Spares } from './spares';
 
@@ -30,6 +30,11 @@ const FORMAT_NAMES: Readonly<Record<RawOutput, string>> = {
 /** On camera pictures, higher levels take much longer to save a few percent. */
 const PNG_COMPRESSION = 2;
 const WEBP_EFFORT = 0;
+
+/** A turned or resized picture may have this many times its frame's pixels, */
+const MOST_GROWTH = 4;
+/** or this many, so that any frame can fill an 8K screen. */
+const ALWAYS_ALLOWED_PIXELS = 40_000_000;
 
 const scratch = new Spares((bytes) => new ArrayBuffer(bytes));
 
@@ -75,10 +80,28 @@ export function finalSize(
   return [resize.width ?? scaled(width), resize.height ?? scaled(height)];
 }
 
+/** sharp holds the turned picture whole before it resizes it, so both sizes count. */
+function checkGrowth(frame: Picture, options: DevelopOptions): void {
+  const most = Math.max(ALWAYS_ALLOWED_PIXELS, MOST_GROWTH * frame.width * frame.height);
+  for (const [step, resize] of [
+    [`turned by ${options.rotate} degrees`, undefined],
+    ['resized', options.resize],
+  ] as const) {
+    const [width, height] = finalSize(options.crop ?? frame, { ...options, resize });
+    if (width * height > most) {
+      throw new GigeError(
+        'GIGE_LIMIT',
+        `${step}, the ${frame.width} x ${frame.height} frame would grow to ${width} x ${height}. ` +
+          `Its limit is ${most} pixels. Crop it, or ask for less.`,
+      );
+    }
+    checkSize(width, height);
+  }
+}
+
 function transform(image: Sharp, size: { width: number; height: number }, options: DevelopOptions): Sharp {
   const { flip = 'none', rotate = 0, resize } = options;
   const [width, height] = finalSize(size, options);
-  checkPixelCount(width, height);
   if (flip === 'horizontal' || flip === 'both') image.flop();
   if (flip === 'vertical' || flip === 'both') image.flip();
   if (rotate % 360 !== 0) image.rotate(rotate);
@@ -113,6 +136,8 @@ export async function develop(source: Picture, asked: DevelopOptions = {}): Prom
     return { data: convert(picture, conversion, freshBuffer), width, height, ...description };
   }
 
+  if (options.crop) checkInside('the crop', options.crop, picture);
+  checkGrowth(picture, options);
   const sharp = loadSharp();
   const bytes = convert(picture, conversion, (size) => new Uint8Array(scratch.take(size), 0, size));
   try {

@@ -70,15 +70,19 @@ export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture
   if (width % 2 === 1 && (format.layout === 'uyvy' || format.layout === 'yuyv')) {
     throw new GigeError('GIGE_BAD_FRAME', `a ${format.name} frame has an even width, not ${width}.`);
   }
-  checkPixelCount(width, height);
+  checkSize(width, height);
   const bytes =
     pixels instanceof Uint8Array ? pixels : new Uint8Array(pixels.buffer, pixels.byteOffset, expected);
   return { pixels: bytes, width, height, pixelFormat: format.name, format };
 }
 
-export function checkPixelCount(width: number, height: number): void {
-  if (width * height <= MOST_PIXELS) return;
-  throw new GigeError('GIGE_LIMIT', `${width} x ${height} is above the limit of ${MOST_PIXELS} pixels.`);
+/** Throws GIGE_LIMIT for a picture that is larger than any that we take or make. */
+export function checkSize(width: number, height: number): void {
+  if (width * height <= MOST_PIXELS && Math.max(width, height) <= LONGEST_SIDE) return;
+  throw new GigeError(
+    'GIGE_LIMIT',
+    `${width} x ${height} is above the limit of ${MOST_PIXELS} pixels, and ${LONGEST_SIDE} on a side.`,
+  );
 }
 
 export function parseRectangle(what: string, value: unknown): Rectangle {

@@ -1,6 +1,7 @@
 // A small picture for the editor, with the figures by which exposure and focus are set.
 import { toGrey8 } from './convert';
 import { develop, finalSize } from './develop';
+import { preloadSharp } from './load-sharp';
 import type { DevelopOptions } from './options';
 import type { Picture } from './picture';
 
@@ -52,6 +53,9 @@ export async function preview(
   picture: Picture,
   { maxWidth = 640, ...options }: PreviewOptions = {},
 ): Promise<Preview<Uint8Array>> {
+  // No log records a preview's error, so it must not be the only one that explains.
+  const failure = preloadSharp();
+  if (failure) throw failure;
   const figures = measure(picture);
   const [fullWidth, fullHeight] = finalSize(options.crop ?? picture, options);
   // A line-scan frame may be far taller than wide.

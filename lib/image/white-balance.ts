@@ -1,6 +1,6 @@
 // The gains that make a patch of the picture grey.
 import { GigeError } from '../common/errors';
-import { convert, freshBuffer } from './convert';
+import { convertInBands } from './convert';
 import { LIMITS, parseOptions } from './options';
 import type { Gains, Levels } from './options';
 import { checkInside, checkPicture, parseRectangle } from './picture';
@@ -22,15 +22,17 @@ export function greyGains(source: Picture, rectangle: Rectangle, levels: Levels 
   if (format.layout === 'mono') return { red: 1, green: 1, blue: 1 };
 
   const { black, white } = levelsFor(format, parseOptions(levels));
-  const rgb = convert(picture, { method: 'bilinear', target: 'rgb', depth: 16, crop: patch }, freshBuffer);
-  const samples = new Uint16Array(rgb.buffer).map((sample) => sample >> (16 - format.depth));
+  const shift = 16 - format.depth;
   const clipped = CLIPPED_FROM * (2 ** format.depth - 1);
   const sums = [0, 0, 0];
   let count = 0;
-  for (let at = 0; at < samples.length; at += 3) {
-    if (Math.max(samples[at]!, samples[at + 1]!, samples[at + 2]!) >= clipped) continue;
-    for (let colour = 0; colour < 3; colour++) sums[colour]! += samples[at + colour]!;
-    count++;
+  for (const band of convertInBands(picture, { method: 'bilinear', target: 'rgb', depth: 16, crop: patch })) {
+    const samples = new Uint16Array(band.buffer, 0, band.length / 2);
+    for (let at = 0; at < samples.length; at += 3) {
+      if (Math.max(samples[at]!, samples[at + 1]!, samples[at + 2]!) >> shift >= clipped) continue;
+      for (let colour = 0; colour < 3; colour++) sums[colour]! += samples[at + colour]! >> shift;
+      count++;
+    }
   }
 
   const unfit = (cause: string): GigeError =>

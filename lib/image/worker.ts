@@ -4,12 +4,12 @@ import { GigeError } from '../common/errors';
 import { noteMovedIn } from '../common/scavenge';
 import { asBuffer, Thread } from '../common/thread';
 import type { Developed } from './develop';
-import { loadSharp } from './load-sharp';
+import { preloadSharp } from './load-sharp';
 import type { DevelopOptions, Gains, Levels } from './options';
 import { checkPicture } from './picture';
 import type { Picture, Rectangle } from './picture';
 import type { Preview, PreviewOptions } from './preview';
-import { Spares } from './spares';
+import { SharedCopies } from './spares';
 import type { ImageApi } from './worker-thread';
 
 /** No method changes or detaches the pixels that it is given. The caller bounds its calls in flight. */
@@ -24,35 +24,24 @@ export interface ImageWorker {
 class SharedThread {
   users = 0;
   private thread?: Thread<ImageApi>;
-  private readonly mailboxes = new Spares((bytes) => new SharedArrayBuffer(bytes));
+  private readonly copies = new SharedCopies();
 
   /** Starts the thread, or a new one after a crash. */
   running(): Thread<ImageApi> {
     if (this.thread?.alive) return this.thread;
-    try {
-      // sharp asks for this: its libraries must stay loaded after a worker that used them has ended.
-      loadSharp();
-    } catch {
-      // The thread reports it for each frame that needs sharp.
-    }
+    preloadSharp();
     this.thread = new Thread(path.join(__dirname, 'worker-thread.js'), { name: 'gige-image' });
     return this.thread;
   }
 
-  /** One copy into memory that both threads see, where postMessage would make two of the whole backing store. */
   async lend<Value>(
     source: Picture,
     use: (thread: Thread<ImageApi>, picture: Picture) => Promise<Value>,
   ): Promise<Value> {
     const { pixels, width, height, pixelFormat } = checkPicture(source.pixels, source);
-    const mailbox = this.mailboxes.take(pixels.length);
-    const copy = new Uint8Array(mailbox, 0, pixels.length);
-    copy.set(pixels);
-    try {
-      return await use(this.running(), { pixels: copy, width, height, pixelFormat });
-    } finally {
-      this.mailboxes.giveBack(mailbox);
-    }
+    return this.copies.lend(pixels, (copy) =>
+      use(this.running(), { pixels: copy, width, height, pixelFormat }),
+    );
   }
 
   async stop(): Promise<void> {

@@ -18,7 +18,6 @@ const READ_ROUTES = [
   'POST /gige/cameras/:source/details',
   'POST /gige/demosaic/grey',
   'POST /gige/inspect/measure',
-  'POST /gige/inspect/teach',
 ];
 
 const USERS = { admin: '*', reader: 'read', stranger: ['flows.read', 'flows.write'] };

@@ -241,7 +241,7 @@ describe('develop', () => {
         /crop of 3 x 1 at 0, 0 reaches outside the 2 x 1 frame/,
         { crop: { width: 3, height: 1 } },
       ],
-      ['GIGE_LIMIT', /60000 x 30000 is above the limit/, { resize: { width: 60000 } }],
+      ['GIGE_LIMIT', /would grow to 60000 x 30000/, { resize: { width: 60000 } }],
       [
         'GIGE_UNSUPPORTED',
         /could not be made into webp/,

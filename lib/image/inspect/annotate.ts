@@ -8,6 +8,10 @@ import type { Inspection } from './judge';
 import type { Plane } from './measures';
 import type { Colour, Region } from './regions';
 
+interface Canvas extends Plane {
+  samples: Buffer;
+}
+
 const GREEN: Colour = [0, 210, 90];
 const RED: Colour = [255, 60, 50];
 const BLACK: Colour = [0, 0, 0];
@@ -26,15 +30,15 @@ const GLYPHS: Record<string, string> = Object.fromEntries(
     .map((entry) => [entry.charAt(0), entry.slice(1)]),
 );
 
-function fill(canvas: Plane, { x, y, width, height }: Rectangle, colour: Colour): void {
-  for (let row = Math.max(0, y); row < Math.min(canvas.height, y + height); row++) {
-    for (let column = Math.max(0, x); column < Math.min(canvas.width, x + width); column++) {
-      canvas.samples.set(colour, (row * canvas.width + column) * 3);
-    }
+function fill(canvas: Canvas, { x, y, width, height }: Rectangle, colour: Colour): void {
+  const [left, right] = [Math.max(0, x), Math.min(canvas.width, x + width)];
+  const pixel = Uint8Array.from(colour);
+  for (let row = Math.max(0, y); row < Math.min(canvas.height, y + height) && left < right; row++) {
+    canvas.samples.fill(pixel, (row * canvas.width + left) * 3, (row * canvas.width + right) * 3);
   }
 }
 
-function outline(canvas: Plane, { x, y, width, height }: Rectangle, step: number, colour: Colour): void {
+function outline(canvas: Canvas, { x, y, width, height }: Rectangle, step: number, colour: Colour): void {
   fill(canvas, { x, y, width, height: step }, colour);
   fill(canvas, { x, y: y + height - step, width, height: step }, colour);
   fill(canvas, { x, y, width: step, height }, colour);
@@ -42,8 +46,14 @@ function outline(canvas: Plane, { x, y, width, height }: Rectangle, step: number
 }
 
 /** Writes on a tab above `place`, moved as far as it takes to stay in the picture. */
-function label(canvas: Plane, place: Rectangle, text: string, step: number, colour: Colour): void {
-  const letters = [...text.normalize('NFD').replace(/\p{M}/gu, '').toUpperCase()];
+function label(canvas: Canvas, place: Rectangle, text: string, step: number, colour: Colour): void {
+  const letters = [
+    ...text
+      .slice(0, canvas.width / step)
+      .normalize('NFD')
+      .replace(/\p{M}/gu, '')
+      .toUpperCase(),
+  ];
   const [width, height] = [(letters.length * 4 + 1) * step, 7 * step];
   const x = Math.max(0, Math.min(place.x, canvas.width - width));
   const y = Math.max(0, Math.min(place.y, canvas.height) - height);
@@ -76,7 +86,8 @@ export function annotate(picture: Picture, regions: Region[], inspection: Inspec
     }
     label(canvas, place, `${region.name} ${formatValue(value)}`, step, colour);
   }
+  // Optimal Huffman tables would hold the whole picture a second time, at twice its size.
   return loadSharp()(canvas.samples, { raw: { width, height, channels: 3 } })
-    .jpeg({ quality: JPEG_QUALITY, chromaSubsampling: '4:4:4' })
+    .jpeg({ quality: JPEG_QUALITY, chromaSubsampling: '4:4:4', optimiseCoding: false })
     .toBuffer();
 }

@@ -3,9 +3,10 @@ import path from 'node:path';
 import { GigeError } from '../../common/errors';
 import { asBuffer, Thread } from '../../common/thread';
 import { numberIn, oneOf } from '../../common/values';
-import { loadSharp } from '../load-sharp';
+import { preloadSharp } from '../load-sharp';
 import { checkPicture } from '../picture';
 import type { Picture } from '../picture';
+import { SharedCopies } from '../spares';
 import { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './choices';
 import type { Annotate } from './choices';
 import { unjudged } from './judge';
@@ -28,12 +29,7 @@ const MEGABYTE = 2 ** 20;
 const ENTRY_BYTES = 4096;
 
 function startThread(): Thread<InspectApi> {
-  try {
-    // sharp's libraries must be held by the thread that outlives the worker.
-    loadSharp();
-  } catch {
-    // Raw frames are judged without it, and the worker names the cause for the rest.
-  }
+  preloadSharp();
   return new Thread(path.join(__dirname, 'worker.js'), { name: 'gige-inspect' });
 }
 
@@ -43,6 +39,7 @@ export class Inspector {
   /** Frames that were failed unseen because the queue was full. */
   overflowed = 0;
   private readonly queueMegabytes: number;
+  private readonly copies = new SharedCopies();
   private thread: Thread<InspectApi>;
   private last: Promise<unknown> = Promise.resolve();
   private queuedBytes = 0;
@@ -104,22 +101,22 @@ export class Inspector {
       if (this.state === 'closed') throw closed();
       if (subject instanceof Error) throw subject;
       if (!this.thread.alive) this.thread = startThread();
-      return work(this.thread, plain(subject), parseRegions(regions));
+      return this.lend(subject, (copy) => work(this.thread, copy, parseRegions(regions)));
     });
     const release = (): void => void (this.queuedBytes -= cost);
     this.last = result.then(release, release);
     return result;
+  }
+
+  /** The copy has only what the thread needs: a frame's other fields may be anything. */
+  private lend<Value>(subject: Subject, use: (copy: Subject) => Promise<Value>): Promise<Value> {
+    if (subject instanceof Uint8Array) return this.copies.lend(subject, use);
+    const { pixels, width, height, pixelFormat } = checkPicture(subject?.pixels, subject);
+    return this.copies.lend(pixels, (copy) => use({ pixels: copy, width, height, pixelFormat }));
   }
 }
 
 function bytesOf(subject: unknown): number {
   const bytes: unknown = subject instanceof Uint8Array ? subject : Reflect.get(Object(subject), 'pixels');
   return ArrayBuffer.isView(bytes) ? bytes.byteLength : 0;
-}
-
-/** Only what the thread needs: a frame's other fields may be anything. */
-function plain(subject: Subject): Subject {
-  if (subject instanceof Uint8Array) return subject;
-  const { pixels, width, height, pixelFormat } = checkPicture(subject?.pixels, subject);
-  return { pixels, width, height, pixelFormat };
 }

@@ -1,8 +1,9 @@
 // From a picture and its regions to a verdict.
 import { about, GigeError, toErrorData } from '../../common/errors';
 import type { ErrorData } from '../../common/errors';
-import { toGrey8, toRgb8 } from '../convert';
-import type { Picture, Rectangle } from '../picture';
+import { convert, convertInBands, freshBuffer } from '../convert';
+import { checkPicture } from '../picture';
+import type { CheckedPicture, Picture, Rectangle } from '../picture';
 import { findBlobs } from './blobs';
 import type { Blob } from './blobs';
 import { brightness, colourDistance, coverage, meanColour, sharpness } from './measures';
@@ -48,8 +49,36 @@ function placeOf(region: Region, picture: Picture): Rectangle {
   );
 }
 
-function planeOf(convert: typeof toGrey8, picture: Picture, crop: Rectangle): Plane {
-  return { samples: convert(picture, { crop }), width: crop.width, height: crop.height };
+/** Reads the regions of one picture into the same memory, so that their number costs none. */
+class RegionReader {
+  readonly picture: CheckedPicture;
+  private readonly largestArea: number;
+  private memory?: Buffer;
+
+  constructor(picture: Picture, regions: Region[]) {
+    this.picture = checkPicture(picture.pixels, picture);
+    const areas = regions
+      .map((region) => rectangleOf(region, picture))
+      .map(({ width, height }) => width * height);
+    this.largestArea = Math.min(Math.max(...areas), picture.width * picture.height);
+  }
+
+  /** Valid until the next call. */
+  grey(crop: Rectangle): Plane {
+    const { picture } = this;
+    const { y, width, height } = crop;
+    if (picture.pixelFormat === 'Mono8' && width === picture.width)
+      return { samples: picture.pixels.subarray(y * width, (y + height) * width), width, height };
+    const memory = (this.memory ??= freshBuffer(this.largestArea));
+    const samples = convert(picture, { target: 'gray', depth: 8, crop }, (bytes) =>
+      memory.subarray(0, bytes),
+    );
+    return { samples, width, height };
+  }
+
+  meanColour(crop: Rectangle): Colour {
+    return meanColour(convertInBands(this.picture, { target: 'rgb', depth: 8, crop }));
+  }
 }
 
 function taught<Value>(value: Value | undefined, what: string): Value {
@@ -57,9 +86,12 @@ function taught<Value>(value: Value | undefined, what: string): Value {
   throw new GigeError('GIGE_NOT_TAUGHT', `no ${what} has been taught. Show a good part and press Teach.`);
 }
 
-async function measure(region: Region, picture: Picture): Promise<Partial<RegionResult> & { value: number }> {
-  const place = placeOf(region, picture);
-  const grey = (): Plane => planeOf(toGrey8, picture, place);
+async function measure(
+  region: Region,
+  reader: RegionReader,
+): Promise<Partial<RegionResult> & { value: number }> {
+  const place = placeOf(region, reader.picture);
+  const grey = (): Plane => reader.grey(place);
   switch (region.measure) {
     case 'mean':
     case 'stddev':
@@ -69,7 +101,7 @@ async function measure(region: Region, picture: Picture): Promise<Partial<Region
     case 'coverage':
       return { value: coverage(grey(), region.low, region.high) };
     case 'colour': {
-      const colour = meanColour(planeOf(toRgb8, picture, place));
+      const colour = reader.meanColour(place);
       return { value: colourDistance(colour, taught(region.colour, 'colour')), colour };
     }
     case 'blobs': {
@@ -81,9 +113,9 @@ async function measure(region: Region, picture: Picture): Promise<Partial<Region
   }
 }
 
-async function judgeRegion(region: Region, picture: Picture): Promise<RegionResult> {
+async function judgeRegion(region: Region, reader: RegionReader): Promise<RegionResult> {
   try {
-    const { value, ...details } = await measure(region, picture);
+    const { value, ...details } = await measure(region, reader);
     return {
       value,
       pass: value >= (region.min ?? -Infinity) && value <= (region.max ?? Infinity),
@@ -103,24 +135,31 @@ export async function judge(picture: Picture, regions: Region[]): Promise<Inspec
   if (regions.length === 0) {
     return unjudged(new GigeError('GIGE_BAD_OPTION', 'there are no regions to judge by. Add at least one.'));
   }
+  const reader = new RegionReader(picture, regions);
   const results: [string, RegionResult][] = [];
-  for (const region of regions) results.push([region.name, await judgeRegion(region, picture)]);
+  for (const region of regions) results.push([region.name, await judgeRegion(region, reader)]);
   const failed = results.filter(([, { pass }]) => !pass).map(([name]) => name);
   const error = results.find(([, result]) => result.error)?.[1].error;
   return { pass: failed.length === 0, regions: Object.fromEntries(results), failed, ...(error && { error }) };
 }
 
-/** What a region has to remember of a good part. Most measures need nothing. */
-export async function learn(picture: Picture, region: Region): Promise<Taught> {
+async function teachRegion(region: Region, reader: RegionReader): Promise<Taught> {
   try {
-    const place = placeOf(region, picture);
-    if (region.measure === 'difference')
-      return { reference: await makeReference(planeOf(toGrey8, picture, place)) };
+    const place = placeOf(region, reader.picture);
+    if (region.measure === 'difference') return { reference: await makeReference(reader.grey(place)) };
     if (region.measure !== 'colour') return {};
     return {
-      colour: meanColour(planeOf(toRgb8, picture, place)).map((level) => Number(level.toFixed(2))) as Colour,
+      colour: reader.meanColour(place).map((level) => Number(level.toFixed(2))) as Colour,
     };
   } catch (error) {
     throw about(labelOf(region.name), error);
   }
+}
+
+/** What each region has to remember of a good part. Most measures need nothing. */
+export async function teach(picture: Picture, regions: Region[]): Promise<Taught[]> {
+  const reader = new RegionReader(picture, regions);
+  const results: Taught[] = [];
+  for (const region of regions) results.push(await teachRegion(region, reader));
+  return results;
 }

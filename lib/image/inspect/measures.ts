@@ -48,14 +48,18 @@ export function sharpness({ samples, width, height }: Plane): number {
   return Math.max(0, squares / samples.length - (sum / samples.length) ** 2);
 }
 
-export function meanColour({ samples, width, height }: Plane): Colour {
-  let [red, green, blue] = [0, 0, 0];
-  for (let i = 0; i < samples.length; i += 3) {
-    red += samples[i]!;
-    green += samples[i + 1]!;
-    blue += samples[i + 2]!;
+/** The average of RGB samples that come in parts. */
+export function meanColour(parts: Iterable<Uint8Array>): Colour {
+  let [red, green, blue, pixels] = [0, 0, 0, 0];
+  for (const samples of parts) {
+    for (let i = 0; i < samples.length; i += 3) {
+      red += samples[i]!;
+      green += samples[i + 1]!;
+      blue += samples[i + 2]!;
+    }
+    pixels += samples.length / 3;
   }
-  return [red, green, blue].map((sum) => sum / (width * height)) as Colour;
+  return [red, green, blue].map((sum) => sum / pixels) as Colour;
 }
 
 /** Linear sRGB to CIE XYZ (ITU-R BT.709 primaries). Each row adds up to the D65 white. */

@@ -1,10 +1,12 @@
 // The taught picture of a `difference` region, in a form that is small enough to live in a flow.
+import { createHash } from 'node:crypto';
 import { GigeError } from '../../common/errors';
 import { loadSharp } from '../load-sharp';
 import { meanAbsoluteDifference } from './measures';
 import type { Plane } from './measures';
 import { REFERENCE_PREFIX } from './regions';
 import type { Reference } from './regions';
+import { encodingOf } from './subject';
 
 /** A region of up to 256 x 256 is kept pixel for pixel, and no region costs a flow more than about 90 kB. */
 const MOST_CELLS = 65_536;
@@ -17,12 +19,14 @@ function condense(grey: Plane): Plane {
   const [width, height] = [Math.ceil(grey.width / side), Math.ceil(grey.height / side)];
   const sums = new Uint32Array(width * height);
   const counts = new Uint32Array(width * height);
-  for (let y = 0; y < grey.height; y++) {
-    const row = Math.floor(y / side) * width;
-    for (let x = 0; x < grey.width; x++) {
-      const cell = row + Math.floor(x / side);
-      sums[cell]! += grey.samples[y * grey.width + x]!;
-      counts[cell]!++;
+  const { samples } = grey;
+  for (let y = 0, at = 0; y < grey.height; y++) {
+    for (let x = 0, cell = Math.floor(y / side) * width; x < grey.width; x += side, cell++) {
+      const count = Math.min(side, grey.width - x);
+      let sum = 0;
+      for (const end = at + count; at < end; at++) sum += samples[at]!;
+      sums[cell]! += sum;
+      counts[cell]! += count;
     }
   }
   return { samples: Uint8Array.from(sums, (sum, cell) => Math.round(sum / counts[cell]!)), width, height };
@@ -39,18 +43,22 @@ export async function makeReference(grey: Plane): Promise<Reference> {
 
 /** Twice the regions of one node would fit, so that changing between recipes decodes nothing again. */
 const MOST_REMEMBERED = 512;
+/** By a hash of the text, which may come in a message and be of any length. */
 const decoded = new Map<string, Plane>();
 
 async function decode({ picture }: Reference): Promise<Plane | undefined> {
-  if (decoded.has(picture)) return decoded.get(picture);
+  const key = createHash('sha256').update(picture).digest('base64');
+  if (decoded.has(key)) return decoded.get(key);
+  const png = Buffer.from(picture.slice(REFERENCE_PREFIX.length), 'base64');
+  // sharp chooses its decoder by the bytes, whatever the URL calls them.
+  if (encodingOf(png) !== 'png') return undefined;
   const sharp = loadSharp();
   try {
-    const png = Buffer.from(picture.slice(REFERENCE_PREFIX.length), 'base64');
     const image = sharp(png, { limitInputPixels: MOST_CELLS }).extractChannel(0);
     const { data, info } = await image.raw().toBuffer({ resolveWithObject: true });
     if (decoded.size >= MOST_REMEMBERED) decoded.clear();
-    decoded.set(picture, { samples: data, width: info.width, height: info.height });
-    return decoded.get(picture);
+    decoded.set(key, { samples: data, width: info.width, height: info.height });
+    return decoded.get(key);
   } catch {
     return undefined;
   }

@@ -1,28 +1,26 @@
 // The inspector's thread.
-import { serve } from '../../common/thread';
+import { Moved, serve } from '../../common/thread';
 import { annotate } from './annotate';
 import type { Annotate } from './choices';
 import type { Verdict } from './inspector';
-import { judge, learn } from './judge';
+import { judge, teach } from './judge';
 import type { Region, Taught } from './regions';
 import { pictureFrom } from './subject';
 import type { Subject } from './subject';
 
 const api = {
-  async inspect(subject: Subject, regions: Region[], when: Annotate): Promise<Verdict> {
+  async inspect(subject: Subject, regions: Region[], when: Annotate): Promise<Moved<Verdict>> {
     const picture = await pictureFrom(subject);
     const inspection = await judge(picture, regions);
     const isWanted = when === 'always' || (when === 'failed' && !inspection.pass);
-    return {
-      inspection,
-      ...(isWanted && { annotated: await annotate(picture, regions, inspection) }),
-      ...(picture !== subject && { decoded: picture }),
-    };
+    const verdict: Verdict = { inspection };
+    if (isWanted) verdict.annotated = await annotate(picture, regions, inspection);
+    if (picture === subject) return new Moved(verdict, []);
+    return new Moved({ ...verdict, decoded: picture }, [picture.pixels.buffer as ArrayBuffer]);
   },
 
   async teach(subject: Subject, regions: Region[]): Promise<Taught[]> {
-    const picture = await pictureFrom(subject);
-    return Promise.all(regions.map((region) => learn(picture, region)));
+    return teach(await pictureFrom(subject), regions);
   },
 };
 
