@@ -22,6 +22,8 @@ const STREAM_SHAPE =
   /^(Width|Height|LinePitch|ChunkModeActive|ChunkEnable|GevSCPSPacketSize|DeviceStreamChannelPacketSize|AcquisitionMode)$/;
 const SWITCH = /(Auto|Enabled?|Mode|Active)$/;
 
+/** Teledyne DALSA starts its own names in lower case. */
+const RATE_CONTROL_MODES = ['AcquisitionFrameRateControlMode', 'acquisitionFrameRateControlMode'];
 const SHUTTER_MODES = new Map([
   ['ExposureTime', 'ExposureTimeAbs'],
   ['ExposureTimeAbs', 'ExposureTimeAbs'],
@@ -41,7 +43,9 @@ export function gatesOf(features: FeatureMap, name: string): Gate[] {
   const gates: Gate[] = [
     { name: `${AUTO_STEMS.get(stem) ?? stem}Auto`, open: 'Off', implied: isRate },
     ...['Enable', 'Enabled'].map((end) => ({ name: stem + end, open: true, implied: isRate })),
-    ...(isRate ? [{ name: 'AcquisitionFrameRateControlMode', open: 'Programmable', implied: true }] : []),
+    ...(isRate
+      ? RATE_CONTROL_MODES.map((mode) => ({ name: mode, open: 'Programmable', implied: true }))
+      : []),
     ...(isRate ? [{ name: `${stem}Mode`, open: 'On', implied: true }] : []),
     ...(shutter
       ? ['ShutterMode', 'JAIShutterMode'].map((mode) => ({ name: mode, open: shutter, implied: true }))
