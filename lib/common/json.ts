@@ -23,6 +23,25 @@ function causeOf(error: unknown, text: string): string {
     .replace(/\s+/g, ' ');
 }
 
+const isUnexpectedToken = (error: unknown): boolean => messageOf(error).startsWith('Unexpected token');
+
+/** V8 gives no position for an unexpected token, so this bisects for the first line that has one. */
+function lineOfUnexpectedToken(text: string): number {
+  const lines = text.split('\n');
+  let [low, high] = [1, lines.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    try {
+      JSON.parse(lines.slice(0, middle).join('\n'));
+      low = middle + 1;
+    } catch (error) {
+      if (isUnexpectedToken(error)) high = middle;
+      else low = middle + 1;
+    }
+  }
+  return low;
+}
+
 /** Parses JSON that may have comments and last commas. An error has `code`, and names `subject`, the line and the cause. */
 export function parseJson(text: string, subject: string, code: ErrorCode): ParsedJson {
   const keys = new Set<string>();
@@ -41,6 +60,7 @@ export function parseJson(text: string, subject: string, code: ErrorCode): Parse
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const line = position ? ` on line ${strict.slice(0, Number(position)).split('\n').length}` : '';
-    throw new GigeError(code, `${subject} is not valid JSON${line}: ${causeOf(error, strict)}.`);
+    const place = !position && isUnexpectedToken(error) ? `, on line ${lineOfUnexpectedToken(strict)}` : '';
+    throw new GigeError(code, `${subject} is not valid JSON${line}: ${causeOf(error, strict)}${place}.`);
   }
 }

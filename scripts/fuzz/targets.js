@@ -2,6 +2,8 @@
 const assert = require('node:assert/strict');
 const { zipSync } = require('fflate');
 const { Settings, parseRecipe } = require('../../dist/lib/camera/recipes');
+const { sourceOf } = require('../../dist/lib/camera/recipes/recipe-source');
+const { genApiFile, vimbaXFile } = require('../../test/support/settings-files');
 const { FeatureMap, MAX_DESCRIPTION_BYTES, parseDescription } = require('../../dist/lib/genicam');
 const { IDENTITY_BYTES, decodeIdentity } = require('../../dist/lib/gvcp/bootstrap');
 const { parseDescriptionUrl } = require('../../dist/lib/gvcp/description-url');
@@ -35,6 +37,11 @@ const ZIP = zipSync(
   { mtime: '2020-01-01' },
 );
 const FORMULA = 'A>1 && B<>0x10 ? (A<<3|~B)%7**2 : ROUND(LG(A)*2.5e1,1)/-ABS(B)+A.Max';
+const SAPERA_FILE = `[Board]\nDevice Index=0\n[Acquisition Device Features]\n${genApiFile('Width\t320', 'PayloadSize\t1', 'GevSCPD\t2')}`;
+const VIMBA_X_FILE = vimbaXFile([
+  { name: 'Gain', value: 1.5, selectors: [['GainSelector', 'Red']] },
+  { name: 'UserSetLoad', value: 1 },
+]);
 const RECIPE = {
   Width: 320,
   OffsetX: '0x10',
@@ -167,10 +174,11 @@ const TARGETS = {
     return featuresOf(node + value('A') + value('B')).features.get('F');
   },
   recipe(random) {
-    const text = random.pick([JSON.stringify(RECIPE, null, 1), FEATURE_FILE]);
+    const text = random.pick([JSON.stringify(RECIPE, null, 1), FEATURE_FILE, SAPERA_FILE, VIMBA_X_FILE]);
     const bytes = Buffer.from(text, random.pick(['utf8', 'utf16le']));
     const input = random.pick([random.text(text), random.bytes(bytes), random.value(RECIPE)]);
-    return cameraOf(DESCRIPTION).settings.write(parseRecipe(input));
+    const recipe = parseRecipe(input);
+    return cameraOf(DESCRIPTION).settings.write(recipe, sourceOf(recipe));
   },
   url(random) {
     const { address, length } = parseDescriptionUrl(

@@ -25,18 +25,20 @@ const VALUE_ELEMENTS = ['Feature', 'Integer', 'Float', 'Enumeration', 'Boolean',
 const GROUPS = ['FeatureGroup', 'SelectorGroup', 'Selector'];
 /** Vimba writes two top-level elements, so one is put around them. */
 const ROOT = 'file';
+/** The validator quotes the text at fault, however long. */
+const MAX_CAUSE_LENGTH = 200;
 
 function parseElements(xml: string): XmlElement[] {
   const body = xml
     .replace(/\r\n?/g, '\n')
-    .replace(/<\?xml[^>]*>/, (declaration) => declaration.replace(/./g, ' '));
+    .replace(/^\s*<\?xml[^>]*>/, (declaration) => declaration.replace(/./g, ' '));
   const text = `<${ROOT}>${body}</${ROOT}>`;
-  const lineStarts = [...text.matchAll(/\n/g)].map(({ index }) => index);
+  const lineBreaks = [...text.matchAll(/\n/g)].map(({ index }) => index);
   const doctype = text.search(/<!DOCTYPE/i);
   // Elements are visited in the order of the text.
   let line = 1;
   const lineAt = (index: number): number => {
-    while (line <= lineStarts.length && lineStarts[line - 1]! < index) line++;
+    while (line <= lineBreaks.length && lineBreaks[line - 1]! < index) line++;
     return line;
   };
   if (doctype >= 0) throw badLine(lineAt(doctype), 'it has a DOCTYPE, which no settings file of Vimba has.');
@@ -47,7 +49,7 @@ function parseElements(xml: string): XmlElement[] {
     const isCutShort = msg.includes(`'${ROOT}'`) || msg.includes(`"${ROOT}"`);
     if (isCutShort)
       throw badLine(lineAt(text.trimEnd().length), 'the XML is cut short, or its tags do not pair up.');
-    throw badLine(faultLine, `the XML is damaged: ${msg}`);
+    throw badLine(faultLine, `the XML is damaged: ${msg.slice(0, MAX_CAUSE_LENGTH)}`);
   }
 
   const elementsOf = (nodes: ParsedNode[]): XmlElement[] =>

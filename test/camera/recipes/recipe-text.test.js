@@ -74,6 +74,7 @@ describe('parseRecipe', () => {
       ['{"Width": 8', /not valid JSON/],
       [Buffer.from('DeviceUserID\t\xcb\xe8\xed\xe8\xff', 'latin1'), /code page. Save the recipe as UTF-8/],
       ['{\n"Gain": NaN,\n"Width": 8\n}', /^the recipe is not valid JSON: .*NaN.*$/],
+      ['{\n"Width": 8,\n\n"Gain": high,\n"Height": 8\n}', /on line 4/],
       [{ 'Exposure Time': 1 }, /no spaces/],
       ['[1]', /not an array/],
       ['<Settings/>', /is XML/],
