@@ -1,15 +1,17 @@
 // Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
 import { about, GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../common/errors';
 import { Status } from '../gvcp/status';
-import { findConflict, resourcesOf, TRIGGER_MODE, withoutSwitchingOff } from '../signals/conflicts';
+import { demandsOf, findConflict, TRIGGER_MODE, withoutSwitchingOff } from '../signals/conflicts';
 import type { OwnedPlan } from '../signals/conflicts';
-import { TRIGGERS } from '../signals/cross-point';
+import { SOFT_TRIGGERS, TRIGGERS } from '../signals/cross-point';
 import { isOneOf } from '../signals/plan-input';
 import { deployments } from './deployments';
 import type { Operate } from './link';
 import { Ownership } from './ownership';
 import type { Change, Changed } from './profiles';
 import type { Recipe } from './recipes';
+import { parseKey } from './recipes/keys';
+import { mergeRecipes, passedOverWarning, sourceOf, writtenPart } from './recipes/recipe-source';
 import { CameraRoutes } from './route-records';
 import type { WritableCamera } from './route-records';
 
@@ -25,7 +27,7 @@ export interface Setup {
 const NO_CLAIMS = { owner: 'the journal', taken: {} };
 /** The settings that a trigger plan overrides. */
 const TRIGGER_SETTINGS = /^(JAI)?(Trigger|Exposure)/i;
-const OFFSETS: Readonly<Record<string, string>> = { Width: 'OffsetX', Height: 'OffsetY' };
+const OFFSETS: Readonly<Record<string, string>> = { width: 'OffsetX', height: 'OffsetY' };
 
 export class Journal {
   /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
@@ -49,9 +51,11 @@ export class Journal {
   }
 
   async write(recipe: Recipe): Promise<Recipe> {
-    const { values, kept } = await this.operate('write', recipe);
+    const { values, kept, passedOver } = await this.operate('write', recipe, sourceOf(recipe));
     for (const [key, value] of Object.entries(kept))
       this.note(`feature ${key}`, { recipe: { [key]: value } });
+    const warning = passedOverWarning(passedOver);
+    if (warning) this.warn(warning);
     return values;
   }
 
@@ -293,18 +297,28 @@ export class Journal {
     }
   }
 
-  /** An offset that a message or an earlier run has left in the camera must not keep the settings out for good. */
-  private async writeSettings(setup: Setup, recipe: Recipe): Promise<void> {
-    const refusal = await this.refusalOf({ recipe });
-    if (!refusal) return void this.steps.set(setup, { recipe });
-    const offset = OFFSETS[/^\w*/.exec(refusal.message)![0]];
+  /**
+   * Gives the warning for what a settings file had passed over. An offset that a message or an earlier run has
+   * left in the camera must not keep the settings out for good.
+   */
+  private async writeSettings(setup: Setup, recipe: Recipe): Promise<GigeError | undefined> {
+    let refusal: GigeError;
+    try {
+      const { values, passedOver } = await this.operate('write', recipe, sourceOf(recipe));
+      this.steps.set(setup, { recipe: writtenPart(recipe, values) });
+      return passedOverWarning(passedOver);
+    } catch (error) {
+      refusal = unlessLinkError(error);
+    }
+    const offset = refusal.setting && OFFSETS[parseKey(refusal.setting).name.toLowerCase()];
     if (!offset || offset in recipe || !hasCode(refusal, 'GIGE_OUT_OF_RANGE', 'GIGE_REFUSED')) throw refusal;
     const former = (await tolerating(this.operate('read', [offset])))?.[offset];
     if (!former) throw refusal;
-    await this.writeSettings(setup, { [offset]: 0, ...recipe });
+    const warning = await this.writeSettings(setup, mergeRecipes({ [offset]: 0 }, recipe));
     this.warn(
       new GigeError(refusal.code, `${offset} was moved from ${former} to 0 to make room: ${refusal.message}`),
     );
+    return warning;
   }
 
   private refusalOf(step: Step): Promise<GigeError | undefined> {
@@ -312,7 +326,7 @@ export class Journal {
   }
 
   private run(step: Step): Promise<unknown> {
-    if ('recipe' in step) return this.operate('write', step.recipe);
+    if ('recipe' in step) return this.operate('write', step.recipe, sourceOf(step.recipe));
     if ('command' in step) return this.operate('execute', step.command);
     return this.operate('change', step.change, step.plan, NO_CLAIMS);
   }
@@ -324,9 +338,9 @@ export class Journal {
     const revision = deployments.revisionOf(setup.owner);
     const records = this.routes.live;
     const inUse = [
-      ...others.flatMap(resourcesOf),
-      ...records.filter((record) => record.revision !== revision).map(({ resource }) => resource),
-    ];
+      ...others.flatMap(demandsOf),
+      ...records.filter((record) => record.revision !== revision),
+    ].map(({ resource }) => resource);
     return this.apply(change, change === 'gpio' ? withoutSwitchingOff(plan, inUse) : plan, setup.owner, {
       isStored: true,
       isRepeat: this.accepted.has(setup) || records.some((record) => record.revision === revision),
@@ -357,7 +371,8 @@ export class Journal {
     }
     this.ownership.add(claimant, claimed);
     const resources = [...claimed, ...routed, ...(change === 'trigger' ? [TRIGGER_MODE] : [])];
-    await this.routes.record(owner, resources, isStored ? 'stored' : 'message');
+    const recorded = resources.filter((resource) => !isOneOf(SOFT_TRIGGERS, resource));
+    await this.routes.record(owner, recorded, isStored ? 'stored' : 'message');
     return changed;
   }
 }
