@@ -16,8 +16,14 @@ export function parseMicroseconds(what: string, value: unknown, code: ErrorCode 
   throw new GigeError(code, `${what} ${show(value)} is not a time such as "2.5us", "10 ms" or "1s".${hint}`);
 }
 
+/** A time as a number of the largest unit that fits it. */
+export function scaleMicroseconds(microseconds: number): [value: number, unit: string] {
+  const [scale, unit] = microseconds >= 1e6 ? [1e6, 's'] : microseconds >= 1e3 ? [1e3, 'ms'] : [1, 'µs'];
+  return [microseconds / scale, unit];
+}
+
 /** `2.5 µs`, `11.038 ms`, `2 s`. */
 export function formatMicroseconds(microseconds: number): string {
-  const [scale, unit] = microseconds >= 1e6 ? [1e6, 's'] : microseconds >= 1e3 ? [1e3, 'ms'] : [1, 'µs'];
-  return `${Number((microseconds / scale).toFixed(3))} ${unit}`;
+  const [value, unit] = scaleMicroseconds(microseconds);
+  return `${Number(value.toFixed(3))} ${unit}`;
 }

@@ -25,10 +25,12 @@ export interface OwnedPlan extends PlanOwner {
 }
 
 /** What a plan needs of one resource. Two plans agree on it if their values are equal. */
-interface Demand {
+export interface Demand {
   resource: string;
   part?: 'timing';
   value: string;
+  /** What starts the generator that a trigger plan sets up. */
+  input?: string;
 }
 
 /** How conflicts name a node. */
@@ -89,8 +91,9 @@ function triggerDemands(input: unknown): Demand[] {
   const demands: Demand[] = [{ resource: TRIGGER_MODE, value: mode }];
   if (needsGenerator(plan)) {
     const value = JSON.stringify([source, delay, rate, mode === 'pulse-width' && exposure]);
-    demands.push({ resource: 'trigger0', value: generator ?? value });
-    if (generator) demands.push({ resource: generator, value });
+    const input = source && sourceText(source);
+    demands.push({ resource: 'trigger0', value: generator ?? value, input });
+    if (generator) demands.push({ resource: generator, value, input });
   } else if (source) {
     demands.push({ resource: 'trigger0', value: sourceText(source) });
   }
@@ -98,8 +101,8 @@ function triggerDemands(input: unknown): Demand[] {
   return demands;
 }
 
-/** A faulty plan demands nothing: it is refused with its own error. */
-function demandsOf({ change, plan }: OwnedPlan): Demand[] {
+/** What a plan needs. A faulty plan needs nothing: it is refused with its own error. */
+export function demandsOf({ change, plan }: OwnedPlan): Demand[] {
   try {
     return change === 'gpio' ? gpioDemands(plan) : triggerDemands(plan);
   } catch {
@@ -126,11 +129,6 @@ export function findConflict(plan: OwnedPlan, others: OwnedPlan[]): GigeError | 
     if (resource) return conflictError(resource, plan, other);
   }
   return undefined;
-}
-
-/** The outputs and generators that a plan puts to use by name. */
-export function resourcesOf(plan: OwnedPlan): string[] {
-  return demandsOf(plan).map(({ resource }) => resource);
 }
 
 /** A GPIO plan without the entries that would only switch off one of the resources `inUse` by other nodes. */

@@ -36,6 +36,8 @@ export interface TriggerSituation {
   former?: Pulse;
   /** What edited or deleted nodes have left. */
   stale?: string[];
+  /** The soft triggers that stored GPIO plans name. */
+  gpioLines?: SoftTrigger[];
   /** Trigger 1 has its route for the delayed readout of the former trigger plan. */
   holdsReadout?: boolean;
   /** Trigger 0 takes a source that is no input of the switch. */
@@ -93,7 +95,7 @@ function generatorFor(plan: TriggerPlan, { present, taken, former }: TriggerSitu
 
 function softFor(
   trigger: Output,
-  { present, reserved, stale }: TriggerSituation,
+  { present, reserved, stale, gpioLines }: TriggerSituation,
   gpio: GpioPlan,
 ): SoftTrigger {
   const path = softPathTo(present, trigger);
@@ -102,7 +104,7 @@ function softFor(
   const isFree = (line: SoftTrigger): boolean =>
     outputsFedBy(gpio, line).length === 0 &&
     line !== reserved &&
-    ((line === usual && line === path?.line) ||
+    ((line === usual && line === path?.line && !gpioLines?.includes(line)) ||
       outputsFedBy(present, line).every((output) => own.includes(output)));
   // The present line comes first, or a plan that frees the usual one would move when it is applied again.
   const first = stale?.includes(trigger) ? usual : (path?.line ?? usual);

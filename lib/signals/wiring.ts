@@ -1,6 +1,6 @@
 // The state of the whole GPIO module, and that state as a report that is itself a plan.
 import { formatMicroseconds } from '../common/duration';
-import { encodeRoute, OUTPUTS, PULSES, SOFT_TRIGGERS, whyInvalid } from './cross-point';
+import { encodeRoute, OPTO_OUTPUTS, OUTPUTS, PULSES, SOFT_TRIGGERS, whyInvalid } from './cross-point';
 import type { Output, Pulse, Route, SoftTrigger, Source } from './cross-point';
 import { formatRoute } from './gpio-plan';
 import { entriesOf, isOneOf, recordOf } from './plan-input';
@@ -130,6 +130,9 @@ export function reportOf(wiring: Wiring): GpioReport {
     timing: { tickUs: tickOf(wiring.clock) },
     warnings: PULSES.flatMap((pulse) => warningsAbout(wiring, pulse)),
   };
+  const [first, second] = OPTO_OUTPUTS.map((output) => softPathTo(wiring, output)?.line);
+  if (first && first === second)
+    report.warnings.push(`optOut1 and optOut2 follow ${first}, so one message switches them together.`);
   for (const [output, route] of entriesOf(wiring.routes)) {
     if (!whyInvalid(output, route.source)) report.routes[output] = formatRoute(route);
   }

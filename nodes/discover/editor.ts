@@ -12,6 +12,7 @@ import {
   note,
   scanCameras,
   stateCell,
+  timeIn,
 } from '../editor';
 import type { Dialog } from '../editor';
 
@@ -62,7 +63,10 @@ RED.nodes.registerType('gige-discover', {
   defaults: {
     name: field.text(),
     action: field.choice('scan', 'The action', ['scan', 'set-ip']),
-    timeout: field.when((other) => !setsIp(other), field.number('', 'The scan time in ms', SCAN_MS)),
+    timeout: field.when(
+      (other) => !setsIp(other),
+      field.time(timeIn.milliseconds, field.number('', 'The scan time in ms', SCAN_MS)),
+    ),
     address: field.text(),
     ip: field.when(
       setsIp,

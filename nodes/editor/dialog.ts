@@ -1,5 +1,6 @@
 // An open edit dialog. It saves what the user changed and nothing else.
-import { asText, dialogReaders, fieldsOf, isEnv, isOn, storedProperty } from './properties';
+import { asText, dialogReaders, fieldsOf, isEnv, isOn, LITERAL_TYPES, storedProperty } from './properties';
+import { timeReading } from './time-reading';
 
 const openDialogs = new Map<string, Dialog>();
 
@@ -87,6 +88,7 @@ export class Dialog {
       const types = isListed || type === '' ? typed.types : [...typed.types, type];
       this.input(property).typedInput({ types, typeField: this.input(typed.typeProperty) });
     }
+    this.showTimeReadings();
     prepare?.(this);
     this.followConditions();
     // Node-RED fires every field's change handler after this hook; what those do is no edit either.
@@ -94,6 +96,17 @@ export class Dialog {
       for (const [property] of fields) this.atStart.set(property, JSON.stringify(this.get(property)));
       this.find('details:has(.input-error)').prop('open', true);
     });
+  }
+
+  private showTimeReadings(): void {
+    for (const [property, { parseTime, typed }] of Object.entries(fieldsOf(this.node))) {
+      if (!parseTime) continue;
+      const input = this.input(property);
+      const isLiteral = (): boolean => !typed || LITERAL_TYPES.includes(input.typedInput('type'));
+      input
+        .closest('.form-row')
+        .append(timeReading(input, (text) => (isLiteral() ? parseTime(text) : undefined)));
+    }
   }
 
   /** `data-show="mode=snap|stream"` or `data-show="mode!=snap"` shows an element for those values only. */

@@ -2,8 +2,9 @@
 import { messageOf } from '../../lib/common/errors';
 import { booleanFrom, isBlank, numberIn, oneOf } from '../../lib/common/values';
 import type { NumberRule } from '../../lib/common/values';
-import { isEnv, propertyOf } from './properties';
+import { isEnv, LITERAL_TYPES, propertyOf } from './properties';
 import type { Field } from './properties';
+import type { TimeParser } from './time-reading';
 
 /**
  * Throws, or returns a text, when `value` is wrong. `other` gives the node's other properties as they
@@ -49,9 +50,6 @@ function checkbox(fallback: boolean, what = 'The switch'): Field {
   return custom(fallback, (value) => void (isBlank(value) || booleanFrom(what, value)));
 }
 
-/** Types whose value stands in the dialog, and so can be checked there. */
-const LITERAL_TYPES = ['str', 'num', 'json', 'bool'];
-
 /**
  * A typed input. Its type is the property `<name>Type`, which needs an entry of its own and a hidden input.
  * `parse` sees literal values only.
@@ -90,4 +88,9 @@ function when(isUsed: (other: (property: string) => unknown) => boolean, inner: 
   };
 }
 
-export const field = { text, number, choice, checkbox, typed, camera, custom, when };
+/** `inner` as a time: the dialog shows what `parseTime`, one of `timeIn`, reads it as. */
+function time(parseTime: TimeParser, inner: Field): Field {
+  return { ...inner, parseTime };
+}
+
+export const field = { text, number, time, choice, checkbox, typed, camera, custom, when };

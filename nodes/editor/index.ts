@@ -14,10 +14,13 @@ export type { Check } from './fields';
 export { LivePicture } from './live-picture';
 export { busy, button, COLOR, element, labelStyle, note, notify } from './look';
 export type { Tone } from './look';
+export { otherPlans, showPlanChecks } from './other-plans';
 export { PlanDraft } from './plan-draft';
 export { asText, isEnv, storedProperty } from './properties';
 export type { Point, Rectangle, ShownRectangle } from './rectangles';
 export { scanCameras, stateCell } from './scan';
+export { withFullNames } from './signal-names';
+export { timeIn } from './time-reading';
 
 $('<style>')
   .text(styles + featureStyles)

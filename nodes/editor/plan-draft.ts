@@ -5,6 +5,7 @@ import { fromJson } from '../../lib/signals/plan-input';
 import type { Dialog } from './dialog';
 import { element, note } from './look';
 import { asText, isEnv } from './properties';
+import { timeIn, timeReading } from './time-reading';
 
 type Fields = Record<string, unknown>;
 
@@ -87,6 +88,12 @@ export class PlanDraft {
       const text = String(input.val()).trim();
       this.set(path, isNumber && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text);
     });
+  }
+
+  /** An input for a time, followed by what it was read as. */
+  timeInput(path: (string | number)[], placeholder = ''): JQuery {
+    const input = this.input(path, placeholder);
+    return $([...input, ...timeReading(input, timeIn.text)]);
   }
 
   /** `choices` are values with their labels. A value that they lack is offered too, so that it is not lost. */

@@ -1,10 +1,16 @@
 // A node's properties, whether they stand in the flow or in its open dialog.
+import type { TimeParser } from './time-reading';
 
 export interface Field extends NodeProperty {
   /** What the runtime uses when the property is missing. `value` is for new nodes, and settings.js may alter it. */
   fallback: unknown;
   typed?: { typeProperty: string; types: (string | object)[] };
+  /** Present for a time, whose reading the dialog shows beside it. */
+  parseTime?: TimeParser;
 }
+
+/** The types of a typed input whose value stands in the dialog, and so can be checked there. */
+export const LITERAL_TYPES = ['str', 'num', 'json', 'bool'];
 
 /** How to read a property from each open dialog, by the id of its node. */
 export const dialogReaders = new Map<string, (property: string) => unknown>();

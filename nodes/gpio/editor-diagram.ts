@@ -4,12 +4,12 @@ import type { Pulse } from '../../lib/signals/cross-point';
 import { timesOf } from '../../lib/signals/pulse-timing';
 import { outputsFedBy } from '../../lib/signals/wiring';
 import type { Wiring } from '../../lib/signals/wiring';
-import { element } from '../editor';
+import { element, withFullNames } from '../editor';
 import type { Dialog } from '../editor';
 
 const WIDTH = 460;
 /** Where time zero and the end of the last cycle lie. */
-const [ZERO, LAST] = [84, 430];
+const [ZERO, LAST] = [140, 430];
 const LEAD_IN = 14;
 const ROW = { height: 24, swing: 14 };
 const MOST_CYCLES = 3;
@@ -40,7 +40,7 @@ function trace(
   ];
 }
 
-export function drawTiming({ t }: Dialog, wiring: Wiring, pulse: Pulse): (SVGElement | JQuery)[] {
+export function drawTiming(form: Dialog, wiring: Wiring, pulse: Pulse): (SVGElement | JQuery)[] {
   const { start, end, length, repeat, clear } = wiring.pulses[pulse];
   const { delay, width, period } = timesOf({ start, end, length }, wiring.clock);
   const cycles = Math.min(repeat || MOST_CYCLES, MOST_CYCLES);
@@ -56,13 +56,7 @@ export function drawTiming({ t }: Dialog, wiring: Wiring, pulse: Pulse): (SVGEle
   const inputFalls = (clear === 'falling' || clear === 'high') !== input?.activeLow;
   if (input && input.source !== 'off') rows.push([input.source, [ZERO], inputFalls, 'gige-trace-input']);
   const outputs = outputsFedBy(wiring, pulse).filter((output) => !output.startsWith('pulse'));
-  for (const output of outputs)
-    rows.push([
-      output.replace('timestampReset', 'timestamp'),
-      edges,
-      wiring.routes[output]!.activeLow,
-      'gige-trace',
-    ]);
+  for (const output of outputs) rows.push([output, edges, wiring.routes[output]!.activeLow, 'gige-trace']);
   if (outputs.length === 0) rows.push([pulse, edges, false, 'gige-trace']);
 
   const bottom = rows.length * ROW.height;
@@ -80,12 +74,15 @@ export function drawTiming({ t }: Dialog, wiring: Wiring, pulse: Pulse): (SVGEle
     period: formatMicroseconds(period),
   };
   const rate = Number((1e6 / period).toPrecision(5));
-  const caption = t(`gpio.became.${repeat === 1 ? 'once' : repeat === 0 ? 'endless' : 'burst'}`, {
+  const caption = form.t(`gpio.actual.${repeat === 1 ? 'once' : repeat === 0 ? 'endless' : 'burst'}`, {
     ...times,
     rate,
     repeat,
   });
   const svg = shape('svg', { viewBox: `0 0 ${WIDTH} ${bottom + 16}`, role: 'img', 'aria-label': caption });
-  svg.append(...marks.flat(), ...rows.flatMap((row, index) => trace(index, ...row)));
+  svg.append(
+    ...marks.flat(),
+    ...rows.flatMap(([name, ...rest], index) => trace(index, withFullNames(form, name), ...rest)),
+  );
   return [svg, element('div', 'gige-caption', caption)];
 }

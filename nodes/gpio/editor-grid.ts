@@ -1,13 +1,21 @@
 // The cross-point switch as a grid: a row for each output, a column for each input.
 import { OUTPUTS, SOURCES, whyInvalid } from '../../lib/signals/cross-point';
 import type { Output, Source } from '../../lib/signals/cross-point';
-import { asText, element } from '../editor';
+import { asText, element, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 
 /** The first column of each group of inputs. */
 const GROUP_STARTS: string[] = ['optIn1', 'soft0', 'pulse0', 'off'];
 
-export function showGrid({ t }: Dialog, draft: PlanDraft, container: JQuery): void {
+export function showGrid(form: Dialog, draft: PlanDraft, container: JQuery): void {
+  const { t } = form;
+  const sourceName = (source: Source): string =>
+    source === 'off' ? t('gpio.off') : withFullNames(form, source);
+  const outputName = (output: Output): string =>
+    t(output.startsWith('pulse') ? 'gpio.generatorInput' : `gpio.outputs.${output}`, {
+      number: output.replace(/\D/g, ''),
+      defaultValue: withFullNames(form, output),
+    });
   const routeOf = (output: Output): { source: string; isLow: boolean } => {
     const [, low, source = ''] = /^\s*(!?)\s*(.*?)\s*$/.exec(asText(draft.get('routes', output))) ?? [];
     return { source, isLow: Boolean(low) };
@@ -19,9 +27,14 @@ export function showGrid({ t }: Dialog, draft: PlanDraft, container: JQuery): vo
 
   const point = (output: Output, source: Source): JQuery => {
     const refusal = whyInvalid(output, source);
-    const label = `${source} → ${output}`;
+    const label = `${sourceName(source)} → ${outputName(output)}`;
     return element('button', 'gige-point')
-      .attr({ type: 'button', 'data-source': source, 'aria-label': label, title: refusal ?? label })
+      .attr({
+        type: 'button',
+        'data-source': source,
+        'aria-label': label,
+        title: refusal ? withFullNames(form, refusal) : label,
+      })
       .prop('disabled', refusal !== undefined)
       .on('click', () => {
         const present = routeOf(output);
@@ -30,22 +43,19 @@ export function showGrid({ t }: Dialog, draft: PlanDraft, container: JQuery): vo
   };
   const inverter = (output: Output): JQuery =>
     element('input')
-      .attr({ type: 'checkbox', 'aria-label': `${output} ${t('gpio.activeLow')}` })
+      .attr({ type: 'checkbox', 'aria-label': `${outputName(output)}: ${t('gpio.activeLow')}` })
       .on('change', (event) => route(output, routeOf(output).source, $(event.target).is(':checked')));
 
   const heads = SOURCES.map((source) =>
     cell('th', source).append(
-      element('span', '', source).attr('title', t(`gpio.signals.${source.replace(/\d/, '')}`)),
+      element('span', '', sourceName(source)).attr('title', t('gpio.shortName', { name: source })),
     ),
   );
   const rows = OUTPUTS.map((output) =>
     element('tr')
       .attr('data-output', output)
       .append(
-        element('th', '', output.startsWith('pulse') ? t('gpio.starts', { output }) : output).attr(
-          'title',
-          t(`gpio.outputs.${output.replace(/[2-3]$|(?<!trigger)\d$/, '')}`),
-        ),
+        element('th', '', outputName(output)).attr('title', t('gpio.shortName', { name: output })),
         SOURCES.map((source) => cell('td', source).append(point(output, source))),
         element('td', 'gige-grid-group').append(inverter(output)),
       ),

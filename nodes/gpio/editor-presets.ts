@@ -1,43 +1,76 @@
 // Ready-made plans, and the plan that the camera has now.
 import { isRecord } from '../../lib/common/values';
-import { PULSES } from '../../lib/signals/cross-point';
-import type { Pulse } from '../../lib/signals/cross-point';
-import { busy, button, cameraLink, element, note } from '../editor';
+import { demandsOf } from '../../lib/signals/conflicts';
+import type { OwnedPlan } from '../../lib/signals/conflicts';
+import { PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
+import { isOneOf } from '../../lib/signals/plan-input';
+import { asText, busy, button, cameraLink, element, note, otherPlans, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 
 interface Preset {
   pulse: object;
-  /** The output that the generator feeds, and the input that starts it. */
+  /** The output that the generator feeds, and the input that starts it. `soft` is any free soft trigger. */
   output: string;
-  input?: string;
+  input: string;
 }
 
 const ONCE = { repeat: 1, clear: 'rising' };
+/** The reject gate and the strobe are on the outputs that the station example and the tutorial use. */
 const PRESETS: Record<string, Preset> = {
-  strobe: { pulse: { delay: '0us', width: '200us', ...ONCE }, output: 'optOut1', input: 'een' },
+  strobe: { pulse: { delay: '0us', width: '200us', ...ONCE }, output: 'optOut2', input: 'een' },
   delay: { pulse: { delay: '5ms', width: '100us', ...ONCE }, output: 'trigger0', input: 'optIn1' },
-  reject: { pulse: { delay: '250ms', width: '50ms', ...ONCE }, output: 'optOut2', input: 'soft3' },
+  reject: { pulse: { delay: '250ms', width: '50ms', ...ONCE }, output: 'optOut1', input: 'soft' },
   freeRun: {
     pulse: { delay: '0us', width: '1ms', period: '40ms', repeat: 0, clear: 'free' },
     output: 'trigger0',
+    input: 'off',
   },
 };
 
-function section(draft: PlanDraft, name: string): object {
+type Section = Record<string, unknown>;
+
+function section(draft: PlanDraft, name: string): Section {
   const value = draft.get(name);
-  return isRecord(value) ? value : {};
+  return isRecord(value) ? { ...value } : {};
 }
 
-/** Adds to the plan. It takes over the generator that feeds its output, or else a free one. */
-function addPreset(draft: PlanDraft, { pulse, output, input = 'off' }: Preset): Pulse | undefined {
-  const generator =
-    PULSES.find((name) => draft.get('routes', output) === name) ??
-    PULSES.find((name) => !draft.get('pulses', name));
-  if (!generator) return undefined;
+function sourceIn(route: unknown): string {
+  return asText(route).replace('!', '').trim().toLowerCase();
+}
+
+/** Takes `output` out of the plan, and with it the generators that then feed nothing. */
+function disconnect(routes: Section, pulses: Section, output: string): void {
+  const source = sourceIn(routes[output]);
+  delete routes[output];
+  delete pulses[output];
+  if (isOneOf(PULSES, source) && !Object.values(routes).map(sourceIn).includes(source))
+    disconnect(routes, pulses, source);
+}
+
+/** Replaces what drove the preset's output. Gives undefined if no generator or soft trigger is free. */
+function addPreset(draft: PlanDraft, preset: Preset, others: OwnedPlan[]): string | undefined {
+  const { pulse, output } = preset;
+  const [routes, pulses] = [section(draft, 'routes'), section(draft, 'pulses')];
+  const inversion = asText(routes[output]).includes('!') ? '!' : '';
+  const demands = others.flatMap(demandsOf);
+  // A trigger node may already name the generator that is to drive this output.
+  const former = [sourceIn(routes[output]), demands.find(({ resource }) => resource === output)?.value];
+  disconnect(routes, pulses, output);
+  const used = [
+    ...Object.keys({ ...pulses, ...routes }),
+    ...Object.values(routes).map(sourceIn),
+    ...demands
+      .filter(({ resource }) => resource !== output)
+      .flatMap(({ resource, value, input }) => [resource, sourceIn(input ?? value)]),
+  ];
+  const isFree = (name: string): boolean => !used.includes(name);
+  const generator = [...PULSES.filter((name) => former.includes(name)), ...PULSES].find(isFree);
+  const input = preset.input === 'soft' ? SOFT_TRIGGERS.findLast(isFree) : preset.input;
+  if (!generator || !input) return undefined;
   draft.replace({
     ...draft.plan,
-    pulses: { ...section(draft, 'pulses'), [generator]: pulse },
-    routes: { ...section(draft, 'routes'), [generator]: input, [output]: generator },
+    pulses: { ...pulses, [generator]: pulse },
+    routes: { ...routes, [generator]: input, [output]: inversion + generator },
   });
   return generator;
 }
@@ -58,9 +91,11 @@ export function showPresets(form: Dialog, draft: PlanDraft): void {
     note(message);
     if (name === 'clear') draft.replace({});
     if (!preset) return;
-    const generator = addPreset(draft, preset);
-    if (generator) note(message, t(`gpio.presetTips.${name}`, { generator }));
-    else note(message, t('gpio.noFreeGenerator'), 'error');
+    const generator = addPreset(draft, preset, otherPlans(form));
+    if (!generator) return note(message, t('gpio.nothingFree'), 'error');
+    // The generator now times the pulse on the node's line, which would refuse another width.
+    if (form.text('line') === preset.output) form.set('width', '');
+    note(message, t(`gpio.presetTips.${name}`, { generator: withFullNames(form, generator) }));
   });
 
   const link = cameraLink(form);

@@ -8,7 +8,7 @@ import { COUNT_FIELDS } from '../../lib/signals/gpio-plan';
 import { isPulsing, tickOf, timesOf } from '../../lib/signals/pulse-timing';
 import { reportOf } from '../../lib/signals/wiring';
 import type { Wiring } from '../../lib/signals/wiring';
-import { asText, button, element, note } from '../editor';
+import { asText, button, element, note, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 import { drawTiming } from './editor-diagram';
 import { previewOf } from './editor-preview';
@@ -74,8 +74,15 @@ class PulseEditor {
       names.some((name) => draft.get('pulses', pulse, name) !== undefined);
     const isCounted = has(COUNT_FIELDS) || (this.inTicks.has(pulse) && !has(TIME_FIELDS));
     const times = has(['rate']) ? ['delay', 'width', 'rate'] : TIME_FIELDS;
-    const input = (name: string, isNumber: boolean): JQuery =>
-      this.labelled(name, draft.input(['pulses', pulse, name], t(`gpio.placeholder.${name}`), isNumber));
+    const input = (name: string, isNumber: boolean): JQuery => {
+      const [path, placeholder] = [['pulses', pulse, name], t(`gpio.placeholder.${name}`)];
+      const isTime = TIME_FIELDS.includes(name);
+      return this.labelled(
+        name,
+        isTime ? draft.timeInput(path, placeholder) : draft.input(path, placeholder, isNumber),
+      );
+    };
+    const title = withFullNames(this.form, pulse);
     const clears = ['', ...CLEAR_MODES].map((mode): [string, string] => [
       mode,
       t(`gpio.clears.${mode || 'none'}`),
@@ -88,13 +95,13 @@ class PulseEditor {
       .on('change', () => this.convert(pulse, !isCounted));
     const remove = button('remove', '', () => this.remove(pulse))
       .addClass('red-ui-button-small')
-      .attr('aria-label', t('gpio.remove', { pulse }));
+      .attr('aria-label', t('gpio.remove', { pulse: title }));
     const diagram = element('div', 'gige-timing');
     this.diagrams.set(pulse, diagram);
     return element('div', 'gige-generator')
       .attr('data-pulse', pulse)
       .append(
-        element('div', 'gige-generator-head').append(element('b', '', pulse), units, remove),
+        element('div', 'gige-generator-head').append(element('b', '', title), units, remove),
         element('div', 'gige-generator-fields').append(
           (isCounted ? ['start', 'end', 'length'] : times).map((name) => input(name, isCounted)),
           input('repeat', true),
@@ -158,7 +165,7 @@ class PulseEditor {
       const own = warnings.filter((warning) => draft.get('pulses', /pulse\d/.exec(warning)?.[0] ?? ''));
       note(
         this.verdict,
-        this.wiring ? own.join('\n') : form.t('gpio.standardNames'),
+        this.wiring ? withFullNames(form, own.join('\n')) : form.t('gpio.standardNames'),
         this.wiring ? 'warning' : 'plain',
       );
     } catch (error) {

@@ -1,7 +1,19 @@
 import { parseMicroseconds } from '../../lib/common/duration';
 import { OPTO_OUTPUTS, PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
 import { GPIO_ACTIONS } from '../../lib/signals/line-requests';
-import { asText, COLOR, dialog, element, field, labelStyle, PlanDraft, storedProperty } from '../editor';
+import {
+  asText,
+  COLOR,
+  dialog,
+  element,
+  field,
+  labelStyle,
+  PlanDraft,
+  showPlanChecks,
+  storedProperty,
+  timeIn,
+  withFullNames,
+} from '../editor';
 import { previewOf } from './editor-preview';
 import { showGrid } from './editor-grid';
 import { showPresets } from './editor-presets';
@@ -21,8 +33,11 @@ RED.nodes.registerType('gige-gpio', {
     line: field.text(),
     width: field.when(
       (other) => other('action') === 'pulse',
-      field.typed('', 'widthType', ['str', 'msg', 'flow', 'global', 'env'], (value) =>
-        parseMicroseconds('The width', value),
+      field.time(
+        timeIn.text,
+        field.typed('', 'widthType', ['str', 'msg', 'flow', 'global', 'env'], (value) =>
+          parseMicroseconds('The width', value),
+        ),
       ),
     ),
     widthType: field.text('str'),
@@ -36,9 +51,17 @@ RED.nodes.registerType('gige-gpio', {
   labelStyle,
   oneditprepare: dialog((form) => {
     const lines = [...OPTO_OUTPUTS, ...SOFT_TRIGGERS, ...PULSES];
-    form.find('#gige-gpio-lines').append(lines.map((line) => element('option').val(line)));
+    form
+      .find('#gige-gpio-lines')
+      .append(lines.map((line) => element('option', '', withFullNames(form, line)).val(line)));
     const draft = new PlanDraft(form, form.find('#gige-gpio-json'));
     draft.watch(() => form.find('#gige-gpio-plan').toggle(draft.plan !== undefined));
+    const lineName = form.find('#gige-gpio-line-name');
+    form.watch(['line'], () => {
+      const name = withFullNames(form, form.text('line'));
+      lineName.text(name === form.text('line') ? '' : name);
+    });
+    showPlanChecks(form, draft, form.find('#gige-gpio-checks'));
     showPresets(form, draft);
     showGrid(form, draft, form.find('#gige-gpio-grid'));
     showPulses(form, draft, form.find('#gige-gpio-pulses'));

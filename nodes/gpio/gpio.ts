@@ -52,7 +52,7 @@ function register(RED: NodeAPI): void {
         msg.gpio = await stored.camera().setLevels(parseLevels(payload, line), use.owner);
       } else {
         const { widthUs, ...request } = parsePulseRequest(payload, { line, width });
-        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs });
+        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs }, use.owner);
       }
       send(msg);
     });

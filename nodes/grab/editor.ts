@@ -1,5 +1,5 @@
 import { numberIn } from '../../lib/common/values';
-import { COLOR, dialog, field, labelStyle, LivePicture, storedProperty } from '../editor';
+import { COLOR, dialog, field, labelStyle, LivePicture, storedProperty, timeIn } from '../editor';
 
 const NUMBER_TYPES = ['num', 'msg', 'flow', 'global', 'env'];
 const isSnap = (other: (property: string) => unknown): boolean => other('mode') === 'snap';
@@ -26,8 +26,11 @@ RED.nodes.registerType('gige-grab', {
     countType: field.text('num'),
     timeout: field.when(
       isSnap,
-      field.typed('', 'timeoutType', NUMBER_TYPES, (value) =>
-        numberIn('The timeout', value, { min: 1, max: 2 ** 31 - 1 }),
+      field.time(
+        timeIn.milliseconds,
+        field.typed('', 'timeoutType', NUMBER_TYPES, (value) =>
+          numberIn('The timeout', value, { min: 1, max: 2 ** 31 - 1 }),
+        ),
       ),
     ),
     timeoutType: field.text('num'),

@@ -42,8 +42,8 @@ function recordsIn(saved: unknown): RouteRecords {
 export function followDeploys(RED: NodeAPI): void {
   RED.events.off('flows:stopping', onFlowsStopping).on('flows:stopping', onFlowsStopping);
   RED.events.off('flows:started', onFlowsStarted).on('flows:started', onFlowsStarted);
-  const settings = RED.settings as unknown as RuntimeSettings;
-  if (!settings.available()) return;
+  const settings = RED.settings as unknown as RuntimeSettings | undefined;
+  if (!settings?.available()) return;
   deployments.useStorage(recordsIn(settings.get(STORAGE_KEY)), (records) => {
     settings.set(STORAGE_KEY, records).catch((error: unknown) => {
       RED.log.warn(`gige-vision: the record of the cameras' routes was not saved: ${messageOf(error)}`);

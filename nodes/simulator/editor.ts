@@ -1,7 +1,7 @@
 import { OPTO_INPUTS } from '../../lib/signals/cross-point';
 import { parseFaults } from '../../lib/simulator/faults';
 import { parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
-import { COLOR, dialog, field, labelStyle } from '../editor';
+import { COLOR, dialog, field, labelStyle, timeIn } from '../editor';
 import { offerFaults } from './editor-faults';
 import { ACTIONS, DEFAULT_INPUT, DEFAULT_WIDTH, fromJson, parseWidth } from './properties';
 
@@ -17,7 +17,7 @@ RED.nodes.registerType('gige-simulator', {
     camera: field.camera(),
     action: field.choice('pulse', 'The action', ACTIONS),
     input: field.choice(DEFAULT_INPUT, 'The input', OPTO_INPUTS),
-    width: field.text(DEFAULT_WIDTH, parseWidth),
+    width: field.time(timeIn.text, field.text(DEFAULT_WIDTH, parseWidth)),
     conveyor: field.text('', (value) => parseConveyor(fromJson('The conveyor', value))),
     faults: field.text('', (value) => parseFaults(fromJson('The list of faults', value))),
     emitOutputs: field.checkbox(true),

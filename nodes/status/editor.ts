@@ -1,4 +1,4 @@
-import { COLOR, dialog, field, labelStyle } from '../editor';
+import { COLOR, dialog, field, labelStyle, timeIn } from '../editor';
 
 RED.nodes.registerType('gige-status', {
   category: 'GigE Vision',
@@ -11,7 +11,7 @@ RED.nodes.registerType('gige-status', {
     name: field.text(),
     camera: field.camera(),
     states: field.checkbox(true),
-    interval: field.number(5, 'The interval', { min: 0, max: 86_400 }),
+    interval: field.time(timeIn.seconds, field.number(5, 'The interval', { min: 0, max: 86_400 })),
     events: field.checkbox(true),
   },
   label() {

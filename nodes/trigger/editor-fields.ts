@@ -11,7 +11,7 @@ import {
   TRIGGER_MODES,
 } from '../../lib/signals/trigger-plan';
 import type { TriggerMode } from '../../lib/signals/trigger-plan';
-import { asText, button, element, note } from '../editor';
+import { asText, button, element, note, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 
 const WIRED_SOURCES = [...OPTO_INPUTS, ...SOFT_TRIGGERS, ...PULSES];
@@ -77,8 +77,10 @@ function stepsTable({ t }: Dialog, draft: PlanDraft): JQuery[] {
   const replace = (changed: unknown[]): void => draft.replace({ ...draft.plan, steps: changed });
   const rows = steps.map((_, index) => {
     const inputs = STEP_FIELDS.map((name) => {
-      const input = draft.input(['steps', index, name], '', name !== 'name' && name !== 'exposure');
-      return element('td').append(input.attr('aria-label', `${t(`trigger.step.${name}`)} ${index + 1}`));
+      const path = ['steps', index, name];
+      const input = name === 'exposure' ? draft.timeInput(path) : draft.input(path, '', name !== 'name');
+      input.first().attr('aria-label', `${t(`trigger.step.${name}`)} ${index + 1}`);
+      return element('td').append(input);
     });
     const remove = button('remove', '', () => replace(steps.filter((_, other) => other !== index)))
       .addClass('red-ui-button-small')
@@ -111,22 +113,23 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
         ' ',
         element('span', '', t(`trigger.field.${name}`)),
       );
-    return element('div', 'form-row').append(
-      label,
-      ' ',
-      control.attr('id', id),
-      unit && element('span', 'gige-unit', unit),
-    );
+    control.first().attr('id', id);
+    return element('div', 'form-row').append(label, ' ', control, unit && element('span', 'gige-unit', unit));
   };
-  const short = (name: string, placeholder: string, isNumber = false): JQuery =>
-    row(name, draft.input([name], placeholder, isNumber).addClass('gige-short'), t(`trigger.unit.${name}`));
+  const number = (name: string, placeholder: string): JQuery =>
+    row(name, draft.input([name], placeholder, true).addClass('gige-short'), t(`trigger.unit.${name}`));
+  const time = (name: string, placeholder: string): JQuery => {
+    const control = draft.timeInput([name], placeholder);
+    control.first().addClass('gige-short');
+    return row(name, control, t('trigger.unit.time'));
+  };
   const labelled = (group: string, values: readonly string[]): [string, string][] =>
     values.map((value) => [value, t(`trigger.${group}.${value || 'none'}`)]);
   const sources = (first: string[]): [string, string][] => [
     ...labelled('sources', first),
     ...[...WIRED_SOURCES, ...STANDARD_LINES].map((name): [string, string] => [
       name,
-      t(`trigger.sources.${name.replace(/\d/, '')}`, { name }),
+      name.startsWith('Line') ? t('trigger.sources.Line', { name }) : withFullNames(form, name),
     ]),
   ];
 
@@ -149,14 +152,14 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
         'edge',
         draft.select(['edge'], labelled('edges', [plan.edge === 'rising' ? 'rising' : '', 'falling'])),
       ),
-    delay: () => short('delay', t('trigger.none')),
-    rate: () => short('rate', mode === 'continuous' ? t('trigger.fullRate') : '', true),
-    exposure: () => short('exposure', t(mode === 'pulse-width' ? 'trigger.asPulse' : 'trigger.asSet')),
+    delay: () => time('delay', t('trigger.none')),
+    rate: () => number('rate', mode === 'continuous' ? t('trigger.fullRate') : ''),
+    exposure: () => time('exposure', t(mode === 'pulse-width' ? 'trigger.asPulse' : 'trigger.asSet')),
     readout: () => row('readout', draft.select(['readout'], sources(['', 'software']))),
     action: () =>
       ACTION_KEYS.map((key) => row(key, draft.input(['action', key], '1', true).addClass('gige-short'))),
     steps: () => stepsTable(form, draft),
-    repeat: () => short('repeat', t('trigger.endless'), true),
+    repeat: () => number('repeat', t('trigger.endless')),
   };
   const tip = element('div', 'gige-note gige-indent', t(`trigger.tips.${mode}`));
   const shown = fieldsFor(mode, source).filter(

@@ -9,6 +9,7 @@ import {
   mayWrite,
   notify,
   PlanDraft,
+  showPlanChecks,
   storedProperty,
 } from '../editor';
 import type { Dialog } from '../editor';
@@ -88,11 +89,9 @@ RED.nodes.registerType('gige-trigger', {
     },
   },
   oneditprepare: dialog((form) => {
-    showPlanFields(
-      form,
-      new PlanDraft(form, form.find('#gige-trigger-json')),
-      form.find('#gige-trigger-plan'),
-    );
+    const draft = new PlanDraft(form, form.find('#gige-trigger-json'));
+    showPlanFields(form, draft, form.find('#gige-trigger-plan'));
+    showPlanChecks(form, draft, form.find('#gige-trigger-plan'));
     showMoreCameras(form);
   }),
 });

@@ -44,7 +44,7 @@ describe('the GPIO and trigger dialogs', function () {
     await entry('pulses.pulse0.period').fill('25us');
     assert.equal(
       await page.textContent('.gige-timing .gige-caption'),
-      'Really 10 µs wide, after 2.5 µs, once.',
+      'Actual: delay 2.5 µs, width 10 µs, one pulse.',
     );
     const drawn = await page.getAttribute('.gige-trace', 'd');
     await entry('pulses.pulse0.width').fill('30us');
@@ -87,16 +87,16 @@ describe('the GPIO and trigger dialogs', function () {
       [await page.locator('.gige-timing svg').count(), await page.textContent('.gige-plan-fault')],
       [3, ''],
     );
-    await point('trigger0', 'pulse1').click();
-    await page.check('[data-output=optOut1] input');
+    await point('trigger0', 'pulse0').click();
+    await page.check('[data-output=optOut2] input');
     await editor.done();
     const { routes } = await planOf('gpio');
     assert.deepEqual(routes, {
-      pulse0: 'een',
-      optOut1: '!pulse0',
-      pulse1: 'off',
+      pulse1: 'een',
+      optOut2: '!pulse1',
+      pulse0: 'off',
       pulse2: 'soft3',
-      optOut2: 'pulse2',
+      optOut1: 'pulse2',
     });
   });
 

@@ -29,7 +29,10 @@ export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claim
   const isInUse = (resource: string): boolean =>
     next.routes[resource as Output]?.source !== 'off' ||
     (isOneOf(PULSES, resource) && isPulsing(next.pulses[resource]));
-  return claim([...Object.keys(plan.pulses), ...Object.keys(plan.routes)], changes, claims).filter(isInUse);
+  // Soft triggers are only ever shared. That is how a software trigger learns to take another one.
+  const lines = SOFT_TRIGGERS.filter((line) => claims.isStored && outputsFedBy(plan, line).length > 0);
+  const named = [...Object.keys(plan.pulses), ...Object.keys(plan.routes), ...lines];
+  return claim(named, changes, claims).filter(isInUse);
 }
 
 /** From the top, as software triggers take the soft triggers from the bottom. */

@@ -81,6 +81,7 @@ export class JaiTrigger {
       taken: claims.taken,
       former: this.generator,
       stale: claims.stale,
+      gpioLines: SOFT_TRIGGERS.filter((line) => claims.takenBy?.[line] === 'gpio'),
       isNative: native !== undefined,
       holdsReadout: (await this.mode()) === 'delayed-readout' && !claims.ownGpio?.includes('trigger1'),
     };

@@ -1,5 +1,6 @@
 // The input for one feature's value, by its type.
 import { element } from '../look';
+import { VALUE_SHOWN } from '../time-reading';
 import type { Detail, Value } from './model';
 
 const SLIDER_STEPS = 500;
@@ -80,6 +81,7 @@ function textControl(isNumber: boolean, onEdit: (value: Value) => void): Control
     const [to, from] = scale();
     const [low, high] = [to(Number(limits.min)), to(Number(limits.max))];
     input.val(format(snap(from(low + ((high - low) * Number(slider.val())) / SLIDER_STEPS), limits), limits));
+    input.trigger(VALUE_SHOWN);
   });
   return {
     root,
@@ -90,7 +92,7 @@ function textControl(isNumber: boolean, onEdit: (value: Value) => void): Control
       const [min, max] = [Number(detail.min), Number(detail.max)];
       const [to] = scale();
       // Setting the same text again would undo the user's selection in it.
-      if (input.val() !== format(value, detail)) input.val(format(value, detail));
+      if (input.val() !== format(value, detail)) input.val(format(value, detail)).trigger(VALUE_SHOWN);
       slider.toggle(isEnabled && max > min && max - min <= WIDEST_SLIDER);
       slider.val((SLIDER_STEPS * (to(Number(value)) - to(min))) / (to(max) - to(min)) || 0);
     },

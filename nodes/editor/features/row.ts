@@ -3,6 +3,7 @@ import type { FeatureDescription } from '../../../lib/camera/recipes/describe';
 import { mayWrite } from '../api';
 import type { Dialog } from '../dialog';
 import { button, element } from '../look';
+import { timeIn, timeReading } from '../time-reading';
 import { controlFor, format } from './controls';
 import type { Control } from './controls';
 import { isSettable } from './model';
@@ -38,6 +39,8 @@ export class FeatureRow {
     const value = element('span', 'gige-feature-value').append(
       this.control?.root ?? this.executeButton?.addClass('red-ui-button-small') ?? [],
     );
+    const input = value.children('input[type=text]');
+    if (input.length > 0) value.append(timeReading(input, (text) => timeIn.feature(text, feature.unit)));
     this.root.attr('data-feature', name).append(this.pickButton, value, this.remark);
     this.update();
   }
