@@ -43,9 +43,12 @@ export class Delivery {
       },
     });
     this.snaps = new Snaps({
-      prepare: (outOfPatience) => host.run(() => this.prepareSnap(outOfPatience)),
+      prepare: (askedAt, patienceMs) => host.run(() => this.prepareSnap(askedAt, patienceMs)),
       lastDataAt: () => host.totals.counters[Counter.LastDataAt]!,
-      isInMidFrame: () => host.totals.counters[Counter.UnfinishedSince]! > 0,
+      isInMidFrame: () => {
+        const since = host.totals.counters[Counter.UnfinishedSince]!;
+        return since > 0 && host.totals.counters[Counter.LastDataAt]! >= since;
+      },
       backlog: () => !this.inbox.empty,
       trouble: () => host.trouble,
       onIdle: () => this.hold(SNAP_LINGER_MS),
@@ -85,10 +88,10 @@ export class Delivery {
     this.snaps.cancel(error);
   }
 
-  private async prepareSnap(outOfPatience: boolean): Promise<Prepared> {
+  private async prepareSnap(askedAt: number, patienceMs: number): Promise<Prepared> {
     this.streaming = true;
     const preparedAt = monotonicMs();
-    return { ...(await this.host.operate('prepareSnap', outOfPatience)), preparedAt };
+    return { ...(await this.host.operate('prepareSnap', askedAt, patienceMs)), preparedAt };
   }
 
   private deliver(frame: Arrived): void {

@@ -35,7 +35,7 @@ export interface SnapRequest {
 
 export interface SnapHost {
   /** Starts the stream if need be. With a software trigger it fires; otherwise it reads the clock. */
-  prepare(outOfPatience: boolean): Promise<Prepared>;
+  prepare(askedAt: number, patienceMs: number): Promise<Prepared>;
   /** When the last data packet came, of any frame. */
   lastDataAt(): number;
   /** Whether the camera has begun to send a frame and not finished it. */
@@ -249,7 +249,7 @@ export class Snaps {
       return this.wait(head, prepared);
     [this.prepared, this.held] = [undefined, []];
     const patienceMs = Math.min(READY_PATIENCE_MS, (head.timeoutMs ?? Infinity) / 2);
-    this.host.prepare(monotonicMs() > Math.max(head.at, this.progressAt) + patienceMs).then(
+    this.host.prepare(Math.max(head.at, this.progressAt), patienceMs).then(
       (result) => this.resume(head, result),
       (error: unknown) => this.resume(head, toGigeError(error)),
     );
@@ -271,7 +271,7 @@ export class Snaps {
 
   private tryAgain(head: Waiting, prepared: Prepared): void {
     const timeoutMs = timeoutOf(head, prepared);
-    if (monotonicMs() > Math.max(head.at, this.progressAt) + timeoutMs) {
+    if (monotonicMs() > Math.max(head.at, this.progressAt, prepared.startedAt) + timeoutMs) {
       const message = `its trigger was not sent: the camera was not ready for one within ${Math.round(timeoutMs)} ms.`;
       this.finish(new GigeError('GIGE_TIMEOUT', message));
     }
@@ -292,7 +292,10 @@ export class Snaps {
         return;
       }
       const now = monotonicMs();
-      const activeAt = prepared.scansLines && this.host.isInMidFrame() ? now : this.host.lastDataAt();
+      const activeAt =
+        prepared.scansLines && this.host.isInMidFrame()
+          ? now
+          : Math.max(this.host.lastDataAt(), prepared.startedAt);
       if (head.timeoutMs === undefined && head.passed <= MOST_PASSED_FRAMES && activeAt + timeoutMs > now) {
         this.timer = setTimeout(expire, activeAt + timeoutMs - now, 0);
         return;

@@ -103,7 +103,7 @@ export class FrameAssembler {
   /** When the frame that the camera has yet to finish began to arrive, or 0 if there is none. */
   get unfinishedSince(): number {
     const block = this.open.at(-1)?.block;
-    return block && !block.trailer ? (block.arrival ?? 0) : 0;
+    return block && !block.trailer ? (block.arrival ?? block.leaderArrival ?? 0) : 0;
   }
 
   get outstanding(): number {

@@ -23,7 +23,7 @@ function packetsOf(block, { width = 50, height = 9, extended = false, ticks = 10
   );
 }
 
-function rig({ extended = false, resend } = {}) {
+function rig({ extended = false, ...options } = {}) {
   const [frames, lost] = [[], []];
   let now = 0;
   const assembler = new FrameAssembler({
@@ -31,7 +31,7 @@ function rig({ extended = false, resend } = {}) {
     payloadBytes: 450,
     onFrame: (frame) => frames.push(frame),
     onLost: (loss) => lost.push(loss),
-    resend,
+    ...options,
   });
   const push = (packets) => packets.forEach((packet) => assembler.push(packet, 0, packet.length, now));
   const pass = (ms, each = () => undefined) => {
@@ -156,6 +156,127 @@ describe('frame assembler', () => {
       [500n, 501n, 1n],
     );
     assert.deepEqual(lost, []);
+  });
+
+  it('waits out a pause in mid-frame, after asking for a few packets', () => {
+    const asked = [];
+    const { assembler, frames, lost, push, pass } = rig({ resend: (request) => asked.push(request) });
+    const packets = packetsOf(1n, { width: 640, height: 20 });
+    push(packets.slice(0, 100));
+    // Cameras refuse a request for a packet that they have yet to send, each in its own way.
+    pass(60_000, () => {
+      const status = [0x800c, 0x8010, 0x8002, 0x8fff][asked.length - 1];
+      const header = {
+        status,
+        format: Format.Payload,
+        block: 1n,
+        packet: asked.at(-1)?.first,
+        extended: false,
+      };
+      if (status) push([encodePacket(header, [])]);
+    });
+    assert.equal(assembler.busy, false);
+    assert.ok(asked.reduce((sum, { first, last }) => sum + last - first + 1, 0) <= 8);
+    push(packets.slice(100));
+    assert.deepEqual([lost, frames[0].image], [[], imageOf(1n, 640 * 20)]);
+  });
+
+  it('gets the lost tail of a frame that no other follows', () => {
+    const asked = [];
+    const { frames, push, pass } = rig({ resend: (request) => asked.push(request) });
+    const packets = packetsOf(1n, { width: 640, height: 20 });
+    push(packets.slice(0, 150));
+    pass(100, () => asked.splice(0).forEach(({ first, last }) => push(packets.slice(first, last + 1))));
+    assert.deepEqual(frames[0].image, imageOf(1n, 640 * 20));
+  });
+
+  it('loses a frame with an error status on any packet, even on a trailer that the next leader overtook', () => {
+    for (let index = 0; index < 10; index++) {
+      const { frames, lost, push, pass } = rig({ resend: () => undefined });
+      const [damaged, next] = [packetsOf(1n), packetsOf(2n)];
+      damaged[index].writeUInt16BE(0xc001, 0);
+      push([...damaged.slice(0, -1), next[0], damaged.at(-1), ...next.slice(1)]);
+      pass(2000);
+      assert.deepEqual([frames.map(({ id }) => id), lost.map(({ count }) => count)], [[2n], [1]]);
+    }
+  });
+
+  // Each frame is [id, ticks]. The link needs 10 ticks for one.
+  // prettier-ignore
+  for (const [name, blocks, lostFrames, extended = false] of [
+    ['a long real gap', [[1, 100], [2, 200], [3, 300], [4, 400], [104, 10_400]], 99],
+    ['a jump that took one frame time', [[1, 100], [2, 200], [3, 300], [4, 400], [12, 500]], 0],
+    ['a jump that was too quick for the link', [[1, 100], [1001, 900]], 0],
+    ['a gap among irregular triggers', [[1, 100], [2, 9000], [10, 9500]], 7],
+    ['a restart from the upper half of the ids', [[40_000, 100], [1, 9e6]], 0],
+    ['a restart of the clock too', [[500, 9000], [1, 10], [2, 20], [3, 30]], 2],
+    ['64-bit ids that wrap at 16 bits', [[65_535, 100], [1, 200]], 0, true],
+    ['a gap of more than 16 bits', [[1, 100], [100_002, 9e6]], 100_000, true],
+  ]) {
+    it(`counts ${lostFrames} frames as lost after ${name}`, () => {
+      const { frames, lostCount, push, pass } = rig({ extended, leastFrameTicks: 10 });
+      push(blocks.flatMap(([id, ticks]) => packetsOf(BigInt(id), { ticks: BigInt(ticks), extended })));
+      pass(2000);
+      assert.deepEqual([lostCount(), frames.at(-1).id], [lostFrames, BigInt(blocks.at(-1)[0])]);
+    });
+  }
+
+  it('counts a block that the camera says it has dropped, although its ids have no gap', () => {
+    const { lostCount, push } = rig({ extended: true });
+    const second = packetsOf(2n, { extended: true });
+    second[0].writeUInt16BE(0x2, 2);
+    push([...packetsOf(1n, { extended: true }), ...second]);
+    assert.equal(lostCount(), 1);
+  });
+
+  it('never mixes two frames that have the same id', () => {
+    const { frames, lostCount, push } = rig();
+    push([...packetsOf(1n, { ticks: 1n, width: 49 }).slice(0, 4), ...packetsOf(1n, { ticks: 2n })]);
+    assert.deepEqual([lostCount(), frames.map(({ image }) => image)], [1, [imageOf(1n, 450)]]);
+  });
+
+  it('joins multi-part packets in any order, whether offsets count from the part or the payload', () => {
+    const geometry = {
+      pixelFormat: MONO8,
+      width: 13,
+      height: 9,
+      offsetX: 0,
+      offsetY: 0,
+      paddingX: 0,
+      paddingY: 0,
+    };
+    const chunk = Buffer.from([1, 2, 3, 4, 0, 0, 0, 7, 0, 0, 0, 4]);
+    const contents = [imageOf(1n, 117), chunk, imageOf(2n, 117)];
+    const parts = [9, 10, 5].map((type, index) => ({
+      type,
+      bytes: contents[index].length,
+      componentId: index,
+      geometry,
+    }));
+    fc.assert(
+      fc.property(fc.boolean(), fc.array(fc.nat(), { maxLength: 12 }), (fromPayload, order) => {
+        const bodies = [[Format.Leader, encodeLeader({ payloadType: 10, ticks: 1n, parts })]];
+        contents.forEach((data, index) => {
+          const base = fromPayload ? Buffer.concat(contents.slice(0, index)).length : 0;
+          for (let at = 0; at < data.length; at += STRIDE - 8) {
+            const head = Buffer.from([index, 0, 0, 0, 0, 0, 0, base + at]);
+            bodies.push([Format.MultiPart, Buffer.concat([head, data.subarray(at, at + STRIDE - 8)])]);
+          }
+        });
+        bodies.push([Format.Trailer, encodeTrailer({ payloadType: 10 })]);
+        const packets = bodies.map(([format, body], packet) =>
+          encodePacket({ status: 0, format, block: 1n, packet, extended: true }, body),
+        );
+        const { frames, push } = rig({ extended: true });
+        push([...order.map((index) => packets[index % packets.length]), ...packets]);
+        assert.deepEqual(
+          frames[0].parts.map(({ data }) => data),
+          contents,
+        );
+        assert.deepEqual([frames[0].image, frames[0].chunks[0].id], [contents[2], 7]);
+      }),
+      SEEDED,
+    );
   });
 
   it('refuses a frame above the size limit without allocating it', () => {

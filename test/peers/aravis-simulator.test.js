@@ -4,6 +4,7 @@ const { execFile, spawn } = require('node:child_process');
 const { once } = require('node:events');
 const path = require('node:path');
 const { promisify } = require('node:util');
+const { checksum } = require('../../dist/lib/simulator');
 const { describeInNamespace } = require('../support/namespace');
 const { python } = require('../support/needs');
 const { untilStatistics, useSimulators } = require('../support/simulator');
@@ -25,6 +26,26 @@ describeInNamespace('Aravis with our simulator', __filename, ['aravis', 'aravis-
     // How many a busy machine lets it finish says nothing of the camera.
     assert.match(output, /n_completed_buffers += [1-9]/);
     assert.match(output, /n_size_mismatch_errors += 0/);
+  });
+
+  it('reads both parts of a multi-part payload', async () => {
+    const simulator = await start({
+      port: 3956,
+      generation: 'standard',
+      model: 'CM-030GE',
+      faults: { multiPart: true },
+    });
+    const { stdout } = await promisify(execFile)(python, [path.join(__dirname, 'aravis-multi-part.py')]);
+    const range = Buffer.from(Uint16Array.from({ length: 100 * 50 }, (_, index) => index).buffer);
+    const frames = JSON.parse(stdout);
+    await simulator.statistics();
+    assert.equal(frames.length, 5);
+    for (const { id, parts } of frames) {
+      assert.deepEqual(parts, [
+        { componentId: 1, pixelFormat: 0x01080001, size: [100, 50], crc: simulator.frames[id - 1].crc },
+        { componentId: 4, pixelFormat: 0x011000b8, size: [100, 50], crc: checksum(range) },
+      ]);
+    }
   });
 
   for (const generation of ['older', 'newer', 'standard']) {

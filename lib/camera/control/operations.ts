@@ -138,7 +138,7 @@ export class Operations {
    * Starts the stream, fires a software trigger if there is one, and reads the clock while the camera exposes,
    * where that costs no time. It is one operation, since each costs two hops between threads.
    */
-  prepareSnap(outOfPatience: boolean): Promise<SnapStart> {
+  prepareSnap(askedAt: number, patienceMs: number): Promise<SnapStart> {
     const { session } = this;
     return session.run(async () => {
       const triggering = await this.watchExposures();
@@ -147,6 +147,7 @@ export class Operations {
       const start = { ...triggering, startedAt, scansLines: session.acquisition.scansLines };
       if (triggering.source !== 'software') return { ...start, clock: await sampleClock(session.device) };
       if (monotonicMs() < startedAt + AFTER_START_MS) await sleep(startedAt + AFTER_START_MS - monotonicMs());
+      const outOfPatience = monotonicMs() > Math.max(askedAt, startedAt) + patienceMs;
       if (!(await session.readiness.isReady(outOfPatience))) return { ...start, notReady: true };
       const at = monotonicMs();
       await session.profile.fire();

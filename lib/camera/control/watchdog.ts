@@ -23,6 +23,8 @@ export class Watchdog {
   private foreign = 0;
   private waitedMs = 0;
   private backoff = 1;
+  /** How long the last frame took to come, which the features of some cameras do not tell. */
+  private lastWaitMs = 0;
 
   constructor(private readonly counters: Float64Array) {}
 
@@ -38,17 +40,19 @@ export class Watchdog {
   flowing(): boolean {
     this.waitedMs += WATCH_EVERY_MS;
     if (this.counters[Counter.Whole] === this.whole) return false;
+    this.lastWaitMs = this.waitedMs;
     this.reset();
     this.backoff = 1;
     return true;
   }
 
   get overdue(): boolean {
-    return this.waitedMs >= PATIENCE_MS * this.backoff;
+    return this.waitedMs >= Math.max(PATIENCE_MS * this.backoff, 2 * this.lastWaitMs);
   }
 
   /** For a free-running camera that takes up to `frameMs` a frame. */
   stall({ port, packetSize }: StreamChannelInfo, frameMs: number, scansLines: boolean): Stall | undefined {
+    if (this.counters[Counter.Whole] !== this.whole) return undefined;
     if (this.isInSlowFrame(scansLines)) return void this.reset();
     if (!this.overdue || this.waitedMs < 3 * frameMs) return undefined;
     const seconds = this.waitedMs / 1000;
@@ -68,7 +72,8 @@ export class Watchdog {
   private isInSlowFrame(scansLines: boolean): boolean {
     const now = monotonicMs();
     const since = this.counters[Counter.UnfinishedSince]!;
-    const isStuck = !scansLines && now - this.counters[Counter.LastDataAt]! > LONGEST_PAUSE_MS;
+    const isStuck =
+      !scansLines && now - Math.max(since, this.counters[Counter.LastDataAt]!) > LONGEST_PAUSE_MS;
     return since > 0 && now - since > WATCH_EVERY_MS && !isStuck;
   }
 }
