@@ -108,6 +108,8 @@ async function factoryWords(file) {
 function connectTo(description, port) {
   const features = new FeatureMap(description, port);
   const { stream, settings } = withStream(features);
+  const { whilePaused } = stream;
+  stream.whilePaused = (work) => (stream.running ? whilePaused(work) : work());
   const byNumber = () => assert.fail('a register was used by its number');
   const profile = createProfile({
     identity: { vendor: description.vendor, model: description.model },

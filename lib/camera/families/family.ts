@@ -82,9 +82,12 @@ export interface Traits {
   lines?: Partial<LineNames>;
 }
 
-/** A family is recognised by the description's vendor, by a feature that only it has, or by both. */
+/** A description belongs to a family if all that is given of `vendor`, `feature` and `without` holds. */
 export interface Family extends Traits {
   name: string;
   vendor?: RegExp;
+  /** A feature that the description has. */
   feature?: string;
+  /** A feature that it lacks. */
+  without?: string;
 }

@@ -7,7 +7,8 @@ export type * from './family';
 /** What the camera with this description does differently from the standard. */
 export function traitsOf({ vendor, nodes }: Description): Traits {
   const matching = FAMILIES.filter(
-    (family) => (family.vendor?.test(vendor) ?? true) && (!family.feature || nodes.has(family.feature)),
+    ({ vendor: maker, feature, without = '' }) =>
+      (maker?.test(vendor) ?? true) && (!feature || nodes.has(feature)) && !nodes.has(without),
   );
   return Object.assign({}, ...matching) as Traits;
 }

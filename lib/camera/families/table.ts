@@ -81,6 +81,7 @@ export const FAMILIES: Family[] = [
     name: 'JAI with the older firmware',
     vendor: /^JAI/i,
     feature: 'SoftwareTrigger0',
+    without: 'TriggerMode',
     trigger: {
       feature: 'ExposureMode',
       input: 'GPIO_PortIn1',
@@ -96,7 +97,12 @@ export const FAMILIES: Family[] = [
     },
     lines: { pins: /^GPIO_Port/, inverted: 'ActiveLow', userOutputs: /^SoftwareTrigger\d$/ },
   },
-  { name: 'Pleora iPORT engine', feature: 'PLC_ctrl0', lines: { userOutputs: /^PLC_ctrl\d$/ } },
+  {
+    name: 'Pleora iPORT engine',
+    feature: 'PLC_ctrl0',
+    without: 'UserOutputValue',
+    lines: { userOutputs: /^PLC_ctrl\d$/ },
+  },
   {
     name: 'JAI Pulnix with a lookup table',
     feature: 'AsyncProgrammable',

@@ -1,9 +1,10 @@
 // The features that a profile reaches by name: which a camera has, and writes that skip what already holds.
-import { GigeError, tolerating } from '../../common/errors';
+import { GigeError, hasCode, tolerating } from '../../common/errors';
 import type { FeatureValue } from '../../genicam';
 import { convertUnit } from '../../genicam/typed-value';
 import type { Recipe } from '../recipes';
 import { withSelection } from '../recipes/selection';
+import { mayBeTheStream } from '../recipes/stream-locks';
 import { STANDARD_NAMES } from '../recipes/variants';
 import type { Kept, ProfileContext } from './types';
 
@@ -178,7 +179,27 @@ export class NamedFeatures {
     const { features } = this.context;
     const selector = this.spelt(anyCase);
     if (value !== undefined && (await tolerating(features.get(selector))) !== value)
-      await features.set(selector, value);
+      await this.set(selector, value);
+  }
+
+  /** Writes one feature, with less traffic than a recipe. Pauses the stream if that is what locks it. */
+  async set(name: string, value: FeatureValue | bigint): Promise<void> {
+    const { features, stream } = this.context;
+    try {
+      await features.set(name, value);
+    } catch (error) {
+      const isLocked = stream.running && hasCode(error, 'GIGE_LOCKED');
+      if (!isLocked || !(await mayBeTheStream(features, name, error))) throw error;
+      await stream.whilePaused(() => features.set(name, value));
+    }
+  }
+
+  /** Runs `work`, with the stream paused if it locks a selector: what that governs could not even be read. */
+  async whileMovable<Result>(selector: string, work: () => Promise<Result>): Promise<Result> {
+    const { features, stream } = this.context;
+    const own = stream.running && (await this.find(selector));
+    const { lockedBy, choices = [] } = own ? await features.info(own) : {};
+    return lockedBy && choices.length > 1 ? stream.whilePaused(work) : work();
   }
 
   /** Runs `work` with a selector moved, and puts it back. */

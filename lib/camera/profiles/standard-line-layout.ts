@@ -71,7 +71,7 @@ export async function readLineLayout(
       [line.isOutput, line.isInput] = [NAMED_OUTPUT.test(line.name), !NAMED_OUTPUT.test(line.name)];
   }
   await addBitFieldInputs(named, layout);
-  await addUserOutputs(named, layout);
+  if (!names.userOutputs) await addUserOutputs(named, layout);
   await addPlainFeatures(features, layout);
   return layout;
 }

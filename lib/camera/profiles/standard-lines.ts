@@ -1,5 +1,4 @@
 // GPIO plans, levels and pulses on any camera but the JAI CM-030GE and CB-030GE.
-import { tolerating } from '../../common/errors';
 import { booleanFrom } from '../../common/values';
 import { gpioSections } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
@@ -12,7 +11,7 @@ import type { NamedFeatures, SavedFeatures } from './named-features';
 import { SoftLines } from './soft-lines';
 import type { Stroke } from './soft-lines';
 import { readLineLayout } from './standard-line-layout';
-import type { LevelFeature } from './standard-line-layout';
+import type { LevelFeature, LineLayout } from './standard-line-layout';
 import { Routes } from './standard-routes';
 import type { Rerouting } from './standard-routes';
 import type { Changed, Claims, Kept, ProfileContext, Pulsed } from './types';
@@ -43,7 +42,11 @@ export class StandardLines {
     });
   }
 
-  async configure(input: unknown, claims: Claims): Promise<Changed> {
+  configure(input: unknown, claims: Claims): Promise<Changed> {
+    return this.named.whileMovable('LineSelector', () => this.configurePlan(input, claims));
+  }
+
+  private async configurePlan(input: unknown, claims: Claims): Promise<Changed> {
     const { clock, pulses, routes: wantedRoutes, levels: wantedLevels } = gpioSections(input);
     if ([clock, pulses].some((section) => Object.keys(section ?? {}).length > 0)) {
       throw unsupported(
@@ -122,7 +125,8 @@ export class StandardLines {
 
   private async routes(): Promise<Routes> {
     const { context, named, traits } = this;
-    return (this.known ??= new Routes(named, await readLineLayout(context.features, named, traits)));
+    const read = (): Promise<LineLayout> => readLineLayout(context.features, named, traits);
+    return (this.known ??= new Routes(named, await named.whileMovable('LineSelector', read)));
   }
 
   private readLevel({ feature, under, bit }: LevelFeature): Promise<boolean | undefined> {
@@ -140,10 +144,10 @@ export class StandardLines {
     const { features } = this.context;
     if (under) await named.select(...under);
     const name = await named.need('outputs that software can set', feature);
-    if (bit === undefined) return features.set(name, named.switchValue(name, level));
+    if (bit === undefined) return named.set(name, named.switchValue(name, level));
     const bits = BigInt(await features.get(name, { fresh: true }));
     const mask = 1n << BigInt(bit);
-    await features.set(name, level ? bits | mask : bits & ~mask);
+    await named.set(name, level ? bits | mask : bits & ~mask);
   }
 
   private keptLevels(): Kept {
@@ -167,7 +171,10 @@ export class StandardLines {
     const later: [string, boolean][] = [];
     for (const [line, level] of levels) {
       // Some cameras offer the level only once the line is routed to it.
-      const isHidden = isChanged(line) && (await tolerating(this.soft.level(line))) === undefined;
+      const isRerouted = [...reroutings].some(
+        ([output, { userOutput }]) => userOutput === line && isChanged(output),
+      );
+      const isHidden = isRerouted && (await this.soft.level(line)) === undefined;
       if (isHidden) later.push([line, level]);
       else await this.soft.set(line, level, triggers);
     }

@@ -5,7 +5,7 @@ import { unsupported } from './named-features';
 
 /** Cameras' words for the timing signals of a JAI plan, best first. */
 const SIGNALS: Record<string, string[]> = {
-  een: ['ExposureActive', 'Exposing', 'ExposureStartActive', 'Strobe'],
+  een: ['ExposureActive', 'Exposing', 'ExposureStartActive', 'Strobe', 'FlashActive'],
   fval: ['ReadoutActive', 'FrameReadout', 'FrameActive'],
   lval: ['LineActive'],
 };

@@ -1,6 +1,5 @@
 // Any camera but the JAI CM-030GE and CB-030GE: by the standard's feature names, or by its family's table.
-import { GigeError, hasCode, tolerating } from '../../common/errors';
-import { STREAM_LOCK } from '../../genicam';
+import { GigeError, tolerating } from '../../common/errors';
 import { parseFireRequest } from '../../signals/line-requests';
 import { traitsOf } from '../families';
 import type { Traits } from '../families';
@@ -39,11 +38,11 @@ export class StandardProfile implements Profile {
   }
 
   async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
-    if (change === 'gpio') return this.unlocked(() => this.lines.configure(plan, claims));
+    if (change === 'gpio') return this.lines.configure(plan, claims);
     if (change === 'levels') {
       const { softLine, falling } = (await tolerating(this.state())) ?? {};
       const triggers = softLine ? [{ line: softLine, active: !falling }] : [];
-      return this.unlocked(() => this.lines.setLevels(plan, claims, triggers));
+      return this.lines.setLevels(plan, claims, triggers);
     }
     this.known = this.armed = undefined;
     if (change === 'trigger') return this.trigger.configure(plan, claims);
@@ -59,7 +58,7 @@ export class StandardProfile implements Profile {
   }
 
   pulse(request: unknown): Promise<Pulsed> {
-    return this.unlocked(() => this.lines.pulse(request));
+    return this.lines.pulse(request);
   }
 
   async fire(request?: unknown): Promise<void> {
@@ -90,18 +89,6 @@ export class StandardProfile implements Profile {
   invalidate(): void {
     this.known = this.armed = undefined;
     this.lines.soft.invalidate();
-  }
-
-  /** A recipe pauses the stream by itself, but selectors and levels are written directly. */
-  private async unlocked<Result>(work: () => Promise<Result>): Promise<Result> {
-    const { stream } = this.context;
-    try {
-      return await work();
-    } catch (error) {
-      if (!stream.running || !hasCode(error, 'GIGE_LOCKED') || !error.message.includes(STREAM_LOCK))
-        throw error;
-      return stream.whilePaused(work);
-    }
   }
 
   private async state(): Promise<TriggerState> {

@@ -4,7 +4,6 @@ import { parseTriggerPlan } from '../../signals/trigger-plan';
 import type { TriggerPlan } from '../../signals/trigger-plan';
 import type { Traits } from '../families';
 import type { Recipe } from '../recipes';
-import { isLockedByStream } from '../recipes/stream-locks';
 import { claim } from './claims';
 import { keptFeatures, unsupported } from './named-features';
 import type { NamedFeatures } from './named-features';
@@ -42,13 +41,7 @@ export class StandardTrigger {
         `${what} needs a JAI CM-030GE or CB-030GE. This camera takes continuous, edge and pulse-width.`,
       );
     }
-    const { features, stream } = this.context;
-    const selector = !this.traits.hasOneTrigger && (await this.named.find('TriggerSelector'));
-    // The other triggers cannot even be read while the stream locks their selector.
-    const hasOthers = selector && stream.running && (await this.named.choices(selector)).length > 1;
-    if (hasOthers && (await isLockedByStream(features, selector)))
-      return stream.whilePaused(() => this.configurePlan(plan, claims));
-    return this.configurePlan(plan, claims);
+    return this.named.whileMovable('TriggerSelector', () => this.configurePlan(plan, claims));
   }
 
   private async configurePlan(plan: TriggerPlan, claims: Claims): Promise<Changed> {

@@ -10,8 +10,10 @@ const selected = (xml, selector) =>
 const selector = (name, entries) =>
   enumeration(name, 0, entries).replace(/<pValue>.*/s, `<pValue>${name}Value</pValue></Enumeration>`) +
   `<Integer Name="${name}Value"><Value>0</Value></Integer>`;
-const feature = (kind) => (name, address, extra = '') =>
-  `<${kind} Name="${name}">${extra}<pValue>${name}Reg</pValue></${kind}>${register(`${name}Reg`, address)}`;
+const feature =
+  (kind) =>
+  (name, address, extra = '') =>
+    `<${kind} Name="${name}">${extra}<pValue>${name}Reg</pValue></${kind}>${register(`${name}Reg`, address)}`;
 const [boolean, integer, float] = ['Boolean', 'Integer', 'Float'].map(feature);
 const command = (name, address) => feature('Command')(name, address, '<CommandValue>1</CommandValue>');
 const availableIf = (name) => `<pIsAvailable>${name}</pIsAvailable>`;
@@ -79,7 +81,9 @@ describe('trigger selectors', () => {
   });
 
   it('leaves the trigger on where all selectors share one TriggerMode', async () => {
-    const shared = triggers(['AcquisitionStart', 'FrameStart']).map((part) => part.replace('Offset="4"', 'Offset="0"'));
+    const shared = triggers(['AcquisitionStart', 'FrameStart']).map((part) =>
+      part.replace('Offset="4"', 'Offset="0"'),
+    );
     const camera = cameraOf(shared);
     await camera.change('trigger', { source: 'software' });
     const taken = { 'trigger mode': 'another node' };
@@ -108,13 +112,18 @@ describe('trigger selectors', () => {
   it('puts the trigger back on when the rest of the plan is refused', async () => {
     const parts = [...triggers(['FrameStart']), float('ExposureTime', 0x400, '<Max>100</Max>')];
     const { change, registers } = cameraOf(parts, { words: { [MODE]: 1 } });
-    await assert.rejects(change('trigger', { source: 'software', exposure: 200 }), { code: 'GIGE_OUT_OF_RANGE' });
+    await assert.rejects(change('trigger', { source: 'software', exposure: 200 }), {
+      code: 'GIGE_OUT_OF_RANGE',
+    });
     assert.deepEqual(registers(), {});
   });
 
   it('changes a source that is offered only while the trigger is on', async () => {
     const parts = triggers(['FrameStart']);
-    parts[2] = selected(enumeration('TriggerSource', SOURCE, ['Line0', 'Software'], availableIf('TriggerModeReg')), 'TriggerSelector');
+    parts[2] = selected(
+      enumeration('TriggerSource', SOURCE, ['Line0', 'Software'], availableIf('TriggerModeReg')),
+      'TriggerSelector',
+    );
     for (const mode of [0, 1]) {
       const { change, port } = cameraOf(parts, { words: { [MODE]: mode } });
       await change('trigger', { source: 'software' });
@@ -208,7 +217,14 @@ describe('I/O lines', () => {
     const parts = [
       lines,
       ofLine(enumeration('LineMode', 0x100, ['Input', 'Output', 'Strobe'])),
-      ofLine(enumeration('LineSource', 0x200, ['ExternalTriggerActive', 'ExposureActive'], availableIf('IsStrobe'))),
+      ofLine(
+        enumeration(
+          'LineSource',
+          0x200,
+          ['ExternalTriggerActive', 'ExposureActive'],
+          availableIf('IsStrobe'),
+        ),
+      ),
       ofLine(boolean('StrobeEnabled', 0x300, availableIf('IsStrobe'))),
       ofLine(boolean('UserOutputValue', 0x400, availableIf('IsOutput'))),
       modeIs('IsOutput', 1),
@@ -221,6 +237,17 @@ describe('I/O lines', () => {
     const rebooted = cameraOf(parts);
     await rebooted.restore(kept);
     assert.deepEqual(rebooted.registers(), registers());
+  });
+
+  it('finds a user output by its number, and sets it once it is routed, as on the Point Grey Blackfly', async () => {
+    const { change, registers } = cameraOf([
+      selector('LineSelector', ['Line1']),
+      enumeration('LineSource', 0x100, ['ExposureActive', 'UserOutput1']),
+      selector('UserOutputSelector', ['UserOutputValue1']),
+      boolean('UserOutputValue', 0x200, availableIf('LineSourceReg')),
+    ]);
+    await change('gpio', { routes: { optOut1: 'soft0' }, levels: { soft0: true } });
+    assert.deepEqual(registers(), { 100: 1, 200: 1 });
   });
 
   it('uses plain general-purpose features, as on The Imaging Source', async () => {
@@ -236,7 +263,10 @@ describe('I/O lines', () => {
     const { inputs, levels } = await profile.readGpio();
     assert.deepEqual([inputs, levels, registers()], [{ GPIn: true }, { GPOut: true }, { 200: 1 }]);
     const { routes } = await change('gpio', { routes: { optOut1: 'een' } });
-    assert.deepEqual([routes, registers()], [{ GPOut: 'ExposureActive' }, { 200: 1, 300: 1, 400: 1, 500: 1 }]);
+    assert.deepEqual(
+      [routes, registers()],
+      [{ GPOut: 'ExposureActive' }, { 200: 1, 300: 1, 400: 1, 500: 1 }],
+    );
     await change('gpio', { routes: { optOut1: 'soft0' }, levels: { soft0: false } });
     assert.deepEqual(registers(), { 400: 1, 500: 1 });
   });
@@ -247,13 +277,40 @@ describe('I/O lines', () => {
         lines,
         ofLine(enumeration('LineMode', 0x100, ['Input', 'Output'], fixed)),
         ofLine(enumeration('outputLineSource', 0x200, ['Off', 'SoftwareControlled'])),
-        ofLine(enumeration('outputLineValue', 0x300, ['Inactive', 'Active'], availableIf('outputLineSourceReg'))),
+        ofLine(
+          enumeration('outputLineValue', 0x300, ['Inactive', 'Active'], availableIf('outputLineSourceReg')),
+        ),
       ],
       { words: { 0x104: 1 } },
     );
     await change('levels', { optOut1: true });
     assert.deepEqual(registers(), { 204: 1, 304: 1 });
     assert.deepEqual((await profile.readGpio()).levels, { Line1: true });
+  });
+
+  it("routes and triggers through the switch of JAI's older firmware, on a model other than the 030GE", async () => {
+    const { change, registers, profile, port } = cameraOf(
+      [
+        enumeration('ExposureMode', 0x100, ['Continuous', 'EdgePreSelect']),
+        selector('LineSelector', ['CameraTrigger0', 'GPIO_Port1']),
+        ofLine(enumeration('LineSource', 0x200, ['Off', 'SoftwareTrigger0', 'SoftwareTrigger1'])),
+        ofLine(enumeration('LineInverter', 0x300, ['ActiveHigh', 'ActiveLow'])),
+        integer('SoftwareTrigger0', 0x400),
+        integer('SoftwareTrigger1', 0x404),
+      ],
+      { vendor: 'JAI' },
+    );
+    await change('trigger', { source: 'software' });
+    await change('levels', { optOut1: true });
+    assert.deepEqual(registers(), { 100: 1, 200: 1, 204: 2, 404: 1 });
+    await profile.fire();
+    assert.deepEqual(
+      port.writes.slice(-2).map(({ address, hex }) => [address, Number(hex)]),
+      [
+        [0x400, 1],
+        [0x400, 0],
+      ],
+    );
   });
 
   describe('of Allied Vision', () => {
@@ -269,8 +326,14 @@ describe('I/O lines', () => {
       const report = await change('gpio', { routes: { optOut2: '!soft1', SyncOut1: 'een' } });
       assert.deepEqual(report.routes, { SyncOut1: 'Exposing', SyncOut2: '!GPO' });
       await change('levels', { optOut2: false });
-      assert.deepEqual([0x104, 0x204, 0x300].map((address) => port.word(address)), [1, 1, 0b11]);
-      assert.deepEqual(await change('gpio', { routes: report.routes }), { ...report, levels: { SyncOut1: true, SyncOut2: true } });
+      assert.deepEqual(
+        [0x104, 0x204, 0x300].map((address) => port.word(address)),
+        [1, 1, 0b11],
+      );
+      assert.deepEqual(await change('gpio', { routes: report.routes }), {
+        ...report,
+        levels: { SyncOut1: true, SyncOut2: true },
+      });
     });
 
     it("switches an output off by holding it low, and refuses another output's level", async () => {
@@ -287,23 +350,39 @@ describe('standard names and locks', () => {
     const category = '<Category Name="Gain"><pFeature>GainAbs</pFeature></Category>';
     const { settings, registers } = cameraOf([category, float('GainAbs', 0x100, '<Unit>dB</Unit>')]);
     assert.deepEqual([(await settings.write({ Gain: 6 })).values, registers()], [{ Gain: 6 }, { 100: 6 }]);
-    await assert.rejects(cameraOf([category, integer('GainRaw', 0)]).settings.write({ Gain: 6 }), /Use GainRaw/);
+    await assert.rejects(
+      cameraOf([category, integer('GainRaw', 0)]).settings.write({ Gain: 6 }),
+      /Use GainRaw/,
+    );
   });
 
   it('takes a unit from the help text only where it is that of the feature itself', async () => {
     const write = (text) =>
-      cameraOf([integer('ExposureTimeRaw', 0, `<ToolTip>${text}</ToolTip>`)]).settings.write({ ExposureTime: 3000 });
+      cameraOf([integer('ExposureTimeRaw', 0, `<ToolTip>${text}</ToolTip>`)]).settings.write({
+        ExposureTime: 3000,
+      });
     assert.deepEqual((await write('The exposure in milliseconds.')).kept, { ExposureTimeRaw: 3 });
-    await assert.rejects(write('Multiplied by the time base, it gives the time in us.'), /Use ExposureTimeRaw/);
+    await assert.rejects(
+      write('Multiplied by the time base, it gives the time in us.'),
+      /Use ExposureTimeRaw/,
+    );
   });
 
   const LOCK = '<pIsLocked>Lock</pIsLocked>';
   for (const [what, lock] of [
-    ["AcquisitionStart's register", [command('AcquisitionStart', 0x100), formula('Lock', 'ON', { ON: 'AcquisitionStartReg' })]],
-    ['a setting and a hidden register', [boolean('Auto', 0x300), register('Busy', 0x100), formula('Lock', 'A || B', { A: 'Auto', B: 'Busy' })]],
+    [
+      "AcquisitionStart's register",
+      [command('AcquisitionStart', 0x100), formula('Lock', 'ON', { ON: 'AcquisitionStartReg' })],
+    ],
+    [
+      'a setting and a hidden register',
+      [boolean('Auto', 0x300), register('Busy', 0x100), formula('Lock', 'A || B', { A: 'Auto', B: 'Busy' })],
+    ],
   ]) {
     it(`pauses the stream for a feature that is locked by ${what}`, async () => {
-      const { settings, stream, port } = cameraOf([integer('BlackLevel', 0x200, LOCK), ...lock], { words: { 0x100: 1 } });
+      const { settings, stream, port } = cameraOf([integer('BlackLevel', 0x200, LOCK), ...lock], {
+        words: { 0x100: 1 },
+      });
       stream.running = true;
       stream.whilePaused = (work) => {
         port.words.set(0x100, 0);
@@ -313,6 +392,24 @@ describe('standard names and locks', () => {
       assert.equal(port.word(0x200), 7);
     });
   }
+
+  it('pauses the stream to reach the triggers behind a selector that it locks', async () => {
+    const { stream, change, registers } = cameraOf([
+      '<Integer Name="TLParamsLocked"><Value>0</Value></Integer>',
+      enumeration(
+        'TriggerSelector',
+        0x400,
+        ['AcquisitionStart', 'FrameStart'],
+        '<pIsLocked>TLParamsLocked</pIsLocked>',
+      ),
+      ...triggers([])
+        .slice(1)
+        .map((part) => part.replace('TriggerSelectorValue', 'TriggerSelectorReg')),
+    ]);
+    await stream.start();
+    await change('trigger', { source: 'software' });
+    assert.deepEqual(registers(), { 104: 1, 204: 1, 400: 1 });
+  });
 
   it('reads under a selector and sets a level while the stream locks them', async () => {
     const locked = '<pIsLocked>TLParamsLocked</pIsLocked>';
