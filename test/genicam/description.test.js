@@ -69,6 +69,19 @@ describe('a description', () => {
     ]);
   });
 
+  it('keeps the features after a tag that is not closed, or closed twice', () => {
+    const odd = [
+      '<Integer Name="A"><ToolTip>open<Value>1</Value></Integer>',
+      '<Integer Name="A"><Value>1</Value></Value></Integer>',
+      '<Integer Name="A">< <!DOCTYPE x [<!ENTITY a "b">]><Value>1</Value></Integer>',
+    ];
+    for (const text of odd) {
+      const { nodes, warnings } = parse(xmlOf(text + GOOD));
+      assert.deepEqual(nodes.get('Good').tags, { ToolTip: '5 µs', Value: '7' }, text);
+      assert.ok(warnings.length > 0, text);
+    }
+  });
+
   it('is refused when it is no description, or not all of one', () => {
     const zip = zipSync({ 'a.xml': Buffer.from(xmlOf(GOOD)) });
     for (const bytes of ['', '<html></html>', xmlOf(GOOD).slice(0, -30), zip.subarray(0, 100)]) {
