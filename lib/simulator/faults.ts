@@ -84,6 +84,7 @@ export const FAULTS = {
   noConcatenation: flag('A command may name one register only.'),
   swappedMemory: flag('The XML claims schema 1.1, but memory commands swap the bytes of feature registers.'),
   lockedWrites: flag('While acquiring, every setting is denied, although the XML shows no lock.'),
+  slowUnlock: whole(300, 60_000, 'TLParamsLocked cannot be written for this many ms after AcquisitionStop.'),
   duplicateEvents: flag('Every event is sent twice.'),
 
   noEvents: flag('The camera has no message channel.'),

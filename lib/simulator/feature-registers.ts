@@ -19,6 +19,7 @@ import type { Generation, Setup } from './options';
 import type { Registers, RegisterSpec } from './registers';
 import { formatsOf } from './scene/formats';
 import * as shot from './shot';
+import { NS_PER_MS } from './timeline';
 
 /** Bootstrap registers lie below. */
 export const FIRST_FEATURE_ADDRESS = 0xa000;
@@ -214,11 +215,14 @@ function defineGpio(definer: Definer, device: Device): void {
 
 function defineDevice(definer: Definer, device: Device): void {
   const { registers, other } = definer;
-  const { flash } = device.around;
+  const { flash, faults, timeline } = device.around;
+  let stoppedAt = -Infinity;
+  definer.reading('stopping', 0xa630, () => Number(timeline.now < stoppedAt + faults.slowUnlock * NS_PER_MS));
   other('acquisition', 0xa604, {
     ...SWITCH,
     read: () => Number(device.sensor.acquiring),
     written(on) {
+      if (!on && device.sensor.acquiring) stoppedAt = timeline.now;
       if (!on) return device.sensor.stop();
       device.sensor.start();
       device.stream.sendEarlyLeader(device.sensor.shot());

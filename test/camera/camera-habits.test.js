@@ -68,6 +68,13 @@ describe('camera habits', () => {
     });
   });
 
+  it('waits for a camera that holds its stream lock for a while after the stop', async () => {
+    const { camera } = await connected({ slowUnlock: 300 }, SMALL, { generation: 'standard' });
+    await camera.snap();
+    assert.deepEqual(await camera.write({ Width: 32 }), { Width: 32 });
+    assert.equal((await camera.snap())[0].info.width, 32);
+  });
+
   describe('a leader that leaves before the trigger', () => {
     it('gives each software snap its frame, dated by its data', async () => {
       const { simulator, camera } = await connected({ earlyLeader: true });

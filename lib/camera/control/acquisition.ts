@@ -1,12 +1,15 @@
 // Starting and stopping the stream, in the order that cameras expect.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../common/clock';
-import { about, GigeError, tolerating } from '../../common/errors';
+import { about, GigeError, isLinkError, toGigeError, tolerating } from '../../common/errors';
 import type { Thread } from '../../common/thread';
+import { STREAM_LOCK } from '../../genicam';
 import type { Geometry } from '../../gvsp/packets';
 import { MAX_FRAME_BYTES } from '../../gvsp/block';
 import { bitsPerPixel, pixelFormatByName } from '../../image/pixel-formats';
 import type { FrameLabels } from '../profiles/frame-labels';
 import type { StreamControl } from '../recipes';
+import { isBlocked } from '../recipes/stream-locks';
 import type { StreamApi } from '../stream/worker';
 import { readNumber } from './device';
 import type { Device } from './device';
@@ -15,6 +18,8 @@ import { StreamChannel } from './stream-channel';
 /** Twice the link's speed is allowed for, since frames may be shorter than PayloadSize. */
 const BYTES_A_SECOND_FOR_EACH_MEGABIT = 250_000;
 const FASTEST_LINK_MEGABITS = 25_000;
+const UNLOCK_MS = 2000;
+const UNLOCK_POLL_MS = 20;
 
 export class Acquisition implements StreamControl {
   readonly channel: StreamChannel;
@@ -47,7 +52,7 @@ export class Acquisition implements StreamControl {
         await tolerating(features.set('AcquisitionMode', 'Continuous'));
       }
       await this.relabel(true);
-      await this.lock(1);
+      if (features.has(STREAM_LOCK)) await tolerating(features.set(STREAM_LOCK, 1));
       const payloadBytes = await this.payloadBytes();
       const scanType = features.has('DeviceScanType') && (await tolerating(features.get('DeviceScanType')));
       this.scansLines = /^line/i.test(String(scanType));
@@ -85,7 +90,7 @@ export class Acquisition implements StreamControl {
     if (features.has('AcquisitionStop')) await tolerating(features.execute('AcquisitionStop'));
     await drain?.();
     await this.channel.close();
-    await this.lock(0);
+    await this.unlock();
     features.invalidate();
   }
 
@@ -111,9 +116,20 @@ export class Acquisition implements StreamControl {
     throw new GigeError('GIGE_LIMIT', `a frame would have ${bytes} bytes; the limit is ${MAX_FRAME_BYTES}.`);
   }
 
-  private async lock(value: 0 | 1): Promise<void> {
+  /** Some cameras hold the lock itself until the exposure under way has ended. */
+  private async unlock(): Promise<void> {
     const { features } = this.device;
-    if (features.has('TLParamsLocked')) await tolerating(features.set('TLParamsLocked', value));
+    if (!features.has(STREAM_LOCK)) return;
+    const deadline = monotonicMs() + UNLOCK_MS;
+    for (let tries = 1; ; tries++) {
+      const refusal = await features.set(STREAM_LOCK, 0).then(() => undefined, toGigeError);
+      if (refusal && isLinkError(refusal)) throw refusal;
+      if (!isBlocked(refusal) || monotonicMs() > deadline) return;
+      if (!(await tolerating(features.get(STREAM_LOCK, { fresh: true })))) return;
+      if (tries === 1 && features.has('AcquisitionAbort'))
+        await tolerating(features.execute('AcquisitionAbort'));
+      await sleep(UNLOCK_POLL_MS);
+    }
   }
 
   private async readGeometry(): Promise<Geometry | undefined> {

@@ -79,7 +79,11 @@ export function writeAcquisition(xml: XmlWriter, { generation }: Setup): void {
     xml.node(
       'Integer',
       'TLParamsLocked',
-      tag('Visibility', 'Invisible') + tag('Value', 0) + tag('Min', 0) + tag('Max', 1),
+      tag('Visibility', 'Invisible') +
+        tag('pIsLocked', xml.register('Stopping', 'stopping')) +
+        tag('Value', 0) +
+        tag('Min', 0) +
+        tag('Max', 1),
     );
   xml.formula('SizingLocked', generation === 'older' ? 'AcquiringReg' : 'TLParamsLocked');
   const locked = generation === 'standard' ? xml.formula('StartLocked', 'TLParamsLocked = 0') : undefined;
