@@ -7,9 +7,11 @@ import {
 } from '../../../lib/camera/recipes/recipe-source';
 import { MAX_RECIPE_BYTES, parseRecipe } from '../../../lib/camera/recipes/recipe-text';
 import { about, GigeError } from '../../../lib/common/errors';
+import { conventionalUnit } from '../../../lib/genicam/typed-value';
 import { mayWrite } from '../api';
 import type { Dialog } from '../dialog';
 import { button, element, note } from '../look';
+import { timeIn, timeReading, VALUE_SHOWN } from '../time-reading';
 import { valueFrom } from './controls';
 import type { FeatureModel } from './model';
 
@@ -69,18 +71,22 @@ export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
   const rows = new Map<string, JQuery>();
 
   function addRow(key: string): JQuery {
+    const name = key.replace(/\[.*/, '');
     const input = $('<input type="text">').attr('aria-label', key);
+    const reading = timeReading(input, (text) =>
+      timeIn.feature(text, model.features.get(name)?.unit ?? conventionalUnit(name)),
+    );
     input.on('change', () => {
       const text = String(input.val());
-      const isText = model.features.get(key.replace(/\[.*/, ''))?.type === 'string';
+      const isText = model.features.get(name)?.type === 'string';
       void model
         .edit({ [key]: isText ? text : valueFrom(text) })
-        .then(() => input.val(String(model.picked.get(key))));
+        .then(() => input.val(String(model.picked.get(key))).trigger(VALUE_SHOWN));
     });
     const remove = button('remove', '', () => model.drop(key)).addClass('red-ui-button-small');
     const row = element('div')
       .attr('data-key', key)
-      .append(element('span', '', key).attr('title', key), isRecipe ? input : [])
+      .append(element('span', '', key).attr('title', key), isRecipe ? [input, reading] : [])
       .append(remove.attr('title', t('gige.features.remove')));
     rows.set(key, row.appendTo(list));
     return row;
@@ -91,7 +97,7 @@ export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
     const before = rows.size;
     for (const [key, value] of model.picked) {
       const input = (rows.get(key) ?? addRow(key)).children('input');
-      if (input[0] !== document.activeElement) input.val(String(value));
+      if (input[0] !== document.activeElement) input.val(String(value)).trigger(VALUE_SHOWN);
     }
     if (rows.size === before + 1) list.scrollTop(list[0]!.scrollHeight);
   });
