@@ -1,6 +1,7 @@
 // Flows in Node-RED's own runtime, inside the test's process.
-const { EventEmitter } = require('node:events');
+const { EventEmitter, once } = require('node:events');
 const path = require('node:path');
+const { events } = require('@node-red/util');
 const helper = require('node-red-node-test-helper');
 const { 'node-red': manifest } = require('../../package.json');
 const { root } = require('./needs');
@@ -118,7 +119,14 @@ async function deploy(nodes) {
     errors: (id) => list(`error ${id}`),
     error: (id) => until(() => flow.errors(id)[0], `an error from ${id}`),
     /** `type`: `full`, `flows` or `nodes`, as on the Deploy button. Only node types of the first deploy are known. */
-    redeploy: (changed = nodes, type = 'full') => helper.setFlows(withWatchers(asSinks(changed)), type),
+    async redeploy(changed = nodes, type = 'full') {
+      const started = once(events, 'flows:started');
+      // The helper gives up after 300 ms, which a busy machine may need.
+      await helper.setFlows(withWatchers(asSinks(changed)), type).catch((error) => {
+        if (error.message !== 'timeout waiting event') throw error;
+      });
+      await started;
+    },
   };
   return flow;
 }
