@@ -5,6 +5,7 @@ import { booleanFrom, isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from 
 import { MAX_PACKET_SIZE } from '../gvsp/packets';
 import { parseAddress } from './address';
 import type { Address, AddressResolver } from './address';
+import { isEmptyRecipe } from './recipes/recipe-source';
 import { parseRecipe } from './recipes/recipe-text';
 import type { Recipe } from './recipes';
 
@@ -92,7 +93,7 @@ export function checkOptions(options: unknown): CheckedOptions {
   }
   const address = parseAddress(options.address);
   const recipe = isBlank(options.settings) ? {} : parseRecipe(options.settings);
-  return { address, link, settings: Object.keys(recipe).length > 0 ? recipe : undefined };
+  return { address, link, settings: isEmptyRecipe(recipe) ? undefined : recipe };
 }
 
 /** For a shared connection: the first user that gives an option decides it, and any that writes takes control. */

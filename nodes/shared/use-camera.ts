@@ -2,6 +2,7 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera, CameraStatus } from '../../lib/camera';
 import { GigeError, toGigeError } from '../../lib/common/errors';
+import { ownerLabel } from '../../lib/signals/conflicts';
 import type { Simulator } from '../../lib/simulator';
 import { NodeStatus } from './status';
 
@@ -33,7 +34,7 @@ export interface CameraUse {
 export function useCamera(RED: NodeAPI, node: Node, config: NodeDef & { camera?: string }): CameraUse {
   const found = config.camera ? RED.nodes.getNode(config.camera) : undefined;
   const cameraNode = found?.type === 'gige-camera' ? (found as CameraNode) : undefined;
-  const owner = config.name ? `${node.type} "${config.name}" (${node.id})` : `${node.type} ${node.id}`;
+  const owner = ownerLabel({ type: node.type, id: node.id, name: config.name });
   let opened: Camera | undefined;
   let refusal = new GigeError(
     'GIGE_BAD_ADDRESS',
