@@ -1,5 +1,4 @@
 // Runs Node-RED on loopback with this package and the demo flow. Its files are kept in .node-red/.
-const { spawn } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { name } = require('../package.json');
@@ -32,7 +31,6 @@ writeOnce('settings.js', `module.exports = ${JSON.stringify(settings, null, 2)};
 writeOnce('flows.json', fs.readFileSync(DEMO));
 
 console.log(`Editor: http://127.0.0.1:${port}/\nCamera: http://127.0.0.1:${port}/camera\n`);
-const args = [require.resolve('node-red/red.js'), '--userDir', userDir, '--port', port, '--no-telemetry'];
-const nodeRed = spawn(process.execPath, [...args, ...process.argv.slice(2)], { stdio: 'inherit' });
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => nodeRed.kill(signal));
-nodeRed.on('exit', (code) => (process.exitCode = code ?? 1));
+// In this process, so that signals reach Node-RED's own handlers: on Windows, passing one on kills the child at once.
+process.argv.splice(2, 0, '--userDir', userDir, '--port', port, '--no-telemetry');
+require('node-red/red.js');

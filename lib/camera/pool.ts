@@ -102,9 +102,13 @@ export async function leave(user: User, lingerMs: number): Promise<void> {
   });
 }
 
-/** Closes the connections that are waiting for a user, when it is known that none will come. */
-export function closeLingering(): void {
+/**
+ * Closes the connections that are waiting for a user, when it is known that none will come.
+ * Resolves once they, and all that were closing already, have released their cameras.
+ */
+export async function closeLingering(): Promise<void> {
   for (const end of lingering.values()) end(false);
+  await Promise.allSettled(closing.values());
 }
 
 /** Has every connection check whether its camera is as the deployed nodes want it. */

@@ -12,7 +12,8 @@ import { Exit, exitCodeOf, UsageError } from './exit-codes';
 import { commandHelp, overview } from './help';
 import { Terminal } from './terminal';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** On Windows, Ctrl-C is SIGINT, Ctrl-Break is SIGBREAK, and closing the console is SIGHUP. */
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
 /** The shell's convention: a process that a signal ends gives this plus the signal's number. */
 const SIGNAL_EXIT = 128;
 

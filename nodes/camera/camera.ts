@@ -1,14 +1,14 @@
 // gige-camera: holds the camera while any node uses it.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { openCamera } from '../../lib/camera';
 import type { Camera, CameraStatus } from '../../lib/camera';
-import { closeLingering } from '../../lib/camera/pool';
 import { about, GigeError } from '../../lib/common/errors';
 import { registerRoutes } from '../admin';
-import { HostedSimulator } from '../shared/simulators';
 import { REDEPLOY_MS } from '../shared/use-camera';
 import type { CameraNode } from '../shared/use-camera';
 import { openConfigured, simulatorBehind } from './options';
 import type { CameraProperties } from './options';
+import { finalStop, watchFlowStops } from './flow-stop';
 
 function logStatus(node: Node, camera: Camera): void {
   let last: string | undefined;
@@ -30,10 +30,11 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
   let camera: Camera | undefined;
   let refusal: GigeError | undefined;
   let timer: NodeJS.Timeout | undefined;
-  const close = (lingerMs: number): void => {
+  const close = (lingerMs: number): Promise<void> | undefined => {
     clearTimeout(timer);
-    void camera?.close({ lingerMs });
+    const released = camera?.close({ lingerMs });
     camera = undefined;
+    return released;
   };
 
   node.current = () => camera;
@@ -44,7 +45,7 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
     if (refusal) throw refusal;
     if (camera) return camera;
     try {
-      camera = openConfigured(node.id, config);
+      camera = openConfigured(node.id, config, openCamera);
     } catch (error) {
       refusal = about(config.name || 'gige-camera', error);
       node.error(refusal);
@@ -56,7 +57,8 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
 
   node.release = (user) => {
     // A user that is being redeployed comes back at once, and finds the camera as it left it.
-    if (users.delete(user) && users.size === 0 && camera) timer = setTimeout(close, REDEPLOY_MS, 0);
+    if (users.delete(user) && users.size === 0 && camera)
+      timer = setTimeout(() => void close(0), REDEPLOY_MS);
   };
 
   node.simulator = async () => {
@@ -69,24 +71,20 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
     );
   };
 
-  node.on('close', () => close(REDEPLOY_MS));
-}
-
-/** Cameras wait for the nodes of a redeploy, but not when the flows have been stopped for good. */
-function onRuntimeEvent({
-  id,
-  payload,
-}: {
-  id?: string;
-  payload?: { state?: string; deploy?: boolean };
-}): void {
-  if (id !== 'runtime-state' || payload?.state !== 'stop' || payload.deploy) return;
-  closeLingering();
-  HostedSimulator.retireAll();
+  node.on('close', (done: () => void) => {
+    const othersReleased = finalStop();
+    if (othersReleased) {
+      // Node-RED may exit as soon as its nodes have closed.
+      void Promise.allSettled([close(0), othersReleased]).then(() => done());
+    } else {
+      void close(REDEPLOY_MS);
+      done();
+    }
+  });
 }
 
 function register(RED: NodeAPI): void {
-  RED.events.off('runtime-event', onRuntimeEvent).on('runtime-event', onRuntimeEvent);
+  watchFlowStops(RED);
   registerRoutes(RED);
   RED.nodes.registerType('gige-camera', function (this: CameraNode, config: NodeDef & CameraProperties) {
     RED.nodes.createNode(this, config);

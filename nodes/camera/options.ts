@@ -1,5 +1,4 @@
 // From the properties of a gige-camera node, deployed or not, to a camera.
-import { openCamera } from '../../lib/camera';
 import type { Camera, CameraOptions } from '../../lib/camera';
 import { LINK_OPTIONS } from '../../lib/camera/options';
 import { isBlank, oneOf } from '../../lib/common/values';
@@ -9,8 +8,12 @@ export type CameraProperties = Record<string, unknown>;
 
 const simulators = new WeakMap<Camera, HostedSimulator>();
 
-/** Throws for properties that make no sense. */
-export function openConfigured(id: string, properties: CameraProperties): Camera {
+/** Calls `open` with the options that the properties stand for. Throws for properties that make no sense. */
+export function openConfigured<Opened extends Camera>(
+  id: string,
+  properties: CameraProperties,
+  open: (options: CameraOptions) => Opened,
+): Opened {
   const { simulate } = properties;
   const isReal = isBlank(simulate) || simulate === false;
   const hosted = isReal
@@ -19,7 +22,7 @@ export function openConfigured(id: string, properties: CameraProperties): Camera
   const options: CameraProperties = { address: hosted?.address ?? properties.address };
   for (const name of ['settings', ...LINK_OPTIONS]) options[name] = properties[name];
   try {
-    const camera = openCamera(options as unknown as CameraOptions);
+    const camera = open(options as unknown as CameraOptions);
     if (!hosted) return camera;
     simulators.set(camera, hosted);
     void camera.released.then(() => hosted.release());

@@ -30,11 +30,6 @@ export class HostedSimulator {
     return simulator;
   }
 
-  /** From now on every node gets a new simulator. The present ones end with their last user. */
-  static retireAll(): void {
-    hosted.clear();
-  }
-
   /** Starts it if it is not running, which after a crash is like a power cycle. */
   simulator(): Promise<Simulator> {
     return (this.running ??= this.start());
@@ -42,7 +37,7 @@ export class HostedSimulator {
 
   async release(): Promise<void> {
     if (--this.users > 0) return;
-    if (hosted.get(this.key) === this) hosted.delete(this.key);
+    hosted.delete(this.key);
     await this.running?.then((simulator) => simulator.close()).catch(() => undefined);
   }
 

@@ -126,4 +126,4 @@ async function startNodeRed({
   return nodeRed;
 }
 
-module.exports = { startNodeRed, onTab };
+module.exports = { startNodeRed, onTab, VERSIONS };
