@@ -112,7 +112,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
 
   let made = '';
   const showStatus = (): void =>
-    queue.dropped > 0 ? status.show(`${queue.dropped} dropped`, 'yellow') : status.show(made);
+    queue.dropped > 0 ? status.showResult(`${queue.dropped} dropped`, 'yellow') : status.showResult(made);
 
   onInput(node, async (msg, send) => {
     const picture = frameOf(msg);

@@ -4,7 +4,10 @@ import { LEASE_MS } from '../admin/replies';
 import type { CameraReply } from '../admin/replies';
 import { call, mayWrite } from './api';
 import type { Dialog } from './dialog';
-import { asText, fieldsOf, isEnv, isOn, propertyOf } from './properties';
+import { resolvedProperty } from './environment';
+import { instanceChoice, runtimeIdOf, shownInstanceId } from './instances';
+import { element } from './look';
+import { asText, fieldsOf, isEnv, isOn } from './properties';
 
 /** Properties of a camera that make no difference to the connection. */
 const NOT_FOR_CONNECTING = ['name', 'settings'];
@@ -16,7 +19,7 @@ function cameraNodeOf(node: EditorNode): EditorNode | undefined {
   for (const each of upstream) {
     if (each.type === 'gige-camera') return each;
     if (fieldsOf(each)?.camera?.type === 'gige-camera') {
-      return RED.nodes.node(String(propertyOf(each, 'camera'))) ?? undefined;
+      return RED.nodes.node(String(resolvedProperty(each, 'camera'))) ?? undefined;
     }
     for (const { source } of RED.nodes.filterLinks({ target: each })) upstream.add(source);
     if (each.type !== 'link in' || !Array.isArray(each.links)) continue;
@@ -28,6 +31,7 @@ function cameraNodeOf(node: EditorNode): EditorNode | undefined {
 export class CameraLink {
   private session?: { key: string; id: Promise<string> };
   private readonly renewal = window.setInterval(() => void this.renew(), LEASE_MS / 3);
+  private readonly instanceListeners: (() => void)[] = [];
   private isClosed = false;
   /** The source whose stream the dialog is running. All of its pictures show that. */
   live?: string;
@@ -41,6 +45,31 @@ export class CameraLink {
       clearInterval(this.renewal);
       release();
     });
+    this.offerInstances();
+  }
+
+  /** Calls `listener` when the user chooses another instance of the subflow, before the camera is let go. */
+  onInstanceChange(listener: () => void): void {
+    this.instanceListeners.push(listener);
+  }
+
+  private offerInstances(): void {
+    const { node, form, t } = this.dialog;
+    const choice = instanceChoice(node, () => {
+      for (const listener of this.instanceListeners) listener();
+      this.release();
+    });
+    if (!choice) return;
+    const label = element('label').append(
+      element('i', 'fa fa-clone'),
+      ' ',
+      element('span', '', t('gige.instance')),
+    );
+    choice.attr({ 'aria-label': t('gige.instance'), title: t('gige.instanceTip') });
+    form
+      .children('.form-row')
+      .first()
+      .after(element('div', 'form-row').append(label, ' ', choice));
   }
 
   node(): EditorNode | undefined {
@@ -49,16 +78,16 @@ export class CameraLink {
 
   isReadOnly(): boolean {
     const node = this.node();
-    return node !== undefined && isOn(propertyOf(node, 'readOnly'));
+    return node !== undefined && isOn(resolvedProperty(node, 'readOnly'));
   }
 
-  /** The id of the camera's node, unless it was edited since the deploy. It may yet be unknown to the runtime. */
+  /** The runtime id of the camera's node, unless it was edited since the deploy. It may yet be unknown to the runtime. */
   deployedId(): string | undefined {
     const node = this.node();
     if (!node || node.changed || !RED.nodes.node(node.id)) return undefined;
     const isEdited =
       node === this.dialog.node && Object.keys(connectionOf(node)).some((name) => this.dialog.isEdited(name));
-    return isEdited ? undefined : node.id;
+    return isEdited ? undefined : runtimeIdOf(node);
   }
 
   /**
@@ -73,7 +102,12 @@ export class CameraLink {
       if (id) return id;
       throw new GigeError('GIGE_READ_ONLY', this.dialog.t('gige.readOnlyUser'));
     }
-    const request = { id: node.id, z: node.z, properties: connectionOf(node) };
+    const request = {
+      id: node.id,
+      z: node.z,
+      instance: shownInstanceId(node),
+      properties: connectionOf(node),
+    };
     const key = JSON.stringify(request);
     if (this.session?.key !== key) {
       this.release();
@@ -102,10 +136,10 @@ export class CameraLink {
     throw new GigeError(code, message);
   }
 
-  /** Those in an environment variable are out of the editor's sight, and wait for the deploy. */
+  /** Those in a variable that only the runtime knows wait for the deploy. */
   async writeSettings(): Promise<void> {
     const node = this.node();
-    const recipe = node ? asText(propertyOf(node, 'settings')).trim() : '';
+    const recipe = node ? asText(resolvedProperty(node, 'settings')).trim() : '';
     if (recipe && !isEnv(recipe)) await this.call('POST', 'write', { recipe });
   }
 
@@ -128,7 +162,7 @@ export class CameraLink {
 
 function connectionOf(camera: EditorNode): Record<string, unknown> {
   const names = Object.keys(fieldsOf(camera)).filter((name) => !NOT_FOR_CONNECTING.includes(name));
-  return Object.fromEntries(names.map((name) => [name, propertyOf(camera, name)]));
+  return Object.fromEntries(names.map((name) => [name, resolvedProperty(camera, name)]));
 }
 
 const links = new WeakMap<Dialog, CameraLink>();

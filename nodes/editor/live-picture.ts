@@ -1,18 +1,18 @@
 // The picture in a dialog. It shows frames that flow anyway; only its Live button starts a camera.
 import { messageOf } from '../../lib/common/errors';
-import type { PictureReply, Preview } from '../admin/replies';
+import type { CameraReply, PictureReply, Preview } from '../admin/replies';
 import { call, mayWrite, repeat } from './api';
 import { cameraLink } from './camera-link';
 import type { CameraLink } from './camera-link';
 import type { Dialog } from './dialog';
+import { AGE_REFRESH_MS, FrameAge } from './frame-age';
 import { Gauges } from './gauges';
+import { runtimeIdOf } from './instances';
 import { busy, button, element, note } from './look';
 import { place, RectangleLayer } from './rectangles';
 import type { RectangleEvents, ShownRectangle, Size } from './rectangles';
 
 const REST_MS = 150;
-/** An older frame is marked with its age. */
-const STALE_MS = 3000;
 
 export interface PictureOptions extends RectangleEvents {
   /** Shows the histogram and the focus figure. */
@@ -40,6 +40,8 @@ export class LivePicture {
   private readonly image = element('img').attr({ alt: '', draggable: 'false' });
   private readonly hint = element('div', 'gige-picture-hint');
   private readonly caption = element('span', 'gige-caption');
+  private readonly notLive = element('div', 'gige-not-live').hide();
+  private readonly age = new FrameAge();
   private readonly fault = element('div', 'gige-note');
   private readonly liveButton: JQuery;
   private sensor?: Size;
@@ -60,7 +62,10 @@ export class LivePicture {
       .addClass('gige-picture')
       .append(
         this.toolbar.append(this.liveButton, this.caption),
-        element('div', 'gige-screen').append(this.stage.append(this.image, this.layer.root), this.hint),
+        element('div', 'gige-screen').append(
+          this.stage.append(this.image, this.layer.root, this.notLive.text(dialog.t('gige.picture.notLive'))),
+          this.hint,
+        ),
         this.gauges?.root ?? [],
         this.fault,
       );
@@ -68,7 +73,13 @@ export class LivePicture {
     this.showLive(this.link.live);
 
     const isShown = (): boolean => container[0]?.checkVisibility?.() ?? container.is(':visible');
-    this.stop = repeat(REST_MS, isShown, () => this.poll());
+    const stopPolling = repeat(REST_MS, isShown, () => this.poll());
+    const ageTimer = window.setInterval(() => this.showCaption(), AGE_REFRESH_MS);
+    this.stop = () => {
+      stopPolling();
+      clearInterval(ageTimer);
+    };
+    this.link.onInstanceChange(() => this.clear());
     dialog.onClose(this.stop);
   }
 
@@ -129,7 +140,7 @@ export class LivePicture {
   private sources(): string[] {
     if (this.link.live) return [this.link.live];
     const { node } = this.dialog;
-    const own = node.type === 'gige-camera' || this.dialog.isEdited('camera') ? undefined : node.id;
+    const own = node.type === 'gige-camera' || this.dialog.isEdited('camera') ? undefined : runtimeIdOf(node);
     return [own, this.link.deployedId()].filter((source) => source !== undefined);
   }
 
@@ -144,14 +155,20 @@ export class LivePicture {
         );
         if (!this.sources().includes(source)) return;
         if (source === this.link.live && !reply.live) this.showLive(undefined);
-        this.showFault(reply.error?.message);
-        if (reply.ageMs === undefined) continue;
-        this.show(source, reply.preview, reply.ageMs);
-        return;
+        if (reply.ageMs !== undefined) this.show(source, reply);
+        this.showFault((reply.error ?? (await this.causeOfStaleness()))?.message);
+        if (reply.ageMs !== undefined) return;
       }
     } catch (error) {
       this.showFault(messageOf(error));
     }
+  }
+
+  /** What is wrong with the deployed camera, if the picture is no longer live. */
+  private async causeOfStaleness(): Promise<CameraReply['error']> {
+    const camera = this.age.staleFor() && this.link.deployedId();
+    if (!camera) return undefined;
+    return (await call<CameraReply>('GET', `cameras/${encodeURIComponent(camera)}/state`)).error;
   }
 
   /** A fault that polling found goes when polling no longer finds it; one from a button stays. */
@@ -160,7 +177,9 @@ export class LivePicture {
     this.isFaultPassing = message !== undefined;
   }
 
-  private show(source: string, preview: Preview | undefined, ageMs: number): void {
+  private show(source: string, reply: PictureReply): void {
+    const { preview } = reply;
+    this.age.update(reply);
     if (preview) {
       this.preview = preview;
       this.source = source;
@@ -169,11 +188,16 @@ export class LivePicture {
       this.gauges?.show(preview);
       this.options.onFrame?.(preview);
     }
+    this.showCaption();
+  }
+
+  private showCaption(): void {
+    const age = this.preview && this.age.staleFor();
+    this.notLive.toggle(age !== undefined);
     if (!this.preview) return;
     const { width, height, pixelFormat } = this.preview;
-    const age =
-      ageMs > STALE_MS ? this.dialog.t('gige.picture.age', { seconds: Math.round(ageMs / 1000) }) : '';
-    this.caption.text(`${width} × ${height} ${pixelFormat}${age}`);
+    const ago = age ? `, ${this.dialog.t('gige.picture.ago', { age })}` : '';
+    this.caption.text(`${width} × ${height} ${pixelFormat}${ago}`);
   }
 
   private layOut(): void {

@@ -84,7 +84,7 @@ export = function registerInspect(RED: NodeAPI): void {
       counts[pass ? 'passed' : 'failed']++;
       if (error) counts.unjudged++;
       const note = counts.unjudged > 0 ? ` (${counts.unjudged} unjudged)` : '';
-      status.show(`${counts.passed} pass, ${counts.failed} fail${note}`, pass ? 'green' : 'yellow');
+      status.showResult(`${counts.passed} pass, ${counts.failed} fail${note}`, pass ? 'green' : 'yellow');
       send(pass ? [msg, null] : [null, msg]);
       if (error) throw fromErrorData(error);
     });

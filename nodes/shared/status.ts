@@ -3,6 +3,7 @@ import type { Node, NodeStatus as Shown } from 'node-red';
 import type { CameraStatus } from '../../lib/camera';
 import { toGigeError } from '../../lib/common/errors';
 import type { ErrorCode } from '../../lib/common/errors';
+import { STALE_MS } from './stale';
 
 const LEAST_GAP_MS = 250;
 
@@ -40,12 +41,14 @@ export class NodeStatus {
   private failedAt = -Infinity;
   private staleFailure = false;
   private timer?: NodeJS.Timeout;
+  private staleTimer?: NodeJS.Timeout;
   private closed = false;
 
   private constructor(private readonly node: Node) {
     node.on('close', () => {
       this.closed = true;
       clearTimeout(this.timer);
+      clearTimeout(this.staleTimer);
       node.status({});
     });
   }
@@ -61,6 +64,16 @@ export class NodeStatus {
   show(text?: string, fill: Shown['fill'] = 'green', shape: Shown['shape'] = 'dot'): void {
     this.activity = text === undefined ? {} : { fill, shape, text };
     this.update();
+  }
+
+  /** The outcome of the newest frame. When no other follows, it turns grey and says when that was. */
+  showResult(text: string, fill?: Shown['fill']): void {
+    const at = new Date();
+    clearTimeout(this.staleTimer);
+    const showAsOld = (): void =>
+      this.show(`${text}, last at ${at.toTimeString().slice(0, 8)}`, 'grey', 'ring');
+    this.staleTimer = setTimeout(showAsOld, STALE_MS).unref();
+    this.show(text, fill);
   }
 
   fail(error: unknown): void {

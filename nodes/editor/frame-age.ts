@@ -1,0 +1,29 @@
+// The age of a picture on show. The browser counts it, so it goes on growing when Node-RED no longer answers.
+import type { PictureReply } from '../admin/replies';
+import { STALE_MS } from '../shared/stale';
+
+/** How often whoever shows an age should look at it. */
+export const AGE_REFRESH_MS = 500;
+
+const UNITS = [
+  [3600, 'h'],
+  [60, 'min'],
+] as const;
+
+export class FrameAge {
+  private arrivedAt?: number;
+
+  /** Takes the age from a reply about the picture on show. */
+  update({ ageMs, preview, error }: PictureReply): void {
+    // A frame of which no preview could be made says nothing of the one on show.
+    if (ageMs !== undefined && (preview || !error)) this.arrivedAt = performance.now() - ageMs;
+  }
+
+  /** Such as "12 s", once the picture no longer counts as live. */
+  staleFor(): string | undefined {
+    const ms = performance.now() - (this.arrivedAt ?? Infinity);
+    if (ms <= STALE_MS) return undefined;
+    const [seconds, unit] = UNITS.find(([length]) => ms >= 2000 * length) ?? [1, 's'];
+    return `${Math.floor(ms / 1000 / seconds)} ${unit}`;
+  }
+}
