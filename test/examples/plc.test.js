@@ -87,6 +87,14 @@ describe('the PLC handshake', () => {
 
     await red.send('rig', { action: 'mend' });
     await red.send('rig', { action: 'power-on' });
-    await cycle();
+
+    // A pass that the PLC has not taken yet gives way to a fault.
+    await red.send('rig', { action: 'conveyor', payload: { faultShare: 0 } });
+    while (!(await cycle()));
+    await idle();
+    plc.set(1, 1000);
+    assert.equal((await answer(({ done }) => done)).pass, 1);
+    await red.send('rig', { action: 'power-off' });
+    assert.equal((await answer(({ fault }) => fault)).pass, 0);
   });
 });
