@@ -13,6 +13,7 @@ import {
   LivePicture,
   note,
   parseRecipe,
+  timeIn,
 } from '../editor';
 import type { Dialog } from '../editor';
 import { addScan } from './editor-scan';
@@ -97,7 +98,10 @@ RED.nodes.registerType('gige-camera', {
     xmlFile: field.text(),
     registerAccess: field.choice('auto', 'The register access', ['auto', 'register', 'memory']),
     swapBytes: field.checkbox(false),
-    heartbeat: field.number('', 'The heartbeat', { min: 500, max: 600_000, whole: true }),
+    heartbeat: field.time(
+      timeIn.milliseconds,
+      field.number('', 'The heartbeat', { min: 500, max: 600_000, whole: true }),
+    ),
     receiver: field.choice('auto', 'The receiver', ['auto', 'recvmmsg', 'dgram']),
     queueMegabytes: field.number('', 'The frame queue', { min: 1, max: 4096 }),
   },

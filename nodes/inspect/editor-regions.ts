@@ -3,7 +3,7 @@ import { messageOf } from '../../lib/common/errors';
 import type { Inspection } from '../../lib/image/inspect/judge';
 import { parseRegions } from '../../lib/image/inspect/regions';
 import type { Taught } from '../../lib/image/inspect/regions';
-import { asText, busy, button, call, LivePicture, note, repeat } from '../editor';
+import { asText, busy, button, call, LivePicture, mayWrite, note, repeat } from '../editor';
 import type { Dialog, Rectangle } from '../editor';
 import { draftsFrom, freeName, regionOf, suggestLimits } from './editor-drafts';
 import type { Draft } from './editor-drafts';
@@ -43,6 +43,7 @@ export class RegionsEditor {
       busy(teach, this.remark, () => this.teach()),
     )
       .addClass('gige-teach')
+      .prop('disabled', !mayWrite())
       .attr('title', t('inspect.teachTip'));
     this.picture.toolbar.append(
       button('plus', t('inspect.add'), () => this.add(this.middle())).addClass('gige-add-region'),
