@@ -1,7 +1,7 @@
 // What a simulator tells about itself. Times named `ns` are simulated nanoseconds since it was started.
 import type { Endpoint } from '../gvcp/udp';
 import type { OptoOutput } from '../signals/cross-point';
-import type { Part } from './scene/conveyor';
+import type { Part } from './scene/conveyor-settings';
 
 export interface FrameRecord {
   /** The block id. */

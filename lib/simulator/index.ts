@@ -12,7 +12,7 @@ import { PART_EVENTS } from './events';
 import type { SimulatorEvents, SimulatorStatistics } from './events';
 import { noFaults, parseFaults } from './faults';
 import type { FaultChanges, Faults } from './faults';
-import { TRACEABLE } from './gpio';
+import { TRACEABLE } from './gpio/gpio';
 import { addressFrom, parseOptions } from './options';
 import type { Model, Setup, SimulatorOptions } from './options';
 import { parseConveyor } from './scene/conveyor-settings';

@@ -8,7 +8,7 @@ export const NS_PER_S = 1e9;
 const LONGEST_CATCH_UP = NS_PER_S;
 const LONGEST_SLEEP_MS = 60_000;
 
-export interface Appointment {
+export interface ScheduledEvent {
   readonly time: number;
   readonly run: () => void;
 }
@@ -20,7 +20,7 @@ export class Timeline {
   /** While this is true, time stops at the next event. Call `advance` when it no longer is. */
   isHeld: () => boolean = () => false;
   private readonly origin: number;
-  private readonly queue: Appointment[] = [];
+  private readonly queue: ScheduledEvent[] = [];
   private timer?: NodeJS.Timeout;
   private timerFor = Infinity;
   private advancing = false;
@@ -35,17 +35,17 @@ export class Timeline {
   }
 
   /** Events of one instant run in the order in which they were made. */
-  at(time: number, run: () => void): Appointment {
-    const appointment = { time: Math.max(time, this.now), run };
+  at(time: number, run: () => void): ScheduledEvent {
+    const event = { time: Math.max(time, this.now), run };
     let index = this.queue.length;
-    while (index > 0 && this.queue[index - 1]!.time > appointment.time) index--;
-    this.queue.splice(index, 0, appointment);
+    while (index > 0 && this.queue[index - 1]!.time > event.time) index--;
+    this.queue.splice(index, 0, event);
     if (!this.advancing) this.arm();
-    return appointment;
+    return event;
   }
 
-  cancel(appointment: Appointment | undefined): void {
-    const index = appointment ? this.queue.indexOf(appointment) : -1;
+  cancel(event: ScheduledEvent | undefined): void {
+    const index = event ? this.queue.indexOf(event) : -1;
     if (index >= 0) this.queue.splice(index, 1);
   }
 

@@ -4,8 +4,8 @@ import { post, serve } from '../common/thread';
 import type { Endpoint } from '../gvcp/udp';
 import type { SimulatorEvents } from './events';
 import type { Setup } from './options';
-import { Rig } from './rig';
-import { prepareScene } from './scene/render';
+import { Simulation } from './simulation';
+import { prepareScene } from './sensor/render';
 
 export interface WorkerEvent {
   name: keyof SimulatorEvents;
@@ -14,29 +14,29 @@ export interface WorkerEvent {
 
 const setup = workerData as Setup;
 prepareScene(setup.model === 'CB-030GE' ? 'bayer' : 'mono');
-const rig = new Rig(setup, (name, data) => post<WorkerEvent>({ name, data }));
+const simulation = new Simulation(setup, (name, data) => post<WorkerEvent>({ name, data }));
 
 /** Brings simulated time up to date before `method` acts. */
 function now<Args extends unknown[], Value>(method: (...args: Args) => Value): (...args: Args) => Value {
   return (...args) => {
-    rig.timeline.advance();
+    simulation.timeline.advance();
     return method(...args);
   };
 }
 
 const api = {
-  start: (): Promise<Endpoint> => rig.start().then(() => rig.network.endpoint),
-  setFaults: now(rig.setFaults.bind(rig)),
-  setInput: now(rig.setInput.bind(rig)),
-  pulseInput: now(rig.pulseInput.bind(rig)),
-  setConveyor: now(rig.setConveyor.bind(rig)),
-  watchParts: now((watched: boolean) => rig.conveyor.watch(watched)),
-  trace: now(rig.trace.bind(rig)),
-  readRegister: now(rig.readRegister.bind(rig)),
-  statistics: now(rig.statistics.bind(rig)),
-  setPower: now(rig.setPower.bind(rig)),
-  powerCycle: now(rig.powerCycle.bind(rig)),
-  moveTo: now(rig.moveTo.bind(rig)),
+  start: (): Promise<Endpoint> => simulation.start().then(() => simulation.network.endpoint),
+  setFaults: now(simulation.setFaults.bind(simulation)),
+  setInput: now(simulation.setInput.bind(simulation)),
+  pulseInput: now(simulation.pulseInput.bind(simulation)),
+  setConveyor: now(simulation.setConveyor.bind(simulation)),
+  watchParts: now((watched: boolean) => simulation.conveyor.watch(watched)),
+  trace: now(simulation.trace.bind(simulation)),
+  readRegister: now(simulation.readRegister.bind(simulation)),
+  statistics: now(simulation.statistics.bind(simulation)),
+  setPower: now(simulation.setPower.bind(simulation)),
+  powerCycle: now(simulation.powerCycle.bind(simulation)),
+  moveTo: now(simulation.moveTo.bind(simulation)),
 };
 export type WorkerApi = typeof api;
 

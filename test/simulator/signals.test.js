@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { Generator } = require('../../dist/lib/simulator/generator');
+const { PulseGenerator } = require('../../dist/lib/simulator/gpio/pulse-generator');
 const { Timeline } = require('../../dist/lib/simulator/timeline');
 const { collect, traceEdges, untilStatistics } = require('../support/simulator');
 const { until } = require('../support/until');
@@ -215,7 +215,7 @@ describe('simulator: a pulse generator', () => {
       clear: fc.constantFrom(0, 1, 2, 4, 8),
     });
     const property = fc.property(settings, fc.uniqueArray(fc.nat(50), { maxLength: 5 }), (set, toggles) => {
-      const generator = new Generator({ ...set, clear: 16, tickNs: 25 }, 0);
+      const generator = new PulseGenerator({ ...set, clear: 16, tickNs: 25 }, 0);
       generator.configure({ ...set, tickNs: 25 }, 0, false);
       let [input, running, counter, cycles, level, due] = [false, set.clear <= 1, 0, 0, false, 0];
       for (let tick = 0; tick < 60; tick++) {

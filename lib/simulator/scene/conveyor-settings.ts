@@ -73,3 +73,11 @@ export function parseConveyor(input: unknown): ConveyorChanges {
   }
   return changes;
 }
+
+/** A part on the belt. */
+export interface Part {
+  /** Counts from 1. */
+  id: number;
+  faulty: boolean;
+  fault?: PartFault;
+}

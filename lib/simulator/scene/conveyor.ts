@@ -1,18 +1,11 @@
 // The belt: where it is at any time, which parts it carries, its light barrier and its reject gate.
 import type { Emit } from '../events';
 import { hash } from '../random';
-import type { Signal } from '../switchboard';
+import type { Signal } from '../signal-bus';
 import { NS_PER_S } from '../timeline';
-import type { Appointment, Timeline } from '../timeline';
+import type { ScheduledEvent, Timeline } from '../timeline';
 import { BELT, DEFAULT_CONVEYOR, PART_FAULTS } from './conveyor-settings';
-import type { ConveyorChanges, ConveyorSettings, PartFault } from './conveyor-settings';
-
-export interface Part {
-  /** Counts from 1. */
-  id: number;
-  faulty: boolean;
-  fault?: PartFault;
-}
+import type { ConveyorChanges, ConveyorSettings, Part } from './conveyor-settings';
 
 /** Each fault comes in this many looks. */
 export const LOOKS = 4;
@@ -32,7 +25,7 @@ export class Conveyor {
   private since = 0;
   private until = Infinity;
   private watched = false;
-  private appointments: Appointment[] = [];
+  private appointments: ScheduledEvent[] = [];
   /** Parts that have been seen, which a later seed or share must not change. */
   private readonly parts = new Map<number, Part & { rejected: boolean }>();
 
@@ -93,7 +86,7 @@ export class Conveyor {
   /** Whether to emit `arrival`, `part` and `stopped`. */
   watch(watched: boolean): void {
     this.watched = watched;
-    for (const appointment of this.appointments) this.timeline.cancel(appointment);
+    for (const event of this.appointments) this.timeline.cancel(event);
     if (!watched) return;
     this.atEachPart(0, -barrierToCentre, ({ id, faulty, fault }, ns) =>
       this.emit('arrival', { id, faulty, ...(fault && { fault }), ns }),

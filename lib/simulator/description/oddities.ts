@@ -3,7 +3,7 @@ import { PRIVATE_FORMAT } from '../../gvsp/packets';
 import type { Faults } from '../faults';
 import type { Setup } from '../options';
 import type { Registers } from '../registers';
-import { formatsOf } from '../scene/formats';
+import { formatsOf } from '../sensor/pixel-formats';
 import { entriesOf, hexOf, tag } from './writer';
 import type { XmlWriter } from './writer';
 

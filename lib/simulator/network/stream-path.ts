@@ -1,11 +1,11 @@
 // The way from the camera's stream port to the host, with all that can happen to a packet on it.
-import type { Endpoint } from '../gvcp/udp';
-import { Format, IP_UDP_BYTES, writeHeader } from '../gvsp/packets';
-import type { Header } from '../gvsp/packets';
-import { BATCH_SLOTS, SLOT_BYTES } from './network';
-import { seededChance } from './random';
-import type { Chance } from './random';
-import type { Surroundings } from './surroundings';
+import type { Endpoint } from '../../gvcp/udp';
+import { Format, IP_UDP_BYTES, writeHeader } from '../../gvsp/packets';
+import type { Header } from '../../gvsp/packets';
+import { BATCH_SLOTS, SLOT_BYTES } from './network-port';
+import { seededChance } from '../random';
+import type { Chance } from '../random';
+import type { Environment } from '../environment';
 
 const OVERTAKEN_BY = 3;
 const SWITCH_QUEUE_BYTES = 32 << 10;
@@ -22,8 +22,8 @@ export class StreamPath {
   private queuedBytes = 0;
   private readonly pinholes = new Set<string>();
 
-  constructor(private readonly around: Surroundings) {
-    this.chance = seededChance(() => around.faults.seed);
+  constructor(private readonly environment: Environment) {
+    this.chance = seededChance(() => environment.faults.seed);
   }
 
   /** A datagram from the host opens the firewall for the port that it came from. */
@@ -34,7 +34,7 @@ export class StreamPath {
 
   /** Works out where packets addressed to `destination` end up, if anywhere. Call it before `put`. */
   aim(destination: Endpoint, controllerIp: string | undefined): void {
-    const { faults, network } = this.around;
+    const { faults, network } = this.environment;
     let to: Endpoint | undefined = destination;
     if (faults.nat) {
       const forwarded = [destination.ip, `${destination.ip}:${destination.port}`].includes(faults.nat);
@@ -52,7 +52,7 @@ export class StreamPath {
 
   /** Sends a packet that has the bytes of `body` from `start` to `end`, `gapNs` after the one before. */
   put(header: Header, body: Buffer, start: number, end: number, gapNs: number, resent = false): void {
-    const { faults, counters, network } = this.around;
+    const { faults, counters, network } = this.environment;
     const target = network.batch?.bytes ?? this.scratch;
     const at = this.filled * SLOT_BYTES;
     const bodyAt = writeHeader(target, at, header);
@@ -75,9 +75,9 @@ export class StreamPath {
   flush(idle = false): void {
     if (idle) this.releaseLate();
     if (this.filled === 0) return;
-    const sent = this.around.network.batch!.send(this.filled);
-    this.around.counters.packets += sent;
-    this.around.counters.droppedPackets += this.filled - sent;
+    const sent = this.environment.network.batch!.send(this.filled);
+    this.environment.counters.packets += sent;
+    this.environment.counters.droppedPackets += this.filled - sent;
     this.filled = 0;
   }
 
@@ -87,7 +87,7 @@ export class StreamPath {
   }
 
   private loses({ format }: Header, bytes: number, gapNs: number, resent: boolean): boolean {
-    const { faults } = this.around;
+    const { faults } = this.environment;
     if (!this.to || (faults.mtu > 0 && bytes > faults.mtu) || this.chance(faults.packetLoss)) return true;
     if (!resent && format === Format.Leader && this.chance(faults.loseLeaders)) return true;
     if (!resent && format === Format.Trailer && this.chance(faults.loseTrailers)) return true;
@@ -105,11 +105,11 @@ export class StreamPath {
   }
 
   private putWhole(packet: Buffer): void {
-    this.commit(packet.copy(this.around.network.batch?.bytes ?? this.scratch, this.filled * SLOT_BYTES));
+    this.commit(packet.copy(this.environment.network.batch?.bytes ?? this.scratch, this.filled * SLOT_BYTES));
   }
 
   private commit(length: number): void {
-    const { network, counters } = this.around;
+    const { network, counters } = this.environment;
     if (!network.batch) {
       counters.packets++;
       return network.send('stream', Buffer.from(this.scratch.subarray(0, length)), this.to!);

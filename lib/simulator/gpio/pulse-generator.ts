@@ -1,11 +1,11 @@
 // One of the four pulse generators. Its output is worked out from the time, so running costs nothing.
-import { CLEAR_CODES } from '../signals/cross-point';
-import type { PulseField } from '../signals/registers';
-import type { Signal } from './switchboard';
+import { CLEAR_CODES } from '../../signals/cross-point';
+import type { PulseField } from '../../signals/registers';
+import type { Signal } from '../signal-bus';
 
 export type GeneratorSettings = Record<PulseField, number> & { tickNs: number };
 
-export class Generator implements Signal {
+export class PulseGenerator implements Signal {
   /** When the counter stood at 0; undefined while it is stopped or held. */
   private origin?: number;
 

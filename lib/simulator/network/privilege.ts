@@ -1,9 +1,9 @@
 // Who controls the camera, and the heartbeat that keeps it theirs.
-import { Privilege } from '../gvcp/bootstrap';
-import { Status } from '../gvcp/status';
-import type { Endpoint } from '../gvcp/udp';
-import { Refusal } from './registers';
-import type { Surroundings } from './surroundings';
+import { Privilege } from '../../gvcp/bootstrap';
+import { Status } from '../../gvcp/status';
+import type { Endpoint } from '../../gvcp/udp';
+import { Refusal } from '../registers';
+import type { Environment } from '../environment';
 
 /** The other program of `heldByOther` and `deadController`. Nothing is ever sent to it. */
 const STRANGER: Endpoint = { ip: '192.0.2.1', port: 50_000 };
@@ -13,7 +13,7 @@ export class ControlPrivilege {
   private timer?: NodeJS.Timeout;
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly environment: Environment,
     private readonly heartbeatMs: () => number,
     private readonly onEnd: () => void,
   ) {}
@@ -31,14 +31,14 @@ export class ControlPrivilege {
     if (this.holder && !this.isHeldBy(from)) throw new Refusal(Status.AccessDenied);
     const level = word & (Privilege.Exclusive | Privilege.Control);
     if (level === Privilege.None) return this.end();
-    if (!this.holder) this.around.counters.controlGrants++;
+    if (!this.holder) this.environment.counters.controlGrants++;
     this.holder = { ip: from.ip, port: from.port, level };
   }
 
   /** Every command of the controller is a heartbeat. */
   heard(from: Endpoint): void {
     if (this.isHeldBy(from))
-      this.expireAfter(Math.min(this.heartbeatMs(), this.around.faults.heartbeatLimit || Infinity));
+      this.expireAfter(Math.min(this.heartbeatMs(), this.environment.faults.heartbeatLimit || Infinity));
   }
 
   /** Another program takes over, for `ms` or for good. With `Privilege.None` it lets go. */
@@ -52,7 +52,7 @@ export class ControlPrivilege {
   end(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    this.around.faults.deadController = 0;
+    this.environment.faults.deadController = 0;
     if (!this.holder) return;
     this.holder = undefined;
     this.onEnd();
@@ -64,8 +64,8 @@ export class ControlPrivilege {
     const timer = setTimeout(() => setImmediate(expire), Math.min(ms, 2 ** 31 - 1));
     const expire = (): void => {
       if (this.timer !== timer) return;
-      this.around.timeline.advance();
-      this.around.counters.heartbeatExpiries++;
+      this.environment.timeline.advance();
+      this.environment.counters.heartbeatExpiries++;
       this.end();
     };
     this.timer = timer;

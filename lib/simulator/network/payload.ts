@@ -7,12 +7,12 @@ import {
   PayloadType,
   PRIVATE_FORMAT,
   WITH_CHUNKS,
-} from '../gvsp/packets';
-import type { Geometry, Part } from '../gvsp/packets';
-import type { Faults } from './faults';
-import { bytesOf } from './scene/formats';
-import type { Shot } from './shot';
-import { NS_PER_US } from './timeline';
+} from '../../gvsp/packets';
+import type { Geometry, Part } from '../../gvsp/packets';
+import type { Faults } from '../faults';
+import { bytesOf } from '../sensor/pixel-formats';
+import type { FrameSettings } from '../sensor/frame-settings';
+import { NS_PER_US } from '../timeline';
 
 export type Layout = Pick<
   Faults,
@@ -56,56 +56,61 @@ function paddingOf(layout: Layout): { paddingX: number; paddingY: number } {
   return { paddingX: layout.linePadding, paddingY: layout.imagePadding };
 }
 
-function imagePartBytes({ format, width, height }: Shot, layout: Layout): number {
+function imagePartBytes({ format, width, height }: FrameSettings, layout: Layout): number {
   const { paddingX, paddingY } = paddingOf(layout);
   const bytes = (bytesOf(format, width) + paddingX) * height + paddingY + layout.extraBytes;
   return layout.chunks === 'off' ? bytes : Math.ceil(bytes / 4) * 4;
 }
 
-function geometryOf({ format, width, height, offsetX, offsetY }: Shot, layout: Layout): Geometry {
+function geometryOf({ format, width, height, offsetX, offsetY }: FrameSettings, layout: Layout): Geometry {
   const pixelFormat = format.code + (layout.privateFormats ? PRIVATE_FORMAT : 0);
   return { pixelFormat, width, height, offsetX, offsetY, ...paddingOf(layout) };
 }
 
-function partsOf(shot: Shot, layout: Layout): Part[] {
-  const geometry = geometryOf(shot, layout);
+function partsOf(settings: FrameSettings, layout: Layout): Part[] {
+  const geometry = geometryOf(settings, layout);
   const range = { ...geometry, pixelFormat: COORD3D_C16, paddingX: 0, paddingY: 0 };
   return [
     {
       type: PartType.Image,
       componentId: COMPONENT_IDS.intensity,
-      bytes: imagePartBytes(shot, layout),
+      bytes: imagePartBytes(settings, layout),
       geometry,
     },
     {
       type: PartType.Image3d,
       componentId: COMPONENT_IDS.range,
-      bytes: 2 * shot.width * shot.height,
+      bytes: 2 * settings.width * settings.height,
       geometry: range,
     },
   ];
 }
 
-export function payloadBytes(shot: Shot, layout: Layout): number {
-  if (layout.multiPart) return partsOf(shot, layout).reduce((sum, { bytes }) => sum + bytes, 0);
-  return imagePartBytes(shot, layout) + (layout.chunks === 'off' ? 0 : INFO_BYTES + 2 * TAG_BYTES);
+export function payloadBytes(settings: FrameSettings, layout: Layout): number {
+  if (layout.multiPart) return partsOf(settings, layout).reduce((sum, { bytes }) => sum + bytes, 0);
+  return imagePartBytes(settings, layout) + (layout.chunks === 'off' ? 0 : INFO_BYTES + 2 * TAG_BYTES);
 }
 
-export function leaderOf(shot: Shot, layout: Layout, ticks: bigint): Buffer {
+export function leaderOf(settings: FrameSettings, layout: Layout, ticks: bigint): Buffer {
   if (layout.multiPart)
-    return encodeLeader({ payloadType: PayloadType.MultiPart, ticks, parts: partsOf(shot, layout) });
+    return encodeLeader({ payloadType: PayloadType.MultiPart, ticks, parts: partsOf(settings, layout) });
   return encodeLeader({
     payloadType: PAYLOAD_TYPES[layout.chunks],
     ticks,
-    geometry: geometryOf(shot, layout),
+    geometry: geometryOf(settings, layout),
   });
 }
 
 /** The bodies of the data packets of a multi-part payload. Offsets count from the start of the payload. */
-export function partPackets(payload: Buffer, shot: Shot, layout: Layout, packetBytes: number): Buffer[] {
+export function partPackets(
+  payload: Buffer,
+  settings: FrameSettings,
+  layout: Layout,
+  packetBytes: number,
+): Buffer[] {
   const packets: Buffer[] = [];
   let offset = 0;
-  partsOf(shot, layout).forEach(({ bytes }, index) => {
+  partsOf(settings, layout).forEach(({ bytes }, index) => {
     for (const end = offset + bytes; offset < end;) {
       const packet = Buffer.alloc(Math.min(packetBytes, PART_HEADER_BYTES + end - offset));
       packet.writeUIntBE(offset, packet.writeUInt8(index) + 1, 6);
@@ -122,15 +127,15 @@ export function partPackets(payload: Buffer, shot: Shot, layout: Layout, packetB
  */
 export function wrapImage(
   payload: Buffer,
-  shot: Shot,
+  settings: FrameSettings,
   layout: Layout,
   { id, ticks, lines }: { id: number; ticks: bigint; lines: number },
 ): Buffer {
-  const { format, width, height, offsetX, offsetY } = shot;
+  const { format, width, height, offsetX, offsetY } = settings;
   const padding = paddingOf(layout);
   const lineBytes = bytesOf(format, width);
   const pitch = lineBytes + padding.paddingX;
-  const imageEnd = imagePartBytes(shot, layout);
+  const imageEnd = imagePartBytes(settings, layout);
   if (layout.bigEndianPixels && format.bits === 16) payload.subarray(0, lineBytes * height).swap16();
   for (let y = pitch > lineBytes ? height - 1 : -1; y >= 0; y--) {
     payload.copyWithin(y * pitch, y * lineBytes, (y + 1) * lineBytes);
@@ -141,7 +146,7 @@ export function wrapImage(
   if (layout.multiPart) {
     // The range of each pixel is its index.
     for (let i = 0; i < width * height; i++) payload.writeUInt16LE(i & 0xffff, imageEnd + 2 * i);
-    const parts = partsOf(shot, layout).map(({ type, bytes }) => ({ type, bytes, lines }));
+    const parts = partsOf(settings, layout).map(({ type, bytes }) => ({ type, bytes, lines }));
     return encodeTrailer({ payloadType: PayloadType.MultiPart, parts });
   }
   if (layout.chunks !== 'off') {
@@ -154,7 +159,7 @@ export function wrapImage(
       offsetX,
       offsetY,
       format.code,
-      Math.round(shot.exposureNs / NS_PER_US),
+      Math.round(settings.exposureNs / NS_PER_US),
       id >>> 0,
     ];
     for (const word of words) at = payload.writeUInt32LE(word, at);

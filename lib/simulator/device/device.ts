@@ -1,89 +1,72 @@
 // One camera, from power-on to power-off.
-import { Privilege, Register, IDENTITY_BYTES, URL_BYTES } from '../gvcp/bootstrap';
-import { Status } from '../gvcp/status';
-import { payloadBytes } from './block';
-import { defineBootstrapRegisters, identityBytes, tickHertz, USER_NAME_BYTES } from './bootstrap-registers';
-import type { Faults } from './faults';
+import { Privilege, Register, IDENTITY_BYTES, URL_BYTES } from '../../gvcp/bootstrap';
+import { Status } from '../../gvcp/status';
+import { defineBootstrapRegisters, identityBytes } from './bootstrap-registers';
+import { CameraClock } from '../sensor/camera-clock';
+import type { DeviceParts } from './device-parts';
+import type { Faults } from '../faults';
 import { defineFeatureRegisters, FIRST_FEATURE_ADDRESS } from './feature-registers';
-import { Gpio } from './gpio';
-import { MessageChannel } from './message-channel';
-import { ControlPrivilege } from './privilege';
-import { Refusal, Registers } from './registers';
-import { Sensor } from './sensor';
-import type { Exposure } from './sensor';
-import { Auto, LINE_NS, Mode, NOMINAL_LINES, shotFrom } from './shot';
-import { StreamChannel } from './stream-channel';
-import type { Surroundings } from './surroundings';
-import type { Switchboard } from './switchboard';
-import { NS_PER_S, NS_PER_US } from './timeline';
-import { DESCRIPTION_ADDRESS, serveDescription } from './xml/serve';
-import type { ServedDescription } from './xml/serve';
+import { Gpio } from '../gpio/gpio';
+import { MessageChannel } from '../network/message-channel';
+import { USER_NAME_BYTES } from '../models';
+import { ControlPrivilege } from '../network/privilege';
+import { Refusal, Registers } from '../registers';
+import { Sensor } from '../sensor/sensor';
+import type { Exposure } from '../sensor/sensor';
+import { Auto, LINE_NS, NOMINAL_LINES } from '../sensor/frame-settings';
+import { StreamChannel } from '../network/stream-channel';
+import type { Environment } from '../environment';
+import type { SignalBus } from '../signal-bus';
+import { NS_PER_US } from '../timeline';
+import { DESCRIPTION_ADDRESS, serveDescription } from '../description/serve';
+import type { ServedDescription } from '../description/serve';
 
-const TOP_BIT = 1n << 63n;
 /** Above both edges of the fastest frame rate. */
 const TRIGGER_EDGES_PER_SECOND = 5000;
 const HELD_LEVELS = { off: Privilege.None, control: Privilege.Control, exclusive: Privilege.Exclusive };
 
-export class Device {
+export class Device implements DeviceParts {
   readonly registers: Registers;
   readonly sensor: Sensor;
   readonly gpio: Gpio;
   readonly stream: StreamChannel;
   readonly messages: MessageChannel;
   readonly privilege: ControlPrivilege;
-  private clockZero: number;
+  readonly clock: CameraClock;
   private served?: ServedDescription;
   private readonly disconnect: (() => void)[];
 
   constructor(
-    readonly around: Surroundings,
-    private readonly board: Switchboard,
+    readonly environment: Environment,
+    private readonly bus: SignalBus,
   ) {
-    const { timeline, flash, inputs } = around;
-    this.clockZero = timeline.now;
+    const { timeline, flash, inputs } = environment;
+    const clock = (this.clock = new CameraClock(environment));
     const registers = (this.registers = new Registers(flash.registers));
     defineBootstrapRegisters(this);
     defineFeatureRegisters(this);
     registers.loadUserSet(flash.userSets.get(registers.get('userSet')));
 
     this.privilege = new ControlPrivilege(
-      around,
+      environment,
       () => registers.get('HeartbeatTimeout'),
       () => this.closeChannels(),
     );
-    this.messages = new MessageChannel(this);
-    this.stream = new StreamChannel(this);
-    this.sensor = new Sensor(around, registers, {
-      ticks: () => this.ticks(),
-      changed: () => board.settle(),
-      event: (name) => this.messages.announce(name),
+    this.messages = new MessageChannel(environment, registers, clock);
+    this.stream = new StreamChannel(environment, registers, clock, this.messages, this.privilege);
+    this.sensor = new Sensor(environment, registers, {
+      ticks: () => clock.ticks(),
+      changed: () => bus.settle(),
+      event: (name) => this.messages.announce(name, this.stream.ids.next),
       deliver: (exposure) => {
         this.adjustExposure(exposure);
         return this.stream.deliver(exposure);
       },
     });
-    this.gpio = new Gpio(timeline, board, registers, { ...this.sensor.signals, ...inputs });
+    this.gpio = new Gpio(timeline, bus, registers, { ...this.sensor.signals, ...inputs });
     this.disconnect = this.connect();
     this.update();
-    this.onFaults({ heldByOther: around.faults.heldByOther });
-  }
-
-  ticks(): bigint {
-    const { timeline, setup, faults } = this.around;
-    const ticks = BigInt(Math.floor((timeline.now - this.clockZero) / (NS_PER_S / tickHertz(setup))));
-    return faults.hugeTicks ? ticks | TOP_BIT : ticks;
-  }
-
-  resetClock(): void {
-    this.clockZero = this.around.timeline.now;
-  }
-
-  /** In sequence mode, that of the largest step. */
-  payloadSize(): number {
-    const { registers, around } = this;
-    const steps = registers.get('mode') === Mode.Sequence ? Array(registers.get('sequenceEnd')).keys() : [];
-    const shots = [undefined, ...steps].map((step) => shotFrom(registers, around.setup, around.faults, step));
-    return Math.max(...shots.map((shot) => payloadBytes(shot, this.stream.layout())));
+    this.onFaults({ heldByOther: environment.faults.heldByOther });
   }
 
   /** `address` and `length` are multiples of 4. */
@@ -98,7 +81,7 @@ export class Device {
   }
 
   write(address: number, word: number): void {
-    const { faults, flash, counters } = this.around;
+    const { faults, flash, counters } = this.environment;
     if (address >= Register.UserName && address < Register.UserName + USER_NAME_BYTES) {
       flash.userName.writeUInt32BE(word, address - Register.UserName);
       return;
@@ -120,10 +103,10 @@ export class Device {
     const { heldByOther, deadController, firstBlockId } = changes;
     if (heldByOther) this.privilege.giveToStranger(HELD_LEVELS[heldByOther]);
     if (deadController) this.privilege.giveToStranger(Privilege.Control, deadController);
-    else if (deadController === 0 && this.around.faults.heldByOther === 'off')
+    else if (deadController === 0 && this.environment.faults.heldByOther === 'off')
       this.privilege.giveToStranger(Privilege.None);
-    if (deadController) this.around.faults.deadController = deadController;
-    if (firstBlockId) this.stream.restartIds();
+    if (deadController) this.environment.faults.deadController = deadController;
+    if (firstBlockId) this.stream.ids.restart();
   }
 
   powerOff(): void {
@@ -133,23 +116,23 @@ export class Device {
   }
 
   private connect(): (() => void)[] {
-    const { board, sensor } = this;
+    const { bus, sensor } = this;
     const { outputs } = this.gpio;
     const wanted = (): boolean => sensor.takesTriggers;
     const startsFrames = (trigger: string): boolean =>
-      this.around.setup.generation === 'standard'
+      this.environment.setup.generation === 'standard'
         ? this.registers.get(`on.${trigger}`) === 1
         : trigger === 'trigger0';
     return [
       ...this.gpio.connect(),
-      board.listen({ signal: outputs.timestampReset, onEdge: (level) => level && this.resetClock() }),
-      board.listen({
+      bus.listen({ signal: outputs.timestampReset, onEdge: (level) => level && this.clock.reset() }),
+      bus.listen({
         signal: outputs.trigger0,
         wanted,
         onEdge: (level) => startsFrames('trigger0') && sensor.onTrigger(level),
         edgesPerSecond: TRIGGER_EDGES_PER_SECOND,
       }),
-      board.listen({
+      bus.listen({
         signal: outputs.trigger1,
         wanted,
         onEdge: (level) => (startsFrames('trigger1') ? sensor.onTrigger(level) : sensor.onRelease(level)),
@@ -161,21 +144,21 @@ export class Device {
   private update(): void {
     this.gpio.update();
     this.sensor.update();
-    this.board.settle();
+    this.bus.settle();
   }
 
   private closeChannels(): void {
     this.sensor.stop();
     this.registers.write(Register.StreamPort, 0);
     this.registers.write(Register.MessagePort, 0);
-    this.board.settle();
+    this.bus.settle();
   }
 
   /** Automatic exposure: each frame goes half the way to the time at which white is at 100%. */
-  private adjustExposure({ shot }: Exposure): void {
+  private adjustExposure({ settings }: Exposure): void {
     const auto = this.registers.get('exposureAuto');
     if (auto === Auto.Off) return;
-    const right = Math.round((NOMINAL_LINES * LINE_NS) / NS_PER_US / shot.gains[1]!);
+    const right = Math.round((NOMINAL_LINES * LINE_NS) / NS_PER_US / settings.gains[1]!);
     const next = right + Math.trunc((this.registers.get('exposureUs') - right) / 2);
     this.registers.set('exposureUs', next);
     if (auto === Auto.Once && next === right) this.registers.set('exposureAuto', Auto.Off);
@@ -188,8 +171,8 @@ export class Device {
     if (!isUrl && address < DESCRIPTION_ADDRESS) return undefined;
     const { urls, file } = (this.served ??= serveDescription(
       this.registers,
-      this.around.setup,
-      this.around.faults,
+      this.environment.setup,
+      this.environment.faults,
     ));
     if (isUrl) return urls.subarray(address - Register.FirstUrl);
     return address - DESCRIPTION_ADDRESS < file.length

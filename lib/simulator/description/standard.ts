@@ -1,10 +1,10 @@
 // The features of a camera of another make, under the standard's names.
 import { SOURCE_CODES } from '../../signals/cross-point';
 import type { Faults } from '../faults';
-import { COMMAND_SOURCES } from '../gpio';
-import { CAMERA_EVENTS, eventId } from '../message-channel';
+import { COMMAND_SOURCES } from '../gpio/gpio';
+import { CAMERA_EVENTS, eventId } from '../network/message-channel';
 import type { Setup } from '../options';
-import { Auto, COLOURS, TestImage } from '../shot';
+import { Auto, COLOURS, TestImage } from '../sensor/frame-settings';
 import * as common from './common';
 import { counted, numbered, tag } from './writer';
 import type { XmlWriter } from './writer';

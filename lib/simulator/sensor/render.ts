@@ -1,15 +1,15 @@
 // Makes a frame's pixels: rows are copied from the artwork, and one table look-up a pixel exposes them.
 import { endianness } from 'node:os';
 import { hash } from '../random';
-import type { Exposure } from '../sensor';
-import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, SENSOR, TestImage } from '../shot';
-import type { Shot } from '../shot';
-import { Artwork, BELT_BOTTOM, BELT_TOP, SPRITE, WHITE } from './artwork';
-import type { Filter } from './artwork';
-import { LOOKS } from './conveyor';
-import type { Conveyor } from './conveyor';
-import { BELT } from './conveyor-settings';
-import { pack } from './formats';
+import type { Exposure } from './sensor';
+import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, SENSOR, TestImage } from './frame-settings';
+import type { FrameSettings } from './frame-settings';
+import { Artwork, BELT_BOTTOM, BELT_TOP, SPRITE, WHITE } from '../scene/artwork';
+import type { Filter } from '../scene/artwork';
+import { LOOKS } from '../scene/conveyor';
+import type { Conveyor } from '../scene/conveyor';
+import { BELT } from '../scene/conveyor-settings';
+import { pack } from './pixel-formats';
 
 /** Manual 7.1: of 1023, 100% is this far above black. */
 const FULL_SWING = 890 - 32;
@@ -49,7 +49,7 @@ export function prepareScene(filter: Filter): Artwork {
 }
 
 /** Fills `scene` with the window's reflectances. Parts travel from left to right. */
-function compose(artwork: Artwork, { shot, travel }: Exposure, conveyor: Conveyor): void {
+function compose(artwork: Artwork, { settings, travel }: Exposure, conveyor: Conveyor): void {
   // Moving by whole cells of the mosaic keeps each colour in its place.
   const moved = 2 * Math.round(travel / 2);
   const beltStart =
@@ -63,10 +63,10 @@ function compose(artwork: Artwork, { shot, travel }: Exposure, conveyor: Conveyo
       ? [{ left, from, to, sprite: artwork.sprite(conveyor.part(id).fault, id % LOOKS) }]
       : [];
   });
-  const { width, offsetX } = shot;
-  const whole = width === SENSOR.width && offsetX === 0 && !shot.mirror;
-  for (let y = 0; y < shot.height; y++) {
-    const row = shot.firstRow + (shot.offsetY + y) * shot.binning;
+  const { width, offsetX } = settings;
+  const whole = width === SENSOR.width && offsetX === 0 && !settings.mirror;
+  for (let y = 0; y < settings.height; y++) {
+    const row = settings.firstRow + (settings.offsetY + y) * settings.binning;
     const [target, at] = whole ? [scene, y * width] : [line, 0];
     if (row < 0) target.fill(0, at, at + SENSOR.width);
     else if (row < BELT_TOP || row >= BELT_BOTTOM) {
@@ -82,33 +82,33 @@ function compose(artwork: Artwork, { shot, travel }: Exposure, conveyor: Conveyo
         target.set(sprite.subarray(start + from, start + to), at + left + from);
     }
     if (whole) continue;
-    if (shot.mirror) line.subarray(0, SENSOR.width).reverse();
+    if (settings.mirror) line.subarray(0, SENSOR.width).reverse();
     scene.set(line.subarray(offsetX, offsetX + width), y * width);
   }
 }
 
-function fillTables(shot: Shot, filter: Filter): void {
-  const order = shot.format.colour.slice(-2);
+function fillTables(settings: FrameSettings, filter: Filter): void {
+  const order = settings.format.colour.slice(-2);
   // The second row of a mosaic has green where the first has not, and the colour that the first lacks.
   const other = order.includes('R') ? 'B' : 'R';
   const sites =
     filter === 'bayer'
       ? [...order, ...[...order].map((site) => (site === 'G' ? other : 'G'))]
       : Array<string>(4).fill(filter);
-  const light = (shot.exposureNs / (NOMINAL_LINES * LINE_NS)) * shot.binning;
-  const scale = 2 ** shot.format.depth / FULL_SCALE;
-  const brightest = 2 ** shot.format.depth - 1;
+  const light = (settings.exposureNs / (NOMINAL_LINES * LINE_NS)) * settings.binning;
+  const scale = 2 ** settings.format.depth / FULL_SCALE;
+  const brightest = 2 ** settings.format.depth - 1;
   sites.forEach((site, index) => {
-    const slope = (light * shot.gains[COLOUR_OF[site]!]! * FULL_SWING) / (WHITE - NOISE / 2);
+    const slope = (light * settings.gains[COLOUR_OF[site]!]! * FULL_SWING) / (WHITE - NOISE / 2);
     for (let value = 0; value < 256; value++) {
-      const level = shot.black + Math.max(0, value - NOISE) * slope;
+      const level = settings.black + Math.max(0, value - NOISE) * slope;
       tables[256 * index + value] = Math.min(brightest, (level + 0.5) * scale);
     }
   });
 }
 
 /** The usual case, four pixels at a time. */
-function exposeBytes(image: Uint8Array, { width, height }: Shot, frame: number): void {
+function exposeBytes(image: Uint8Array, { width, height }: FrameSettings, frame: number): void {
   const target = new Int32Array(image.buffer, image.byteOffset, image.length / 4);
   const words = width / 4;
   for (let y = 0, at = 0; y < height; y++) {
@@ -130,7 +130,7 @@ function exposeSamples(
   target: Uint16Array,
   first: number,
   stride: number,
-  { width, height }: Shot,
+  { width, height }: FrameSettings,
   frame: number,
 ): void {
   const grains = new Uint8Array(noise.buffer);
@@ -144,19 +144,19 @@ function exposeSamples(
 }
 
 /** A ramp rises by one a pixel or a line, and wraps at the format's depth. The moving one shifts by one a frame. */
-function drawRamp(target: Uint16Array, planes: number, shot: Shot, frame: number): void {
-  const mask = 2 ** shot.format.depth - 1;
-  const shift = shot.testImage === TestImage.MovingRamp ? frame : 0;
-  const vertical = shot.testImage === TestImage.VerticalRamp;
-  for (let y = 0, at = 0; y < shot.height; y++) {
-    for (let x = 0; x < shot.width; x++) {
+function drawRamp(target: Uint16Array, planes: number, settings: FrameSettings, frame: number): void {
+  const mask = 2 ** settings.format.depth - 1;
+  const shift = settings.testImage === TestImage.MovingRamp ? frame : 0;
+  const vertical = settings.testImage === TestImage.VerticalRamp;
+  for (let y = 0, at = 0; y < settings.height; y++) {
+    for (let x = 0; x < settings.width; x++) {
       for (let plane = 0; plane < planes; plane++) target[at++] = ((vertical ? y : x) + shift) & mask;
     }
   }
 }
 
 /** Puts the frame's number in the lowest bits of the last line's first pixels: no two frames are alike, even when white. */
-function stamp(values: Uint8Array | Uint16Array, { width, height }: Shot, frame: number): void {
+function stamp(values: Uint8Array | Uint16Array, { width, height }: FrameSettings, frame: number): void {
   const start = (values.length / height) * (height - 1);
   for (let bit = 0; bit < Math.min(STAMP_BITS, width); bit++) {
     values[start + bit] = (values[start + bit]! & ~1) | ((frame >>> bit) & 1);
@@ -165,29 +165,29 @@ function stamp(values: Uint8Array | Uint16Array, { width, height }: Shot, frame:
 
 /** `image` has exactly the bytes of the shot, and starts at a multiple of 4. */
 export function render(image: Uint8Array, exposure: Exposure, conveyor: Conveyor, frame: number): void {
-  const { shot } = exposure;
-  const planes = PLANES[shot.format.colour] ?? ['bayer'];
+  const { settings } = exposure;
+  const planes = PLANES[settings.format.colour] ?? ['bayer'];
   const prepare = (filter: Filter): void => {
     compose(prepareScene(filter), exposure, conveyor);
-    fillTables(shot, filter);
+    fillTables(settings, filter);
   };
-  if (shot.testImage === TestImage.Off && shot.format.bits === 8 && wordsAreInOrder) {
+  if (settings.testImage === TestImage.Off && settings.format.bits === 8 && wordsAreInOrder) {
     prepare(planes[0]!);
-    exposeBytes(image, shot, frame);
-    return stamp(image, shot, frame);
+    exposeBytes(image, settings, frame);
+    return stamp(image, settings, frame);
   }
-  const count = shot.width * shot.height * planes.length;
-  const direct = shot.format.bits === 16 && wordsAreInOrder;
+  const count = settings.width * settings.height * planes.length;
+  const direct = settings.format.bits === 16 && wordsAreInOrder;
   const target = direct
     ? new Uint16Array(image.buffer, image.byteOffset, count)
     : (samples ??= new Uint16Array(3 * MOST_PIXELS)).subarray(0, count);
-  if (shot.testImage !== TestImage.Off) drawRamp(target, planes.length, shot, frame);
+  if (settings.testImage !== TestImage.Off) drawRamp(target, planes.length, settings, frame);
   else {
     planes.forEach((filter, plane) => {
       prepare(filter);
-      exposeSamples(target, plane, planes.length, shot, frame);
+      exposeSamples(target, plane, planes.length, settings, frame);
     });
-    stamp(target, shot, frame);
+    stamp(target, settings, frame);
   }
-  if (!direct) pack(image, target, shot.format);
+  if (!direct) pack(image, target, settings.format);
 }

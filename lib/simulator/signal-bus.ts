@@ -1,6 +1,6 @@
 // Carries edges from signals to whatever listens. A signal that nobody listens to raises no event.
 import { NS_PER_MS, NS_PER_S } from './timeline';
-import type { Appointment, Timeline } from './timeline';
+import type { ScheduledEvent, Timeline } from './timeline';
 
 export interface Signal {
   level(now: number): boolean;
@@ -35,9 +35,9 @@ const EDGES_IN_A_ROW = 4096;
 const EDGES_PER_SECOND = 1000;
 const REST = 10 * NS_PER_MS;
 
-export class Switchboard {
+export class SignalBus {
   private taps: Tap[] = [];
-  private wake?: Appointment;
+  private wake?: ScheduledEvent;
   private settling = false;
   private unsettled = false;
   private readonly onWake = (): void => this.settle();

@@ -1,20 +1,20 @@
 // The camera's timing circuit: when exposures begin and end, in each operating mode.
-import { tickHertz } from './bootstrap-registers';
-import type { Registers } from './registers';
-import { LINE_NS, Mode, PIXEL_NS, SENSOR, shotFrom } from './shot';
-import type { Shot } from './shot';
-import type { Surroundings } from './surroundings';
-import { heldSignal } from './switchboard';
-import type { Signal } from './switchboard';
-import { NS_PER_MS, NS_PER_S } from './timeline';
-import type { Appointment } from './timeline';
+import { tickHertz } from '../models';
+import type { Registers } from '../registers';
+import { LINE_NS, Mode, PIXEL_NS, SENSOR, frameSettingsFrom } from './frame-settings';
+import type { FrameSettings } from './frame-settings';
+import type { Environment } from '../environment';
+import { heldSignal } from '../signal-bus';
+import type { Signal } from '../signal-bus';
+import { NS_PER_MS, NS_PER_S } from '../timeline';
+import type { ScheduledEvent } from '../timeline';
 
 export type TimingSignals = Record<'lval' | 'dval' | 'fval' | 'een', Signal>;
 export type CameraEvent = 'Trigger' | 'ExposureStart' | 'ExposureEnd' | 'TransferStart' | 'TransferEnd';
 
 /** A frame before it has pixels. */
 export interface Exposure {
-  shot: Shot;
+  settings: FrameSettings;
   startTicks: bigint;
   endTicks: bigint;
   /** Where the belt stood. */
@@ -47,7 +47,7 @@ type State =
 export class Sensor {
   readonly signals: TimingSignals;
   private state: State = { name: 'stopped' };
-  private next?: Appointment;
+  private next?: ScheduledEvent;
   private mode: number = Mode.Continuous;
   private readoutStart = 0;
   private fvalEnd = 0;
@@ -61,7 +61,7 @@ export class Sensor {
   private stored: Exposure[] = [];
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly environment: Environment,
     private readonly registers: Registers,
     private readonly hooks: SensorHooks,
   ) {
@@ -92,8 +92,8 @@ export class Sensor {
 
   /** What AcquisitionStatus says for FrameTriggerWait. */
   get awaitsTrigger(): boolean {
-    const { now } = this.around.timeline;
-    const isFree = now >= this.busyUntil && now + this.shot().exposureNs >= this.readyAt;
+    const { now } = this.environment.timeline;
+    const isFree = now >= this.busyUntil && now + this.settings().exposureNs >= this.readyAt;
     return this.takesTriggers && this.state.name === 'waiting' && isFree;
   }
 
@@ -101,10 +101,12 @@ export class Sensor {
     if (this.acquiring) return;
     this.restart({ name: 'waiting' });
     this.readyAt = 0;
-    this.busyUntil = this.around.timeline.now + this.around.faults.busyAfterStart * NS_PER_MS;
-    for (let left = this.around.faults.staleFrames; left > 0; left--) {
+    this.busyUntil = this.environment.timeline.now + this.environment.faults.busyAfterStart * NS_PER_MS;
+    for (let left = this.environment.faults.staleFrames; left > 0; left--) {
       const stale = this.expose();
-      const age = BigInt(Math.ceil((left * stale.shot.periodNs * tickHertz(this.around.setup)) / NS_PER_S));
+      const age = BigInt(
+        Math.ceil((left * stale.settings.periodNs * tickHertz(this.environment.setup)) / NS_PER_S),
+      );
       const ticks = stale.startTicks > age ? stale.startTicks - age : 1n;
       this.hooks.deliver({ ...stale, startTicks: ticks, endTicks: ticks });
     }
@@ -125,15 +127,15 @@ export class Sensor {
     if (mode !== this.mode) {
       this.mode = mode;
       if (this.acquiring) this.restart({ name: 'waiting' });
-      this.readyAt = Math.min(this.readyAt, this.readoutStart + this.shot().readoutNs);
+      this.readyAt = Math.min(this.readyAt, this.readoutStart + this.settings().readoutNs);
     }
     if (this.state.name !== 'waiting' || this.mode !== Mode.Continuous) return;
-    this.plan(this.readyAt - this.shot().exposureNs, () => this.begin(this.expose()));
+    this.plan(this.readyAt - this.settings().exposureNs, () => this.begin(this.expose()));
   }
 
   /** An edge on trigger 0. */
   onTrigger(level: boolean): void {
-    const { now } = this.around.timeline;
+    const { now } = this.environment.timeline;
     const { state } = this;
     if (!level) {
       if (!this.isPulseWidth() || !('start' in state)) return;
@@ -146,12 +148,12 @@ export class Sensor {
     const start =
       now < this.fvalEnd ? now + ((LINE_NS - ((now - this.readoutStart) % LINE_NS)) % LINE_NS) : now;
     const early =
-      now < this.busyUntil || (!this.isPulseWidth() && start + exposure.shot.exposureNs < this.readyAt);
+      now < this.busyUntil || (!this.isPulseWidth() && start + exposure.settings.exposureNs < this.readyAt);
     if (state.name !== 'waiting' || early || this.stored.length >= STORED_FRAMES || this.sequenceIsOver()) {
-      this.around.counters.ignoredTriggers++;
+      this.environment.counters.ignoredTriggers++;
       return;
     }
-    this.around.counters.triggers++;
+    this.environment.counters.triggers++;
     this.hooks.event('Trigger');
     this.sequenceCount++;
     this.pulseEnded = false;
@@ -168,15 +170,15 @@ export class Sensor {
   }
 
   private restart(state: State): void {
-    this.around.timeline.cancel(this.next);
+    this.environment.timeline.cancel(this.next);
     this.state = state;
     this.stored = [];
     this.resetSequence();
   }
 
   private plan(time: number, run: () => void): void {
-    this.around.timeline.cancel(this.next);
-    this.next = this.around.timeline.at(time, run);
+    this.environment.timeline.cancel(this.next);
+    this.next = this.environment.timeline.at(time, run);
   }
 
   private isPulseWidth(): boolean {
@@ -188,45 +190,45 @@ export class Sensor {
     return this.mode === Mode.Sequence && frames > 0 && this.sequenceCount >= frames;
   }
 
-  shot(step?: number): Shot {
-    return shotFrom(this.registers, this.around.setup, this.around.faults, step);
+  private settings(step?: number): FrameSettings {
+    return frameSettingsFrom(this.registers, this.environment.setup, this.environment.faults, step);
   }
 
   private expose(): Exposure {
     const step =
       this.mode === Mode.Sequence ? this.sequenceCount % this.registers.get('sequenceEnd') : undefined;
     const ticks = this.hooks.ticks();
-    const travel = this.around.conveyor.travel(this.around.timeline.now);
-    return { shot: this.shot(step), startTicks: ticks, endTicks: ticks, travel, step };
+    const travel = this.environment.conveyor.travel(this.environment.timeline.now);
+    return { settings: this.settings(step), startTicks: ticks, endTicks: ticks, travel, step };
   }
 
   private begin(exposure: Exposure): void {
-    const { now } = this.around.timeline;
+    const { now } = this.environment.timeline;
     this.state = { name: 'exposing', start: now, exposure };
     const widest = this.pulseEnded ? LINE_NS : LONGEST_PULSE_WIDTH;
-    this.plan(now + (this.isPulseWidth() ? widest : exposure.shot.exposureNs), () => this.end());
+    this.plan(now + (this.isPulseWidth() ? widest : exposure.settings.exposureNs), () => this.end());
     this.hooks.event('ExposureStart');
     this.hooks.changed();
   }
 
   private end(): void {
     if (this.state.name !== 'exposing') return;
-    const { now } = this.around.timeline;
+    const { now } = this.environment.timeline;
     const { exposure, start } = this.state;
     this.state = { name: 'waiting' };
-    exposure.shot.exposureNs = now - start;
+    exposure.settings.exposureNs = now - start;
     exposure.endTicks = this.hooks.ticks();
     this.hooks.event('ExposureEnd');
-    if (this.isPulseWidth() && now < this.readyAt) this.around.counters.ignoredTriggers++;
+    if (this.isPulseWidth() && now < this.readyAt) this.environment.counters.ignoredTriggers++;
     else this.readOut(exposure, now);
     this.update();
     this.hooks.changed();
   }
 
   private readOut(exposure: Exposure, now: number): void {
-    const { scanRows, periodNs, readoutNs } = exposure.shot;
+    const { scanRows, periodNs, readoutNs } = exposure.settings;
     this.readoutStart = now;
-    this.busyUntil = now + this.around.faults.busyAfterFrame * NS_PER_MS;
+    this.busyUntil = now + this.environment.faults.busyAfterFrame * NS_PER_MS;
     this.fvalEnd = now + scanRows * LINE_NS;
     const delayed = this.mode === Mode.DelayedEdge || this.mode === Mode.DelayedPulseWidth;
     if (delayed) this.stored.push(exposure);

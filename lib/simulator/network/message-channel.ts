@@ -1,5 +1,5 @@
 // Sends the camera's events to the host, and repeats each until it is acknowledged.
-import { numberToIp } from '../gvcp/addresses';
+import { numberToIp } from '../../gvcp/addresses';
 import {
   Command,
   decodeAck,
@@ -8,10 +8,12 @@ import {
   encodeWords,
   Flag,
   nextRequestId,
-} from '../gvcp/packets';
-import type { Device } from './device';
-import type { Setup } from './options';
-import type { CameraEvent } from './sensor';
+} from '../../gvcp/packets';
+import type { CameraClock } from '../sensor/camera-clock';
+import type { Setup } from '../options';
+import type { Registers } from '../registers';
+import type { CameraEvent } from '../sensor/sensor';
+import type { Environment } from '../environment';
 
 export const CAMERA_EVENTS: readonly CameraEvent[] = [
   'Trigger',
@@ -32,18 +34,22 @@ export class MessageChannel {
   private timer?: NodeJS.Timeout;
   private lastId = 0;
 
-  constructor(private readonly device: Device) {}
+  constructor(
+    private readonly environment: Environment,
+    private readonly registers: Registers,
+    private readonly clock: CameraClock,
+  ) {}
 
-  announce(name: CameraEvent, block = this.device.stream.nextId): void {
-    const { registers, around } = this.device;
+  announce(name: CameraEvent, block: number): void {
+    const { registers, environment } = this;
     if (registers.get('MessagePort') === 0 || !registers.get(`event.${name}`)) return;
     if (this.waiting.length >= MOST_WAITING) {
-      around.counters.droppedEvents++;
+      environment.counters.droppedEvents++;
       return;
     }
-    around.counters.events++;
-    const event = { id: eventId(around.setup, name), block: BigInt(block), ticks: this.device.ticks() };
-    const data = around.setup.generation === 'standard' ? encodeWords([block]) : undefined;
+    environment.counters.events++;
+    const event = { id: eventId(environment.setup, name), block: BigInt(block), ticks: this.clock.ticks() };
+    const data = environment.setup.generation === 'standard' ? encodeWords([block]) : undefined;
     const id = (this.lastId = nextRequestId(this.lastId));
     const flags = registers.get('MessageTimeout') ? Flag.Ack : 0;
     const code = data ? Command.EventData : Command.Event;
@@ -67,19 +73,19 @@ export class MessageChannel {
   }
 
   private send(retries: number): void {
-    const { registers, around } = this.device;
+    const { registers, environment } = this;
     const to = {
       ip: numberToIp(registers.get('MessageDestination')),
       port: registers.get('MessagePort') & 0xffff,
     };
     const { packet } = this.waiting[0]!;
-    around.network.send('message', packet, to);
-    if (around.faults.duplicateEvents) around.network.send('message', packet, to);
+    environment.network.send('message', packet, to);
+    if (environment.faults.duplicateEvents) environment.network.send('message', packet, to);
     const timeoutMs = registers.get('MessageTimeout');
     if (timeoutMs === 0) return this.sendNext();
     this.timer = setTimeout(() => {
       if (retries < registers.get('MessageRetries')) return this.send(retries + 1);
-      around.counters.droppedEvents++;
+      environment.counters.droppedEvents++;
       this.sendNext();
     }, timeoutMs);
   }

@@ -1,34 +1,34 @@
-// The camera with its cable, its power supply and the conveyor under it. It runs in the simulator's thread.
+// The whole simulation: the camera, its network port, its power supply and the conveyor. It runs in the simulator's thread.
 import { GigeError } from '../common/errors';
 import { hex, numberToIp } from '../gvcp/addresses';
 import { IpMethod } from '../gvcp/bootstrap';
 import { OPTO_OUTPUTS } from '../signals/cross-point';
 import type { OptoInput, OptoOutput } from '../signals/cross-point';
-import { USER_NAME_BYTES } from './bootstrap-registers';
-import { ControlServer } from './control-server';
-import { Device } from './device';
+import { USER_NAME_BYTES } from './models';
+import { ControlServer } from './device/control-server';
+import { Device } from './device/device';
 import { ZERO_COUNTERS } from './events';
 import type { Emit, SimulatorStatistics } from './events';
 import { activeFaults, noFaults } from './faults';
 import type { Faults } from './faults';
-import { configurationOf, Network } from './network';
+import { configurationOf, NetworkPort } from './network/network-port';
 import type { Setup } from './options';
 import { Refusal } from './registers';
 import { Conveyor } from './scene/conveyor';
 import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
-import type { Flash, Surroundings } from './surroundings';
-import { heldSignal, Switchboard } from './switchboard';
-import type { Signal } from './switchboard';
+import type { Flash, Environment } from './environment';
+import { heldSignal, SignalBus } from './signal-bus';
+import type { Signal } from './signal-bus';
 import { NS_PER_MS, Timeline } from './timeline';
-import type { Appointment } from './timeline';
+import type { ScheduledEvent } from './timeline';
 
 const REBOOT_MS = 200;
 
-export class Rig implements Surroundings {
+export class Simulation implements Environment {
   readonly faults: Faults;
   readonly counters = { ...ZERO_COUNTERS };
   readonly timeline = new Timeline();
-  readonly network: Network;
+  readonly network: NetworkPort;
   readonly conveyor: Conveyor;
   readonly inputs: Record<OptoInput, Signal>;
   readonly flash: Flash = {
@@ -36,9 +36,9 @@ export class Rig implements Surroundings {
     registers: new Map(),
     userSets: new Map(),
   };
-  private readonly board = new Switchboard(this.timeline, () => this.counters.signalOverruns++);
+  private readonly bus = new SignalBus(this.timeline, () => this.counters.signalOverruns++);
   private readonly levels = { optIn1: false, optIn2: false };
-  private readonly pulseEnds: Partial<Record<OptoInput, Appointment>> = {};
+  private readonly pulseEnds: Partial<Record<OptoInput, ScheduledEvent>> = {};
   private camera?: { device: Device; server: ControlServer };
   private home: string;
   private traces: (() => void)[] = [];
@@ -52,7 +52,9 @@ export class Rig implements Surroundings {
     this.faults = { ...noFaults(), ...setup.faults };
     this.home = setup.address;
     this.flash.userName.write(setup.userName);
-    this.network = new Network(setup.address, setup.port, this.faults, (endpoint) => emit('moved', endpoint));
+    this.network = new NetworkPort(setup.address, setup.port, this.faults, (endpoint) =>
+      emit('moved', endpoint),
+    );
     const conveyor = (this.conveyor = new Conveyor(this.timeline, setup.conveyor, emit));
     this.inputs = {
       optIn1: {
@@ -63,7 +65,7 @@ export class Rig implements Surroundings {
     };
     this.timeline.isHeld = () => this.camera?.device.stream.isBehind ?? false;
     for (const name of OPTO_OUTPUTS)
-      this.board.listen({ signal: this.signal(name), onEdge: (level) => this.onOutput(name, level) });
+      this.bus.listen({ signal: this.signal(name), onEdge: (level) => this.onOutput(name, level) });
     this.network.receiver = (channel, packet, from, arrival) => {
       if (channel === 'control') this.camera?.server.receive(packet, from, arrival);
       else if (channel === 'message') this.camera?.device.messages.receive(packet);
@@ -89,7 +91,7 @@ export class Rig implements Surroundings {
     delete this.pulseEnds[name];
     if (name === 'optIn1') this.conveyor.settings.barrier = false;
     this.levels[name] = level;
-    this.board.settle();
+    this.bus.settle();
     return this.timeline.now;
   }
 
@@ -105,7 +107,7 @@ export class Rig implements Surroundings {
 
   setConveyor(changes: ConveyorChanges): ConveyorSettings {
     this.conveyor.change(changes);
-    this.board.settle();
+    this.bus.settle();
     return this.conveyor.settings;
   }
 
@@ -113,7 +115,7 @@ export class Rig implements Surroundings {
   trace(names: string[]): Record<string, boolean> {
     for (const stop of this.traces) stop();
     this.traces = names.map((signal) =>
-      this.board.listen({
+      this.bus.listen({
         signal: this.signal(signal),
         onEdge: (level) => this.emit('edge', { signal, level, ns: this.timeline.now }),
       }),
@@ -145,7 +147,7 @@ export class Rig implements Surroundings {
       streamOpen: device?.stream.isOpen ?? false,
       outputs: { optOut1: this.signal('optOut1').level(now), optOut2: this.signal('optOut2').level(now) },
       ns: now,
-      ticks: String(device?.ticks() ?? 0),
+      ticks: String(device?.clock.ticks() ?? 0),
       slippedMs: slipped / NS_PER_MS,
     };
   }
@@ -169,9 +171,9 @@ export class Rig implements Surroundings {
     );
     if (switching !== this.switchings) return;
     this.timeline.advance();
-    const device = new Device(this, this.board);
+    const device = new Device(this, this.bus);
     this.camera = { device, server: new ControlServer(device) };
-    this.board.settle();
+    this.bus.settle();
   }
 
   async powerCycle(downMs: number): Promise<void> {

@@ -1,5 +1,5 @@
 // Answers GVCP commands.
-import { Privilege, Register } from '../gvcp/bootstrap';
+import { Privilege, Register } from '../../gvcp/bootstrap';
 import {
   Command,
   decodeCommand,
@@ -10,20 +10,21 @@ import {
   encodeWords,
   Flag,
   PENDING_ACK,
-} from '../gvcp/packets';
-import type { CommandPacket } from '../gvcp/packets';
-import { Status } from '../gvcp/status';
-import type { Endpoint } from '../gvcp/udp';
-import { ACTION_SIGNALS, identityBytes } from './bootstrap-registers';
+} from '../../gvcp/packets';
+import type { CommandPacket } from '../../gvcp/packets';
+import { Status } from '../../gvcp/status';
+import type { Endpoint } from '../../gvcp/udp';
+import { identityBytes } from './bootstrap-registers';
+import { ACTION_SIGNALS } from '../models';
 import type { Device } from './device';
-import { takeOne } from './faults';
+import { takeOne } from '../faults';
 import { FIRST_FEATURE_ADDRESS } from './feature-registers';
-import type { CommandSource } from './gpio';
-import type { Arrival } from './network';
-import { seededChance } from './random';
-import type { Chance } from './random';
-import { Refusal } from './registers';
-import { DESCRIPTION_ADDRESS } from './xml/serve';
+import type { CommandSource } from '../gpio/gpio';
+import type { Arrival } from '../network/network-port';
+import { seededChance } from '../random';
+import type { Chance } from '../random';
+import { Refusal } from '../registers';
+import { DESCRIPTION_ADDRESS } from '../description/serve';
 
 const LONGEST_MEMORY_ACCESS = 536;
 const PENDING_MS = 200;
@@ -66,11 +67,11 @@ export class ControlServer {
   private readonly timers = new Set<NodeJS.Timeout>();
 
   constructor(private readonly device: Device) {
-    this.chance = seededChance(() => ~device.around.faults.seed);
+    this.chance = seededChance(() => ~device.environment.faults.seed);
   }
 
   receive(packet: Buffer, from: Endpoint, arrival: Arrival): void {
-    const { faults, counters, timeline } = this.device.around;
+    const { faults, counters, timeline } = this.device.environment;
     const command = decodeCommand(packet);
     if (!command || (arrival !== 'unicast' && !BROADCAST_COMMANDS.includes(command.code))) return;
     if (this.chance(faults.controlLoss) || (isWrite(command) && takeOne(faults, 'loseCommands'))) return;
@@ -95,7 +96,7 @@ export class ControlServer {
   }
 
   private receiveWrite(packet: Buffer, command: CommandPacket, from: Endpoint): void {
-    const { faults, counters } = this.device.around;
+    const { faults, counters } = this.device.environment;
     const sender = `${from.ip}:${from.port}`;
     const last = this.lastWrite;
     if (last?.from === sender && last.packet.equals(packet)) {
@@ -142,7 +143,7 @@ export class ControlServer {
 
   /** The words of a register command, which has `each` of them for a register. */
   private wordsOf(body: Buffer, each: number): number[] {
-    const most = this.device.around.faults.noConcatenation ? 4 * each : LONGEST_MEMORY_ACCESS + 4;
+    const most = this.device.environment.faults.noConcatenation ? 4 * each : LONGEST_MEMORY_ACCESS + 4;
     if (body.length === 0 || body.length % (4 * each) !== 0 || body.length > most) {
       throw new Refusal(Status.InvalidParameter);
     }
@@ -157,7 +158,7 @@ export class ControlServer {
 
   private inMemoryOrder(address: number, bytes: Buffer): Buffer {
     const isFeature = address >= FIRST_FEATURE_ADDRESS && address < DESCRIPTION_ADDRESS;
-    return isFeature && this.device.around.faults.swappedMemory ? Buffer.from(bytes).swap32() : bytes;
+    return isFeature && this.device.environment.faults.swappedMemory ? Buffer.from(bytes).swap32() : bytes;
   }
 
   private readMemory(body: Buffer): Buffer {
@@ -186,7 +187,7 @@ export class ControlServer {
         for (let i = 0; i < words.length; i += 2) writeWord(words[i]!, words[i + 1]!);
         return;
       }
-      if (this.device.around.faults.noWriteMemory) throw new Refusal(Status.NotImplemented);
+      if (this.device.environment.faults.noWriteMemory) throw new Refusal(Status.NotImplemented);
       const address = body.length >= 4 ? body.readUInt32BE(0) : 0;
       this.checkMemoryAccess(address, body.length - 4);
       decodeWords(this.inMemoryOrder(address, body.subarray(4))).forEach((word, i) =>
@@ -198,9 +199,9 @@ export class ControlServer {
 
   /** An action needs a controller, both keys and a bit of the mask. */
   private act(body: Buffer): boolean {
-    const { registers, privilege, gpio, around } = this.device;
+    const { registers, privilege, gpio, environment } = this.device;
     const [deviceKey, groupKey, groupMask = 0] = decodeWords(body);
-    if (around.setup.generation === 'older' || (privilege.holder?.level ?? 0) === Privilege.None)
+    if (environment.setup.generation === 'older' || (privilege.holder?.level ?? 0) === Privilege.None)
       return false;
     if (deviceKey !== registers.get('ActionDeviceKey')) return false;
     const signals = [...Array(ACTION_SIGNALS).keys()].filter(
@@ -208,17 +209,17 @@ export class ControlServer {
         registers.get(`action${i}.key`) === groupKey && (registers.get(`action${i}.mask`) & groupMask) !== 0,
     );
     for (const i of signals) gpio.fire(`action${i + 1}` as CommandSource);
-    around.counters.actions += signals.length;
+    environment.counters.actions += signals.length;
     return signals.length > 0;
   }
 
   /** A camera under control keeps its address. The ack comes from the new one. */
   private forceIp(command: CommandPacket, from: Endpoint): void {
-    const { setup, network, faults } = this.device.around;
+    const { setup, network, faults } = this.device.environment;
     const request = decodeForceIp(command.body);
     if (request?.mac !== setup.mac || this.device.privilege.holder) return;
     const { ip, mask, gateway } = request;
-    if (ip === '0.0.0.0') return this.device.around.reboot();
+    if (ip === '0.0.0.0') return this.device.environment.reboot();
     faults.announceIp = '';
     void network
       .configure({ ip, mask, gateway })
@@ -230,7 +231,7 @@ export class ControlServer {
   }
 
   private send(command: CommandPacket, ack: Buffer, to: Endpoint): void {
-    const { faults, network } = this.device.around;
+    const { faults, network } = this.device.environment;
     if ((command.flags & Flag.Ack) === 0) return;
     if (this.chance(faults.controlLoss) || (isWrite(command) && takeOne(faults, 'loseAcks'))) return;
     const mayBroadcast = command.code <= Command.ForceIp && (command.flags & Flag.BroadcastAck) !== 0;

@@ -1,5 +1,5 @@
 // The registers that the GigE Vision standard gives every camera.
-import { ipToNumber } from '../gvcp/addresses';
+import { ipToNumber } from '../../gvcp/addresses';
 import {
   Capability,
   encodeIdentity,
@@ -8,38 +8,22 @@ import {
   Register,
   StreamChannelBits,
   TimestampControl,
-} from '../gvcp/bootstrap';
-import { Status } from '../gvcp/status';
-import type { Device } from './device';
-import type { Setup } from './options';
-import { Refusal } from './registers';
-import type { RegisterSpec } from './registers';
+} from '../../gvcp/bootstrap';
+import { Status } from '../../gvcp/status';
+import type { DeviceParts } from './device-parts';
+import { ACTION_SIGNALS, ACTION_STRIDE, namesOf, packetSizeLimits, tickHertz } from '../models';
+import { Refusal } from '../registers';
+import type { RegisterSpec } from '../registers';
 
-export const ACTION_SIGNALS = 2;
-export const ACTION_STRIDE = 0x10;
-export const USER_NAME_BYTES = 16;
 const BIG_ENDIAN_UTF8 = 0x80000001;
 const HAS_SOURCE_PORT = 0x80000000;
 const ALL_IP_METHODS = IpMethod.Persistent | IpMethod.Dhcp | IpMethod.LinkLocal;
 const SHORTEST_HEARTBEAT_MS = 500;
 const DIRT = 0xa5;
 
-export function packetSizeLimits({ generation }: Setup): { min: number; max: number; step: number } {
-  return { min: 576, max: generation === 'standard' ? 9000 : 4040, step: 4 };
-}
-
-export function tickHertz({ generation }: Setup): number {
-  return generation === 'standard' ? 125_000_000 : 62_500_000;
-}
-
-export function namesOf({ generation, model }: Setup): { vendor: string; model: string } {
-  if (generation !== 'standard') return { vendor: 'JAI Ltd., Japan', model };
-  return { vendor: 'Gigeflow', model: model === 'CB-030GE' ? 'Standard-C' : 'Standard-M' };
-}
-
 /** The first bytes of the camera's memory, which are also its answer to discovery. */
-export function identityBytes({ around, registers }: Device): Buffer {
-  const { setup, faults, network, flash } = around;
+export function identityBytes({ environment, registers }: DeviceParts): Buffer {
+  const { setup, faults, network, flash } = environment;
   const bytes = encodeIdentity({
     ...namesOf(setup),
     ...network.configuration,
@@ -65,7 +49,7 @@ export function identityBytes({ around, registers }: Device): Buffer {
   return bytes;
 }
 
-function capabilities({ around: { faults, setup } }: Device): number {
+function capabilities({ environment: { faults, setup } }: DeviceParts): number {
   const { Event, EventData, Serial, UserName, LinkSpeed, ControllerAddress } = Capability;
   return (
     (faults.noEvents ? 0 : Event | EventData) |
@@ -81,8 +65,8 @@ function capabilities({ around: { faults, setup } }: Device): number {
   );
 }
 
-function packetSizeRegister(device: Device): Omit<RegisterSpec, 'address'> {
-  const { faults, setup } = device.around;
+function packetSizeRegister(device: DeviceParts): Omit<RegisterSpec, 'address'> {
+  const { faults, setup } = device.environment;
   const { min, max, step } = packetSizeLimits(setup);
   let stored = setup.generation === 'standard' ? 1500 : 1440;
   return {
@@ -102,9 +86,9 @@ function packetSizeRegister(device: Device): Omit<RegisterSpec, 'address'> {
 }
 
 /** Their keys are their names in `Register`. */
-export function defineBootstrapRegisters(device: Device): void {
+export function defineBootstrapRegisters(device: DeviceParts): void {
   const { registers } = device;
-  const { setup, faults, network } = device.around;
+  const { setup, faults, network } = device.environment;
   type Name = keyof typeof Register;
   const define = (name: Name, spec: Omit<RegisterSpec, 'address'> = {}): void =>
     registers.define(name, { ...spec, address: Register[name] });
@@ -140,8 +124,8 @@ export function defineBootstrapRegisters(device: Device): void {
   define('TimestampControl', {
     access: 'WO',
     written(bits) {
-      if (bits & TimestampControl.Latch) latched = device.ticks();
-      if (bits & TimestampControl.Reset) device.resetClock();
+      if (bits & TimestampControl.Latch) latched = device.clock.ticks();
+      if (bits & TimestampControl.Reset) device.clock.reset();
     },
   });
 

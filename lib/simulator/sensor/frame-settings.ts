@@ -1,10 +1,10 @@
 // What the registers mean for one frame: its timing, its brightness and its geometry.
-import type { Faults } from './faults';
-import type { Setup } from './options';
-import type { Registers } from './registers';
-import { formatByCode, mirrored } from './scene/formats';
-import type { WireFormat } from './scene/formats';
-import { NS_PER_S, NS_PER_US } from './timeline';
+import type { Faults } from '../faults';
+import type { Setup } from '../options';
+import type { Registers } from '../registers';
+import { formatByCode, mirrored } from './pixel-formats';
+import type { WireFormat } from './pixel-formats';
+import { NS_PER_S, NS_PER_US } from '../timeline';
 
 export const SENSOR = { width: 656, height: 494 } as const;
 export const PIXEL_NS = 25;
@@ -55,7 +55,7 @@ export interface Window {
   offsetY: number;
 }
 
-export interface Shot extends Window {
+export interface FrameSettings extends Window {
   format: WireFormat;
   /** The sensor row of the scan's first line; negative where optical black comes first. */
   firstRow: number;
@@ -113,7 +113,10 @@ function windowOf(registers: Registers, prefix: string): Window {
   return { width, height, offsetX, offsetY };
 }
 
-function timingOf(registers: Registers, prefix: string): Pick<Shot, 'exposureNs' | 'readoutNs' | 'periodNs'> {
+function timingOf(
+  registers: Registers,
+  prefix: string,
+): Pick<FrameSettings, 'exposureNs' | 'readoutNs' | 'periodNs'> {
   const lines = prefix ? registers.get(`${prefix}exposureLines`) : exposureLines(registers);
   const readoutNs = scanOf(registers).lines * LINE_NS;
   return {
@@ -134,7 +137,12 @@ function standardTimingOf(registers: Registers): ReturnType<typeof timingOf> {
 }
 
 /** `step` counts from 0, and is given in sequence mode only. */
-export function shotFrom(registers: Registers, setup: Setup, faults: Faults, step?: number): Shot {
+export function frameSettingsFrom(
+  registers: Registers,
+  setup: Setup,
+  faults: Faults,
+  step?: number,
+): FrameSettings {
   const prefix = step === undefined ? '' : `step${step}.`;
   const standard = setup.generation === 'standard';
   const window = windowOf(registers, prefix);

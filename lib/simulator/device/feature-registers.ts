@@ -9,31 +9,24 @@ import {
   SOFT_TRIGGERS,
   SOURCE_CODES,
   TRIGGERS,
-} from '../signals/cross-point';
-import type { OptoInput, OptoOutput } from '../signals/cross-point';
-import { JaiRegister, pulseRegister, ROUTE_REGISTERS } from '../signals/registers';
-import type { Device } from './device';
-import { COMMAND_SOURCES } from './gpio';
-import { CAMERA_EVENTS } from './message-channel';
-import type { Generation, Setup } from './options';
-import type { Registers, RegisterSpec } from './registers';
-import { formatsOf } from './scene/formats';
-import * as shot from './shot';
-import { NS_PER_MS } from './timeline';
+} from '../../signals/cross-point';
+import { JaiRegister, pulseRegister, ROUTE_REGISTERS } from '../../signals/registers';
+import type { DeviceParts } from './device-parts';
+import { COMMAND_SOURCES } from '../gpio/gpio';
+import { CAMERA_EVENTS } from '../network/message-channel';
+import { linesOf } from '../models';
+import type { Setup } from '../options';
+import type { Registers, RegisterSpec } from '../registers';
+import { formatsOf } from '../sensor/pixel-formats';
+import * as sensor from '../sensor/frame-settings';
+import { NS_PER_MS } from '../timeline';
 
 /** Bootstrap registers lie below. */
 export const FIRST_FEATURE_ADDRESS = 0xa000;
 const RELOCATED_BY = 0x20000;
 const STANDARD_MOVED_BY = 0x40000;
 const SOFT_TRIGGER_ADDRESSES = [0xa600, 0xa644, 0xa648, 0xa64c];
-const { Mode, SENSOR, OPTICAL_BLACK } = shot;
-
-/** What the entries of LineSelector stand for, where it names physical lines. */
-export function linesOf(generation: Generation): Record<string, OptoInput | OptoOutput> {
-  return generation === 'standard'
-    ? { Line1: 'optIn1', Line2: 'optIn2', Line3: 'optOut1', Line4: 'optOut2' }
-    : { Line3: 'optOut1', Line4: 'optOut2', Line5: 'optIn1', Line6: 'optIn2' };
-}
+const { Mode, SENSOR, OPTICAL_BLACK } = sensor;
 
 type Spec = Omit<RegisterSpec, 'address'>;
 type Define = (key: string, address: number, spec?: Spec) => void;
@@ -53,7 +46,7 @@ interface Definer {
 
 const SWITCH = { max: 1 };
 const GAIN = { min: -89, max: 676 };
-const EXPOSURE_LINES = { initial: shot.NOMINAL_LINES, min: 2, max: 511 };
+const EXPOSURE_LINES = { initial: sensor.NOMINAL_LINES, min: 2, max: 511 };
 const WINDOW = {
   width: { initial: SENSOR.width, min: 8, max: SENSOR.width + OPTICAL_BLACK.columns, step: 4 },
   height: { initial: SENSOR.height, min: 2, max: SENSOR.height + OPTICAL_BLACK.rows },
@@ -63,14 +56,14 @@ const WINDOW = {
 
 function defineImage({ registers, setup, documented, setting, reading }: Definer): void {
   const get = (key: string): number => registers.get(key);
-  const fitsAcross = (other: string) => (value: number) => value + get(other) <= shot.widthMax(registers);
-  const fitsDown = (other: string) => (value: number) => value + get(other) <= shot.heightMax(registers);
+  const fitsAcross = (other: string) => (value: number) => value + get(other) <= sensor.widthMax(registers);
+  const fitsDown = (other: string) => (value: number) => value + get(other) <= sensor.heightMax(registers);
   setting('width', 0xa504, { ...WINDOW.width, sizing: true, allows: fitsAcross('offsetX') });
   setting('height', 0xa508, { ...WINDOW.height, sizing: true, allows: fitsDown('offsetY') });
   setting('offsetX', 0xa50c, { ...WINDOW.offsetX, allows: fitsAcross('width') });
   setting('offsetY', 0xa510, { ...WINDOW.offsetY, allows: fitsDown('height') });
-  reading('widthMax', 0xa400, () => shot.widthMax(registers));
-  reading('heightMax', 0xa404, () => shot.heightMax(registers));
+  reading('widthMax', 0xa400, () => sensor.widthMax(registers));
+  reading('heightMax', 0xa404, () => sensor.heightMax(registers));
 
   // A change of scan opens the window to the whole of it. Writing the same scan again leaves it alone.
   let [widthMax, heightMax]: number[] = [];
@@ -99,24 +92,24 @@ function defineImage({ registers, setup, documented, setting, reading }: Definer
 
   const values = formatsOf(setup).map((format) => format.code);
   documented('pixelFormat', JaiRegister.PixelFormat, { initial: values[0], values, sizing: true });
-  setting('testImage', 0xa13c, { values: Object.values(shot.TestImage) });
+  setting('testImage', 0xa13c, { values: Object.values(sensor.TestImage) });
   setting('reverseX', 0xa520, { ...SWITCH, sizing: true });
   setting('chunkMode', 0xa524, { ...SWITCH, sizing: true });
 }
 
 function defineExposure({ registers, setup, setting, reading }: Definer): void {
-  const longest = (): number => shot.exposureLinesMax(registers);
+  const longest = (): number => sensor.exposureLinesMax(registers);
   const microseconds =
     setup.generation === 'standard' ? { min: 10, max: 2_000_000 } : { min: 43, max: 11_038 };
-  setting('shutterMode', 0xa000, { initial: shot.Shutter.Absolute, values: Object.values(shot.Shutter) });
-  setting('presetShutter', 0xa004, { max: shot.PRESETS.length });
+  setting('shutterMode', 0xa000, { initial: sensor.Shutter.Absolute, values: Object.values(sensor.Shutter) });
+  setting('presetShutter', 0xa004, { max: sensor.PRESETS.length });
   setting('exposureLines', 0xa008, { ...EXPOSURE_LINES, allows: (lines) => lines <= longest() });
   reading('exposureLinesMax', 0xa00c, longest);
   setting('exposureUs', 0xa018, { initial: 2000, ...microseconds });
-  setting('exposureAuto', 0xa01c, { values: Object.values(shot.Auto) });
+  setting('exposureAuto', 0xa01c, { values: Object.values(sensor.Auto) });
   setting('gain', 0xa0c4, GAIN);
   // In hundredths of a decibel.
-  ['All', ...shot.COLOURS].forEach((name, i) =>
+  ['All', ...sensor.COLOURS].forEach((name, i) =>
     setting(`gain${name}`, 0xa0c8 + 4 * i, { min: -600, max: 2400 }),
   );
   setting('blackLevel', 0xa0e0, { initial: 32, max: 255 });
@@ -151,9 +144,9 @@ function defineMode({ registers, setup, documented, setting }: Definer): void {
   TRIGGERS.forEach((trigger, i) => setting(`falling.${trigger}`, 0xa710 + 4 * i, SWITCH));
 }
 
-function defineSequence(definer: Definer, device: Device): void {
+function defineSequence(definer: Definer, device: DeviceParts): void {
   const { setting } = definer;
-  for (let step = 0; step < shot.SEQUENCE_STEPS; step++) {
+  for (let step = 0; step < sensor.SEQUENCE_STEPS; step++) {
     const field = (name: string, base: number, spec: Spec): void =>
       setting(`step${step}.${name}`, base + 4 * step, spec);
     field('exposureLines', 0xc000, EXPOSURE_LINES);
@@ -164,13 +157,13 @@ function defineSequence(definer: Definer, device: Device): void {
     field('offsetY', 0xc174, WINDOW.offsetY);
   }
   setting('sequenceRepetitions', 0xc0f4, { max: 255 });
-  setting('sequenceEnd', 0xc0f8, { initial: 1, min: 1, max: shot.SEQUENCE_STEPS });
+  setting('sequenceEnd', 0xc0f8, { initial: 1, min: 1, max: sensor.SEQUENCE_STEPS });
   definer.command('sequenceReset', 0xc0f0, () => device.sensor.resetSequence());
   // Steps act as they are written, so there is nothing left for this command to do.
   definer.other('sequenceSave', 0xc0ec, { access: 'WO' });
 }
 
-function defineGpio(definer: Definer, device: Device): void {
+function defineGpio(definer: Definer, device: DeviceParts): void {
   const { registers, setup, documented, setting, other } = definer;
   const extra = setup.generation === 'older' ? [] : Object.values(COMMAND_SOURCES);
   const values = [...Object.values(SOURCE_CODES), ...extra].flatMap((code) => [code, code | ACTIVE_LOW]);
@@ -196,7 +189,7 @@ function defineGpio(definer: Definer, device: Device): void {
 
   const lines = Object.values(linesOf(setup.generation));
   const levelOf = (line: string): number =>
-    Number(device.gpio.signal(line).level(device.around.timeline.now));
+    Number(device.gpio.signal(line).level(device.environment.timeline.now));
   definer.reading('lineStatusAll', 0xa724, () =>
     lines.reduce((bits, line, i) => bits | (levelOf(line) << i), 0),
   );
@@ -213,9 +206,9 @@ function defineGpio(definer: Definer, device: Device): void {
   });
 }
 
-function defineDevice(definer: Definer, device: Device): void {
+function defineDevice(definer: Definer, device: DeviceParts): void {
   const { registers, other } = definer;
-  const { flash, faults, timeline } = device.around;
+  const { flash, faults, timeline } = device.environment;
   let stoppedAt = -Infinity;
   definer.reading('stopping', 0xa630, () => Number(timeline.now < stoppedAt + faults.slowUnlock * NS_PER_MS));
   other('acquisition', 0xa604, {
@@ -225,13 +218,13 @@ function defineDevice(definer: Definer, device: Device): void {
       if (!on && device.sensor.acquiring) stoppedAt = timeline.now;
       if (!on) return device.sensor.stop();
       device.sensor.start();
-      device.stream.sendEarlyLeader(device.sensor.shot());
+      device.stream.sendEarlyLeader();
     },
   });
   definer.reading('awaitsTrigger', 0xa60c, () => Number(device.sensor.awaitsTrigger));
-  definer.reading('payloadSize', 0xa418, () => device.payloadSize());
+  definer.reading('payloadSize', 0xa418, () => device.stream.payloadSize());
   CAMERA_EVENTS.forEach((name, i) => other(`event.${name}`, 0xa610 + 4 * i, SWITCH));
-  definer.command('deviceReset', 0xa640, () => device.around.reboot());
+  definer.command('deviceReset', 0xa640, () => device.environment.reboot());
 
   const use = (set: number): void => registers.write(registers.spec('userSet').address, set);
   other('userSet', 0xa308, { max: 3, kept: 'flash' });
@@ -255,9 +248,9 @@ function defineDevice(definer: Definer, device: Device): void {
   });
 }
 
-export function defineFeatureRegisters(device: Device): void {
+export function defineFeatureRegisters(device: DeviceParts): void {
   const { registers } = device;
-  const { setup } = device.around;
+  const { setup } = device.environment;
   const standard = setup.generation === 'standard';
   const shift = (standard ? STANDARD_MOVED_BY : 0) + (setup.relocate ? RELOCATED_BY : 0);
   const other: Define = (key, address, spec) => registers.define(key, { ...spec, address: address + shift });

@@ -10,16 +10,16 @@ import {
   SOFT_TRIGGERS,
   TRIGGERS,
   whyInvalid,
-} from '../signals/cross-point';
-import type { Input, OptoInput, Output, Pulse } from '../signals/cross-point';
-import { Generator } from './generator';
-import type { GeneratorSettings } from './generator';
-import type { Registers } from './registers';
-import type { TimingSignals } from './sensor';
-import { heldSignal } from './switchboard';
-import type { Signal, Switchboard } from './switchboard';
-import { NS_PER_S } from './timeline';
-import type { Timeline } from './timeline';
+} from '../../signals/cross-point';
+import type { Input, OptoInput, Output, Pulse } from '../../signals/cross-point';
+import { PulseGenerator } from './pulse-generator';
+import type { GeneratorSettings } from './pulse-generator';
+import type { Registers } from '../registers';
+import type { TimingSignals } from '../sensor/sensor';
+import { heldSignal } from '../signal-bus';
+import type { Signal, SignalBus } from '../signal-bus';
+import { NS_PER_S } from '../timeline';
+import type { Timeline } from '../timeline';
 
 /** Sources that only the newer and the standard camera have. Each is a pulse of no length. */
 export const COMMAND_SOURCES = { software: 0x08, action1: 0x14, action2: 0x15 } as const;
@@ -60,16 +60,16 @@ export class Gpio {
   readonly outputs = byName(OUTPUTS, () => new Wire());
   readonly inputs: Record<Input, Signal>;
   private readonly optoInputs = byName(OPTO_INPUTS, () => new Wire());
-  private readonly generators: Record<Pulse, Generator>;
+  private readonly generators: Record<Pulse, PulseGenerator>;
   private firing?: number;
 
   constructor(
     private readonly timeline: Timeline,
-    private readonly board: Switchboard,
+    private readonly bus: SignalBus,
     private readonly registers: Registers,
     outside: TimingSignals & Record<OptoInput, Signal>,
   ) {
-    this.generators = byName(PULSES, (pulse) => new Generator(this.settingsOf(pulse), timeline.now));
+    this.generators = byName(PULSES, (pulse) => new PulseGenerator(this.settingsOf(pulse), timeline.now));
     for (const name of OPTO_INPUTS) this.optoInputs[name].source = outside[name];
     const soft = byName(SOFT_TRIGGERS, (name) => heldSignal(() => registers.get(name) === 1));
     this.inputs = { ...outside, ...this.optoInputs, ...soft, ...this.generators };
@@ -79,7 +79,7 @@ export class Gpio {
   /** Gives the functions that disconnect the generators again. */
   connect(): (() => void)[] {
     return PULSES.map((pulse) =>
-      this.board.listen({
+      this.bus.listen({
         signal: this.outputs[pulse],
         wanted: () => this.generators[pulse].followsInput,
         onEdge: (level) => this.generators[pulse].onInput(level, this.timeline.now),
@@ -110,7 +110,7 @@ export class Gpio {
   fire(source: CommandSource): void {
     for (const firing of [COMMAND_SOURCES[source], undefined]) {
       this.firing = firing;
-      this.board.settle();
+      this.bus.settle();
     }
   }
 

@@ -1,7 +1,7 @@
 // The description as it lies in the camera's memory, and the URLs that point to it.
 import { zipSync } from 'fflate';
 import { URL_BYTES } from '../../gvcp/bootstrap';
-import { namesOf } from '../bootstrap-registers';
+import { namesOf } from '../models';
 import type { Faults } from '../faults';
 import type { Setup } from '../options';
 import type { Registers } from '../registers';

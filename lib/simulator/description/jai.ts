@@ -1,9 +1,9 @@
 // The features of the CM-030GE and CB-030GE, under the names of either generation of JAI's XML.
 import { CLEAR_CODES, LIMITS, SOURCE_CODES } from '../../signals/cross-point';
-import { COMMAND_SOURCES } from '../gpio';
-import { CAMERA_EVENTS } from '../message-channel';
+import { COMMAND_SOURCES } from '../gpio/gpio';
+import { CAMERA_EVENTS } from '../network/message-channel';
 import type { Setup } from '../options';
-import { Mode, PRESETS, SEQUENCE_STEPS, Shutter, TestImage } from '../shot';
+import { Mode, PRESETS, SEQUENCE_STEPS, Shutter, TestImage } from '../sensor/frame-settings';
 import * as common from './common';
 import { counted, numbered, tag } from './writer';
 import type { Place, Traits, XmlWriter } from './writer';

@@ -1,11 +1,11 @@
-// What outlives a power cycle, and what every part of the camera may reach.
+// Simulator state that survives a power cycle: time, faults, flash memory and input levels.
 import type { OptoInput } from '../signals/cross-point';
 import type { Counters, Emit } from './events';
 import type { Faults } from './faults';
-import type { Network } from './network';
+import type { NetworkPort } from './network/network-port';
 import type { Setup } from './options';
 import type { Conveyor } from './scene/conveyor';
-import type { Signal } from './switchboard';
+import type { Signal } from './signal-bus';
 import type { Timeline } from './timeline';
 
 export interface Flash {
@@ -15,12 +15,12 @@ export interface Flash {
   userSets: Map<number, Map<string, number>>;
 }
 
-export interface Surroundings {
+export interface Environment {
   readonly setup: Setup;
   readonly faults: Faults;
   readonly counters: Counters;
   readonly timeline: Timeline;
-  readonly network: Network;
+  readonly network: NetworkPort;
   readonly conveyor: Conveyor;
   readonly inputs: Record<OptoInput, Signal>;
   readonly flash: Flash;

@@ -1,11 +1,11 @@
 // The camera's network port. One that starts on loopback stays there: it binds and reaches nothing else.
 import type { Socket } from 'node:dgram';
 import { networkInterfaces } from 'node:os';
-import { ipToNumber, isLoopback, numberToIp, sameSubnet } from '../gvcp/addresses';
-import { closeSocket, openSocket } from '../gvcp/udp';
-import type { Endpoint } from '../gvcp/udp';
-import { Batch, openDescriptor } from '../gvsp/mmsg';
-import type { Faults } from './faults';
+import { ipToNumber, isLoopback, numberToIp, sameSubnet } from '../../gvcp/addresses';
+import { closeSocket, openSocket } from '../../gvcp/udp';
+import type { Endpoint } from '../../gvcp/udp';
+import { Batch, openDescriptor } from '../../gvsp/mmsg';
+import type { Faults } from '../faults';
 
 export type Channel = 'control' | 'stream' | 'message';
 export type Arrival = 'unicast' | 'global' | 'subnet';
@@ -37,7 +37,7 @@ export function configurationOf(ip: string): IpConfiguration {
   return { ip, mask: own?.netmask ?? (isLoopback(ip) ? '255.0.0.0' : '255.255.255.0'), gateway: '0.0.0.0' };
 }
 
-export class Network {
+export class NetworkPort {
   /** What the camera believes. Where this machine lacks that address, only broadcasts reach the camera. */
   configuration: IpConfiguration;
   receiver?: Receiver;

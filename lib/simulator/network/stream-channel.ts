@@ -1,23 +1,28 @@
 // Turns exposures into blocks, sends their packets at the pace of a gigabit link, and resends them.
-import { monotonicMs } from '../common/clock';
-import { numberToIp } from '../gvcp/addresses';
-import { PacketSizeBits, StreamChannelBits } from '../gvcp/bootstrap';
-import type { ResendRequest } from '../gvcp/packets';
-import { Status } from '../gvcp/status';
-import { EXTENDED_HEADER_BYTES, Format, HEADER_BYTES, IP_UDP_BYTES } from '../gvsp/packets';
-import { leaderOf, partPackets, payloadBytes, wrapImage } from './block';
-import type { Layout } from './block';
-import { tickHertz } from './bootstrap-registers';
-import { checksum } from './checksum';
-import type { Device } from './device';
-import type { FrameRecord } from './events';
-import { takeOne } from './faults';
-import { bytesOf } from './scene/formats';
-import { render } from './scene/render';
-import type { Exposure } from './sensor';
-import type { Shot } from './shot';
+import { monotonicMs } from '../../common/clock';
+import { numberToIp } from '../../gvcp/addresses';
+import { PacketSizeBits, StreamChannelBits } from '../../gvcp/bootstrap';
+import type { ResendRequest } from '../../gvcp/packets';
+import { Status } from '../../gvcp/status';
+import { EXTENDED_HEADER_BYTES, Format, HEADER_BYTES, IP_UDP_BYTES } from '../../gvsp/packets';
+import { leaderOf, partPackets, payloadBytes, wrapImage } from './payload';
+import type { Layout } from './payload';
+import { BlockIds } from './block-ids';
+import type { CameraClock } from '../sensor/camera-clock';
+import { checksum } from '../checksum';
+import type { FrameRecord } from '../events';
+import { takeOne } from '../faults';
+import type { MessageChannel } from './message-channel';
+import { tickHertz } from '../models';
+import type { ControlPrivilege } from './privilege';
+import type { Registers } from '../registers';
+import { bytesOf } from '../sensor/pixel-formats';
+import { render } from '../sensor/render';
+import type { Exposure } from '../sensor/sensor';
+import { Mode, frameSettingsFrom } from '../sensor/frame-settings';
 import { StreamPath } from './stream-path';
-import { NS_PER_MS, NS_PER_S } from './timeline';
+import type { Environment } from '../environment';
+import { NS_PER_MS, NS_PER_S } from '../timeline';
 
 const NS_PER_BYTE = 8;
 /** Ethernet's header, checksum, preamble and gap. */
@@ -31,9 +36,6 @@ const MOST_RESENDS = 1024;
 const EMPTY = Buffer.alloc(0);
 /** Waking up costs more than sending, so packets gather for this long, or until the end of their frame. */
 const GATHER_MS = 3;
-/** See the fault `blockIds`. */
-const IDS_IN_A_ROW = 6;
-const ID_JUMP = 1000;
 
 interface Block {
   id: number;
@@ -66,9 +68,8 @@ function dueNs({ startNs, pauseNs, halfwayPauseNs, spacingNs, last }: Block, pac
 
 export class StreamChannel {
   readonly path: StreamPath;
-  nextId = 1;
+  readonly ids: BlockIds;
   private open = false;
-  private blocksSent = 0;
   /** The stamp of a leader that has left ahead of its frame. */
   private earlyTicks?: bigint;
   /** Counts openings and closings, so that a delayed frame can tell that its stream is gone. */
@@ -82,8 +83,15 @@ export class StreamChannel {
   private plannedFreeNs = 0;
   private timer?: NodeJS.Timeout;
 
-  constructor(private readonly device: Device) {
-    this.path = new StreamPath(device.around);
+  constructor(
+    private readonly environment: Environment,
+    private readonly registers: Registers,
+    private readonly clock: CameraClock,
+    private readonly messages: MessageChannel,
+    private readonly privilege: ControlPrivilege,
+  ) {
+    this.path = new StreamPath(environment);
+    this.ids = new BlockIds(environment.faults, () => this.isExtended);
   }
 
   get isOpen(): boolean {
@@ -94,9 +102,19 @@ export class StreamChannel {
     return this.queue.length >= BACKLOG;
   }
 
-  layout(): Layout {
-    const { registers, around } = this.device;
-    const { faults } = around;
+  /** In sequence mode, that of the largest step. */
+  payloadSize(): number {
+    const { registers, environment } = this;
+    const steps = registers.get('mode') === Mode.Sequence ? Array(registers.get('sequenceEnd')).keys() : [];
+    const frames = [undefined, ...steps].map((step) =>
+      frameSettingsFrom(registers, environment.setup, environment.faults, step),
+    );
+    return Math.max(...frames.map((settings) => payloadBytes(settings, this.layout())));
+  }
+
+  private layout(): Layout {
+    const { registers, environment } = this;
+    const { faults } = environment;
     const multiPart =
       faults.multiPart && (registers.get('StreamChannelConfig') & StreamChannelBits.MultiPart) !== 0;
     const asked = registers.get('chunkMode') ? 'image' : 'off';
@@ -113,11 +131,12 @@ export class StreamChannel {
   }
 
   /** With the fault `earlyLeader`, sends the leader of a frame that has yet to be triggered. */
-  sendEarlyLeader(shot: Shot): void {
-    if (!this.device.around.faults.earlyLeader || !this.open || this.queue.length > 0) return;
+  sendEarlyLeader(): void {
+    if (!this.environment.faults.earlyLeader || !this.open || this.queue.length > 0) return;
     const layout = this.layout();
-    const leader = leaderOf(shot, layout, (this.earlyTicks ??= this.device.ticks()));
-    const header = { status: 0, format: Format.Leader, block: BigInt(this.wireId()), packet: 0 };
+    const settings = frameSettingsFrom(this.registers, this.environment.setup, this.environment.faults);
+    const leader = leaderOf(settings, layout, (this.earlyTicks ??= this.clock.ticks()));
+    const header = { status: 0, format: Format.Leader, block: BigInt(this.ids.next), packet: 0 };
     this.aim();
     const partCount = layout.multiPart ? 2 : 0;
     this.path.put({ ...header, extended: this.isExtended, partCount }, leader, 0, leader.length, 0);
@@ -131,28 +150,24 @@ export class StreamChannel {
     clearTimeout(this.timer);
     this.timer = this.earlyTicks = undefined;
     [this.queue, this.history, this.resends, this.plannedFreeNs] = [[], [], [], 0];
-    if (open && !this.device.around.faults.keepCounting) this.restartIds();
-  }
-
-  restartIds(): void {
-    this.nextId = this.device.around.faults.firstBlockId || 1;
+    if (open && !this.environment.faults.keepCounting) this.ids.restart();
   }
 
   /** Gives the nanoseconds for which the frame takes up the link. */
   deliver(exposure: Exposure): number {
-    const { faults, timeline } = this.device.around;
+    const { faults, timeline } = this.environment;
     if (!this.open) return 0;
     const { session } = this;
     const send = (): void => void (session === this.session && this.enqueue(exposure));
     if (faults.frameDelay) timeline.at(timeline.now + faults.frameDelay * NS_PER_MS, send);
     else send();
-    const packets = Math.ceil(payloadBytes(exposure.shot, this.layout()) / this.dataBytes());
+    const packets = Math.ceil(payloadBytes(exposure.settings, this.layout()) / this.dataBytes());
     const pausesMs = faults.leaderPause + faults.framePause;
     return Math.max((packets + 1) * this.wireNs(), faults.slowFrames * NS_PER_MS) + pausesMs * NS_PER_MS;
   }
 
   resend({ block: id, first, last, extended }: ResendRequest): void {
-    const { faults, counters } = this.device.around;
+    const { faults, counters } = this.environment;
     counters.resendRequests++;
     if (faults.noResend || !this.open) return;
     const kept = faults.resendHistory > 0 ? [...this.history, ...this.queue.slice(0, 1)] : [];
@@ -177,7 +192,7 @@ export class StreamChannel {
   }
 
   sendTestPacket(): void {
-    const { faults, counters } = this.device.around;
+    const { faults, counters } = this.environment;
     if (faults.noTestPackets || !this.open) return;
     counters.testPackets++;
     const body = Buffer.alloc(this.packetSize() - IP_UDP_BYTES - HEADER_BYTES);
@@ -189,31 +204,12 @@ export class StreamChannel {
 
   private get isExtended(): boolean {
     return (
-      this.device.around.faults.extendedIds ||
-      this.device.registers.get('GvspConfig') !== 0 ||
-      this.layout().multiPart
+      this.environment.faults.extendedIds || this.registers.get('GvspConfig') !== 0 || this.layout().multiPart
     );
   }
 
-  private wireId(): number {
-    if (this.isExtended) return this.nextId;
-    return this.device.around.faults.blockIds === 'throughZero'
-      ? this.nextId & 0xffff
-      : ((this.nextId - 1) % 0xffff) + 1;
-  }
-
-  private takeId(): number {
-    const { blockIds } = this.device.around.faults;
-    const id = this.wireId();
-    const endsRow = ++this.blocksSent % IDS_IN_A_ROW === 0;
-    if (blockIds === 'constant' || (endsRow && blockIds === 'restarting')) this.nextId = 1;
-    else this.nextId = id + (endsRow && blockIds === 'jumping' ? ID_JUMP : 1);
-    this.nextId = this.wireId();
-    return id;
-  }
-
   private packetSize(): number {
-    return this.device.registers.get('StreamPacketSize') & PacketSizeBits.Size;
+    return this.registers.get('StreamPacketSize') & PacketSizeBits.Size;
   }
 
   private dataBytes(): number {
@@ -223,26 +219,25 @@ export class StreamChannel {
 
   /** The least time from packet to packet. */
   private wireNs(): number {
-    const delayNs =
-      this.device.registers.get('StreamPacketDelay') * (NS_PER_S / tickHertz(this.device.around.setup));
+    const delayNs = this.registers.get('StreamPacketDelay') * (NS_PER_S / tickHertz(this.environment.setup));
     return (this.packetSize() + ETHERNET_BYTES) * NS_PER_BYTE + delayNs;
   }
 
   private aim(): void {
-    const { registers, privilege } = this.device;
+    const { registers, privilege } = this;
     const ip = numberToIp(registers.get('StreamDestination'));
     this.path.aim({ ip, port: registers.get('StreamPort') & 0xffff }, privilege.holder?.ip);
   }
 
   private enqueue(exposure: Exposure): void {
-    const { faults, counters, timeline, setup, conveyor, emit } = this.device.around;
-    const { shot } = exposure;
-    const id = this.takeId();
+    const { faults, counters, timeline, setup, conveyor, emit } = this.environment;
+    const { settings } = exposure;
+    const id = this.ids.take();
     const { earlyTicks } = this;
     this.earlyTicks = undefined;
     const ticks = earlyTicks ?? (setup.generation === 'standard' ? exposure.startTicks : exposure.endTicks);
     const isDamaged = takeOne(faults, 'errorFrames');
-    const lines = Math.max(1, shot.height - faults.missingLines);
+    const lines = Math.max(1, settings.height - faults.missingLines);
     const lost = takeOne(faults, 'loseFrames')
       ? 'whole'
       : takeOne(faults, 'breakFrames')
@@ -250,21 +245,21 @@ export class StreamChannel {
         : undefined;
 
     const layout = this.layout();
-    const payload = this.allocate(payloadBytes(shot, layout));
-    const image = payload.subarray(0, bytesOf(shot.format, shot.width) * shot.height);
+    const payload = this.allocate(payloadBytes(settings, layout));
+    const image = payload.subarray(0, bytesOf(settings.format, settings.width) * settings.height);
     render(image, exposure, conveyor, ++counters.frames);
-    const takenBytes = bytesOf(shot.format, shot.width) * lines;
+    const takenBytes = bytesOf(settings.format, settings.width) * lines;
     image.fill(0, isDamaged ? takenBytes >> 1 : takenBytes);
     if (setup.record) {
       emit('frame', {
         id,
         ticks: String(ticks),
         exposureStartTicks: String(exposure.startTicks),
-        exposureNs: shot.exposureNs,
+        exposureNs: settings.exposureNs,
         crc: checksum(image.subarray(0, takenBytes)),
-        width: shot.width,
+        width: settings.width,
         height: lines,
-        pixelFormat: shot.format.name,
+        pixelFormat: settings.format.name,
         part: conveyor.nearestPart(exposure.travel),
         ...(exposure.step !== undefined && { step: exposure.step + 1 }),
         ...(lost && { lost }),
@@ -272,13 +267,13 @@ export class StreamChannel {
     }
 
     const dataBytes = this.dataBytes();
-    const trailer = wrapImage(payload, shot, layout, { id, ticks, lines });
-    const parts = layout.multiPart ? partPackets(payload, shot, layout, dataBytes) : undefined;
+    const trailer = wrapImage(payload, settings, layout, { id, ticks, lines });
+    const parts = layout.multiPart ? partPackets(payload, settings, layout, dataBytes) : undefined;
     const last = (parts?.length ?? Math.ceil(payload.length / dataBytes)) + 1;
     // Lines leave as they are read out, so the trailer is no sooner than the end of the readout.
-    const readoutNs = Math.max(faults.bursts ? 0 : shot.readoutNs, faults.slowFrames * NS_PER_MS);
+    const readoutNs = Math.max(faults.bursts ? 0 : settings.readoutNs, faults.slowFrames * NS_PER_MS);
     const block: Block = {
-      leader: leaderOf(shot, layout, ticks),
+      leader: leaderOf(settings, layout, ticks),
       trailer,
       trailerStatus: isDamaged ? faults.errorStatus : Status.Success,
       id,
@@ -310,13 +305,13 @@ export class StreamChannel {
   private wakeIn(ms: number): void {
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
-      this.device.around.timeline.advance();
+      this.environment.timeline.advance();
       this.pump();
     }, ms);
   }
 
   private pump(): void {
-    const { timeline, counters } = this.device.around;
+    const { timeline, counters } = this.environment;
     const [nowMs, nowNs, wireNs] = [monotonicMs(), timeline.peek(), this.wireNs()];
     const wireMs = wireNs / NS_PER_MS;
     this.wireFreeMs = Math.max(this.wireFreeMs, nowMs - (BURST_BYTES / this.packetSize()) * wireMs);
@@ -342,15 +337,15 @@ export class StreamChannel {
   }
 
   private sendNext(block: Block): void {
-    const { messages, around } = this.device;
+    const { messages, environment } = this;
     if (block.sent === 0) messages.announce('TransferStart', block.id);
-    if (block.sent === 0 && around.faults.bursts) this.path.rest();
+    if (block.sent === 0 && environment.faults.bursts) this.path.rest();
     this.send(block, block.sent++, block.spacingNs, false);
     if (block.sent <= block.last) return;
     messages.announce('TransferEnd', block.id);
     this.history.push(this.queue.shift()!);
-    this.sendEarlyLeader(this.device.sensor.shot());
-    const most = Math.min(around.faults.resendHistory, HISTORY_BYTES / block.payload.length);
+    this.sendEarlyLeader();
+    const most = Math.min(environment.faults.resendHistory, HISTORY_BYTES / block.payload.length);
     while (this.history.length > most) {
       const forgotten = this.history.shift()!;
       this.resends = this.resends.filter((range) => range.block !== forgotten);
@@ -361,7 +356,7 @@ export class StreamChannel {
   private send(block: Block, packet: number, gapNs: number, resent: boolean): void {
     const { payload, dataBytes, last, lost } = block;
     if (lost === 'whole' || (lost === 'part' && packet === last >> 1)) {
-      this.device.around.counters.droppedPackets++;
+      this.environment.counters.droppedPackets++;
       return;
     }
     const { extended, parts, wireId } = block;
