@@ -34,7 +34,11 @@ export class Routes {
       throw unsupported(`on this camera a trigger plan chooses the source of ${name}.`);
     const outputs = this.outputs().sort((a, b) => +a.isInput - +b.isInput);
     if (outputs.length === 0 && !this.named.has(this.layout.names.selector))
-      throw this.named.missing('output lines', ['LineSelector'], /^PLC_Q[01]_Variable0|Strobe|GPO/i);
+      throw this.named.missing(
+        this.layout.lines.length > 0 ? 'output lines' : 'I/O lines',
+        ['LineSelector'],
+        /^PLC_Q[01]_Variable0|Strobe|GPO/i,
+      );
     const number = /^optout(\d)$/i.exec(name)?.[1];
     const names = outputs.map((line) => line.name);
     const line = outputs[number ? Number(number) - 1 : names.indexOf(entryAmong(names, name) ?? '')];

@@ -1,35 +1,14 @@
 'use strict';
 // The standard profile on real cameras' descriptions. Their memory is made up: all ones or all zeros.
 const assert = require('node:assert/strict');
-const { createProfile } = require('../../../dist/lib/camera/profiles');
-const { Settings } = require('../../../dist/lib/camera/recipes');
 const { GigeError } = require('../../../dist/lib/common/errors');
-const { FeatureMap } = require('../../../dist/lib/genicam');
+const { connectTo } = require('../../support/described-camera');
 const { MemoryPort, corpusDescription, corpusNames } = require('../../support/genicam');
 const { needs } = require('../../support/needs');
 
 const ONES = 0xffffffff;
 
-function cameraOf(file, fill) {
-  const port = new MemoryPort(() => fill);
-  const features = new FeatureMap(corpusDescription(file), port);
-  const stream = { running: false, whilePaused: (work) => work() };
-  const settings = new Settings(features, stream);
-  const [vendor, model] = file.split('_');
-  const byNumber = () => assert.fail('a register was used by its number');
-  const context = {
-    features,
-    settings,
-    stream,
-    promptly: (work) => work(),
-    readRegister: byNumber,
-    writeRegister: byNumber,
-  };
-  const profile = createProfile({ identity: { vendor, model }, ...context });
-  const change = async (kind, plan) =>
-    (await profile.change(kind, plan, { owner: 'test', taken: {} })).report;
-  return { port, settings, profile, change };
-}
+const cameraOf = (file, fill) => connectTo(corpusDescription(file), new MemoryPort(() => fill));
 
 describe("the standard profile on real cameras' descriptions", () => {
   needs('corpus');

@@ -336,6 +336,12 @@ describe('I/O lines', () => {
       });
     });
 
+    it('takes LineOut for SyncOut, as on the Goldeye', async () => {
+      const { change, registers } = cameraOf(parts.map((part) => part.replaceAll('SyncOut', 'LineOut')));
+      await change('gpio', { routes: { optOut2: 'soft1' }, levels: { soft1: true } });
+      assert.deepEqual(registers(), { 104: 1, 300: 0b10 });
+    });
+
     it("switches an output off by holding it low, and refuses another output's level", async () => {
       const { change, registers } = cameraOf(parts, { words: { 0x300: 0b11 } });
       await assert.rejects(change('gpio', { routes: { optOut2: 'soft0' } }), /own user output is soft1/);
@@ -366,6 +372,18 @@ describe('standard names and locks', () => {
       write('Multiplied by the time base, it gives the time in us.'),
       /Use ExposureTimeRaw/,
     );
+  });
+
+  it("chooses the nearest of an enumeration's rates, and refuses one beyond them", async () => {
+    const fps = enumeration('FPS', 0x100, ['FPS_30', 'FPS_10'])
+      .replace('>0<', '>333333<')
+      .replace('>1<', '>1000000<');
+    const { settings, port } = cameraOf([fps], { vendor: 'The Imaging Source' });
+    assert.deepEqual((await settings.write({ AcquisitionFrameRate: 12 })).values, {
+      AcquisitionFrameRate: 10,
+    });
+    await assert.rejects(settings.write({ AcquisitionFrameRate: 60 }), /FPS, which offers 10 to 30 Hz/);
+    assert.equal(port.word(0x100), 1e6);
   });
 
   const LOCK = '<pIsLocked>Lock</pIsLocked>';

@@ -4,7 +4,7 @@ const fc = require('fast-check');
 const { GIGE_FILES, corpusCamera } = require('../../support/described-camera');
 const { needs } = require('../../support/needs');
 
-const RUNS = { seed: 11, numRuns: Number(process.env.RUNS ?? 6) };
+const RUNS = { seed: 11, numRuns: 6 };
 const optional = (model) => fc.record(model, { requiredKeys: [] });
 const merged = (...parts) => fc.tuple(...parts).map((fields) => Object.assign({}, ...fields));
 const exposure = fc.constantFrom('1ms', 2500.5);
