@@ -6,7 +6,9 @@ import { DEFAULT_METHOD, METHODS, parseOptions, RAW_OUTPUTS } from './options';
 import type { Method, RawOutput, Tone } from './options';
 import { checkInside, checkPicture } from './picture';
 import type { CheckedPicture, Geometry, Picture, Rectangle } from './picture';
+import type { PixelFormat } from './pixel-formats';
 import { toneTables } from './tone';
+import { yuvTable } from './yuv';
 
 const STRIP_BYTES = 256 * 1024;
 const BAND_PIXELS = 2 ** 20;
@@ -35,6 +37,12 @@ function inStepWith(byteOffset: number, address: number): number {
   return address + ((BLOCK_START + byteOffset) % STEP);
 }
 
+/** The kernels read the byte order of YUV from its table. */
+function kernelLayout({ layout, yuv }: PixelFormat): number {
+  if (yuv) return LAYOUTS.indexOf(yuv === 'full601' ? 'fullYuv' : 'limitedYuv');
+  return LAYOUTS.findIndex((known) => known === layout);
+}
+
 /** @param allocate gives the memory for the result, of exactly the size asked for */
 export function convert<Result extends Uint8Array>(
   picture: CheckedPicture,
@@ -49,15 +57,18 @@ export function convert<Result extends Uint8Array>(
   const result = allocate(rowBytes * crop.height);
 
   const kernels = loadKernels();
-  const { layout, packing, bits, order = 'RG' } = format;
+  const { packing, order = 'RG', signed = false } = format;
+  const planes = format.layout === 'planar' ? 3 : 1;
+  const bits = format.bits / planes;
   kernels.setSource(
     width,
     height,
-    LAYOUTS.indexOf(layout),
+    kernelLayout(format),
     PACKINGS.indexOf(packing),
     bits,
     format.depth,
     ORDERS.indexOf(order),
+    signed,
   );
   const reach = kernels.setWork(
     crop.x,
@@ -69,21 +80,29 @@ export function convert<Result extends Uint8Array>(
     Boolean(tones),
   );
   const bytesOf = (pixelCount: number): number => Math.ceil((pixelCount * bits) / 8);
-  const stripRows = Math.max(Math.ceil(STRIP_BYTES / (rowBytes + bytesOf(width))), 2 * reach);
-  kernels.reserve(bytesOf((stripRows + 2 * reach) * width + GROUP) + STEP, stripRows * rowBytes + STEP);
+  const stripRows = Math.max(Math.ceil(STRIP_BYTES / (rowBytes + planes * bytesOf(width))), 2 * reach);
+  kernels.reserve(
+    planes * bytesOf((stripRows + 2 * reach) * width + GROUP) + STEP,
+    stripRows * rowBytes + STEP,
+  );
   const memory = new Uint8Array(kernels.memory.buffer);
   if (tones) new Uint16Array(memory.buffer, kernels.tonesAddress()).set(tones);
+  const yuv = yuvTable(format);
+  if (yuv) new Int16Array(memory.buffer, kernels.yuvAddress()).set(yuv);
 
   const bottom = crop.y + crop.height;
   for (let top = crop.y; top < bottom; top += stripRows) {
     const rows = Math.min(stripRows, bottom - top);
     const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP) * GROUP;
-    const input = pixels.subarray(bytesOf(firstPixel), bytesOf((top + rows + reach) * width));
+    const [start, end] = [bytesOf(firstPixel), bytesOf(Math.min(top + rows + reach, height) * width)];
     const done = (top - crop.y) * rowBytes;
-    const from = inStepWith(input.byteOffset, kernels.inputAddress());
+    const from = inStepWith(pixels.byteOffset + start, kernels.inputAddress());
     const to = inStepWith(result.byteOffset + done, kernels.outputAddress());
-    memory.set(input, from);
-    kernels.developStrip(from, firstPixel, to, top, rows, rowBytes);
+    for (let plane = 0; plane < planes; plane++) {
+      const offset = plane * bytesOf(width * height);
+      memory.set(pixels.subarray(offset + start, offset + end), from + plane * (end - start));
+    }
+    kernels.developStrip(from, firstPixel, end - start, to, top, rows, rowBytes);
     result.set(memory.subarray(to, to + rows * rowBytes), done);
   }
   return result;

@@ -4,8 +4,18 @@ import path from 'node:path';
 import { GigeError, messageOf } from '../common/errors';
 
 // The kernels take each of these as its index here.
-export const LAYOUTS = ['mono', 'bayer', 'rgb', 'bgr', 'rgba', 'bgra', 'uyvy', 'yuyv'] as const;
-export const PACKINGS = ['none', 'pairs', 'stream'] as const;
+export const LAYOUTS = [
+  'mono',
+  'bayer',
+  'rgb',
+  'bgr',
+  'rgba',
+  'bgra',
+  'planar',
+  'fullYuv',
+  'limitedYuv',
+] as const;
+export const PACKINGS = ['none', 'pairs', 'stream', 'word32', 'lowBitsFirst', '565'] as const;
 /** By where red is among the first 2 x 2 pixels. */
 export const ORDERS = ['RG', 'GR', 'GB', 'BG'] as const;
 
@@ -19,6 +29,7 @@ export interface Kernels {
     bits: number,
     depth: number,
     order: number,
+    signed: boolean,
   ): void;
   /** @returns how many rows above and below a strip it needs */
   setWork(
@@ -35,8 +46,17 @@ export interface Kernels {
   inputAddress(): number;
   outputAddress(): number;
   tonesAddress(): number;
-  /** Strips come in order, from the top. `from`, in the input, holds `pixel`; `to` lies in the output. */
-  developStrip(from: number, pixel: number, to: number, top: number, rows: number, rowBytes: number): void;
+  yuvAddress(): number;
+  /** Strips come in order, from the top. `from`, in the input, holds `pixel` of the first plane; `to` lies in the output. */
+  developStrip(
+    from: number,
+    pixel: number,
+    planeBytes: number,
+    to: number,
+    top: number,
+    rows: number,
+    rowBytes: number,
+  ): void;
 }
 
 // TypeScript declares WebAssembly only together with the DOM.

@@ -4,6 +4,7 @@ import { didYouMean } from '../common/suggest';
 import { isRecord, numberIn, onlyKeys, show } from '../common/values';
 import { imageBytes, PIXEL_FORMATS, pixelFormatByName } from './pixel-formats';
 import type { PixelFormat } from './pixel-formats';
+import { pixelsPerChroma } from './yuv';
 
 export const LONGEST_SIDE = 65_535;
 /** Above the largest sensors sold, and within what sharp takes by default. */
@@ -41,7 +42,8 @@ function formatOf(name: unknown): PixelFormat {
   const format = pixelFormatByName(name);
   if (format) return format;
   const names = PIXEL_FORMATS.map((known) => known.name);
-  const wayOut = didYouMean(name, names) || ' Set the camera to a Mono, Bayer, RGB, BGR or YUV 4:2:2 format.';
+  const wayOut =
+    didYouMean(name, names) || ' Set the camera to a Mono, Bayer, RGB, BGR or YUV format of 8 to 16 bits.';
   throw new GigeError('GIGE_BAD_FRAME', `the pixel format ${show(name)} is not supported.${wayOut}`);
 }
 
@@ -67,8 +69,10 @@ export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture
       `a ${width} x ${height} ${format.name} frame has ${expected} bytes, but this one has ${pixels.byteLength}.`,
     );
   }
-  if (width % 2 === 1 && (format.layout === 'uyvy' || format.layout === 'yuyv')) {
-    throw new GigeError('GIGE_BAD_FRAME', `a ${format.name} frame has an even width, not ${width}.`);
+  const step = pixelsPerChroma(format);
+  if (width % step !== 0) {
+    const rule = step === 2 ? 'an even width' : `a width that is a multiple of ${step}`;
+    throw new GigeError('GIGE_BAD_FRAME', `a ${format.name} frame has ${rule}, not ${width}.`);
   }
   checkSize(width, height);
   const bytes =

@@ -3,13 +3,24 @@
 /** The first two pixels of a mosaic's top row. */
 export type BayerOrder = 'RG' | 'GR' | 'GB' | 'BG';
 
-export type Layout = 'mono' | 'bayer' | 'rgb' | 'bgr' | 'rgba' | 'bgra' | 'uyvy' | 'yuyv';
+/** The order of a YUV format's bytes, for as many pixels as share their chroma. */
+export type YuvLayout = 'uyv' | 'yuv' | 'uyvy' | 'yuyv' | 'uyyvyy' | 'yyuyyv';
+
+/** `planar` is all of the red picture, then all of the green and all of the blue. */
+export type Layout = 'mono' | 'bayer' | 'rgb' | 'bgr' | 'rgba' | 'bgra' | 'planar' | YuvLayout;
 
 /**
- * How samples lie in memory. `none`: a byte each, or a little-endian word with the value in its low bits.
- * `pairs`: two in three bytes (GigE Vision's "Packed"). `stream`: one bit stream, lowest bit first (PFNC's "p").
+ * How samples lie in memory.
+ * - `none`: a byte each, or a little-endian word with the value in its low bits.
+ * - `pairs`: two in three bytes (GigE Vision's "Packed").
+ * - `stream`: one bit stream, lowest bit first (PFNC's "p").
+ * - `word32`, `565`: a pixel's three as fields of a little-endian word, from its lowest bit.
+ * - `lowBitsFirst`: a byte with the low bits of a pixel's three, and then a byte for the top bits of each.
  */
-export type Packing = 'none' | 'pairs' | 'stream';
+export type Packing = 'none' | 'pairs' | 'stream' | 'word32' | 'lowBitsFirst' | '565';
+
+/** The matrix of ITU-R BT.601 or BT.709, with luma from 0 to 255 (full) or from 16 to 235 (limited). */
+export type YuvEncoding = 'full601' | 'limited601' | 'limited709';
 
 export interface PixelFormat {
   readonly name: string;
@@ -22,6 +33,10 @@ export interface PixelFormat {
   readonly packing: Packing;
   /** Only with the layout `bayer`. */
   readonly order?: BayerOrder;
+  /** Only with a YUV layout. */
+  readonly yuv?: YuvEncoding;
+  /** Samples are in two's complement. */
+  readonly signed?: boolean;
 }
 
 /** Bits that a pixel takes on the wire, for any PFNC code, known or not. */
@@ -52,9 +67,10 @@ function family(
   mono: number,
   firstBayer: number,
 ): PixelFormat[] {
-  const orders: BayerOrder[] = packing === 'stream' ? ['BG', 'GB', 'GR', 'RG'] : ['GR', 'RG', 'GB', 'BG'];
-  // The codes of 10p and 12p are interleaved.
-  const step = packing === 'stream' ? 2 : 1;
+  // The codes of 10p and 12p are interleaved, and in another order.
+  const isInterleaved = suffix === '10p' || suffix === '12p';
+  const orders: BayerOrder[] = isInterleaved ? ['BG', 'GB', 'GR', 'RG'] : ['GR', 'RG', 'GB', 'BG'];
+  const step = isInterleaved ? 2 : 1;
   return [
     format(`Mono${suffix}`, mono, depth, 'mono', packing),
     ...orders.map((order, index) => ({
@@ -62,6 +78,18 @@ function family(
       order,
     })),
   ];
+}
+
+/** Formats whose suffix says all: the depth, then `p` for a bit stream or `s` for signed. */
+function bySuffix(layout: Layout, prefix: string, codes: Record<string, number>): PixelFormat[] {
+  return Object.entries(codes).map(([suffix, code]) => ({
+    ...format(prefix + suffix, code, parseInt(suffix), layout, suffix.endsWith('p') ? 'stream' : 'none'),
+    ...(suffix.endsWith('s') && { signed: true }),
+  }));
+}
+
+function yuv(name: string, code: number, layout: YuvLayout, encoding: YuvEncoding = 'full601'): PixelFormat {
+  return { ...format(name, code, 8, layout), yuv: encoding };
 }
 
 export const PIXEL_FORMATS: readonly PixelFormat[] = [
@@ -73,51 +101,133 @@ export const PIXEL_FORMATS: readonly PixelFormat[] = [
   ...family('12Packed', 12, 'pairs', 0x010c0006, 0x010c002a),
   ...family('10p', 10, 'stream', 0x010a0046, 0x010a0052),
   ...family('12p', 12, 'stream', 0x010c0047, 0x010c0053),
-  format('Mono14', 0x01100025, 14, 'mono'),
-  format('RGB8', 0x02180014, 8, 'rgb'),
-  format('BGR8', 0x02180015, 8, 'bgr'),
-  format('RGBa8', 0x02200016, 8, 'rgba'),
-  format('BGRa8', 0x02200017, 8, 'bgra'),
-  format('RGB10', 0x02300018, 10, 'rgb'),
-  format('BGR10', 0x02300019, 10, 'bgr'),
-  format('RGB12', 0x0230001a, 12, 'rgb'),
-  format('BGR12', 0x0230001b, 12, 'bgr'),
-  format('RGB16', 0x02300033, 16, 'rgb'),
-  format('BGR16', 0x0230004b, 16, 'bgr'),
-  format('RGBa16', 0x02400064, 16, 'rgba'),
-  format('YUV422_8_UYVY', 0x0210001f, 8, 'uyvy'),
-  format('YUV422_8', 0x02100032, 8, 'yuyv'),
-  format('YCbCr422_8', 0x0210003b, 8, 'yuyv'),
-  format('YCbCr422_8_CbYCrY', 0x02100043, 8, 'uyvy'),
+  ...family('14', 14, 'none', 0x01100025, 0x01100109),
+  ...family('14p', 14, 'stream', 0x010e0104, 0x010e0105),
+  // One channel of any meaning is shown as grey.
+  ...bySuffix('mono', 'Mono', { '8s': 0x01080002 }),
+  ...bySuffix('mono', 'R', { 8: 0x010800c9, 10: 0x01100120, 12: 0x01100121, 16: 0x011000cc }),
+  ...bySuffix('mono', 'G', { 8: 0x010800cd, 10: 0x01100122, 12: 0x01100123, 16: 0x011000d0 }),
+  ...bySuffix('mono', 'B', { 8: 0x010800d1, 10: 0x01100124, 12: 0x01100125, 16: 0x011000d4 }),
+  ...bySuffix('mono', 'Coord3D_A', { 8: 0x010800af, '10p': 0x010a00d5, '12p': 0x010c00d8, 16: 0x011000b6 }),
+  ...bySuffix('mono', 'Coord3D_B', { 8: 0x010800b0, '10p': 0x010a00d6, '12p': 0x010c00d9, 16: 0x011000b7 }),
+  ...bySuffix('mono', 'Coord3D_C', { 8: 0x010800b1, '10p': 0x010a00d7, '12p': 0x010c00da, 16: 0x011000b8 }),
+  ...bySuffix('mono', 'Confidence', { 8: 0x010800c6, 16: 0x011000c7 }),
+  ...bySuffix('mono', 'Data', { 8: 0x01080116, '8s': 0x01080117, 16: 0x01100118, '16s': 0x01100119 }),
+  // FLIR's codes. Each colour filter covers 2 x 2 polarisers, so the Bayer ones are no Bayer mosaic either.
+  ...bySuffix('mono', 'Polarized', { 8: 0x01080060, '10p': 0x010a0061, '12p': 0x010c0062, 16: 0x01100063 }),
+  ...bySuffix('mono', 'BayerRGPolarized', {
+    8: 0x01080064,
+    '10p': 0x010a0065,
+    '12p': 0x010c0066,
+    16: 0x01100067,
+  }),
+
+  ...bySuffix('rgb', 'RGB', {
+    8: 0x02180014,
+    10: 0x02300018,
+    12: 0x0230001a,
+    14: 0x0230005e,
+    16: 0x02300033,
+  }),
+  ...bySuffix('bgr', 'BGR', {
+    8: 0x02180015,
+    10: 0x02300019,
+    12: 0x0230001b,
+    14: 0x0230004a,
+    16: 0x0230004b,
+  }),
+  ...bySuffix('rgba', 'RGBa', {
+    8: 0x02200016,
+    10: 0x0240005f,
+    12: 0x02400061,
+    14: 0x02400063,
+    16: 0x02400064,
+  }),
+  ...bySuffix('bgra', 'BGRa', {
+    8: 0x02200017,
+    10: 0x0240004c,
+    12: 0x0240004e,
+    14: 0x02400050,
+    16: 0x02400051,
+  }),
+  ...bySuffix('rgb', 'RGB', { '10p': 0x021e005c, '12p': 0x0224005d }),
+  ...bySuffix('bgr', 'BGR', { '10p': 0x021e0048, '12p': 0x02240049 }),
+  ...bySuffix('rgba', 'RGBa', { '10p': 0x02280060, '12p': 0x02300062 }),
+  ...bySuffix('bgra', 'BGRa', { '10p': 0x0228004d, '12p': 0x0230004f }),
+  format('RGB10p32', 0x0220001d, 10, 'rgb', 'word32'),
+  format('RGB10V1Packed', 0x0220001c, 10, 'rgb', 'lowBitsFirst'),
+  format('RGB12V1Packed', 0x02240034, 12, 'rgb', 'pairs'),
+  format('RGB565p', 0x02100035, 8, 'rgb', '565'),
+  format('BGR565p', 0x02100036, 8, 'bgr', '565'),
+  format('RGB8_Planar', 0x02180021, 8, 'planar'),
+  format('RGB10_Planar', 0x02300022, 10, 'planar'),
+  format('RGB12_Planar', 0x02300023, 12, 'planar'),
+  format('RGB16_Planar', 0x02300024, 16, 'planar'),
+
+  yuv('YUV8_UYV', 0x02180020, 'uyv'),
+  yuv('YUV422_8_UYVY', 0x0210001f, 'uyvy'),
+  yuv('YUV422_8', 0x02100032, 'yuyv'),
+  yuv('YUV411_8_UYYVYY', 0x020c001e, 'uyyvyy'),
+  yuv('YCbCr8', 0x0218005b, 'yuv'),
+  yuv('YCbCr8_CbYCr', 0x0218003a, 'uyv'),
+  yuv('YCbCr422_8', 0x0210003b, 'yuyv'),
+  yuv('YCbCr422_8_CbYCrY', 0x02100043, 'uyvy'),
+  yuv('YCbCr411_8', 0x020c005a, 'yyuyyv'),
+  yuv('YCbCr411_8_CbYYCrYY', 0x020c003c, 'uyyvyy'),
+  yuv('YCbCr601_8_CbYCr', 0x0218003d, 'uyv', 'limited601'),
+  yuv('YCbCr601_422_8', 0x0210003e, 'yuyv', 'limited601'),
+  yuv('YCbCr601_422_8_CbYCrY', 0x02100044, 'uyvy', 'limited601'),
+  yuv('YCbCr601_411_8_CbYYCrYY', 0x020c003f, 'uyyvyy', 'limited601'),
+  yuv('YCbCr709_8_CbYCr', 0x02180040, 'uyv', 'limited709'),
+  yuv('YCbCr709_422_8', 0x02100041, 'yuyv', 'limited709'),
+  yuv('YCbCr709_422_8_CbYCrY', 0x02100045, 'uyvy', 'limited709'),
+  yuv('YCbCr709_411_8_CbYYCrYY', 0x020c0042, 'uyyvyy', 'limited709'),
 ];
 
-/** What GigE Vision 1.x called the same codes; cameras' descriptions still use these names. */
-const FORMER_NAMES: Readonly<Record<string, string>> = {
-  RGB8Packed: 'RGB8',
-  BGR8Packed: 'BGR8',
-  RGBA8Packed: 'RGBa8',
-  BGRA8Packed: 'BGRa8',
-  RGB10Packed: 'RGB10',
-  BGR10Packed: 'BGR10',
-  RGB12Packed: 'RGB12',
-  BGR12Packed: 'BGR12',
-  YUV422Packed: 'YUV422_8_UYVY',
-  YUV422_YUYV_Packed: 'YUV422_8',
-};
+/**
+ * What GigE Vision 1.x and vendors call the same samples: a pattern, and the name above that it stands for.
+ * Patterns see a name in lower case and without underscores.
+ */
+const OTHER_NAMES: readonly [pattern: RegExp, name: string][] = [
+  [/^((?:rgb|bgr)a?(?:8|1\d))packed$/, '$1'],
+  [/^((?:rgb|bgr)565)(?:packed)?$/, '$1p'],
+  [/^rgb10v2packed$/, 'RGB10p32'],
+  [/^(rgb\d+)plannar$/, '$1_Planar'],
+  [/^yuv411packed$/, 'YUV411_8_UYYVYY'],
+  [/^yuv422packed$/, 'YUV422_8_UYVY'],
+  [/^yuv444packed$/, 'YUV8_UYV'],
+  [/^(?:yuv422)?yuyvpacked$|^yuv422packedalternatebyteorder$/, 'YUV422_8'],
+  [/^(ycbcr(?:601|709)?4(?:11|22))$/, '$1_8'],
+  [/^mono8signed$/, 'Mono8s'],
+  [/^raw(8|16)$/, 'Mono$1'],
+];
 
+/** Vendors' formats that are read like one above but mean something else, and so keep their own name. */
+const READ_ALIKE: readonly [pattern: RegExp, name: string][] = [
+  [/^(?:mono|coord3dc)16s(?:igned)?$/, 'Data16s'],
+  // The mosaics of polarisation sensors, and the degree or angle of polarisation that a camera has computed.
+  [/^(?:bayer..)?polarized?(?:bayer..|(?:[ad]olp)?mono)?(\d+(?:p|packed)?)$/, 'Mono$1'],
+];
+
+const keyOf = (name: string): string => name.trim().toLowerCase().replaceAll('_', '');
 const byCode = new Map(PIXEL_FORMATS.map((entry) => [entry.code, entry]));
-const byName = new Map<string, PixelFormat | undefined>(
-  PIXEL_FORMATS.map((entry) => [entry.name.toLowerCase(), entry]),
-);
-for (const [former, name] of Object.entries(FORMER_NAMES)) {
-  byName.set(former.toLowerCase(), byName.get(name.toLowerCase()));
+const byName = new Map(PIXEL_FORMATS.map((entry) => [keyOf(entry.name), entry]));
+
+function byPattern(patterns: typeof OTHER_NAMES, key: string): PixelFormat | undefined {
+  const match = patterns.find(([pattern]) => pattern.test(key));
+  return match && byName.get(keyOf(key.replace(...match)));
 }
 
-/** Takes any case, and the former names. */
+/** Takes any case, former names and vendors' names. The result has the standard's code for such samples. */
 export function pixelFormatByName(name: string): PixelFormat | undefined {
-  return byName.get(name.trim().toLowerCase());
+  const key = keyOf(name);
+  const known = byName.get(key) ?? byPattern(OTHER_NAMES, key);
+  if (known) return known;
+  const alike = byPattern(READ_ALIKE, key);
+  return alike && { ...alike, name: name.trim() };
 }
 
+/** Undefined for a vendor's private code, which only the camera's description can name. */
 export function pixelFormatByCode(code: number): PixelFormat | undefined {
   return byCode.get(code);
 }

@@ -10,11 +10,12 @@ function randomSamples(count, depth, seed = 1) {
 }
 
 /** The bytes that a camera sends for these samples. */
-function pack(samples, { depth, packing, bits }) {
+function pack(samples, { depth, packing, signed }) {
+  if (signed) samples = samples.map((sample) => sample - 2 ** (depth - 1));
   if (packing === 'none') {
     return Buffer.from(depth === 8 ? samples : Uint16Array.from(samples).buffer);
   }
-  const bytes = Buffer.alloc(Math.ceil((samples.length * bits) / 8));
+  const bytes = Buffer.alloc(Math.ceil((samples.length * (packing === 'pairs' ? 12 : depth)) / 8));
   samples.forEach((sample, index) => {
     if (packing === 'pairs') {
       const at = 3 * (index >> 1);

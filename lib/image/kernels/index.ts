@@ -14,11 +14,14 @@ import {
   copyWords,
   lookUp,
   pickChannel,
-  unpackLuma,
+  toUnsigned,
+  unpack565,
+  unpackLowBitsFirst,
   unpackPairs,
   unpackStream,
-  unpackYuv,
+  unpackWord32,
 } from './unpack';
+import { OneVector, TwoVectors, unpackLuma, unpackYuv, YUV_TABLE } from './yuv';
 
 enum Layout {
   Mono,
@@ -27,13 +30,17 @@ enum Layout {
   Bgr,
   Rgba,
   Bgra,
-  Uyvy,
-  Yuyv,
+  RgbPlanes,
+  FullYuv,
+  LimitedYuv,
 }
 enum Packing {
   None,
   Pairs,
   Stream,
+  Word32,
+  LowBitsFirst,
+  Fields565,
 }
 enum Method {
   Bilinear,
@@ -52,7 +59,7 @@ enum Colour {
   Blue,
 }
 
-/** Every format starts on a whole byte, and on a whole chroma pair, after this many pixels. */
+/** Every format starts on a whole byte, and on a whole group of chroma, after this many pixels. */
 const GROUP = 4;
 
 // The source
@@ -60,7 +67,9 @@ let width = 0;
 let height = 0;
 let layout = Layout.Mono;
 let packing = Packing.None;
+/** Of a pixel in one plane. */
 let bits = 0;
+let signed = false;
 let sourceDepth = 0;
 let redX = 0;
 let redY = 0;
@@ -80,6 +89,8 @@ let nextRow = 0;
 /** The strip's first pixel: its number in the whole source, and where it lies in `input`. */
 let firstPixel = 0;
 let firstAddress: usize = 0;
+/** From a plane of the strip to the next. */
+let planeBytes = 0;
 
 let input: usize = 0;
 let output: usize = 0;
@@ -87,6 +98,8 @@ let tones: usize = 0;
 let mosaic = changetype<Ring>(0);
 let untoned = changetype<Ring>(0);
 let colours = changetype<Ring>(0);
+/** A row of packed colour, unpacked but not yet split into its channels. */
+let unpacked: usize = 0;
 
 export function setSource(
   w: i32,
@@ -96,6 +109,7 @@ export function setSource(
   pixelBits: i32,
   sampleBits: i32,
   red: i32,
+  isSigned: bool,
 ): void {
   width = w;
   height = h;
@@ -103,6 +117,7 @@ export function setSource(
   packing = pack;
   bits = pixelBits;
   sourceDepth = sampleBits;
+  signed = isSigned;
   redX = red & 1;
   redY = red >> 1;
 }
@@ -140,6 +155,7 @@ export function reserve(inputBytes: i32, outputBytes: i32): void {
   colours = Ring.create(columns * 2, 4);
   input = allocate(inputBytes);
   output = allocate(outputBytes);
+  unpacked = allocate(columns * 8);
   if (!toned) return;
   untoned = Ring.create(columns * 2, 4);
   tones = allocate(6 << sourceDepth);
@@ -155,6 +171,10 @@ export function outputAddress(): usize {
 
 export function tonesAddress(): usize {
   return tones;
+}
+
+export function yuvAddress(): usize {
+  return YUV_TABLE;
 }
 
 function bytesOf(sampleBits: i32): i32 {
@@ -182,18 +202,30 @@ function colourAt(x: i32, y: i32): Colour {
   return ((x ^ redX) & 1) + ((y ^ redY) & 1);
 }
 
+/** Unpacks pairs or a bit stream to words, from the start of the group that `pixel` lies in. */
+function unpackWords(to: usize, pixel: i32, count: i32, channels: i32): void {
+  const early = pixel & (GROUP - 1);
+  const start = to - early * channels * 2;
+  const samples = (count + early) * channels;
+  if (packing == Packing.Pairs) unpackPairs(start, addressOf(pixel - early), samples, sourceDepth);
+  else unpackStream(start, addressOf(pixel - early), samples, sourceDepth);
+}
+
+function copySamples(to: usize, from: usize, count: i32): void {
+  if (sourceDepth > 8) copyWords(to, from, count, sourceDepth);
+  else copyBytes(to, from, count);
+}
+
 /** Reads `count` pixels of a source that has one sample a pixel, or the luma of YUV. */
 function readSamples(to: usize, x: i32, y: i32, count: i32): void {
   const pixel = y * width + x - firstPixel;
   const plain = toned ? untoned.row(0) : to;
   const early = pixel & (GROUP - 1);
-  if (packing == Packing.Pairs)
-    unpackPairs(plain - early * 2, addressOf(pixel - early), count + early, sourceDepth);
-  else if (packing == Packing.Stream)
-    unpackStream(plain - early * 2, addressOf(pixel - early), count + early, sourceDepth);
-  else if (layout >= Layout.Uyvy) unpackLuma(plain, addressOf(pixel), count, layout == Layout.Yuyv);
-  else if (sourceDepth > 8) copyWords(plain, addressOf(pixel), count, sourceDepth);
-  else copyBytes(plain, addressOf(pixel), count);
+  if (packing != Packing.None) unpackWords(plain, pixel, count, 1);
+  else if (layout != Layout.FullYuv) copySamples(plain, addressOf(pixel), count);
+  else if (bits > 16) unpackLuma<TwoVectors>(plain - early, addressOf(pixel - early), count + early, bits);
+  else unpackLuma<OneVector>(plain - early, addressOf(pixel - early), count + early, bits);
+  if (signed) toUnsigned(plain, count, sourceDepth);
   if (toned) tone(to, plain, count, colourAt(x, y), colourAt(x + 1, y));
 }
 
@@ -250,30 +282,40 @@ function demosaicRow<T, L>(y: i32, result: usize): void {
   store<u64>(to - 8, before);
 }
 
+function readYuv(planes: Ring, pixel: i32): void {
+  const early = pixel & (GROUP - 1);
+  const red = planes.row(Colour.Red) - early;
+  const green = planes.row(Colour.Green) - early;
+  const blue = planes.row(Colour.Blue) - early;
+  const from = addressOf(pixel - early);
+  if (bits > 16) unpackYuv<TwoVectors>(red, green, blue, from, columns + early, bits);
+  else unpackYuv<OneVector>(red, green, blue, from, columns + early, bits);
+}
+
+function readRgb(planes: Ring, pixel: i32): void {
+  const channels = layout == Layout.Rgba || layout == Layout.Bgra ? 4 : 3;
+  const blueFirst = layout == Layout.Bgr || layout == Layout.Bgra;
+  let from = addressOf(pixel);
+  if (packing == Packing.Pairs || packing == Packing.Stream) {
+    unpackWords(unpacked, pixel, columns, channels);
+    from = unpacked;
+  }
+  for (let channel = 0; channel < 3; channel++) {
+    const to = planes.row(blueFirst ? 2 - channel : channel);
+    if (layout == Layout.RgbPlanes) copySamples(to, from + channel * planeBytes, columns);
+    else if (packing == Packing.Word32) unpackWord32(to, from, columns, channel);
+    else if (packing == Packing.LowBitsFirst) unpackLowBitsFirst(to, from, columns, channel);
+    else if (packing == Packing.Fields565) unpack565(to, from, columns, channel);
+    else if (sourceDepth > 8) pickChannel<u16>(to, from + 2 * channel, columns, channels, sourceDepth);
+    else pickChannel<u8>(to, from + channel, columns, channels, sourceDepth);
+  }
+}
+
 function readColours(y: i32): void {
   const pixel = y * width + left - firstPixel;
   const plain = toned ? untoned : colours;
-  if (layout >= Layout.Uyvy) {
-    const early = pixel & 1;
-    const from = addressOf(pixel - early);
-    unpackYuv(
-      plain.row(0) - early,
-      plain.row(1) - early,
-      plain.row(2) - early,
-      from,
-      columns + early,
-      layout == Layout.Yuyv,
-    );
-  } else {
-    const channels = layout >= Layout.Rgba ? 4 : 3;
-    const blueFirst = layout == Layout.Bgr || layout == Layout.Bgra;
-    for (let channel = 0; channel < 3; channel++) {
-      const to = plain.row(blueFirst ? 2 - channel : channel);
-      const from = addressOf(pixel) + channel * bytesOf(sourceDepth);
-      if (sourceDepth > 8) pickChannel<u16>(to, from, columns, channels, sourceDepth);
-      else pickChannel<u8>(to, from, columns, channels, sourceDepth);
-    }
-  }
+  if (layout >= Layout.FullYuv) readYuv(plain, pixel);
+  else readRgb(plain, pixel);
   if (!toned) return;
   for (let colour = 0; colour < 3; colour++)
     tone(colours.row(colour), plain.row(colour), columns, colour, colour);
@@ -297,7 +339,7 @@ function developRow(to: usize, y: i32): void {
   const green = colours.row(Colour.Green);
   const red = layout == Layout.Mono ? green : colours.row(Colour.Red);
   const blue = layout == Layout.Mono ? green : colours.row(Colour.Blue);
-  if (layout == Layout.Mono || (layout >= Layout.Uyvy && isGray && !toned)) {
+  if (layout == Layout.Mono || (layout == Layout.FullYuv && isGray && !toned)) {
     readSamples(green, left, y, columns);
   } else if (layout == Layout.Bayer) {
     const isDirect = depth == targetDepth && target != Target.Rgba;
@@ -323,7 +365,16 @@ function developRow(to: usize, y: i32): void {
   else writeColours<u8, u16>(to, red, green, blue);
 }
 
-export function developStrip(from: usize, pixel: i32, to: usize, top: i32, rows: i32, rowBytes: i32): void {
+export function developStrip(
+  from: usize,
+  pixel: i32,
+  planeSize: i32,
+  to: usize,
+  top: i32,
+  rows: i32,
+  rowBytes: i32,
+): void {
+  planeBytes = planeSize;
   firstAddress = from;
   firstPixel = pixel;
   for (let row = 0; row < rows; row++) developRow(to + row * rowBytes, top + row);

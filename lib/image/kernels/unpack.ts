@@ -42,6 +42,12 @@ export function unpackPairs(to: usize, from: usize, count: i32, depth: i32): voi
 
 /** "p": one bit stream. Each pixel lies within two bytes; a multiplication stands in for a shift per lane. */
 export function unpackStream(to: usize, from: usize, count: i32, depth: i32): void {
+  if (depth == 14) {
+    // These span up to three bytes.
+    for (let x = 0, bit = 0; x < count; x++, bit += 14)
+      store<u16>(to + x * 2, (load<u32>(from + (bit >> 3)) >> (bit & 7)) & 0x3fff);
+    return;
+  }
   const spans =
     depth == 10
       ? i8x16(0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 6, 7, 7, 8, 8, 9)
@@ -75,56 +81,33 @@ export function pickChannel<T>(to: usize, from: usize, count: i32, channels: i32
   } while (x < count);
 }
 
-/** Adds `chroma`, in 64ths, to `luma`. */
-function storeColour(to: usize, luma: v128, chroma: v128): void {
-  const sum = i16x8.add(luma, i16x8.shr_s(i16x8.add(chroma, i16x8.splat(32)), 6));
-  v128.store_lane<u64>(to, i8x16.narrow_i16x8_u(sum, sum), 0);
+/** The `channel` of RGB10p32: three fields of 10 bits in a 32-bit word, from the lowest. */
+export function unpackWord32(to: usize, from: usize, count: i32, channel: i32): void {
+  for (let x = 0; x < count; x++) store<u16>(to + x * 2, (load<u32>(from + x * 4) >> (10 * channel)) & 0x3ff);
 }
 
-/** `chroma`, in 128ths, times `factor`, in 64ths. */
-function times(chroma: v128, factor: f64): v128 {
-  return i16x8.q15mulr_sat_s(chroma, i16x8.splat(<i16>(factor * 16384 + 0.5)));
+/** The `channel` of RGB10V1Packed: byte 0 holds the two low bits of each, and bytes 1 to 3 their top bits. */
+export function unpackLowBitsFirst(to: usize, from: usize, count: i32, channel: i32): void {
+  for (let x = 0; x < count; x++, from += 4) {
+    const low = ((<u32>load<u8>(from)) >> (2 * channel)) & 3;
+    store<u16>(to + x * 2, ((<u32>load<u8>(from + 1 + channel)) << 2) | low);
+  }
 }
 
-/** YUV 4:2:2 in the full range of ITU-R BT.601, as JPEG has it. Both pixels of a pair share its chroma. */
-export function unpackYuv(
-  red: usize,
-  green: usize,
-  blue: usize,
-  from: usize,
-  count: i32,
-  lumaFirst: bool,
-): void {
-  const toUyvy = lumaFirst
-    ? i8x16(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14)
-    : i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const eachU = i8x16(0, -1, 0, -1, 4, -1, 4, -1, 8, -1, 8, -1, 12, -1, 12, -1);
-  const eachV = i8x16(2, -1, 2, -1, 6, -1, 6, -1, 10, -1, 10, -1, 14, -1, 14, -1);
-  const neutral = i16x8.splat(128);
-  let x = 0;
-  do {
-    const uyvy = i8x16.swizzle(v128.load(from), toUyvy);
-    const luma = i16x8.shr_u(uyvy, 8);
-    const u = i16x8.shl(i16x8.sub(i8x16.swizzle(uyvy, eachU), neutral), 7);
-    const v = i16x8.shl(i16x8.sub(i8x16.swizzle(uyvy, eachV), neutral), 7);
-    storeColour(red + x, luma, times(v, 1.402));
-    storeColour(green + x, luma, i16x8.neg(i16x8.add(times(u, 0.344136), times(v, 0.714136))));
-    storeColour(blue + x, luma, times(u, 1.772));
-    x += 8;
-    from += 16;
-  } while (x < count);
+/** The `channel` of fields of 5, 6 and 5 bits, from the lowest. Its top bits are repeated to fill a byte. */
+export function unpack565(to: usize, from: usize, count: i32, channel: i32): void {
+  const size = channel == 1 ? 6 : 5;
+  const shift = channel == 2 ? 11 : 5 * channel;
+  for (let x = 0; x < count; x++) {
+    const field = ((<u32>load<u16>(from + x * 2)) >> shift) & ((1 << size) - 1);
+    store<u8>(to + x, (field << (8 - size)) | (field >> (2 * size - 8)));
+  }
 }
 
-/** The luma of YUV 4:2:2, which is its grey picture. */
-export function unpackLuma(to: usize, from: usize, count: i32, lumaFirst: bool): void {
-  if (!lumaFirst) from++;
-  const evenBytes = i8x16(0, 2, 4, 6, 8, 10, 12, 14, -1, -1, -1, -1, -1, -1, -1, -1);
-  let x = 0;
-  do {
-    v128.store_lane<u64>(to + x, i8x16.swizzle(v128.load(from), evenBytes), 0);
-    x += 8;
-    from += 16;
-  } while (x < count);
+/** Moves signed samples up by half their range, so that the lowest is black. Works in place. */
+export function toUnsigned(row: usize, count: i32, depth: i32): void {
+  const sign = depth == 8 ? i8x16.splat(<i8>0x80) : i16x8.splat(<i16>0x8000);
+  for (let x = 0; x < (count * depth) / 8; x += 16) v128.store(row + x, v128.xor(v128.load(row + x), sign));
 }
 
 /** Passes samples through tables of words: one for the even pixels and one for the odd. */

@@ -38,9 +38,14 @@ describe('Inspector', () => {
   });
 
   it('measures every pixel format on the scale of 8 bits', async () => {
-    for (const { name, code, layout } of PIXEL_FORMATS) {
+    for (const { name, code, depth, layout, yuv, signed } of PIXEL_FORMATS) {
       const pixels = Buffer.alloc(imageBytes(code, 16, 8), 0xff);
-      if (layout === 'uyvy' || layout === 'yuyv') pixels.fill(layout === 'uyvy' ? '80ff' : 'ff80', 'hex');
+      if (yuv)
+        pixels.fill(
+          layout.replace(/./g, (sample) => (sample === 'y' ? 'ff' : '80')),
+          'hex',
+        );
+      if (signed) pixels.fill(depth === 8 ? '7f' : 'ff7f', 'hex');
       const { regions } = await judge({ pixels, width: 16, height: 8, pixelFormat: name }, ANY);
       assert.equal(regions.it.value, 255, name);
     }
