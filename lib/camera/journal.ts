@@ -1,18 +1,17 @@
 // Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
 import { about, GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../common/errors';
 import { Status } from '../gvcp/status';
-import { demandsOf, findConflict, TRIGGER_MODE, withoutSwitchingOff } from '../signals/conflicts';
+import { findConflict, TRIGGER_MODE } from '../signals/conflicts';
 import type { OwnedPlan } from '../signals/conflicts';
-import { SOFT_TRIGGERS, TRIGGERS } from '../signals/cross-point';
+import { TRIGGERS } from '../signals/cross-point';
 import { isOneOf } from '../signals/plan-input';
 import { deployments } from './deployments';
 import type { Operate } from './link';
-import { Ownership } from './ownership';
+import { NO_CLAIMS, Plans } from './plans';
 import type { Change, Changed } from './profiles';
 import type { Recipe } from './recipes';
 import { parseKey } from './recipes/keys';
 import { mergeRecipes, passedOverWarning, sourceOf, writtenPart } from './recipes/recipe-source';
-import { CameraRoutes } from './route-records';
 import type { WritableCamera } from './route-records';
 
 export type Step = { recipe: Recipe } | { command: string } | { change: Change; plan: unknown };
@@ -24,9 +23,6 @@ export interface Setup {
   onResult(error: GigeError | undefined, report?: unknown): void;
 }
 
-const NO_CLAIMS = { owner: 'the journal', taken: {} };
-/** The settings that a trigger plan overrides. */
-const TRIGGER_SETTINGS = /^(JAI)?(Trigger|Exposure)/i;
 const OFFSETS: Readonly<Record<string, string>> = { width: 'OffsetX', height: 'OffsetY' };
 
 export class Journal {
@@ -37,17 +33,18 @@ export class Journal {
   private accepted = new WeakSet<Setup>();
   /** The setups that are wanted now. */
   private setups: Setup[] = [];
-  private readonly ownership = new Ownership();
-  private readonly routes: CameraRoutes;
+  /** The revision of each setup's node, as it was when the setup came. */
+  private readonly revisions = new WeakMap<Setup, string | undefined>();
+  private readonly plans: Plans;
   /** The camera was too busy to have stale routes removed. */
   private isRemovalOwed = false;
 
   constructor(
     private readonly operate: Operate,
     private readonly warn: (error: GigeError) => void,
-    camera: WritableCamera = () => undefined,
+    camera: WritableCamera,
   ) {
-    this.routes = new CameraRoutes(operate, camera);
+    this.plans = new Plans(operate, camera);
   }
 
   async write(recipe: Recipe): Promise<Recipe> {
@@ -65,25 +62,25 @@ export class Journal {
   }
 
   async change(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<unknown> {
-    const { report, kept } = await this.apply(change, plan, owner, { askedAt });
+    const request = { owner, revision: deployments.revisionOf(owner), change, plan };
+    const { report, kept } = await this.plans.applyMessage(request, askedAt);
     this.keep(kept);
     return report;
   }
 
   async pulse(request: unknown, owner: string, askedAt: number): Promise<unknown> {
-    const { report, kept, routed = [] } = await this.operate('pulse', request, askedAt);
+    const { report, kept } = await this.plans.pulse(request, owner, askedAt);
     this.keep(kept);
-    await this.routes.record(owner, routed, 'automatic');
     return report;
   }
 
-  keep(kept: Changed['kept']): void {
+  private keep(kept: Changed['kept']): void {
     for (const { key, change, plan } of kept) this.note(`plan ${key}`, { change, plan });
   }
 
   /** Frees what `owner` holds. The next `update` tries again the plans that were refused for a conflict. */
   release(owner: string): void {
-    if (this.ownership.release(owner)) this.retry((error) => error.code === 'GIGE_CONFLICT');
+    if (this.plans.ownership.release(owner)) this.retry((error) => error.code === 'GIGE_CONFLICT');
   }
 
   /** Has the next `update` do again what the camera was only too busy for. Gives whether there is any. */
@@ -94,6 +91,7 @@ export class Journal {
   /** Forgets the setups that have gone, applies those that are new, and removes what no node wants any more. */
   async update(setups: Setup[]): Promise<void> {
     this.setups = setups;
+    for (const setup of setups) this.revisions.set(setup, deployments.revisionOf(setup.owner));
     const gone = [...this.steps.keys()].filter(
       (key): key is Setup => typeof key !== 'string' && !setups.includes(key),
     );
@@ -197,7 +195,7 @@ export class Journal {
     for (const setup of this.setups) {
       const stored = planOf(setup);
       const isDisplaced =
-        hasNewWiring && stored?.change === 'trigger' && this.ownership.isShared(setup.owner);
+        hasNewWiring && stored?.change === 'trigger' && this.plans.ownership.isShared(setup.owner);
       const isInNewConflict =
         stored && !this.failed.has(setup) && findConflict(stored, this.plansBeside(setup));
       if (this.steps.has(setup) && !isDisplaced && !isInNewConflict) continue;
@@ -213,15 +211,20 @@ export class Journal {
   }
 
   private async setUp(setup: Setup, onKept?: (kept: Changed['kept']) => void): Promise<void> {
-    const { step } = setup;
+    const { step, owner } = setup;
     this.failed.delete(setup);
+    const applyPlan = async (change: Change, plan: unknown): Promise<unknown> => {
+      const request = { owner, revision: this.revisions.get(setup), change, plan };
+      const changed = await this.plans.applyStored(
+        request,
+        this.plansBeside(setup),
+        this.accepted.has(setup),
+      );
+      onKept?.(changed.kept);
+      return changed.report;
+    };
     const work =
-      'change' in step
-        ? this.applyStored(setup, step.change, step.plan).then(({ report, kept }) => {
-            onKept?.(kept);
-            return report;
-          })
-        : this.writeSettings(setup, step.recipe);
+      'change' in step ? applyPlan(step.change, step.plan) : this.writeSettings(setup, step.recipe);
     await work.then(
       (report) => {
         this.accepted.add(setup);
@@ -231,15 +234,10 @@ export class Journal {
     );
   }
 
-  /** Of two stored plans in conflict neither stays in force, whichever came first. */
   private refuse(setup: Setup, error: GigeError): void {
     const stored = error.code === 'GIGE_CONFLICT' ? planOf(setup) : undefined;
-    const rival = stored && this.ownership.storedRivalIn(error, { ...stored, isStored: true });
-    for (const refused of [setup, ...this.setups.filter(({ owner }) => owner === rival)]) {
-      if (stored) {
-        this.ownership.release(refused.owner);
-        this.routes.withdraw(refused.owner);
-      }
+    const owners = stored ? this.plans.withdraw(stored, error) : [];
+    for (const refused of new Set([setup, ...this.setups.filter(({ owner }) => owners.includes(owner))])) {
       this.failed.set(refused, error);
       refused.onResult(error);
     }
@@ -248,13 +246,14 @@ export class Journal {
   /** Takes out of the camera what edited and deleted nodes have left. Gives whether there was any. */
   private async removeStaleRoutes(): Promise<boolean> {
     this.isRemovalOwed = false;
-    if (!this.routes.hasRecordsToDrop || [...this.failed.values()].some(isPassing)) return false;
+    const { routes, ownership } = this.plans;
+    if (!routes.hasRecordsToDrop || [...this.failed.values()].some(isPassing)) return false;
     const triggers = this.setups.filter((setup) => planOf(setup)?.change === 'trigger');
     // A camera whose trigger plan was refused must not start to run freely.
-    const spared = [...this.ownership.resources, ...(triggers.length > 0 ? [TRIGGER_MODE] : [])];
+    const spared = [...ownership.resources, ...(triggers.length > 0 ? [TRIGGER_MODE] : [])];
     let removed: string[];
     try {
-      removed = await this.routes.removeStale(spared, (change, plan) => this.remove(change, plan));
+      removed = await routes.removeStale(spared, (change, plan) => this.remove(change, plan));
     } catch (error) {
       this.isRemovalOwed = isPassing(unlessLinkError(error));
       if (this.isRemovalOwed) return false;
@@ -270,25 +269,15 @@ export class Journal {
 
   /** Applies a plan that removes stale routes. A setting that it changes is written again, as at a fresh start. */
   private async remove(change: Change, plan: object): Promise<void> {
-    const recipes = [...this.steps].flatMap(([key, step]) =>
-      'recipe' in step && (typeof key === 'string' || !this.failed.has(key))
-        ? Object.entries(step.recipe)
-        : [],
-    );
-    const read = async (): Promise<unknown[]> => {
-      const values = [];
-      for (const [key] of recipes) values.push((await tolerating(this.operate('read', [key])))?.[key]);
-      return values;
-    };
+    const settings: Recipe = {};
+    for (const [key, step] of this.steps) {
+      if ('recipe' in step && (typeof key === 'string' || !this.failed.has(key)))
+        Object.assign(settings, step.recipe);
+    }
     try {
-      const before = await read();
-      this.refresh((await this.operate('change', change, plan, NO_CLAIMS)).kept);
-      const after = await read();
-      const changed = recipes.filter(
-        ([key], index) =>
-          before[index] !== after[index] || (change === 'trigger' && TRIGGER_SETTINGS.test(key)),
-      );
-      if (changed.length > 0) await this.write(Object.fromEntries(changed));
+      const { kept, overridden } = await this.plans.remove(change, plan, settings);
+      this.refresh(kept);
+      if (Object.keys(overridden).length > 0) await this.write(overridden);
     } catch (error) {
       if (isPassing(unlessLinkError(error))) throw error;
       this.warn(
@@ -329,51 +318,6 @@ export class Journal {
     if ('recipe' in step) return this.operate('write', step.recipe, sourceOf(step.recipe));
     if ('command' in step) return this.operate('execute', step.command);
     return this.operate('change', step.change, step.plan, NO_CLAIMS);
-  }
-
-  private async applyStored(setup: Setup, change: Change, plan: unknown): Promise<Changed> {
-    const [stored, others] = [planOf(setup), this.plansBeside(setup)];
-    const conflict = stored && findConflict(stored, others);
-    if (conflict) throw conflict;
-    const revision = deployments.revisionOf(setup.owner);
-    const records = this.routes.live;
-    const inUse = [
-      ...others.flatMap(demandsOf),
-      ...records.filter((record) => record.revision !== revision),
-    ].map(({ resource }) => resource);
-    return this.apply(change, change === 'gpio' ? withoutSwitchingOff(plan, inUse) : plan, setup.owner, {
-      isStored: true,
-      isRepeat: this.accepted.has(setup) || records.some((record) => record.revision === revision),
-    });
-  }
-
-  private async apply(
-    change: Change,
-    plan: unknown,
-    owner: string,
-    { isStored = false, isRepeat, askedAt }: { isStored?: boolean; isRepeat?: boolean; askedAt?: number },
-  ): Promise<Changed> {
-    const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;
-    const claims = {
-      ...this.ownership.claimsFor(claimant),
-      isRepeat,
-      automatic: this.routes.live.flatMap(({ isAutomatic, resource }) => (isAutomatic ? resource : [])),
-      stale: isStored
-        ? [...this.routes.stale, ...this.ownership.yieldingTo(claimant)].map(({ resource }) => resource)
-        : [],
-    };
-    const changed = await this.operate('change', change, plan, claims, askedAt);
-    const { claimed, routed = [] } = changed;
-    // The route that a level makes for itself is claimed by nobody: a plan may take the output over.
-    if (change === 'levels') {
-      await this.routes.record(owner, claimed, 'automatic');
-      return changed;
-    }
-    this.ownership.add(claimant, claimed);
-    const resources = [...claimed, ...routed, ...(change === 'trigger' ? [TRIGGER_MODE] : [])];
-    const recorded = resources.filter((resource) => !isOneOf(SOFT_TRIGGERS, resource));
-    await this.routes.record(owner, recorded, isStored ? 'stored' : 'message');
-    return changed;
   }
 }
 

@@ -22,6 +22,11 @@ export class Ownership {
     return this.claims.map(({ resource }) => resource);
   }
 
+  /** What the stored trigger plans hold. */
+  get ofStoredTriggers(): Claim[] {
+    return this.claims.filter(({ isStored, change }) => isStored && change === 'trigger');
+  }
+
   /** What a profile has to respect when it applies the claimant's plan. */
   claimsFor(claimant: Claimant): Claims {
     const rivals = this.rivalsOf(claimant);
@@ -67,13 +72,8 @@ export class Ownership {
   }
 
   /** A stored trigger plan gives way to a stored GPIO plan and is applied again, as at a full deploy. */
-  yieldingTo({ change, isStored }: Claimant): Claim[] {
-    if (!isStored || change !== 'gpio') return [];
-    return this.claims.filter((claim) => claim.isStored && claim.change === 'trigger');
-  }
-
   private rivalsOf(claimant: Claimant): Claim[] {
-    const yielding = this.yieldingTo(claimant);
+    const yielding = claimant.isStored && claimant.change === 'gpio' ? this.ofStoredTriggers : [];
     return this.claims.filter((claim) => claim.owner !== claimant.owner && !yielding.includes(claim));
   }
 }

@@ -52,13 +52,12 @@ export class CameraRoutes {
     return deployments.isComplete && this.live.length < this.all.length;
   }
 
-  /** Notes that `owner` has set up `resources`. Does nothing unless `owner` is a deployed node. */
+  /** Notes that a node has set up `resources`. A program has no `revision`, and nothing is noted for it. */
   async record(
-    owner: string,
+    revision: string | undefined,
     resources: string[],
     origin: 'stored' | 'message' | 'automatic',
   ): Promise<void> {
-    const revision = deployments.revisionOf(owner);
     if (revision === undefined || resources.length === 0) return;
     // Plans in messages may change with every part, which must not cost a write to the disk each time.
     const values = origin !== 'stored' ? {} : await this.readRoutes();

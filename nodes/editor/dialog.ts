@@ -1,6 +1,6 @@
 // An open edit dialog. It saves what the user changed and nothing else.
 import { asText, dialogReaders, fieldsOf, isEnv, isOn, LITERAL_TYPES, storedProperty } from './properties';
-import { timeReading } from './time-reading';
+import { timeReading, VALUE_SHOWN } from './time-reading';
 
 const openDialogs = new Map<string, Dialog>();
 
@@ -102,10 +102,11 @@ export class Dialog {
     for (const [property, { parseTime, typed }] of Object.entries(fieldsOf(this.node))) {
       if (!parseTime) continue;
       const input = this.input(property);
-      const isLiteral = (): boolean => !typed || LITERAL_TYPES.includes(input.typedInput('type'));
-      input
-        .closest('.form-row')
-        .append(timeReading(input, (text) => (isLiteral() ? parseTime(text) : undefined)));
+      const parseTyped = (): number | undefined =>
+        LITERAL_TYPES.includes(input.typedInput('type')) ? parseTime(input.typedInput('value')) : undefined;
+      const row = input.closest('.form-row').append(timeReading(input, typed ? parseTyped : parseTime));
+      // A typed input hides this input, and tells it of a pasted text only later.
+      if (typed) row.on('input', () => input.trigger(VALUE_SHOWN));
     }
   }
 

@@ -155,6 +155,50 @@ describe('trigger and GPIO nodes over several deploys', () => {
     });
   }
 
+  for (const generation of ['older', 'standard']) {
+    it(`remove the route that a message made for a node's former line: ${generation} camera`, async () => {
+      const pulsing = (line) => gpio(undefined, { action: 'pulse', line, width: '1ms' });
+      const rig = await run([pulsing('optOut1')], { generation });
+      await rig.flow.send('gpio');
+      assert.equal(Object.keys(await rig.routes()).length, 1);
+      await rig.redeploy([pulsing('optOut2')], 'nodes');
+      assert.deepEqual(await rig.routes(), {});
+      await rig.reconnect();
+      assert.deepEqual(await rig.routes(), {});
+    });
+
+    it(`do not bring a deleted trigger back at a reconnect: ${generation} camera`, async () => {
+      const rig = await run([trigger()], { generation });
+      await rig.flow.send('trigger', { action: 'configure', payload: { source: 'optIn1' } });
+      await rig.redeploy([], 'full');
+      await rig.reconnect();
+      assert.deepEqual([await rig.source(), await rig.routes()], ['free', {}]);
+    });
+  }
+
+  it('write nothing to a camera that kept its power while it was away', async () => {
+    const rig = await run([gpio(REJECT), trigger({ mode: 'delayed-readout', delay: '7ms' })]);
+    const [before, { featureWrites }] = [await rig.routes(), await rig.simulator.statistics()];
+    await rig.reconnect(async () => {
+      await rig.simulator.setFaults({ unplugged: true });
+      await until(() => rig.flow.camera('camera').status.state === 'offline');
+      await rig.simulator.clearFaults();
+    });
+    const { featureWrites: after } = await rig.simulator.statistics();
+    assert.deepEqual(await rig.routes(), before);
+    // Each connection stops the acquisition first.
+    assert.ok(after - featureWrites <= 1, `${after - featureWrites} writes`);
+  });
+
+  it('remove a former route once a busy camera takes writes again', async () => {
+    const rig = await run([gpio({ routes: { optOut1: 'een' } })]);
+    await rig.simulator.setFaults({ busy: true });
+    await rig.redeploy([], 'nodes');
+    assert.deepEqual(await rig.routes(), { optOut1: 'een' });
+    await rig.simulator.clearFaults();
+    await until(async () => (await rig.simulator.readRegister(0xb070)) === 0x7f);
+  });
+
   it('give the trigger back to the settings of the camera node', async () => {
     const settings = { 'TriggerSource[FrameStart]': 'Line1', 'TriggerMode[FrameStart]': 'On' };
     const rig = await run([trigger({ source: 'software' })], { generation: 'standard', settings });
