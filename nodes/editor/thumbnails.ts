@@ -72,7 +72,7 @@ function addThumbnail(node: EditorNode, el: SVGGElement): Thumbnail {
   const caption = el.appendChild(document.createElementNS('http://www.w3.org/2000/svg', 'text'));
   $(image).attr({ ...BOX, class: 'gige-thumbnail' });
   image.setAttribute('preserveAspectRatio', 'xMinYMin');
-  caption.setAttribute('class', 'gige-thumbnail-caption');
+  $(caption).attr({ class: 'gige-thumbnail-caption', stroke: 'none' });
   const thumbnail = { node, image, caption, sequence: 0, age: new FrameAge() };
   thumbnails.set(node.id, thumbnail);
   return thumbnail;

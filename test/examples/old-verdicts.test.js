@@ -2,11 +2,25 @@
 const assert = require('node:assert/strict');
 const { startBrowser } = require('../support/browser');
 const { example, rigOn, useExamples } = require('../support/examples');
+const { deploy, undeploy } = require('../support/flow');
 const { needs } = require('../support/needs');
 
 const NO_FAULTY_PARTS = { conveyor: { faultShare: 0 } };
 const tabWith = (name, staleMs) => ({
   env: example(name)[0].env.map((each) => (each.name === 'STALE_MS' ? { ...each, value: staleMs } : each)),
+});
+
+describe('a verdict under a Debug node', () => {
+  afterEach(undeploy);
+
+  for (const name of ['inspection-station', 'operator-dashboard', 'mqtt-worker']) {
+    it(`says when it was given, in ${name}`, async () => {
+      const { statusVal, statusType } = example(name).find(({ tostatus }) => tostatus);
+      const flow = await deploy([{ id: 'debug', type: 'debug', tostatus: true, complete: 'payload', statusVal, statusType }]);
+      flow.node('debug').receive({ summary: 'pass', verdict: 'pass', payload: { pass: true } });
+      await flow.status('debug', /^\d\d:\d\d:\d\d pass$/);
+    });
+  }
 });
 
 describe('when things stop', function () {

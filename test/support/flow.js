@@ -13,6 +13,7 @@ const CORE = {
   catch: 'common/25-catch',
   complete: 'common/24-complete',
   status: 'common/25-status',
+  debug: 'common/21-debug',
   inject: 'common/20-inject',
   function: 'function/10-function',
   change: 'function/15-change',
