@@ -3,6 +3,7 @@ import { findConflict, ownerLabel } from '../../lib/signals/conflicts';
 import type { OwnedPlan } from '../../lib/signals/conflicts';
 import { sharedSoftTriggers } from '../../lib/signals/shared-triggers';
 import type { Dialog } from './dialog';
+import { resolvedProperty } from './environment';
 import { element, note } from './look';
 import type { PlanDraft } from './plan-draft';
 import { asText, fieldsOf, isEnv, propertyOf } from './properties';
@@ -15,10 +16,10 @@ function cameraProperties(node: EditorNode): string[] {
 /** Two config nodes with one address are one camera. */
 function camerasOf(node: EditorNode): string[] {
   return cameraProperties(node).flatMap((property) => {
-    const camera = RED.nodes.node(asText(propertyOf(node, property)));
+    const camera = RED.nodes.node(asText(resolvedProperty(node, property)));
     if (!camera) return [];
-    const address = camera.simulate || isEnv(camera.address) ? '' : asText(camera.address);
-    return address.trim().toLowerCase() || camera.id;
+    const address = camera.simulate ? '' : asText(resolvedProperty(camera, 'address'));
+    return (!isEnv(address) && address.trim().toLowerCase()) || camera.id;
   });
 }
 
