@@ -38,11 +38,23 @@ export function whenStamped({ ticks, arrival }: Sighting, clock: ClockSample | u
  * Whether a triggered frame was taken after `at`. A leader that left ahead of the trigger has a stamp from
  * before it, so such a frame is dated by its first data packet.
  */
-export function wasTriggeredAfter(at: number, frame: Sighting, clock: ClockSample | undefined): boolean {
+export function wasTriggeredAfter(
+  at: number,
+  frame: Sighting,
+  clock: ClockSample | undefined,
+  exposureMs = 0,
+): boolean {
   const { arrival, leaderArrival = arrival } = frame;
   const stamp = whenStamped(frame, clock)?.latest ?? at;
-  const wasInTransit = stamp >= at - LEADER_TRANSIT_MS && arrival - leaderArrival > EARLY_LEADER_MS;
-  return arrival >= at && (stamp >= at || leaderArrival < at || wasInTransit);
+  const wasInTransit = stamp >= at - LEADER_TRANSIT_MS && hasEarlyLeader(frame, exposureMs);
+  return (
+    arrival >= at && (stamp >= at || ((leaderArrival < at || wasInTransit) && arrival >= at + exposureMs))
+  );
+}
+
+/** Whether the leader left before the exposure can have begun, so that its stamp is not that of the frame. */
+export function hasEarlyLeader({ arrival, leaderArrival = arrival }: Sighting, exposureMs = 0): boolean {
+  return arrival - leaderArrival > exposureMs + EARLY_LEADER_MS;
 }
 
 /**

@@ -6,7 +6,7 @@ import type { SnapStart } from './control/operations';
 import type { Triggering } from './control/session';
 import { ExposureLog } from './exposure-log';
 import type { Arrived } from './frame';
-import { followsFrameAfter, wasTriggeredAfter, whenStamped } from './freshness';
+import { followsFrameAfter, hasEarlyLeader, wasTriggeredAfter, whenStamped } from './freshness';
 import type { Sighting } from './freshness';
 import { countOf } from './stream/messages';
 import type { LossMessage } from './stream/messages';
@@ -15,8 +15,10 @@ const MOST_WAITING = 10_000;
 const DEFAULT_TIMEOUT_MS = 5000;
 /** How often a camera is asked again whether it is ready for a trigger. */
 export const READY_POLL_MS = 2;
-/** See `TriggerReadiness.isReady`. */
-const READY_PATIENCE_MS = 2500;
+/** How long a line-scan frame may pause, unless its triggers come from the hardware, as from an encoder. */
+const LONGEST_PAUSE_MS = 30_000;
+/** A frame that has been silent for this long when its snap times out is lost, and not merely slow. */
+const SILENT_MS = 1000;
 /** How long, beyond the frame time, a change of settings waits for the frame of a trigger just sent. */
 const EXPOSURE_WAIT_MS = 500;
 /** A free-running snap lets up to this many frames pass. Packets of further ones do not extend its time-out. */
@@ -85,8 +87,10 @@ export class Snaps {
   private expired: { at: number; until: number }[] = [];
   /** Hardware-triggered frames that were lost whole, and whose requests are not known yet. */
   private undated = 0;
-  /** When the last software trigger was sent, if its frame came and nothing else can have triggered since. */
-  private answeredAt?: number;
+  /** When the last software trigger was sent whose frame came. */
+  private answeredAt = -Infinity;
+  /** When the camera may last have been triggered with no snap waiting for that frame. */
+  private otherTriggerAt = -Infinity;
   private progressAt = 0;
   private timer?: NodeJS.Timeout;
 
@@ -109,7 +113,7 @@ export class Snaps {
 
   /** Something other than a snap may be triggering the camera. */
   mayHaveTriggered(): void {
-    this.answeredAt = undefined;
+    this.otherTriggerAt = monotonicMs();
   }
 
   add(request: SnapRequest): Promise<Arrived[]> {
@@ -136,7 +140,9 @@ export class Snaps {
     for (const request of this.waiting.filter(isCancelled)) request.reject(error);
     this.waiting = this.waiting.filter((request) => !isCancelled(request));
     if (owner === undefined) [this.prepared, this.before, this.expired] = [undefined, [], []];
-    if (head !== this.waiting[0]) this.advance();
+    if (head === this.waiting[0]) return;
+    this.mayHaveTriggered();
+    this.advance();
   }
 
   see(seen: Seen): void {
@@ -149,16 +155,19 @@ export class Snaps {
     if (!head || !prepared) this.undated = 0;
     else if (prepared.source === 'hardware') this.assignTriggered(seen, prepared);
     else this.assign(seen, head, prepared);
-    if (arrival !== undefined)
-      [this.before, this.expired] = [[{ ticks, arrival }, ...this.before.slice(0, 1)], []];
+    if (arrival !== undefined) {
+      this.before = [{ ticks, arrival }, ...this.before.slice(0, 1)];
+      this.expired = this.expired.filter(({ until }) => until > arrival);
+    }
     if (!head) return;
     if (head !== this.waiting[0] || head.used !== used) this.advance();
     else head.passed++;
   }
 
   /** For a camera that runs free, or that the snap itself has triggered. */
-  private assign(seen: Seen, head: Waiting, { source, at = head.at, clock }: Prepared): void {
+  private assign(seen: Seen, head: Waiting, prepared: Prepared): void {
     const { ticks, arrival } = seen;
+    const { source, at = head.at, clock, exposureMs = 0 } = prepared;
     if (source === 'free') {
       // There is another frame to spare for one that a slow flow dropped.
       const isSpare = seen.kind === 'loss' && seen.counts.slowFlow && !head.used;
@@ -169,7 +178,9 @@ export class Snaps {
     if (arrival === undefined || arrival < at) return;
     // With no other trigger since the last frame, this one is ours even if its leader was stamped early.
     const stamp = whenStamped({ ticks, arrival }, clock)?.earliest ?? -Infinity;
-    if (!wasTriggeredAfter(at, { ...seen, arrival }, clock) && !(stamp > (this.answeredAt ?? Infinity)))
+    const isOnlyTrigger = this.otherTriggerAt < this.answeredAt && stamp > this.answeredAt;
+    const mayBeExposing = this.otherTriggerAt + exposureMs > at;
+    if (!isOnlyTrigger && !wasTriggeredAfter(at, { ...seen, arrival }, clock, mayBeExposing ? exposureMs : 0))
       return;
     this.answeredAt = at;
     this.give(seen, source);
@@ -178,7 +189,7 @@ export class Snaps {
   /** Each frame, lost or whole, goes to the first request that was waiting when it was exposed. */
   private assignTriggered(seen: Seen, prepared: Prepared): void {
     const { ticks, arrival } = seen;
-    const { clock, startedAt, longestFrameMs = 0 } = prepared;
+    const { clock, startedAt, exposureMs, longestFrameMs = 0 } = prepared;
     const [last] = this.before;
     const hasFrameBefore = last !== undefined && last.arrival > startedAt;
     const from = hasFrameBefore ? (whenStamped(last, clock)?.earliest ?? last.arrival) : startedAt;
@@ -191,20 +202,31 @@ export class Snaps {
     }
     if (arrival === undefined) return;
 
-    const undated = this.undated;
+    const frame = { ...seen, arrival };
+    const stamp = whenStamped({ ticks, arrival }, clock)?.earliest;
+    const to = stamp === undefined || hasEarlyLeader(frame, exposureMs) ? arrival : stamp;
+    const { undated } = this;
     this.undated = 0;
-    if (undated > 0) {
-      const to = whenStamped({ ticks, arrival }, clock)?.earliest ?? arrival;
+    // No gap shows before the first frame of a stream, but its id may agree with the events.
+    const isFirst = !hasFrameBefore && undated === 0 && seen.kind === 'frame';
+    if (undated > 0 || isFirst) {
       const times = this.exposures.between({ from, to, hasFrameBefore }, longestFrameMs + 1, clock);
-      if (times.length !== undated) return this.failAmbiguous(arrival);
-      for (const time of times) {
-        const owner = this.expired.findIndex(({ at, until }) => at <= time && time <= until);
-        if (owner >= 0) this.expired.splice(0, owner + 1);
-        else if (this.waiting[0] && this.waiting[0].at <= time) this.give(LOST_WHOLE, 'hardware');
+      const areComplete = times.length === (isFirst ? Number(seen.id) - 1 : undated);
+      if (!areComplete && !isFirst) return this.failAmbiguous(arrival);
+      for (const time of areComplete ? times : []) {
+        if (!this.claimForExpired(time) && this.waiting[0] && this.waiting[0].at <= time)
+          this.give(LOST_WHOLE, 'hardware');
       }
     }
     const head = this.waiting[0];
-    if (head && wasTriggeredAfter(head.at, { ...seen, arrival }, clock)) this.give(seen, 'hardware');
+    if (!this.claimForExpired(to) && head && wasTriggeredAfter(head.at, frame, clock, exposureMs))
+      this.give(seen, 'hardware');
+  }
+
+  /** Whether a frame exposed at `time` was that of a request that has timed out since. */
+  private claimForExpired(time: number): boolean {
+    const owner = this.expired.findIndex(({ at, until }) => at <= time && time <= until);
+    return this.expired.splice(0, owner + 1).length > 0;
   }
 
   /** Any request that was waiting may now get its neighbour's frame, so none of them gets one. */
@@ -248,8 +270,7 @@ export class Snaps {
     if (prepared && prepared.source !== 'software' && prepared.preparedAt >= head.at)
       return this.wait(head, prepared);
     [this.prepared, this.held] = [undefined, []];
-    const patienceMs = Math.min(READY_PATIENCE_MS, (head.timeoutMs ?? Infinity) / 2);
-    this.host.prepare(Math.max(head.at, this.progressAt), patienceMs).then(
+    this.host.prepare(Math.max(head.at, this.progressAt), timeoutOf(head, { source: 'software' })).then(
       (result) => this.resume(head, result),
       (error: unknown) => this.resume(head, toGigeError(error)),
     );
@@ -271,7 +292,7 @@ export class Snaps {
 
   private tryAgain(head: Waiting, prepared: Prepared): void {
     const timeoutMs = timeoutOf(head, prepared);
-    if (monotonicMs() > Math.max(head.at, this.progressAt, prepared.startedAt) + timeoutMs) {
+    if (prepared.preparedAt > Math.max(head.at, this.progressAt, prepared.startedAt) + timeoutMs) {
       const message = `its trigger was not sent: the camera was not ready for one within ${Math.round(timeoutMs)} ms.`;
       this.finish(new GigeError('GIGE_TIMEOUT', message));
     }
@@ -292,17 +313,21 @@ export class Snaps {
         return;
       }
       const now = monotonicMs();
-      const activeAt =
-        prepared.scansLines && this.host.isInMidFrame()
-          ? now
-          : Math.max(this.host.lastDataAt(), prepared.startedAt);
+      const lastDataAt = Math.max(this.host.lastDataAt(), prepared.startedAt);
+      const isPaused = this.host.isInMidFrame() && lastDataAt > head.at && now - lastDataAt > SILENT_MS;
+      const mayPause =
+        prepared.scansLines && (prepared.source === 'hardware' || now - lastDataAt < LONGEST_PAUSE_MS);
+      const activeAt = isPaused && mayPause ? now : lastDataAt;
       if (head.timeoutMs === undefined && head.passed <= MOST_PASSED_FRAMES && activeAt + timeoutMs > now) {
         this.timer = setTimeout(expire, activeAt + timeoutMs - now, 0);
         return;
       }
       const isSecondInARow = this.expired.length > 0;
       const unserved = Array.from({ length: head.count - head.used }, () => ({ at: head.at, until: now }));
-      [this.expired, this.answeredAt] = [[...this.expired, ...unserved].slice(-MOST_WAITING), undefined];
+      this.expired = [...this.expired, ...unserved].slice(-MOST_WAITING);
+      this.mayHaveTriggered();
+      if (isPaused)
+        head.error ??= new GigeError('GIGE_FRAME_LOST', 'its frame was lost: it stopped halfway.');
       this.finish(head.error ?? this.host.trouble() ?? noFrame(prepared, timeoutMs));
       if (isSecondInARow && prepared.source === 'software') this.failOverdue(prepared);
       this.advance();

@@ -48,6 +48,7 @@ export interface LostFrames {
   ticks?: bigint;
   /** Absent when no packet came but the leader. */
   arrival?: number;
+  leaderArrival?: number;
 }
 
 export interface AssemblerOptions {
@@ -80,7 +81,7 @@ export class FrameAssembler {
   /** When the last data packet came. */
   lastDataAt = 0;
   private readonly open: Open[] = [];
-  private readonly gaps: IdGaps;
+  readonly gaps: IdGaps;
   private paceMs = 0;
   private newestTicks = -1n;
   private staleLeaders = new Set<bigint>();
@@ -128,9 +129,8 @@ export class FrameAssembler {
     if (!this.recent || low !== this.recentLow || high !== this.recentHigh || leader) {
       const id = (BigInt(high) << 32n) | BigInt(low);
       const ticks = status === Status.Success ? leader?.ticks : undefined;
-      // The same id with another timestamp is another frame.
       const known = this.open.findLast(
-        ({ block }) => block.id === id && (!leader || (block.leader ?? leader).ticks === leader.ticks),
+        ({ block }) => block.id === id && !(leader && block.isOtherFrame(leader)),
       );
       // Test packets have block id 0. So do frames of cameras that count through it, but those have a leader.
       if (id === 0n && !known && !(leader?.geometry && packetId === 0)) return;
@@ -209,7 +209,7 @@ export class FrameAssembler {
     packetId: number,
     hasBody: boolean,
   ): boolean {
-    if (!repair.hasAsked) return false;
+    if (!repair.hasAskedFor(packetId)) return false;
     // Old cameras also call a packet gone that they have yet to send, which a probe of the tail may name.
     const wasSent = packetId < block.highest || (block.id !== this.newestId && packetId < block.lastId);
     if (GONE.includes(status) && wasSent && !block.has(packetId)) repair.stopAsking();
@@ -227,7 +227,7 @@ export class FrameAssembler {
     let ahead = id - (newestId ?? id - 1n);
     if (!extended)
       ahead = (((ahead % SHORT_IDS) + SHORT_IDS) % SHORT_IDS) + (id === 0n && newestId ? 1n : 0n);
-    const countsOn = options.formerId !== undefined && id >= options.formerId;
+    const countsOn = options.formerId === undefined || id >= options.formerId;
     let gapBefore = newestId === undefined && !countsOn ? lostSinceRestart(id) : 0;
     if (ahead <= 0n || ahead > LONGEST_JUMP) {
       if (ticks === undefined) return undefined;
@@ -235,7 +235,8 @@ export class FrameAssembler {
       const isNewer = ticks > this.newestTicks || (ticks === 0n && id === newestId);
       if (!isNewer && this.staleLeaders.add(id).size < RESTART_LEADERS) return undefined;
       this.flush();
-      if (ahead <= 0n || !extended) [ahead, gapBefore] = [1n, id === newestId ? 0 : lostSinceRestart(id)];
+      const lost = id === newestId ? 0 : Math.max(lostSinceRestart(id), this.staleLeaders.size - 1);
+      if (ahead <= 0n || !extended) [ahead, gapBefore] = [1n, lost];
     }
     this.staleLeaders.clear();
     this.newestId = id;
@@ -243,7 +244,7 @@ export class FrameAssembler {
     const gap = ahead - 1n;
     if (gap === 0n) return this.add(id, extended, gapBefore || Number(followsDrop));
     if (gap > SMALL_GAP) return this.add(id, extended, Number(gap));
-    // The packets of a few blocks may only be late, or can be resent.
+    if (this.gaps.isJump(Number(gap), ticks)) return this.add(id, extended, 0);
     const last = id === 0n ? SHORT_IDS + 1n : id;
     for (let back = gap; back > 0n; back--)
       this.add(last > back ? last - back : last - back + SHORT_IDS, extended, 0);
@@ -290,7 +291,8 @@ export class FrameAssembler {
       ? readPayload(block, this.options.geometry)
       : (block.fault ?? this.shortfall(block));
     if (typeof payload === 'string') {
-      this.options.onLost({ count: 1, reason: payload, ticks: block.leader?.ticks, arrival: block.arrival });
+      const { leader, arrival, leaderArrival } = block;
+      this.options.onLost({ count: 1, reason: payload, ticks: leader?.ticks, arrival, leaderArrival });
       return;
     }
     if (block.dataPackets > 1) this.stride = block.stride;

@@ -7,6 +7,8 @@ import type { Geometry, Leader, Trailer } from './packets';
 export const MAX_FRAME_BYTES = 512 * 2 ** 20;
 /** No camera sends less than this in a packet that is not the last, as the least packet size is 72. */
 const LEAST_STRIDE = 16;
+/** A copy of a packet follows it within this many others. */
+const MOST_OVERTAKEN = 8;
 
 /** Bytes up to the end of the last line's pixels. */
 export function paddedImageBytes({ pixelFormat, width, height, paddingX }: Geometry): number {
@@ -47,6 +49,15 @@ export class Block {
     /** What the camera gave as PayloadSize. */
     private expectedBytes: number,
   ) {}
+
+  /** Whether a leader with this block's id begins another frame. Without a clock, one that comes late does. */
+  isOtherFrame({ ticks }: Leader): boolean {
+    if (!this.leader) return false;
+    return (
+      ticks !== this.leader.ticks ||
+      (ticks === 0n && (this.trailer !== undefined || this.highest > MOST_OVERTAKEN))
+    );
+  }
 
   addLeader(leader: Leader): void {
     if (this.leader) return;

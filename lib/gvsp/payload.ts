@@ -64,10 +64,12 @@ function cropped(data: Buffer, geometry: Geometry): Buffer | string {
 }
 
 /** Chunk ids are the vendor's own, so the image is known by its size: the smallest chunk that can hold it. */
-function imageChunkOf(chunks: Chunk[], geometry: Geometry | undefined): Chunk | undefined {
-  const needed = geometry ? paddedImageBytes(geometry) : Infinity;
+function imageChunkOf(chunks: Chunk[], ...geometries: (Geometry | undefined)[]): Chunk | undefined {
   const bySize = chunks.toSorted((a, b) => a.data.length - b.data.length);
-  return bySize.find(({ data }) => data.length >= needed) ?? bySize.at(-1);
+  const holding = geometries.flatMap(
+    (geometry) => (geometry && bySize.find(({ data }) => data.length >= paddedImageBytes(geometry))) ?? [],
+  );
+  return holding[0] ?? bySize.at(-1);
 }
 
 /** Copies, since the image's memory moves to another thread and its padding is written over. */
@@ -109,7 +111,7 @@ export function readPayload(block: Block, expected?: Geometry): Payload | string
 
   let data = block.data!.subarray(0, Math.min(block.bytes, trailer?.chunkBytes || Infinity));
   let chunks = payloadType === PayloadType.Image ? undefined : splitChunks(data);
-  const imageChunk = chunks && imageChunkOf(chunks, geometry ?? expected);
+  const imageChunk = chunks && imageChunkOf(chunks, leader!.geometry ?? expected, geometry);
   if (chunks && imageChunk) {
     chunks = copied(chunks.filter((chunk) => chunk !== imageChunk));
     if (imageChunk.data.byteOffset > data.byteOffset) data.set(imageChunk.data);

@@ -25,10 +25,10 @@ const MOST_REQUESTS_A_ROUND = 256;
 export type Ask = (first: number, last: number) => void;
 
 export class Repair {
-  hasAsked = false;
   /** The longest silence in this block after which it went on. */
   longestSilenceMs = 0;
   private progressAt?: number;
+  private readonly asked = new Set<number>();
   private wasOvertaken = false;
   private askedUpTo = -1;
   private spent = 0;
@@ -48,6 +48,10 @@ export class Repair {
   /** Nothing is known to be missing, and the camera is silent: a line-scan camera whose belt stands. */
   get isPaused(): boolean {
     return this.round >= PROBE_ROUNDS && this.block.progress === this.progress && this.awaitsTail;
+  }
+
+  hasAskedFor(packetId: number): boolean {
+    return this.asked.has(packetId);
   }
 
   /** The camera no longer has the packets. */
@@ -119,8 +123,10 @@ export class Repair {
   }
 
   private request(ranges: [number, number][]): void {
-    this.hasAsked ||= this.ask !== undefined && ranges.length > 0;
-    for (const [first, last] of ranges.slice(0, MOST_REQUESTS_A_ROUND)) this.ask?.(first, last);
+    for (const [first, last] of this.ask ? ranges.slice(0, MOST_REQUESTS_A_ROUND) : []) {
+      this.ask?.(first, last);
+      for (let id = first; id <= last; id++) this.asked.add(id);
+    }
   }
 
   private missing(from: number, to: number): [number, number][] {

@@ -89,6 +89,25 @@ describe('camera habits', () => {
       assert.deepEqual(camera.statistics().lost, NO_LOSS);
     });
 
+    it('fails the snap whose frame is damaged', async () => {
+      const { camera } = await connected({ earlyLeader: true, errorFrames: 1 });
+      await camera.configureTrigger(SOFTWARE);
+      await assert.rejects(camera.snap(), { code: 'GIGE_FRAME_LOST' });
+    });
+
+    it('gives no snap a frame whose exposure had begun', async () => {
+      const { simulator, camera } = await connected({ earlyLeader: true }, SMALL, { generation: 'standard' });
+      await camera.configureTrigger({ mode: 'edge', source: 'Line2', exposure: '1s' });
+      camera.arm();
+      await untilStatistics(simulator, ({ acquiring }) => acquiring);
+      const first = await simulator.pulseInput('optIn2', '50us');
+      await untilStatistics(simulator, ({ ns }) => ns > first + 0.5e9);
+      const snap = camera.snap({ timeoutMs: 30_000 });
+      await until(() => camera.statistics().frames === 1);
+      await simulator.pulseInput('optIn2', '50us');
+      assert.equal((await snap)[0].info.id, 2);
+    });
+
     it('gives each hardware snap its frame', async () => {
       const { simulator, camera } = await connected({ earlyLeader: true });
       await camera.configureTrigger(HARDWARE);
@@ -215,8 +234,11 @@ describe('camera habits', () => {
       });
     }
 
-    it('counts the first frames of a stream when they are lost', async () => {
-      const { camera } = await connected({ loseFrames: 2 });
+    it('counts the first frames of a stream as lost once it knows that the ids began again', async () => {
+      const { simulator, camera } = await connected({});
+      await takeFrames(camera, 6);
+      await untilStatistics(simulator, ({ streamOpen }) => !streamOpen);
+      await simulator.setFaults({ loseFrames: 2 });
       await takeFrames(camera, 1);
       assert.equal(camera.statistics().lost.network, 2);
     });

@@ -97,6 +97,26 @@ describe('snap', () => {
     assert.deepEqual(await Promise.all(snaps.map(outcome)), ['GIGE_TIMEOUT', '5']);
   });
 
+  it('gives no snap the frame of one that was cancelled', async () => {
+    const { simulator, camera } = await triggered(SOFTWARE, { frameDelay: 400 });
+    await camera.snap();
+    const consumer = {};
+    const cancelled = outcome(camera.snap({ consumer }));
+    const { ns } = await untilStatistics(simulator, ({ triggers }) => triggers === 2);
+    await untilStatistics(simulator, (now) => now.ns > ns + 25e6);
+    camera.cancelSnaps(consumer);
+    await cancelled;
+    assert.equal(await outcome(camera.snap()), '3');
+  });
+
+  it("fails the first hardware-triggered snap when the stream's first frame is lost", async () => {
+    const { camera, trigger } = await triggered(HARDWARE, { loseFrames: 1 });
+    const snaps = [1, 2].map(() => outcome(camera.snap({ timeoutMs: 30_000 })));
+    await camera.read('Width');
+    for (let edge = 0; edge < 2; edge++) await trigger();
+    assert.deepEqual(await Promise.all(snaps), ['GIGE_FRAME_LOST', '2']);
+  });
+
   it('keeps a triggered frame when a recipe pauses the stream right behind it', async () => {
     const { camera } = await triggered(SOFTWARE);
     for (const Width of [320, 640, 160]) {

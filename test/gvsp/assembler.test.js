@@ -206,6 +206,8 @@ describe('frame assembler', () => {
   for (const [name, blocks, lostFrames, extended = false] of [
     ['a long real gap', [[1, 100], [2, 200], [3, 300], [4, 400], [104, 10_400]], 99],
     ['a jump that took one frame time', [[1, 100], [2, 200], [3, 300], [4, 400], [12, 500]], 0],
+    ['a small jump that took one frame time', [[1, 100], [2, 200], [3, 300], [4, 400], [6, 500]], 0],
+    ['a burst of triggers after even ones', [[1, 100], [2, 600], [3, 1100], [4, 1600], [12, 1900]], 7],
     ['a jump that was too quick for the link', [[1, 100], [1001, 900]], 0],
     ['a gap among irregular triggers', [[1, 100], [2, 9000], [10, 9500]], 7],
     ['a restart from the upper half of the ids', [[40_000, 100], [1, 9e6]], 0],
@@ -214,7 +216,8 @@ describe('frame assembler', () => {
     ['a gap of more than 16 bits', [[1, 100], [100_002, 9e6]], 100_000, true],
   ]) {
     it(`counts ${lostFrames} frames as lost after ${name}`, () => {
-      const { frames, lostCount, push, pass } = rig({ extended, leastFrameTicks: 10 });
+      const { assembler, frames, lostCount, push, pass } = rig({ extended, leastFrameTicks: 10 });
+      assembler.gaps.setFreeRunning(!name.includes('triggers'));
       push(blocks.flatMap(([id, ticks]) => packetsOf(BigInt(id), { ticks: BigInt(ticks), extended })));
       pass(2000);
       assert.deepEqual([lostCount(), frames.at(-1).id], [lostFrames, BigInt(blocks.at(-1)[0])]);
@@ -232,6 +235,13 @@ describe('frame assembler', () => {
   it('never mixes two frames that have the same id', () => {
     const { frames, lostCount, push } = rig();
     push([...packetsOf(1n, { ticks: 1n, width: 49 }).slice(0, 4), ...packetsOf(1n, { ticks: 2n })]);
+    assert.deepEqual([lostCount(), frames.map(({ image }) => image)], [1, [imageOf(1n, 450)]]);
+  });
+
+  it('never fills a hole from the next frame of a camera with one id and no clock', () => {
+    const { frames, lostCount, push } = rig();
+    const first = packetsOf(1n, { ticks: 0n, width: 49 }).filter((_, index) => index !== 3);
+    push([...first, ...packetsOf(1n, { ticks: 0n })]);
     assert.deepEqual([lostCount(), frames.map(({ image }) => image)], [1, [imageOf(1n, 450)]]);
   });
 

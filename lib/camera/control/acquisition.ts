@@ -110,6 +110,11 @@ export class Acquisition implements StreamControl {
       await this.thread().call('useLabels', await tolerating(this.labels(starting)));
   }
 
+  /** Lets the stream thread use the camera's pace to tell lost frames from a jump in the ids. */
+  async setFreeRunning(isFreeRunning: boolean): Promise<void> {
+    if (this.running) await this.thread().call('setFreeRunning', isFreeRunning);
+  }
+
   async payloadBytes(): Promise<number> {
     const bytes = (await readNumber(this.device.features, 'PayloadSize')) ?? 0;
     if (bytes >= 0 && bytes <= MAX_FRAME_BYTES) return bytes;

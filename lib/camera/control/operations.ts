@@ -28,6 +28,7 @@ export interface SnapStart extends Triggering {
   /** When the stream was started. */
   startedAt: number;
   scansLines: boolean;
+  exposureMs?: number;
   /** No trigger was sent, since the camera says that it would ignore one. */
   notReady?: boolean;
 }
@@ -145,13 +146,17 @@ export class Operations {
       await session.streaming.want(true);
       const { startedAt } = session.acquisition;
       const start = { ...triggering, startedAt, scansLines: session.acquisition.scansLines };
-      if (triggering.source !== 'software') return { ...start, clock: await sampleClock(session.device) };
+      const timing = async (): Promise<Partial<SnapStart>> => ({
+        clock: await sampleClock(session.device),
+        exposureMs: triggering.source === 'free' ? undefined : await session.exposureMs(),
+      });
+      if (triggering.source !== 'software') return { ...start, ...(await timing()) };
       if (monotonicMs() < startedAt + AFTER_START_MS) await sleep(startedAt + AFTER_START_MS - monotonicMs());
       const outOfPatience = monotonicMs() > Math.max(askedAt, startedAt) + patienceMs;
       if (!(await session.readiness.isReady(outOfPatience))) return { ...start, notReady: true };
       const at = monotonicMs();
       await session.profile.fire();
-      return { ...start, at, clock: await sampleClock(session.device) };
+      return { ...start, at, ...(await timing()) };
     });
   }
 

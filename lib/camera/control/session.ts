@@ -54,6 +54,7 @@ export class Session {
   private readonly owed = new Set<() => Promise<void>>();
   private stopHeartbeat?: () => void;
   private knownTriggering?: Triggering;
+  private knownExposureMs?: number;
   private ended?: GigeError;
 
   private constructor(
@@ -135,7 +136,7 @@ export class Session {
       try {
         return await work();
       } finally {
-        this.knownTriggering = undefined;
+        this.knownTriggering = this.knownExposureMs = undefined;
         this.streaming.changed();
       }
     });
@@ -158,6 +159,17 @@ export class Session {
 
   async triggering(): Promise<Triggering> {
     return (this.knownTriggering ??= (await tolerating(this.profile.triggering())) ?? { source: 'free' });
+  }
+
+  /** The time for which each frame is exposed, or 0 where it varies or the camera does not tell. */
+  async exposureMs(): Promise<number> {
+    if (this.knownExposureMs !== undefined) return this.knownExposureMs;
+    const read = async (name: string): Promise<unknown> =>
+      (await tolerating(this.settings.read([name])))?.[name];
+    const varies = /Width|Continuous|Once/.test(
+      [await read('ExposureMode'), await read('ExposureAuto')].join(),
+    );
+    return (this.knownExposureMs = varies ? 0 : Number(await read('ExposureTime')) / 1000 || 0);
   }
 
   /** Leaves the camera idle and free for the next program. */
@@ -205,7 +217,7 @@ export class Session {
   private forget(): void {
     this.device.features.invalidate();
     this.profile.invalidate();
-    this.knownTriggering = undefined;
+    this.knownTriggering = this.knownExposureMs = undefined;
   }
 
   private lose(error: GigeError): void {

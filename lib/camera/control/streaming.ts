@@ -19,6 +19,8 @@ export class Streaming {
   private readonly watchdog: Watchdog;
   private timer?: NodeJS.Timeout;
   private checking = false;
+  /** The stream thread has been told whether the camera runs free, since the last change. */
+  private isPaceKnown = false;
   private trouble?: GigeError;
 
   constructor(
@@ -43,6 +45,8 @@ export class Streaming {
   /** After a change of settings the wait for a frame begins anew. */
   changed(): void {
     this.watchdog.reset();
+    if (this.isPaceKnown) this.acquisition.setFreeRunning(false).catch(() => undefined);
+    this.isPaceKnown = false;
   }
 
   end(): void {
@@ -54,6 +58,7 @@ export class Streaming {
     this.held = false;
     try {
       await this.acquisition.start();
+      await this.tellPace();
       if (this.trouble?.code !== 'GIGE_NO_IMAGE') this.report(undefined);
     } catch (error) {
       if (!isLinkError(error) || toGigeError(error).code === 'GIGE_NETWORK') this.report(toGigeError(error));
@@ -63,7 +68,16 @@ export class Streaming {
     }
   }
 
+  private async tellPace(): Promise<void> {
+    await this.acquisition.setFreeRunning((await this.host.triggering()).source === 'free');
+    this.isPaceKnown = true;
+  }
+
   private watch(): void {
+    if (!this.isPaceKnown && this.acquisition.running) {
+      this.isPaceKnown = true;
+      void this.host.later(() => this.tellPace());
+    }
     if (this.watchdog.flowing()) return this.report(undefined);
     if (this.checking || (this.acquisition.running && !this.watchdog.overdue)) return;
     this.checking = true;

@@ -28,6 +28,7 @@ export interface LossMessage {
   ticks?: bigint;
   /** Absent when none of its data came. */
   arrival?: number;
+  leaderArrival?: number;
 }
 
 export type StreamMessage = FrameMessage | LossMessage;
@@ -61,9 +62,9 @@ export function kilobytesOf(message: StreamMessage): number {
   return 1 + Math.ceil((message.pixels.buffer.byteLength + chunkBytes) / 1024);
 }
 
-export function lossOf({ ticks, arrival }: FrameMessage): LossMessage {
+export function lossOf({ ticks, arrival, leaderArrival }: FrameMessage): LossMessage {
   const reason = 'the flow was too slow to take it';
-  return { kind: 'loss', counts: { slowFlow: 1 }, reason, ticks, arrival };
+  return { kind: 'loss', counts: { slowFlow: 1 }, reason, ticks, arrival, leaderArrival };
 }
 
 export function countOf({ counts }: LossMessage): number {

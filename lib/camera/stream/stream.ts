@@ -82,6 +82,10 @@ export class Stream {
     });
   }
 
+  setFreeRunning(isFreeRunning: boolean): void {
+    this.assembler?.gaps.setFreeRunning(isFreeRunning);
+  }
+
   async stop(): Promise<void> {
     const deadline = monotonicMs() + DRAIN_MS;
     do await sleep(DRAIN_STEP_MS);
@@ -117,14 +121,13 @@ export class Stream {
     this.outbox.send({ ...frame, kind: 'frame', pixels: image, labels });
   }
 
-  private lose({ count, reason, ticks, arrival }: LostFrames): void {
+  private lose({ count, reason, ...times }: LostFrames): void {
     const overflowed = this.drops.overflowed();
     this.outbox.send({
       kind: 'loss',
       counts: overflowed ? { socketBuffer: count } : { network: count },
       reason: overflowed ? `${reason}, as the socket buffer was full` : reason,
-      ticks,
-      arrival,
+      ...times,
     });
   }
 

@@ -42,6 +42,7 @@ const api = {
     (await testArrived?.(bytes, waitMs)) ?? false,
   start: (start: StreamStart): void => opened().start(start),
   useLabels: (labels: FrameLabels | undefined): void => opened().labeller.use(labels),
+  setFreeRunning: (isFreeRunning: boolean): void => stream?.setFreeRunning(isFreeRunning),
   stop: async (): Promise<void> => stream?.stop(),
   async close(): Promise<void> {
     const closing = stream;
