@@ -61,10 +61,17 @@ export class CameraRoutes {
     if (revision === undefined || resources.length === 0) return;
     // Plans in messages may change with every part, which must not cost a write to the disk each time.
     const values = origin !== 'stored' ? {} : await this.readRoutes();
+    const lines = resources.map((resource) => /\w+\d$/.exec(values[resource] ?? '')?.[0] ?? '');
     const records = new Map<string, RouteRecord>();
     for (const record of this.all) {
       const isReplaced = record.isAutomatic && resources.includes(record.resource);
-      if (!isReplaced) records.set(`${record.revision} ${record.resource}`, record);
+      if (isReplaced) continue;
+      // Where the profile has not moved an automatic route off a soft trigger that the plan uses, it is removed.
+      const isInTheWay = record.isAutomatic && lines.includes(values[record.resource] ?? 'off');
+      records.set(
+        `${record.revision} ${record.resource}`,
+        isInTheWay ? { ...record, revision: WITHDRAWN } : record,
+      );
     }
     for (const resource of resources) {
       const record = { revision, resource, value: values[resource], isAutomatic: origin === 'automatic' };

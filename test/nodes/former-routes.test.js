@@ -122,6 +122,17 @@ describe('trigger and GPIO nodes over several deploys', () => {
     }
   });
 
+  it('disconnect a pulsed line of a standard camera when a plan takes its user output', async () => {
+    const first = node('first', 'gpio', { action: 'pulse', line: 'Line4', width: '1ms' });
+    const rig = await run([first], { generation: 'standard' });
+    await rig.flow.send('first');
+    const { Line4: userOutput } = await rig.routes();
+    await rig.redeploy([first, gpio({ routes: { Line3: userOutput } })], 'nodes');
+    assert.deepEqual(await rig.routes(), { Line3: userOutput });
+    await rig.flow.send('first');
+    assert.equal(new Set(Object.values(await rig.routes())).size, 2);
+  });
+
   it('take nothing over from the former generator, and keep an active-low output at rest', async () => {
     const routes = { pulse0: 'soft3', optOut1: '!pulse0' };
     const rig = await run([gpio({ ...REJECT, routes })]);
