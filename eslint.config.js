@@ -36,8 +36,4 @@ module.exports = defineConfig(
   },
   // AssemblyScript has its own types, which its compiler checks at build time.
   { files: ['lib/image/kernels/**/*.ts'], extends: [ts.configs.recommended] },
-  {
-    files: ['lib/**/*.ts'],
-    rules: { 'no-restricted-imports': ['error', { patterns: ['node-red', '**/nodes/**'] }] },
-  },
 );

@@ -10,8 +10,8 @@ export type {
   Picture,
   PixelFormat,
 } from './image';
-export { Inspector } from './image/inspect';
-export type { Inspection, Measure, RegionResult, Taught, Verdict } from './image/inspect';
+export { Inspector } from './inspect';
+export type { Inspection, Measure, RegionResult, Taught, Verdict } from './inspect';
 export { Camera, connect, openCamera, ratesBetween, streamMegabits } from './camera';
 export type {
   CameraEvent,
@@ -28,15 +28,15 @@ export type {
   Statistics,
   Unsubscribe,
 } from './camera';
-export { parseRecipe } from './camera/recipes/recipe-text';
-export type { Category, DescribeOptions, FeatureDescription, FeatureTree, Recipe } from './camera/recipes';
+export { parseRecipe } from './recipes/files/parse-recipe';
+export type { Category, DescribeOptions, FeatureDescription, FeatureTree, Recipe } from './recipes';
 export type { FeatureValue } from './genicam';
 export type { Identity } from './gvcp/bootstrap';
-export { discover, identify } from './gvcp/discovery';
-export type { DiscoverOptions, FoundCamera } from './gvcp/discovery';
-export type { HostInterface } from './gvcp/interfaces';
-export { setIp } from './gvcp/set-ip';
-export type { SetIpOptions, SetIpRequest, SetIpResult } from './gvcp/set-ip';
+export { discover, identify } from './gvcp/discovery/discover';
+export type { DiscoverOptions, FoundCamera } from './gvcp/discovery/discover';
+export type { HostInterface } from './gvcp/discovery/interfaces';
+export { setIp } from './gvcp/discovery/set-ip';
+export type { SetIpOptions, SetIpRequest, SetIpResult } from './gvcp/discovery/set-ip';
 export type { Endpoint } from './gvcp/udp';
 export { diagnose } from './doctor';
 export type { DiagnoseOptions, Finding, Remedy } from './doctor';

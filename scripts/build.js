@@ -6,10 +6,19 @@ const { buildEditors } = require('./build-editors');
 const { buildKernels } = require('./build-kernels');
 const { root, stampFile, sourceStamp } = require('./sources');
 
+/** What was compiled from a file that has since moved would otherwise be packed. */
+function removeOrphans() {
+  for (const file of fs.readdirSync(path.join(root, 'dist'), { recursive: true })) {
+    const source = file.replace(/\.(js|d\.ts)(\.map)?$/, '.ts');
+    if (source !== file && !fs.existsSync(path.join(root, source))) fs.rmSync(path.join(root, 'dist', file));
+  }
+}
+
 async function build() {
   const stamp = sourceStamp();
   fs.rmSync(stampFile, { force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });
+  removeOrphans();
   await buildKernels();
   await buildEditors();
   fs.chmodSync(path.join(root, require('../package.json').bin.gige), 0o755);

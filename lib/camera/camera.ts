@@ -3,20 +3,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError } from '../common/errors';
 import { numberIn, show } from '../common/values';
-import { LATEST_ACTION_MS, tooLate } from './control/lateness';
-import type { LinkReport } from './control/operations';
-import { toFrame } from './frame';
-import type { Frame } from './frame';
-import { Handle } from './handle';
-import type { Setup } from './journal';
-import type { Outcome } from './link';
+import { LATEST_ACTION_MS, tooLate } from '../common/action-deadline';
+import type { LinkReport } from './threads/control/operations';
+import { toFrame } from './frames/frame';
+import type { Frame } from './frames/frame';
+import { CameraClient } from './camera-client';
+import type { Setup } from './connection/journal';
+import type { Outcome } from './threads/worker-client';
 import { checkOptions } from './options';
 import type { CameraOptions } from './options';
-import type { Change } from './profiles';
-import type { Recipe, Settings } from './recipes';
-import { parseRecipe } from './recipes/recipe-text';
-import { READY_POLL_MS } from './snaps';
-import type { Subscriber } from './user';
+import type { Change } from '../profiles';
+import type { Recipe, Settings } from '../recipes';
+import { parseRecipe } from '../recipes/files/parse-recipe';
+import { READY_POLL_MS } from './frames/snaps';
+import type { Subscriber } from './connection/client-state';
 
 const MOST_BURST = 10_000;
 /** What a timer can count. */
@@ -51,7 +51,7 @@ function featureNames(names: unknown): string[] {
   return list as string[];
 }
 
-export class Camera extends Handle {
+export class Camera extends CameraClient {
   private readonly lastSnapped = new WeakMap<object, number>();
   private hasSnapped = false;
 
@@ -169,7 +169,7 @@ export class Camera extends Handle {
     return (lingerMs = 0) => {
       if (armed) this.user.armed--;
       armed = false;
-      this.connection.delivery.hold(lingerMs);
+      this.connection.router.hold(lingerMs);
       this.connection.touch();
     };
   }
@@ -193,25 +193,25 @@ export class Camera extends Handle {
 
     const { connection } = this;
     const { consumer = this } = options;
-    const frames = await connection.delivery.snaps
+    const frames = await connection.router.snaps
       .add({ at, count, timeoutMs, owners: [this, consumer] })
       .catch((error: unknown) => Promise.reject(connection.about(error)));
     return frames.map((frame) => {
       const skipped = Math.max(0, frame.sequence - (this.lastSnapped.get(consumer) ?? frame.sequence) - 1);
       this.lastSnapped.set(consumer, frame.sequence);
-      return toFrame(frame, connection.delivery.camera, skipped);
+      return toFrame(frame, connection.router.camera, skipped);
     });
   }
 
   /** Fails the snaps of a consumer that has gone, so that they take no frame from its successor. */
   cancelSnaps(consumer: object): void {
-    this.connection.delivery.snaps.cancel(this.closedError(), consumer);
+    this.connection.router.snaps.cancel(this.closedError(), consumer);
   }
 
   private subscribe(subscriber: Subscriber): Unsubscribe {
     const remove = this.hold(this.user.subscribers, subscriber);
     return (lingerMs = 0) => {
-      this.connection.delivery.hold(lingerMs);
+      this.connection.router.hold(lingerMs);
       remove();
     };
   }
@@ -251,7 +251,7 @@ export class Camera extends Handle {
   /** An action is refused, and never sent, once it has waited too long. */
   private async act<Value>(work: (askedAt: number) => Promise<Value>, at = monotonicMs()): Promise<Value> {
     this.assertWritable();
-    this.connection.delivery.snaps.mayHaveTriggered();
+    this.connection.router.snaps.mayHaveTriggered();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
       timer = setTimeout(

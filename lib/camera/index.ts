@@ -1,10 +1,10 @@
 export { streamMegabits } from './bandwidth';
 export { Camera, connect, openCamera } from './camera';
 export type { KeptPlan, SnapOptions, Unsubscribe } from './camera';
-export type { LinkReport } from './control/operations';
-export type { CameraEvent } from './control/worker';
-export type { Frame, FrameInfo } from './frame';
+export type { LinkReport } from './threads/control/operations';
+export type { CameraEvent } from './threads/control/worker';
+export type { Frame, FrameInfo } from './frames/frame';
 export type { CameraOptions, LinkOptions } from './options';
-export { ratesBetween } from './statistics';
-export type { Rates, Statistics } from './statistics';
-export type { CameraInfo, CameraStatus } from './user';
+export { ratesBetween } from './frames/statistics';
+export type { Rates, Statistics } from './frames/statistics';
+export type { CameraInfo, CameraStatus } from './connection/client-state';

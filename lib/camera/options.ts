@@ -5,9 +5,9 @@ import { booleanFrom, isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from 
 import { MAX_PACKET_SIZE } from '../gvsp/packets';
 import { parseAddress } from './address';
 import type { Address, AddressResolver } from './address';
-import { isEmptyRecipe } from './recipes/recipe-source';
-import { parseRecipe } from './recipes/recipe-text';
-import type { Recipe } from './recipes';
+import { isEmptyRecipe } from '../recipes/files/recipe-source';
+import { parseRecipe } from '../recipes/files/parse-recipe';
+import type { Recipe } from '../recipes';
 
 /** What holds for a connection as a whole. */
 export interface LinkOptions {

@@ -1,9 +1,9 @@
 // The frames of `gige grab`, as fast as the camera sends them and the disk or pipe takes them.
 import type { Camera, Frame } from '../camera';
-import { timeoutOf } from '../camera/snaps';
+import { timeoutOf } from '../camera/frames/snaps';
 import { pause, throwIfAborted } from '../common/abort';
 import { about, GigeError, hasCode } from '../common/errors';
-import { labelOf } from '../gvcp/look-up';
+import { labelOf } from '../gvcp/discovery/look-up';
 
 /** Frames wait here while earlier ones are saved. Beyond this they are dropped, and counted in `skipped`. */
 const MOST_WAITING_BYTES = 256 * 2 ** 20;

@@ -1,8 +1,8 @@
 // A recipe from the command line: NAME=VALUE pairs and files, in any mix.
 import { existsSync } from 'node:fs';
-import { isEmptyRecipe, mergeRecipes } from '../camera/recipes/recipe-source';
-import { MAX_RECIPE_BYTES, parseRecipe } from '../camera/recipes/recipe-text';
-import type { Recipe } from '../camera/recipes/recipe-text';
+import { isEmptyRecipe, mergeRecipes } from '../recipes/files/recipe-source';
+import { MAX_RECIPE_BYTES, parseRecipe } from '../recipes/files/parse-recipe';
+import type { Recipe } from '../recipes/files/parse-recipe';
 import { about, GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { UsageError } from './exit-codes';

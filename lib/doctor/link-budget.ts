@@ -1,9 +1,9 @@
 // Whether the cameras behind one network port fit through it.
 import { streamMegabits } from '../camera/bandwidth';
-import { ETHERNET_MTU, SAFE_PACKET_SIZE } from '../camera/control/packet-size';
+import { ETHERNET_MTU, SAFE_PACKET_SIZE } from '../camera/threads/control/packet-size';
 import { isLoopback } from '../gvcp/addresses';
-import { labelOf } from '../gvcp/look-up';
-import { portOf } from '../gvcp/reachability';
+import { labelOf } from '../gvcp/discovery/look-up';
+import { portOf } from '../gvcp/discovery/reachability';
 import { reporter } from './finding';
 import type { Finding, Remedy } from './finding';
 import { missedPackets } from './trial';

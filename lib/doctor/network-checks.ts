@@ -1,10 +1,10 @@
 // The checks that need no connection: whether cameras are heard, and whether they can be answered.
 import { isLoopback } from '../gvcp/addresses';
-import type { FoundCamera } from '../gvcp/discovery';
-import { hostInterfaces } from '../gvcp/interfaces';
-import { cidr, freeAddress, networkAddress, NO_ADDRESS } from '../gvcp/subnets';
-import { labelOf } from '../gvcp/look-up';
-import { portOf } from '../gvcp/reachability';
+import type { FoundCamera } from '../gvcp/discovery/discover';
+import { hostInterfaces } from '../gvcp/discovery/interfaces';
+import { cidr, freeAddress, networkAddress, NO_ADDRESS } from '../gvcp/discovery/subnets';
+import { labelOf } from '../gvcp/discovery/look-up';
+import { portOf } from '../gvcp/discovery/reachability';
 import { quoted, reporter, THIS_MACHINE } from './finding';
 import type { Finding, Remedy } from './finding';
 import { openFirewall } from './firewall';

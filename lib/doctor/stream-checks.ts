@@ -1,10 +1,10 @@
 // The checks on one camera's stream: packet size, socket buffer, and whether frames arrive.
 import { existsSync } from 'node:fs';
-import { ETHERNET_MTU } from '../camera/control/packet-size';
+import { ETHERNET_MTU } from '../camera/threads/control/packet-size';
 import { isLoopback } from '../gvcp/addresses';
-import type { FoundCamera } from '../gvcp/discovery';
-import { endpointOf, labelOf } from '../gvcp/look-up';
-import { portOf } from '../gvcp/reachability';
+import type { FoundCamera } from '../gvcp/discovery/discover';
+import { endpointOf, labelOf } from '../gvcp/discovery/look-up';
+import { portOf } from '../gvcp/discovery/reachability';
 import { closeSocket, openSocket } from '../gvcp/udp';
 import { enlargeBuffer, WANTED_BUFFER_BYTES } from '../gvsp/receiver';
 import { quoted, reporter, THIS_MACHINE } from './finding';

@@ -1,10 +1,10 @@
 // Runs a camera for a moment and notes what happens. Judging it is left to the checks.
 import type { Camera, FrameInfo, LinkReport, Statistics } from '../camera';
-import type { FeatureDescription } from '../camera/recipes';
+import type { FeatureDescription } from '../recipes';
 import { pause, throwIfAborted } from '../common/abort';
 import { isLinkError } from '../common/errors';
 import { PacketSizeBits, Register } from '../gvcp/bootstrap';
-import type { FoundCamera } from '../gvcp/discovery';
+import type { FoundCamera } from '../gvcp/discovery/discover';
 import type { Port } from './host';
 
 /** How long a camera may take over its first frame, beyond its own frame time. */

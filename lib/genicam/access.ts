@@ -1,8 +1,8 @@
 // Whether a node exists on this camera, and may be read or written just now.
-import { isRegister, isSwissKnife, typeOf } from './model';
-import type { GenNode } from './model';
+import { isRegister, isSwissKnife, typeOf } from './description/model';
+import type { GenNode } from './description/model';
 import type { Reader } from './reader';
-import type { Trail } from './trail';
+import type { Trail } from './evaluation';
 
 export interface Access {
   state: 'present' | 'unavailable' | 'absent';

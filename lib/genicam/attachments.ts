@@ -1,7 +1,7 @@
 // Which features are read from a frame's chunks, and which from an event.
-import type { Graph } from './graph';
-import { addTo, typeOf } from './model';
-import type { GenNode } from './model';
+import type { Graph } from './description/graph';
+import { addTo, typeOf } from './description/model';
+import type { GenNode } from './description/model';
 import { parseNumeric } from './numbers';
 import { attachmentOf } from './registers';
 

@@ -3,14 +3,14 @@ import { GigeError } from '../common/errors';
 import { accessOf } from './access';
 import type { Access } from './access';
 import { choicesOf, inherited } from './feature-info';
-import { STREAM_LOCK } from './graph';
-import { typeOf } from './model';
-import type { FeatureValue, GenNode } from './model';
+import { STREAM_LOCK } from './description/graph';
+import { typeOf } from './description/model';
+import type { FeatureValue, GenNode } from './description/model';
 import { parseNumeric, truncated } from './numbers';
 import type { Numeric } from './numbers';
 import { entryValue } from './reader';
 import type { Reader } from './reader';
-import type { Trail } from './trail';
+import type { Trail } from './evaluation';
 import { listChoices } from './typed-value';
 import { withinRange } from './writer';
 

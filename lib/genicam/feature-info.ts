@@ -2,13 +2,13 @@
 import { isLinkError, messageOf } from '../common/errors';
 import { accessOf, modeOf } from './access';
 import type { AccessMode } from './access';
-import type { Graph } from './graph';
+import type { Graph } from './description/graph';
 import { MAX_REFERENCE_DEPTH } from './limits';
-import { holdersOf, isConverter, typeOf, visibilityOf } from './model';
-import type { FeatureType, GenNode, Visibility } from './model';
+import { holdersOf, isConverter, typeOf, visibilityOf } from './description/model';
+import type { FeatureType, GenNode, Visibility } from './description/model';
 import { plain } from './numbers';
 import type { Reader } from './reader';
-import type { Trail } from './trail';
+import type { Trail } from './evaluation';
 
 export type { Visibility };
 

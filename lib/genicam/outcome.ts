@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError, hasCode, isLinkError } from '../common/errors';
 import { accessOf } from './access';
-import type { GenNode } from './model';
+import type { GenNode } from './description/model';
 import { entryValue } from './reader';
 import type { Reader } from './reader';
-import { Pass, Trail } from './trail';
+import { Pass, Trail } from './evaluation';
 
 const FIRST_POLL_MS = 5;
 

@@ -2,10 +2,10 @@
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { ACCESS_MODES, accessOf, modeOf } from './access';
-import { evaluate } from './formula';
-import { parseFormula } from './formula-parser';
-import type { Formula } from './formula-parser';
-import type { Graph } from './graph';
+import { evaluate } from './formula/evaluate';
+import { parseFormula } from './formula/parse';
+import type { Formula } from './formula/parse';
+import type { Graph } from './description/graph';
 import { MAX_REGISTER_BYTES } from './limits';
 import {
   VISIBILITIES,
@@ -16,13 +16,13 @@ import {
   operandOf,
   typeOf,
   visibilityOf,
-} from './model';
-import type { GenNode, Operand } from './model';
+} from './description/model';
+import type { GenNode, Operand } from './description/model';
 import { int64, parseNumeric, rounded, truncated } from './numbers';
 import type { Numeric } from './numbers';
 import { decodeNumber, rangeOf } from './register-codec';
 import type { Registers, Span } from './registers';
-import type { Trail } from './trail';
+import type { Trail } from './evaluation';
 
 export interface Range {
   min?: Numeric;

@@ -1,6 +1,6 @@
 // Numbers to and from a register's bytes.
 import { GigeError } from '../common/errors';
-import type { GenNode } from './model';
+import type { GenNode } from './description/model';
 import type { Numeric } from './numbers';
 
 const MAX_INTEGER_BYTES = 8;

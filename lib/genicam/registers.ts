@@ -1,9 +1,9 @@
 // The bytes behind register nodes: which command fetches them, and how long they may be remembered.
 import { GigeError } from '../common/errors';
-import type { Graph } from './graph';
-import { typeOf } from './model';
-import type { GenNode } from './model';
-import type { Trail } from './trail';
+import type { Graph } from './description/graph';
+import { typeOf } from './description/model';
+import type { GenNode } from './description/model';
+import type { Trail } from './evaluation';
 
 export interface Port {
   read(address: number, length: number, via: 'register' | 'memory'): Promise<Buffer>;

@@ -2,8 +2,8 @@
 import { GigeError } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { booleanFrom, show } from '../common/values';
-import { typeOf } from './model';
-import type { FeatureValue, GenNode } from './model';
+import { typeOf } from './description/model';
+import type { FeatureValue, GenNode } from './description/model';
 import { parseNumeric, plain } from './numbers';
 import type { Numeric } from './numbers';
 import { entryValue } from './reader';

@@ -2,14 +2,14 @@
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { accessOf } from './access';
-import { hasNumericEntries, isConverter, isRegister, isSwissKnife, typeOf } from './model';
-import type { GenNode } from './model';
+import { hasNumericEntries, isConverter, isRegister, isSwissKnife, typeOf } from './description/model';
+import type { GenNode } from './description/model';
 import { plain, rounded } from './numbers';
 import type { Numeric } from './numbers';
 import { entryValue, literalOf, numericValue } from './reader';
 import type { Range, Reader } from './reader';
 import { encodeFloat, encodeInteger, rangeOf } from './register-codec';
-import type { Trail } from './trail';
+import type { Trail } from './evaluation';
 
 /** Vendors' tools save six digits, so a saved limit can lie this far beyond the real one. */
 const FLOAT_TOLERANCE = 1e-5;

@@ -7,7 +7,7 @@ import { DEFAULT_OUTPUT, DEFAULT_QUALITY, ENCODINGS, parseOptions, RAW_OUTPUTS }
 import type { DevelopOptions, Encoding, RawOutput } from './options';
 import { checkInside, checkPicture, checkSize } from './picture';
 import type { CheckedPicture, Picture } from './picture';
-import { Spares } from './spares';
+import { Spares } from './buffer-pool';
 
 export interface Developed<Bytes extends Uint8Array = Buffer> {
   /** Samples, or a file if there is an `encoding`. */

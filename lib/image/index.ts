@@ -8,5 +8,5 @@ export type { Geometry, Picture, Rectangle } from './picture';
 export { imageBytes, PIXEL_FORMATS, pixelFormatByCode, pixelFormatByName } from './pixel-formats';
 export type { PixelFormat } from './pixel-formats';
 export type { Preview, PreviewOptions } from './preview';
-export { acquireImageWorker } from './worker';
-export type { ImageWorker } from './worker';
+export { acquireImageWorker } from './worker-client';
+export type { ImageWorker } from './worker-client';

@@ -1,7 +1,7 @@
 // The routes of the feature browser.
 import type { NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import type { Recipe } from '../../lib/camera/recipes';
+import type { Recipe } from '../../lib/recipes';
 import { GigeError, isLinkError, messageOf } from '../../lib/common/errors';
 import { MOST_DETAILS } from './replies';
 import type { Details } from './replies';

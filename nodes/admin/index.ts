@@ -1,9 +1,9 @@
 // The routes behind the dialogs. docs/editor.md lists them.
 import type { NodeAPI } from 'node-red';
 import { GigeError, toErrorData } from '../../lib/common/errors';
-import { discover } from '../../lib/gvcp/discovery';
-import { setIp } from '../../lib/gvcp/set-ip';
-import type { SetIpRequest } from '../../lib/gvcp/set-ip';
+import { discover } from '../../lib/gvcp/discovery/discover';
+import { setIp } from '../../lib/gvcp/discovery/set-ip';
+import type { SetIpRequest } from '../../lib/gvcp/discovery/set-ip';
 import { registerFeatureRoutes } from './feature-routes';
 import { latestFrame } from './frames';
 import type { OfferedPicture } from './frames';

@@ -1,5 +1,5 @@
 // What the routes answer. Types and constants only: the editor imports them too.
-import type { FeatureDescription } from '../../lib/camera/recipes/describe';
+import type { FeatureDescription } from '../../lib/recipes/describe';
 import type { ErrorData } from '../../lib/common/errors';
 import type { Identity } from '../../lib/gvcp/bootstrap';
 

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { GuestCamera } from '../../lib/camera/guest';
+import { GuestCamera } from '../../lib/camera/guest-camera';
 import { GigeError } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 import { openConfigured } from '../camera/options';

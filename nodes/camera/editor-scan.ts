@@ -1,5 +1,5 @@
 // The Scan button, its pick list, and the way out for a camera that is out of reach.
-import type { FoundCamera } from '../../lib/gvcp/discovery';
+import type { FoundCamera } from '../../lib/gvcp/discovery/discover';
 import { busy, button, call, element, mayWrite, note, scanCameras, stateCell } from '../editor';
 import type { Dialog } from '../editor';
 

@@ -1,5 +1,5 @@
 import type { LinkReport } from '../../lib/camera';
-import type { Recipe } from '../../lib/camera/recipes';
+import type { Recipe } from '../../lib/recipes';
 import { messageOf } from '../../lib/common/errors';
 import {
   asText,

@@ -1,6 +1,6 @@
 // Tells a stop for a deploy, which cameras outlive, from a final one: a shutdown, or "Stop flows".
 import type { NodeAPI } from 'node-red';
-import { closeLingering } from '../../lib/camera/pool';
+import { closeLingering } from '../../lib/camera/connection/pool';
 import { closeAllSessions } from '../admin/sessions';
 
 interface FlowsEvent {

@@ -1,7 +1,7 @@
 // gige-config: a camera's features.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import type { Recipe } from '../../lib/camera/recipes';
+import type { Recipe } from '../../lib/recipes';
 import { GigeError } from '../../lib/common/errors';
 import { SerialQueue } from '../../lib/common/serial-queue';
 import { isBlank, isRecord, show } from '../../lib/common/values';

@@ -1,4 +1,4 @@
-import type { Recipe } from '../../lib/camera/recipes';
+import type { Recipe } from '../../lib/recipes';
 import { messageOf } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 import {

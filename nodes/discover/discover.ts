@@ -3,11 +3,11 @@ import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { GigeError } from '../../lib/common/errors';
 import { SerialQueue } from '../../lib/common/serial-queue';
 import { isBlank, isRecord, show } from '../../lib/common/values';
-import { discover } from '../../lib/gvcp/discovery';
-import type { DiscoverOptions, FoundCamera } from '../../lib/gvcp/discovery';
-import { lookUp } from '../../lib/gvcp/look-up';
-import { setIp } from '../../lib/gvcp/set-ip';
-import type { SetIpRequest } from '../../lib/gvcp/set-ip';
+import { discover } from '../../lib/gvcp/discovery/discover';
+import type { DiscoverOptions, FoundCamera } from '../../lib/gvcp/discovery/discover';
+import { lookUp } from '../../lib/gvcp/discovery/look-up';
+import { setIp } from '../../lib/gvcp/discovery/set-ip';
+import type { SetIpRequest } from '../../lib/gvcp/discovery/set-ip';
 import { actionOf, onAction } from '../shared/input';
 import { NodeStatus } from '../shared/status';
 

@@ -1,6 +1,6 @@
-import type { FoundCamera } from '../../lib/gvcp/discovery';
-import { parseWantedIp } from '../../lib/gvcp/ip-settings';
-import { SCAN_MS } from '../../lib/gvcp/scan-time';
+import type { FoundCamera } from '../../lib/gvcp/discovery/discover';
+import { parseWantedIp } from '../../lib/gvcp/discovery/ip-settings';
+import { SCAN_MS } from '../../lib/gvcp/discovery/scan-time';
 import {
   busy,
   button,

@@ -3,7 +3,7 @@ import featureStyles from './features/styles.css';
 import styles from './styles.css';
 import { drawThumbnails } from './thumbnails';
 
-export { parseRecipe } from '../../lib/camera/recipes/recipe-text';
+export { parseRecipe } from '../../lib/recipes/files/parse-recipe';
 export { call, mayWrite, repeat } from './api';
 export { cameraLink } from './camera-link';
 export { dialog } from './dialog';

@@ -1,5 +1,5 @@
 // The scan behind the camera and discover dialogs, and their words for what it finds.
-import type { FoundCamera } from '../../lib/gvcp/discovery';
+import type { FoundCamera } from '../../lib/gvcp/discovery/discover';
 import { call } from './api';
 import type { Dialog } from './dialog';
 import { element } from './look';

@@ -1,8 +1,8 @@
 // Regions as they stand in the dialog: only what the user gave, and possibly wrong.
 import { isRecord } from '../../lib/common/values';
-import { formatValue } from '../../lib/image/inspect/format-value';
-import { listFrom, parseRegions } from '../../lib/image/inspect/regions';
-import type { Measure, Region } from '../../lib/image/inspect/regions';
+import { formatValue } from '../../lib/inspect/format-value';
+import { listFrom, parseRegions } from '../../lib/inspect/regions';
+import type { Measure, Region } from '../../lib/inspect/regions';
 
 export type Draft = Record<string, unknown>;
 

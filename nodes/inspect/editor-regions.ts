@@ -1,8 +1,8 @@
 // The regions of the dialog: drawn on the picture, listed in a table, and measured as frames arrive.
 import { messageOf } from '../../lib/common/errors';
-import type { Inspection } from '../../lib/image/inspect/judge';
-import { parseRegions } from '../../lib/image/inspect/regions';
-import type { Taught } from '../../lib/image/inspect/regions';
+import type { Inspection } from '../../lib/inspect/judge';
+import { parseRegions } from '../../lib/inspect/regions';
+import type { Taught } from '../../lib/inspect/regions';
 import { asText, busy, button, call, LivePicture, mayWrite, note, repeat } from '../editor';
 import type { Dialog, Rectangle } from '../editor';
 import { draftsFrom, freeName, regionOf, suggestLimits } from './editor-drafts';

@@ -1,8 +1,8 @@
 // One region in the dialog's table: a line with its limits and value, and below it the rest while it is selected.
-import { formatValue } from '../../lib/image/inspect/format-value';
-import type { RegionResult } from '../../lib/image/inspect/judge';
-import { cautionAbout, DEFAULTS, MEASURES } from '../../lib/image/inspect/regions';
-import type { Measure } from '../../lib/image/inspect/regions';
+import { formatValue } from '../../lib/inspect/format-value';
+import type { RegionResult } from '../../lib/inspect/judge';
+import { cautionAbout, DEFAULTS, MEASURES } from '../../lib/inspect/regions';
+import type { Measure } from '../../lib/inspect/regions';
 import { asText, button, element, note } from '../editor';
 import type { Dialog, Tone } from '../editor';
 import { EXTRA_FIELDS, regionOf, setField, setMeasure } from './editor-drafts';

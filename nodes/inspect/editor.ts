@@ -1,5 +1,5 @@
-import { ANNOTATE_CHOICES, QUEUE_MEGABYTES } from '../../lib/image/inspect/choices';
-import { parseRegions } from '../../lib/image/inspect/regions';
+import { ANNOTATE_CHOICES, QUEUE_MEGABYTES } from '../../lib/inspect/options';
+import { parseRegions } from '../../lib/inspect/regions';
 import { COLOR, dialog, field, labelStyle } from '../editor';
 import { RegionsEditor } from './editor-regions';
 

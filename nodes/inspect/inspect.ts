@@ -10,8 +10,8 @@ import {
   labelOf,
   parseRegions,
   unjudged,
-} from '../../lib/image/inspect';
-import type { Subject, Verdict } from '../../lib/image/inspect';
+} from '../../lib/inspect';
+import type { Subject, Verdict } from '../../lib/inspect';
 import { offerPicture } from '../admin';
 import { frameFieldsOf, frameOf } from '../shared/frame-message';
 import { copyOf, onInput } from '../shared/input';

@@ -1,7 +1,7 @@
 // Live values and Teach for the dialog, on the full frame behind its picture.
 import type { NodeAPI } from 'node-red';
 import { GigeError } from '../../lib/common/errors';
-import { Inspector, QUEUE_MEGABYTES } from '../../lib/image/inspect';
+import { Inspector, QUEUE_MEGABYTES } from '../../lib/inspect';
 import { pictureOf, route } from '../admin';
 
 /** The dialogs' own thread, so that an open editor never delays a verdict. It ends when they stop asking. */

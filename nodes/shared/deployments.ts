@@ -1,9 +1,9 @@
 // Tells the camera layer which trigger and GPIO nodes are deployed, so that it can remove the routes of the others.
 import { createHash } from 'node:crypto';
 import type { NodeAPI } from 'node-red';
-import { deployments } from '../../lib/camera/deployments';
-import type { RouteRecord, RouteRecords } from '../../lib/camera/deployments';
-import { updateConnections } from '../../lib/camera/pool';
+import { deployments } from '../../lib/camera/connection/deployments';
+import type { RouteRecord, RouteRecords } from '../../lib/camera/connection/deployments';
+import { updateConnections } from '../../lib/camera/connection/pool';
 import { messageOf } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 

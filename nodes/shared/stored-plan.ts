@@ -1,7 +1,7 @@
 // The plan that a gige-trigger or gige-gpio node holds, and those that messages bring.
 import type { Node } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { deployments } from '../../lib/camera/deployments';
+import { deployments } from '../../lib/camera/connection/deployments';
 import { toGigeError } from '../../lib/common/errors';
 import type { GigeError } from '../../lib/common/errors';
 import { isBlank, isRecord } from '../../lib/common/values';

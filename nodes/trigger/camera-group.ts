@@ -1,7 +1,7 @@
 // The cameras of one gige-trigger node. Most nodes have one.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { assertInTime } from '../../lib/camera/control/lateness';
+import { assertInTime } from '../../lib/common/action-deadline';
 import { monotonicMs } from '../../lib/common/clock';
 import { sendAction } from '../../lib/gvcp/action';
 import { parseTriggerPlan } from '../../lib/signals/trigger-plan';

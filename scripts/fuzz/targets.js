@@ -1,8 +1,8 @@
 // Each target damages a good input and hands it to one parser.
 const assert = require('node:assert/strict');
 const { zipSync } = require('fflate');
-const { Settings, parseRecipe } = require('../../dist/lib/camera/recipes');
-const { sourceOf } = require('../../dist/lib/camera/recipes/recipe-source');
+const { Settings, parseRecipe } = require('../../dist/lib/recipes');
+const { sourceOf } = require('../../dist/lib/recipes/files/recipe-source');
 const { genApiFile, vimbaXFile } = require('../../test/support/settings-files');
 const { FeatureMap, MAX_DESCRIPTION_BYTES, parseDescription } = require('../../dist/lib/genicam');
 const { IDENTITY_BYTES, decodeIdentity } = require('../../dist/lib/gvcp/bootstrap');
@@ -10,7 +10,7 @@ const { parseDescriptionUrl } = require('../../dist/lib/gvcp/description-url');
 const gvcp = require('../../dist/lib/gvcp/packets');
 const { FrameAssembler } = require('../../dist/lib/gvsp/assembler');
 const gvsp = require('../../dist/lib/gvsp/packets');
-const { parseRegions } = require('../../dist/lib/image/inspect/regions');
+const { parseRegions } = require('../../dist/lib/inspect/regions');
 const { imageBytes } = require('../../dist/lib/image/pixel-formats');
 const { parseGpioPlan } = require('../../dist/lib/signals/gpio-plan');
 const { parseFireRequest, parseLevels, parsePulseRequest } = require('../../dist/lib/signals/line-requests');

@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { geometryFromChunks } = require('../../dist/lib/camera/control/chunks');
+const { geometryFromChunks } = require('../../dist/lib/camera/threads/control/chunks');
 const { FeatureMap, parseDescription } = require('../../dist/lib/genicam');
 const { FrameAssembler } = require('../../dist/lib/gvsp/assembler');
 const { corpus, needs } = require('../support/needs');

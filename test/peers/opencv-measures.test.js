@@ -3,7 +3,7 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { Inspector } = require('../../dist/lib/image/inspect');
+const { Inspector } = require('../../dist/lib/inspect');
 const { needs, python } = require('../support/needs');
 
 const ROUNDING = 1e-6;

@@ -3,8 +3,8 @@ const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
-const { xmlTextOf } = require('../../dist/lib/genicam/file');
-const { parseXml } = require('../../dist/lib/genicam/xml');
+const { xmlTextOf } = require('../../dist/lib/genicam/description/file');
+const { parseXml } = require('../../dist/lib/genicam/description/xml');
 const { corpusFile, corpusNames } = require('../support/genicam');
 const { needs, python } = require('../support/needs');
 

@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
-const { identify } = require('../../dist/lib/gvcp/discovery');
+const { identify } = require('../../dist/lib/gvcp/discovery/discover');
 const { GVCP_PORT } = require('../../dist/lib/gvcp/packets');
 const { until } = require('./until');
 

@@ -1,5 +1,5 @@
 // A small camera over a memory port, with the couplings that make recipes hard, and a stream to pause.
-const { Settings } = require('../../dist/lib/camera/recipes');
+const { Settings } = require('../../dist/lib/recipes');
 const { GigeError } = require('../../dist/lib/common/errors');
 const { enumeration, featuresOf, formula, register } = require('./genicam');
 

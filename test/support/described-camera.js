@@ -1,8 +1,8 @@
 // A camera made of a description and a memory, with the standard profile on it. No firmware stands behind the memory.
 const assert = require('node:assert/strict');
-const { createProfile } = require('../../dist/lib/camera/profiles');
+const { createProfile } = require('../../dist/lib/profiles');
 const { FeatureMap } = require('../../dist/lib/genicam');
-const { isRegister } = require('../../dist/lib/genicam/model');
+const { isRegister } = require('../../dist/lib/genicam/description/model');
 const { encodeFloat, encodeInteger, rangeOf } = require('../../dist/lib/genicam/register-codec');
 const { withStream } = require('./bench-camera');
 const { MemoryPort, corpusDescription } = require('./genicam');

@@ -1,9 +1,9 @@
 import { numberIn } from '../../common/values';
-import { discover } from '../../gvcp/discovery';
-import type { FoundCamera } from '../../gvcp/discovery';
-import { cidr } from '../../gvcp/subnets';
-import { lookUp, notFound } from '../../gvcp/look-up';
-import { DEFAULT_SCAN_MS, SCAN_MS } from '../../gvcp/scan-time';
+import { discover } from '../../gvcp/discovery/discover';
+import type { FoundCamera } from '../../gvcp/discovery/discover';
+import { cidr } from '../../gvcp/discovery/subnets';
+import { lookUp, notFound } from '../../gvcp/discovery/look-up';
+import { DEFAULT_SCAN_MS, SCAN_MS } from '../../gvcp/discovery/scan-time';
 import type { Command } from '../command';
 import { columns } from '../terminal';
 

@@ -1,5 +1,5 @@
 import type { Camera } from '../../camera';
-import type { Recipe } from '../../camera/recipes';
+import type { Recipe } from '../../recipes';
 import { hasCode } from '../../common/errors';
 import type { Command } from '../command';
 import { checkWritable, outputFile, STANDARD_STREAM, withOutputs } from '../files';

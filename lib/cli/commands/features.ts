@@ -1,4 +1,4 @@
-import type { Category, FeatureDescription, FeatureTree } from '../../camera/recipes';
+import type { Category, FeatureDescription, FeatureTree } from '../../recipes';
 import { GigeError } from '../../common/errors';
 import { show } from '../../common/values';
 import type { Command } from '../command';

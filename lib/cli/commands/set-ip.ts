@@ -1,6 +1,6 @@
 import { numberIn } from '../../common/values';
-import { SCAN_MS } from '../../gvcp/scan-time';
-import { setIp } from '../../gvcp/set-ip';
+import { SCAN_MS } from '../../gvcp/discovery/scan-time';
+import { setIp } from '../../gvcp/discovery/set-ip';
 import type { Command } from '../command';
 
 export const command: Command = {

@@ -1,5 +1,5 @@
 // The feature browser: a tray on top of a dialog, in which a recipe or a list of names is put together.
-import type { Recipe } from '../../../lib/camera/recipes/keys';
+import type { Recipe } from '../../../lib/recipes/keys';
 import { messageOf } from '../../../lib/common/errors';
 import { mayWrite, repeat } from '../api';
 import { cameraLink } from '../camera-link';

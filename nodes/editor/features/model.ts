@@ -1,6 +1,6 @@
 // What the feature browser knows: the camera's tree and values, and the recipe that is being put together.
-import type { FeatureDescription, FeatureTree } from '../../../lib/camera/recipes/describe';
-import type { Recipe } from '../../../lib/camera/recipes/keys';
+import type { FeatureDescription, FeatureTree } from '../../../lib/recipes/describe';
+import type { Recipe } from '../../../lib/recipes/keys';
 import { messageOf } from '../../../lib/common/errors';
 import { MOST_DETAILS } from '../../admin/replies';
 import type { CameraReply, Details } from '../../admin/replies';

@@ -4,8 +4,8 @@ import {
   passedOverWarning,
   SAVED_FILE_KEY,
   sourceOf,
-} from '../../../lib/camera/recipes/recipe-source';
-import { MAX_RECIPE_BYTES, parseRecipe } from '../../../lib/camera/recipes/recipe-text';
+} from '../../../lib/recipes/files/recipe-source';
+import { MAX_RECIPE_BYTES, parseRecipe } from '../../../lib/recipes/files/parse-recipe';
 import { about, GigeError } from '../../../lib/common/errors';
 import { conventionalUnit } from '../../../lib/genicam/typed-value';
 import { mayWrite } from '../api';

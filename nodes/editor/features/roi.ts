@@ -1,5 +1,5 @@
 // The region of interest: between a rectangle on the sensor and the camera's four features.
-import type { Recipe } from '../../../lib/camera/recipes/keys';
+import type { Recipe } from '../../../lib/recipes/keys';
 import type { Rectangle, Size } from '../rectangles';
 import { snap } from './controls';
 import { isSettable } from './model';

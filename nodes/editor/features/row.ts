@@ -1,5 +1,5 @@
 // One feature in the tree.
-import type { FeatureDescription } from '../../../lib/camera/recipes/describe';
+import type { FeatureDescription } from '../../../lib/recipes/describe';
 import { mayWrite } from '../api';
 import type { Dialog } from '../dialog';
 import { button, element } from '../look';

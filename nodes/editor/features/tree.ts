@@ -1,5 +1,5 @@
 // The camera's features by category. Only open categories have rows, and only rows in sight are read.
-import type { Category, FeatureDescription } from '../../../lib/camera/recipes/describe';
+import type { Category, FeatureDescription } from '../../../lib/recipes/describe';
 import type { Dialog } from '../dialog';
 import { element } from '../look';
 import type { FeatureModel } from './model';

@@ -1,0 +1,79 @@
+// Which owner holds each output, pulse generator and the trigger mode of one camera.
+import type { GigeError } from '../../common/errors';
+import { conflictError } from '../../signals/conflicts';
+import type { PlanOwner } from '../../signals/conflicts';
+import type { Claims } from '../../profiles';
+
+/** The owner of a plan, and whether the plan is stored in its node or came in a message. */
+export interface Claimant extends PlanOwner {
+  isStored: boolean;
+}
+
+interface Claim extends Claimant {
+  resource: string;
+}
+
+/** Stored plans that agree on a resource share it, so that it does not matter which came first. */
+export class Ownership {
+  private claims: Claim[] = [];
+
+  /** All that is held. */
+  get resources(): string[] {
+    return this.claims.map(({ resource }) => resource);
+  }
+
+  /** What the stored trigger plans hold. */
+  get ofStoredTriggers(): Claim[] {
+    return this.claims.filter(({ isStored, change }) => isStored && change === 'trigger');
+  }
+
+  /** What a profile has to respect when it applies the claimant's plan. */
+  claimsFor(claimant: Claimant): Claims {
+    const rivals = this.rivalsOf(claimant);
+    const own = this.claims.filter(({ owner }) => owner === claimant.owner);
+    return {
+      ...claimant,
+      taken: Object.fromEntries(rivals.map(({ resource, owner }) => [resource, owner])),
+      takenBy: Object.fromEntries(rivals.map(({ resource, change }) => [resource, change])),
+      ownGpio: own.filter(({ change }) => change === 'gpio').map(({ resource }) => resource),
+    };
+  }
+
+  /** A trigger plan's resources replace those of its owner's former trigger plan. A GPIO plan's are added. */
+  add(claimant: Claimant, resources: string[]): void {
+    const isReplaced = ({ owner, change, resource }: Claim): boolean =>
+      owner === claimant.owner &&
+      change === claimant.change &&
+      (change === 'trigger' || resources.includes(resource));
+    this.claims = this.claims.filter((claim) => !isReplaced(claim));
+    this.claims.push(...resources.map((resource) => ({ ...claimant, resource })));
+  }
+
+  /** Gives whether `owner` held anything. */
+  release(owner: string): boolean {
+    const count = this.claims.length;
+    this.claims = this.claims.filter((claim) => claim.owner !== owner);
+    return this.claims.length < count;
+  }
+
+  /** Whether the stored plan of `owner` holds a resource that another owner holds too. */
+  isShared(owner: string): boolean {
+    const others = this.claims.filter((claim) => claim.owner !== owner).map(({ resource }) => resource);
+    return this.claims.some(
+      (claim) => claim.owner === owner && claim.isStored && others.includes(claim.resource),
+    );
+  }
+
+  /** The owner of the stored plan that `error` names beside the claimant, if it is such a conflict. */
+  storedRivalIn(error: GigeError, claimant: Claimant): string | undefined {
+    return this.rivalsOf(claimant).find(
+      (rival) => rival.isStored && conflictError(rival.resource, claimant, rival).message === error.message,
+    )?.owner;
+  }
+
+  /** A stored trigger plan gives way to a stored GPIO plan and is applied again, as at a full deploy. */
+  private rivalsOf(claimant: Claimant): Claim[] {
+    const yielding = claimant.isStored && claimant.change === 'gpio' ? this.ofStoredTriggers : [];
+    return this.claims.filter((claim) => claim.owner !== claimant.owner && !yielding.includes(claim));
+  }
+}

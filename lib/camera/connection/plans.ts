@@ -1,0 +1,126 @@
+// Applies trigger and GPIO plans to one camera for their owners, and removes what a former plan has left.
+import { tolerating } from '../../common/errors';
+import type { GigeError } from '../../common/errors';
+import { demandsOf, findConflict, TRIGGER_MODE, withoutSwitchingOff } from '../../signals/conflicts';
+import type { OwnedPlan } from '../../signals/conflicts';
+import { SOFT_TRIGGERS } from '../../signals/cross-point';
+import { isOneOf } from '../../signals/plan-input';
+import { deployments } from './deployments';
+import type { Operate } from '../threads/worker-client';
+import { Ownership } from './ownership';
+import type { Change, Changed, Claims, Pulsed } from '../../profiles';
+import type { Recipe } from '../../recipes';
+import { CameraRoutes } from './route-records';
+import type { WritableCamera } from './route-records';
+
+/** For a change that has no owner, and respects none. */
+export const NO_CLAIMS: Claims = { owner: 'the journal', taken: {} };
+/** The settings that a trigger plan overrides. */
+const TRIGGER_SETTINGS = /^(JAI)?(Trigger|Exposure)/i;
+
+/** A change, and the node or program that asks for it. */
+export interface PlanRequest {
+  owner: string;
+  /** The node's revision when it asked. It may have been edited by the time that the change is made. */
+  revision?: string;
+  change: Change;
+  plan: unknown;
+}
+
+/** The plans on one camera: who holds what, and which routes each deployed node has set up. */
+export class Plans {
+  readonly ownership = new Ownership();
+  readonly routes: CameraRoutes;
+
+  constructor(
+    private readonly operate: Operate,
+    camera: WritableCamera,
+  ) {
+    this.routes = new CameraRoutes(operate, camera);
+  }
+
+  /** Applies a plan or levels that came in a message. */
+  applyMessage(request: PlanRequest, askedAt?: number): Promise<Changed> {
+    return this.apply(request, {}, askedAt);
+  }
+
+  /** Applies the plan that a node stores, unless it is in conflict with one of the `others`. */
+  async applyStored(request: PlanRequest, others: OwnedPlan[], wasApplied: boolean): Promise<Changed> {
+    const { owner, revision, change, plan } = request;
+    const conflict = findConflict({ owner, change: change === 'trigger' ? change : 'gpio', plan }, others);
+    if (conflict) throw conflict;
+    const { live, stale } = this.routes;
+    const inUse = [...others.flatMap(demandsOf), ...live.filter((record) => record.revision !== revision)];
+    const displaced = change === 'gpio' ? this.ownership.ofStoredTriggers : [];
+    return this.apply(
+      { ...request, plan: change === 'gpio' ? withoutSwitchingOff(plan, namesOf(inUse)) : plan },
+      {
+        isStored: true,
+        isRepeat: wasApplied || live.some((record) => record.revision === revision),
+        stale: namesOf([...stale, ...displaced]),
+      },
+    );
+  }
+
+  async pulse(request: unknown, owner: string, askedAt: number): Promise<Omit<Pulsed, 'end'>> {
+    const revision = deployments.revisionOf(owner);
+    const pulsed = await this.operate('pulse', request, askedAt);
+    await this.routes.record(revision, pulsed.routed ?? [], 'automatic');
+    return pulsed;
+  }
+
+  /**
+   * Takes a stored plan out of force for a conflict, and with it the other stored plan that `error` names,
+   * so that it does not matter which came first. Gives the owners of both.
+   */
+  withdraw(plan: OwnedPlan, error: GigeError): string[] {
+    const rival = this.ownership.storedRivalIn(error, { ...plan, isStored: true });
+    const owners = rival === undefined ? [plan.owner] : [plan.owner, rival];
+    for (const owner of owners) {
+      this.ownership.release(owner);
+      this.routes.withdraw(owner);
+    }
+    return owners;
+  }
+
+  /** Applies a plan that removes stale routes. Also gives those of `settings` that have to be written again. */
+  async remove(change: Change, plan: object, settings: Recipe): Promise<Changed & { overridden: Recipe }> {
+    const read = async (): Promise<Recipe> => {
+      const values: Recipe = {};
+      for (const key of Object.keys(settings))
+        Object.assign(values, await tolerating(this.operate('read', [key])));
+      return values;
+    };
+    const before = await read();
+    const changed = await this.operate('change', change, plan, NO_CLAIMS);
+    const after = await read();
+    const overridden = Object.entries(settings).filter(
+      ([key]) => before[key] !== after[key] || (change === 'trigger' && TRIGGER_SETTINGS.test(key)),
+    );
+    return { ...changed, overridden: Object.fromEntries(overridden) };
+  }
+
+  private async apply(request: PlanRequest, stored: Partial<Claims>, askedAt?: number): Promise<Changed> {
+    const { owner, revision, change, plan } = request;
+    const { isStored = false } = stored;
+    const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;
+    const automatic = namesOf(this.routes.live.filter(({ isAutomatic }) => isAutomatic));
+    const claims = { ...this.ownership.claimsFor(claimant), ...stored, automatic };
+    const changed = await this.operate('change', change, plan, claims, askedAt);
+    const { claimed, routed = [] } = changed;
+    // The route that a level makes for itself is claimed by nobody: a plan may take the output over.
+    if (change === 'levels') {
+      await this.routes.record(revision, claimed, 'automatic');
+      return changed;
+    }
+    if (revision === deployments.revisionOf(owner)) this.ownership.add(claimant, claimed);
+    const resources = [...claimed, ...routed, ...(change === 'trigger' ? [TRIGGER_MODE] : [])];
+    const recorded = resources.filter((resource) => !isOneOf(SOFT_TRIGGERS, resource));
+    await this.routes.record(revision, recorded, isStored ? 'stored' : 'message');
+    return changed;
+  }
+}
+
+function namesOf(entries: { resource: string }[]): string[] {
+  return entries.map(({ resource }) => resource);
+}

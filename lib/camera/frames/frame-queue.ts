@@ -1,0 +1,88 @@
+// Frames that have reached the consumer's thread. One is handed on in each turn of the event loop, which is
+// the pace at which Node-RED delivers messages: a slow flow backs up here, where there is a bound.
+import { messageOf } from '../../common/errors';
+import type { Chunk } from '../../gvsp/payload';
+import { imageBytes } from '../../image/pixel-formats';
+import type { ReadChunks } from '../threads/control/operations';
+import type { Arrived } from './frame';
+import { countOf, joinLosses, kilobytesOf, lossOf } from '../threads/stream/messages';
+import type { FrameMessage, LossMessage, StreamMessage } from '../threads/stream/messages';
+
+export interface FrameQueueListener {
+  readChunks(chunks: Chunk[]): Promise<ReadChunks>;
+  onFrame(frame: Arrived): void;
+  onLoss(loss: LossMessage): void;
+}
+
+export class FrameQueue {
+  limitKilobytes = 0;
+  /** Of the newest frame handed on or lost. */
+  sequence = 0;
+  private readonly waiting: StreamMessage[] = [];
+  private kilobytes = 0;
+  /** What was pushed out, which comes before all that waits. */
+  private evicted?: LossMessage;
+  private busy = false;
+
+  constructor(private readonly listener: FrameQueueListener) {}
+
+  get empty(): boolean {
+    return !this.busy;
+  }
+
+  add(message: StreamMessage): void {
+    this.waiting.push(message);
+    this.kilobytes += kilobytesOf(message);
+    while (this.kilobytes > this.limitKilobytes && this.waiting.length > 2) {
+      const oldest = this.take()!;
+      this.evicted = joinLosses(this.evicted, oldest.kind === 'loss' ? oldest : lossOf(oldest));
+    }
+    if (!this.busy) this.next();
+  }
+
+  private take(): StreamMessage | undefined {
+    const message = this.waiting.shift();
+    if (message) this.kilobytes -= kilobytesOf(message);
+    return message;
+  }
+
+  private readonly next = (): void => {
+    const { evicted } = this;
+    this.evicted = undefined;
+    if (evicted) this.lose(evicted);
+    const message = this.take();
+    this.busy = message !== undefined;
+    if (!message) return;
+    if (message.kind === 'frame' && message.chunks) return void this.withChunks(message, message.chunks);
+    setImmediate(this.next);
+    if (message.kind === 'loss') this.lose(message);
+    else this.deliver(message);
+  };
+
+  private async withChunks(message: FrameMessage, chunks: Chunk[]): Promise<void> {
+    const read = await this.listener.readChunks(chunks).catch(messageOf);
+    // Out of the promise, so that a consumer's exception is its own and no rejection.
+    process.nextTick(() => {
+      setImmediate(this.next);
+      if (typeof read === 'string') this.refuse(message, `its chunks could not be read: ${read}`);
+      else this.deliver({ ...message, geometry: message.geometry ?? read.geometry }, read.values);
+    });
+  }
+
+  private deliver(message: FrameMessage, values?: Arrived['values']): void {
+    const { geometry, pixels } = message;
+    if (!geometry) return this.refuse(message, 'neither its chunks nor the camera tell its size');
+    const needed = imageBytes(geometry.pixelFormat, geometry.width, geometry.height);
+    if (pixels.length < needed) return this.refuse(message, `it holds ${pixels.length} of ${needed} bytes`);
+    this.listener.onFrame({ ...message, geometry, values, sequence: ++this.sequence });
+  }
+
+  private refuse(message: FrameMessage, reason: string): void {
+    this.lose({ ...lossOf(message), counts: { network: 1 }, reason });
+  }
+
+  private lose(loss: LossMessage): void {
+    this.sequence += countOf(loss);
+    this.listener.onLoss(loss);
+  }
+}

@@ -1,0 +1,91 @@
+// A frame as callers get it.
+import { monotonicMs } from '../../common/clock';
+import { asBuffer } from '../../common/thread';
+import type { FeatureValue } from '../../genicam';
+import { hex } from '../../gvcp/addresses';
+import type { Geometry } from '../../gvsp/packets';
+import { imageBytes, pixelFormatByCode, pixelFormatByName } from '../../image/pixel-formats';
+import type { FrameMessage } from '../threads/stream/messages';
+
+export interface FrameCamera {
+  vendor: string;
+  model: string;
+  serial: string;
+  address: string;
+}
+
+/** `msg.frame`: plain JSON. */
+export interface FrameInfo {
+  width: number;
+  height: number;
+  offsetX: number;
+  offsetY: number;
+  /** The standard name. A format that is not known has the camera's name for it, or its code in hex. */
+  pixelFormat: string;
+  id: number | string;
+  /** The camera's clock, in decimal. */
+  ticks: string;
+  /** Host epoch milliseconds at which its first data packet came. */
+  time: number;
+  /** Frames since this consumer's last one that it did not get. */
+  skipped: number;
+  camera: FrameCamera;
+  chunks?: Record<string, FeatureValue>;
+  /** Set by gige-grab on a frame that a message asked for, which other nodes then never drop. */
+  snap?: boolean;
+  /** In sequence mode, from 1. */
+  step?: number;
+  /** In a multi-part payload: the camera's ComponentIDValue, which tells intensity from range, for example. */
+  componentId?: number;
+}
+
+export interface Frame {
+  /** Exactly the image. Other consumers share these bytes: do not change them. */
+  pixels: Buffer;
+  info: FrameInfo;
+  /** All parts of a multi-part payload, in order. `pixels` and `info` are those of the first image. */
+  components?: Frame[];
+}
+
+/** A whole frame, before it is handed to anyone. */
+export interface Arrived extends FrameMessage {
+  geometry: Geometry;
+  values?: Record<string, FeatureValue>;
+  /** Counts the frames that the camera sent, lost ones too. */
+  sequence: number;
+}
+
+const NO_IMAGE = { width: 0, height: 0, offsetX: 0, offsetY: 0, pixelFormat: '' };
+
+function imageFields(geometry: Geometry): typeof NO_IMAGE {
+  const { pixelFormat: code, formatName, width, height, offsetX, offsetY } = geometry;
+  const known = pixelFormatByCode(code) ?? pixelFormatByName(formatName ?? '');
+  return { width, height, offsetX, offsetY, pixelFormat: known?.name ?? formatName ?? hex(code, 8) };
+}
+
+/** Each consumer gets its own `info` and its own view of the bytes. */
+export function toFrame(arrived: Arrived, camera: FrameCamera, skipped: number): Frame {
+  const { id, ticks, arrival, values, labels, geometry, parts } = arrived;
+  const time = Math.round(Date.now() - (monotonicMs() - arrival));
+  const frameOf = (data: Uint8Array, image?: Geometry, componentId?: number): Frame => ({
+    pixels: asBuffer(data.subarray(0, image && imageBytes(image.pixelFormat, image.width, image.height))),
+    info: {
+      ...(image ? imageFields(image) : NO_IMAGE),
+      id: id <= Number.MAX_SAFE_INTEGER ? Number(id) : String(id),
+      ticks: String(ticks),
+      time,
+      skipped,
+      camera: { ...camera },
+      ...labels,
+      ...(values && { chunks: { ...values } }),
+      ...(componentId !== undefined && { componentId }),
+    },
+  });
+  const frame = frameOf(
+    arrived.pixels,
+    geometry,
+    parts?.find((part) => part.geometry === geometry)?.componentId,
+  );
+  if (parts) frame.components = parts.map((part) => frameOf(part.data, part.geometry, part.componentId));
+  return frame;
+}

@@ -1,7 +1,0 @@
-export type { Category, DescribeOptions, FeatureDescription, FeatureTree } from './describe';
-export type { Recipe } from './keys';
-export type { RecipeSource } from './recipe-source';
-export { parseRecipe } from './recipe-text';
-export type { Written } from './recipe-writer';
-export { Settings } from './settings';
-export type { StreamControl } from './stream-locks';

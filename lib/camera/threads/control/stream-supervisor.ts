@@ -1,0 +1,112 @@
+// Keeps a stream running while it is wanted: starts it again when it failed to start or has stalled.
+import { isLinkError, toGigeError } from '../../../common/errors';
+import type { GigeError } from '../../../common/errors';
+import type { Triggering } from '../../../profiles/types';
+import type { Acquisition } from './acquisition';
+import { WATCH_EVERY_MS, Watchdog } from './watchdog';
+
+export interface SupervisorHost {
+  triggering(): Promise<Triggering>;
+  /** Runs background work in turn with the operations. */
+  later(work: () => Promise<void>): Promise<void>;
+  /** Undefined when frames flow again. */
+  onTrouble(error: GigeError | undefined): void;
+}
+
+export class StreamSupervisor {
+  /** The user has executed AcquisitionStop, so silence is as it should be. */
+  held = false;
+  private readonly watchdog: Watchdog;
+  private timer?: NodeJS.Timeout;
+  private checking = false;
+  /** The stream thread has been told whether the camera runs free, since the last change. */
+  private isPaceKnown = false;
+  private trouble?: GigeError;
+
+  constructor(
+    private readonly acquisition: Acquisition,
+    counters: Float64Array,
+    private readonly host: SupervisorHost,
+  ) {
+    this.watchdog = new Watchdog(counters);
+  }
+
+  async want(wanted: boolean): Promise<void> {
+    if (wanted) {
+      this.timer ??= setInterval(() => this.watch(), WATCH_EVERY_MS);
+      if (!this.acquisition.running) await this.start();
+    } else {
+      this.end();
+      this.report(undefined);
+      await this.acquisition.stop();
+    }
+  }
+
+  /** After a change of settings the wait for a frame begins anew. */
+  changed(): void {
+    this.watchdog.reset();
+    if (this.isPaceKnown) this.acquisition.setFreeRunning(false).catch(() => undefined);
+    this.isPaceKnown = false;
+  }
+
+  end(): void {
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  private async start(): Promise<void> {
+    this.held = false;
+    try {
+      await this.acquisition.start();
+      await this.tellPace();
+      if (this.trouble?.code !== 'GIGE_NO_IMAGE') this.report(undefined);
+    } catch (error) {
+      if (!isLinkError(error) || toGigeError(error).code === 'GIGE_NETWORK') this.report(toGigeError(error));
+      throw error;
+    } finally {
+      this.watchdog.reset();
+    }
+  }
+
+  private async tellPace(): Promise<void> {
+    await this.acquisition.setFreeRunning((await this.host.triggering()).source === 'free');
+    this.isPaceKnown = true;
+  }
+
+  private watch(): void {
+    if (!this.isPaceKnown && this.acquisition.running) {
+      this.isPaceKnown = true;
+      void this.host.later(() => this.tellPace());
+    }
+    if (this.watchdog.flowing()) return this.report(undefined);
+    if (this.checking || (this.acquisition.running && !this.watchdog.overdue)) return;
+    this.checking = true;
+    void this.host.later(() => this.check()).finally(() => (this.checking = false));
+  }
+
+  private async check(): Promise<void> {
+    if (!this.timer) return;
+    const { acquisition, watchdog } = this;
+    if (acquisition.running) {
+      const { source, longestFrameMs = 0 } = await this.host.triggering();
+      if (this.held || source !== 'free') {
+        watchdog.reset();
+        return this.report(undefined);
+      }
+      const stall = watchdog.stall(acquisition.channel.info!, longestFrameMs, acquisition.scansLines);
+      if (!stall) return;
+      this.report(stall.error);
+      acquisition.channel.doubtPacketSize(stall.partial);
+      await acquisition.stop();
+    }
+    await this.start();
+  }
+
+  private report(error: GigeError | undefined): void {
+    // The same trouble with a longer wait in its text is no news.
+    const gist = (trouble?: GigeError): string | undefined => trouble?.message.replace(/ in [\d.]+ s\b/, '');
+    if (gist(error) === gist(this.trouble)) return;
+    this.trouble = error;
+    this.host.onTrouble(error);
+  }
+}

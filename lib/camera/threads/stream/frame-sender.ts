@@ -1,0 +1,40 @@
+// Hands frames to the consumer's thread while it keeps up, and a count of them while it does not.
+import { joinLosses, kilobytesOf, lossOf } from './messages';
+import type { LossMessage, StreamLine, StreamMessage } from './messages';
+
+const RETRY_MS = 50;
+
+export class FrameSender {
+  limitKilobytes = 0;
+  private unsent?: LossMessage;
+  private timer?: NodeJS.Timeout;
+
+  constructor(private readonly line: StreamLine) {}
+
+  send(message: StreamMessage): void {
+    this.sendUnsent();
+    if (!this.unsent && this.hasRoom) return this.post(message);
+    this.unsent = joinLosses(this.unsent, message.kind === 'loss' ? message : lossOf(message));
+    this.timer ??= setInterval(() => this.sendUnsent(), RETRY_MS);
+  }
+
+  /** Judged before a frame is added, so that one larger than the limit still gets through. */
+  private get hasRoom(): boolean {
+    return Atomics.load(this.line.backlog, 0) < this.limitKilobytes;
+  }
+
+  private sendUnsent(): void {
+    if (!this.unsent || !this.hasRoom) return;
+    this.post(this.unsent);
+    clearInterval(this.timer);
+    this.unsent = this.timer = undefined;
+  }
+
+  private post(message: StreamMessage): void {
+    Atomics.add(this.line.backlog, 0, kilobytesOf(message));
+    this.line.port.postMessage(
+      message,
+      message.kind === 'frame' ? [message.pixels.buffer as ArrayBuffer] : [],
+    );
+  }
+}

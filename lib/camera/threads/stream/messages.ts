@@ -1,0 +1,80 @@
+// What the stream thread shares with the threads that it serves.
+import type { MessagePort } from 'node:worker_threads';
+import type { Geometry } from '../../../gvsp/packets';
+import type { Chunk, PayloadPart } from '../../../gvsp/payload';
+
+export type LossCause = 'network' | 'socketBuffer' | 'slowFlow';
+
+export interface FrameMessage {
+  kind: 'frame';
+  pixels: Uint8Array;
+  id: bigint;
+  ticks: bigint;
+  /** When its first data packet came, on the monotonic clock. */
+  arrival: number;
+  leaderArrival: number;
+  geometry?: Geometry;
+  chunks?: Chunk[];
+  parts?: PayloadPart[];
+  /** Further fields of `msg.frame`. */
+  labels: Record<string, unknown>;
+}
+
+/** Frames in a row that were lost, by cause. The other fields tell of the last of them. */
+export interface LossMessage {
+  kind: 'loss';
+  counts: Partial<Record<LossCause, number>>;
+  reason: string;
+  ticks?: bigint;
+  /** Absent when none of its data came. */
+  arrival?: number;
+  leaderArrival?: number;
+}
+
+export type StreamMessage = FrameMessage | LossMessage;
+
+/** Places in `StreamLine.counters`. Only the stream thread writes them. */
+export const Counter = {
+  Packets: 0,
+  Bytes: 1,
+  Resends: 2,
+  Duplicates: 3,
+  Foreign: 4,
+  Whole: 5,
+  /** When the last data packet came, on the monotonic clock. */
+  LastDataAt: 6,
+  /** When the frame that the camera has yet to finish began to arrive, or 0. */
+  UnfinishedSince: 7,
+} as const;
+
+export interface StreamLine {
+  /** Straight to the consumer's thread. */
+  port: MessagePort;
+  /** Kilobytes posted to `port` and not yet taken from it. */
+  backlog: Int32Array;
+  counters: Float64Array;
+}
+
+/** Even a message without pixels has a weight, so that their number is bounded too. */
+export function kilobytesOf(message: StreamMessage): number {
+  if (message.kind === 'loss') return 1;
+  const chunkBytes = message.chunks?.reduce((sum, { data }) => sum + data.length, 0) ?? 0;
+  return 1 + Math.ceil((message.pixels.buffer.byteLength + chunkBytes) / 1024);
+}
+
+export function lossOf({ ticks, arrival, leaderArrival }: FrameMessage): LossMessage {
+  const reason = 'the flow was too slow to take it';
+  return { kind: 'loss', counts: { slowFlow: 1 }, reason, ticks, arrival, leaderArrival };
+}
+
+export function countOf({ counts }: LossMessage): number {
+  return Object.values(counts).reduce((sum, count) => sum + count, 0);
+}
+
+export function joinLosses(earlier: LossMessage | undefined, later: LossMessage): LossMessage {
+  const counts = { ...earlier?.counts };
+  for (const [cause, count] of Object.entries(later.counts) as [LossCause, number][]) {
+    counts[cause] = (counts[cause] ?? 0) + count;
+  }
+  return { ...later, counts };
+}

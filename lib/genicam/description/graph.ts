@@ -1,0 +1,113 @@
+// How the nodes of a description relate. Nothing here depends on a camera.
+import { GigeError } from '../../common/errors';
+import { addTo, holdersOf, inputsOf, reach, typeOf } from './model';
+import type { Description, GenNode } from './model';
+import { Selectors } from './selectors';
+
+/** The host sets it while it streams, and descriptions lock features by it. */
+export const STREAM_LOCK = 'TLParamsLocked';
+
+export class Graph {
+  readonly nodes: ReadonlyMap<string, GenNode>;
+  /** What users are meant to see: the members of the category tree, in its order. */
+  readonly features: ReadonlySet<string>;
+  readonly selectors: Selectors;
+  private readonly categories = new Map<string, GenNode>();
+  private readonly users = new Map<string, string[]>();
+  private readonly invalidates = new Map<string, string[]>();
+  private readonly owners = new Map<string, string[]>();
+
+  constructor({ nodes }: Description) {
+    this.nodes = nodes;
+    for (const node of nodes.values()) {
+      for (const member of node.pFeature ?? []) this.categories.set(member, node);
+      for (const input of inputsOf(node)) addTo(this.users, input, node.name);
+      for (const name of node.pInvalidator ?? []) addTo(this.invalidates, name, node.name);
+      for (const name of holdersOf(node)) addTo(this.owners, name, node.name);
+    }
+    this.features = this.listFeatures();
+    this.selectors = new Selectors(this);
+  }
+
+  node(name: string): GenNode {
+    const node = this.nodes.get(name);
+    if (node) return node;
+    throw new GigeError('GIGE_BAD_DESCRIPTION', `the XML refers to ${name}, which does not exist.`);
+  }
+
+  /** The named nodes and every node whose value is made from theirs. */
+  dependents(names: Iterable<string>): Set<string> {
+    return reach(names, (name) => this.users.get(name) ?? []);
+  }
+
+  /** The named nodes and every node that their values are made from. */
+  sources(names: Iterable<string>): Set<string> {
+    return reach(names, (name) => (this.nodes.has(name) ? inputsOf(this.node(name)) : []));
+  }
+
+  /** The nodes whose cached values a write to `written` makes doubtful. Too many is harmless. */
+  staleAfter(written: Iterable<string>): Set<string> {
+    const stale = new Set(written);
+    const declared = new Set<string>();
+    for (const name of stale) {
+      for (const user of this.users.get(name) ?? []) stale.add(user);
+      const selected = this.nodes.get(name)?.pSelected ?? this.selectors.governs.get(name) ?? [];
+      for (const other of [...(this.invalidates.get(name) ?? []), ...selected]) {
+        // The XML may name a feature where it means the register beneath.
+        const beneath = reach([other], (each) => (declared.has(each) ? [] : this.holders(each)));
+        for (const each of beneath) {
+          declared.add(each);
+          stale.add(each);
+        }
+      }
+    }
+    return stale;
+  }
+
+  /** The features that a condition is made from, which are what a user can change to lift it. */
+  causesOf(condition: string): string[] {
+    const isCause = (name: string): boolean => name === STREAM_LOCK || this.features.has(name);
+    const causes = new Set<string>();
+    const climbed = new Set<string>();
+    reach([condition], (name) => {
+      // A condition may read a feature's register instead of the feature.
+      const above = reach([name], (each) => (isCause(each) || climbed.has(each) ? [] : this.ownersOf(each)));
+      const owners = [...above].filter(isCause);
+      for (const each of above) climbed.add(each);
+      for (const owner of owners) causes.add(owner);
+      const node = this.nodes.get(name);
+      return owners.length > 0 || !node || node.address ? [] : inputsOf(node);
+    });
+    return [...causes];
+  }
+
+  /** The nodes whose value this one holds. */
+  ownersOf(name: string): string[] {
+    return this.owners.get(name) ?? [];
+  }
+
+  isUsed(name: string): boolean {
+    return this.users.has(name);
+  }
+
+  categoryOf(name: string): GenNode | undefined {
+    return this.categories.get(name);
+  }
+
+  holders(name: string): string[] {
+    return this.nodes.has(name) ? holdersOf(this.node(name)) : [];
+  }
+
+  private listFeatures(): Set<string> {
+    const seen = new Set<string>();
+    const waiting = ['Root'];
+    for (let name = waiting.pop(); name !== undefined; name = waiting.pop()) {
+      if (seen.has(name) || !this.nodes.has(name)) continue;
+      seen.add(name);
+      for (const member of this.node(name).pFeature?.toReversed() ?? []) waiting.push(member);
+    }
+    // Without a tree, the features are the nodes that hold no other node's value.
+    const names = seen.size > 1 ? [...seen] : [...this.nodes.keys()].filter((name) => !this.owners.has(name));
+    return new Set(names.filter((name) => !['category', 'port', 'node'].includes(typeOf(this.node(name)))));
+  }
+}

@@ -1,0 +1,101 @@
+// The grammar of SwissKnife and Converter formulas.
+import { GigeError } from '../../common/errors';
+import { show } from '../../common/values';
+import { MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH } from '../limits';
+import { parseNumeric } from '../numbers';
+import type { Numeric } from '../numbers';
+
+export type Term =
+  | { is: 'number'; value: Numeric }
+  | { is: 'name'; name: string }
+  | { is: 'call'; name: string; operands: Term[] }
+  | { is: 'unary'; operator: string; operand: Term }
+  | { is: 'binary'; operator: string; left: Term; right: Term }
+  | { is: 'choice'; condition: Term; yes: Term; no: Term };
+
+/** Loosest first. `==` and `!=` are not GenApi, but can only mean one thing. */
+const LEVELS = ['?', '||', '&&', '|', '^', '&', '= <> == !=', '< > <= >=', '<< >>', '+ -', '* / %', '**'];
+const PRECEDENCE = new Map(
+  LEVELS.flatMap((level, rank) => level.split(' ').map((operator) => [operator, rank])),
+);
+const UNARY = ['-', '+', '~', '!'];
+const TOKEN = /0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z_][\w.]*|\*\*|&&|\|\||<<|>>|<>|[<>=!]=|\S/gi;
+
+export interface Formula {
+  root: Term;
+  /** Its number of tokens, which bounds the work of evaluating it. */
+  size: number;
+}
+
+export function parseFormula(text: string): Formula {
+  if (text.length > MAX_FORMULA_LENGTH) {
+    throw new GigeError(
+      'GIGE_LIMIT',
+      `a formula is longer than the limit of ${MAX_FORMULA_LENGTH} characters.`,
+    );
+  }
+  const tokens = text.match(TOKEN) ?? [];
+  let at = 0;
+
+  function unexpected(): GigeError {
+    const what = at < tokens.length ? `has an unexpected ${show(tokens[at])}` : 'ends too soon';
+    return new GigeError('GIGE_BAD_DESCRIPTION', `the formula ${show(text)} ${what}.`);
+  }
+
+  function accept(token: string): boolean {
+    if (tokens[at] !== token) return false;
+    at++;
+    return true;
+  }
+
+  function expect(token: string): void {
+    if (!accept(token)) throw unexpected();
+  }
+
+  function deeper(depth: number): number {
+    if (depth < MAX_FORMULA_DEPTH) return depth + 1;
+    throw new GigeError('GIGE_LIMIT', `a formula is nested deeper than the limit of ${MAX_FORMULA_DEPTH}.`);
+  }
+
+  function primary(depth: number): Term {
+    const token = tokens[at] ?? '';
+    const isName = /^[a-z_]/i.test(token);
+    const value = isName ? undefined : parseNumeric(token);
+    if (!isName && value === undefined && token !== '(' && !UNARY.includes(token)) throw unexpected();
+    at++;
+    if (value !== undefined) return { is: 'number', value };
+    if (UNARY.includes(token)) return { is: 'unary', operator: token, operand: primary(deeper(depth)) };
+    if (isName && !accept('(')) return { is: 'name', name: token };
+    const operands = [expression(0, deeper(depth))];
+    if (isName && accept(',')) operands.push(expression(0, deeper(depth)));
+    expect(')');
+    return isName ? { is: 'call', name: token.toUpperCase(), operands } : operands[0]!;
+  }
+
+  function expression(loosest: number, depth: number): Term {
+    let left = primary(depth);
+    for (;;) {
+      const operator = tokens[at] ?? '';
+      const rank = PRECEDENCE.get(operator);
+      if (rank === undefined || rank < loosest) return left;
+      at++;
+      depth = deeper(depth);
+      if (operator === '?') {
+        const yes = expression(0, depth);
+        expect(':');
+        left = { is: 'choice', condition: left, yes, no: expression(0, depth) };
+      } else {
+        left = {
+          is: 'binary',
+          operator,
+          left,
+          right: expression(operator === '**' ? rank : rank + 1, depth),
+        };
+      }
+    }
+  }
+
+  const root = expression(0, 0);
+  if (at < tokens.length) throw unexpected();
+  return { root, size: tokens.length };
+}

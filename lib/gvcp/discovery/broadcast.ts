@@ -1,0 +1,78 @@
+// Sends a command out of one network port to whoever listens, and hears the acks.
+import type { Socket } from 'node:dgram';
+import { isLoopback } from '../addresses';
+import { broadcastAddress, prefixLength } from './subnets';
+import type { HostInterface } from './interfaces';
+import { decodeAck, GVCP_PORT } from '../packets';
+import type { AckPacket } from '../packets';
+import { closeSocket, openSocket } from '../udp';
+
+const GLOBAL_BROADCAST = '255.255.255.255';
+/** Longer prefixes are point-to-point links, which have no broadcast address. */
+const LONGEST_BROADCAST_PREFIX = 30;
+
+export interface Broadcaster {
+  /** Rejects only if the packet left for no destination. */
+  send(packet: Buffer): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Some cameras answer only one kind of broadcast. On loopback there is only the usual address to ask. */
+function destinations({ ip, mask }: HostInterface): string[] {
+  if (isLoopback(ip)) return [ip];
+  if (prefixLength(mask) > LONGEST_BROADCAST_PREFIX) return [GLOBAL_BROADCAST];
+  return [GLOBAL_BROADCAST, broadcastAddress(ip, mask)];
+}
+
+function sendTo(socket: Socket, packet: Buffer, ip: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    socket.send(packet, GVCP_PORT, ip, (error) => (error ? reject(error) : resolve()));
+  });
+}
+
+/**
+ * A socket that shares its port may be given one that another such socket has, and then only one of them
+ * hears direct answers. So a socket that does not share finds a free port, and hands it over at once.
+ */
+async function openOnFreePort(address: string): Promise<Socket> {
+  const finder = await openSocket();
+  const { port } = finder.address();
+  finder.close();
+  return openSocket({ address, port }, { reuseAddr: true });
+}
+
+/**
+ * A global broadcast leaves by the port that owns its source address, so the sender is bound to that
+ * address. But on Linux and macOS such a socket hears no broadcast, which is how a camera in another
+ * subnet answers. Hence a second socket, on the same UDP port and no address.
+ */
+export async function openBroadcaster(
+  from: HostInterface,
+  onAck: (ack: AckPacket) => void,
+): Promise<Broadcaster> {
+  const sender = await openOnFreePort(from.ip);
+  const sockets = [sender];
+  if (!isLoopback(from.ip)) {
+    sender.setBroadcast(true);
+    const listener = await openSocket({ port: sender.address().port }, { reuseAddr: true }).catch(() => null);
+    if (listener) sockets.push(listener);
+  }
+  for (const socket of sockets) {
+    socket.on('message', (packet) => {
+      const ack = decodeAck(packet);
+      if (ack) onAck(ack);
+    });
+  }
+  return {
+    async send(packet) {
+      try {
+        await Promise.any(destinations(from).map((ip) => sendTo(sender, packet, ip)));
+      } catch (error) {
+        throw (error as AggregateError).errors[0];
+      }
+    },
+    async close() {
+      await Promise.all(sockets.map(closeSocket));
+    },
+  };
+}

@@ -1,0 +1,282 @@
+// Gives a camera another IP address: until it is powered off (FORCEIP), or for good.
+import { randomInt } from 'node:crypto';
+import { pause, throwIfAborted } from '../../common/abort';
+import { about, GigeError, messageOf } from '../../common/errors';
+import { booleanFrom, isBlank, isRecord, numberIn, onlyKeys, show } from '../../common/values';
+import { isLoopback, parseMac, sameSubnet } from '../addresses';
+import { openBroadcaster } from './broadcast';
+import type { ControlChannel } from '../control-channel';
+import { discover, identify, NO_MAC, withChannel } from './discover';
+import type { FoundCamera } from './discover';
+import { hostInterfaces, neighbours } from './interfaces';
+import { cidr, freeAddress } from './subnets';
+import type { HostInterface } from './interfaces';
+import { checkIpSettings, parseWantedIp, refuse } from './ip-settings';
+import type { IpSettings, WantedIp } from './ip-settings';
+import { cameraAt, endpointOf, labelOf, lookUp, notFound } from './look-up';
+import { Command, encodeCommand, encodeForceIp, Flag, GVCP_PORT } from '../packets';
+import { inUse, storeIp } from './persistent-ip';
+import { obstacleTo, portOf } from './reachability';
+import { SCAN_MS } from './scan-time';
+
+/** A camera restarts its network stack, and some renegotiate the link. */
+const DEFAULT_CONFIRM_MS = 10_000;
+const LOOK_MS = 600;
+const RESEND_AFTER_MS = 2500;
+const AUTO_TRIES = 16;
+const KEYS = ['mac', 'address', 'ip', 'mask', 'gateway', 'persistent', 'force', 'timeoutMs'];
+
+export interface SetIpRequest {
+  /** The camera, by one of these two. `address` is its IP, MAC, serial or user name. */
+  mac?: string;
+  address?: string;
+  /** `192.168.1.20`, `192.168.1.20/24`, `auto` for a free address, or `dhcp` to give up a persistent one. */
+  ip: string;
+  /** A mask or a prefix length; by default that of the network port. */
+  mask?: string | number;
+  gateway?: string;
+  /** Also store the address in the camera, so that it outlives a power cycle. */
+  persistent?: boolean;
+  /** Allow an address at which this machine cannot reach the camera. */
+  force?: boolean;
+  /** How long to look for the camera at its new address. */
+  timeoutMs?: number;
+}
+
+export interface SetIpOptions {
+  signal?: AbortSignal;
+  onProgress?: (step: string) => void;
+}
+
+export interface SetIpResult {
+  /** The camera as it answers now. */
+  camera: FoundCamera;
+  previousIp: string;
+  /** What was stored in the camera for its next power-up; absent for a temporary address. */
+  stored?: IpSettings | 'dhcp';
+  /** The outcome in a sentence. */
+  message: string;
+}
+
+interface Job extends SetIpOptions {
+  wanted: WantedIp;
+  persistent: boolean;
+  force: boolean;
+  timeoutMs: number;
+}
+
+export async function setIp(request: SetIpRequest, options: SetIpOptions = {}): Promise<SetIpResult> {
+  const { name, ...checked } = parseRequest(request);
+  options.onProgress?.(`Looking for ${name}`);
+  const { named, seen } = await lookUp(name, { signal: options.signal });
+  const [camera] = named;
+  if (!camera) throw notFound(name, seen);
+  if (named.length > 1) {
+    const macs = named.map(({ mac }) => mac).join(', ');
+    throw refuse(`${named.length} cameras answer to ${show(name)}. Name one by its MAC: ${macs}.`);
+  }
+  try {
+    return await change(camera, seen, { ...options, ...checked });
+  } catch (error) {
+    throw about(labelOf(camera), error);
+  }
+}
+
+function parseRequest(request: unknown): Omit<Job, keyof SetIpOptions> & { name: string } {
+  if (!isRecord(request)) {
+    const example = '{"mac": "00:0c:df:04:12:34", "ip": "192.168.1.20/24"}';
+    throw new GigeError(
+      'GIGE_BAD_OPTION',
+      `set-ip takes an object such as ${example}, not ${show(request)}.`,
+    );
+  }
+  onlyKeys('set-ip', request, KEYS);
+  const names = [request.mac, request.address].filter((name) => !isBlank(name));
+  if (names.length !== 1 || !['string', 'number'].includes(typeof names[0])) {
+    throw refuse('Name the camera once: as mac, or as address (its IP, serial or user name).');
+  }
+  const name = String(names[0]).trim();
+  if (!isBlank(request.mac) && !parseMac(name)) {
+    throw refuse(`The MAC ${show(name)} is not six bytes such as 00:0c:df:04:12:34.`);
+  }
+  return {
+    name,
+    wanted: parseWantedIp(request),
+    persistent: booleanFrom('persistent', request.persistent ?? false),
+    force: booleanFrom('force', request.force ?? false),
+    timeoutMs: numberIn('timeoutMs', request.timeoutMs ?? DEFAULT_CONFIRM_MS, SCAN_MS),
+  };
+}
+
+async function change(camera: FoundCamera, seen: FoundCamera[], job: Job): Promise<SetIpResult> {
+  if (camera.inUse) throw inUse();
+  const previousIp = camera.ip;
+  if (job.wanted.ip === 'dhcp') {
+    await storeIp(camera, 'dhcp', job);
+    const message = `From its next power-up the camera asks for an address by DHCP. Until then it keeps ${previousIp}.`;
+    return { camera, previousIp, stored: 'dhcp', message };
+  }
+
+  const target = await chooseSettings(camera, seen, job);
+  const isRouted = camera.reachable && !sameSubnet(camera.ip, camera.interface.ip, camera.interface.mask);
+  if (isRouted && !isLoopback(camera.interface.ip)) {
+    if (!job.persistent) {
+      const message =
+        'a temporary address is set by broadcast, which stops at routers. Set a persistent one.';
+      throw new GigeError('GIGE_UNSUPPORTED', message);
+    }
+    await storeIp(camera, target, job);
+    const message = `The camera is behind a router, so it takes ${cidr(target)} at its next power-up.`;
+    return { camera, previousIp, stored: target, message };
+  }
+
+  const obstacles = await Promise.all(
+    addressesBeside(camera).map((via) => obstacleTo(target, via, hostInterfaces())),
+  );
+  const willBeReachable = obstacles.includes(undefined);
+  if (!willBeReachable && !job.force) {
+    throw refuse(
+      `at ${cidr(target)} this machine could not reach it. ${obstacles[0]?.reason ?? ''} ` +
+        'Choose another address, or use force if the camera is meant for another network.',
+    );
+  }
+
+  // Storing needs a connection, so it comes last, unless the move puts the camera out of reach.
+  if (job.persistent && !willBeReachable) await storeIp(camera, target, job);
+  const moved = hasSettings(camera, target) ? camera : await move(camera, target, job);
+  if (job.persistent && willBeReachable) {
+    await storeIp(moved, target, job).catch((error: unknown) => {
+      throw about(`it has ${cidr(target)} until it is powered off, but storing that failed`, error);
+    });
+  }
+  const lasting = job.persistent ? 'and keeps it after a power cycle' : 'until it is powered off';
+  const message = `The camera has ${cidr(target)} ${lasting}.`;
+  return { camera: moved, previousIp, ...(job.persistent && { stored: target }), message };
+}
+
+/** This machine's addresses on the camera's network port, the one that heard it first. */
+function addressesBeside({ interface: via }: FoundCamera): HostInterface[] {
+  const others = hostInterfaces().filter(
+    ({ name, ip }) => portOf(name) === portOf(via.name) && ip !== via.ip,
+  );
+  return [via, ...others];
+}
+
+async function chooseSettings(camera: FoundCamera, seen: FoundCamera[], job: Job): Promise<IpSettings> {
+  const { wanted } = job;
+  const ip = wanted.ip === 'auto' ? await findFreeAddress(camera, seen, job) : wanted.ip;
+  const subnets = [...addressesBeside(camera), ...(camera.reachable ? [camera] : [])];
+  const mask = wanted.mask ?? subnets.find((subnet) => sameSubnet(ip, subnet.ip, subnet.mask))?.mask;
+  if (mask === undefined) {
+    const port = `${camera.interface.name} (${cidr(camera.interface)})`;
+    throw refuse(`${ip} is not in the subnet of ${port}. Choose an address that is, or give a mask.`);
+  }
+  const settings = { ip, mask, gateway: wanted.gateway };
+  checkIpSettings(settings, isLoopback(camera.interface.ip));
+  const holder = wanted.ip === 'auto' ? undefined : await holderOf(ip, camera, seen, job);
+  if (holder) throw refuse(`${ip} is already taken by ${holder}. Choose another address, or auto.`);
+  return settings;
+}
+
+async function findFreeAddress(camera: FoundCamera, seen: FoundCamera[], job: Job): Promise<string> {
+  if (camera.reachable) return camera.ip;
+  const taken = new Set<string>();
+  for (let tries = 0; tries < AUTO_TRIES; tries++) {
+    const ip = (tries === 0 ? camera.suggestedIp : undefined) ?? freeAddress(camera.interface, taken);
+    if (ip === undefined) break;
+    if (!(await holderOf(ip, camera, seen, job))) return ip;
+    taken.add(ip);
+  }
+  throw refuse(`no free address was found beside ${cidr(camera.interface)}. Give one yourself.`);
+}
+
+/** Who else has `ip`, in words. */
+async function holderOf(
+  ip: string,
+  camera: FoundCamera,
+  seen: FoundCamera[],
+  { signal, onProgress }: Job,
+): Promise<string | undefined> {
+  if (ip === camera.ip && camera.reachable) return undefined;
+  const own = hostInterfaces().find((port) => port.ip === ip);
+  if (own && !isLoopback(ip)) return `this machine, on ${own.name}`;
+  const listed = seen.find((other) => other.ip === ip && other !== camera);
+  if (listed) return `camera ${listed.model} ${listed.mac}`;
+  // Outside the port's subnets the question would go to some other network, where the answer means nothing.
+  if (!addressesBeside(camera).some((via) => sameSubnet(ip, via.ip, via.mask))) return undefined;
+
+  onProgress?.(`Checking that ${ip} is free`);
+  // The question makes the kernel ask by ARP, which any device answers, whatever its firewall.
+  const other = await identify({ ip, port: endpointOf(camera).port }, { timeoutMs: 200, tries: 2, signal });
+  if (other && other.mac !== camera.mac) return `camera ${other.model} ${other.mac}`;
+  const mac = neighbours().get(ip);
+  return mac === undefined || mac === camera.mac ? undefined : `a device with the MAC ${mac}`;
+}
+
+function hasSettings(camera: IpSettings, { ip, mask, gateway }: IpSettings): boolean {
+  return camera.ip === ip && camera.mask === mask && camera.gateway === gateway;
+}
+
+/** An ack proves little and is often lost with the old address, so the camera is looked for instead. */
+async function move(camera: FoundCamera, target: IpSettings, job: Job): Promise<FoundCamera> {
+  if (camera.mac === NO_MAC) {
+    throw new GigeError('GIGE_UNSUPPORTED', 'it reports no MAC, and a new address is sent to a MAC.');
+  }
+  const start = performance.now();
+  let sentAt = -Infinity;
+  let last: FoundCamera | undefined = camera;
+  job.onProgress?.(`Waiting for the camera at ${target.ip}`);
+  do {
+    // A camera that is silent may be restarting, which a second command would start over.
+    if (last && performance.now() - sentAt > RESEND_AFTER_MS) {
+      throwIfAborted(job.signal);
+      await sendForceIp(camera, target);
+      sentAt = performance.now();
+    }
+    last = await lookAgain(camera, target, job.signal);
+    if (last?.ip === target.ip && last.mask === target.mask) return last;
+  } while (performance.now() - start < job.timeoutMs);
+
+  if (last) {
+    const message = `it kept ${cidr(last)}. A camera ignores a new address while a program controls it.`;
+    throw new GigeError('GIGE_REFUSED', message);
+  }
+  throw new GigeError(
+    'GIGE_TIMEOUT',
+    `it was sent ${cidr(target)} and has not answered for ${job.timeoutMs / 1000} s. Scan again; a power cycle undoes a temporary address.`,
+  );
+}
+
+async function sendForceIp(camera: FoundCamera, target: IpSettings): Promise<void> {
+  const body = encodeForceIp({ mac: camera.mac, ...target });
+  const endpoint = endpointOf(camera);
+  if (isLoopback(endpoint.ip)) {
+    const send = (channel: ControlChannel): Promise<Buffer> => channel.request(Command.ForceIp, body, '');
+    await withChannel(endpoint, { timeoutMs: 100, tries: 1 }, send).catch(() => undefined);
+    return;
+  }
+  const broadcaster = await openBroadcaster(camera.interface, () => undefined);
+  try {
+    const id = randomInt(1, 0xffff);
+    await broadcaster.send(encodeCommand({ flags: Flag.Ack, code: Command.ForceIp, id, body }));
+  } catch (cause) {
+    const message = `cannot broadcast on ${camera.interface.name}: ${messageOf(cause)}. Check the firewall for UDP port ${GVCP_PORT}.`;
+    throw new GigeError('GIGE_NETWORK', message, { cause });
+  } finally {
+    await broadcaster.close();
+  }
+}
+
+async function lookAgain(
+  camera: FoundCamera,
+  target: IpSettings,
+  signal?: AbortSignal,
+): Promise<FoundCamera | undefined> {
+  const endpoint = endpointOf(camera);
+  if (isLoopback(endpoint.ip)) {
+    await pause(LOOK_MS / 6, signal);
+    return (await cameraAt({ ...endpoint, ip: target.ip }, signal)) ?? cameraAt(endpoint, signal);
+  }
+  const until = (found: FoundCamera): boolean => found.mac === camera.mac && hasSettings(found, target);
+  return (await discover({ timeoutMs: LOOK_MS, until, signal })).find(({ mac }) => mac === camera.mac);
+}

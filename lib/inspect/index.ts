@@ -1,0 +1,11 @@
+export type { Blob } from './blobs';
+export { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './options';
+export type { Annotate } from './options';
+export { Inspector } from './inspector';
+export type { Verdict } from './inspector';
+export { unjudged } from './judge';
+export type { Inspection, RegionResult } from './judge';
+export { cautionAbout, labelOf, MEASURES, parseRegions } from './regions';
+export type { Measure, Region, Taught } from './regions';
+export { isPictureFile } from './input';
+export type { Subject } from './input';

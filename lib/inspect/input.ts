@@ -1,0 +1,69 @@
+// What can be inspected: a picture in any pixel format, or the bytes of a picture file.
+import type { Metadata } from 'sharp';
+import { GigeError, messageOf } from '../common/errors';
+import { loadSharp } from '../image/load-sharp';
+import { ENCODINGS } from '../image/options';
+import type { Encoding } from '../image/options';
+import { checkSize } from '../image/picture';
+import type { Picture } from '../image/picture';
+
+export type Subject = Picture | Uint8Array;
+
+/** How the files that gige-demosaic writes begin. sharp reads more, such as SVG, which no camera flow makes. */
+const SIGNATURES: Readonly<Record<Encoding, RegExp>> = {
+  jpeg: /^ffd8ff/,
+  png: /^89504e470d0a1a0a/,
+  webp: /^52494646.{8}57454250/,
+  tiff: /^(49492a00|4d4d002a)/,
+};
+/** Any file may decode to this many bytes: a grey picture of 151 megapixels fits. */
+const ALWAYS_DECODED_BYTES = 160_000_000;
+/** A larger picture needs a file to match. A black one shrinks about 1,000 times as PNG, and 1,700 as lossy WebP. */
+const MOST_COMPRESSION = 4000;
+
+/** The kind of picture file that `bytes` begin as, among those that we write. */
+export function encodingOf(bytes: Uint8Array): Encoding | undefined {
+  const start = Buffer.from(bytes.subarray(0, 12)).toString('hex');
+  return ENCODINGS.find((encoding) => SIGNATURES[encoding].test(start));
+}
+
+/** Whether `bytes` begin as a JPEG, PNG, WebP or TIFF file does. */
+export function isPictureFile(bytes: Uint8Array): boolean {
+  return encodingOf(bytes) !== undefined;
+}
+
+function checkDecodedSize({ width, height, channels, depth }: Metadata, fileBytes: number): void {
+  checkSize(width, height);
+  const sampleBytes = depth.endsWith('char') ? 1 : depth.endsWith('short') ? 2 : 4;
+  const bytes = width * height * channels * sampleBytes;
+  if (bytes <= Math.max(ALWAYS_DECODED_BYTES, MOST_COMPRESSION * fileBytes)) return;
+  throw new GigeError(
+    'GIGE_LIMIT',
+    `a file of ${fileBytes} bytes would decode to ${width} x ${height} pixels and ${Math.round(bytes / 1e6)} MB. ` +
+      `The limit is ${ALWAYS_DECODED_BYTES / 1e6} MB, or ${MOST_COMPRESSION} times the file's size. Send a smaller picture, or the raw frame.`,
+  );
+}
+
+/** Decodes a picture file, after its header has shown that it is within the limits. A grey file stays grey. */
+export async function pictureFrom(subject: Subject): Promise<Picture> {
+  if (!(subject instanceof Uint8Array)) return subject;
+  const encoding = encodingOf(subject);
+  if (!encoding) {
+    throw new GigeError('GIGE_BAD_FRAME', `the ${subject.length} bytes are no JPEG, PNG, WebP or TIFF file.`);
+  }
+  const sharp = loadSharp();
+  try {
+    const file = sharp(subject, { limitInputPixels: false });
+    const header = await file.metadata();
+    if (header.format !== encoding) throw new Error(`it begins as ${encoding}, but is ${header.format}`);
+    checkDecodedSize(header, subject.length);
+    const isGrey = header.channels < 3;
+    file.removeAlpha().toColourspace('srgb');
+    if (isGrey) file.extractChannel(0);
+    const { data, info } = await file.raw().toUint8Array();
+    return { pixels: data, width: info.width, height: info.height, pixelFormat: isGrey ? 'Mono8' : 'RGB8' };
+  } catch (error) {
+    if (error instanceof GigeError) throw error;
+    throw new GigeError('GIGE_BAD_FRAME', `the picture file is damaged: ${messageOf(error).split('\n')[0]}`);
+  }
+}

@@ -1,0 +1,15 @@
+import { conflictError } from '../signals/conflicts';
+import type { Claims } from './types';
+
+/**
+ * Gives those of the `named` resources that become the owner's. Naming another node's resource is no
+ * conflict as long as the plan leaves it as it is, and a stored plan then shares it.
+ */
+export function claim(named: string[], changes: (resource: string) => boolean, claims: Claims): string[] {
+  const { owner, change = 'gpio', isStored, taken, takenBy } = claims;
+  const contested = named.find((resource) => Object.hasOwn(taken, resource) && changes(resource));
+  if (contested === undefined)
+    return [...new Set(named.filter((resource) => isStored || !Object.hasOwn(taken, resource)))];
+  const holder = { owner: taken[contested]!, change: takenBy?.[contested] ?? 'gpio' };
+  throw conflictError(contested, { owner, change }, holder);
+}

@@ -1,0 +1,160 @@
+// The CM-030GE and CB-030GE.
+import { GigeError } from '../../common/errors';
+import { PULSES } from '../../signals/cross-point';
+import type { Output } from '../../signals/cross-point';
+import { parseFireRequest } from '../../signals/line-requests';
+import { isOneOf } from '../../signals/plan-input';
+import { timesOf } from '../../signals/pulse-timing';
+import { softPathTo } from '../../signals/wiring';
+import type { FrameLabels } from '../frame-labels';
+import { JaiGpio } from './gpio';
+import { JaiModule } from './gpio-module';
+import type { SavedWiring } from './gpio-module';
+import { FULL_FRAME_US, JaiTrigger, NATIVE_SOURCE } from './trigger';
+import type { TriggerMemory } from './trigger';
+import { NamedFeatures } from '../named-features';
+import type { SavedFeatures } from '../named-features';
+import { actPromptly, resetTimestamp } from '../soft-lines';
+import type { Stroke } from '../soft-lines';
+import type { Change, Changed, Claims, Profile, ProfileContext, Pulsed, Triggering } from '../types';
+
+type Saved = SavedFeatures & { wiring?: SavedWiring; memory?: TriggerMemory };
+/** How a trigger is fired, or why it cannot be. */
+type Firing = Stroke | { command: true } | { refusal: string };
+
+export class JaiProfile implements Profile {
+  private readonly named: NamedFeatures;
+  private readonly module: JaiModule;
+  private readonly gpio: JaiGpio;
+  private readonly trigger: JaiTrigger;
+  private readonly firings = new Map<Output, Firing>();
+  private labelled?: { labels?: FrameLabels };
+
+  constructor(private readonly context: ProfileContext) {
+    this.named = new NamedFeatures(context);
+    this.module = new JaiModule(context, this.named);
+    this.gpio = new JaiGpio(this.module);
+    this.trigger = new JaiTrigger(context, this.named, this.module);
+  }
+
+  async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
+    if (change === 'levels') return this.gpio.setLevels(plan, claims);
+    this.labelled = undefined;
+    try {
+      if (change === 'gpio') return await this.gpio.configure(plan, claims);
+      if (change === 'trigger') return await this.trigger.configure(plan, claims);
+      await this.restore(plan as Saved);
+      return { report: undefined, claimed: [], kept: [] };
+    } catch (error) {
+      this.module.invalidate();
+      throw error;
+    } finally {
+      this.firings.clear();
+      this.labelled = undefined;
+    }
+  }
+
+  readGpio(): Promise<unknown> {
+    return this.gpio.read();
+  }
+
+  pulse(request: unknown): Promise<Pulsed> {
+    return this.gpio.pulse(request);
+  }
+
+  async fire(request?: unknown): Promise<void> {
+    const trigger = parseFireRequest(request) === 'readout' ? 'trigger1' : 'trigger0';
+    const firing = await actPromptly(
+      this.context,
+      () => this.firing(trigger),
+      async (found) => ('command' in found ? this.context.features.execute('TriggerSoftware') : undefined),
+    );
+    if ('refusal' in firing) throw new GigeError('GIGE_UNAVAILABLE', firing.refusal);
+    if ('line' in firing) await this.module.lines.strike(firing);
+  }
+
+  resetTimestamp(): Promise<void> {
+    return resetTimestamp(this.context);
+  }
+
+  async triggering(): Promise<Triggering> {
+    const mode = await this.trigger.mode();
+    if (mode === 'continuous') {
+      const divider = /1_(\d)$/.exec(
+        String(await this.named.read(this.trigger.jaiName('AcquisitionFrameRate'))),
+      );
+      return { source: 'free', longestFrameMs: ((Number(divider?.[1] ?? 1) + 1) * FULL_FRAME_US) / 1000 };
+    }
+    const firing = await this.firing('trigger0');
+    const { routes, pulses, clock } = await this.module.upstreamOf('trigger0');
+    let source: Triggering['source'] = 'refusal' in firing ? 'hardware' : 'software';
+    let longestUs = 2 * FULL_FRAME_US;
+    const seen = new Set<string>();
+    for (let at = routes.trigger0?.source; isOneOf(PULSES, at) && !seen.has(at); at = routes[at]?.source) {
+      seen.add(at);
+      const { delay, width, period } = timesOf(pulses[at], clock);
+      longestUs += pulses[at].clear === 'free' ? period : delay + width;
+      if (pulses[at].clear !== 'free') continue;
+      source = 'free';
+      break;
+    }
+    // Whoever releases a delayed frame decides how long it takes.
+    return mode === 'delayed-readout'
+      ? { source, awaitsReadout: true }
+      : { source, longestFrameMs: longestUs / 1000 };
+  }
+
+  async frameLabels(starting: boolean): Promise<FrameLabels | undefined> {
+    const { sequence } = this.trigger;
+    if (this.labelled && !(starting && this.labelled.labels)) return this.labelled.labels;
+    const labels =
+      (await this.trigger.mode()) === 'sequence' ? await sequence.labels(starting) : sequence.leave();
+    this.labelled = { labels };
+    return labels;
+  }
+
+  invalidate(): void {
+    this.labelled = undefined;
+    this.firings.clear();
+    this.module.invalidate();
+  }
+
+  private async restore({ wiring, memory, ...features }: Saved): Promise<void> {
+    if (wiring) await this.module.restore(wiring);
+    if (memory) this.trigger.remember(memory);
+    const restore = (): Promise<void> => this.named.restore(features);
+    const movesSource = NATIVE_SOURCE in (await this.named.differing(features.recipe ?? {}));
+    await (movesSource ? this.module.withTriggerOff(restore) : restore());
+    this.module.invalidate();
+  }
+
+  private async firing(trigger: Output): Promise<Firing> {
+    const firing = this.firings.get(trigger) ?? (await this.findFiring(trigger));
+    this.firings.set(trigger, firing);
+    return firing;
+  }
+
+  private async findFiring(trigger: Output): Promise<Firing> {
+    const isReadout = trigger === 'trigger1';
+    const mode = await this.trigger.mode();
+    const wayOut = `Configure ${isReadout ? '{"mode": "delayed-readout", "readout": "software"}' : '{"mode": "edge", "source": "software"}'} first.`;
+    if (mode === 'continuous' || (isReadout && mode !== undefined && mode !== 'delayed-readout')) {
+      return {
+        refusal: `there is no ${isReadout ? 'readout' : 'trigger'} to fire in the mode ${mode}. ${wayOut}`,
+      };
+    }
+    const wiring = await this.module.upstreamOf(trigger);
+    const path = softPathTo(wiring, trigger);
+    const native = isReadout ? undefined : await this.named.read(NATIVE_SOURCE);
+    if (native === 'Software') {
+      await this.named.select('TriggerSelector', 'FrameStart');
+      return { command: true };
+    }
+    if (!path) {
+      const source = wiring.routes[trigger]?.source ?? native ?? 'an unknown source';
+      return { refusal: `${trigger} is routed to ${source}, which software cannot fire. ${wayOut}` };
+    }
+    await this.module.lines.level(path.line);
+    return path;
+  }
+}

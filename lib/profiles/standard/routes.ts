@@ -1,0 +1,201 @@
+// What each output of a camera shows, and the recipes that change it.
+import { badPlan } from '../../signals/plan-input';
+import type { Recipe } from '../../recipes';
+import { unsupported } from '../named-features';
+import type { NamedFeatures } from '../named-features';
+import { numberOf } from './line-layout';
+import type { Line, LineLayout } from './line-layout';
+import { entryAmong, lacks, standardName } from './names';
+
+/** What an output shows. `source` is the camera's name for it. */
+export interface Route {
+  source: string;
+  inverted: boolean;
+  /** The user output behind `source`, if it is one. */
+  userOutput?: string;
+}
+
+/** A route that is still to be written. */
+export interface Rerouting {
+  recipe: Recipe;
+  userOutput?: string;
+}
+
+/** Reads and plans the routes of a camera's outputs. It writes nothing. */
+export class Routes {
+  constructor(
+    private readonly named: NamedFeatures,
+    readonly layout: LineLayout,
+  ) {}
+
+  /** `optOut1` is the first line that is always an output; those that can be switched come after. */
+  output(name: string): Line {
+    if (/^trigger[01]$/i.test(name))
+      throw unsupported(`on this camera a trigger plan chooses the source of ${name}.`);
+    const outputs = this.outputs().sort((a, b) => +a.isInput - +b.isInput);
+    if (outputs.length === 0 && !this.named.has(this.layout.names.selector))
+      throw this.named.missing(
+        this.layout.lines.length > 0 ? 'output lines' : 'I/O lines',
+        ['LineSelector'],
+        /^PLC_Q[01]_Variable0|Strobe|GPO/i,
+      );
+    const number = /^optout(\d)$/i.exec(name)?.[1];
+    const names = outputs.map((line) => line.name);
+    const line = outputs[number ? Number(number) - 1 : names.indexOf(entryAmong(names, name) ?? '')];
+    if (line) return line;
+    throw lacks('output', name, names);
+  }
+
+  /** `soft0` is the first user output. A source may be spelt otherwise than its user output, but for the number. */
+  userOutput(name: string): string | undefined {
+    const names = [...this.layout.userOutputs.keys()];
+    if (/^soft\d$/i.test(name)) return names[numberOf(name)];
+    const isNumbered = (each: string): boolean => /^UserOutput\D*\d/i.test(each);
+    const namesake = names.find((each) => isNumbered(each) && numberOf(each) === numberOf(name));
+    return entryAmong(names, name) ?? (isNumbered(name) ? namesake : undefined);
+  }
+
+  /** Like `userOutput`, but says what the camera has. */
+  needUserOutput(name: string): string {
+    const userOutput = this.userOutput(name);
+    if (userOutput) return userOutput;
+    const names = [...this.layout.userOutputs.keys()];
+    if (names.length > 0) throw lacks('user output', name, names);
+    throw this.named.missing('outputs that software can set', ['UserOutputValue'], /Strobe|GPO/i);
+  }
+
+  /** Undefined for a line that is an input now, or whose source has no name. */
+  async read(line: Line): Promise<Route | undefined> {
+    const { named, layout } = this;
+    const { names, strobeSwitch } = layout;
+    const mode = line.isSelected ? String(await named.read(this.key('LineMode', line))) : '';
+    if (!line.isOutput || /^(Input|Trigger)$/i.test(mode)) return undefined;
+    const own = line.ownOutput && { source: line.ownOutput, inverted: false, userOutput: line.ownOutput };
+    const hasStrobe = strobeSwitch && (line.isSelected ? /^Strobe$/i.test(mode) : names.strobe);
+    if (hasStrobe && !(await named.isOn(this.key(strobeSwitch, line))))
+      return (await this.isOwnWhileStrobeOff(line)) && own ? own : { source: 'Off', inverted: false };
+
+    const listed = line.isSelected ? await named.read(this.key(names.source, line)) : undefined;
+    const source = listed ?? (hasStrobe ? 'ExposureActive' : undefined);
+    if (typeof source !== 'string') return (source === undefined && own) || undefined;
+    const inverter = await named.read(this.key(names.inverter, line));
+    const inverted =
+      inverter !== undefined && inverter === named.switchValue(names.inverter, true, names.inverted);
+    return { source, inverted, userOutput: this.behind(source, line) };
+  }
+
+  /** For a source as a plan names it. `off`, where the camera lacks it, gives a user output to hold at rest. */
+  async plan(
+    line: Line,
+    name: string,
+    inverted: boolean,
+    used: string[],
+  ): Promise<Rerouting & { rest?: boolean }> {
+    const choices = await this.sourcesOf(line);
+    const source = /^soft\d$/i.test(name) ? undefined : standardName(name, choices);
+    if (source)
+      return {
+        recipe: await this.sourceRecipe(line, source, inverted),
+        userOutput: this.behind(source, line),
+      };
+    if (/^off$/i.test(name)) return { ...(await this.planFree(line, used)), rest: inverted };
+
+    const isOwn = entryAmong(['UserOutput', this.layout.names.ownSource], name);
+    const userOutput = isOwn
+      ? line.ownOutput
+      : /^soft\d$/i.test(name)
+        ? this.needUserOutput(name)
+        : this.userOutput(name);
+    const recipe = userOutput && (await this.userOutputRecipe(line, userOutput, choices, inverted));
+    if (recipe) return { recipe, userOutput };
+    if (userOutput && line.ownOutput && (await this.userOutputRecipe(line, line.ownOutput, choices, false))) {
+      const index = [...this.layout.userOutputs.keys()].indexOf(line.ownOutput);
+      throw badPlan(`${line.name} cannot follow ${name}. Its own user output is soft${index}.`);
+    }
+    throw lacks(`source for ${line.name} named`, name, choices);
+  }
+
+  /** Connects an output to a user output that no other line follows, and that is not among `used`. */
+  async planFree(line: Line, used: string[]): Promise<Rerouting> {
+    const taken = [...used];
+    for (const other of this.outputs())
+      if (other !== line) taken.push((await this.read(other))?.userOutput ?? '');
+    const choices = await this.sourcesOf(line);
+    for (const userOutput of [...this.layout.userOutputs.keys()].reverse()) {
+      const recipe =
+        !taken.includes(userOutput) && (await this.userOutputRecipe(line, userOutput, choices, false));
+      if (recipe) return { recipe, userOutput };
+    }
+    throw unsupported(`${line.name} has no free user output to follow. It can show ${choices.join(', ')}.`);
+  }
+
+  private outputs(): Line[] {
+    return this.layout.lines.filter((line) => line.isOutput);
+  }
+
+  /** The selector is named in full, since some descriptions do not say that it governs the feature. */
+  private key(feature: string, { name, isSelected }: Line): string {
+    return isSelected ? `${feature}[${this.layout.names.selector}=${name}]` : feature;
+  }
+
+  private behind(source: string, line: Line): string | undefined {
+    const isOwn = entryAmong(['UserOutput', this.layout.names.ownSource], source);
+    return isOwn ? line.ownOutput : this.userOutput(source);
+  }
+
+  private sourcesOf(line: Line): Promise<string[]> {
+    const { names, strobeSwitch } = this.layout;
+    if (!line.isSelected) return Promise.resolve(strobeSwitch && names.strobe ? ['ExposureActive'] : []);
+    return this.named.under(names.selector, line.name, () => this.named.choices(names.source));
+  }
+
+  private async isOwnWhileStrobeOff(line: Line): Promise<boolean> {
+    const hasUserSource = (await this.sourcesOf(line)).some((source) => this.behind(source, line));
+    return !hasUserSource && !entryAmong(line.modes, 'Output');
+  }
+
+  private async sourceRecipe(line: Line, source: string, inverted: boolean): Promise<Recipe> {
+    const { named, layout } = this;
+    const { names, strobeSwitch } = layout;
+    const mode = entryAmong(
+      line.modes,
+      ...(this.behind(source, line) ? ['Output', 'Strobe'] : ['Strobe', 'Output']),
+    );
+    const findInverter = (): Promise<string | undefined> =>
+      inverted ? named.need('inverter for its lines', names.inverter) : named.find(names.inverter);
+    const inverter = await (line.isSelected
+      ? named.under(names.selector, line.name, findInverter)
+      : findInverter());
+    const hasStrobe = strobeSwitch && (!line.isSelected || /^Strobe$/i.test(mode ?? ''));
+    return {
+      ...(mode && line.modes.length > 1 && { [this.key('LineMode', line)]: mode }),
+      ...(line.isSelected ? { [this.key(names.source, line)]: source } : names.strobe),
+      ...(inverter && { [this.key(inverter, line)]: named.switchValue(inverter, inverted, names.inverted) }),
+      ...(hasStrobe && { [this.key(strobeSwitch, line)]: named.switchValue(strobeSwitch, true) }),
+    };
+  }
+
+  /** Undefined if the line cannot follow that user output. */
+  private async userOutputRecipe(
+    line: Line,
+    userOutput: string,
+    choices: string[],
+    inverted: boolean,
+  ): Promise<Recipe | undefined> {
+    const { names, strobeSwitch } = this.layout;
+    const source = choices.find((choice) => this.behind(choice, line) === userOutput);
+    if (source) return this.sourceRecipe(line, source, inverted);
+    if (userOutput !== line.ownOutput || choices.some((choice) => this.behind(choice, line)))
+      return undefined;
+
+    // No source stands for a user output: the line shows its own whenever it is no strobe.
+    const mode = entryAmong(line.modes, 'Output', 'Strobe');
+    const hasStrobe = strobeSwitch && (line.isSelected ? /^Strobe$/i.test(mode ?? '') : names.strobe);
+    if (choices.length > 0 && !hasStrobe && !entryAmong(line.modes, 'Strobe')) return undefined;
+    if (inverted) throw unsupported(`${line.name} cannot invert its user output. Send the opposite level.`);
+    return {
+      ...(mode && line.modes.length > 1 && { [this.key('LineMode', line)]: mode }),
+      ...(hasStrobe && { [this.key(strobeSwitch, line)]: this.named.switchValue(strobeSwitch, false) }),
+    };
+  }
+}

@@ -1,0 +1,69 @@
+// The triggers of a camera that has no TriggerMode, by its family's table.
+import type { TriggerKind, TriggerSetting, TriggerTable } from '../../families';
+import { unsupported } from '../named-features';
+import type { NamedFeatures } from '../named-features';
+import { entryAmong, lacks } from './names';
+import type { TriggerControl, TriggerRequest, TriggerSetup, TriggerState } from './trigger-types';
+
+const PURPOSES: Record<TriggerKind, string> = {
+  free: 'free-running mode',
+  software: 'software trigger',
+  rising: 'trigger on a rising edge',
+  falling: 'trigger on a falling edge',
+  high: 'exposure by the width of a high pulse',
+  low: 'exposure by the width of a low pulse',
+};
+
+/** Drives the one enumeration in which such a camera holds its mode. */
+export class TriggerTableControl implements TriggerControl {
+  constructor(
+    private readonly named: NamedFeatures,
+    private readonly table: TriggerTable,
+  ) {}
+
+  async state(): Promise<TriggerState> {
+    const { named, table } = this;
+    const mode = await named.read(table.feature);
+    for (const [kind, { entries, also = {} }] of Object.entries<TriggerSetting>(table.kinds)) {
+      if (!entries.test(String(mode)) || Object.keys(await named.differing(also)).length > 0) continue;
+      if (kind === 'free') return { kind, falling: false };
+      if (kind === 'software') return { kind, source: 'Software', falling: false, softLine: table.softLine };
+      return { kind: 'hardware', source: table.input, falling: kind === 'falling' || kind === 'low' };
+    }
+    // A mode that the table does not know waits for something.
+    return { kind: typeof mode === 'string' ? 'hardware' : 'free', source: table.input, falling: false };
+  }
+
+  async setupFor(request: TriggerRequest): Promise<TriggerSetup> {
+    const { named } = this;
+    const { feature, kinds, input } = this.table;
+    if (request.delay)
+      throw unsupported(`this camera has no trigger delay. Its triggers are set by ${feature}.`);
+    const kind = await this.kindFor(request);
+    const setting = kinds[kind];
+    const choices = await named.choices(feature);
+    const entries = choices.filter((choice) => setting?.entries.test(choice));
+    if (!setting || entries.length === 0)
+      throw unsupported(`this camera has no ${PURPOSES[kind]}. Its ${feature} offers ${choices.join(', ')}.`);
+
+    const { also = {}, prefer = '', command } = setting;
+    const setup = {
+      source: kind === 'software' ? 'Software' : input,
+      byWidth: kind === 'high' || kind === 'low',
+    };
+    if (command) return { ...setup, recipe: also, command: { name: command, feature, entries } };
+    const entry = entryAmong(entries, String(await named.read(feature)), prefer) ?? entries[0]!;
+    return { ...setup, recipe: { ...also, [feature]: entry } };
+  }
+
+  private async kindFor({ isFree, source, byWidth }: TriggerRequest): Promise<TriggerKind> {
+    if (isFree) return 'free';
+    const { input } = this.table;
+    const present = source ? undefined : await this.state();
+    const name = source?.name ?? (present?.kind === 'hardware' ? input : 'software');
+    if (entryAmong(['software', 'soft0'], name)) return 'software';
+    if (!entryAmong(['optIn1', 'Line0', 'Line1', input], name)) throw lacks('trigger source', name, [input]);
+    if ((source ?? present)?.falling) return byWidth ? 'low' : 'falling';
+    return byWidth ? 'high' : 'rising';
+  }
+}

@@ -1,0 +1,90 @@
+// What the camera layer asks of a profile: triggers and GPIO, whatever names the camera has for them.
+import type { FeatureMap } from '../genicam';
+import type { Identity } from '../gvcp/bootstrap';
+import type { Taken } from '../signals/resolve-plan';
+import type { Settings, StreamControl } from '../recipes';
+import type { FrameLabels } from './frame-labels';
+
+export interface ProfileContext {
+  identity: Identity;
+  features: FeatureMap;
+  settings: Settings;
+  stream: StreamControl;
+  readRegister(address: number): Promise<number>;
+  /** Also drops the features' cache. */
+  writeRegister(address: number, value: number): Promise<void>;
+  /** Writes inside `work` are sent once, and never late. */
+  promptly<Value>(work: () => Promise<Value>): Promise<Value>;
+}
+
+/** `restore` is for journal entries alone. Its plan is not checked. */
+export type Change = 'trigger' | 'gpio' | 'levels' | 'restore';
+
+/** Goes into a journal, in which it replaces the entry with its key, and is replayed after a reconnect. */
+export interface Kept {
+  key: string;
+  change: Change;
+  plan: unknown;
+}
+
+export interface Changed {
+  report: unknown;
+  /** Adds to the owner's claims, except that a trigger plan's replace those of the former trigger plan. */
+  claimed: string[];
+  /** Outputs that were connected although the plan did not name them, and that nobody claims. */
+  routed?: string[];
+  kept: Kept[];
+}
+
+export interface Claims {
+  /** The caller's label. */
+  owner: string;
+  /** The kind of the caller's plan, and that of the plan behind each taken resource. */
+  change?: 'trigger' | 'gpio';
+  takenBy?: Record<string, 'trigger' | 'gpio'>;
+  taken: Taken;
+  /** What the caller's own GPIO plans hold. */
+  ownGpio?: string[];
+  /** Outputs whose soft trigger was chosen by `set` or `pulse`. They make way for a plan that names it. */
+  automatic?: string[];
+  /** The plan is stored in a node, and did not come in a message. */
+  isStored?: boolean;
+  /** The stored plan has been applied to this camera before. */
+  isRepeat?: boolean;
+  /** What edited or deleted nodes have left. A stored plan inherits nothing from it. */
+  stale?: string[];
+}
+
+export interface Pulsed {
+  report: unknown;
+  /** An output that was not connected, and was given a soft trigger to follow. */
+  routed?: string[];
+  /** The level at which the line rests, so that a link that drops in mid-pulse does not leave it on. */
+  kept: Kept[];
+  /** A pulse that the host times ends here. The caller queues `run` after `afterMs`. */
+  end?: { afterMs: number; run(): Promise<void> };
+}
+
+export interface Triggering {
+  /** `software`: `fire` yields a frame. */
+  source: 'free' | 'software' | 'hardware';
+  /** From a trigger, or in free run from one frame, to the end of the next frame's readout. */
+  longestFrameMs?: number;
+  /** An exposed frame is only sent on a second trigger. */
+  awaitsReadout?: boolean;
+}
+
+/** One for each connection. The caller runs one operation at a time. */
+export interface Profile {
+  /** A plan that would change a taken resource throws GIGE_CONFLICT before any write. */
+  change(change: Change, plan: unknown, claims: Claims): Promise<Changed>;
+  readGpio(): Promise<unknown>;
+  pulse(request: unknown): Promise<Pulsed>;
+  fire(request?: unknown): Promise<void>;
+  resetTimestamp(): Promise<void>;
+  triggering(): Promise<Triggering>;
+  /** Call with true just before each AcquisitionStart, which rewinds a sequence, and with false after a change. */
+  frameLabels(starting: boolean): Promise<FrameLabels | undefined>;
+  /** Something else has written to the camera: drops what `fire` has cached. */
+  invalidate(): void;
+}

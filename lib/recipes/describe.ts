@@ -1,0 +1,130 @@
+// The features as a tree, for people and for the editor's feature browser.
+import { hasCode, isLinkError, messageOf } from '../common/errors';
+import type { FeatureInfo, FeatureMap, FeatureOutline, FeatureValue, Visibility } from '../genicam';
+import { addTo, reach } from '../genicam/description/model';
+import { withSelection } from './selection';
+import { targetOf } from './targets';
+
+/** Without `values`, only the outline is there, with the choices that the XML lists. */
+export interface FeatureDescription extends FeatureOutline, Partial<Omit<FeatureInfo, keyof FeatureOutline>> {
+  value?: FeatureValue;
+  /** The key that was asked for, where that is not the feature's name: `Gain[Red]`, or a standard name. */
+  key?: string;
+}
+
+export interface Category {
+  name: string;
+  displayName: string;
+  tooltip?: string;
+  visibility: Visibility;
+  /** Keys of the tree's `features`. */
+  features: string[];
+  categories: Category[];
+}
+
+export interface FeatureTree {
+  /** By name, or by the keys that were asked for. With values, those that this model lacks are left out unless named. */
+  features: Record<string, FeatureDescription>;
+  categories: Category[];
+  /** What is wrong with the camera's XML. */
+  warnings: string[];
+}
+
+export interface DescribeOptions {
+  /** Features, in the form of a recipe's keys, or categories. All by default. */
+  names?: string[];
+  /** False leaves out all that the camera would be asked for: values, access and limits. */
+  values?: boolean;
+}
+
+const MAX_CATEGORY_DEPTH = 32;
+
+async function withValue(features: FeatureMap, info: FeatureInfo): Promise<FeatureDescription> {
+  const hasValue = ['RW', 'RO'].includes(info.access) && info.type !== 'command' && info.type !== 'register';
+  if (!hasValue) return info;
+  try {
+    return { ...info, value: await features.get(info.name) };
+  } catch (error) {
+    // Chunks and events have no value in between.
+    return hasCode(error, 'GIGE_UNAVAILABLE') ? info : failed(info, error);
+  }
+}
+
+function failed(description: FeatureDescription, error: unknown): FeatureDescription {
+  if (isLinkError(error)) throw error;
+  return { ...description, error: messageOf(error) };
+}
+
+function outlined(features: FeatureMap, name: string): FeatureDescription {
+  const choices = features.graph.node(name).entries?.map((entry) => entry.name);
+  return { ...features.outline(name), ...(choices && { choices }) };
+}
+
+/** Each category once, and only if something in it is among `keys`, which gives the keys for each feature. */
+function categoryOf(
+  features: FeatureMap,
+  name: string,
+  keys: (name: string) => string[],
+  seen = new Set<string>(),
+  depth = 0,
+): Category[] {
+  const node = features.graph.nodes.get(name);
+  if (node?.kind !== 'Category' || seen.has(name) || depth > MAX_CATEGORY_DEPTH) return [];
+  seen.add(name);
+  const members = node.pFeature ?? [];
+  const { displayName, tooltip, visibility } = features.outline(name);
+  const own = members.flatMap(keys);
+  const categories = members.flatMap((member) => categoryOf(features, member, keys, seen, depth + 1));
+  if (own.length + categories.length === 0) return [];
+  return [{ name, displayName, ...(tooltip && { tooltip }), visibility, features: own, categories }];
+}
+
+export async function describeFeatures(
+  features: FeatureMap,
+  { names, values = true }: DescribeOptions,
+): Promise<FeatureTree> {
+  const { graph } = features;
+  const found = new Map<string, FeatureDescription>();
+  const isCategory = (name: string): boolean => graph.nodes.get(name)?.kind === 'Category';
+  const members = reach(names?.filter(isCategory) ?? [], (name) => graph.nodes.get(name)?.pFeature ?? []);
+  const listed = features.names().filter((name) => !names || members.has(name));
+  if (!values) for (const name of listed) found.set(name, outlined(features, name));
+  for (const info of values ? await features.infos(listed) : []) {
+    if (info.access !== 'NI') found.set(info.name, await withValue(features, info));
+  }
+  await withSelection(features, async (selection) => {
+    for (const key of names?.filter((name) => !isCategory(name)) ?? []) {
+      const target = await targetOf(features, key);
+      const { name, choices } = target;
+      let description = outlined(features, name);
+      if (values) {
+        description = await selection
+          .select(choices)
+          .then(async () => withValue(features, await features.info(name)))
+          .catch((error: unknown) => failed({ ...features.outline(name), access: 'NA' }, error));
+      }
+      if (target.restate) {
+        const { value } = description;
+        description = target.restate(description);
+        if (value !== undefined) description.value = await target.fromCamera(value);
+      }
+      found.set(key, key === name ? description : { ...description, key });
+    }
+  });
+
+  const keys = new Map<string, string[]>();
+  for (const [key, { name }] of found) addTo(keys, name, key);
+  const [root] = categoryOf(features, 'Root', (name) => keys.get(name) ?? []);
+  const loose = root ? root.features : [...found.keys()];
+  const categories = root?.categories ?? [];
+  if (loose.length > 0) {
+    categories.push({
+      name: 'Root',
+      displayName: 'Other',
+      visibility: 'Beginner',
+      features: loose,
+      categories: [],
+    });
+  }
+  return { features: Object.fromEntries(found), categories, warnings: features.description.warnings };
+}

@@ -1,0 +1,39 @@
+// A program for recovery.test.js to disturb. Loaded with --require, it is also in each of its worker threads.
+const { BroadcastChannel, isMainThread, workerData } = require('node:worker_threads');
+const { until } = require('../../support/until');
+
+const crashes = new BroadcastChannel('crash').unref();
+
+async function main(address) {
+  const { connect } = require('../../../dist/lib/camera');
+  const camera = await connect({ address, queueMegabytes: 4 });
+  await camera.write({ Width: 320 });
+  const seen = { received: 0, skipped: 0 };
+  camera.on('status', ({ error }) => (seen.error ??= error?.message));
+  camera.stream(({ info }) => {
+    Object.assign(seen, { received: seen.received + 1, skipped: seen.skipped + info.skipped });
+    Object.assign(seen, { lastId: info.id, width: info.width, reconnects: camera.statistics().reconnects });
+  });
+  process.on('message', async (request) => {
+    if (request === 'exit') process.exit(0);
+    if (request === 'block') {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10_000);
+      await until(() => seen.skipped > 100);
+    } else {
+      crashes.postMessage(request.split(' ')[1]);
+      await until(() => seen.reconnects > 0);
+    }
+    process.send({ ...seen, statistics: camera.statistics() });
+  });
+  await until(() => seen.received > 0);
+  process.send('streaming');
+}
+
+if (isMainThread) {
+  main(process.argv[2]);
+} else {
+  crashes.onmessage = ({ data }) => {
+    if (data === ('line' in workerData ? 'control' : 'stream')) throw new Error('a crash on request');
+  };
+  crashes.unref();
+}
