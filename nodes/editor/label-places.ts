@@ -1,5 +1,5 @@
 // Where the labels of rectangles go, so that none covers another or leaves the picture. All in screen pixels.
-import type { Point, Rectangle, Size } from './rectangles';
+import type { Point, Rectangle, Size } from './geometry';
 
 export interface Labelled {
   rectangle: Rectangle;

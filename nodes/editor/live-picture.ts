@@ -7,10 +7,11 @@ import type { CameraLink } from './camera-link';
 import type { Dialog } from './dialog';
 import { AGE_REFRESH_MS, FrameAge } from './frame-age';
 import { Gauges } from './gauges';
+import type { Size } from './geometry';
 import { runtimeIdOf } from './instances';
 import { busy, button, element, note } from './look';
 import { place, RectangleLayer } from './rectangles';
-import type { RectangleEvents, ShownRectangle, Size } from './rectangles';
+import type { RectangleEvents, ShownRectangle } from './rectangles';
 
 const REST_MS = 150;
 

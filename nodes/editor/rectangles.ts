@@ -1,19 +1,9 @@
 // Rectangles that the user draws, moves and resizes over a picture, in the picture's own pixels.
+import type { Point, Rectangle, Size } from './geometry';
 import { labelPlaces } from './label-places';
 import { element } from './look';
 import type { Tone } from './look';
 
-export interface Point {
-  x: number;
-  y: number;
-}
-
-export interface Size {
-  width: number;
-  height: number;
-}
-
-export type Rectangle = Point & Size;
 export type ShownRectangle = Rectangle & { label?: string; tone?: Tone };
 
 export interface RectangleEvents {

@@ -6,7 +6,7 @@ import { cameraLink } from '../camera-link';
 import type { Dialog } from '../dialog';
 import { LivePicture } from '../live-picture';
 import { button, element, note } from '../look';
-import type { Rectangle } from '../rectangles';
+import type { Rectangle } from '../geometry';
 import { FeatureModel } from './model';
 import type { Purpose } from './model';
 import { recipeList } from './recipe-list';
