@@ -9,7 +9,7 @@ const { useFolder } = require('./support/gige');
 const { describeInNamespace } = require('./support/namespace');
 const { root } = require('./support/needs');
 
-const manual = fs.readFileSync(path.join(root, 'docs', 'library.md'), 'utf8');
+const manual = fs.readFileSync(path.join(root, 'docs', 'reference', 'library.md'), 'utf8');
 const examples = Array.from(manual.matchAll(/^```js\n(.*?)^```/gms), ([, code]) => code);
 
 const CONSUMER = `

@@ -38,7 +38,7 @@ describe('the gige command line', () => {
 
   it('takes every example of the help and of the docs, and the docs name every option', async () => {
     const read = (name) => fs.readFileSync(path.join(root, 'docs', name), 'utf8');
-    const lines = (read('cli.md') + read('network.md'))
+    const lines = (read('reference/cli.md') + read('reference/network.md'))
       .split('\n')
       .filter((line) => /^(\$ )?gige \S+/.test(line));
     for (const name of COMMANDS.keys()) {
@@ -48,7 +48,8 @@ describe('the gige command line', () => {
         commandHelp(name, command).every((line) => line.length <= 100),
         name,
       );
-      for (const flag of Object.keys(command.flags)) assert.match(read('cli.md'), new RegExp(`--${flag}\\b`));
+      for (const flag of Object.keys(command.flags))
+        assert.match(read('reference/cli.md'), new RegExp(`--${flag}\\b`));
     }
     for (const [, name, rest] of lines.flatMap((line) => [...line.matchAll(/gige ([a-z-]+)([^|&#>]*)/g)])) {
       parseWords(rest.trim() ? wordsOf(rest) : [], await load(name));
