@@ -5,24 +5,15 @@ import { asBuffer, Thread } from '../common/thread';
 import { numberIn, oneOf } from '../common/values';
 import { preloadSharp } from '../image/load-sharp';
 import { checkPicture } from '../image/picture';
-import type { Picture } from '../image/picture';
 import { SharedCopies } from '../image/buffer-pool';
 import { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './options';
 import type { Annotate } from './options';
 import { unjudged } from './judge';
-import type { Inspection } from './judge';
+import type { Verdict } from './judge';
 import { parseRegions } from './regions';
 import type { Taught } from './regions';
 import type { Subject } from './input';
 import type { InspectApi } from './worker';
-
-export interface Verdict {
-  inspection: Inspection;
-  /** A JPEG with the regions and their values drawn in. */
-  annotated?: Buffer;
-  /** The pixels of a subject that was a picture file. */
-  decoded?: Picture;
-}
 
 const MEGABYTE = 2 ** 20;
 /** What a waiting message costs beside its pixels, so that a flood of tiny frames is bounded too. */

@@ -30,6 +30,14 @@ export interface Inspection {
   error?: ErrorData;
 }
 
+export interface Verdict {
+  inspection: Inspection;
+  /** A JPEG with the regions and their values drawn in. */
+  annotated?: Buffer;
+  /** The pixels of a subject that was a picture file. */
+  decoded?: Picture;
+}
+
 export function rectangleOf({ x, y, width, height }: Region, picture: Picture): Rectangle {
   return {
     x,

@@ -2,8 +2,8 @@
 import { Moved, serve } from '../common/thread';
 import { annotate } from './annotate';
 import type { Annotate } from './options';
-import type { Verdict } from './inspector';
 import { judge, teach } from './judge';
+import type { Verdict } from './judge';
 import type { Region, Taught } from './regions';
 import { pictureFrom } from './input';
 import type { Subject } from './input';

@@ -2,6 +2,7 @@
 import type { OptoInput, OptoOutput } from '../signals/cross-point';
 import type { Generation, Setup } from './options';
 
+export const SENSOR = { width: 656, height: 494 } as const;
 export const ACTION_SIGNALS = 2;
 export const ACTION_STRIDE = 0x10;
 export const USER_NAME_BYTES = 16;

@@ -1,10 +1,9 @@
 // The features that more than one of the simulated cameras has under the same names.
 import { Register } from '../../gvcp/bootstrap';
 import { CHUNK_WORDS, INFO_CHUNK } from '../network/payload';
-import { ACTION_SIGNALS, ACTION_STRIDE, linesOf, packetSizeLimits } from '../models';
+import { ACTION_SIGNALS, ACTION_STRIDE, linesOf, packetSizeLimits, SENSOR } from '../models';
 import type { Setup } from '../options';
 import { formatsOf } from '../sensor/pixel-formats';
-import { SENSOR } from '../sensor/frame-settings';
 import { counted, entriesOf, hexOf, numbered, tag } from './writer';
 import type { Entries, Place, XmlWriter } from './writer';
 

@@ -14,7 +14,7 @@ import { JaiRegister, pulseRegister, ROUTE_REGISTERS } from '../../signals/regis
 import type { DeviceParts } from './device-parts';
 import { COMMAND_SOURCES } from '../gpio/gpio';
 import { CAMERA_EVENTS } from '../network/message-channel';
-import { linesOf } from '../models';
+import { linesOf, SENSOR } from '../models';
 import type { Setup } from '../options';
 import type { Registers, RegisterSpec } from '../registers';
 import { formatsOf } from '../sensor/pixel-formats';
@@ -26,7 +26,7 @@ export const FIRST_FEATURE_ADDRESS = 0xa000;
 const RELOCATED_BY = 0x20000;
 const STANDARD_MOVED_BY = 0x40000;
 const SOFT_TRIGGER_ADDRESSES = [0xa600, 0xa644, 0xa648, 0xa64c];
-const { Mode, SENSOR, OPTICAL_BLACK } = sensor;
+const { Mode, OPTICAL_BLACK } = sensor;
 
 type Spec = Omit<RegisterSpec, 'address'>;
 type Define = (key: string, address: number, spec?: Spec) => void;

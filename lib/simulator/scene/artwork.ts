@@ -1,6 +1,6 @@
 // Paints the scene, once: the belt, the fixed rails beside it and the parts. Values are reflectances.
 import { hash } from '../random';
-import { SENSOR } from '../sensor/frame-settings';
+import { SENSOR } from '../models';
 import { BELT } from './conveyor-settings';
 import type { PartFault } from './conveyor-settings';
 

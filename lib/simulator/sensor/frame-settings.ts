@@ -1,12 +1,12 @@
 // What the registers mean for one frame: its timing, its brightness and its geometry.
 import type { Faults } from '../faults';
+import { SENSOR } from '../models';
 import type { Setup } from '../options';
 import type { Registers } from '../registers';
 import { formatByCode, mirrored } from './pixel-formats';
 import type { WireFormat } from './pixel-formats';
 import { NS_PER_S, NS_PER_US } from '../timeline';
 
-export const SENSOR = { width: 656, height: 494 } as const;
 export const PIXEL_NS = 25;
 export const LINE_NS = 864 * PIXEL_NS;
 /** With this exposure and no gain, white is at the 100% level. */

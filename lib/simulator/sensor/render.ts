@@ -1,8 +1,9 @@
 // Makes a frame's pixels: rows are copied from the artwork, and one table look-up a pixel exposes them.
 import { endianness } from 'node:os';
+import { SENSOR } from '../models';
 import { hash } from '../random';
 import type { Exposure } from './sensor';
-import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, SENSOR, TestImage } from './frame-settings';
+import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, TestImage } from './frame-settings';
 import type { FrameSettings } from './frame-settings';
 import { Artwork, BELT_BOTTOM, BELT_TOP, SPRITE, WHITE } from '../scene/artwork';
 import type { Filter } from '../scene/artwork';

@@ -1,7 +1,7 @@
 // The camera's timing circuit: when exposures begin and end, in each operating mode.
-import { tickHertz } from '../models';
+import { SENSOR, tickHertz } from '../models';
 import type { Registers } from '../registers';
-import { LINE_NS, Mode, PIXEL_NS, SENSOR, frameSettingsFrom } from './frame-settings';
+import { LINE_NS, Mode, PIXEL_NS, frameSettingsFrom } from './frame-settings';
 import type { FrameSettings } from './frame-settings';
 import type { Environment } from '../environment';
 import { heldSignal } from '../signal-bus';
