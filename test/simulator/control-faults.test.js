@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
-const { readFileSync } = require('node:fs');
+const { execFile } = require('node:child_process');
 const path = require('node:path');
+const { promisify } = require('node:util');
 const { ipToNumber } = require('../../dist/lib/gvcp/addresses');
 const { Capability, decodeIdentity, Register } = require('../../dist/lib/gvcp/bootstrap');
 const { Command, PENDING_ACK } = require('../../dist/lib/gvcp/packets');
@@ -26,15 +27,21 @@ describe('simulator: faults of control', () => {
     return { ...raw, simulator: host.simulator, ids: () => raw.acks.map(({ id }) => id) };
   }
 
-  it('takes the example of every switch, lists it, mends it, and has it in the manual', async () => {
+  it('takes the example of every switch, reports it as set, and clears it', async () => {
     const { simulator } = await connect({ xml: false });
-    const manual = readFileSync(path.join(root, 'docs', 'simulator.md'), 'utf8');
     for (const [name, { example }] of Object.entries(FAULTS)) {
       assert.deepEqual(await simulator.setFaults({ [name]: example }), { [name]: example });
       assert.deepEqual(await simulator.setFaults({ [name]: false }), {});
       await assert.rejects(simulator.setFaults({ [name]: [] }), { code: 'GIGE_BAD_OPTION' });
-      assert.ok(manual.includes(`| \`${name}\``), `${name} is not in the manual`);
     }
+  });
+
+  it('has every switch, with its values and its meaning, in "gige simulate --list-faults"', async () => {
+    const gige = path.join(root, require('../../package.json').bin.gige);
+    const { stdout } = await promisify(execFile)(process.execPath, [gige, 'simulate', '--list-faults']);
+    const listed = ` ${stdout}`.replace(/\s+/g, ' ');
+    for (const [name, { takes, meaning }] of Object.entries(FAULTS))
+      assert.ok(listed.includes(` ${name} ${takes} ${meaning}`), `${name} is not listed`);
   });
 
   it('announceIp, dirtyNames, emptySerial', async () => {
