@@ -1,4 +1,4 @@
-// Scripts depend on these numbers. docs/cli.md lists them.
+// Scripts depend on these numbers. docs/reference/cli.md lists them.
 import { GigeError } from '../common/errors';
 import type { ErrorCode } from '../common/errors';
 

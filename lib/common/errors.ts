@@ -1,4 +1,4 @@
-/** The stable values of `error.code`. docs/errors.md explains each. */
+/** The stable values of `error.code`. docs/reference/errors.md explains each. */
 export type ErrorCode =
   // Reaching the camera
   | 'GIGE_BAD_ADDRESS'
@@ -39,31 +39,40 @@ export type ErrorCode =
   | 'GIGE_FILE'
   | 'GIGE_INTERNAL';
 
-/** An error as plain data, for crossing threads and for messages. */
-export interface ErrorData {
-  code: ErrorCode;
-  message: string;
+/** What an error may carry besides its code and message. */
+export interface ErrorDetails {
   status?: number;
   setting?: string;
+  owners?: string[];
 }
 
+/** An error as plain data, for crossing threads and for messages. */
+export interface ErrorData extends ErrorDetails {
+  code: ErrorCode;
+  message: string;
+}
+
+function detailsOf({ status, setting, owners }: ErrorDetails): ErrorDetails {
+  const details = Object.entries({ status, setting, owners });
+  return Object.fromEntries(details.filter(([, value]) => value !== undefined));
+}
+
+/** The class of every error that this package throws. */
 export class GigeError extends Error {
   override readonly name = 'GigeError';
+  /** The kind of error. Unlike the message, it is the same in every release. */
   readonly code: ErrorCode;
   /** The GVCP status with which the camera refused a command. */
   declare readonly status?: number;
   /** The key of a recipe that is at fault, as the recipe spells it. */
   declare readonly setting?: string;
+  /** The two nodes that a GIGE_CONFLICT is between. */
+  declare readonly owners?: string[];
 
-  constructor(
-    code: ErrorCode,
-    message: string,
-    details: { status?: number; setting?: string; cause?: unknown } = {},
-  ) {
+  constructor(code: ErrorCode, message: string, details: ErrorDetails & { cause?: unknown } = {}) {
     super(message, details.cause === undefined ? undefined : { cause: details.cause });
     this.code = code;
-    if (details.status !== undefined) Object.assign(this, { status: details.status });
-    if (details.setting !== undefined) Object.assign(this, { setting: details.setting });
+    Object.assign(this, detailsOf(details));
   }
 }
 
@@ -100,18 +109,12 @@ export function toGigeError(error: unknown): GigeError {
 export function about(subject: string, error: unknown): GigeError {
   const original = toGigeError(error);
   if (original.message.startsWith(`${subject}: `)) return original;
-  const { code, message, status, setting, cause } = original;
-  return new GigeError(code, `${subject}: ${message}`, { status, setting, cause });
+  return new GigeError(original.code, `${subject}: ${original.message}`, original);
 }
 
 export function toErrorData(error: unknown): ErrorData {
-  const { code, message, status, setting } = toGigeError(error);
-  return {
-    code,
-    message,
-    ...(status !== undefined && { status }),
-    ...(setting !== undefined && { setting }),
-  };
+  const original = toGigeError(error);
+  return { code: original.code, message: original.message, ...detailsOf(original) };
 }
 
 export function fromErrorData({ code, message, ...details }: ErrorData): GigeError {

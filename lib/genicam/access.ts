@@ -1,8 +1,18 @@
 // Whether a node exists on this camera, and may be read or written just now.
 import { isRegister, isSwissKnife, typeOf } from './description/model';
-import type { GenNode } from './description/model';
-import type { Reader } from './reader';
+import type { Graph } from './description/graph';
+import type { GenNode, Operand } from './description/model';
+import type { Numeric } from './numbers';
+import type { Registers } from './registers';
 import type { Trail } from './evaluation';
+
+/** What the access rules need from a reader. */
+interface ValueSource {
+  graph: Graph;
+  registers: Registers;
+  number(node: GenNode, trail: Trail): Promise<Numeric>;
+  holder(node: GenNode, trail: Trail): Promise<{ source: Operand }>;
+}
 
 export interface Access {
   state: 'present' | 'unavailable' | 'absent';
@@ -27,7 +37,7 @@ const ABSENT: Access = { state: 'absent', readable: false, writable: false };
 
 /** A condition that the XML names but does not define counts as not there. */
 async function condition(
-  reader: Reader,
+  reader: ValueSource,
   name: string | undefined,
   trail: Trail,
 ): Promise<boolean | undefined> {
@@ -39,7 +49,12 @@ function fromMode(mode: string): Access {
   return { state: 'present', readable: mode.includes('R'), writable: mode.includes('W') };
 }
 
-async function accessBeneath(reader: Reader, node: GenNode, trail: Trail, locks: boolean): Promise<Access> {
+async function accessBeneath(
+  reader: ValueSource,
+  node: GenNode,
+  trail: Trail,
+  locks: boolean,
+): Promise<Access> {
   if (isRegister(node)) {
     const { AccessMode = 'RO' } = node.tags;
     if (AccessMode === 'NI') return ABSENT;
@@ -54,7 +69,7 @@ async function accessBeneath(reader: Reader, node: GenNode, trail: Trail, locks:
 
 /** A reader has no use for `locks`, which cost round trips. */
 export async function accessOf(
-  reader: Reader,
+  reader: ValueSource,
   node: GenNode,
   outer: Trail,
   { locks = true } = {},

@@ -64,6 +64,11 @@ export class FeatureMap {
     );
   }
 
+  /** Whether the feature is a selector that governs other features. */
+  isSelector(name: string): boolean {
+    return this.graph.selectors.governs.has(name);
+  }
+
   /** The features of the category tree, in its order. Other nodes can be used by name too. */
   names(): string[] {
     return [...this.graph.features];

@@ -1,4 +1,4 @@
-// What a description may ask of us. Each is far above what real cameras need; docs/genicam.md lists them.
+// What a description may ask of us. Each is far above what real cameras need; docs/reference/genicam.md lists them.
 
 /** For the file as the camera serves it, and again for its unzipped text. */
 export const MAX_DESCRIPTION_BYTES = 16 * 1024 * 1024;

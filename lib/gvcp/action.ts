@@ -5,11 +5,9 @@ import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { parseActionKeys } from '../signals/trigger-plan';
 import type { ActionKeys } from '../signals/trigger-plan';
-import { formatEndpoint } from './discovery/discover';
-import { parseEndpoint } from './discovery/look-up';
 import { Command, decodeAck, encodeCommand, encodeWords, Flag } from './packets';
 import { describeStatus, isErrorStatus } from './status';
-import { closeSocket, openSocket } from './udp';
+import { closeSocket, formatEndpoint, openSocket, parseEndpoint } from './udp';
 import type { Endpoint } from './udp';
 
 const ACK_TIMEOUT_MS = 500;

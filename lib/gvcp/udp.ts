@@ -1,11 +1,27 @@
 // UDP sockets as promises, with errors that name the cause.
 import { createSocket } from 'node:dgram';
 import type { BindOptions, Socket, SocketOptions } from 'node:dgram';
+import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
+import { numberIn } from '../common/values';
+import { GVCP_PORT } from './packets';
 
 export interface Endpoint {
   ip: string;
   port: number;
+}
+
+/** The endpoint in `ip` or `ip:port`; undefined for any other name. */
+export function parseEndpoint(text: string): Endpoint | undefined {
+  const [, ip = '', port = GVCP_PORT] = /^([^:]*)(?::(\d+))?$/.exec(text) ?? [];
+  if (!isIPv4(ip)) return undefined;
+  const rule = { min: 1, max: 0xffff, whole: true, code: 'GIGE_BAD_ADDRESS' } as const;
+  return { ip, port: numberIn(`The port of ${ip}`, port, rule) };
+}
+
+/** Formats an endpoint as `ip`, or as `ip:port` if the port is not the standard one. */
+export function formatEndpoint({ ip, port }: Endpoint): string {
+  return port === GVCP_PORT ? ip : `${ip}:${port}`;
 }
 
 const BIND_HINTS: Record<string, string> = {

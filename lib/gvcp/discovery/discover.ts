@@ -18,6 +18,8 @@ import { DEFAULT_SCAN_MS, SCAN_MS } from './scan-time';
 import { isErrorStatus, Status } from '../status';
 import type { Endpoint } from '../udp';
 
+export { formatEndpoint } from '../udp';
+
 export const MAX_CAMERAS = 512;
 /** The question is put this many times, as either it or its answer may be lost. */
 const ROUNDS = 3;
@@ -54,10 +56,6 @@ export interface DiscoverOptions {
 export function decodeDiscoveryAck({ status, code, body }: AckPacket): Identity | undefined {
   const isIdentity = code === Command.Discovery + 1 && !isErrorStatus(status);
   return isIdentity && body.length >= IDENTITY_BYTES ? decodeIdentity(body) : undefined;
-}
-
-export function formatEndpoint({ ip, port }: Endpoint): string {
-  return port === GVCP_PORT ? ip : `${ip}:${port}`;
 }
 
 /** Runs `work` on a channel of its own, which takes no control. */

@@ -1,26 +1,17 @@
 // Finds the camera that a user names, also one that cannot be connected to.
-import { isIPv4 } from 'node:net';
 import { GigeError } from '../../common/errors';
 import { didYouMean } from '../../common/suggest';
-import { numberIn, show } from '../../common/values';
+import { show } from '../../common/values';
 import { formatMac, isLoopback, parseMac } from '../addresses';
 import type { Identity } from '../bootstrap';
-import { discover, formatEndpoint, identify, isInUse } from './discover';
+import { discover, identify, isInUse } from './discover';
 import type { DiscoverOptions, FoundCamera } from './discover';
 import { hostInterfaces } from './interfaces';
 import { GVCP_PORT } from '../packets';
-import { localAddressFor } from '../udp';
+import { formatEndpoint, localAddressFor, parseEndpoint } from '../udp';
 import type { Endpoint } from '../udp';
 
 export type LookUpOptions = Omit<DiscoverOptions, 'until'>;
-
-/** The endpoint in `ip` or `ip:port`; undefined for any other name. */
-export function parseEndpoint(text: string): Endpoint | undefined {
-  const [, ip = '', port = GVCP_PORT] = /^([^:]*)(?::(\d+))?$/.exec(text) ?? [];
-  if (!isIPv4(ip)) return undefined;
-  const rule = { min: 1, max: 0xffff, whole: true, code: 'GIGE_BAD_ADDRESS' } as const;
-  return { ip, port: numberIn(`The port of ${ip}`, port, rule) };
-}
 
 export function endpointOf(camera: FoundCamera): Endpoint {
   return parseEndpoint(camera.address)!;
