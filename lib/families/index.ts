@@ -10,5 +10,13 @@ export function traitsOf({ vendor, nodes }: Description): Traits {
     ({ vendor: maker, feature, without = '' }) =>
       (maker?.test(vendor) ?? true) && (!feature || nodes.has(feature)) && !nodes.has(without),
   );
-  return Object.assign({}, ...matching) as Traits;
+  return matching.reduce<Traits>(
+    (traits, family) => ({
+      ...traits,
+      ...family,
+      scales: { ...traits.scales, ...family.scales },
+      lines: { ...traits.lines, ...family.lines },
+    }),
+    {},
+  );
 }

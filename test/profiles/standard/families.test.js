@@ -313,6 +313,17 @@ describe('I/O lines', () => {
     );
   });
 
+  it("keeps a vendor's line names where the camera also belongs to a later family", async () => {
+    const { change, registers } = cameraOf([
+      selector('SyncOutSelector', ['SyncOut1']),
+      selected(enumeration('SyncOutSource', 0x100, ['Off', 'Exposing']), 'SyncOutSelector'),
+      integer('SyncOutLevels', 0x300),
+      integer('PLC_ctrl0', 0x400),
+    ]);
+    await change('gpio', { routes: { optOut1: 'een' } });
+    assert.deepEqual(registers(), { 100: 1 });
+  });
+
   describe('of Allied Vision', () => {
     const parts = [
       selector('SyncOutSelector', ['SyncOut1', 'SyncOut2']),
