@@ -7,6 +7,8 @@ export type Quantity = 'ExposureTime' | 'Gain' | 'AcquisitionFrameRate';
 /** A feature that holds a quantity. With none of `step`, `unity` and `perEntry`, errors only point to it. */
 export interface Scale {
   feature: string;
+  /** What the feature does, for the error, where it is not the quantity in unknown steps. */
+  effect?: string;
   /** Tested against DeviceModelName, where one description serves models with different scales. */
   model?: RegExp;
   /** What one step of the feature is worth in the quantity's unit. */

@@ -168,7 +168,10 @@ export const FAMILIES: Family[] = [
     feature: 'SynchronizationMode',
     vendor: /DALSA/i,
     scales: {
-      ExposureTime: [{ feature: 'ExtendedExposure' }],
+      ExposureTime: [
+        { feature: 'FrameInterval', effect: 'only lengthens the exposure, by a blanking time in µs' },
+        { feature: 'ExtendedExposure' },
+      ],
       Gain: [{ feature: 'DigitalGain', perEntry: (entry) => 20 * Math.log10(entry === 'TWOX' ? 2 : 1) }],
     },
     trigger: {
@@ -186,6 +189,7 @@ export const FAMILIES: Family[] = [
     feature: 'outputLineSource',
     lines: { source: 'outputLineSource', ownSource: 'SoftwareControlled', value: 'outputLineValue' },
   },
+  { name: 'Baumer', vendor: /^Baumer/i, scales: { Gain: [{ feature: 'Gain', unity: 1 }] } },
   { name: 'PCO', vendor: /^PCO/i, hasOneTrigger: true },
   { name: 'Point Grey before the Blackfly S', feature: 'AcquisitionFrameRateEnabled', hasOneTrigger: true },
   {

@@ -95,6 +95,29 @@ async function scalesOf(features: FeatureMap, name: string): Promise<Scale[]> {
   return scales;
 }
 
+/** The camera's own Gain. Where that is not in dB, a value such as "6 dB" is converted by the family's scale, or refused. */
+async function ownGain(features: FeatureMap): Promise<Variant> {
+  const direct = itself(features, 'Gain');
+  if (/^db$/i.test(features.unitOf('Gain') ?? '') || features.outline('Gain').type === 'enumeration')
+    return direct;
+  const scale = (await scalesOf(features, 'Gain')).find(({ feature }) => feature === 'Gain');
+  const inDecibels = scale && onScale(features, 'Gain', 'dB', scale);
+  const variantFor = (value: unknown): Variant => {
+    if (!/db\s*$/i.test(String(value))) return direct;
+    if (inDecibels) return inDecibels;
+    throw new GigeError(
+      'GIGE_BAD_VALUE',
+      `Gain ${show(value)} cannot be converted: the camera does not say that its Gain is in dB, and it may be a ` +
+        "factor or a step number. Look the value up in the camera's manual, and give it without a unit.",
+    );
+  };
+  return {
+    name: 'Gain',
+    toCamera: (value) => variantFor(value).toCamera(value),
+    fromCamera: (value, asked) => variantFor(asked).fromCamera(value),
+  };
+}
+
 /** The camera's own feature of that name always wins, in its own unit. `recipe` is what is being written with it. */
 export async function variantOf(features: FeatureMap, name: string, recipe: Recipe): Promise<Variant> {
   const standard = STANDARDS.get(name);
@@ -107,16 +130,16 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
     const { type } = features.outline(candidate);
     const divider = name === 'AcquisitionFrameRate' && dividerVariant(features, candidate, recipe);
     if (divider) return divider;
-    if (candidate === name) return itself(features, name);
+    if (candidate === name) return name === 'Gain' ? ownGain(features) : itself(features, name);
     if (type !== 'integer' && type !== 'float') continue;
     const own = features.unitOf(candidate);
     if (own && convertUnit(1, own, unit)) return inUnit(features, name, unit, candidate, own);
     unitless.push(candidate);
   }
-  for (const scale of await scalesOf(features, name)) {
+  const scales = await scalesOf(features, name);
+  for (const scale of scales) {
     const variant = onScale(features, name, unit, scale);
     if (variant) return variant;
-    unitless.push(scale.feature);
   }
   for (const candidate of unitless) {
     const own = features.unitOf(candidate) ?? describedUnit(features, candidate);
@@ -124,6 +147,7 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
   }
   const divided = name === 'ResultingFrameRate' && (await dividedRate(features));
   if (divided) return divided;
+  unitless.push(...scales.map(({ feature }) => feature));
   if (unitless.length === 0) return itself(features, name);
 
   const offers: string[] = [];
@@ -131,9 +155,12 @@ export async function variantOf(features: FeatureMap, name: string, recipe: Reci
     const range = choices?.join(', ') ?? (max === undefined ? undefined : `${min} to ${max}`);
     offers.push(range ? `${own} (${range})` : own);
   }
+  const effect = scales.find(({ feature }) => feature === unitless[0])?.effect;
+  const reason = effect
+    ? `${unitless[0]} ${effect}`
+    : `the camera does not say what a step of ${unitless[0]} is worth`;
   throw new GigeError(
     'GIGE_UNKNOWN_FEATURE',
-    `there is no feature ${show(name)} in ${unit}, and the camera does not say what a step of ${unitless[0]} is worth. ` +
-      `Use ${offers.join(' or ')}.`,
+    `there is no feature ${show(name)} in ${unit}, and ${reason}. Use ${offers.join(' or ')}.`,
   );
 }

@@ -179,7 +179,7 @@ const EXPECTED = {
   TeledyneDALSA_ShadoBox: {
     software: writes({ SynchronizationMode: 'Snapshot', SoftwareTrigger: undefined }),
     hardware: writes({ SynchronizationMode: 'ExtTrigger' }),
-    exposure: raw('ExtendedExposure'),
+    exposure: raw('FrameInterval'),
     gain: { ...writes({ DigitalGain: 'TWOX' }), decibels: 6 },
     rate: writes({ FrameRate: 20 }),
   },
