@@ -4,7 +4,7 @@ import type { Camera } from '../../lib/camera';
 import { assertInTime } from '../../lib/common/action-deadline';
 import { monotonicMs } from '../../lib/common/clock';
 import { sendAction } from '../../lib/gvcp/action';
-import { parseTriggerPlan } from '../../lib/signals/trigger-plan';
+import { parseActionKeys, parseTriggerPlan } from '../../lib/signals/trigger-plan';
 import type { ActionKeys } from '../../lib/signals/trigger-plan';
 import { StoredPlan } from '../shared/stored-plan';
 import { useCamera } from '../shared/use-camera';
@@ -88,6 +88,10 @@ export class CameraGroup {
     await all(cameras.map((camera) => camera.ready()));
     assertInTime(askedAt);
     const addresses = cameras.flatMap(({ info }) => info?.address ?? []);
-    return sendAction({ ...planned, ...keys, cameras: addresses, broadcast: this.config.broadcast?.trim() });
+    return sendAction({
+      ...parseActionKeys({ ...planned, ...keys }),
+      cameras: addresses,
+      broadcast: this.config.broadcast?.trim(),
+    });
   }
 }
