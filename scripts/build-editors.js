@@ -4,10 +4,12 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const manifest = require('../package.json');
+const { expandRows } = require('./form-rows');
 const { root } = require('./sources');
 
 const entries = Object.entries(manifest['node-red'].nodes);
 const read = (...parts) => fs.readFileSync(path.join(root, ...parts), 'utf8');
+const exists = (...parts) => fs.existsSync(path.join(root, ...parts));
 
 const TOOLKIT = path.join(root, 'nodes', 'editor');
 const TOOLKIT_GLOBAL = 'gigeVisionToolkit';
@@ -16,12 +18,10 @@ const TOOLKIT_GLOBAL = 'gigeVisionToolkit';
 const sharedToolkit = {
   name: 'shared-toolkit',
   setup(build) {
-    build.onResolve({ filter: /\/editor(\/|$)/ }, (from) =>
-      `${path.resolve(from.resolveDir, from.path)}${path.sep}`.startsWith(TOOLKIT + path.sep) &&
-      from.kind !== 'entry-point'
-        ? { path: 'toolkit', namespace: 'shared' }
-        : undefined,
-    );
+    build.onResolve({ filter: /^\.\.\/editor$/ }, () => ({ path: 'toolkit', namespace: 'shared' }));
+    build.onResolve({ filter: /^\.\.\/editor\// }, () => ({
+      errors: [{ text: "Import the toolkit from '../editor', and export what you need in its index.ts." }],
+    }));
     build.onLoad({ filter: /^/, namespace: 'shared' }, () => ({
       contents: `module.exports = window.${TOOLKIT_GLOBAL};`,
     }));
@@ -59,36 +59,63 @@ async function buildToolkit() {
   return `resources/${manifest.name}/toolkit.js`;
 }
 
+/** Throws unless each folder with a dialog is listed in package.json, and each listed node has all its files. */
+function checkNodeFiles() {
+  for (const name of fs.readdirSync(path.join(root, 'nodes'))) {
+    if (exists('nodes', name, 'editor.ts') && !manifest['node-red'].nodes[`gige-${name}`]) {
+      throw new Error(
+        `Add "gige-${name}": "dist/nodes/${name}/${name}.js" to "node-red.nodes" in package.json.`,
+      );
+    }
+  }
+  for (const [type, entry] of entries) {
+    const name = path.basename(entry, '.js');
+    const own = [`${name}.ts`, 'editor.ts', 'editor.html', 'texts.json', 'help.html'];
+    const files = [...own.map((file) => `nodes/${name}/${file}`), `icons/${type}.svg`];
+    const missing = files.filter((file) => !exists(file));
+    if (missing.length > 0) throw new Error(`The node ${type} lacks ${missing.join(', ')}.`);
+  }
+}
+
+function formOf(source, catalogue) {
+  const isConfigNode = read(source, 'editor.ts').includes("category: 'config'");
+  const idPrefix = isConfigNode ? 'node-config-input' : 'node-input';
+  try {
+    return expandRows(read(source, 'editor.html'), { catalogue, idPrefix });
+  } catch (cause) {
+    throw new Error(`${source}/editor.html: ${cause.message}`, { cause });
+  }
+}
+
 async function buildEditor(type, entry, toolkitUrl) {
-  const target = path.join(root, path.dirname(entry));
-  const source = path.relative('dist', path.dirname(entry));
   const name = path.basename(entry, '.js');
+  const source = `nodes/${name}`;
+  const target = path.join(root, path.dirname(entry));
+  const locale = path.join(target, 'locales', 'en-US');
+  // Node-RED gives each node its own catalogue, so the shared texts go into every one.
+  const catalogue = {
+    ...JSON.parse(read(source, 'texts.json')),
+    ...JSON.parse(read('nodes/editor/texts.json')),
+  };
   const code = await bundle(path.join(root, source, 'editor.ts'), { plugins: [sharedToolkit] });
-  const hasStyles = fs.existsSync(path.join(root, source, 'editor.css'));
-  fs.mkdirSync(target, { recursive: true });
+  fs.mkdirSync(locale, { recursive: true });
   fs.writeFileSync(
     path.join(target, `${name}.html`),
     `<script src="${toolkitUrl}"></script>\n` +
       `<script type="text/javascript">\n${code}</script>\n` +
-      (hasStyles ? `<style>\n${read(source, 'editor.css')}</style>\n` : '') +
-      `<script type="text/html" data-template-name="${type}">\n${read(source, 'editor.html')}</script>\n`,
+      (exists(source, 'editor.css') ? `<style>\n${read(source, 'editor.css')}</style>\n` : '') +
+      `<script type="text/html" data-template-name="${type}">\n${formOf(source, catalogue)}</script>\n`,
   );
-
-  // Node-RED gives each node its own catalogue, so the shared texts go into every one.
-  const locale = path.join(target, 'locales', 'en-US');
-  fs.mkdirSync(locale, { recursive: true });
-  const texts = {
-    ...JSON.parse(read('nodes', 'editor', 'texts.json')),
-    ...JSON.parse(read(source, 'texts.json')),
-  };
-  fs.writeFileSync(path.join(locale, `${name}.json`), JSON.stringify(texts));
+  fs.writeFileSync(path.join(locale, `${name}.json`), JSON.stringify(catalogue));
   fs.writeFileSync(
     path.join(locale, `${name}.html`),
     `<script type="text/html" data-help-name="${type}">\n${read(source, 'help.html')}</script>\n`,
   );
 }
 
+/** Builds the toolkit, and the dialog of every node that package.json lists. */
 async function buildEditors() {
+  checkNodeFiles();
   const toolkitUrl = await buildToolkit();
   await Promise.all(entries.map(([type, entry]) => buildEditor(type, entry, toolkitUrl)));
   // Icons belong to the package as a whole, but are only found beside an entry file.

@@ -5,8 +5,8 @@ import { discover } from '../../lib/gvcp/discovery/discover';
 import { setIp } from '../../lib/gvcp/discovery/set-ip';
 import type { SetIpRequest } from '../../lib/gvcp/discovery/set-ip';
 import { registerFeatureRoutes } from './feature-routes';
-import { latestFrame } from './frames';
-import type { OfferedPicture } from './frames';
+import { latestFrame } from './latest-frames';
+import type { OfferedPicture } from './latest-frames';
 import { previewOf } from './previews';
 import type { CameraReply, PictureReply } from './replies';
 import { route } from './route';
@@ -14,7 +14,7 @@ import type { RouteRequest } from './route';
 import { cameraOf, closeSession, findCamera, openSession } from './sessions';
 import { startViewing, stopViewing, viewerOf } from './viewers';
 
-export { offerPicture } from './frames';
+export { offerPicture } from './latest-frames';
 export { route } from './route';
 export { cameraOf } from './sessions';
 

@@ -3,8 +3,8 @@ import { monotonicMs } from '../../lib/common/clock';
 import { toErrorData } from '../../lib/common/errors';
 import { acquireImageWorker } from '../../lib/image';
 import type { ImageWorker } from '../../lib/image';
-import { latestFrame } from './frames';
-import type { LatestFrame } from './frames';
+import { latestFrame } from './latest-frames';
+import type { LatestFrame } from './latest-frames';
 import type { PictureReply } from './replies';
 
 /** The widest JPEG, and the least time between two of one source. */

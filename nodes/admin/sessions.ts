@@ -33,7 +33,7 @@ export function findCamera(RED: NodeAPI, source: unknown): { camera: Camera; dep
   return camera && { camera, deployed: true };
 }
 
-/** The camera behind a dialog's `cameraLink`. */
+/** The camera behind a dialog's `dialogCamera`. */
 export function cameraOf(RED: NodeAPI, source: unknown): Camera {
   const found = findCamera(RED, source);
   if (found) return found.camera;

@@ -1,6 +1,6 @@
 // A camera's frames for the editor, for as long as the editor keeps asking for them.
 import type { Camera, Frame } from '../../lib/camera';
-import { offerPicture } from './frames';
+import { offerPicture } from './latest-frames';
 import { LEASE_MS } from './replies';
 
 export interface Viewer {

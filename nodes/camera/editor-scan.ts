@@ -75,7 +75,12 @@ export function addScan(form: Dialog): void {
   async function scan(): Promise<void> {
     note(outcome);
     const cameras = await scanCameras();
-    const headings = ['camera.scan.model', 'camera.scan.serial', 'camera.address', 'camera.scan.state'];
+    const headings = [
+      'camera.scan.model',
+      'camera.scan.serial',
+      'camera.rows.address.label',
+      'camera.scan.state',
+    ];
     const simulator = [t('camera.scan.simulator'), '', t('camera.scan.builtIn')];
     list.empty().append(
       element('table', 'gige-table').append(

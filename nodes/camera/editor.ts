@@ -6,7 +6,7 @@ import {
   browseFeatures,
   busy,
   button,
-  cameraLink,
+  dialogCamera,
   dialog,
   field,
   isEnv,
@@ -19,7 +19,7 @@ import type { Dialog } from '../editor';
 import { addScan } from './editor-scan';
 
 async function testConnection(form: Dialog, result: JQuery): Promise<void> {
-  const link = cameraLink(form);
+  const link = dialogCamera(form);
   note(result, form.t('camera.connecting'));
   const { identity, deployed } = await link.connect();
   const connected = form.t('camera.connected', { ...identity });
@@ -75,7 +75,7 @@ function prepare(form: Dialog): void {
     if (choice === chosen) return;
     chosen = choice;
     picture.clear();
-    cameraLink(form).release();
+    dialogCamera(form).release();
     note(result);
   });
 }

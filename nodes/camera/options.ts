@@ -2,7 +2,7 @@
 import type { Camera, CameraOptions } from '../../lib/camera';
 import { LINK_OPTIONS } from '../../lib/camera/options';
 import { isBlank, oneOf } from '../../lib/common/values';
-import { HostedSimulator, SIMULATED_MODELS } from '../shared/simulators';
+import { HostedSimulator, SIMULATED_MODELS } from './hosted-simulator';
 
 export type CameraProperties = Record<string, unknown>;
 

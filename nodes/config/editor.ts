@@ -5,7 +5,7 @@ import {
   asText,
   browseFeatures,
   button,
-  cameraLink,
+  dialogCamera,
   COLOR,
   dialog,
   field,
@@ -40,7 +40,7 @@ function browse(form: Dialog): void {
 
 function prepare(form: Dialog): void {
   // In a subflow, this offers the choice of instance before the feature browser opens.
-  cameraLink(form);
+  dialogCamera(form);
   const features = button('list', form.t('gige.features.button'), () => {
     try {
       browse(form);
@@ -61,7 +61,7 @@ RED.nodes.registerType('gige-config', {
   icon: 'gige-config.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'camera config',
+  paletteLabel: 'gige config',
   defaults: {
     name: field.text(),
     camera: field.camera(),

@@ -12,7 +12,7 @@ import { NodeStatus } from '../shared/status';
 import { FrameQueue } from './frame-queue';
 import { DEFAULT_QUEUE_MEGABYTES, optionsOf, QUEUE_MEGABYTES, WHEN_BUSY, withChanges } from './properties';
 import type { Options } from './properties';
-import { registerGreyRoute } from './route';
+import { registerGreyRoute } from './routes';
 
 type DemosaicConfig = NodeDef & Record<string, unknown>;
 

@@ -87,7 +87,7 @@ export function showPicture(form: Dialog): void {
     const crop = orNothing(() => rectangleFrom('', form.get('crop')));
     const patch = orNothing(() => rectangleFrom('', form.get('greyPatch'))) ?? clicked;
     const shown: ShownRectangle[] = [];
-    if (crop) shown.push({ ...crop, label: form.t('demosaic.crop') });
+    if (crop) shown.push({ ...crop, label: form.t('demosaic.rows.crop.label') });
     if (patch) shown.push({ ...patch, tone: 'good' });
     picture.setRectangles(shown);
   }

@@ -46,7 +46,7 @@ RED.nodes.registerType('gige-demosaic', {
   icon: 'gige-demosaic.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'demosaic',
+  paletteLabel: 'gige demosaic',
   defaults: {
     name: field.text(),
     output: field.choice(DEFAULT_OUTPUT, 'The output', OUTPUTS),

@@ -59,7 +59,7 @@ RED.nodes.registerType('gige-discover', {
   icon: 'gige-discover.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'discover',
+  paletteLabel: 'gige discover',
   defaults: {
     name: field.text(),
     action: field.choice('scan', 'The action', ['scan', 'set-ip']),

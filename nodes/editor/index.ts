@@ -1,29 +1,30 @@
 // The toolkit that every dialog is built on. The browser gets one copy, from resources/.
 import featureStyles from './features/styles.css';
+import pictureStyles from './picture/styles.css';
 import styles from './styles.css';
-import { drawThumbnails } from './thumbnails';
+import { drawThumbnails } from './picture/thumbnails';
 
 export { parseRecipe } from '../../lib/recipes/files/parse-recipe';
 export { call, mayWrite, repeat } from './api';
-export { cameraLink } from './camera-link';
-export { dialog } from './dialog';
-export type { Dialog } from './dialog';
+export { dialogCamera } from './camera/dialog-camera';
+export { dialog } from './form/dialog';
+export type { Dialog } from './form/dialog';
 export { browseFeatures } from './features/browser';
-export { field } from './fields';
-export type { Check } from './fields';
-export { LivePicture } from './live-picture';
-export { busy, button, COLOR, element, labelStyle, note, notify } from './look';
-export type { Tone } from './look';
-export { otherPlans, showPlanChecks } from './other-plans';
-export { PlanDraft } from './plan-draft';
-export { asText, isEnv, storedProperty } from './properties';
-export type { Point, Rectangle } from './geometry';
-export type { ShownRectangle } from './rectangles';
-export { scanCameras, stateCell } from './scan';
-export { withFullNames } from './signal-names';
-export { timeIn } from './time-reading';
+export { field } from './form/fields';
+export type { Check } from './form/fields';
+export { LivePicture } from './picture/live-picture';
+export { busy, button, COLOR, element, labelStyle, note, notify } from './elements';
+export type { Tone } from './elements';
+export { otherPlans, showPlanChecks } from './plans/plan-checks';
+export { PlanDraft } from './plans/plan-draft';
+export { asText, isEnv, storedProperty } from './form/properties';
+export type { Point, Rectangle } from './picture/geometry';
+export type { ShownRectangle } from './picture/rectangles';
+export { scanCameras, stateCell } from './camera/scan';
+export { withFullNames } from './plans/signal-names';
+export { timeIn } from './form/time-reading';
 
 $('<style>')
-  .text(styles + featureStyles)
+  .text(styles + pictureStyles + featureStyles)
   .appendTo(document.head);
 drawThumbnails();

@@ -4,7 +4,7 @@ import { demandsOf } from '../../lib/signals/conflicts';
 import type { OwnedPlan } from '../../lib/signals/conflicts';
 import { PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
 import { isOneOf } from '../../lib/signals/plan-input';
-import { asText, busy, button, cameraLink, element, note, otherPlans, withFullNames } from '../editor';
+import { asText, busy, button, dialogCamera, note, otherPlans, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 
 interface Preset {
@@ -79,11 +79,6 @@ export function showPresets(form: Dialog, draft: PlanDraft): void {
   const { t } = form;
   const message = form.find('#gige-gpio-note');
   const select = form.find('#gige-gpio-preset');
-  select.append(
-    ['', ...Object.keys(PRESETS), 'clear'].map((name) =>
-      element('option', '', t(`gpio.presets.${name || 'choose'}`)).val(name),
-    ),
-  );
   select.on('change', () => {
     const name = String(select.val());
     const preset = PRESETS[name];
@@ -98,7 +93,7 @@ export function showPresets(form: Dialog, draft: PlanDraft): void {
     note(message, t(`gpio.presetTips.${name}`, { generator: withFullNames(form, generator) }));
   });
 
-  const link = cameraLink(form);
+  const link = dialogCamera(form);
   const read = button('download', t('gpio.read'), () =>
     busy(read, message, async () => {
       await link.connect();

@@ -25,7 +25,7 @@ RED.nodes.registerType('gige-gpio', {
   icon: 'gige-gpio.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'gpio',
+  paletteLabel: 'gige gpio',
   defaults: {
     name: field.text(),
     camera: field.camera(),

@@ -10,7 +10,7 @@ RED.nodes.registerType('gige-grab', {
   icon: 'gige-grab.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'grab',
+  paletteLabel: 'gige grab',
   defaults: {
     name: field.text(),
     camera: field.camera(),

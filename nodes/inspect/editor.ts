@@ -9,7 +9,7 @@ RED.nodes.registerType('gige-inspect', {
   icon: 'gige-inspect.svg',
   inputs: 1,
   outputs: 2,
-  paletteLabel: 'inspect',
+  paletteLabel: 'gige inspect',
   defaults: {
     name: field.text(),
     regions: field.custom([], (value) => void parseRegions(value)),

@@ -11,7 +11,7 @@ RED.nodes.registerType('gige-simulator', {
   icon: 'gige-simulator.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'simulator',
+  paletteLabel: 'gige simulator',
   defaults: {
     name: field.text(),
     camera: field.camera(),

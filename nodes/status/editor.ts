@@ -6,7 +6,7 @@ RED.nodes.registerType('gige-status', {
   icon: 'gige-status.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'camera status',
+  paletteLabel: 'gige status',
   defaults: {
     name: field.text(),
     camera: field.camera(),

@@ -57,7 +57,7 @@ RED.nodes.registerType('gige-trigger', {
   icon: 'gige-trigger.svg',
   inputs: 1,
   outputs: 1,
-  paletteLabel: 'trigger',
+  paletteLabel: 'gige trigger',
   defaults: {
     name: field.text(),
     camera: field.camera(),

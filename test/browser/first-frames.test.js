@@ -33,7 +33,7 @@ async function goLiveAndDeploy(editor) {
   const { page } = editor;
   await page.click('#gige-camera-test-button');
   await page
-    .locator('#gige-camera-test', { hasText: /Connected to .*CB-030GE.*Packets of \d+ bytes/ })
+    .locator('#gige-camera-test', { hasText: /Connected to .*CB-030GE.*Packet size \d+ bytes/ })
     .waitFor();
   await page.click('#gige-camera-picture .gige-live');
   await seeItMove(page.locator('#gige-camera-picture img'), 'src');

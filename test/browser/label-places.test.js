@@ -17,7 +17,7 @@ const depth = (a, b) => Math.min(shared(a, b, 'x', 'width'), shared(a, b, 'y', '
 describe('the labels of rectangles', () => {
   let labelPlaces;
   before(() => {
-    const entryPoints = [path.join(root, 'nodes', 'editor', 'label-places.ts')];
+    const entryPoints = [path.join(root, 'nodes', 'editor', 'picture', 'label-places.ts')];
     const [{ text }] = buildSync({ entryPoints, format: 'cjs', write: false }).outputFiles;
     const built = {};
     new Function('module', text)(built);

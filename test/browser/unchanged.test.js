@@ -81,10 +81,8 @@ async function openAndPressDone(flows) {
     await new Promise((resolve) => setTimeout(resolve, 10));
     const form = $('.gige-form');
     if (form.find('.input-error').length > 0) faults.push(`${name}: a field is marked invalid`);
-    const key =
-      /\b(gige|camera|grab|config|status|demosaic|trigger|gpio|inspect|discover|simulator)\.[a-z]\w+/.exec(
-        form.find('label, option, summary, button, th').text(),
-      );
+    const keyPattern = new RegExp(`\\b(gige|${each.type.replace('gige-', '')})\\.[a-z]\\w+`);
+    const key = keyPattern.exec(form.find('label, option, summary, button, th, .gige-unit').text());
     if (key) faults.push(`${name}: the catalogue lacks ${key[0]}`);
     const closed = next('editor:close');
     $('#node-dialog-ok, #node-config-dialog-ok').trigger('click');

@@ -2,11 +2,11 @@
 import type { Recipe } from '../../../lib/recipes/keys';
 import { messageOf } from '../../../lib/common/errors';
 import { mayWrite, repeat } from '../api';
-import { cameraLink } from '../camera-link';
-import type { Dialog } from '../dialog';
-import { LivePicture } from '../live-picture';
-import { button, element, note } from '../look';
-import type { Rectangle } from '../geometry';
+import { dialogCamera } from '../camera/dialog-camera';
+import type { Dialog } from '../form/dialog';
+import { LivePicture } from '../picture/live-picture';
+import { button, element, note } from '../elements';
+import type { Rectangle } from '../picture/geometry';
 import { FeatureModel } from './model';
 import type { Purpose } from './model';
 import { recipeList } from './recipe-list';
@@ -57,7 +57,7 @@ function writeSwitch(dialog: Dialog, model: FeatureModel): JQuery[] {
   });
   const warning = element('div', 'gige-note');
   model.onChange(() => {
-    const isPossible = model.tree && mayWrite() && !cameraLink(dialog).isReadOnly();
+    const isPossible = model.tree && mayWrite() && !dialogCamera(dialog).isReadOnly();
     box.prop({ checked: model.writesThrough, disabled: !isPossible });
     const key = model.writesThrough ? 'gige.features.changingDeployed' : 'gige.features.deployed';
     note(warning, model.camera?.deployed ? dialog.t(key) : '', model.writesThrough ? 'warning' : 'plain');
@@ -114,7 +114,7 @@ function fill(body: JQuery, dialog: Dialog, model: FeatureModel): () => void {
 }
 
 export function browseFeatures(dialog: Dialog, options: BrowseOptions): void {
-  const model = new FeatureModel(cameraLink(dialog), options.purpose, options.picked);
+  const model = new FeatureModel(dialogCamera(dialog), options.purpose, options.picked);
   let stop: (() => void) | undefined;
   RED.tray.show({
     title: dialog.t('gige.features.title'),

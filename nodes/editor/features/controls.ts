@@ -1,6 +1,6 @@
 // The input for one feature's value, by its type.
-import { element } from '../look';
-import { VALUE_SHOWN } from '../time-reading';
+import { element } from '../elements';
+import { VALUE_SHOWN } from '../form/time-reading';
 import type { Detail, Value } from './model';
 
 const SLIDER_STEPS = 500;

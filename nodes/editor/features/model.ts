@@ -5,7 +5,7 @@ import { messageOf } from '../../../lib/common/errors';
 import { MOST_DETAILS } from '../../admin/replies';
 import type { CameraReply, Details } from '../../admin/replies';
 import { mayWrite } from '../api';
-import type { CameraLink } from '../camera-link';
+import type { DialogCamera } from '../camera/dialog-camera';
 
 export type Value = Recipe[string];
 export type Detail = Details[string];
@@ -36,7 +36,7 @@ export class FeatureModel {
   private work = Promise.resolve();
 
   constructor(
-    private readonly link: CameraLink,
+    private readonly link: DialogCamera,
     readonly purpose: Purpose,
     picked: Recipe,
   ) {

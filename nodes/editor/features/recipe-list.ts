@@ -9,9 +9,9 @@ import { MAX_RECIPE_BYTES, parseRecipe } from '../../../lib/recipes/files/parse-
 import { about, GigeError } from '../../../lib/common/errors';
 import { conventionalUnit } from '../../../lib/genicam/typed-value';
 import { mayWrite } from '../api';
-import type { Dialog } from '../dialog';
-import { button, element, note } from '../look';
-import { timeIn, timeReading, VALUE_SHOWN } from '../time-reading';
+import type { Dialog } from '../form/dialog';
+import { button, element, note } from '../elements';
+import { timeIn, timeReading, VALUE_SHOWN } from '../form/time-reading';
 import { valueFrom } from './controls';
 import type { FeatureModel } from './model';
 

@@ -1,6 +1,6 @@
 // The region of interest: between a rectangle on the sensor and the camera's four features.
 import type { Recipe } from '../../../lib/recipes/keys';
-import type { Rectangle, Size } from '../geometry';
+import type { Rectangle, Size } from '../picture/geometry';
 import { snap } from './controls';
 import { isSettable } from './model';
 import type { FeatureModel } from './model';

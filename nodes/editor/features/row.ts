@@ -1,9 +1,9 @@
 // One feature in the tree.
 import type { FeatureDescription } from '../../../lib/recipes/describe';
 import { mayWrite } from '../api';
-import type { Dialog } from '../dialog';
-import { button, element } from '../look';
-import { timeIn, timeReading } from '../time-reading';
+import type { Dialog } from '../form/dialog';
+import { button, element } from '../elements';
+import { timeIn, timeReading } from '../form/time-reading';
 import { controlFor, format } from './controls';
 import type { Control } from './controls';
 import { isSettable } from './model';

@@ -1,7 +1,7 @@
 // The camera's features by category. Only open categories have rows, and only rows in sight are read.
 import type { Category, FeatureDescription } from '../../../lib/recipes/describe';
-import type { Dialog } from '../dialog';
-import { element } from '../look';
+import type { Dialog } from '../form/dialog';
+import { element } from '../elements';
 import type { FeatureModel } from './model';
 import { FeatureRow } from './row';
 

@@ -1,5 +1,5 @@
 // A node in a subflow runs once in each instance. The editor shows one of them, which the user can choose.
-import { element } from './look';
+import { element } from '../elements';
 
 /** The instances around a running node, the outermost first. Empty outside a subflow. */
 export type InstancePath = EditorNode[];

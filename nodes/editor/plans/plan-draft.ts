@@ -1,11 +1,11 @@
 // The plan of an open trigger or GPIO dialog. Controls edit it in place, and it is also shown as JSON.
-import { messageOf } from '../../lib/common/errors';
-import { isRecord } from '../../lib/common/values';
-import { fromJson } from '../../lib/signals/plan-input';
-import type { Dialog } from './dialog';
-import { element, note } from './look';
-import { asText, isEnv } from './properties';
-import { timeIn, timeReading } from './time-reading';
+import { messageOf } from '../../../lib/common/errors';
+import { isRecord } from '../../../lib/common/values';
+import { fromJson } from '../../../lib/signals/plan-input';
+import type { Dialog } from '../form/dialog';
+import { element, note } from '../elements';
+import { asText, isEnv } from '../form/properties';
+import { timeIn, timeReading } from '../form/time-reading';
 
 type Fields = Record<string, unknown>;
 

@@ -1,13 +1,13 @@
 // A dialog's way to its camera, deployed or not. Making one touches nothing.
-import { GigeError } from '../../lib/common/errors';
-import { LEASE_MS } from '../admin/replies';
-import type { CameraReply } from '../admin/replies';
-import { call, mayWrite } from './api';
-import type { Dialog } from './dialog';
-import { resolvedProperty } from './environment';
-import { instanceChoice, runtimeIdOf, shownInstanceId } from './instances';
-import { element } from './look';
-import { asText, fieldsOf, isEnv, isOn } from './properties';
+import { GigeError } from '../../../lib/common/errors';
+import { LEASE_MS } from '../../admin/replies';
+import type { CameraReply } from '../../admin/replies';
+import { call, mayWrite } from '../api';
+import type { Dialog } from '../form/dialog';
+import { resolvedProperty } from '../form/environment';
+import { instanceChoice, runtimeIdOf, shownInstanceId } from '../form/subflow-instances';
+import { element } from '../elements';
+import { asText, fieldsOf, isEnv, isOn } from '../form/properties';
 
 /** Properties of a camera that make no difference to the connection. */
 const NOT_FOR_CONNECTING = ['name', 'settings'];
@@ -28,7 +28,7 @@ function cameraNodeOf(node: EditorNode): EditorNode | undefined {
   return undefined;
 }
 
-export class CameraLink {
+export class DialogCamera {
   private session?: { key: string; id: Promise<string> };
   private readonly renewal = window.setInterval(() => void this.renew(), LEASE_MS / 3);
   private readonly instanceListeners: (() => void)[] = [];
@@ -165,11 +165,11 @@ function connectionOf(camera: EditorNode): Record<string, unknown> {
   return Object.fromEntries(names.map((name) => [name, resolvedProperty(camera, name)]));
 }
 
-const links = new WeakMap<Dialog, CameraLink>();
+const links = new WeakMap<Dialog, DialogCamera>();
 
 /** The dialog's one link. It lets the camera go when the dialog or the browser tab closes. */
-export function cameraLink(dialog: Dialog): CameraLink {
-  const link = links.get(dialog) ?? new CameraLink(dialog);
+export function dialogCamera(dialog: Dialog): DialogCamera {
+  const link = links.get(dialog) ?? new DialogCamera(dialog);
   links.set(dialog, link);
   return link;
 }

@@ -1,8 +1,8 @@
 // Beside each time field, what its text was read as. A bare number means µs in some fields and ms or s in others.
-import { parseMicroseconds, scaleMicroseconds } from '../../lib/common/duration';
-import { numberIn } from '../../lib/common/values';
-import { convertUnit, numberFrom } from '../../lib/genicam/typed-value';
-import { element } from './look';
+import { parseMicroseconds, scaleMicroseconds } from '../../../lib/common/duration';
+import { numberIn } from '../../../lib/common/values';
+import { convertUnit, numberFrom } from '../../../lib/genicam/typed-value';
+import { element } from '../elements';
 
 /** Gives the microseconds that a field's text stands for. Throws, or gives undefined, if it is no time. */
 export type TimeParser = (text: string) => number | undefined;

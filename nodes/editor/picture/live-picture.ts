@@ -1,15 +1,15 @@
 // The picture in a dialog. It shows frames that flow anyway; only its Live button starts a camera.
-import { messageOf } from '../../lib/common/errors';
-import type { CameraReply, PictureReply, Preview } from '../admin/replies';
-import { call, mayWrite, repeat } from './api';
-import { cameraLink } from './camera-link';
-import type { CameraLink } from './camera-link';
-import type { Dialog } from './dialog';
+import { messageOf } from '../../../lib/common/errors';
+import type { CameraReply, PictureReply, Preview } from '../../admin/replies';
+import { call, mayWrite, repeat } from '../api';
+import { dialogCamera } from '../camera/dialog-camera';
+import type { DialogCamera } from '../camera/dialog-camera';
+import type { Dialog } from '../form/dialog';
 import { AGE_REFRESH_MS, FrameAge } from './frame-age';
 import { Gauges } from './gauges';
 import type { Size } from './geometry';
-import { runtimeIdOf } from './instances';
-import { busy, button, element, note } from './look';
+import { runtimeIdOf } from '../form/subflow-instances';
+import { busy, button, element, note } from '../elements';
 import { place, RectangleLayer } from './rectangles';
 import type { RectangleEvents, ShownRectangle } from './rectangles';
 
@@ -34,7 +34,7 @@ export class LivePicture {
   readonly toolbar = element('div', 'gige-toolbar');
   readonly stop: () => void;
 
-  private readonly link: CameraLink;
+  private readonly link: DialogCamera;
   private readonly layer: RectangleLayer;
   private readonly gauges?: Gauges;
   private readonly stage = element('div', 'gige-stage').hide();
@@ -53,7 +53,7 @@ export class LivePicture {
     container: JQuery,
     private readonly options: PictureOptions = {},
   ) {
-    this.link = cameraLink(dialog);
+    this.link = dialogCamera(dialog);
     this.layer = new RectangleLayer(options);
     this.liveButton = button('play', dialog.t('gige.picture.live'), () => this.setLive(!this.isLive))
       .addClass('gige-live')

@@ -1,9 +1,9 @@
 // Live thumbnails on the canvas, under the nodes whose `thumbnail` property is on.
-import type { PictureReply } from '../admin/replies';
-import { call, repeat } from './api';
+import type { PictureReply } from '../../admin/replies';
+import { call, repeat } from '../api';
 import { AGE_REFRESH_MS, FrameAge } from './frame-age';
-import { pathLabel, runtimeIdOf, shownPath } from './instances';
-import { isOn } from './properties';
+import { pathLabel, runtimeIdOf, shownPath } from '../form/subflow-instances';
+import { isOn } from '../form/properties';
 
 const REST_MS = 500;
 const BOX = { width: 120, height: 90 };

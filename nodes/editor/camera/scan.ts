@@ -1,8 +1,8 @@
 // The scan behind the camera and discover dialogs, and their words for what it finds.
-import type { FoundCamera } from '../../lib/gvcp/discovery/discover';
-import { call } from './api';
-import type { Dialog } from './dialog';
-import { element } from './look';
+import type { FoundCamera } from '../../../lib/gvcp/discovery/discover';
+import { call } from '../api';
+import type { Dialog } from '../form/dialog';
+import { element } from '../elements';
 
 export async function scanCameras(): Promise<FoundCamera[]> {
   return (await call<{ cameras: FoundCamera[] }>('POST', 'scan')).cameras;

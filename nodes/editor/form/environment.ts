@@ -1,6 +1,6 @@
 // The environment variables that stand in the flows, deployed or not. The runtime resolves all others.
-import { shownPath } from './instances';
-import type { InstancePath } from './instances';
+import { shownPath } from './subflow-instances';
+import type { InstancePath } from './subflow-instances';
 import { isEnv, propertyOf } from './properties';
 
 interface Variable {

@@ -1,12 +1,12 @@
 // The plans of the other nodes on a dialog's camera, and what goes wrong between them and the plan being edited.
-import { findConflict, ownerLabel } from '../../lib/signals/conflicts';
-import type { OwnedPlan } from '../../lib/signals/conflicts';
-import { sharedSoftTriggers } from '../../lib/signals/shared-triggers';
-import type { Dialog } from './dialog';
-import { resolvedProperty } from './environment';
-import { element, note } from './look';
+import { findConflict, ownerLabel } from '../../../lib/signals/conflicts';
+import type { OwnedPlan } from '../../../lib/signals/conflicts';
+import { sharedSoftTriggers } from '../../../lib/signals/shared-triggers';
+import type { Dialog } from '../form/dialog';
+import { resolvedProperty } from '../form/environment';
+import { element, note } from '../elements';
 import type { PlanDraft } from './plan-draft';
-import { asText, fieldsOf, isEnv, propertyOf } from './properties';
+import { asText, fieldsOf, isEnv, propertyOf } from '../form/properties';
 import { withFullNames } from './signal-names';
 
 function cameraProperties(node: EditorNode): string[] {

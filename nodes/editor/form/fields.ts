@@ -1,7 +1,7 @@
 // The entries of a node's `defaults`. A missing property stands for its default, and `${ENV}` passes.
-import { messageOf } from '../../lib/common/errors';
-import { booleanFrom, isBlank, numberIn, oneOf } from '../../lib/common/values';
-import type { NumberRule } from '../../lib/common/values';
+import { messageOf } from '../../../lib/common/errors';
+import { booleanFrom, isBlank, numberIn, oneOf } from '../../../lib/common/values';
+import type { NumberRule } from '../../../lib/common/values';
 import { isEnv, LITERAL_TYPES, propertyOf } from './properties';
 import type { Field } from './properties';
 import type { TimeParser } from './time-reading';

@@ -1,6 +1,6 @@
 // The age of a picture on show. The browser counts it, so it goes on growing when Node-RED no longer answers.
-import type { PictureReply } from '../admin/replies';
-import { STALE_MS } from '../shared/stale';
+import type { PictureReply } from '../../admin/replies';
+import { STALE_MS } from '../../shared/stale';
 
 /** How often whoever shows an age should look at it. */
 export const AGE_REFRESH_MS = 500;

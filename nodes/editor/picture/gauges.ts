@@ -1,7 +1,7 @@
 // The histogram and the focus figure under a live picture.
-import type { Preview } from '../admin/replies';
-import type { Dialog } from './dialog';
-import { element } from './look';
+import type { Preview } from '../../admin/replies';
+import type { Dialog } from '../form/dialog';
+import { element } from '../elements';
 
 /** Clipping is pointed out from this share of the pixels. */
 const CLIPPED_SHARE = 0.01;

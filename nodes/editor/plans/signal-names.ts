@@ -1,6 +1,6 @@
 // The full names by which the dialogs show a camera's signals. Plans store the short ones.
-import { INPUTS, OUTPUTS } from '../../lib/signals/cross-point';
-import type { Dialog } from './dialog';
+import { INPUTS, OUTPUTS } from '../../../lib/signals/cross-point';
+import type { Dialog } from '../form/dialog';
 
 const SHORT_NAMES = new RegExp(`\\b(${[...INPUTS, ...OUTPUTS].join('|')})\\b`, 'g');
 

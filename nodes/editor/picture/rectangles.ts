@@ -1,8 +1,8 @@
 // Rectangles that the user draws, moves and resizes over a picture, in the picture's own pixels.
 import type { Point, Rectangle, Size } from './geometry';
 import { labelPlaces } from './label-places';
-import { element } from './look';
-import type { Tone } from './look';
+import { element } from '../elements';
+import type { Tone } from '../elements';
 
 export type ShownRectangle = Rectangle & { label?: string; tone?: Tone };
 
