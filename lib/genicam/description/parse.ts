@@ -1,12 +1,13 @@
 // Elements to nodes. Only a file that is unusable as a whole is refused.
 import { GigeError } from '../../common/errors';
 import { xmlTextOf } from './file';
-import { MAX_ELEMENTS, MAX_WARNINGS } from '../limits';
+import { MAX_ELEMENTS, overLimit } from '../limits';
 import { NODE_TYPES, inputsOf, isRegister } from './model';
 import type { Description, GenNode, NodeKind, Operand } from './model';
 import { parseXml } from './xml';
 import type { Element } from './xml';
 
+const MAX_WARNINGS = 100;
 const CONDITIONS = ['pIsImplemented', 'pIsAvailable', 'pIsLocked', 'pMin', 'pMax', 'pInc', 'pCommandValue'];
 
 class Builder {
@@ -73,8 +74,7 @@ class Builder {
   /** Each entry of a StructReg gets a copy of the shared elements, so their number multiplies. */
   private countCopies(count: number): void {
     this.copies += count;
-    if (this.copies <= MAX_ELEMENTS) return;
-    throw new GigeError('GIGE_LIMIT', `the XML unfolds to more than the limit of ${MAX_ELEMENTS} elements.`);
+    if (this.copies > MAX_ELEMENTS) throw overLimit('the XML unfolds to more than', MAX_ELEMENTS, 'elements');
   }
 
   private build(kind: NodeKind, name: string, children: Element[]): GenNode {

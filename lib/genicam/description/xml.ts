@@ -1,8 +1,7 @@
 // Reads a description's XML with fast-xml-parser, after repairing the mistakes that vendors make in it.
 import { XMLParser } from 'fast-xml-parser';
-import { GigeError, messageOf } from '../../common/errors';
-import { MAX_ELEMENTS, MAX_NESTING, MAX_STRAYS } from '../limits';
-import { NODE_TYPES } from './model';
+import { GigeError } from '../../common/errors';
+import { MAX_ELEMENTS, MAX_NESTING, MAX_STRAYS, MAX_TEXT_LENGTH, overLimit } from '../limits';
 
 /** An XML element, without its namespace prefix. */
 export interface Element {
@@ -14,113 +13,106 @@ export interface Element {
 
 /** As fast-xml-parser gives it: the tag's name is the key of its children. */
 type ParsedNode = Record<string, ParsedNode[]> & { '#text'?: string; ':@'?: Element['attributes'] };
-type Warn = (warning: string) => void;
 
-const PREFIX = String.raw`(?:[\w-]{1,20}:)?`;
-const ATTRIBUTES = String.raw`(?:\s+[\w.:-]+\s*=\s*(?:"[^"]{0,4096}"|'[^']{0,4096}')){0,64}\s*`;
-const NAME = String.raw`[A-Za-z_][\w.:-]{0,99}`;
 /** Elements that hold only text, so that a `<` in them is never markup. */
-const FREE_TEXT = 'ToolTip|Description|DisplayName|DocuURL|Unit|Formula|FormulaTo|FormulaFrom|Expression';
-const NODES = [...Object.keys(NODE_TYPES), 'StructEntry', 'StructReg', 'Group', 'RegisterDescription'].join(
-  '|',
-);
-const VERBATIM = String.raw`<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)`;
+const FREE_TEXT = /^(ToolTip|Description|DisplayName|DocuURL|Unit|Formula(To|From)?|Expression)$/;
+const ROOT = /<!--[^]*?(?:-->|$)|<(?:[\w-]{1,20}:)?RegisterDescription[\s>/]/g;
+const SPACE = String.raw`\s{0,4096}`;
+const ATTRIBUTE = String.raw`\s${SPACE}[\w.:-]{1,100}${SPACE}=${SPACE}(?:"[^"]{0,4096}"|'[^']{0,4096}')`;
+const TAG = String.raw`<(/?)([\w.-]{1,20}:)?([A-Za-z_][\w.:-]{0,99})((?:${ATTRIBUTE}){0,64})${SPACE}(/?)>`;
+/** Text, a tag, a comment, CDATA, a processing instruction, or a stray `<`. */
+const TOKEN = String.raw`[^<]+|${TAG}|<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^<]*?\?>|<`;
 
-/** What must be passed over or repaired. The parser would misplace every element after such a mistake. */
-const IRREGULAR = new RegExp(
-  [
-    VERBATIM,
-    String.raw`(?<extension><${PREFIX}Extension${ATTRIBUTES}(?:/>|>[^]*?(?:</${PREFIX}Extension\s*>|$)))`,
-    String.raw`<(?<tag>${PREFIX}(?:${FREE_TEXT}))(?<attributes>${ATTRIBUTES})>(?<text>[^]*?)` +
-      String.raw`(?:(?<end></\k<tag>\s*>)|(?=</${PREFIX}(?:${NODES})\s*>|$))`,
-    String.raw`<(?<unclosed>${NAME})${ATTRIBUTES}>[^<]*(?=</(?!\k<unclosed>\s*>)${PREFIX}(?:${NODES})\s*>)`,
-    String.raw`(?<stray><)(?!${NAME}${ATTRIBUTES}/?>|/${NAME}\s*>|\?[^<>]{0,4096}\?>)`,
-  ].join('|'),
-  'g',
-);
-const STRAY_IN_TEXT = new RegExp(`${VERBATIM}|<`, 'g');
-const ROOT_START = new RegExp(String.raw`<!--[^]*?(?:-->|$)|<${PREFIX}RegisterDescription[\s>/]`, 'g');
-const ROOT_END = new RegExp(String.raw`</${PREFIX}RegisterDescription\s*>`);
+/** The parser would refuse the whole file for such a name. */
+const safeName = (name: string): string => name.replace(/^(constructor|prototype|__proto__)$/, '_$1');
+
+const parser = new XMLParser({
+  preserveOrder: true,
+  ignoreAttributes: false,
+  attributeNamePrefix: '',
+  attributeValueProcessor: (_, value) => value.trim(),
+  transformAttributeName: safeName,
+  parseTagValue: false,
+  trimValues: false,
+  jPath: false,
+  // Given as a table, it also has character references decoded.
+  htmlEntities: { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" } as never,
+});
 
 const damaged = (why: string): GigeError => new GigeError('GIGE_BAD_DESCRIPTION', `the XML ${why}.`);
-const overLimit = (why: string): GigeError => new GigeError('GIGE_LIMIT', `the XML ${why}.`);
 
-/** A DOCTYPE before the root is cut off, so none of its entities can be expanded. */
-function fromRoot(xml: string): string {
-  for (const { 0: found, index } of xml.matchAll(ROOT_START))
-    if (!found.startsWith('<!--')) return xml.slice(index);
+function findRoot(xml: string): number {
+  for (const { 0: found, index } of xml.matchAll(ROOT)) if (!found.startsWith('<!--')) return index;
   throw damaged('is not a GenICam description: it has no RegisterDescription element');
 }
 
-function repair(xml: string, warn: Warn): string {
-  let strays = 0;
-  const escapeStray = (found: string): string => {
-    if (found !== '<') return found;
-    if (++strays > MAX_STRAYS) throw overLimit(`has more than the limit of ${MAX_STRAYS} stray "<"`);
-    return '&lt;';
-  };
-  return xml.replace(IRREGULAR, (found: string, ...rest: unknown[]) => {
-    const { extension, tag, attributes, text, end, unclosed, stray } = rest.at(-1) as Partial<
-      Record<string, string>
-    >;
-    const warnUnclosed = (name: string): void => {
-      const after = (rest.at(-3) as number) + found.length;
-      warn(`<${name}> is not closed before ${/^[^>]*>?/.exec(xml.slice(after, after + 100))![0]}.`);
-    };
-    if (extension || found.startsWith('<!--')) return '';
-    if (unclosed) {
-      warnUnclosed(unclosed);
-      return `${found}</${unclosed}>`;
-    }
-    if (tag && !end) warnUnclosed(tag);
-    if (tag) return `<${tag}${attributes}>${text!.replace(STRAY_IN_TEXT, escapeStray)}</${tag}>`;
-    if (stray) warn('There is a stray "<" outside any text.');
-    return escapeStray(found);
-  });
-}
-
-function toElements(nodes: ParsedNode[]): Element[] {
-  return nodes.flatMap((node) => {
-    const tag = Object.keys(node).find((key) => key !== ':@')!;
-    if (tag === '#text') return [];
-    const text = node[tag]!.map((child) => child['#text'] ?? '').join('');
-    return { tag, attributes: node[':@'] ?? {}, text, children: toElements(node[tag]!) };
-  });
-}
-
-/** The root element, without vendors' extensions. Whatever surrounds it is not read. */
-export function parseXml(xml: string, warn: Warn): Element {
-  const repaired = repair(fromRoot(xml), warn);
-  const end = repaired.search(ROOT_END);
-  if (end < 0) throw damaged('is cut short: RegisterDescription is not closed');
+/**
+ * Returns the root element as well-formed XML within the limits, with no comments, prefixes or extensions.
+ * The parser does not match closing tags by name, so one wrong tag would misplace every feature after it.
+ */
+function repair(xml: string, warn: (warning: string) => void): string {
+  const tokens = new RegExp(TOKEN, 'y');
+  tokens.lastIndex = findRoot(xml);
+  const output: string[] = [];
+  const open: string[] = [];
   let elements = 0;
-  const parser = new XMLParser({
-    preserveOrder: true,
-    ignoreAttributes: false,
-    attributeNamePrefix: '',
-    attributeValueProcessor: (_, value) => value.trim(),
-    removeNSPrefix: true,
-    ignorePiTags: true,
-    parseTagValue: false,
-    trimValues: false,
-    jPath: false,
-    // Given as a table, it also has character references decoded.
-    htmlEntities: { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" } as never,
-    maxNestedTags: MAX_NESTING,
-    updateTag(tag) {
-      if (++elements > MAX_ELEMENTS) throw overLimit(`has more than the limit of ${MAX_ELEMENTS} elements`);
-      return tag;
-    },
-  });
-  try {
-    const [root, ...outside] = toElements(parser.parse(repaired.slice(0, end)) as ParsedNode[]);
-    if (root?.tag !== 'RegisterDescription') throw damaged('has a damaged RegisterDescription element');
-    if (outside.length > 0)
-      warn(`There is a closing tag too many before ${outside[0]!.attributes.Name ?? 'a node'}.`);
-    return { ...root, children: [...root.children, ...outside] };
-  } catch (error) {
-    if (error instanceof GigeError) throw error;
-    if (/nested/.test(messageOf(error))) throw overLimit(`is nested deeper than the limit of ${MAX_NESTING}`);
-    throw damaged(`cannot be read: ${messageOf(error).slice(0, 200).replace(/\.$/, '')}`);
-  }
+  let strays = 0;
+  /** Undefined once the open element has a child: text between elements means nothing. */
+  let textLength: number | undefined;
+
+  const addText = (text: string): void => {
+    if (textLength === undefined) return;
+    textLength += text.length;
+    if (textLength > MAX_TEXT_LENGTH)
+      throw overLimit('the XML has a text longer than', MAX_TEXT_LENGTH, 'characters');
+    output.push(text);
+  };
+
+  do {
+    const parent = open.at(-1) ?? '';
+    const [token, closing, prefix = '', name, attributes, selfClosing] = tokens.exec(xml) ?? [];
+    if (token === undefined) throw damaged(`is cut short inside <${parent}>`);
+    const tag = name && safeName(name);
+
+    if (!token.startsWith('<')) {
+      addText(token);
+    } else if (tag && closing && open.includes(tag)) {
+      if (tag !== parent) warn(`<${parent}> is not closed before </${tag}>.`);
+      for (const each of open.splice(open.lastIndexOf(tag)).reverse()) output.push(`</${each}>`);
+      textLength = undefined;
+    } else if (token.startsWith('<![') || (tag && !closing && !FREE_TEXT.test(parent))) {
+      if (++elements > MAX_ELEMENTS) throw overLimit('the XML has more than', MAX_ELEMENTS, 'elements');
+      if (open.length >= MAX_NESTING) throw overLimit('the XML is nested deeper than', MAX_NESTING);
+      if (!tag) {
+        addText(token);
+      } else if (tag !== 'Extension') {
+        output.push(`<${tag}${attributes}${selfClosing}>`);
+        if (!selfClosing) open.push(tag);
+        textLength = selfClosing ? undefined : 0;
+      } else if (!selfClosing) {
+        const end = xml.indexOf(`</${prefix}Extension`, tokens.lastIndex);
+        tokens.lastIndex = (end >= 0 && xml.indexOf('>', end) + 1) || xml.length;
+      }
+    } else if (!token.startsWith('<!--') && (!token.startsWith('<?') || FREE_TEXT.test(parent))) {
+      if (!parent) throw damaged('has a damaged RegisterDescription element');
+      if (++strays > MAX_STRAYS) throw overLimit('the XML has more than', MAX_STRAYS, 'stray "<"');
+      if (!FREE_TEXT.test(parent)) warn(`There is a stray "<" in <${parent}>.`);
+      addText('&lt;');
+      tokens.lastIndex -= token.length - 1;
+    }
+  } while (open.length > 0);
+  return output.join('');
+}
+
+function toElement(node: ParsedNode): Element {
+  const tag = Object.keys(node).find((key) => key !== ':@')!;
+  const text = node[tag]!.map((child) => child['#text'] ?? '').join('');
+  const children = node[tag]!.filter((child) => !('#text' in child)).map(toElement);
+  return { tag, attributes: node[':@'] ?? {}, text, children };
+}
+
+/** Returns the root element. A DOCTYPE before it is never read, so none of its entities can be expanded. */
+export function parseXml(xml: string, warn: (warning: string) => void): Element {
+  const [root] = parser.parse(repair(xml, warn)) as [ParsedNode];
+  return toElement(root);
 }

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { spawnSync } = require('node:child_process');
 const fc = require('fast-check');
 const { zipSync } = require('fflate');
 const { FeatureMap, MAX_DESCRIPTION_BYTES, parseDescription } = require('../../../dist/lib/genicam');
@@ -29,7 +30,7 @@ describe('a description', () => {
   });
 
   it('keeps any text of a tooltip, escaped or not', () => {
-    for (const text of ['R&D', 'a < b', 'x<y & <b>z</b><br>', '&nbsp;']) {
+    for (const text of ['R&D', 'a < b', 'x<y & <b>z</b><br>', '&nbsp;', 'a <Float>b</Float> c', '<?a?>']) {
       assert.equal(tooltipIn(Buffer.from(xmlOf(GOOD.replace('5 µs', text)))), text);
     }
     const roundTrip = (text) => {
@@ -73,12 +74,37 @@ describe('a description', () => {
     const odd = [
       '<Integer Name="A"><ToolTip>open<Value>1</Value></Integer>',
       '<Integer Name="A"><Value>1</Value></Value></Integer>',
+      '<Integer Name="A"><Min>1<Value>1</Value></Integer>',
+      '<Integer Name="A"><br><Value>1</Value></Integer>',
+      '<Integer Name="A"><Value>1<!-- one --></Integer>',
+      '<Enumeration Name="A"><EnumEntry Name="B"><Value>1</Value></Enumeration>',
+      many(100, (n) => `<Integer Name="A${n}"><Min>1<Value>1</Value></Integer>`),
       '<Integer Name="A">< <!DOCTYPE x [<!ENTITY a "b">]><Value>1</Value></Integer>',
     ];
     for (const text of odd) {
       const { nodes, warnings } = parse(xmlOf(text + GOOD));
       assert.deepEqual(nodes.get('Good').tags, { ToolTip: '5 µs', Value: '7' }, text);
       assert.ok(warnings.length > 0, text);
+    }
+  });
+
+  it('keeps the rest of a node after a closing tag too many', () => {
+    const { nodes } = parse(xmlOf('<Integer Name="A"><Value>1</Value></Value><Max>5</Max></Integer>'));
+    assert.deepEqual(nodes.get('A').tags, { Value: '1', Max: '5' });
+  });
+
+  it('takes no markup from attributes, CDATA or instructions, and any name for a tag', () => {
+    const wellFormed = [
+      `<Group Comment="a <ToolTip> b <!-- c">${GOOD}</Group>`,
+      `<Node Name="A"><ToolTip><![CDATA[</Node></RegisterDescription>]]></ToolTip></Node>${GOOD}`,
+      `<?note it's a>b ?>${GOOD}`,
+      `<Node Name="A" prototype="1"><constructor/><__proto__>1</__proto__></Node>${GOOD}`,
+      GOOD.replace('Name="Good"', 'Name="Good" x:Name="Other"'),
+    ];
+    for (const text of wellFormed) {
+      const { nodes, warnings } = parse(xmlOf(text));
+      assert.deepEqual(nodes.get('Good').tags, { ToolTip: '5 µs', Value: '7' }, text);
+      assert.deepEqual(warnings, [], text);
     }
   });
 
@@ -107,6 +133,17 @@ describe('a description', () => {
       const struct =
         '<pInvalidator>A</pInvalidator>'.repeat(1000) + many(1000, (n) => `<StructEntry Name="E${n}"/>`);
       assert.throws(() => parse(xmlOf(`<StructReg>${struct}</StructReg>`)), limit(/unfolds/));
+    });
+
+    it('is refused for a huge text or for stray characters, within a small heap', () => {
+      const script = `
+        const { parseDescription } = require(${JSON.stringify(require.resolve('../../../dist/lib/genicam'))});
+        for (const character of 'a<') {
+          const xml = '<RegisterDescription><Unit>' + character.repeat(16e6) + '</Unit></RegisterDescription>';
+          assert.throws(() => parseDescription(Buffer.from(xml)), { code: 'GIGE_LIMIT' });
+        }`;
+      const { status, stderr } = spawnSync(process.execPath, ['--max-old-space-size=128', '-e', script]);
+      assert.equal(status, 0, String(stderr));
     });
 
     it('has no entity of its own expanded', () => {
