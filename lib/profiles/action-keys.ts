@@ -1,6 +1,6 @@
 import type { ActionKeys } from '../signals/trigger-plan';
 import type { Recipe } from '../recipes';
-import type { NamedFeatures } from './named-features';
+import type { NamedFeatures } from './feature-access';
 
 /** Makes the camera's action signal `source`, such as Action1, answer to `keys`. */
 export async function actionRecipe(named: NamedFeatures, source: string, keys: ActionKeys): Promise<Recipe> {

@@ -1,35 +1,36 @@
-// The features as a tree, for people and for the editor's feature browser.
 import { hasCode, isLinkError, messageOf } from '../common/errors';
-import type { FeatureInfo, FeatureMap, FeatureOutline, FeatureValue, Visibility } from '../genicam';
+import type { FeatureInfo, FeatureMap, FeatureOutline, FeatureValue } from '../genicam';
 import { addTo, reach } from '../genicam/description/model';
 import { withSelection } from './selection';
 import { targetOf } from './targets';
 
-/** Without `values`, only the outline is there, with the choices that the XML lists. */
+/** A feature's type, limits and value. Without `values`, it holds only what the camera's XML says. */
 export interface FeatureDescription extends FeatureOutline, Partial<Omit<FeatureInfo, keyof FeatureOutline>> {
+  /** Its present value, if it can be read. */
   value?: FeatureValue;
   /** The key that was asked for, where that is not the feature's name: `Gain[Red]`, or a standard name. */
   key?: string;
 }
 
-export interface Category {
-  name: string;
-  displayName: string;
-  tooltip?: string;
-  visibility: Visibility;
+/** A group of features, as the camera's XML arranges them. */
+export interface Category extends Pick<FeatureOutline, 'name' | 'displayName' | 'tooltip' | 'visibility'> {
   /** Keys of the tree's `features`. */
   features: string[];
+  /** Its subcategories. */
   categories: Category[];
 }
 
+/** A camera's features and their categories. */
 export interface FeatureTree {
   /** By name, or by the keys that were asked for. With values, those that this model lacks are left out unless named. */
   features: Record<string, FeatureDescription>;
+  /** The top-level categories, in the camera's order. */
   categories: Category[];
   /** What is wrong with the camera's XML. */
   warnings: string[];
 }
 
+/** Which features to describe, and how fully. */
 export interface DescribeOptions {
   /** Features, in the form of a recipe's keys, or categories. All by default. */
   names?: string[];
@@ -38,6 +39,8 @@ export interface DescribeOptions {
 }
 
 const MAX_CATEGORY_DEPTH = 32;
+/** The category of the features that have none. */
+const OTHER = { name: 'Root', displayName: 'Other', visibility: 'Beginner' } as const;
 
 async function withValue(features: FeatureMap, info: FeatureInfo): Promise<FeatureDescription> {
   const hasValue = ['RW', 'RO'].includes(info.access) && info.type !== 'command' && info.type !== 'register';
@@ -79,6 +82,7 @@ function categoryOf(
   return [{ name, displayName, ...(tooltip && { tooltip }), visibility, features: own, categories }];
 }
 
+/** Describes the features as a tree, for people and for the editor's feature browser. */
 export async function describeFeatures(
   features: FeatureMap,
   { names, values = true }: DescribeOptions,
@@ -95,18 +99,18 @@ export async function describeFeatures(
   await withSelection(features, async (selection) => {
     for (const key of names?.filter((name) => !isCategory(name)) ?? []) {
       const target = await targetOf(features, key);
-      const { name, choices } = target;
+      const { name, selectors } = target;
       let description = outlined(features, name);
       if (values) {
         description = await selection
-          .select(choices)
+          .select(selectors)
           .then(async () => withValue(features, await features.info(name)))
           .catch((error: unknown) => failed({ ...features.outline(name), access: 'NA' }, error));
       }
-      if (target.restate) {
+      if (target.describe) {
         const { value } = description;
-        description = target.restate(description);
-        if (value !== undefined) description.value = await target.fromCamera(value);
+        description = target.describe(description);
+        if (value !== undefined) description.value = target.fromCamera(value);
       }
       found.set(key, key === name ? description : { ...description, key });
     }
@@ -117,14 +121,6 @@ export async function describeFeatures(
   const [root] = categoryOf(features, 'Root', (name) => keys.get(name) ?? []);
   const loose = root ? root.features : [...found.keys()];
   const categories = root?.categories ?? [];
-  if (loose.length > 0) {
-    categories.push({
-      name: 'Root',
-      displayName: 'Other',
-      visibility: 'Beginner',
-      features: loose,
-      categories: [],
-    });
-  }
+  if (loose.length > 0) categories.push({ ...OTHER, features: loose, categories: [] });
   return { features: Object.fromEntries(found), categories, warnings: features.description.warnings };
 }

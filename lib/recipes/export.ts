@@ -1,23 +1,22 @@
-// All of a camera's settings as a recipe.
 import { hasCode, tolerating } from '../common/errors';
 import type { FeatureMap, FeatureOutline, FeatureValue } from '../genicam';
 import { addTo, reach } from '../genicam/description/model';
 import { Status } from '../gvcp/status';
 import type { Recipe } from './keys';
-import { gatesOf } from './rules';
+import { prerequisitesOf } from './rules';
 import { withSelection } from './selection';
-import type { Choice, Selection } from './selection';
+import type { SelectorValue, Selection } from './selection';
 import { isBlocked } from './stream-locks';
 import { keyOf } from './targets';
 import { isTransportFeature } from './files/transport';
 
 const SETTING_TYPES = ['integer', 'float', 'boolean', 'enumeration', 'string'];
 const LEFT_OUT = [
-  // What ties the camera to its network, and what tells it from the next
+  // What belongs to one network or one device
   /^(GevIEEE1588|DeviceUserID)/,
-  // Storage, and windows onto other buses, where a write is an action
+  // Storage and serial buses, where a write is an action
   /^(File|UserSet|DefaultSet|Factory|Service|Firmware|Test(Pending|Event|Error|Mode)|I2C|Spi|Serial(Port)?(Transmit|Receive))|Password|Register|Flash(Addr|Data)|EEPROM/i,
-  // Signals and counts of the moment
+  // Momentary levels and counts
   /^SoftwareTrigger\d*$|^(Counter|Timer)Value$|^Timestamp|ValueAll$|LUTValueAll/,
 ];
 const LEFT_OUT_CATEGORY = /^(Device)?TransportLayer|^FileAccess|^GigE(Vision)?$/;
@@ -46,46 +45,42 @@ class Exporter {
   constructor(
     private readonly features: FeatureMap,
     private readonly selection: Selection,
-    private readonly live: boolean,
+    private readonly isStreaming: boolean,
   ) {}
 
-  async addAll(names: string[], selectors: string[]): Promise<void> {
-    this.combinations = 0;
-    await this.walk(names, selectors, []);
-  }
-
-  private async walk(names: string[], [selector, ...inner]: string[], choices: Choice[]): Promise<void> {
+  /** Adds the features `names` under every combination of their selectors. */
+  async addAll(
+    names: string[],
+    [selector, ...inner]: string[],
+    selectors: SelectorValue[] = [],
+  ): Promise<void> {
+    if (selectors.length === 0) this.combinations = 0;
     if (++this.combinations > MAX_COMBINATIONS) return;
     try {
-      await this.selection.select(choices);
+      await this.selection.select(selectors);
     } catch (error) {
-      // Files list choices that the camera does not have. Any other failure would leave the recipe short.
+      // Descriptions list choices that the camera does not have. Any other failure would leave the recipe short.
       const isLacking =
         hasCode(error, 'GIGE_REFUSED', 'GIGE_OUT_OF_RANGE') && error.status !== Status.AccessDenied;
-      if (!isLacking || (this.live && isBlocked(error))) throw error;
+      if (!isLacking || (this.isStreaming && isBlocked(error))) throw error;
       return;
     }
     if (selector === undefined) {
       for (const name of names) {
         const value = await this.settingOf(name);
-        if (value !== undefined) this.recipe[keyOf(this.features, { name, choices })] = value;
+        if (value !== undefined) this.recipe[keyOf(this.features, { name, selectors })] = value;
       }
       return;
     }
     const values = await this.valuesOf(selector);
-    if (!values) return this.walk(names, inner, choices);
-    for (const value of values) await this.walk(names, inner, [...choices, { selector, value }]);
+    if (!values) return this.addAll(names, inner, selectors);
+    for (const value of values) await this.addAll(names, inner, [...selectors, { selector, value }]);
   }
 
   /** Undefined for a selector that cannot be moved. */
   private async valuesOf(selector: string): Promise<FeatureValue[] | undefined> {
-    const {
-      access,
-      choices,
-      min = 0,
-      max = 0,
-      increment = 1,
-    } = await this.features.info(selector, { idle: true });
+    const info = await this.features.info(selector, { idle: true });
+    const { access, choices, min = 0, max = 0, increment = 1 } = info;
     if (access !== 'RW') return undefined;
     if (choices) return choices;
     const count = Math.floor((Number(max) - Number(min)) / Number(increment)) + 1;
@@ -100,11 +95,14 @@ class Exporter {
     const { features } = this;
     const { access, lockedBy } = await features.info(name, { idle: true });
     // A lock that the camera does not explain is most likely the running stream's.
-    if (access !== 'RW' && !(this.live && lockedBy?.length === 0)) return undefined;
-    for (const gate of gatesOf(features, name)) {
+    if (access !== 'RW' && !(this.isStreaming && lockedBy?.length === 0)) return undefined;
+    for (const prerequisite of prerequisitesOf(features, name)) {
       // An auto mode owns the value, or another kind of shutter is in use.
-      const now = typeof gate.open === 'string' ? await tolerating(features.get(gate.name)) : undefined;
-      if (now !== undefined && now !== gate.open) return undefined;
+      const now =
+        typeof prerequisite.value === 'string'
+          ? await tolerating(features.get(prerequisite.name))
+          : undefined;
+      if (now !== undefined && now !== prerequisite.value) return undefined;
     }
     // A value outside the feature's own limits could never be written back.
     const value = await tolerating(features.get(name));
@@ -114,14 +112,14 @@ class Exporter {
   }
 }
 
-/** With `live`, throws if the stream locks a selector. */
-export function exportRecipe(features: FeatureMap, live: boolean): Promise<Recipe> {
+/** All of a camera's settings as a recipe. While `isStreaming`, it throws if the stream locks a selector. */
+export function exportRecipe(features: FeatureMap, isStreaming: boolean): Promise<Recipe> {
   const groups = new Map<string, string[]>();
   for (const outline of features.names().map((name) => features.outline(name))) {
     if (isSetting(features, outline)) addTo(groups, outline.selectors.join(), outline.name);
   }
   return withSelection(features, async (selection) => {
-    const exporter = new Exporter(features, selection, live);
+    const exporter = new Exporter(features, selection, isStreaming);
     for (const [selectors, names] of groups)
       await exporter.addAll(names, selectors ? selectors.split(',') : []);
     return exporter.recipe;

@@ -2,6 +2,6 @@ export type { Category, DescribeOptions, FeatureDescription, FeatureTree } from 
 export type { Recipe } from './keys';
 export type { RecipeSource } from './files/recipe-source';
 export { parseRecipe } from './files/parse-recipe';
-export type { Written } from './recipe-writer';
 export { Settings } from './settings';
+export type { Written } from './settings';
 export type { StreamControl } from './stream-locks';

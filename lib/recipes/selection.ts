@@ -1,47 +1,65 @@
-// Moves selectors for the length of an operation, and puts them back.
 import { tolerating } from '../common/errors';
-import type { FeatureMap, FeatureValue } from '../genicam';
+import type { FeatureInfo, FeatureMap, FeatureValue } from '../genicam';
 
-export interface Choice {
+/** A selector, and the value that it is moved to. */
+export interface SelectorValue {
   selector: string;
   value: FeatureValue;
 }
 
+/** A feature under given values of its selectors, such as Gain with GainSelector at Red. */
+export interface SelectedFeature {
+  name: string;
+  selectors: SelectorValue[];
+}
+
+/** Moves selectors for the length of an operation, and puts them back. */
 export class Selection {
-  /** Outermost first. An inner selector may have a value for each outer one, so they unwind in reverse. */
-  private readonly held: (Choice & { former?: FeatureValue })[] = [];
+  /** Outermost first. An inner selector may have a value for each outer one, so they are put back in reverse. */
+  private readonly moved: (SelectorValue & { former?: FeatureValue })[] = [];
 
   constructor(private readonly features: FeatureMap) {}
 
-  /** Afterwards `choices` hold, and every other selector is as it was found. */
-  async select(choices: readonly Choice[]): Promise<void> {
-    const sameSelector = (depth: number): boolean => this.held[depth]?.selector === choices[depth]?.selector;
+  /** Afterwards `wanted` holds, and every other selector is as it was found. */
+  async select(wanted: readonly SelectorValue[]): Promise<void> {
+    const isSameSelector = (depth: number): boolean =>
+      depth < wanted.length && this.moved[depth]?.selector === wanted[depth]!.selector;
     let depth = 0;
-    while (depth < choices.length && sameSelector(depth) && this.held[depth]!.value === choices[depth]!.value)
-      depth++;
-    await this.unwind(depth < choices.length && sameSelector(depth) ? depth + 1 : depth);
+    while (isSameSelector(depth) && this.moved[depth]!.value === wanted[depth]!.value) depth++;
+    await this.putBack(isSameSelector(depth) ? depth + 1 : depth);
 
-    for (const { selector, value } of choices.slice(depth)) {
-      let held = this.held[depth++];
-      if (!held) {
+    for (const { selector, value } of wanted.slice(depth)) {
+      let moved = this.moved[depth++];
+      if (!moved) {
         const former = await tolerating(this.features.get(selector));
-        this.held.push((held = { selector, former, value: former ?? NaN }));
+        this.moved.push((moved = { selector, former, value: former ?? NaN }));
       }
-      if (held.value === value) continue;
+      if (moved.value === value) continue;
       await this.features.set(selector, value);
-      held.value = value;
+      moved.value = value;
     }
   }
 
-  private async unwind(depth: number): Promise<void> {
-    while (this.held.length > depth) {
-      const { selector, value, former } = this.held.pop()!;
+  /** Reads from the camera, not the cache. Undefined if the camera refuses. */
+  read({ name, selectors }: SelectedFeature): Promise<FeatureValue | undefined> {
+    return tolerating(this.select(selectors).then(() => this.features.get(name, { fresh: true })));
+  }
+
+  /** Access and limits under the feature's selectors. Undefined if the camera refuses those. */
+  info({ name, selectors }: SelectedFeature): Promise<FeatureInfo | undefined> {
+    return tolerating(this.select(selectors).then(() => this.features.info(name)));
+  }
+
+  private async putBack(depth: number): Promise<void> {
+    while (this.moved.length > depth) {
+      const { selector, value, former } = this.moved.pop()!;
       // Some cameras power up with a selector outside its own range, to which there is no way back.
       if (former !== undefined && former !== value) await tolerating(this.features.set(selector, former));
     }
   }
 }
 
+/** Runs `work`, and then puts back every selector that it moved. */
 export async function withSelection<Result>(
   features: FeatureMap,
   work: (selection: Selection) => Promise<Result>,

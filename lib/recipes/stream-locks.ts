@@ -1,10 +1,11 @@
-// Telling what the running stream forbids from what is simply wrong.
+// Tells whether it is the running stream that locks a feature.
 import { hasCode } from '../common/errors';
 import { STREAM_LOCK } from '../genicam';
 import type { FeatureInfo, FeatureMap } from '../genicam';
 import { reach } from '../genicam/description/model';
 import { Status } from '../gvcp/status';
 
+/** The camera's stream, as far as writing features is concerned. */
 export interface StreamControl {
   readonly running: boolean;
   whilePaused<Result>(work: () => Promise<Result>): Promise<Result>;
@@ -21,6 +22,7 @@ const LOCK_STATUSES: (number | undefined)[] = [
 /** A lock that is made from one of these follows the acquisition, as on Baumer's cameras. */
 const ACQUISITION_STATE = /^Acquisition(Start|Stop|Abort|Active|Status)$/;
 
+/** The features that lock a feature or make it unavailable. Undefined if it is neither. */
 export const causesIn = ({ lockedBy, dependsOn }: FeatureInfo): string[] | undefined => lockedBy ?? dependsOn;
 
 /** Whether the value itself may be right, and only the camera's state is in the way. */
@@ -29,7 +31,7 @@ export function isBlocked(error: unknown): boolean {
   return hasCode(error, 'GIGE_LOCKED', 'GIGE_UNAVAILABLE');
 }
 
-/** By the XML's own word. */
+/** Whether the description says that only the running stream locks the feature. */
 export async function isLockedByStream(features: FeatureMap, name: string): Promise<boolean> {
   if (!causesIn(await features.info(name))?.includes(STREAM_LOCK)) return false;
   return !causesIn(await features.info(name, { idle: true }));
@@ -45,8 +47,12 @@ function hasHiddenLock({ graph }: FeatureMap, name: string): boolean {
   );
 }
 
-/** False when a setting explains `error`, so that a pause would cost frames for nothing. */
-export async function mayBeTheStream(features: FeatureMap, name: string, error: unknown): Promise<boolean> {
+/** Whether a pause may cure `error`. False when a setting explains it, so that a pause would only cost frames. */
+export async function mayBeLockedByStream(
+  features: FeatureMap,
+  name: string,
+  error: unknown,
+): Promise<boolean> {
   if (!isBlocked(error)) return false;
   const info = await features.info(name);
   const causes = causesIn(info);

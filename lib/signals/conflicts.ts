@@ -56,6 +56,7 @@ export function conflictError(resource: string, ...owners: [PlanOwner, PlanOwner
   return new GigeError(
     'GIGE_CONFLICT',
     `${first.owner} and ${second.owner} both set ${subject}, in different ways. ${advice}`,
+    { owners: [first.owner, second.owner] },
   );
 }
 

@@ -22,7 +22,7 @@ import { blankWiring, sameGenerator, sameRoute } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
 import type { Write } from '../../signals/write-order';
-import type { NamedFeatures } from '../named-features';
+import type { NamedFeatures } from '../feature-access';
 import { SoftLines } from '../soft-lines';
 import type { Kept, ProfileContext } from '../types';
 

@@ -8,7 +8,7 @@ import type { Region, SequenceStep, TriggerPlan } from '../../signals/trigger-pl
 import { LINE_US } from '../../signals/trigger-wiring';
 import type { Recipe } from '../../recipes';
 import type { FrameLabels, StepLabel } from '../frame-labels';
-import type { NamedFeatures } from '../named-features';
+import type { NamedFeatures } from '../feature-access';
 import type { ProfileContext } from '../types';
 
 const STEP_FEATURES = {

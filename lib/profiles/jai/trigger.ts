@@ -17,8 +17,8 @@ import { claimWiring, nextWiring } from './gpio';
 import { movesTrigger } from './gpio-module';
 import type { JaiModule } from './gpio-module';
 import { JaiSequence, linesOfScan, linesToMicroseconds, shutterLines } from './sequence';
-import { keptFeatures, unsupported } from '../named-features';
-import type { NamedFeatures, SavedFeatures } from '../named-features';
+import { keptFeatures, unsupported } from '../feature-access';
+import type { NamedFeatures, SavedFeatures } from '../feature-access';
 import type { Changed, Claims, Kept, ProfileContext } from '../types';
 
 const MODE_ENTRIES: Readonly<Record<TriggerMode, string>> = {

@@ -1,9 +1,9 @@
 // Which I/O lines and user outputs a camera has, and which features hold their levels.
 import { tolerating } from '../../common/errors';
 import type { FeatureMap } from '../../genicam';
-import type { LineNames, Traits } from '../../families';
-import type { NamedFeatures } from '../named-features';
-import { entryAmong } from './names';
+import type { LineNames, Traits } from '../../vendors';
+import type { NamedFeatures } from '../feature-access';
+import { entryAmong } from './match-entries';
 
 const STANDARD_NAMES: LineNames = {
   selector: 'LineSelector',

@@ -1,12 +1,12 @@
 // Any camera but the JAI CM-030GE and CB-030GE: by the standard's feature names, or by its family's table.
 import { GigeError, tolerating } from '../../common/errors';
 import { parseFireRequest } from '../../signals/line-requests';
-import { traitsOf } from '../../families';
-import type { Traits } from '../../families';
-import { NamedFeatures, unsupported } from '../named-features';
-import type { SavedFeatures } from '../named-features';
+import { traitsOf } from '../../vendors';
+import type { Traits } from '../../vendors';
+import { NamedFeatures, unsupported } from '../feature-access';
+import type { SavedFeatures } from '../feature-access';
 import { actPromptly, resetTimestamp } from '../soft-lines';
-import { StandardLines } from './lines';
+import { StandardLines } from './gpio';
 import { longestFrameMs } from './timing';
 import { StandardTrigger } from './trigger';
 import type { TriggerSetup, TriggerState } from './trigger-types';

@@ -1,11 +1,11 @@
 // What each output of a camera shows, and the recipes that change it.
 import { badPlan } from '../../signals/plan-input';
 import type { Recipe } from '../../recipes';
-import { unsupported } from '../named-features';
-import type { NamedFeatures } from '../named-features';
+import { unsupported } from '../feature-access';
+import type { NamedFeatures } from '../feature-access';
 import { numberOf } from './line-layout';
 import type { Line, LineLayout } from './line-layout';
-import { entryAmong, lacks, standardName } from './names';
+import { entryAmong, lacks, standardName } from './match-entries';
 
 /** What an output shows. `source` is the camera's name for it. */
 export interface Route {

@@ -1,6 +1,6 @@
 // How long a camera takes for a frame, from whichever of its timing features it has.
 import { tolerating } from '../../common/errors';
-import type { NamedFeatures } from '../named-features';
+import type { NamedFeatures } from '../feature-access';
 
 export const TRIGGER_DELAYS = ['TriggerDelay', 'TriggerDelayAbs'];
 /** Each lets AcquisitionFrameRate limit the rate. */

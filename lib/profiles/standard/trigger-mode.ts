@@ -1,10 +1,10 @@
 // The triggers of a camera that has TriggerMode, with or without TriggerSelector.
 import { tolerating } from '../../common/errors';
-import type { Traits } from '../../families';
+import type { Traits } from '../../vendors';
 import type { Recipe } from '../../recipes';
 import { actionRecipe } from '../action-keys';
-import { entryAmong, lacks, standardName } from './names';
-import type { NamedFeatures } from '../named-features';
+import { entryAmong, lacks, standardName } from './match-entries';
+import type { NamedFeatures } from '../feature-access';
 import { TRIGGER_DELAYS } from './timing';
 import type { TriggerControl, TriggerRequest, TriggerSetup, TriggerState } from './trigger-types';
 

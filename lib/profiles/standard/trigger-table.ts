@@ -1,8 +1,8 @@
 // The triggers of a camera that has no TriggerMode, by its family's table.
-import type { TriggerKind, TriggerSetting, TriggerTable } from '../../families';
-import { unsupported } from '../named-features';
-import type { NamedFeatures } from '../named-features';
-import { entryAmong, lacks } from './names';
+import type { TriggerKind, TriggerSetting, TriggerTable } from '../../vendors';
+import { unsupported } from '../feature-access';
+import type { NamedFeatures } from '../feature-access';
+import { entryAmong, lacks } from './match-entries';
 import type { TriggerControl, TriggerRequest, TriggerSetup, TriggerState } from './trigger-types';
 
 const PURPOSES: Record<TriggerKind, string> = {

@@ -2,12 +2,12 @@
 import { tolerating } from '../../common/errors';
 import { parseTriggerPlan } from '../../signals/trigger-plan';
 import type { TriggerPlan } from '../../signals/trigger-plan';
-import type { Traits } from '../../families';
+import type { Traits } from '../../vendors';
 import type { Recipe } from '../../recipes';
 import { claim } from '../claims';
-import { keptFeatures, unsupported } from '../named-features';
-import type { NamedFeatures } from '../named-features';
-import { entryAmong } from './names';
+import { keptFeatures, unsupported } from '../feature-access';
+import type { NamedFeatures } from '../feature-access';
+import { entryAmong } from './match-entries';
 import { RATE_SWITCHES, readTiming } from './timing';
 import { TriggerModeControl } from './trigger-mode';
 import { TriggerTableControl } from './trigger-table';

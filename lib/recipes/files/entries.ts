@@ -1,4 +1,3 @@
-// From the values of a settings file, in any layout, to a recipe.
 import { messageOf } from '../../common/errors';
 import { formatKey, parseKey } from '../keys';
 import type { Key, Recipe } from '../keys';
@@ -38,7 +37,7 @@ function withDecimalPoints(entries: FileEntry[]): FileEntry[] {
   });
 }
 
-/** The last entry of a key wins. A saved file's transport settings are left out, and noted in the recipe's source. */
+/** A recipe from the values of a file. The last entry of a key wins, and saved transport settings are passed over. */
 export function recipeFromFile({ entries, isSaved, passedOver }: SettingsFile): Recipe {
   const values = new Map<string, string>();
   const source: RecipeSource = { keys: new Map(), passedOver: [...passedOver] };

@@ -1,4 +1,4 @@
-// A recipe from whatever it arrives as. The editor uses this too, so nothing here needs Node.js.
+// The editor bundles this file, so nothing here may need Node.js.
 import { unicodeEncodingOf } from '../../common/encoding';
 import { GigeError } from '../../common/errors';
 import { parseJson } from '../../common/json';
@@ -13,6 +13,7 @@ import { parseVimbaFile } from './vimba-file';
 
 export type { Recipe };
 
+/** The size of the largest recipe or settings file that is read. */
 export const MAX_RECIPE_BYTES = 4 * 1024 * 1024;
 
 const bad = (message: string): GigeError => new GigeError('GIGE_BAD_RECIPE', message);

@@ -11,7 +11,7 @@ export interface PassedOver {
   kind: 'transport settings' | 'read-only values' | 'commands' | 'other sections';
 }
 
-/** Plain data, so that it can go to the control thread. */
+/** Where a recipe's values stand in a settings file. It is plain data, so that it can go to the control thread. */
 export interface RecipeSource {
   /** Each key's line, and whether a vendor's tool saved it. */
   keys: Map<string, { line: number; isSaved: boolean }>;

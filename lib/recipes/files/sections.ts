@@ -1,4 +1,3 @@
-// Finds the camera's features in a text file. Some tools put them in one section among others.
 import { show } from '../../common/values';
 import { badLine } from './recipe-source';
 import type { PassedOver } from './recipe-source';
@@ -40,7 +39,7 @@ function splitSections(lines: TextLine[]): Section[] {
   return sections;
 }
 
-/** The lines that hold the camera's features, and the sections with other settings. */
+/** Finds the camera's features in a text file. Some tools put them in one section among others. */
 export function cameraSection(lines: TextLine[]): { lines: TextLine[]; passedOver: PassedOver[] } {
   const sections = splitSections(lines);
   const [first] = sections;

@@ -1,5 +1,3 @@
-// The features that set up the link between a camera and one PC. They do not fit another PC or network.
-
 const TRANSPORT_FEATURES = [
   // The standards' names. Events and the PTP clock are the camera's own settings, whatever their prefix.
   /^(Gev(?!Event|IEEE1588)|Cxp|U3v|TLParamsLocked|Device(Link|Stream|Connection|EventChannel|Manifest))/,
@@ -12,7 +10,7 @@ const TRANSPORT_FEATURES = [
   /^(ImageTimeout|Command(AcknowledgeTimeout|RetryCount)|system[A-Z]|turboTransfer)/,
 ];
 
-/** Whether a feature of that name belongs to the link or to a vendor's driver. */
+/** Whether a feature sets up the link to one PC, or a vendor's driver. Such a value does not fit another PC. */
 export function isTransportFeature(name: string): boolean {
   return TRANSPORT_FEATURES.some((pattern) => pattern.test(name));
 }

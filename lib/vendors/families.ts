@@ -1,5 +1,18 @@
-// Every family that differs from the standard's names. The facts come from descriptions and manuals, not from hardware.
-import type { Family, TriggerSetting } from './family';
+// What each vendor's cameras do differently: line names, triggers and scales. To support a new family, add a row.
+// The facts come from descriptions and manuals, not from hardware.
+import type { Family, LineNames, TriggerSetting } from './traits';
+
+/** The standard's (SFNC) names for the I/O lines. The `lines` of a family replace those that differ. */
+export const STANDARD_LINE_NAMES: LineNames = {
+  selector: 'LineSelector',
+  source: 'LineSource',
+  inverter: 'LineInverter',
+  inverted: 'Invert',
+  ownSource: 'UserOutput',
+  value: 'UserOutputValue',
+  inputBits: 'LineStatusAll',
+  firstInputBit: 0,
+};
 
 const numberIn = (entry: string): number => Number(/\d+$/.exec(entry)?.[0]);
 
@@ -23,7 +36,7 @@ const jaiTrigger = (source: string, polarity: string): TriggerSetting['also'] =>
   'LineInverter[CameraTrigger0]': polarity,
 });
 
-/** Later rows win where a camera matches several. */
+/** A camera gets the traits of every row that it matches, and a later row wins. traits.ts explains the fields. */
 export const FAMILIES: Family[] = [
   {
     name: 'Allied Vision and Prosilica',

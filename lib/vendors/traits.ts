@@ -1,9 +1,6 @@
 // The ways in which a camera family can differ from the standard's feature names (SFNC).
 import type { FeatureValue } from '../genicam';
 
-/** The standard names that other features can stand in for, in µs, dB and Hz. */
-export type Quantity = 'ExposureTime' | 'Gain' | 'AcquisitionFrameRate';
-
 /** A feature that holds a quantity. With none of `step`, `unity` and `perEntry`, errors only point to it. */
 export interface Scale {
   feature: string;
@@ -71,9 +68,10 @@ export interface LineNames {
   strobe?: Record<string, FeatureValue>;
 }
 
-/** What a family does differently. A camera gets the traits of every family that it matches. */
+/** What a family does differently. */
 export interface Traits {
-  scales?: Partial<Record<Quantity, Scale[]>>;
+  /** By standard name: ExposureTime in µs, Gain in dB or AcquisitionFrameRate in Hz. */
+  scales?: Record<string, Scale[]>;
   trigger?: TriggerTable;
   /** There is one trigger, and TriggerSelector is a setting of it: moving the selector changes the camera. */
   hasOneTrigger?: boolean;

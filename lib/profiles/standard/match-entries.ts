@@ -1,7 +1,7 @@
 // From the names in a plan to the entries of a camera's enumerations.
 import { didYouMean } from '../../common/suggest';
 import { show } from '../../common/values';
-import { unsupported } from '../named-features';
+import { unsupported } from '../feature-access';
 
 /** Cameras' words for the timing signals of a JAI plan, best first. */
 const SIGNALS: Record<string, string[]> = {

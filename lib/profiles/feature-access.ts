@@ -4,8 +4,8 @@ import type { FeatureValue } from '../genicam';
 import { convertUnit } from '../genicam/typed-value';
 import type { Recipe } from '../recipes';
 import { withSelection } from '../recipes/selection';
-import { mayBeTheStream } from '../recipes/stream-locks';
-import { STANDARD_NAMES } from '../recipes/vendor-names';
+import { mayBeLockedByStream } from '../recipes/stream-locks';
+import { STANDARD_NAMES } from '../recipes/standard-names/find-converter';
 import type { Kept, ProfileContext } from './types';
 
 /** The plan of a journal entry that is written by name. */
@@ -189,7 +189,7 @@ export class NamedFeatures {
       await features.set(name, value);
     } catch (error) {
       const isLocked = stream.running && hasCode(error, 'GIGE_LOCKED');
-      if (!isLocked || !(await mayBeTheStream(features, name, error))) throw error;
+      if (!isLocked || !(await mayBeLockedByStream(features, name, error))) throw error;
       await stream.whilePaused(() => features.set(name, value));
     }
   }
