@@ -1,4 +1,4 @@
-// Any picture to grey or RGB samples, synchronously. It goes through the kernels in strips that fit the cache.
+// Converts any pixel format to grey or RGB samples, by running the kernels on strips that fit the CPU's cache.
 import { GigeError } from '../common/errors';
 import { isRecord, onlyKeys, show } from '../common/values';
 import { LAYOUTS, loadKernels, ORDERS, PACKINGS } from './kernel-module';
@@ -13,14 +13,15 @@ import { yuvTable } from './yuv';
 const STRIP_BYTES = 256 * 1024;
 const BAND_PIXELS = 2 ** 20;
 /** Every format starts on a whole byte after this many pixels. */
-const GROUP = 4;
-const STEP = 32;
-/** How far into a page glibc puts a large block. */
+const GROUP_PIXELS = 4;
+const ALIGNMENT = 32;
+/** The offset in its page at which glibc places a large allocation. */
 const BLOCK_START = 16;
 
+/** Samples per pixel of each raw output. */
 export const CHANNELS: Readonly<Record<RawOutput, 1 | 3 | 4>> = { gray: 1, rgb: 3, bgr: 3, rgba: 4 };
 
-export interface Conversion extends Tone {
+interface Conversion extends Tone {
   method?: Method;
   target: RawOutput;
   /** 16-bit samples are little-endian. */
@@ -33,8 +34,8 @@ export interface Conversion extends Tone {
  * So a strip starts a multiple of 32 bytes away from its place in the caller's buffer. JavaScript cannot see
  * that buffer's address: where BLOCK_START is a wrong guess, a copy may still be slow, but is never wrong.
  */
-function inStepWith(byteOffset: number, address: number): number {
-  return address + ((BLOCK_START + byteOffset) % STEP);
+function alignedWith(byteOffset: number, address: number): number {
+  return address + ((BLOCK_START + byteOffset) % ALIGNMENT);
 }
 
 /** The kernels read the byte order of YUV from its table. */
@@ -43,7 +44,7 @@ function kernelLayout({ layout, yuv }: PixelFormat): number {
   return LAYOUTS.findIndex((known) => known === layout);
 }
 
-/** @param allocate gives the memory for the result, of exactly the size asked for */
+/** Converts a picture or a crop of it. `allocate` provides the result's memory, of exactly the size asked for. */
 export function convert<Result extends Uint8Array>(
   picture: CheckedPicture,
   conversion: Conversion,
@@ -82,8 +83,8 @@ export function convert<Result extends Uint8Array>(
   const bytesOf = (pixelCount: number): number => Math.ceil((pixelCount * bits) / 8);
   const stripRows = Math.max(Math.ceil(STRIP_BYTES / (rowBytes + planes * bytesOf(width))), 2 * reach);
   kernels.reserve(
-    planes * bytesOf((stripRows + 2 * reach) * width + GROUP) + STEP,
-    stripRows * rowBytes + STEP,
+    planes * bytesOf((stripRows + 2 * reach) * width + GROUP_PIXELS) + ALIGNMENT,
+    stripRows * rowBytes + ALIGNMENT,
   );
   const memory = new Uint8Array(kernels.memory.buffer);
   if (tones) new Uint16Array(memory.buffer, kernels.tonesAddress()).set(tones);
@@ -93,11 +94,11 @@ export function convert<Result extends Uint8Array>(
   const bottom = crop.y + crop.height;
   for (let top = crop.y; top < bottom; top += stripRows) {
     const rows = Math.min(stripRows, bottom - top);
-    const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP) * GROUP;
+    const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP_PIXELS) * GROUP_PIXELS;
     const [start, end] = [bytesOf(firstPixel), bytesOf(Math.min(top + rows + reach, height) * width)];
     const done = (top - crop.y) * rowBytes;
-    const from = inStepWith(pixels.byteOffset + start, kernels.inputAddress());
-    const to = inStepWith(result.byteOffset + done, kernels.outputAddress());
+    const from = alignedWith(pixels.byteOffset + start, kernels.inputAddress());
+    const to = alignedWith(result.byteOffset + done, kernels.outputAddress());
     for (let plane = 0; plane < planes; plane++) {
       const offset = plane * bytesOf(width * height);
       memory.set(pixels.subarray(offset + start, offset + end), from + plane * (end - start));
@@ -123,14 +124,16 @@ export function* convertInBands(
   }
 }
 
-/** A Buffer with memory of its own, so that it can move to another thread. */
+/** A Buffer outside Node's shared pool, so that it can be transferred to another thread. */
 export function freshBuffer(bytes: number): Buffer {
   return Buffer.allocUnsafeSlow(bytes);
 }
 
+/** The options of `demosaic`. */
 export interface DemosaicOptions<Result extends Uint8Array = Buffer> {
+  /** The demosaicing method; `directional` by default. */
   method?: Method;
-  /** Takes the result, to spare an allocation: width x height x 3 bytes or more. */
+  /** A buffer to write the result to, instead of a new one: width x height x 3 bytes or more. */
   into?: Result;
 }
 
@@ -149,7 +152,7 @@ function checkInto(into: unknown, { pixels, width, height }: Picture): void {
   }
 }
 
-/** RGB bytes from a frame in any supported pixel format. Of deeper samples the top 8 bits remain. */
+/** Converts a frame in any supported pixel format to 8-bit RGB. Deeper samples keep their top 8 bits. */
 export function demosaic<Result extends Uint8Array = Buffer>(
   pixels: Uint8Array | Uint16Array,
   geometry: Geometry,
@@ -169,20 +172,17 @@ export function demosaic<Result extends Uint8Array = Buffer>(
 
 type EightBitOptions = Pick<Conversion, 'method' | 'crop'>;
 
-/** A crop has the values that the same pixels have in the whole picture, and costs only its own area. */
-export function toRgb8(picture: Picture, options: EightBitOptions = {}): Buffer {
-  return convert(
-    checkPicture(picture.pixels, picture),
-    { ...parseOptions(options), target: 'rgb', depth: 8 },
-    freshBuffer,
-  );
+function to8Bit(target: RawOutput, source: Picture, options: EightBitOptions): Buffer {
+  const picture = checkPicture(source.pixels, source);
+  return convert(picture, { ...parseOptions(options), target, depth: 8 }, freshBuffer);
 }
 
-/** The luma of ITU-R BT.601. */
+/** Converts to 8-bit RGB. A crop has the same values as in the whole picture, and costs only its own area. */
+export function toRgb8(picture: Picture, options: EightBitOptions = {}): Buffer {
+  return to8Bit('rgb', picture, options);
+}
+
+/** The same for grey, which is the luma of ITU-R BT.601. */
 export function toGrey8(picture: Picture, options: EightBitOptions = {}): Buffer {
-  return convert(
-    checkPicture(picture.pixels, picture),
-    { ...parseOptions(options), target: 'gray', depth: 8 },
-    freshBuffer,
-  );
+  return to8Bit('gray', picture, options);
 }

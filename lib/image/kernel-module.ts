@@ -1,9 +1,8 @@
-// Loads the WebAssembly built from kernels/, once in each thread.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { GigeError, messageOf } from '../common/errors';
 
-// The kernels take each of these as its index here.
+/** The kernels' enum Layout, in its order. */
 export const LAYOUTS = [
   'mono',
   'bayer',
@@ -15,11 +14,13 @@ export const LAYOUTS = [
   'fullYuv',
   'limitedYuv',
 ] as const;
+/** The kernels' enum Packing, in its order. */
 export const PACKINGS = ['none', 'pairs', 'stream', 'word32', 'lowBitsFirst', '565'] as const;
-/** By where red is among the first 2 x 2 pixels. */
+/** The Bayer orders, by the position of red among the first 2 x 2 pixels. */
 export const ORDERS = ['RG', 'GR', 'GB', 'BG'] as const;
 
-export interface Kernels {
+/** The exports of kernels/index.ts. */
+interface Kernels {
   memory: { buffer: ArrayBuffer };
   setSource(
     width: number,
@@ -67,6 +68,7 @@ declare const WebAssembly: {
 
 let loaded: Kernels | undefined;
 
+/** Loads the WebAssembly that is built from kernels/, once in each thread. */
 export function loadKernels(): Kernels {
   try {
     loaded ??= new WebAssembly.Instance(

@@ -6,7 +6,7 @@ import type Sharp from 'sharp';
 import { GigeError } from '../common/errors';
 import { loadFailure } from '../common/load-failure';
 
-const COST =
+const CONSEQUENCE =
   'Without it there are no picture files, previews, flips, turns, resizing or taught pictures; raw frames still work.';
 const SHARP_BINARY = /sharp-[^\\/]*\.node$/;
 
@@ -49,7 +49,7 @@ export function preloadSharp(): GigeError | undefined {
   try {
     if (!failure) sharp ??= requireSharp();
   } catch (cause) {
-    failure = loadFailure('sharp', cause, COST);
+    failure = loadFailure('sharp', cause, CONSEQUENCE);
   }
   return failure;
 }

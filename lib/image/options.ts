@@ -1,32 +1,44 @@
-// What can be asked of a frame, and the check on it. Browser-safe.
+// The options for developing a frame, and their checks. The editor uses this file too.
 import { GigeError } from '../common/errors';
 import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { LONGEST_SIDE, parseRectangle } from './picture';
 import type { Rectangle } from './picture';
 
+/** The demosaicing methods, from the fastest to the sharpest. */
 export const METHODS = ['bilinear', 'malvar', 'directional'] as const;
+/** The outputs that are plain samples. */
 export const RAW_OUTPUTS = ['gray', 'rgb', 'bgr', 'rgba'] as const;
+/** The outputs that are picture files. */
 export const ENCODINGS = ['png', 'jpeg', 'webp', 'tiff'] as const;
+/** Every output. `image` is samples in an object that other image nodes take. */
 export const OUTPUTS = [...RAW_OUTPUTS, ...ENCODINGS, 'image'] as const;
+/** The values of `colorSpace`. */
 export const COLOR_SPACES = ['gray', 'rgb'] as const;
+/** The values of `flip`. */
 export const FLIPS = ['none', 'horizontal', 'vertical', 'both'] as const;
 
+/** A demosaicing method. */
 export type Method = (typeof METHODS)[number];
+/** One of RAW_OUTPUTS. */
 export type RawOutput = (typeof RAW_OUTPUTS)[number];
+/** One of ENCODINGS. */
 export type Encoding = (typeof ENCODINGS)[number];
-export type Output = (typeof OUTPUTS)[number];
 
-/** The sharpest method, and still quicker than encoding the result. docs/images.md compares them. */
+/** The sharpest method, and still faster than encoding the result. docs/reference/images.md compares them. */
 export const DEFAULT_METHOD: Method = 'directional';
-export const DEFAULT_OUTPUT: Output = 'rgb';
+/** The output if none is given. */
+export const DEFAULT_OUTPUT = 'rgb';
+/** The JPEG and WebP quality if none is given. */
 export const DEFAULT_QUALITY = 85;
 
+/** White balance: a factor for each colour. */
 export interface Gains {
   red: number;
   green: number;
   blue: number;
 }
 
+/** The range of raw values that is stretched to the full output range. */
 export interface Levels {
   /** The value that becomes black. */
   black?: number;
@@ -36,23 +48,29 @@ export interface Levels {
   levelDepth?: number;
 }
 
+/** The corrections that apply to each sample by itself. */
 export interface Tone extends Levels {
+  /** The white balance. A mono frame ignores it. */
   gains?: Gains;
   /** Above 1 lightens: 2.2 makes a linear sensor look right on a screen. */
   gamma?: number;
 }
 
-/** Applied in this order: tone, demosaic, crop, flip, rotate, resize, encode. */
+/** How to develop a frame. The steps run in this order: tone, demosaic, crop, flip, rotate, resize, encode. */
 export interface DevelopOptions extends Tone {
+  /** The demosaicing method; `directional` by default. */
   method?: Method;
-  output?: Output;
+  /** The kind of samples or file to make; `rgb` by default. */
+  output?: (typeof OUTPUTS)[number];
   /** For files and `image`. By default a mono frame stays grey. */
   colorSpace?: (typeof COLOR_SPACES)[number];
-  /** Bits a sample. By default 8, but 16 for PNG and TIFF from a frame of more than 8. */
+  /** Bits per sample. By default 8, but 16 for PNG and TIFF from a frame of more than 8. */
   depth?: 8 | 16;
-  /** For JPEG and WebP. */
+  /** For JPEG and WebP: 1 to 100. */
   quality?: number;
+  /** The part of the frame to keep. */
   crop?: Rectangle;
+  /** Mirrors the picture. */
   flip?: (typeof FLIPS)[number];
   /** Degrees clockwise. */
   rotate?: number;
@@ -60,6 +78,7 @@ export interface DevelopOptions extends Tone {
   resize?: { width?: number; height?: number };
 }
 
+/** The range of each numeric option. */
 export const LIMITS = {
   quality: { min: 1, max: 100, whole: true },
   level: { min: 0, max: 65_535 },
@@ -106,7 +125,7 @@ const PARSERS: { [Key in keyof Required<DevelopOptions>]: (value: unknown) => De
   },
 };
 
-/** Takes numbers as text too, and leaves out what is blank. Throws GIGE_BAD_OPTION. */
+/** Checks options, or throws GIGE_BAD_OPTION. Numbers may be given as text, and blank values are dropped. */
 export function parseOptions(input: unknown, keys = Object.keys(PARSERS)): DevelopOptions {
   const given = Object.entries(recordOf('options', input ?? {}, keys));
   const options: DevelopOptions = Object.fromEntries(

@@ -1,4 +1,4 @@
-// A frame's pixels with what is needed to read them, and the checks on both.
+// The types that describe a picture, and the checks on its size and format.
 import { GigeError } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { isRecord, numberIn, onlyKeys, show } from '../common/values';
@@ -6,20 +6,33 @@ import { imageBytes, PIXEL_FORMATS, pixelFormatByName } from './pixel-formats';
 import type { PixelFormat } from './pixel-formats';
 import { pixelsPerChroma } from './yuv';
 
+/** The largest width or height of a picture. */
 export const LONGEST_SIDE = 65_535;
 /** Above the largest sensors sold, and within what sharp takes by default. */
-export const MOST_PIXELS = 250_000_000;
+const MAX_PIXELS = 250_000_000;
 
+/** What is needed to read a frame's pixels: its size and its format. */
 export interface Geometry {
   width: number;
   height: number;
+  /** A name such as `BayerRG8`. */
   pixelFormat: string;
 }
 
+/** A frame's pixels, with their size and format. */
 export interface Picture extends Geometry {
+  /** The rows from the top, without padding. */
   pixels: Uint8Array;
 }
 
+/** Rows of 8-bit samples without padding: one sample per pixel for grey, three for RGB. */
+export interface Plane {
+  samples: Uint8Array;
+  width: number;
+  height: number;
+}
+
+/** A part of a picture, in pixels from its top left corner. */
 export interface Rectangle {
   x: number;
   y: number;
@@ -32,31 +45,27 @@ export interface CheckedPicture extends Picture {
   format: PixelFormat;
 }
 
+const badFrame = (message: string): GigeError => new GigeError('GIGE_BAD_FRAME', message);
+
 function formatOf(name: unknown): PixelFormat {
   if (typeof name !== 'string') {
-    throw new GigeError(
-      'GIGE_BAD_FRAME',
-      `pixelFormat must be a name such as "BayerRG8", not ${show(name)}.`,
-    );
+    throw badFrame(`pixelFormat must be a name such as "BayerRG8", not ${show(name)}.`);
   }
   const format = pixelFormatByName(name);
   if (format) return format;
   const names = PIXEL_FORMATS.map((known) => known.name);
-  const wayOut =
+  const advice =
     didYouMean(name, names) || ' Set the camera to a Mono, Bayer, RGB, BGR or YUV format of 8 to 16 bits.';
-  throw new GigeError('GIGE_BAD_FRAME', `the pixel format ${show(name)} is not supported.${wayOut}`);
+  throw badFrame(`the pixel format ${show(name)} is not supported.${advice}`);
 }
 
 /** Throws GIGE_BAD_FRAME with the cause, unless `pixels` are exactly the image that `geometry` describes. */
 export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture {
   if (!ArrayBuffer.isView(pixels)) {
-    throw new GigeError('GIGE_BAD_FRAME', `the pixels must be a Buffer or typed array, not ${show(pixels)}.`);
+    throw badFrame(`the pixels must be a Buffer or typed array, not ${show(pixels)}.`);
   }
   if (!isRecord(geometry)) {
-    throw new GigeError(
-      'GIGE_BAD_FRAME',
-      `the pixels need {width, height, pixelFormat}, not ${show(geometry)}.`,
-    );
+    throw badFrame(`the pixels need {width, height, pixelFormat}, not ${show(geometry)}.`);
   }
   const side = { min: 1, max: LONGEST_SIDE, whole: true, code: 'GIGE_BAD_FRAME' } as const;
   const width = numberIn("the frame's width", geometry.width, side);
@@ -64,15 +73,14 @@ export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture
   const format = formatOf(geometry.pixelFormat);
   const expected = imageBytes(format.code, width, height);
   if (pixels.byteLength !== expected) {
-    throw new GigeError(
-      'GIGE_BAD_FRAME',
+    throw badFrame(
       `a ${width} x ${height} ${format.name} frame has ${expected} bytes, but this one has ${pixels.byteLength}.`,
     );
   }
   const step = pixelsPerChroma(format);
   if (width % step !== 0) {
     const rule = step === 2 ? 'an even width' : `a width that is a multiple of ${step}`;
-    throw new GigeError('GIGE_BAD_FRAME', `a ${format.name} frame has ${rule}, not ${width}.`);
+    throw badFrame(`a ${format.name} frame has ${rule}, not ${width}.`);
   }
   checkSize(width, height);
   const bytes =
@@ -80,15 +88,16 @@ export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture
   return { pixels: bytes, width, height, pixelFormat: format.name, format };
 }
 
-/** Throws GIGE_LIMIT for a picture that is larger than any that we take or make. */
+/** Throws GIGE_LIMIT for a picture that is too large to read or to make. */
 export function checkSize(width: number, height: number): void {
-  if (width * height <= MOST_PIXELS && Math.max(width, height) <= LONGEST_SIDE) return;
+  if (width * height <= MAX_PIXELS && Math.max(width, height) <= LONGEST_SIDE) return;
   throw new GigeError(
     'GIGE_LIMIT',
-    `${width} x ${height} is above the limit of ${MOST_PIXELS} pixels, and ${LONGEST_SIDE} on a side.`,
+    `${width} x ${height} is above the limit of ${MAX_PIXELS} pixels, and ${LONGEST_SIDE} on a side.`,
   );
 }
 
+/** Checks a rectangle that a user gave. `what` names it in errors. */
 export function parseRectangle(what: string, value: unknown): Rectangle {
   if (!isRecord(value)) {
     throw new GigeError('GIGE_BAD_OPTION', `${what} must be {x, y, width, height}, not ${show(value)}.`);
@@ -99,6 +108,7 @@ export function parseRectangle(what: string, value: unknown): Rectangle {
   return { x: read('x', 0, 0), y: read('y', 0, 0), width: read('width', 1), height: read('height', 1) };
 }
 
+/** Throws GIGE_BAD_OPTION if the rectangle reaches outside the frame. */
 export function checkInside(what: string, { x, y, width, height }: Rectangle, frame: Geometry): void {
   if (x + width <= frame.width && y + height <= frame.height) return;
   throw new GigeError(

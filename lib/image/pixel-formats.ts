@@ -1,13 +1,15 @@
 // The pixel formats of the GenICam Pixel Format Naming Convention (PFNC) that can be developed. Browser-safe.
+// To add one, give it a row in PIXEL_FORMATS, or in ALIASES if it is only another name. Nothing else is needed
+// unless it has a new Layout or Packing: that also takes a kernel in kernels/, and its name in kernel-module.ts.
 
 /** The first two pixels of a mosaic's top row. */
-export type BayerOrder = 'RG' | 'GR' | 'GB' | 'BG';
+type BayerOrder = 'RG' | 'GR' | 'GB' | 'BG';
 
 /** The order of a YUV format's bytes, for as many pixels as share their chroma. */
-export type YuvLayout = 'uyv' | 'yuv' | 'uyvy' | 'yuyv' | 'uyyvyy' | 'yyuyyv';
+type YuvLayout = 'uyv' | 'yuv' | 'uyvy' | 'yuyv' | 'uyyvyy' | 'yyuyyv';
 
 /** `planar` is all of the red picture, then all of the green and all of the blue. */
-export type Layout = 'mono' | 'bayer' | 'rgb' | 'bgr' | 'rgba' | 'bgra' | 'planar' | YuvLayout;
+type Layout = 'mono' | 'bayer' | 'rgb' | 'bgr' | 'rgba' | 'bgra' | 'planar' | YuvLayout;
 
 /**
  * How samples lie in memory.
@@ -17,19 +19,24 @@ export type Layout = 'mono' | 'bayer' | 'rgb' | 'bgr' | 'rgba' | 'bgra' | 'plana
  * - `word32`, `565`: a pixel's three as fields of a little-endian word, from its lowest bit.
  * - `lowBitsFirst`: a byte with the low bits of a pixel's three, and then a byte for the top bits of each.
  */
-export type Packing = 'none' | 'pairs' | 'stream' | 'word32' | 'lowBitsFirst' | '565';
+type Packing = 'none' | 'pairs' | 'stream' | 'word32' | 'lowBitsFirst' | '565';
 
 /** The matrix of ITU-R BT.601 or BT.709, with luma from 0 to 255 (full) or from 16 to 235 (limited). */
 export type YuvEncoding = 'full601' | 'limited601' | 'limited709';
 
+/** How the pixels of a frame are stored. */
 export interface PixelFormat {
+  /** The PFNC name, such as `BayerRG8`. */
   readonly name: string;
+  /** The PFNC code, as a camera sends it. */
   readonly code: number;
   /** Bits that a pixel takes on the wire. */
   readonly bits: number;
   /** Significant bits of one sample. */
   readonly depth: number;
+  /** The colours of a pixel, and their order. */
   readonly layout: Layout;
+  /** How the samples lie in memory. */
   readonly packing: Packing;
   /** Only with the layout `bayer`. */
   readonly order?: BayerOrder;
@@ -49,18 +56,12 @@ export function imageBytes(code: number, width: number, height: number): number 
   return Math.ceil((bitsPerPixel(code) * width * height) / 8);
 }
 
-function format(
-  name: string,
-  code: number,
-  depth: number,
-  layout: Layout,
-  packing: Packing = 'none',
-): PixelFormat {
+function format(name: string, code: number, depth: number, layout: Layout, packing: Packing): PixelFormat {
   return { name, code, bits: bitsPerPixel(code), depth, layout, packing };
 }
 
 /** A mono format and its four mosaics, whose codes count up from `firstBayer`. */
-function family(
+function monoAndBayer(
   suffix: string,
   depth: number,
   packing: Packing,
@@ -80,7 +81,7 @@ function family(
   ];
 }
 
-/** Formats whose suffix says all: the depth, then `p` for a bit stream or `s` for signed. */
+/** Formats named `prefix` and a suffix: the depth, then `p` for a bit stream or `s` for signed. */
 function bySuffix(layout: Layout, prefix: string, codes: Record<string, number>): PixelFormat[] {
   return Object.entries(codes).map(([suffix, code]) => ({
     ...format(prefix + suffix, code, parseInt(suffix), layout, suffix.endsWith('p') ? 'stream' : 'none'),
@@ -89,20 +90,21 @@ function bySuffix(layout: Layout, prefix: string, codes: Record<string, number>)
 }
 
 function yuv(name: string, code: number, layout: YuvLayout, encoding: YuvEncoding = 'full601'): PixelFormat {
-  return { ...format(name, code, 8, layout), yuv: encoding };
+  return { ...format(name, code, 8, layout, 'none'), yuv: encoding };
 }
 
+/** Every pixel format that can be developed and inspected. */
 export const PIXEL_FORMATS: readonly PixelFormat[] = [
-  ...family('8', 8, 'none', 0x01080001, 0x01080008),
-  ...family('10', 10, 'none', 0x01100003, 0x0110000c),
-  ...family('12', 12, 'none', 0x01100005, 0x01100010),
-  ...family('16', 16, 'none', 0x01100007, 0x0110002e),
-  ...family('10Packed', 10, 'pairs', 0x010c0004, 0x010c0026),
-  ...family('12Packed', 12, 'pairs', 0x010c0006, 0x010c002a),
-  ...family('10p', 10, 'stream', 0x010a0046, 0x010a0052),
-  ...family('12p', 12, 'stream', 0x010c0047, 0x010c0053),
-  ...family('14', 14, 'none', 0x01100025, 0x01100109),
-  ...family('14p', 14, 'stream', 0x010e0104, 0x010e0105),
+  ...monoAndBayer('8', 8, 'none', 0x01080001, 0x01080008),
+  ...monoAndBayer('10', 10, 'none', 0x01100003, 0x0110000c),
+  ...monoAndBayer('12', 12, 'none', 0x01100005, 0x01100010),
+  ...monoAndBayer('16', 16, 'none', 0x01100007, 0x0110002e),
+  ...monoAndBayer('10Packed', 10, 'pairs', 0x010c0004, 0x010c0026),
+  ...monoAndBayer('12Packed', 12, 'pairs', 0x010c0006, 0x010c002a),
+  ...monoAndBayer('10p', 10, 'stream', 0x010a0046, 0x010a0052),
+  ...monoAndBayer('12p', 12, 'stream', 0x010c0047, 0x010c0053),
+  ...monoAndBayer('14', 14, 'none', 0x01100025, 0x01100109),
+  ...monoAndBayer('14p', 14, 'stream', 0x010e0104, 0x010e0105),
   // One channel of any meaning is shown as grey.
   ...bySuffix('mono', 'Mono', { '8s': 0x01080002 }),
   ...bySuffix('mono', 'R', { 8: 0x010800c9, 10: 0x01100120, 12: 0x01100121, 16: 0x011000cc }),
@@ -113,43 +115,19 @@ export const PIXEL_FORMATS: readonly PixelFormat[] = [
   ...bySuffix('mono', 'Coord3D_C', { 8: 0x010800b1, '10p': 0x010a00d7, '12p': 0x010c00da, 16: 0x011000b8 }),
   ...bySuffix('mono', 'Confidence', { 8: 0x010800c6, 16: 0x011000c7 }),
   ...bySuffix('mono', 'Data', { 8: 0x01080116, '8s': 0x01080117, 16: 0x01100118, '16s': 0x01100119 }),
-  // FLIR's codes. Each colour filter covers 2 x 2 polarisers, so the Bayer ones are no Bayer mosaic either.
+  // FLIR's codes. Each colour filter covers 2 x 2 polarisers, so the colour ones cannot be demosaiced as Bayer.
   ...bySuffix('mono', 'Polarized', { 8: 0x01080060, '10p': 0x010a0061, '12p': 0x010c0062, 16: 0x01100063 }),
-  ...bySuffix('mono', 'BayerRGPolarized', {
-    8: 0x01080064,
-    '10p': 0x010a0065,
-    '12p': 0x010c0066,
-    16: 0x01100067,
-  }),
+  ...bySuffix('mono', 'BayerRGPolarized', { 8: 0x01080064, 16: 0x01100067 }),
+  ...bySuffix('mono', 'BayerRGPolarized', { '10p': 0x010a0065, '12p': 0x010c0066 }),
 
-  ...bySuffix('rgb', 'RGB', {
-    8: 0x02180014,
-    10: 0x02300018,
-    12: 0x0230001a,
-    14: 0x0230005e,
-    16: 0x02300033,
-  }),
-  ...bySuffix('bgr', 'BGR', {
-    8: 0x02180015,
-    10: 0x02300019,
-    12: 0x0230001b,
-    14: 0x0230004a,
-    16: 0x0230004b,
-  }),
-  ...bySuffix('rgba', 'RGBa', {
-    8: 0x02200016,
-    10: 0x0240005f,
-    12: 0x02400061,
-    14: 0x02400063,
-    16: 0x02400064,
-  }),
-  ...bySuffix('bgra', 'BGRa', {
-    8: 0x02200017,
-    10: 0x0240004c,
-    12: 0x0240004e,
-    14: 0x02400050,
-    16: 0x02400051,
-  }),
+  ...bySuffix('rgb', 'RGB', { 8: 0x02180014, 10: 0x02300018, 12: 0x0230001a }),
+  ...bySuffix('rgb', 'RGB', { 14: 0x0230005e, 16: 0x02300033 }),
+  ...bySuffix('bgr', 'BGR', { 8: 0x02180015, 10: 0x02300019, 12: 0x0230001b }),
+  ...bySuffix('bgr', 'BGR', { 14: 0x0230004a, 16: 0x0230004b }),
+  ...bySuffix('rgba', 'RGBa', { 8: 0x02200016, 10: 0x0240005f, 12: 0x02400061 }),
+  ...bySuffix('rgba', 'RGBa', { 14: 0x02400063, 16: 0x02400064 }),
+  ...bySuffix('bgra', 'BGRa', { 8: 0x02200017, 10: 0x0240004c, 12: 0x0240004e }),
+  ...bySuffix('bgra', 'BGRa', { 14: 0x02400050, 16: 0x02400051 }),
   ...bySuffix('rgb', 'RGB', { '10p': 0x021e005c, '12p': 0x0224005d }),
   ...bySuffix('bgr', 'BGR', { '10p': 0x021e0048, '12p': 0x02240049 }),
   ...bySuffix('rgba', 'RGBa', { '10p': 0x02280060, '12p': 0x02300062 }),
@@ -159,10 +137,10 @@ export const PIXEL_FORMATS: readonly PixelFormat[] = [
   format('RGB12V1Packed', 0x02240034, 12, 'rgb', 'pairs'),
   format('RGB565p', 0x02100035, 8, 'rgb', '565'),
   format('BGR565p', 0x02100036, 8, 'bgr', '565'),
-  format('RGB8_Planar', 0x02180021, 8, 'planar'),
-  format('RGB10_Planar', 0x02300022, 10, 'planar'),
-  format('RGB12_Planar', 0x02300023, 12, 'planar'),
-  format('RGB16_Planar', 0x02300024, 16, 'planar'),
+  format('RGB8_Planar', 0x02180021, 8, 'planar', 'none'),
+  format('RGB10_Planar', 0x02300022, 10, 'planar', 'none'),
+  format('RGB12_Planar', 0x02300023, 12, 'planar', 'none'),
+  format('RGB16_Planar', 0x02300024, 16, 'planar', 'none'),
 
   yuv('YUV8_UYV', 0x02180020, 'uyv'),
   yuv('YUV422_8_UYVY', 0x0210001f, 'uyvy'),
@@ -188,7 +166,7 @@ export const PIXEL_FORMATS: readonly PixelFormat[] = [
  * What GigE Vision 1.x and vendors call the same samples: a pattern, and the name above that it stands for.
  * Patterns see a name in lower case and without underscores.
  */
-const OTHER_NAMES: readonly [pattern: RegExp, name: string][] = [
+const ALIASES: readonly [pattern: RegExp, name: string][] = [
   [/^((?:rgb|bgr)a?(?:8|1\d))packed$/, '$1'],
   [/^((?:rgb|bgr)565)(?:packed)?$/, '$1p'],
   [/^rgb10v2packed$/, 'RGB10p32'],
@@ -203,7 +181,7 @@ const OTHER_NAMES: readonly [pattern: RegExp, name: string][] = [
 ];
 
 /** Vendors' formats that are read like one above but mean something else, and so keep their own name. */
-const READ_ALIKE: readonly [pattern: RegExp, name: string][] = [
+const VENDOR_FORMATS: readonly [pattern: RegExp, name: string][] = [
   [/^(?:mono|coord3dc)16s(?:igned)?$/, 'Data16s'],
   // The mosaics of polarisation sensors, and the degree or angle of polarisation that a camera has computed.
   [/^(?:bayer..)?polarized?(?:bayer..|(?:[ad]olp)?mono)?(\d+(?:p|packed)?)$/, 'Mono$1'],
@@ -213,21 +191,21 @@ const keyOf = (name: string): string => name.trim().toLowerCase().replaceAll('_'
 const byCode = new Map(PIXEL_FORMATS.map((entry) => [entry.code, entry]));
 const byName = new Map(PIXEL_FORMATS.map((entry) => [keyOf(entry.name), entry]));
 
-function byPattern(patterns: typeof OTHER_NAMES, key: string): PixelFormat | undefined {
+function byPattern(patterns: typeof ALIASES, key: string): PixelFormat | undefined {
   const match = patterns.find(([pattern]) => pattern.test(key));
   return match && byName.get(keyOf(key.replace(...match)));
 }
 
-/** Takes any case, former names and vendors' names. The result has the standard's code for such samples. */
+/** Finds a format by its name in any case, or by a former or vendor's name. The result has the standard's code. */
 export function pixelFormatByName(name: string): PixelFormat | undefined {
   const key = keyOf(name);
-  const known = byName.get(key) ?? byPattern(OTHER_NAMES, key);
+  const known = byName.get(key) ?? byPattern(ALIASES, key);
   if (known) return known;
-  const alike = byPattern(READ_ALIKE, key);
+  const alike = byPattern(VENDOR_FORMATS, key);
   return alike && { ...alike, name: name.trim() };
 }
 
-/** Undefined for a vendor's private code, which only the camera's description can name. */
+/** Finds a format by its PFNC code. A vendor's private code gives undefined: only the camera's XML can name it. */
 export function pixelFormatByCode(code: number): PixelFormat | undefined {
   return byCode.get(code);
 }

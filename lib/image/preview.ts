@@ -1,4 +1,3 @@
-// A small picture for the editor, with the figures by which exposure and focus are set.
 import { toGrey8 } from './convert';
 import { develop, finalSize } from './develop';
 import { preloadSharp } from './load-sharp';
@@ -9,17 +8,18 @@ const PREVIEW_QUALITY = 75;
 /** The figures are taken from about this many pixels, on evenly spread rows. */
 const SAMPLED_PIXELS = 100_000;
 
-/** The method, output, depth and quality are the preview's own. */
+/** The options of `preview`, which chooses the method, output, depth and quality itself. */
 export interface PreviewOptions extends DevelopOptions {
   maxWidth?: number;
 }
 
+/** A small JPEG, with figures for setting exposure and focus. */
 export interface Preview<Bytes extends Uint8Array = Buffer> {
   jpeg: Bytes;
-  /** Of the JPEG. */
+  /** The size of the JPEG. */
   width: number;
   height: number;
-  /** 256 counts, by the frame's own brightness before any tone. */
+  /** Pixel counts for 256 levels of the frame's brightness, before any tone correction. */
   histogram: number[];
   /** The root mean square of the Laplacian at full resolution, in percent of the mean brightness. Higher is sharper. */
   focus: number;
@@ -49,11 +49,12 @@ function measure(picture: Picture): Pick<Preview, 'histogram' | 'focus'> {
   return { histogram, focus: Number(focus.toFixed(2)) };
 }
 
+/** Makes the preview that the editor shows of a frame. */
 export async function preview(
   picture: Picture,
   { maxWidth = 640, ...options }: PreviewOptions = {},
 ): Promise<Preview<Uint8Array>> {
-  // No log records a preview's error, so it must not be the only one that explains.
+  // A preview's error is not logged, so it must not use up the one full explanation that loadSharp gives.
   const failure = preloadSharp();
   if (failure) throw failure;
   const figures = measure(picture);

@@ -1,4 +1,3 @@
-// The gains that make a patch of the picture grey.
 import { GigeError } from '../common/errors';
 import { convertInBands } from './convert';
 import { LIMITS, parseOptions } from './options';
@@ -10,10 +9,10 @@ import { levelsFor } from './tone';
 /** Below this share of white, a colour is mostly noise and the error of the black level. */
 const DARKEST = 0.02;
 /** A clipped colour hides its real level, so such pixels are left out, as long as they are few. */
-const MOST_CLIPPED = 0.25;
+const MAX_CLIPPED_SHARE = 0.25;
 const CLIPPED_FROM = 0.99;
 
-/** The smallest gain is 1, so that clipped highlights stay white. */
+/** Finds the gains that make a patch grey. The smallest is 1, so that clipped highlights stay white. */
 export function greyGains(source: Picture, rectangle: Rectangle, levels: Levels = {}): Gains {
   const picture = checkPicture(source.pixels, source);
   const { format } = picture;
@@ -35,17 +34,15 @@ export function greyGains(source: Picture, rectangle: Rectangle, levels: Levels 
     }
   }
 
-  const unfit = (cause: string): GigeError =>
+  const badPatch = (cause: string): GigeError =>
     new GigeError('GIGE_BAD_OPTION', `the grey patch at ${patch.x}, ${patch.y} is ${cause}.`);
-  if (count < (1 - MOST_CLIPPED) * patch.width * patch.height) {
-    throw unfit('overexposed. Choose a darker patch, or shorten the exposure');
+  if (count < (1 - MAX_CLIPPED_SHARE) * patch.width * patch.height) {
+    throw badPatch('overexposed. Choose a darker patch, or shorten the exposure');
   }
   const means = sums.map((sum) => (sum / count - black) / (white - black));
   if (Math.min(...means) < DARKEST)
-    throw unfit('too dark in one colour. Choose a lighter patch, or lengthen the exposure');
-  const gains = means.map((mean) =>
-    Math.min(Number((Math.max(...means) / mean).toFixed(3)), LIMITS.gain.max),
-  );
-  const [red, green, blue] = gains as [number, number, number];
-  return { red, green, blue };
+    throw badPatch('too dark in one colour. Choose a lighter patch, or lengthen the exposure');
+  const gain = (colour: number): number =>
+    Math.min(Number((Math.max(...means) / means[colour]!).toFixed(3)), LIMITS.gain.max);
+  return { red: gain(0), green: gain(1), blue: gain(2) };
 }

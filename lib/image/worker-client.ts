@@ -1,94 +1,62 @@
-// Pixel work off the caller's thread. All users share one thread, which ends when the last of them leaves.
+// The caller's side of the image thread. All users share one thread, which ends when the last of them closes.
 import path from 'node:path';
 import { GigeError } from '../common/errors';
 import { noteMovedIn } from '../common/scavenge';
-import { asBuffer, Thread } from '../common/thread';
+import { asBuffer } from '../common/thread';
 import type { Developed } from './develop';
-import { preloadSharp } from './load-sharp';
 import type { DevelopOptions, Gains, Levels } from './options';
-import { checkPicture } from './picture';
 import type { Picture, Rectangle } from './picture';
+import { PixelThread } from './pixel-thread';
 import type { Preview, PreviewOptions } from './preview';
-import { SharedCopies } from './buffer-pool';
 import type { ImageApi } from './worker';
 
-/** No method changes or detaches the pixels that it is given. The caller bounds its calls in flight. */
+/** Pixel work on another thread. It never changes the pixels that it is given. The caller limits its open calls. */
 export interface ImageWorker {
+  /** Converts a raw frame to grey or colour samples, or to a picture file. */
   develop(picture: Picture, options?: DevelopOptions): Promise<Developed>;
+  /** Finds the white balance gains that make `patch` grey. */
   greyGains(picture: Picture, patch: Rectangle, levels?: Levels): Promise<Gains>;
+  /** Makes a small JPEG, a histogram and a focus figure. */
   preview(picture: Picture, options?: PreviewOptions): Promise<Preview>;
-  /** Waits for the calls in flight. */
+  /** Waits for the open calls, and then releases the thread. */
   close(): Promise<void>;
 }
 
-class SharedThread {
-  users = 0;
-  private thread?: Thread<ImageApi>;
-  private readonly copies = new SharedCopies();
+let sharedThread: PixelThread<ImageApi> | undefined;
+let users = 0;
 
-  /** Starts the thread, or a new one after a crash. */
-  running(): Thread<ImageApi> {
-    if (this.thread?.alive) return this.thread;
-    preloadSharp();
-    this.thread = new Thread(path.join(__dirname, 'worker.js'), { name: 'gige-image' });
-    return this.thread;
-  }
-
-  async lend<Value>(
-    source: Picture,
-    use: (thread: Thread<ImageApi>, picture: Picture) => Promise<Value>,
-  ): Promise<Value> {
-    const { pixels, width, height, pixelFormat } = checkPicture(source.pixels, source);
-    return this.copies.lend(pixels, (copy) =>
-      use(this.running(), { pixels: copy, width, height, pixelFormat }),
-    );
-  }
-
-  async stop(): Promise<void> {
-    await this.thread?.stop();
-  }
-}
-
-let shared: SharedThread | undefined;
-
+/** Returns an ImageWorker, and starts the shared thread if needed. Close it when done. */
 export function acquireImageWorker(): ImageWorker {
-  const host = (shared ??= new SharedThread());
-  host.users++;
-  // Now, so that the first frames do not queue behind its start.
-  host.running();
+  const thread = (sharedThread ??= new PixelThread(path.join(__dirname, 'worker.js'), 'gige-image'));
+  users++;
   const calls = new Set<Promise<unknown>>();
   let closing: Promise<void> | undefined;
 
-  const lend: SharedThread['lend'] = async (picture, use) => {
+  async function share<Value>(picture: Picture, use: (copy: Picture) => Promise<Value>): Promise<Value> {
     if (closing) throw new GigeError('GIGE_CLOSED', 'the image worker has been closed.');
-    const call = host.lend(picture, use);
+    const call = thread.sharePicture(picture, use);
     calls.add(call);
-    try {
-      return await call;
-    } finally {
-      calls.delete(call);
-    }
-  };
+    return call.finally(() => calls.delete(call));
+  }
 
   async function release(): Promise<void> {
-    // Ending a thread while sharp works for it can take the process down.
     await Promise.allSettled(calls);
-    if (--host.users > 0) return;
-    shared = undefined;
-    await host.stop();
+    if (--users > 0) return;
+    sharedThread = undefined;
+    await thread.stop();
   }
 
   return {
     async develop(picture, options = {}) {
-      const developed = await lend(picture, (thread, lent) => thread.call('develop', lent, options));
+      const developed = await share(picture, (copy) => thread.running.call('develop', copy, options));
       noteMovedIn(developed.data.buffer);
       return { ...developed, data: asBuffer(developed.data) };
     },
     greyGains: (picture, patch, levels) =>
-      lend(picture, (thread, lent) => thread.call('greyGains', lent, patch, levels)),
+      share(picture, (copy) => thread.running.call('greyGains', copy, patch, levels)),
     async preview(picture, options) {
-      const made = await lend(picture, (thread, lent) => thread.call('preview', lent, options));
-      return { ...made, jpeg: asBuffer(made.jpeg) };
+      const preview = await share(picture, (copy) => thread.running.call('preview', copy, options));
+      return { ...preview, jpeg: asBuffer(preview.jpeg) };
     },
     close: () => (closing ??= release()),
   };

@@ -1,4 +1,4 @@
-// The entry of the image thread. worker.ts is its other side.
+// The entry point of the image thread. worker-client.ts calls it.
 import { Moved, serve } from '../common/thread';
 import { develop } from './develop';
 import type { DevelopOptions } from './options';
@@ -15,6 +15,7 @@ const api = {
   preview,
 };
 
+/** The calls that the thread answers. */
 export type ImageApi = typeof api;
 
 serve(api);

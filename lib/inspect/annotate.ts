@@ -1,12 +1,12 @@
-// Draws a verdict on its picture. The letters are our own pixels, because edge boxes often have no fonts.
+// Draws an inspection on its picture. It has its own font, because edge boxes often have none installed.
 import { toRgb8 } from '../image/convert';
 import { loadSharp } from '../image/load-sharp';
-import type { Picture, Rectangle } from '../image/picture';
+import type { Picture, Plane, Rectangle } from '../image/picture';
+import type { Colour } from './colour';
 import { formatValue } from './format-value';
 import { rectangleOf } from './judge';
 import type { Inspection } from './judge';
-import type { Plane } from './measures';
-import type { Colour, Region } from './regions';
+import type { Region } from './regions';
 
 interface Canvas extends Plane {
   samples: Buffer;
@@ -16,10 +16,10 @@ const GREEN: Colour = [0, 210, 90];
 const RED: Colour = [255, 60, 50];
 const BLACK: Colour = [0, 0, 0];
 const JPEG_QUALITY = 85;
-/** Lines and letters grow by one step for each this many pixels of the picture's longer side. */
-const PIXELS_A_STEP = 330;
+/** Lines and letters get one pixel thicker for every this many pixels of the picture's longer side. */
+const PIXELS_PER_STEP = 330;
 
-/** Three by five pixels a letter: each octal digit is one row, from the top. */
+/** A font of three by five pixels. After each character, each octal digit is one row, from the top. */
 const GLYPHS: Record<string, string> = Object.fromEntries(
   (
     'A25755 B65656 C34443 D65556 E74647 F74644 G34553 H55755 I72227 J11152 K55655 L44447 M57755 N65555 ' +
@@ -45,15 +45,11 @@ function outline(canvas: Canvas, { x, y, width, height }: Rectangle, step: numbe
   fill(canvas, { x: x + width - step, y, width: step, height }, colour);
 }
 
-/** Writes on a tab above `place`, moved as far as it takes to stay in the picture. */
+/** Draws a label above `place`, moved as far as needed to stay inside the picture. */
 function label(canvas: Canvas, place: Rectangle, text: string, step: number, colour: Colour): void {
-  const letters = [
-    ...text
-      .slice(0, canvas.width / step)
-      .normalize('NFD')
-      .replace(/\p{M}/gu, '')
-      .toUpperCase(),
-  ];
+  const visible = text.slice(0, canvas.width / step);
+  const withoutAccents = visible.normalize('NFD').replace(/\p{M}/gu, '');
+  const letters = [...withoutAccents.toUpperCase()];
   const [width, height] = [(letters.length * 4 + 1) * step, 7 * step];
   const x = Math.max(0, Math.min(place.x, canvas.width - width));
   const y = Math.max(0, Math.min(place.y, canvas.height) - height);
@@ -69,10 +65,11 @@ function label(canvas: Canvas, place: Rectangle, text: string, step: number, col
   });
 }
 
+/** Returns the picture as a JPEG, with passed regions in green and failed ones in red. */
 export function annotate(picture: Picture, regions: Region[], inspection: Inspection): Promise<Buffer> {
   const { width, height } = picture;
   const canvas = { samples: toRgb8(picture), width, height };
-  const step = Math.max(1, Math.round(Math.max(width, height) / PIXELS_A_STEP));
+  const step = Math.max(1, Math.round(Math.max(width, height) / PIXELS_PER_STEP));
   // What failed is drawn last, so that nothing covers it.
   const hasFailed = ({ name }: Region): number => Number(inspection.failed.includes(name));
   for (const region of regions.toSorted((a, b) => hasFailed(a) - hasFailed(b))) {

@@ -1,7 +1,7 @@
-// Connected components, by runs: two rows are held at a time, so memory follows the width and not the area.
-import type { Rectangle } from '../image/picture';
-import type { Plane } from './measures';
+// Finds connected components from runs of pixels. It holds two rows at a time, so memory grows only with the width.
+import type { Plane, Rectangle } from '../image/picture';
 
+/** A connected area of pixels within the brightness range. */
 export interface Blob {
   area: number;
   /** The centre of mass. A pixel's centre has whole coordinates. */
@@ -10,6 +10,7 @@ export interface Blob {
   box: Rectangle;
 }
 
+/** The brightness range of `blobs` and `coverage`, and the areas that count as a blob. All ends are included. */
 export interface BlobRule {
   low: number;
   high: number;
@@ -18,8 +19,9 @@ export interface BlobRule {
 }
 
 /** Noise can make a million blobs. All are counted, but a message lists only the largest. */
-export const MOST_BLOBS_LISTED = 100;
+const MAX_BLOBS_LISTED = 100;
 
+/** A blob while it is being found. Patches that turn out to touch are merged (union-find). */
 interface Patch {
   mergedInto: Patch | undefined;
   reported: boolean;
@@ -45,17 +47,17 @@ function rootOf(patch: Patch): Patch {
 
 function merge(one: Patch, other: Patch): Patch {
   if (one === other) return one;
-  // Joining the smaller to the larger keeps the way to a root short.
-  const [kept, gone] = one.area >= other.area ? [one, other] : [other, one];
-  gone.mergedInto = kept;
-  kept.area += gone.area;
-  kept.sumX += gone.sumX;
-  kept.sumY += gone.sumY;
-  kept.left = Math.min(kept.left, gone.left);
-  kept.right = Math.max(kept.right, gone.right);
-  kept.top = Math.min(kept.top, gone.top);
-  kept.bottom = Math.max(kept.bottom, gone.bottom);
-  return kept;
+  // Joining the smaller to the larger keeps the path to a root short.
+  const [larger, smaller] = one.area >= other.area ? [one, other] : [other, one];
+  smaller.mergedInto = larger;
+  larger.area += smaller.area;
+  larger.sumX += smaller.sumX;
+  larger.sumY += smaller.sumY;
+  larger.left = Math.min(larger.left, smaller.left);
+  larger.right = Math.max(larger.right, smaller.right);
+  larger.top = Math.min(larger.top, smaller.top);
+  larger.bottom = Math.max(larger.bottom, smaller.bottom);
+  return larger;
 }
 
 function runsIn({ samples, width }: Plane, y: number, { low, high }: BlobRule): Run[] {
@@ -65,14 +67,14 @@ function runsIn({ samples, width }: Plane, y: number, { low, high }: BlobRule): 
     const first = x;
     while (x < width && samples[row + x]! >= low && samples[row + x]! <= high) x++;
     if (x === first) continue;
-    const [last, area] = [x - 1, x - first];
-    const [sumX, sumY] = [((first + last) * area) / 2, y * area];
+    const last = x - 1;
+    const area = x - first;
     const patch = {
       mergedInto: undefined,
       reported: false,
       area,
-      sumX,
-      sumY,
+      sumX: ((first + last) * area) / 2,
+      sumY: y * area,
       left: first,
       right: last,
       top: y,
@@ -116,12 +118,12 @@ export function findBlobs(
   let count = 0;
   let patches: Patch[] = [];
   const keepLargest = (): void => {
-    patches = patches.sort((a, b) => b.area - a.area).slice(0, MOST_BLOBS_LISTED);
+    patches = patches.sort((a, b) => b.area - a.area).slice(0, MAX_BLOBS_LISTED);
   };
   eachPatch(grey, rule, (patch) => {
     if (patch.area < rule.minArea || patch.area > (rule.maxArea ?? Infinity)) return;
     count++;
-    if (patches.push(patch) >= 10 * MOST_BLOBS_LISTED) keepLargest();
+    if (patches.push(patch) >= 10 * MAX_BLOBS_LISTED) keepLargest();
   });
   keepLargest();
   const largest = patches.map(({ area, sumX, sumY, left, right, top, bottom }) => ({

@@ -1,10 +1,8 @@
-export type { Blob } from './blobs';
-export { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './options';
-export type { Annotate } from './options';
+export { isPictureFile } from './input';
+export type { Subject } from './input';
 export { Inspector } from './inspector';
 export { unjudged } from './judge';
 export type { Inspection, RegionResult, Verdict } from './judge';
-export { cautionAbout, labelOf, MEASURES, parseRegions } from './regions';
-export type { Measure, Region, Taught } from './regions';
-export { isPictureFile } from './input';
-export type { Subject } from './input';
+export type { Measure, Taught } from './measures';
+export { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './options';
+export { cautionAbout, labelOf, parseRegions } from './regions';

@@ -1,4 +1,4 @@
-// What can be inspected: a picture in any pixel format, or the bytes of a picture file.
+// Decodes the picture files that can be inspected, within limits on their size.
 import type { Metadata } from 'sharp';
 import { GigeError, messageOf } from '../common/errors';
 import { loadSharp } from '../image/load-sharp';
@@ -7,6 +7,7 @@ import type { Encoding } from '../image/options';
 import { checkSize } from '../image/picture';
 import type { Picture } from '../image/picture';
 
+/** What can be inspected: a picture in any pixel format, or the bytes of a picture file. */
 export type Subject = Picture | Uint8Array;
 
 /** How the files that gige-demosaic writes begin. sharp reads more, such as SVG, which no camera flow makes. */
@@ -18,10 +19,10 @@ const SIGNATURES: Readonly<Record<Encoding, RegExp>> = {
 };
 /** Any file may decode to this many bytes: a grey picture of 151 megapixels fits. */
 const ALWAYS_DECODED_BYTES = 160_000_000;
-/** A larger picture needs a file to match. A black one shrinks about 1,000 times as PNG, and 1,700 as lossy WebP. */
-const MOST_COMPRESSION = 4000;
+/** Above that, the compression ratio is limited. A black picture reaches 1,000 as PNG and 1,700 as lossy WebP. */
+const MAX_COMPRESSION = 4000;
 
-/** The kind of picture file that `bytes` begin as, among those that we write. */
+/** The file format that `bytes` begin with, if it is one that this package writes. */
 export function encodingOf(bytes: Uint8Array): Encoding | undefined {
   const start = Buffer.from(bytes.subarray(0, 12)).toString('hex');
   return ENCODINGS.find((encoding) => SIGNATURES[encoding].test(start));
@@ -36,27 +37,26 @@ function checkDecodedSize({ width, height, channels, depth }: Metadata, fileByte
   checkSize(width, height);
   const sampleBytes = depth.endsWith('char') ? 1 : depth.endsWith('short') ? 2 : 4;
   const bytes = width * height * channels * sampleBytes;
-  if (bytes <= Math.max(ALWAYS_DECODED_BYTES, MOST_COMPRESSION * fileBytes)) return;
+  if (bytes <= Math.max(ALWAYS_DECODED_BYTES, MAX_COMPRESSION * fileBytes)) return;
   throw new GigeError(
     'GIGE_LIMIT',
     `a file of ${fileBytes} bytes would decode to ${width} x ${height} pixels and ${Math.round(bytes / 1e6)} MB. ` +
-      `The limit is ${ALWAYS_DECODED_BYTES / 1e6} MB, or ${MOST_COMPRESSION} times the file's size. Send a smaller picture, or the raw frame.`,
+      `The limit is ${ALWAYS_DECODED_BYTES / 1e6} MB, or ${MAX_COMPRESSION} times the file's size. Send a smaller picture, or the raw frame.`,
   );
 }
 
 /** Decodes a picture file, after its header has shown that it is within the limits. A grey file stays grey. */
-export async function pictureFrom(subject: Subject): Promise<Picture> {
-  if (!(subject instanceof Uint8Array)) return subject;
-  const encoding = encodingOf(subject);
+export async function decodeFile(bytes: Uint8Array): Promise<Picture> {
+  const encoding = encodingOf(bytes);
   if (!encoding) {
-    throw new GigeError('GIGE_BAD_FRAME', `the ${subject.length} bytes are no JPEG, PNG, WebP or TIFF file.`);
+    throw new GigeError('GIGE_BAD_FRAME', `the ${bytes.length} bytes are no JPEG, PNG, WebP or TIFF file.`);
   }
   const sharp = loadSharp();
   try {
-    const file = sharp(subject, { limitInputPixels: false });
+    const file = sharp(bytes, { limitInputPixels: false });
     const header = await file.metadata();
     if (header.format !== encoding) throw new Error(`it begins as ${encoding}, but is ${header.format}`);
-    checkDecodedSize(header, subject.length);
+    checkDecodedSize(header, bytes.length);
     const isGrey = header.channels < 3;
     file.removeAlpha().toColourspace('srgb');
     if (isGrey) file.extractChannel(0);

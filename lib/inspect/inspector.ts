@@ -1,80 +1,71 @@
-// Judges frames in a thread of its own, one at a time and in the order given.
 import path from 'node:path';
 import { GigeError } from '../common/errors';
-import { asBuffer, Thread } from '../common/thread';
+import { asBuffer } from '../common/thread';
 import { numberIn, oneOf } from '../common/values';
-import { preloadSharp } from '../image/load-sharp';
-import { checkPicture } from '../image/picture';
-import { SharedCopies } from '../image/buffer-pool';
-import { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './options';
-import type { Annotate } from './options';
+import { PixelThread } from '../image/pixel-thread';
+import type { Subject } from './input';
 import { unjudged } from './judge';
 import type { Verdict } from './judge';
+import type { Taught } from './measures';
+import { ANNOTATE_CHOICES, DEFAULT_QUEUE_MEGABYTES, QUEUE_MEGABYTES } from './options';
+import type { Annotate } from './options';
 import { parseRegions } from './regions';
-import type { Taught } from './regions';
-import type { Subject } from './input';
 import type { InspectApi } from './worker';
 
 const MEGABYTE = 2 ** 20;
 /** What a waiting message costs beside its pixels, so that a flood of tiny frames is bounded too. */
 const ENTRY_BYTES = 4096;
 
-function startThread(): Thread<InspectApi> {
-  preloadSharp();
-  return new Thread(path.join(__dirname, 'worker.js'), { name: 'gige-inspect' });
-}
-
 const closed = (): GigeError => new GigeError('GIGE_CLOSED', 'closed before the frame was judged.');
 
+/** Judges frames in a thread of its own, one at a time and in the order given. Close it when done. */
 export class Inspector {
-  /** Frames that were failed unseen because the queue was full. */
+  /** How many frames have failed without being judged, because the queue was full. */
   overflowed = 0;
   private readonly queueMegabytes: number;
-  private readonly copies = new SharedCopies();
-  private thread: Thread<InspectApi>;
+  private readonly thread: PixelThread<InspectApi>;
   private last: Promise<unknown> = Promise.resolve();
   private queuedBytes = 0;
   private state: 'open' | 'draining' | 'closed' = 'open';
 
+  /** `queueMegabytes` limits the frames that may wait for their turn. */
   constructor({ queueMegabytes = DEFAULT_QUEUE_MEGABYTES }: { queueMegabytes?: unknown } = {}) {
     this.queueMegabytes = numberIn('the queue in megabytes', queueMegabytes, QUEUE_MEGABYTES);
-    // Now, so that the first part does not wait for a thread to start.
-    this.thread = startThread();
+    this.thread = new PixelThread(path.join(__dirname, 'worker.js'), 'gige-inspect');
   }
 
   /**
-   * Never rejects: whatever goes wrong is a verdict that does not pass, with `inspection.error`. Verdicts come
-   * in order, except that a full queue answers at once. An error in place of the subject fails in its turn.
+   * Judges a picture or a picture file. It never rejects: any error, also one given as the subject, becomes a failed
+   * verdict with `inspection.error`. Verdicts come in order, except that a full queue answers at once.
    */
   async inspect(subject: Subject | Error, regions: unknown, annotate: Annotate = 'never'): Promise<Verdict> {
-    const outcome = this.inTurn(subject, regions, (thread, ...checked) =>
-      thread.call('inspect', ...checked, oneOf('annotate', annotate, ANNOTATE_CHOICES)),
-    );
-    return outcome.then(
+    return this.enqueue(subject, (copy) => {
+      const parsed = parseRegions(regions);
+      return this.thread.running.call('inspect', copy, parsed, oneOf('annotate', annotate, ANNOTATE_CHOICES));
+    }).then(
       (verdict) => (verdict.annotated ? { ...verdict, annotated: asBuffer(verdict.annotated) } : verdict),
       (error) => ({ inspection: unjudged(error) }),
     );
   }
 
-  /** What each region has to remember of the good part in `subject`, in the order of `regions`. */
+  /** Returns what each region has to store of the good part in `subject`, in the order of `regions`. */
   teach(subject: Subject, regions: unknown): Promise<Taught[]> {
-    return this.inTurn(subject, regions, (thread, ...checked) => thread.call('teach', ...checked));
+    return this.enqueue(subject, (copy) => this.thread.running.call('teach', copy, parseRegions(regions)));
   }
 
-  /** Judges what is waiting, for up to `patienceMs`. What is left then fails. */
-  async close(patienceMs = 5000): Promise<void> {
+  /** Goes on judging the waiting frames for up to `timeoutMs`, fails the rest, and ends the thread. */
+  async close(timeoutMs = 5000): Promise<void> {
     if (this.state === 'open') this.state = 'draining';
-    const timer = setTimeout(() => (this.state = 'closed'), patienceMs);
-    // Even then the frame in hand is finished: ending a thread while sharp works can take the process down.
+    const timer = setTimeout(() => (this.state = 'closed'), timeoutMs);
+    // The frame that is being judged is always finished, even after the time-out.
     await this.last;
     clearTimeout(timer);
     await this.thread.stop();
   }
 
-  private async inTurn<Value>(
+  private async enqueue<Value>(
     subject: Subject | Error,
-    regions: unknown,
-    work: (thread: Thread<InspectApi>, ...checked: Parameters<InspectApi['teach']>) => Promise<Value>,
+    work: (copy: Subject) => Promise<Value>,
   ): Promise<Value> {
     if (this.state !== 'open') throw closed();
     const cost = bytesOf(subject) + ENTRY_BYTES;
@@ -91,19 +82,12 @@ export class Inspector {
     const result = this.last.then(() => {
       if (this.state === 'closed') throw closed();
       if (subject instanceof Error) throw subject;
-      if (!this.thread.alive) this.thread = startThread();
-      return this.lend(subject, (copy) => work(this.thread, copy, parseRegions(regions)));
+      if (subject instanceof Uint8Array) return this.thread.shareBytes(subject, work);
+      return this.thread.sharePicture(subject, work);
     });
     const release = (): void => void (this.queuedBytes -= cost);
     this.last = result.then(release, release);
     return result;
-  }
-
-  /** The copy has only what the thread needs: a frame's other fields may be anything. */
-  private lend<Value>(subject: Subject, use: (copy: Subject) => Promise<Value>): Promise<Value> {
-    if (subject instanceof Uint8Array) return this.copies.lend(subject, use);
-    const { pixels, width, height, pixelFormat } = checkPicture(subject?.pixels, subject);
-    return this.copies.lend(pixels, (copy) => use({ pixels: copy, width, height, pixelFormat }));
   }
 }
 

@@ -2,19 +2,18 @@
 import { createHash } from 'node:crypto';
 import { GigeError } from '../common/errors';
 import { loadSharp } from '../image/load-sharp';
-import { meanAbsoluteDifference } from './measures';
-import type { Plane } from './measures';
-import { REFERENCE_PREFIX } from './regions';
-import type { Reference } from './regions';
+import type { Plane } from '../image/picture';
 import { encodingOf } from './input';
+import type { Reference } from './measures';
+import { REFERENCE_PREFIX } from './regions';
 
 /** A region of up to 256 x 256 is kept pixel for pixel, and no region costs a flow more than about 90 kB. */
-const MOST_CELLS = 65_536;
+const MAX_PIXELS = 65_536;
 
-/** Averages square blocks, the smallest that leave at most MOST_CELLS. Blocks at the edge may be cut short. */
-function condense(grey: Plane): Plane {
+/** Averages the smallest square blocks that leave at most MAX_PIXELS. Blocks at the edge may be smaller. */
+function downscale(grey: Plane): Plane {
   let side = 1;
-  while (Math.ceil(grey.width / side) * Math.ceil(grey.height / side) > MOST_CELLS) side++;
+  while (Math.ceil(grey.width / side) * Math.ceil(grey.height / side) > MAX_PIXELS) side++;
   if (side === 1) return grey;
   const [width, height] = [Math.ceil(grey.width / side), Math.ceil(grey.height / side)];
   const sums = new Uint32Array(width * height);
@@ -32,8 +31,9 @@ function condense(grey: Plane): Plane {
   return { samples: Uint8Array.from(sums, (sum, cell) => Math.round(sum / counts[cell]!)), width, height };
 }
 
+/** Stores a region's pixels as a reference. */
 export async function makeReference(grey: Plane): Promise<Reference> {
-  const { samples, width, height } = condense(grey);
+  const { samples, width, height } = downscale(grey);
   const png = await loadSharp()(samples, { raw: { width, height, channels: 1 } })
     .toColourspace('b-w')
     .png({ compressionLevel: 9, adaptiveFiltering: true })
@@ -41,29 +41,30 @@ export async function makeReference(grey: Plane): Promise<Reference> {
   return { width: grey.width, height: grey.height, picture: REFERENCE_PREFIX + png.toString('base64') };
 }
 
-/** Twice the regions of one node would fit, so that changing between recipes decodes nothing again. */
-const MOST_REMEMBERED = 512;
-/** By a hash of the text, which may come in a message and be of any length. */
-const decoded = new Map<string, Plane>();
+/** Enough for two full lists of regions, so that switching between products decodes nothing again. */
+const MAX_CACHED = 512;
+/** Decoded references. The key is a hash, because a data URL from a message may be of any length. */
+const cache = new Map<string, Plane>();
 
 async function decode({ picture }: Reference): Promise<Plane | undefined> {
   const key = createHash('sha256').update(picture).digest('base64');
-  if (decoded.has(key)) return decoded.get(key);
+  if (cache.has(key)) return cache.get(key);
   const png = Buffer.from(picture.slice(REFERENCE_PREFIX.length), 'base64');
   // sharp chooses its decoder by the bytes, whatever the URL calls them.
   if (encodingOf(png) !== 'png') return undefined;
   const sharp = loadSharp();
   try {
-    const image = sharp(png, { limitInputPixels: MOST_CELLS }).extractChannel(0);
+    const image = sharp(png, { limitInputPixels: MAX_PIXELS }).extractChannel(0);
     const { data, info } = await image.raw().toBuffer({ resolveWithObject: true });
-    if (decoded.size >= MOST_REMEMBERED) decoded.clear();
-    decoded.set(key, { samples: data, width: info.width, height: info.height });
-    return decoded.get(key);
+    if (cache.size >= MAX_CACHED) cache.clear();
+    cache.set(key, { samples: data, width: info.width, height: info.height });
+    return cache.get(key);
   } catch {
     return undefined;
   }
 }
 
+/** The mean absolute difference between a region and its reference. Throws GIGE_NOT_TAUGHT if they do not match in size. */
 export async function differenceFrom(reference: Reference, grey: Plane): Promise<number> {
   if (reference.width !== grey.width || reference.height !== grey.height) {
     throw new GigeError(
@@ -71,9 +72,11 @@ export async function differenceFrom(reference: Reference, grey: Plane): Promise
       `it was taught at ${reference.width} x ${reference.height} and is now ${grey.width} x ${grey.height}. Teach it again.`,
     );
   }
-  const [taught, seen] = [await decode(reference), condense(grey)];
+  const [taught, seen] = [await decode(reference), downscale(grey)];
   if (taught?.width !== seen.width || taught.height !== seen.height) {
     throw new GigeError('GIGE_NOT_TAUGHT', 'its taught picture is damaged. Teach it again.');
   }
-  return meanAbsoluteDifference(taught.samples, seen.samples);
+  let sum = 0;
+  for (let i = 0; i < seen.samples.length; i++) sum += Math.abs(taught.samples[i]! - seen.samples[i]!);
+  return sum / seen.samples.length;
 }

@@ -1,17 +1,19 @@
-// The inspector's thread.
+// The entry point of an inspector's thread. inspector.ts calls it.
 import { Moved, serve } from '../common/thread';
+import { checkPicture } from '../image/picture';
 import { annotate } from './annotate';
-import type { Annotate } from './options';
+import { decodeFile } from './input';
+import type { Subject } from './input';
 import { judge, teach } from './judge';
 import type { Verdict } from './judge';
-import type { Region, Taught } from './regions';
-import { pictureFrom } from './input';
-import type { Subject } from './input';
+import type { Taught } from './measures';
+import type { Annotate } from './options';
+import type { Region } from './regions';
 
 const api = {
   async inspect(subject: Subject, regions: Region[], when: Annotate): Promise<Moved<Verdict>> {
-    const picture = await pictureFrom(subject);
-    const inspection = await judge(picture, regions);
+    const picture = subject instanceof Uint8Array ? await decodeFile(subject) : subject;
+    const inspection = await judge(checkPicture(picture.pixels, picture), regions);
     const isWanted = when === 'always' || (when === 'failed' && !inspection.pass);
     const verdict: Verdict = { inspection };
     if (isWanted) verdict.annotated = await annotate(picture, regions, inspection);
@@ -20,10 +22,12 @@ const api = {
   },
 
   async teach(subject: Subject, regions: Region[]): Promise<Taught[]> {
-    return teach(await pictureFrom(subject), regions);
+    const picture = subject instanceof Uint8Array ? await decodeFile(subject) : subject;
+    return teach(checkPicture(picture.pixels, picture), regions);
   },
 };
 
+/** The calls that the thread answers. */
 export type InspectApi = typeof api;
 
 serve(api);
