@@ -16,6 +16,7 @@ const GREEN: Colour = [0, 210, 90];
 const RED: Colour = [255, 60, 50];
 const BLACK: Colour = [0, 0, 0];
 const JPEG_QUALITY = 85;
+const JPEG_MAX_SIDE = 65_500;
 /** Lines and letters get one pixel thicker for every this many pixels of the picture's longer side. */
 const PIXELS_PER_STEP = 330;
 
@@ -83,8 +84,8 @@ export function annotate(picture: Picture, regions: Region[], inspection: Inspec
     }
     label(canvas, place, `${region.name} ${formatValue(value)}`, step, colour);
   }
+  const image = loadSharp()(canvas.samples, { raw: { width, height, channels: 3 } });
+  if (Math.max(width, height) > JPEG_MAX_SIDE) image.resize(JPEG_MAX_SIDE, JPEG_MAX_SIDE, { fit: 'inside' });
   // Optimal Huffman tables would hold the whole picture a second time, at twice its size.
-  return loadSharp()(canvas.samples, { raw: { width, height, channels: 3 } })
-    .jpeg({ quality: JPEG_QUALITY, chromaSubsampling: '4:4:4', optimiseCoding: false })
-    .toBuffer();
+  return image.jpeg({ quality: JPEG_QUALITY, chromaSubsampling: '4:4:4', optimiseCoding: false }).toBuffer();
 }

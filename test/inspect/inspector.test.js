@@ -127,6 +127,12 @@ describe('Inspector', () => {
     assert.deepEqual(order, [0, 1, 2, 3]);
   });
 
+  it('annotates a line-scan frame that is longer than a JPEG can be, and keeps its verdict', async () => {
+    const { inspection, annotated } = await inspector.inspect(grey(100, 8, 65_535), ANY, 'always');
+    assert.deepEqual([inspection.pass, inspection.error], [true, undefined]);
+    assert.equal((await sharp(annotated).metadata()).height, 65_500);
+  });
+
   it('draws passed regions green and failed ones red, and leaves the frame alone', async () => {
     const picture = grey(100, 660, 400);
     const place = { y: 100, width: 100, height: 100 };
