@@ -34,6 +34,7 @@ describe('the image worker', () => {
   it('passes errors on with their code', async () => {
     await assert.rejects(worker.develop(frameOf(1), { gamma: 0 }), { code: 'GIGE_BAD_OPTION' });
     await assert.rejects(worker.preview({ ...frameOf(1), width: 5 }), { code: 'GIGE_BAD_FRAME' });
+    await assert.rejects(worker.develop(undefined), { code: 'GIGE_BAD_FRAME' });
   });
 
   it('fails the frames in flight when its thread dies, and develops the next', async () => {
