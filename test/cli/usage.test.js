@@ -38,9 +38,9 @@ describe('the gige command line', () => {
 
   it('takes every example of the help and of the docs, and the docs name every option', async () => {
     const read = (name) => fs.readFileSync(path.join(root, 'docs', name), 'utf8');
-    const lines = (read('reference/cli.md') + read('reference/network.md'))
+    const lines = (read('reference/cli.md') + read('how-to/connect-a-camera.md'))
       .split('\n')
-      .filter((line) => /^(\$ )?gige \S+/.test(line));
+      .filter((line) => /^ *gige \S+/.test(line));
     for (const name of COMMANDS.keys()) {
       const command = await load(name);
       lines.push(...command.examples);
