@@ -1,4 +1,3 @@
-// Simulator state that survives a power cycle: time, faults, flash memory and input levels.
 import type { OptoInput } from '../signals/cross-point';
 import type { Counters, Emit } from './events';
 import type { Faults } from './faults';
@@ -8,13 +7,14 @@ import type { Conveyor } from './scene/conveyor';
 import type { Signal } from './signal-bus';
 import type { Timeline } from './timeline';
 
+/** What the camera keeps without power. */
 export interface Flash {
   userName: Buffer;
-  /** Registers that keep their value without power. */
   registers: Map<string, number>;
   userSets: Map<number, Map<string, number>>;
 }
 
+/** Simulator state that survives a power cycle: time, faults, flash memory and input levels. */
 export interface Environment {
   readonly setup: Setup;
   readonly faults: Faults;
@@ -25,6 +25,6 @@ export interface Environment {
   readonly inputs: Record<OptoInput, Signal>;
   readonly flash: Flash;
   readonly emit: Emit;
-  /** The camera asks to be restarted. */
+  /** Restarts the camera. */
   reboot(): void;
 }

@@ -1,8 +1,9 @@
-// What a simulator tells about itself. Times named `ns` are simulated nanoseconds since it was started.
+// The simulator's events and statistics. Times named `ns` are simulated nanoseconds since it was started.
 import type { Endpoint } from '../gvcp/udp';
 import type { OptoOutput } from '../signals/cross-point';
 import type { Part } from './scene/conveyor-settings';
 
+/** What the simulator sent as one frame, to compare with what a host received. */
 export interface FrameRecord {
   /** The block id. */
   id: number;
@@ -19,20 +20,16 @@ export interface FrameRecord {
   part: number;
   /** In sequence mode, counted from 1. */
   step?: number;
-  /** `loseFrames` or `breakFrames` struck it. */
+  /** How much of it was lost to the fault `loseFrames` or `breakFrames`. */
   lost?: 'whole' | 'part';
 }
 
-export interface Edge {
-  signal: string;
-  level: boolean;
-  ns: number;
-}
-
+/** The data of each event, by its name. */
 export interface SimulatorEvents {
   frame: FrameRecord;
   output: { name: OptoOutput; level: boolean; ns: number };
-  edge: Edge;
+  /** A traced signal has changed. */
+  edge: { signal: string; level: boolean; ns: number };
   /** A part has broken the light barrier. */
   arrival: Part & { ns: number };
   /** A part has left the reject gate. */
@@ -43,10 +40,13 @@ export interface SimulatorEvents {
   moved: Endpoint;
 }
 
+/** The events that follow the parts on the belt. */
 export const PART_EVENTS = ['arrival', 'part', 'stopped'] as const;
 
+/** Sends an event out of the simulator's thread. */
 export type Emit = <Name extends keyof SimulatorEvents>(name: Name, data: SimulatorEvents[Name]) => void;
 
+/** The counters of a new simulator. */
 export const ZERO_COUNTERS = {
   commands: 0,
   /** Commands that came again with the same id. */
@@ -71,8 +71,10 @@ export const ZERO_COUNTERS = {
   signalOverruns: 0,
   powerCycles: 0,
 };
+/** What the simulator has counted since it was started. */
 export type Counters = typeof ZERO_COUNTERS;
 
+/** The counters, with the current state of the camera. */
 export interface SimulatorStatistics extends Counters {
   powered: boolean;
   /** `ip:port` of the program that holds control. */

@@ -1,4 +1,3 @@
-// A GigE Vision camera on real UDP, in a thread of its own. docs/simulator.md is its manual.
 import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import { parseMicroseconds } from '../common/duration';
@@ -24,8 +23,8 @@ export { checksum } from './checksum';
 export { FAULTS } from './faults';
 export { GENERATIONS, MODELS } from './options';
 export { BELT, PART_FAULTS } from './scene/conveyor-settings';
-export type { Edge, FrameRecord, SimulatorEvents, SimulatorStatistics } from './events';
-export type { ConveyorChanges, ConveyorSettings, FaultChanges, Faults, Model, SimulatorOptions };
+export type { SimulatorEvents } from './events';
+export type { ConveyorChanges, FaultChanges, Faults, SimulatorOptions };
 
 type EventMap = { [Name in keyof SimulatorEvents]: [SimulatorEvents[Name]] } & {
   /** The thread has ended by itself. */
@@ -36,10 +35,13 @@ type EventMap = { [Name in keyof SimulatorEvents]: [SimulatorEvents[Name]] } & {
 
 const LONGEST_OUTAGE_MS = 3_600_000;
 
+/** A GigE Vision camera on real UDP sockets, in a thread of its own. See docs/reference/simulator.md. */
 export class Simulator extends EventEmitter<EventMap> {
+  /** The simulated model, with the MAC and serial number that it reports. */
   readonly model: Model;
   readonly mac: string;
   readonly serial: string;
+  /** Where it listens. It follows the camera to a new address. */
   endpoint: Endpoint;
   private readonly thread: Thread<WorkerApi, WorkerEvent>;
 
@@ -63,6 +65,7 @@ export class Simulator extends EventEmitter<EventMap> {
     this.on('newListener', (name) => watchParts(name, true));
   }
 
+  /** The same as `startSimulator`. */
   static async start(options: SimulatorOptions): Promise<Simulator> {
     const simulator = new Simulator(parseOptions(options));
     try {
@@ -79,64 +82,60 @@ export class Simulator extends EventEmitter<EventMap> {
     return `${this.endpoint.ip}:${this.endpoint.port}`;
   }
 
-  /** Changes the switches that it names, and gives all that are now set. */
+  /** Changes the given faults, and returns all that are now active. */
   async setFaults(faults: FaultChanges): Promise<Partial<Faults>> {
     return this.thread.call('setFaults', parseFaults(faults));
   }
 
+  /** Switches every fault off. */
   async clearFaults(): Promise<void> {
     await this.setFaults(noFaults());
   }
 
-  /** Gives the simulated time of the change, in nanoseconds. */
+  /** Sets an opto input, and returns the simulated time of the change in nanoseconds. */
   async setInput(name: OptoInput, level: boolean): Promise<number> {
     return this.thread.call('setInput', oneOf('input', name, OPTO_INPUTS), booleanFrom('level', level));
   }
 
-  /** `width` is a time such as `"10us"`. Resolves as the pulse begins, with that time in nanoseconds. */
+  /** Pulses an opto input for a time such as `"10us"`. Resolves at its start, with that time in nanoseconds. */
   async pulseInput(name: OptoInput, width: string | number = '1ms'): Promise<number> {
     const widthNs = Math.round(parseMicroseconds('width', width, 'GIGE_BAD_OPTION') * NS_PER_US);
     if (widthNs === 0) throw new GigeError('GIGE_BAD_OPTION', 'width must be at least 1 ns.');
     return this.thread.call('pulseInput', oneOf('input', name, OPTO_INPUTS), widthNs);
   }
 
-  /** Changes the settings that it names, and gives all of them. */
+  /** Changes the given conveyor settings, and returns all of them. */
   async setConveyor(changes: ConveyorChanges): Promise<ConveyorSettings> {
     return this.thread.call('setConveyor', parseConveyor(changes));
   }
 
-  /** From now on emits `edge` for these signals and no others. Gives their present levels. */
+  /** From now on emits `edge` for these signals and no others. Returns their current levels. */
   async trace(signals: readonly string[]): Promise<Record<string, boolean>> {
-    return this.thread.call(
-      'trace',
-      [signals].flat().map((name) => oneOf('signal', name, TRACEABLE)),
-    );
+    const names = [signals].flat().map((name) => oneOf('signal', name, TRACEABLE));
+    return this.thread.call('trace', names);
   }
 
-  /** Looks inside, whoever has control and whatever the faults. */
+  /** Reads a register directly, regardless of faults and of who has control. */
   async readRegister(address: number): Promise<number> {
-    return this.thread.call(
-      'readRegister',
-      numberIn('address', address, { min: 0, max: 0xffffffff, whole: true }),
-    );
+    const checked = numberIn('address', address, { min: 0, max: 0xffffffff, whole: true });
+    return this.thread.call('readRegister', checked);
   }
 
-  /** Every event up to the time in the result has been emitted when it resolves. */
+  /** Returns the counters. All earlier events have been emitted by the time it resolves. */
   statistics(): Promise<SimulatorStatistics> {
     return this.thread.call('statistics');
   }
 
+  /** Switches the camera's power. */
   async setPower(on: boolean): Promise<void> {
     return this.thread.call('setPower', booleanFrom('power', on));
   }
 
-  /** Resolves when the camera is back, with its power-on settings. */
+  /** Cuts the power for `downMs`. Resolves when the camera is back, with its power-on settings. */
   async powerCycle(options: { downMs?: number } = {}): Promise<void> {
     onlyKeys('a power cycle', options, ['downMs']);
-    return this.thread.call(
-      'powerCycle',
-      numberIn('downMs', options.downMs ?? 0, { min: 0, max: LONGEST_OUTAGE_MS }),
-    );
+    const downMs = numberIn('downMs', options.downMs ?? 0, { min: 0, max: LONGEST_OUTAGE_MS });
+    return this.thread.call('powerCycle', downMs);
   }
 
   /** Gives the camera another address of this machine, as a DHCP server might. The port stays. */
@@ -144,11 +143,13 @@ export class Simulator extends EventEmitter<EventMap> {
     return this.thread.call('moveTo', addressFrom(ip));
   }
 
+  /** Ends the simulator, and closes its sockets. */
   close(): Promise<void> {
     return this.thread.stop();
   }
 }
 
+/** Starts a simulated camera, and resolves once it answers. Close it when done. */
 export function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
   return Simulator.start(options);
 }

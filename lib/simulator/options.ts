@@ -1,4 +1,4 @@
-// What a simulator is started with.
+// The options that a simulator is started with, and their checks.
 import { randomBytes } from 'node:crypto';
 import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
@@ -9,30 +9,42 @@ import type { FaultChanges, Faults } from './faults';
 import { parseConveyor } from './scene/conveyor-settings';
 import type { ConveyorChanges } from './scene/conveyor-settings';
 
+/** The cameras that can be simulated: colour and mono. */
 export const MODELS = ['CB-030GE', 'CM-030GE'] as const;
+/** The sets of feature names that the XML can have. */
 export const GENERATIONS = ['older', 'newer', 'standard'] as const;
+/** One of MODELS. */
 export type Model = (typeof MODELS)[number];
+/** One of GENERATIONS. */
 export type Generation = (typeof GENERATIONS)[number];
 
+/** The options of `startSimulator`. */
 export interface SimulatorOptions {
+  /** The colour model CB-030GE, which is the default, or the mono CM-030GE. */
   model?: Model;
   /** An IPv4 address of this machine; 127.0.0.1 by default. */
   address?: string;
-  /** 0, the default, takes a free one. Other programs look for cameras on 3956. */
+  /** The UDP port. The default, 0, takes a free one. Other programs look for cameras on 3956. */
   port?: number;
+  /** The serial number, of at most 15 bytes; by default it is made from the MAC. */
   serial?: string;
+  /** Random by default. */
   mac?: string;
+  /** The camera's user-defined name, of at most 15 bytes. */
   userName?: string;
-  /** The names in the XML: either of JAI's, or the standard's on a camera of another make. */
+  /** The feature names in the XML: JAI's `older` or `newer` ones, or the `standard` ones of another make. */
   generation?: Generation;
   /** Moves every register whose address the manual does not give. */
   relocate?: boolean;
+  /** The faults to start with: see FAULTS. */
   faults?: FaultChanges;
+  /** Changes to the default conveyor. */
   conveyor?: ConveyorChanges;
   /** Emits `frame`, with a checksum, for each frame. */
   record?: boolean;
 }
 
+/** The options after they have been checked and given their defaults. */
 export type Setup = Required<Omit<SimulatorOptions, 'faults'>> & { faults: Partial<Faults> };
 
 const JAI_MAC_PREFIX = [0x00, 0x0c, 0xdf];
@@ -46,6 +58,7 @@ function nameFrom(what: string, value: unknown): string {
   throw new GigeError('GIGE_BAD_OPTION', message);
 }
 
+/** Checks an address for the simulator, or throws GIGE_BAD_ADDRESS. */
 export function addressFrom(value: unknown): string {
   if (typeof value === 'string' && isIPv4(value) && value !== '0.0.0.0') return value;
   const message = `the simulator needs one IPv4 address of this machine, such as 127.0.0.1, not ${show(value)}.`;
@@ -60,12 +73,11 @@ function macFrom(value: unknown, generation: Generation): Buffer {
   throw new GigeError('GIGE_BAD_OPTION', `mac must be such as 00:0c:df:03:12:34, not ${show(value)}.`);
 }
 
+/** Checks the options, and fills in the defaults. */
 export function parseOptions(options: unknown): Setup {
   if (!isRecord(options)) {
-    throw new GigeError(
-      'GIGE_BAD_OPTION',
-      `the simulator's options must be an object, not ${show(options)}.`,
-    );
+    const message = `the simulator's options must be an object, not ${show(options)}.`;
+    throw new GigeError('GIGE_BAD_OPTION', message);
   }
   const generation = oneOf('generation', options.generation ?? 'older', GENERATIONS);
   const mac = macFrom(options.mac, generation);

@@ -1,4 +1,4 @@
-// Seeded chance, so that a run can be repeated.
+// Seeded random numbers, so that a run can be repeated.
 
 /** A number in [0, 1) that depends on nothing but its two whole arguments. */
 export function hash(a: number, b: number): number {
@@ -8,10 +8,11 @@ export function hash(a: number, b: number): number {
   return ((mixed ^ (mixed >>> 16)) >>> 0) / 2 ** 32;
 }
 
-/** Each call is true with the given probability. */
-export type Chance = (share: number) => boolean;
+/** Each call returns true with the given probability. */
+export type Chance = (probability: number) => boolean;
 
+/** Makes a Chance. It reads the seed at each call, since a fault can change it. */
 export function seededChance(seed: () => number): Chance {
   let draws = 0;
-  return (share) => share > 0 && hash(seed(), (draws = (draws + 1) | 0)) < share;
+  return (probability) => probability > 0 && hash(seed(), (draws = (draws + 1) | 0)) < probability;
 }

@@ -1,18 +1,18 @@
-// A camera's 32-bit registers: known by key inside the simulator, and by address on the wire.
 import { Status } from '../gvcp/status';
 
 /** Ends a command with an error status. */
-export class Refusal extends Error {
+export class StatusError extends Error {
   constructor(readonly status: number) {
     super();
   }
 }
 
+/** The address, limits and behaviour of a register. */
 export interface RegisterSpec {
   address: number;
   initial?: number;
   access?: 'RO' | 'WO';
-  /** Below zero, it makes the register signed. */
+  /** A negative minimum makes the register signed. */
   min?: number;
   max?: number;
   step?: number;
@@ -20,13 +20,13 @@ export interface RegisterSpec {
   /** A limit that depends on other registers. */
   allows?: (value: number) => boolean;
   /** It changes the size of a frame, so it cannot be written while acquiring. */
-  sizing?: boolean;
-  /** Where the value is kept besides: in user sets, or in flash. */
-  kept?: 'userSet' | 'flash';
-  /** With it the register stores nothing. */
+  changesSize?: boolean;
+  /** Where the value is saved: in user sets, or in flash. */
+  savedIn?: 'userSet' | 'flash';
+  /** Computes the value, in place of a stored one. */
   read?: () => number;
   /** Runs after the value is stored. */
-  written?: (value: number) => void;
+  onWrite?: (value: number) => void;
 }
 
 interface Entry extends RegisterSpec {
@@ -34,6 +34,7 @@ interface Entry extends RegisterSpec {
   value: number;
 }
 
+/** A camera's 32-bit registers. The simulator finds them by key, and a host by address. */
 export class Registers {
   private readonly byKey = new Map<string, Entry>();
   private readonly byAddress = new Map<number, Entry>();
@@ -72,29 +73,29 @@ export class Registers {
 
   write(address: number, word: number): void {
     const entry = this.entryAt(address);
-    if (entry.access === 'RO') throw new Refusal(Status.WriteProtected);
+    if (entry.access === 'RO') throw new StatusError(Status.WriteProtected);
     const { min = 0, max = 0xffffffff, step = 1, values, allows } = entry;
     const value = min < 0 ? word | 0 : word;
     const inRange = values
       ? values.includes(value)
       : value >= min && value <= max && (value - min) % step === 0;
-    if (!inRange || allows?.(value) === false) throw new Refusal(Status.InvalidParameter);
+    if (!inRange || allows?.(value) === false) throw new StatusError(Status.InvalidParameter);
     entry.value = value;
-    if (entry.kept === 'flash') this.flash.set(entry.key, value);
-    entry.written?.(value);
+    if (entry.savedIn === 'flash') this.flash.set(entry.key, value);
+    entry.onWrite?.(value);
   }
 
   saveUserSet(): Map<string, number> {
     return new Map(this.inUserSets().map(({ key, value }) => [key, value]));
   }
 
-  /** Without a set, the factory's. */
+  /** Without a set, it loads the factory defaults. */
   loadUserSet(set?: Map<string, number>): void {
     for (const entry of this.inUserSets()) entry.value = set?.get(entry.key) ?? entry.initial ?? 0;
   }
 
   private inUserSets(): Entry[] {
-    return [...this.byKey.values()].filter((entry) => entry.kept === 'userSet');
+    return [...this.byKey.values()].filter((entry) => entry.savedIn === 'userSet');
   }
 
   private entry(key: string): Entry {
@@ -105,7 +106,7 @@ export class Registers {
 
   private entryAt(address: number): Entry {
     const entry = this.byAddress.get(address);
-    if (!entry) throw new Refusal(Status.InvalidAddress);
+    if (!entry) throw new StatusError(Status.InvalidAddress);
     return entry;
   }
 }

@@ -1,42 +1,45 @@
-// Carries edges from signals to whatever listens. A signal that nobody listens to raises no event.
 import { NS_PER_MS, NS_PER_S } from './timeline';
 import type { ScheduledEvent, Timeline } from './timeline';
 
+/** A digital signal, as a function of simulated time. */
 export interface Signal {
   level(now: number): boolean;
   /** The first time after `now` at which the level may change by itself, or Infinity. */
   nextChange(now: number): number;
 }
 
-/** A level that changes only when it is set. The setter then calls `Switchboard.settle`. */
-export function heldSignal(level: () => boolean): Signal {
+/** A level that changes only when it is set. The setter then calls `SignalBus.settle`. */
+export function staticSignal(level: () => boolean): Signal {
   return { level, nextChange: () => Infinity };
 }
 
-export interface Listener {
+interface Listener {
   signal: Signal;
-  /** Edges are wanted just now. Without it they always are. */
+  /** Whether edges are wanted at the moment; by default always. */
   wanted?: () => boolean;
   onEdge(level: boolean): void;
   edgesPerSecond?: number;
 }
 
-interface Tap {
-  listener: Listener;
-  level: boolean;
-  awake: boolean;
-  allowance: number;
-  allowedAt: number;
-  restsUntil: number;
+/** A listener with the last level that it saw, and the state of its rate limit. */
+class Subscription {
+  level = false;
+  active = false;
+  edgeBudget = MAX_BURST;
+  budgetAt = 0;
+  pausedUntil = 0;
+
+  constructor(readonly listener: Listener) {}
 }
 
-// A listener gets this many edges in a row, then so many a second. Beyond that it rests, and samples.
-const EDGES_IN_A_ROW = 4096;
+// A listener gets a burst of edges, and then a limited rate. Beyond that its signal is sampled after each pause.
+const MAX_BURST = 4096;
 const EDGES_PER_SECOND = 1000;
-const REST = 10 * NS_PER_MS;
+const PAUSE_NS = 10 * NS_PER_MS;
 
+/** Passes the edges of signals to their listeners. A signal without a listener causes no work. */
 export class SignalBus {
-  private taps: Tap[] = [];
+  private subscriptions: Subscription[] = [];
   private wake?: ScheduledEvent;
   private settling = false;
   private unsettled = false;
@@ -47,19 +50,12 @@ export class SignalBus {
     private readonly onOverrun: () => void,
   ) {}
 
-  /** Gives the function that ends the listening. */
+  /** Returns a function that removes the listener. */
   listen(listener: Listener): () => void {
-    const tap = {
-      listener,
-      level: false,
-      awake: false,
-      allowance: EDGES_IN_A_ROW,
-      allowedAt: 0,
-      restsUntil: 0,
-    };
-    this.taps = [...this.taps, tap];
+    const entry = new Subscription(listener);
+    this.subscriptions = [...this.subscriptions, entry];
     this.settle();
-    return () => (this.taps = this.taps.filter((other) => other !== tap));
+    return () => (this.subscriptions = this.subscriptions.filter((other) => other !== entry));
   }
 
   /** Passes on every edge of this instant. Call it after anything that may have changed a signal. */
@@ -68,14 +64,14 @@ export class SignalBus {
     if (this.settling) return;
     this.settling = true;
     const { now } = this.timeline;
-    // Generators that clear each other can oscillate within one instant; the allowance ends that too.
+    // Generators that clear each other can oscillate within one instant; the edge budget ends that too.
     while (this.unsettled) {
       this.unsettled = false;
-      for (const tap of this.taps) this.sample(tap, now);
+      for (const entry of this.subscriptions) this.sample(entry, now);
     }
     let next = Infinity;
-    for (const { awake, restsUntil, listener } of this.taps) {
-      if (awake) next = Math.min(next, restsUntil > now ? restsUntil : listener.signal.nextChange(now));
+    for (const { active, pausedUntil, listener } of this.subscriptions) {
+      if (active) next = Math.min(next, pausedUntil > now ? pausedUntil : listener.signal.nextChange(now));
     }
     this.timeline.cancel(this.wake);
     // After months a double no longer holds every nanosecond, and `next` could round to `now`.
@@ -84,20 +80,20 @@ export class SignalBus {
     this.settling = false;
   }
 
-  private sample(tap: Tap, now: number): void {
-    const { listener, awake: wasAwake } = tap;
-    tap.awake = listener.wanted?.() ?? true;
-    if (!tap.awake || tap.restsUntil > now) return;
+  private sample(entry: Subscription, now: number): void {
+    const { listener, active: wasActive } = entry;
+    entry.active = listener.wanted?.() ?? true;
+    if (!entry.active || entry.pausedUntil > now) return;
     const level = listener.signal.level(now);
-    if (level === tap.level) return;
-    tap.level = level;
-    if (!wasAwake) return;
+    if (level === entry.level) return;
+    entry.level = level;
+    if (!wasActive) return;
 
-    const earned = ((now - tap.allowedAt) / NS_PER_S) * (listener.edgesPerSecond ?? EDGES_PER_SECOND);
-    tap.allowance = Math.min(EDGES_IN_A_ROW, tap.allowance + earned) - 1;
-    tap.allowedAt = now;
-    if (tap.allowance < 1) {
-      tap.restsUntil = now + REST;
+    const earned = ((now - entry.budgetAt) / NS_PER_S) * (listener.edgesPerSecond ?? EDGES_PER_SECOND);
+    entry.edgeBudget = Math.min(MAX_BURST, entry.edgeBudget + earned) - 1;
+    entry.budgetAt = now;
+    if (entry.edgeBudget < 1) {
+      entry.pausedUntil = now + PAUSE_NS;
       this.onOverrun();
     }
     listener.onEdge(level);

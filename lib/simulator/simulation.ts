@@ -1,7 +1,7 @@
-// The whole simulation: the camera, its network port, its power supply and the conveyor. It runs in the simulator's thread.
 import { GigeError } from '../common/errors';
 import { hex, numberToIp } from '../gvcp/addresses';
 import { IpMethod } from '../gvcp/bootstrap';
+import type { Endpoint } from '../gvcp/udp';
 import { OPTO_OUTPUTS } from '../signals/cross-point';
 import type { OptoInput, OptoOutput } from '../signals/cross-point';
 import { USER_NAME_BYTES } from './models';
@@ -13,17 +13,18 @@ import { activeFaults, noFaults } from './faults';
 import type { Faults } from './faults';
 import { configurationOf, NetworkPort } from './network/network-port';
 import type { Setup } from './options';
-import { Refusal } from './registers';
+import { StatusError } from './registers';
 import { Conveyor } from './scene/conveyor';
 import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
 import type { Flash, Environment } from './environment';
-import { heldSignal, SignalBus } from './signal-bus';
+import { staticSignal, SignalBus } from './signal-bus';
 import type { Signal } from './signal-bus';
 import { NS_PER_MS, Timeline } from './timeline';
 import type { ScheduledEvent } from './timeline';
 
 const REBOOT_MS = 200;
 
+/** The whole simulation, inside its thread: the camera, its network port, its power supply and the conveyor. */
 export class Simulation implements Environment {
   readonly faults: Faults;
   readonly counters = { ...ZERO_COUNTERS };
@@ -40,17 +41,17 @@ export class Simulation implements Environment {
   private readonly levels = { optIn1: false, optIn2: false };
   private readonly pulseEnds: Partial<Record<OptoInput, ScheduledEvent>> = {};
   private camera?: { device: Device; server: ControlServer };
-  private home: string;
+  private assignedIp: string;
   private traces: (() => void)[] = [];
-  /** Counts power switchings, so that the later of two overlapping ones wins. */
-  private switchings = 0;
+  /** Counts the calls of setPower, so that the later of two overlapping ones wins. */
+  private powerChanges = 0;
 
   constructor(
     readonly setup: Setup,
     readonly emit: Emit,
   ) {
     this.faults = { ...noFaults(), ...setup.faults };
-    this.home = setup.address;
+    this.assignedIp = setup.address;
     this.flash.userName.write(setup.userName);
     this.network = new NetworkPort(setup.address, setup.port, this.faults, (endpoint) =>
       emit('moved', endpoint),
@@ -61,7 +62,7 @@ export class Simulation implements Environment {
         level: (now) => (conveyor.settings.barrier ? conveyor.barrier.level(now) : this.levels.optIn1),
         nextChange: (now) => (conveyor.settings.barrier ? conveyor.barrier.nextChange(now) : Infinity),
       },
-      optIn2: heldSignal(() => this.levels.optIn2),
+      optIn2: staticSignal(() => this.levels.optIn2),
     };
     this.timeline.isHeld = () => this.camera?.device.stream.isBehind ?? false;
     for (const name of OPTO_OUTPUTS)
@@ -69,14 +70,15 @@ export class Simulation implements Environment {
     this.network.receiver = (channel, packet, from, arrival) => {
       if (channel === 'control') this.camera?.server.receive(packet, from, arrival);
       else if (channel === 'message') this.camera?.device.messages.receive(packet);
-      else this.camera?.device.stream.path.heardFrom(from);
+      else this.camera?.device.stream.path.openFirewallFor(from);
     };
   }
 
-  async start(): Promise<void> {
+  async start(): Promise<Endpoint> {
     await this.network.open();
     await this.setPower(true);
     this.setFaults(this.setup.faults);
+    return this.network.endpoint;
   }
 
   setFaults(changes: Partial<Faults>): Partial<Faults> {
@@ -85,7 +87,7 @@ export class Simulation implements Environment {
     return activeFaults(this.faults);
   }
 
-  /** Driving input 1 by hand takes the light barrier off it. */
+  /** Setting input 1 disconnects the light barrier from it. */
   setInput(name: OptoInput, level: boolean): number {
     this.timeline.cancel(this.pulseEnds[name]);
     delete this.pulseEnds[name];
@@ -98,10 +100,10 @@ export class Simulation implements Environment {
   /** Goes to the other level and back. A pulse that is still on is ended first. */
   pulseInput(name: OptoInput, widthNs: number): number {
     this.pulseEnds[name]?.run();
-    const rest = this.levels[name];
-    this.setInput(name, rest);
-    const start = this.setInput(name, !rest);
-    this.pulseEnds[name] = this.timeline.at(start + widthNs, () => this.setInput(name, rest));
+    const idleLevel = this.levels[name];
+    this.setInput(name, idleLevel);
+    const start = this.setInput(name, !idleLevel);
+    this.pulseEnds[name] = this.timeline.at(start + widthNs, () => this.setInput(name, idleLevel));
     return start;
   }
 
@@ -111,7 +113,7 @@ export class Simulation implements Environment {
     return this.conveyor.settings;
   }
 
-  /** Gives the present levels. */
+  /** Returns the current levels. */
   trace(names: string[]): Record<string, boolean> {
     for (const stop of this.traces) stop();
     this.traces = names.map((signal) =>
@@ -128,7 +130,7 @@ export class Simulation implements Environment {
     try {
       return this.camera.device.read(address, 4).readUInt32BE(0);
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof StatusError)) throw error;
       throw new GigeError('GIGE_REFUSED', `the simulated camera has no register ${hex(address)}.`, {
         status: error.status,
       });
@@ -153,7 +155,7 @@ export class Simulation implements Environment {
   }
 
   async setPower(on: boolean): Promise<void> {
-    const switching = ++this.switchings;
+    const change = ++this.powerChanges;
     if (on === (this.camera !== undefined)) return;
     if (this.camera) {
       const { device, server } = this.camera;
@@ -162,14 +164,18 @@ export class Simulation implements Environment {
       server.close();
       return device.powerOff();
     }
-    const kept = (key: string): string => numberToIp(this.flash.registers.get(key) ?? 0);
+    const savedIp = (key: string): string => numberToIp(this.flash.registers.get(key) ?? 0);
     const persistent = (this.flash.registers.get('IpEnabled') ?? 0) & IpMethod.Persistent;
     await this.network.configure(
       persistent && this.flash.registers.has('PersistentIp')
-        ? { ip: kept('PersistentIp'), mask: kept('PersistentMask'), gateway: kept('PersistentGateway') }
-        : configurationOf(this.home),
+        ? {
+            ip: savedIp('PersistentIp'),
+            mask: savedIp('PersistentMask'),
+            gateway: savedIp('PersistentGateway'),
+          }
+        : configurationOf(this.assignedIp),
     );
-    if (switching !== this.switchings) return;
+    if (change !== this.powerChanges) return;
     this.timeline.advance();
     const device = new Device(this, this.bus);
     this.camera = { device, server: new ControlServer(device) };
@@ -178,9 +184,9 @@ export class Simulation implements Environment {
 
   async powerCycle(downMs: number): Promise<void> {
     await this.setPower(false);
-    const { switchings } = this;
+    const { powerChanges } = this;
     await new Promise((resolve) => setTimeout(resolve, downMs));
-    if (switchings === this.switchings) await this.setPower(true);
+    if (powerChanges === this.powerChanges) await this.setPower(true);
   }
 
   reboot(): void {
@@ -197,17 +203,17 @@ export class Simulation implements Environment {
       const why = 'It must be a free address of this machine, and on loopback if the simulator began there.';
       throw new GigeError('GIGE_BAD_ADDRESS', `the simulator cannot move to ${ip}. ${why}`);
     }
-    this.home = ip;
+    this.assignedIp = ip;
     this.camera?.device.privilege.end();
   }
 
-  /** A signal of whichever camera has power; without one, only the inputs can be high. */
+  /** A signal that stays valid across power cycles. Without power, only the inputs can be high. */
   private signal(name: string): Signal {
-    const now = (): Signal | undefined =>
+    const current = (): Signal | undefined =>
       this.inputs[name as OptoInput] ?? this.camera?.device.gpio.signal(name);
     return {
-      level: (time) => now()?.level(time) ?? false,
-      nextChange: (time) => now()?.nextChange(time) ?? Infinity,
+      level: (time) => current()?.level(time) ?? false,
+      nextChange: (time) => current()?.nextChange(time) ?? Infinity,
     };
   }
 

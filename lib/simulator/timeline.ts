@@ -1,18 +1,22 @@
-// Simulated time, in whole nanoseconds. Events run late on a real host, but each sees its own exact time.
 import { monotonicMs } from '../common/clock';
 
+/** Nanoseconds in a microsecond. */
 export const NS_PER_US = 1e3;
+/** Nanoseconds in a millisecond. */
 export const NS_PER_MS = 1e6;
+/** Nanoseconds in a second. */
 export const NS_PER_S = 1e9;
 /** After a longer stall, such as a suspended laptop, nothing is caught up. */
 const LONGEST_CATCH_UP = NS_PER_S;
 const LONGEST_SLEEP_MS = 60_000;
 
+/** What `Timeline.at` returns, and `cancel` takes. */
 export interface ScheduledEvent {
   readonly time: number;
   readonly run: () => void;
 }
 
+/** Simulated time, in whole nanoseconds. An event may run late on the host, but it sees its own exact time. */
 export class Timeline {
   now = 0;
   /** How long simulated time has stood still for a host that could not keep up. */

@@ -1,12 +1,12 @@
-// The simulator's thread. Its arguments have been checked by lib/simulator/index.ts.
+// The entry point of the simulator's thread. index.ts calls it, with arguments that it has checked.
 import { workerData } from 'node:worker_threads';
 import { post, serve } from '../common/thread';
-import type { Endpoint } from '../gvcp/udp';
 import type { SimulatorEvents } from './events';
 import type { Setup } from './options';
 import { Simulation } from './simulation';
 import { prepareScene } from './sensor/render';
 
+/** An event on its way out of the thread. */
 export interface WorkerEvent {
   name: keyof SimulatorEvents;
   data: unknown;
@@ -16,8 +16,8 @@ const setup = workerData as Setup;
 prepareScene(setup.model === 'CB-030GE' ? 'bayer' : 'mono');
 const simulation = new Simulation(setup, (name, data) => post<WorkerEvent>({ name, data }));
 
-/** Brings simulated time up to date before `method` acts. */
-function now<Args extends unknown[], Value>(method: (...args: Args) => Value): (...args: Args) => Value {
+/** Wraps a method so that simulated time is brought up to date before it runs. */
+function synced<Args extends unknown[], Value>(method: (...args: Args) => Value): (...args: Args) => Value {
   return (...args) => {
     simulation.timeline.advance();
     return method(...args);
@@ -25,19 +25,20 @@ function now<Args extends unknown[], Value>(method: (...args: Args) => Value): (
 }
 
 const api = {
-  start: (): Promise<Endpoint> => simulation.start().then(() => simulation.network.endpoint),
-  setFaults: now(simulation.setFaults.bind(simulation)),
-  setInput: now(simulation.setInput.bind(simulation)),
-  pulseInput: now(simulation.pulseInput.bind(simulation)),
-  setConveyor: now(simulation.setConveyor.bind(simulation)),
-  watchParts: now((watched: boolean) => simulation.conveyor.watch(watched)),
-  trace: now(simulation.trace.bind(simulation)),
-  readRegister: now(simulation.readRegister.bind(simulation)),
-  statistics: now(simulation.statistics.bind(simulation)),
-  setPower: now(simulation.setPower.bind(simulation)),
-  powerCycle: now(simulation.powerCycle.bind(simulation)),
-  moveTo: now(simulation.moveTo.bind(simulation)),
+  start: () => simulation.start(),
+  setFaults: synced(simulation.setFaults.bind(simulation)),
+  setInput: synced(simulation.setInput.bind(simulation)),
+  pulseInput: synced(simulation.pulseInput.bind(simulation)),
+  setConveyor: synced(simulation.setConveyor.bind(simulation)),
+  watchParts: synced((watched: boolean) => simulation.conveyor.watch(watched)),
+  trace: synced(simulation.trace.bind(simulation)),
+  readRegister: synced(simulation.readRegister.bind(simulation)),
+  statistics: synced(simulation.statistics.bind(simulation)),
+  setPower: synced(simulation.setPower.bind(simulation)),
+  powerCycle: synced(simulation.powerCycle.bind(simulation)),
+  moveTo: synced(simulation.moveTo.bind(simulation)),
 };
+/** The calls that the thread answers. */
 export type WorkerApi = typeof api;
 
 serve(api);

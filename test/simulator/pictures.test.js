@@ -4,7 +4,7 @@ const { Register } = require('../../dist/lib/gvcp/bootstrap');
 const { Status } = require('../../dist/lib/gvcp/status');
 const { pixelFormatByCode, toRgb8 } = require('../../dist/lib/image');
 const { PART_FAULTS } = require('../../dist/lib/simulator');
-const { formatByCode, pack } = require('../../dist/lib/simulator/sensor/pixel-formats');
+const { formatByCode, pack } = require('../../dist/lib/simulator/sensor/wire-formats');
 const { assertExact, collect } = require('../support/simulator');
 const { refusedWith, SMALL, useHosts } = require('./host');
 

@@ -1,12 +1,11 @@
-// The features of the CM-030GE and CB-030GE, under the names of either generation of JAI's XML.
 import { CLEAR_CODES, LIMITS, SOURCE_CODES } from '../../signals/cross-point';
 import { COMMAND_SOURCES } from '../gpio/gpio';
-import { CAMERA_EVENTS } from '../network/message-channel';
 import type { Setup } from '../options';
 import { Mode, PRESETS, SEQUENCE_STEPS, Shutter, TestImage } from '../sensor/frame-settings';
+import { CAMERA_EVENTS } from '../sensor/sensor';
 import * as common from './common';
-import { counted, numbered, tag } from './writer';
-import type { Place, Traits, XmlWriter } from './writer';
+import { counted, numbered, tag } from './xml-writer';
+import type { RegisterRef, Traits, XmlWriter } from './xml-writer';
 
 const GENERATORS = numbered('PulseGenerator', 4);
 const TIMING_SOURCES = counted(['LVAL', 'DVAL', 'FVAL', 'EEN']);
@@ -32,13 +31,9 @@ const OLDER_LINES = {
 
 function writeScan(xml: XmlWriter): void {
   const scans = counted(['FullFrame', 'Partial_2_3', 'Partial_1_2', 'Partial_1_4', 'Partial_1_8']);
-  const locked = xml.formula(
-    'ScanLocked',
-    `SizingLocked || ${xml.register('BinningInUse', { key: 'binning', access: 'RO' })} = 2`,
-  );
-  xml.enumeration('PartialScan', 'partialScan', 'Reads fewer lines, faster. It excludes binning.', scans, {
-    locked,
-  });
+  const binning = xml.register('BinningInUse', { key: 'binning', access: 'RO' });
+  const locked = xml.formula('ScanLocked', `SizingLocked || ${binning} = 2`);
+  xml.enumeration('PartialScan', 'partialScan', 'Reads fewer lines. Not with binning.', scans, { locked });
   xml.enumeration('OBTransferMode', 'opticalBlack', 'Adds the covered pixels to the picture.', common.OFF_ON);
 }
 
@@ -56,29 +51,17 @@ function writeExposure(xml: XmlWriter, newer: boolean): void {
     DelayedReadoutEPSTrigger: Mode.DelayedEdge,
     DelayedReadoutPWCTrigger: Mode.DelayedPulseWidth,
   });
-  xml.enumeration(
-    `${prefix}ShutterMode`,
-    'shutterMode',
-    'Which of the next three features times the exposure.',
-    {
-      PresetShutter: Shutter.Preset,
-      ProgrammableExposure: Shutter.Lines,
-      ExposureTimeAbs: Shutter.Absolute,
-    },
-  );
-  const presets = counted(['Off', ...PRESETS.map((divisor) => `Shutter_${divisor}`)]);
-  xml.enumeration(
-    `${prefix}PresetShutter`,
-    'presetShutter',
-    'A fraction of a second.',
-    presets,
-    onlyIn('Preset', Shutter.Preset),
-  );
-  const max = xml.register('ExposureLinesMax', 'exposureLinesMax');
-  xml.integer(`${prefix}ExposureTimeRaw`, 'exposureLines', 'In lines of 21.6 us.', {
-    max,
-    ...onlyIn('Raw', Shutter.Lines),
+  xml.enumeration(`${prefix}ShutterMode`, 'shutterMode', 'Which feature sets the exposure time.', {
+    PresetShutter: Shutter.Preset,
+    ProgrammableExposure: Shutter.Lines,
+    ExposureTimeAbs: Shutter.Absolute,
   });
+  const presets = counted(['Off', ...PRESETS.map((divisor) => `Shutter_${divisor}`)]);
+  const presetLock = onlyIn('Preset', Shutter.Preset);
+  xml.enumeration(`${prefix}PresetShutter`, 'presetShutter', 'A fraction of a second.', presets, presetLock);
+  const max = xml.register('ExposureLinesMax', 'exposureLinesMax');
+  const raw = { max, ...onlyIn('Raw', Shutter.Lines) };
+  xml.integer(`${prefix}ExposureTimeRaw`, 'exposureLines', 'In lines of 21.6 us.', raw);
   const absolute = { unit: 'us', ...onlyIn('Absolute', Shutter.Absolute) };
   const tip = 'Rounded down to whole lines.';
   if (newer) xml.integer('JAIExposureTimeAbs', 'exposureUs', tip, absolute);
@@ -88,11 +71,7 @@ function writeExposure(xml: XmlWriter, newer: boolean): void {
 
 function writeOlderGpio(xml: XmlWriter): void {
   const { source, inverter } = common.routeParts('route.trigger0', ['LineSelector', 4]);
-  xml.selector(
-    'LineSelector',
-    'The output of the cross-point switch that the next features are about.',
-    OLDER_LINES,
-  );
+  xml.selector('LineSelector', 'Selects an output of the cross-point switch.', OLDER_LINES);
   xml.enumeration('LineSource', source, 'What drives it.', OLDER_SOURCES);
   xml.enumeration('LineInverter', inverter, 'Its polarity.', counted(['ActiveHigh', 'ActiveLow']));
 }
@@ -102,18 +81,13 @@ function writeGenerators(xml: XmlWriter, newer: boolean): void {
   xml.enumeration('ClockSource', 'clockSource', 'What feeds the divider.', counted(['MHz25', 'PixelClock']));
   const divisor = xml.converter('IntConverter', 'ClockPreScaler', 'clockDivider', 'FROM - 1', 'TO + 1');
   const range = tag('Min', LIMITS.divide.min) + tag('Max', LIMITS.divide.max);
-  xml.feature(
-    'Integer',
-    'ClockPreScaler',
-    'Divides the clock of all four.',
-    tag('Streamable', 'Yes') + tag('pValue', divisor) + range,
-  );
-  xml.selector(
-    'PulseGeneratorSelector',
-    'The generator that the next features are about.',
-    counted(GENERATORS),
-  );
-  const field = (name: string): Place => ({ key: `pulse0.${name}`, by: ['PulseGeneratorSelector', 20] });
+  const preScaler = tag('Streamable', 'Yes') + tag('pValue', divisor) + range;
+  xml.feature('Integer', 'ClockPreScaler', 'Divides the clock of all four generators.', preScaler);
+  xml.selector('PulseGeneratorSelector', 'Selects a pulse generator.', counted(GENERATORS));
+  const field = (name: string): RegisterRef => ({
+    key: `pulse0.${name}`,
+    by: ['PulseGeneratorSelector', 20],
+  });
   xml.integer('PulseGeneratorLength', field('length'), 'Ticks of a cycle.');
   xml.integer('PulseGeneratorStartPoint', field('start'), 'The tick at which the output rises.');
   xml.integer('PulseGeneratorEndPoint', field('end'), 'The tick at which it falls.');
@@ -121,19 +95,10 @@ function writeGenerators(xml: XmlWriter, newer: boolean): void {
   const { free, high, low, rising, falling } = CLEAR_CODES;
   const edges = { RisingEdge: rising, FallingEdge: falling };
   const tip = 'What starts the counter.';
-  if (!newer)
-    return xml.enumeration('PulseGeneratorClear', field('clear'), tip, {
-      FreeRun: free,
-      HighLevel: high,
-      LowLevel: low,
-      ...edges,
-    });
-  xml.enumeration('PulseGeneratorClearActivation', field('clear'), tip, {
-    Off: free,
-    LevelHigh: high,
-    LevelLow: low,
-    ...edges,
-  });
+  const olderModes = { FreeRun: free, HighLevel: high, LowLevel: low, ...edges };
+  if (!newer) return xml.enumeration('PulseGeneratorClear', field('clear'), tip, olderModes);
+  const newerModes = { Off: free, LevelHigh: high, LevelLow: low, ...edges };
+  xml.enumeration('PulseGeneratorClearActivation', field('clear'), tip, newerModes);
   const { source, inverter } = common.routeParts('route.pulse0', ['PulseGeneratorSelector', 4]);
   const sources = {
     Off: SOURCE_CODES.off,
@@ -148,12 +113,8 @@ function writeSequence(xml: XmlWriter, newer: boolean): void {
   xml.category('SequenceAcquisition');
   if (newer)
     xml.enumeration('SequenceMode', 'sequenceMode', 'Each trigger takes the next step.', common.OFF_ON);
-  xml.selector(
-    'SequenceSelector',
-    'The step that the next features are about.',
-    counted(numbered('Sequence', SEQUENCE_STEPS, 1)),
-  );
-  const field = (name: string): Place => ({ key: `step0.${name}`, by: ['SequenceSelector', 4] });
+  xml.selector('SequenceSelector', 'Selects a step.', counted(numbered('Sequence', SEQUENCE_STEPS, 1)));
+  const field = (name: string): RegisterRef => ({ key: `step0.${name}`, by: ['SequenceSelector', 4] });
   xml.integer('SequenceExposureTimeRaw', field('exposureLines'), 'Its exposure, in lines.');
   xml.integer('SequenceMasterGain', field('gain'), 'Its gain, as GainRaw.');
   xml.integer('SequenceROISizeX', field('width'), 'Its width.');
@@ -168,21 +129,16 @@ function writeSequence(xml: XmlWriter, newer: boolean): void {
 
 function writeEvents(xml: XmlWriter): void {
   xml.category('EventGeneration');
-  const events = [
-    'AcquisitionTrigger',
-    'ExposureStart',
-    'ExposureEnd',
-    'FrameTransferStart',
-    'FrameTransferEnd',
-  ];
-  xml.selector('EventSelector', 'The event that EventNotification is about.', counted(events));
-  const place: Place = { key: 'event.Trigger', by: ['EventSelector', 4] };
+  const events = ['AcquisitionTrigger', ...common.FRAME_EVENTS];
+  xml.selector('EventSelector', 'Selects an event.', counted(events));
+  const place: RegisterRef = { key: 'event.Trigger', by: ['EventSelector', 4] };
   xml.enumeration('EventNotification', place, 'Whether it is sent.', counted(['Off', 'GigEVisionEvent']));
   ['Trigger', 'StartOfExposure', 'EndOfExposure', 'StartOfTransfer', 'EndOfTransfer'].forEach((name, i) =>
     xml.boolean(`GevEvent${name}`, `event.${CAMERA_EVENTS[i]}`, `Whether ${events[i]} is sent.`),
   );
 }
 
+/** Writes the features of the CM-030GE and CB-030GE, under the names of either generation of JAI's XML. */
 export function writeJai(xml: XmlWriter, setup: Setup): void {
   const newer = setup.generation === 'newer';
   common.writeImage(xml, setup, () => writeScan(xml));
@@ -195,23 +151,16 @@ export function writeJai(xml: XmlWriter, setup: Setup): void {
   if (newer) {
     const sources = { NotConnected: SOURCE_CODES.off, Software: COMMAND_SOURCES.software, ...NEWER_SOURCES };
     common.writeTriggers(xml, ['FrameStart', 'TransferStart'], sources);
-    xml.boolean(
-      'TriggerSourceInverter',
-      common.routeParts('route.trigger0', ['TriggerSelector', 4]).inverter,
-      'Inverts its source.',
-    );
+    const { inverter } = common.routeParts('route.trigger0', ['TriggerSelector', 4]);
+    xml.boolean('TriggerSourceInverter', inverter, 'Inverts its source.');
   }
   xml.category('AnalogControls');
   xml.integer('GainRaw', 'gain', 'In steps of 0.0358 dB.');
-  xml.integer('BlackLevelRaw', 'blackLevel', 'The level of black, of 1023.');
+  xml.integer('BlackLevelRaw', 'blackLevel', 'The black level, on a scale to 1023.');
 
   xml.category('DigitalIO');
-  if (newer)
-    common.writeLines(xml, setup, {
-      Off: SOURCE_CODES.off,
-      ExposureActive: SOURCE_CODES.een,
-      ...NEWER_SOURCES,
-    });
+  const lineSources = { Off: SOURCE_CODES.off, ExposureActive: SOURCE_CODES.een, ...NEWER_SOURCES };
+  if (newer) common.writeLines(xml, setup, lineSources);
   else writeOlderGpio(xml);
   numbered('SoftwareTrigger', 4).forEach((name, i) =>
     xml.integer(name, `soft${i}`, 'A level that software sets.'),

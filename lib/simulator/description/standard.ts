@@ -1,41 +1,26 @@
-// The features of a camera of another make, under the standard's names.
 import { SOURCE_CODES } from '../../signals/cross-point';
 import type { Faults } from '../faults';
 import { COMMAND_SOURCES } from '../gpio/gpio';
-import { CAMERA_EVENTS, eventId } from '../network/message-channel';
+import { eventId } from '../network/message-channel';
 import type { Setup } from '../options';
 import { Auto, COLOURS, TestImage } from '../sensor/frame-settings';
+import { CAMERA_EVENTS } from '../sensor/sensor';
 import * as common from './common';
-import { counted, numbered, tag } from './writer';
-import type { XmlWriter } from './writer';
+import { counted, numbered, tag } from './xml-writer';
+import type { RegisterRef, XmlWriter } from './xml-writer';
 
-const EVENT_NAMES = [
-  'FrameTrigger',
-  'ExposureStart',
-  'ExposureEnd',
-  'FrameTransferStart',
-  'FrameTransferEnd',
-];
+const EVENT_NAMES = ['FrameTrigger', ...common.FRAME_EVENTS];
 
 function writeEvents(xml: XmlWriter, setup: Setup): void {
   xml.category('EventControl');
-  xml.selector('EventSelector', 'The event that EventNotification is about.', counted(EVENT_NAMES));
-  xml.enumeration(
-    'EventNotification',
-    { key: 'event.Trigger', by: ['EventSelector', 4] },
-    'Whether it is sent.',
-    common.OFF_ON,
-  );
+  xml.selector('EventSelector', 'Selects an event.', counted(EVENT_NAMES));
+  const notification: RegisterRef = { key: 'event.Trigger', by: ['EventSelector', 4] };
+  xml.enumeration('EventNotification', notification, 'Whether it is sent.', common.OFF_ON);
   CAMERA_EVENTS.forEach((event, i) => {
     const [name, id] = [`Event${EVENT_NAMES[i]}`, eventId(setup, event)];
     const port = xml.node('Port', `${name}Port`, tag('EventID', id.toString(16)));
     const field = (suffix: string, tip: string, address: number, length: number): void =>
-      xml.feature(
-        'Integer',
-        name + suffix,
-        tip,
-        tag('pValue', xml.onPort(port, name + suffix, address, length, 'BigEndian')),
-      );
+      xml.alias(name + suffix, xml.onPort(port, name + suffix, address, length, 'BigEndian'), tip);
     xml.constant(name, 'The id of the event.', id);
     field('Timestamp', 'When it happened.', 8, 8);
     field('FrameID', 'The block id of its frame.', 16, 4);
@@ -48,7 +33,7 @@ function triggersOf(kind: Faults['xml']): string[] {
   return kind === 'twoTriggers' ? ['FrameBurstStart', 'FrameStart'] : ['FrameStart'];
 }
 
-/** With `vendorNames` the times have the Abs names that many makers still use. */
+/** Writes the features of a camera of another make, under the standard's names or, with `vendorNames`, older ones. */
 export function writeStandard(xml: XmlWriter, setup: Setup, kind: Faults['xml']): void {
   const vendorNames = kind === 'vendorNames';
   const suffix = vendorNames ? 'Abs' : '';
@@ -57,17 +42,14 @@ export function writeStandard(xml: XmlWriter, setup: Setup, kind: Faults['xml'])
   );
   xml.enumeration('TestPattern', 'testImage', 'A ramp in place of the picture.', {
     Off: TestImage.Off,
-    ...counted(
-      ['GreyHorizontalRamp', 'GreyVerticalRamp', 'GreyHorizontalRampMoving'],
-      TestImage.HorizontalRamp,
-    ),
+    GreyHorizontalRamp: TestImage.HorizontalRamp,
+    GreyVerticalRamp: TestImage.VerticalRamp,
+    GreyHorizontalRampMoving: TestImage.MovingRamp,
   });
 
   common.writeAcquisition(xml, setup);
   xml.boolean('AcquisitionFrameRateEnable', 'rateEnable', 'Whether the frame rate is limited.');
-  xml.float(`AcquisitionFrameRate${suffix}`, 'rateMilliHz', 'The limit of the frame rate.', 1000, {
-    unit: 'Hz',
-  });
+  xml.float(`AcquisitionFrameRate${suffix}`, 'rateMilliHz', 'The highest frame rate.', 1000, { unit: 'Hz' });
   common.writeTriggers(xml, triggersOf(kind), {
     Software: COMMAND_SOURCES.software,
     ...counted(['Line1', 'Line2'], SOURCE_CODES.optIn1),
@@ -80,22 +62,12 @@ export function writeStandard(xml: XmlWriter, setup: Setup, kind: Faults['xml'])
   });
 
   xml.category('AnalogControl');
-  xml.selector(
-    'GainSelector',
-    'The colour that the gain is about.',
-    counted(setup.model === 'CB-030GE' ? ['All', ...COLOURS] : ['All']),
-  );
-  if (vendorNames)
-    xml.integer('GainRaw', { key: 'gainAll', by: ['GainSelector', 4] }, 'In steps of 0.01 dB.');
-  else
-    xml.float(
-      'Gain',
-      { key: 'gainAll', by: ['GainSelector', 4] },
-      'That of a colour adds to that of All.',
-      100,
-      { unit: 'dB' },
-    );
-  xml.float('BlackLevel', 'blackLevel', 'The level of black, of 1023.', 1);
+  const colours = setup.model === 'CB-030GE' ? COLOURS : [];
+  xml.selector('GainSelector', 'Selects a colour.', counted(['All', ...colours]));
+  const gain: RegisterRef = { key: 'gainAll', by: ['GainSelector', 4] };
+  if (vendorNames) xml.integer('GainRaw', gain, 'In steps of 0.01 dB.');
+  else xml.float('Gain', gain, "A colour's gain is added to that of All.", 100, { unit: 'dB' });
+  xml.float('BlackLevel', 'blackLevel', 'The black level, on a scale to 1023.', 1);
 
   xml.category('DigitalIOControl');
   const outputs = counted(numbered('UserOutput', 4), SOURCE_CODES.soft0);

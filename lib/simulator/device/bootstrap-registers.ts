@@ -12,14 +12,14 @@ import {
 import { Status } from '../../gvcp/status';
 import type { DeviceParts } from './device-parts';
 import { ACTION_SIGNALS, ACTION_STRIDE, namesOf, packetSizeLimits, tickHertz } from '../models';
-import { Refusal } from '../registers';
+import { StatusError } from '../registers';
 import type { RegisterSpec } from '../registers';
 
 const BIG_ENDIAN_UTF8 = 0x80000001;
 const HAS_SOURCE_PORT = 0x80000000;
 const ALL_IP_METHODS = IpMethod.Persistent | IpMethod.Dhcp | IpMethod.LinkLocal;
 const SHORTEST_HEARTBEAT_MS = 500;
-const DIRT = 0xa5;
+const JUNK_BYTE = 0xa5;
 
 /** The first bytes of the camera's memory, which are also its answer to discovery. */
 export function identityBytes({ environment, registers }: DeviceParts): Buffer {
@@ -43,7 +43,7 @@ export function identityBytes({ environment, registers }: DeviceParts): Buffer {
     const { Vendor, Model, DeviceVersion, VendorInfo, Serial, UserName } = Register;
     [Vendor, Model, DeviceVersion, VendorInfo, Serial, UserName].forEach((start, i, starts) => {
       const field = bytes.subarray(start, starts[i + 1]);
-      if (field.includes(0)) field.fill(DIRT, field.indexOf(0) + 1);
+      if (field.includes(0)) field.fill(JUNK_BYTE, field.indexOf(0) + 1);
     });
   }
   return bytes;
@@ -73,10 +73,10 @@ function packetSizeRegister(device: DeviceParts): Omit<RegisterSpec, 'address'> 
     read: () => stored | (faults.bigEndianBit ? PacketSizeBits.BigEndian : 0),
     allows(word) {
       const limit = faults.packetSizeLimit || Infinity;
-      if ((word & PacketSizeBits.Size) > limit) throw new Refusal(Status.BadAlignment);
+      if ((word & PacketSizeBits.Size) > limit) throw new StatusError(Status.BadAlignment);
       return true;
     },
-    written(word) {
+    onWrite(word) {
       const asked = Math.min(word & PacketSizeBits.Size, max);
       const size = Math.max(min, asked - (asked % (faults.packetSizeStep || step)));
       stored = (word & PacketSizeBits.DontFragment) | size;
@@ -85,72 +85,72 @@ function packetSizeRegister(device: DeviceParts): Omit<RegisterSpec, 'address'> 
   };
 }
 
-/** Their keys are their names in `Register`. */
+/** Defines the bootstrap registers, with their names in `Register` as keys. */
 export function defineBootstrapRegisters(device: DeviceParts): void {
   const { registers } = device;
   const { setup, faults, network } = device.environment;
   type Name = keyof typeof Register;
   const define = (name: Name, spec: Omit<RegisterSpec, 'address'> = {}): void =>
     registers.define(name, { ...spec, address: Register[name] });
-  const reading = (name: Name, read: () => number): void => define(name, { access: 'RO', read });
+  const readOnly = (name: Name, read: () => number): void => define(name, { access: 'RO', read });
 
   define('IpEnabled', {
     initial: IpMethod.Dhcp | IpMethod.LinkLocal,
     max: ALL_IP_METHODS,
     allows: (methods) => (methods & IpMethod.LinkLocal) !== 0,
-    kept: 'flash',
+    savedIn: 'flash',
   });
-  define('PersistentIp', { initial: ipToNumber('192.168.100.1'), kept: 'flash' });
-  define('PersistentMask', { initial: ipToNumber('255.255.255.0'), kept: 'flash' });
-  define('PersistentGateway', { kept: 'flash' });
+  define('PersistentIp', { initial: ipToNumber('192.168.100.1'), savedIn: 'flash' });
+  define('PersistentMask', { initial: ipToNumber('255.255.255.0'), savedIn: 'flash' });
+  define('PersistentGateway', { savedIn: 'flash' });
   for (const name of ['InterfaceCount', 'MessageChannelCount', 'StreamChannelCount'] as const)
-    reading(name, () => 1);
-  reading('LinkSpeed', () => 1000);
-  reading('StreamCapability', () => HAS_SOURCE_PORT);
-  reading('MessageCapability', () => HAS_SOURCE_PORT);
-  reading('Capability', () => capabilities(device));
-  reading('PendingTimeout', () => 200);
+    readOnly(name, () => 1);
+  readOnly('LinkSpeed', () => 1000);
+  readOnly('StreamCapability', () => HAS_SOURCE_PORT);
+  readOnly('MessageCapability', () => HAS_SOURCE_PORT);
+  readOnly('Capability', () => capabilities(device));
+  readOnly('PendingTimeout', () => 200);
   define('GvcpConfig');
   define('HeartbeatTimeout', {
     initial: 3000,
-    written: (ms) => registers.set('HeartbeatTimeout', Math.max(ms, SHORTEST_HEARTBEAT_MS)),
+    onWrite: (ms) => registers.set('HeartbeatTimeout', Math.max(ms, SHORTEST_HEARTBEAT_MS)),
   });
 
   let latched = 0n;
-  reading('TickFrequencyHigh', () => 0);
-  reading('TickFrequencyLow', () => (faults.noTickRate ? 0 : tickHertz(setup)));
-  reading('TimestampHigh', () => Number(latched >> 32n));
-  reading('TimestampLow', () => Number(latched & 0xffffffffn));
+  readOnly('TickFrequencyHigh', () => 0);
+  readOnly('TickFrequencyLow', () => (faults.noTickRate ? 0 : tickHertz(setup)));
+  readOnly('TimestampHigh', () => Number(latched >> 32n));
+  readOnly('TimestampLow', () => Number(latched & 0xffffffffn));
   define('TimestampControl', {
     access: 'WO',
-    written(bits) {
+    onWrite(bits) {
       if (bits & TimestampControl.Latch) latched = device.clock.ticks();
       if (bits & TimestampControl.Reset) device.clock.reset();
     },
   });
 
   // The control server writes the privilege itself, as only it knows who asks.
-  reading('ControlPrivilege', () => device.privilege.holder?.level ?? 0);
-  reading('ControllerPort', () => device.privilege.holder?.port ?? 0);
-  reading('ControllerIp', () => ipToNumber(device.privilege.holder?.ip ?? '0.0.0.0'));
+  readOnly('ControlPrivilege', () => device.privilege.holder?.level ?? 0);
+  readOnly('ControllerPort', () => device.privilege.holder?.port ?? 0);
+  readOnly('ControllerIp', () => ipToNumber(device.privilege.holder?.ip ?? '0.0.0.0'));
 
-  define('MessagePort', { written: () => device.messages.clear() });
+  define('MessagePort', { onWrite: () => device.messages.clear() });
   define('MessageDestination');
   define('MessageTimeout', { initial: 300, max: 60_000 });
   define('MessageRetries', { initial: 2, max: 255 });
-  reading('MessageSourcePort', () => network.portOf('message'));
+  readOnly('MessageSourcePort', () => network.portOf('message'));
 
-  define('StreamPort', { written: (port) => device.stream.setOpen((port & 0xffff) !== 0) });
+  define('StreamPort', { onWrite: (port) => device.stream.setOpen((port & 0xffff) !== 0) });
   define('StreamPacketSize', packetSizeRegister(device));
   define('StreamPacketDelay', { max: setup.generation === 'standard' ? 12_500_000 : 125_000 });
   define('StreamDestination');
-  reading('StreamChannelCapability', () => (faults.multiPart ? StreamChannelBits.MultiPart : 0));
+  readOnly('StreamChannelCapability', () => (faults.multiPart ? StreamChannelBits.MultiPart : 0));
   define('StreamChannelConfig');
   define('GvspConfig');
-  reading('StreamSourcePort', () => network.portOf('stream'));
+  readOnly('StreamSourcePort', () => network.portOf('stream'));
 
   if (setup.generation === 'older') return;
-  reading('ActionSignalCount', () => ACTION_SIGNALS);
+  readOnly('ActionSignalCount', () => ACTION_SIGNALS);
   define('ActionDeviceKey', { access: 'WO' });
   for (let i = 0; i < ACTION_SIGNALS; i++) {
     registers.define(`action${i}.key`, { address: Register.ActionGroupKey + i * ACTION_STRIDE });

@@ -1,4 +1,3 @@
-// Answers GVCP commands.
 import { Privilege, Register } from '../../gvcp/bootstrap';
 import {
   Command,
@@ -17,18 +16,18 @@ import type { Endpoint } from '../../gvcp/udp';
 import { identityBytes } from './bootstrap-registers';
 import { ACTION_SIGNALS } from '../models';
 import type { Device } from './device';
-import { takeOne } from '../faults';
+import { countDown } from '../faults';
 import { FIRST_FEATURE_ADDRESS } from './feature-registers';
 import type { CommandSource } from '../gpio/gpio';
 import type { Arrival } from '../network/network-port';
 import { seededChance } from '../random';
 import type { Chance } from '../random';
-import { Refusal } from '../registers';
-import { DESCRIPTION_ADDRESS } from '../description/serve';
+import { StatusError } from '../registers';
+import { DESCRIPTION_ADDRESS } from '../description/description-file';
 
 const LONGEST_MEMORY_ACCESS = 536;
 const PENDING_MS = 200;
-const MOST_LATE_ACKS = 4096;
+const MAX_DELAYED_ACKS = 4096;
 const BROADCAST_COMMANDS: number[] = [Command.Discovery, Command.ForceIp, Command.Action];
 
 interface Answer {
@@ -45,20 +44,21 @@ function isWrite({ code }: CommandPacket): boolean {
 }
 
 function checkAligned(address: number): void {
-  if (address % 4 !== 0) throw new Refusal(Status.BadAlignment);
+  if (address % 4 !== 0) throw new StatusError(Status.BadAlignment);
 }
 
-/** Runs `work`, which may give up with a status. `body` gives what was done until then. */
+/** Runs `work`, and turns a StatusError into the answer's status. `body` reports what was done until then. */
 function attempt(work: () => void, body: () => Buffer): Answer {
   try {
     work();
     return success(body());
   } catch (error) {
-    if (error instanceof Refusal) return { status: error.status, body: body() };
+    if (error instanceof StatusError) return { status: error.status, body: body() };
     throw error;
   }
 }
 
+/** Answers the GVCP commands that a camera receives. */
 export class ControlServer {
   private readonly chance: Chance;
   /** The controller's last write. A retry gets its answer again and does not run twice. */
@@ -74,7 +74,7 @@ export class ControlServer {
     const { faults, counters, timeline } = this.device.environment;
     const command = decodeCommand(packet);
     if (!command || (arrival !== 'unicast' && !BROADCAST_COMMANDS.includes(command.code))) return;
-    if (this.chance(faults.controlLoss) || (isWrite(command) && takeOne(faults, 'loseCommands'))) return;
+    if (this.chance(faults.controlLoss) || (isWrite(command) && countDown(faults, 'loseCommands'))) return;
     timeline.advance();
     if (command.code === Command.PacketResend) {
       const request = decodeResend(command);
@@ -88,7 +88,7 @@ export class ControlServer {
       const answer = this.answer(command, from);
       if (answer) this.send(command, this.ackOf(command, answer), from);
     }
-    this.device.privilege.heard(from);
+    this.device.privilege.onCommand(from);
   }
 
   close(): void {
@@ -107,18 +107,14 @@ export class ControlServer {
     const write = { packet, from: sender, ack: this.ackOf(command, this.write(command, from)), busy: false };
     this.lastWrite = write;
     const isFeature = command.body.length >= 4 && command.body.readUInt32BE(0) >= FIRST_FEATURE_ADDRESS;
-    const finish = (pendings: number): void => {
-      write.busy = pendings > 0;
+    const finish = (pendingAcks: number): void => {
+      write.busy = pendingAcks > 0;
       if (!write.busy) return this.send(command, write.ack, from);
-      // It promises more time than it takes, so that a busy host does not make it a lie.
+      // It announces more time than it takes, so that the promise holds on a busy host too.
       const body = encodeWords([5 * PENDING_MS]);
-      this.send(
-        command,
-        encodeAck({ status: Status.Success, code: PENDING_ACK, id: command.id, body }),
-        from,
-      );
-      this.device.privilege.heard(from);
-      this.later(PENDING_MS, () => finish(pendings - 1));
+      this.send(command, encodeAck({ ...success(body), code: PENDING_ACK, id: command.id }), from);
+      this.device.privilege.onCommand(from);
+      this.later(PENDING_MS, () => finish(pendingAcks - 1));
     };
     finish(isFeature ? faults.pendingAcks : 0);
   }
@@ -126,12 +122,12 @@ export class ControlServer {
   private answer(command: CommandPacket, from: Endpoint): Answer | undefined {
     const { code, body } = command;
     if (code === Command.Discovery) return success(identityBytes(this.device));
-    if (code === Command.Action) return this.act(body) ? success() : undefined;
+    if (code === Command.Action) return this.runAction(body) ? success() : undefined;
     const parts: Buffer[] = [];
     const read = (): void => {
       if (code !== Command.ReadRegister && code !== Command.ReadMemory)
-        throw new Refusal(Status.NotImplemented);
-      if (!this.device.privilege.mayRead(from)) throw new Refusal(Status.AccessDenied);
+        throw new StatusError(Status.NotImplemented);
+      if (!this.device.privilege.mayRead(from)) throw new StatusError(Status.AccessDenied);
       if (code === Command.ReadMemory) return void parts.push(this.readMemory(body));
       for (const address of this.wordsOf(body, 1)) {
         checkAligned(address);
@@ -141,11 +137,13 @@ export class ControlServer {
     return attempt(read, () => Buffer.concat(parts));
   }
 
-  /** The words of a register command, which has `each` of them for a register. */
-  private wordsOf(body: Buffer, each: number): number[] {
-    const most = this.device.environment.faults.noConcatenation ? 4 * each : LONGEST_MEMORY_ACCESS + 4;
-    if (body.length === 0 || body.length % (4 * each) !== 0 || body.length > most) {
-      throw new Refusal(Status.InvalidParameter);
+  /** Checks the length of a register command, and returns its words. */
+  private wordsOf(body: Buffer, perRegister: number): number[] {
+    const maxBytes = this.device.environment.faults.noConcatenation
+      ? 4 * perRegister
+      : LONGEST_MEMORY_ACCESS + 4;
+    if (body.length === 0 || body.length % (4 * perRegister) !== 0 || body.length > maxBytes) {
+      throw new StatusError(Status.InvalidParameter);
     }
     return decodeWords(body);
   }
@@ -153,7 +151,7 @@ export class ControlServer {
   private checkMemoryAccess(address: number, length: number): void {
     checkAligned(address);
     if (length <= 0 || length % 4 !== 0 || length > LONGEST_MEMORY_ACCESS)
-      throw new Refusal(Status.InvalidParameter);
+      throw new StatusError(Status.InvalidParameter);
   }
 
   private inMemoryOrder(address: number, bytes: Buffer): Buffer {
@@ -162,13 +160,11 @@ export class ControlServer {
   }
 
   private readMemory(body: Buffer): Buffer {
-    if (body.length < 8) throw new Refusal(Status.InvalidParameter);
+    if (body.length < 8) throw new StatusError(Status.InvalidParameter);
     const [address, length] = [body.readUInt32BE(0), body.readUInt16BE(6)];
     this.checkMemoryAccess(address, length);
-    return Buffer.concat([
-      body.subarray(0, 4),
-      this.inMemoryOrder(address, this.device.read(address, length)),
-    ]);
+    const bytes = this.inMemoryOrder(address, this.device.read(address, length));
+    return Buffer.concat([body.subarray(0, 4), bytes]);
   }
 
   private write({ code, body }: CommandPacket, from: Endpoint): Answer {
@@ -178,7 +174,7 @@ export class ControlServer {
       checkAligned(address);
       if (address === Register.ControlPrivilege) privilege.request(from, word);
       else if (privilege.isHeldBy(from)) this.device.write(address, word);
-      else throw new Refusal(Status.AccessDenied);
+      else throw new StatusError(Status.AccessDenied);
       done += code === Command.WriteMemory ? 4 : 1;
     };
     const writeAll = (): void => {
@@ -187,18 +183,17 @@ export class ControlServer {
         for (let i = 0; i < words.length; i += 2) writeWord(words[i]!, words[i + 1]!);
         return;
       }
-      if (this.device.environment.faults.noWriteMemory) throw new Refusal(Status.NotImplemented);
+      if (this.device.environment.faults.noWriteMemory) throw new StatusError(Status.NotImplemented);
       const address = body.length >= 4 ? body.readUInt32BE(0) : 0;
       this.checkMemoryAccess(address, body.length - 4);
-      decodeWords(this.inMemoryOrder(address, body.subarray(4))).forEach((word, i) =>
-        writeWord(address + 4 * i, word),
-      );
+      const words = decodeWords(this.inMemoryOrder(address, body.subarray(4)));
+      words.forEach((word, i) => writeWord(address + 4 * i, word));
     };
     return attempt(writeAll, () => encodeWords([done]));
   }
 
   /** An action needs a controller, both keys and a bit of the mask. */
-  private act(body: Buffer): boolean {
+  private runAction(body: Buffer): boolean {
     const { registers, privilege, gpio, environment } = this.device;
     const [deviceKey, groupKey, groupMask = 0] = decodeWords(body);
     if (environment.setup.generation === 'older' || (privilege.holder?.level ?? 0) === Privilege.None)
@@ -233,7 +228,7 @@ export class ControlServer {
   private send(command: CommandPacket, ack: Buffer, to: Endpoint): void {
     const { faults, network } = this.device.environment;
     if ((command.flags & Flag.Ack) === 0) return;
-    if (this.chance(faults.controlLoss) || (isWrite(command) && takeOne(faults, 'loseAcks'))) return;
+    if (this.chance(faults.controlLoss) || (isWrite(command) && countDown(faults, 'loseAcks'))) return;
     const mayBroadcast = command.code <= Command.ForceIp && (command.flags & Flag.BroadcastAck) !== 0;
     const send = (): void => {
       if (faults.duplicateAcks && this.lastAck) network.send('control', this.lastAck.ack, this.lastAck.to);
@@ -245,7 +240,7 @@ export class ControlServer {
   }
 
   private later(ms: number, run: () => void): void {
-    if (this.timers.size >= MOST_LATE_ACKS) return;
+    if (this.timers.size >= MAX_DELAYED_ACKS) return;
     const timer = setTimeout(() => {
       this.timers.delete(timer);
       run();

@@ -1,4 +1,3 @@
-// The parts of a camera that its registers act on.
 import type { CameraClock } from '../sensor/camera-clock';
 import type { Gpio } from '../gpio/gpio';
 import type { MessageChannel } from '../network/message-channel';
@@ -8,6 +7,7 @@ import type { Sensor } from '../sensor/sensor';
 import type { StreamChannel } from '../network/stream-channel';
 import type { Environment } from '../environment';
 
+/** The parts of a camera that its registers act on. */
 export interface DeviceParts {
   readonly environment: Environment;
   readonly registers: Registers;

@@ -1,4 +1,3 @@
-// One camera, from power-on to power-off.
 import { Privilege, Register, IDENTITY_BYTES, URL_BYTES } from '../../gvcp/bootstrap';
 import { Status } from '../../gvcp/status';
 import { defineBootstrapRegisters, identityBytes } from './bootstrap-registers';
@@ -10,7 +9,7 @@ import { Gpio } from '../gpio/gpio';
 import { MessageChannel } from '../network/message-channel';
 import { USER_NAME_BYTES } from '../models';
 import { ControlPrivilege } from '../network/privilege';
-import { Refusal, Registers } from '../registers';
+import { StatusError, Registers } from '../registers';
 import { Sensor } from '../sensor/sensor';
 import type { Exposure } from '../sensor/sensor';
 import { Auto, LINE_NS, NOMINAL_LINES } from '../sensor/frame-settings';
@@ -18,13 +17,14 @@ import { StreamChannel } from '../network/stream-channel';
 import type { Environment } from '../environment';
 import type { SignalBus } from '../signal-bus';
 import { NS_PER_US } from '../timeline';
-import { DESCRIPTION_ADDRESS, serveDescription } from '../description/serve';
-import type { ServedDescription } from '../description/serve';
+import { DESCRIPTION_ADDRESS, descriptionFile } from '../description/description-file';
+import type { DescriptionFile } from '../description/description-file';
 
 /** Above both edges of the fastest frame rate. */
 const TRIGGER_EDGES_PER_SECOND = 5000;
 const HELD_LEVELS = { off: Privilege.None, control: Privilege.Control, exclusive: Privilege.Exclusive };
 
+/** One camera, from power-on to power-off: its parts, how they are wired, and its memory map. */
 export class Device implements DeviceParts {
   readonly registers: Registers;
   readonly sensor: Sensor;
@@ -33,7 +33,7 @@ export class Device implements DeviceParts {
   readonly messages: MessageChannel;
   readonly privilege: ControlPrivilege;
   readonly clock: CameraClock;
-  private served?: ServedDescription;
+  private description?: DescriptionFile;
   private readonly disconnect: (() => void)[];
 
   constructor(
@@ -57,7 +57,7 @@ export class Device implements DeviceParts {
     this.sensor = new Sensor(environment, registers, {
       ticks: () => clock.ticks(),
       changed: () => bus.settle(),
-      event: (name) => this.messages.announce(name, this.stream.ids.next),
+      event: (name) => this.messages.sendEvent(name, this.stream.blocks.ids.next),
       deliver: (exposure) => {
         this.adjustExposure(exposure);
         return this.stream.deliver(exposure);
@@ -87,26 +87,26 @@ export class Device implements DeviceParts {
       return;
     }
     const register = this.registers.find(address);
-    if (!register && this.memoryFrom(address)) throw new Refusal(Status.WriteProtected);
-    if (faults.busy && register?.kept === 'userSet') throw new Refusal(Status.Busy);
-    const locked = register?.sizing || (faults.lockedWrites && register?.kept === 'userSet');
-    if (locked && this.sensor.acquiring) throw new Refusal(Status.AccessDenied);
+    if (!register && this.memoryFrom(address)) throw new StatusError(Status.WriteProtected);
+    if (faults.busy && register?.savedIn === 'userSet') throw new StatusError(Status.Busy);
+    const locked = register?.changesSize || (faults.lockedWrites && register?.savedIn === 'userSet');
+    if (locked && this.sensor.acquiring) throw new StatusError(Status.AccessDenied);
     this.registers.write(address, word);
     if (address < FIRST_FEATURE_ADDRESS) return;
     counters.featureWrites++;
     this.update();
   }
 
-  /** Acts on those switches that do something at the moment when they are set. */
+  /** Applies the faults that act at the moment when they are set. */
   onFaults(changes: Partial<Faults>): void {
-    this.served = undefined;
+    this.description = undefined;
     const { heldByOther, deadController, firstBlockId } = changes;
-    if (heldByOther) this.privilege.giveToStranger(HELD_LEVELS[heldByOther]);
-    if (deadController) this.privilege.giveToStranger(Privilege.Control, deadController);
+    if (heldByOther) this.privilege.giveToOtherProgram(HELD_LEVELS[heldByOther]);
+    if (deadController) this.privilege.giveToOtherProgram(Privilege.Control, deadController);
     else if (deadController === 0 && this.environment.faults.heldByOther === 'off')
-      this.privilege.giveToStranger(Privilege.None);
+      this.privilege.giveToOtherProgram(Privilege.None);
     if (deadController) this.environment.faults.deadController = deadController;
-    if (firstBlockId) this.stream.ids.restart();
+    if (firstBlockId) this.stream.blocks.ids.restart();
   }
 
   powerOff(): void {
@@ -154,29 +154,24 @@ export class Device implements DeviceParts {
     this.bus.settle();
   }
 
-  /** Automatic exposure: each frame goes half the way to the time at which white is at 100%. */
+  /** Automatic exposure: each frame halves the distance to the exposure at which white is at 100%. */
   private adjustExposure({ settings }: Exposure): void {
     const auto = this.registers.get('exposureAuto');
     if (auto === Auto.Off) return;
-    const right = Math.round((NOMINAL_LINES * LINE_NS) / NS_PER_US / settings.gains[1]!);
-    const next = right + Math.trunc((this.registers.get('exposureUs') - right) / 2);
+    const target = Math.round((NOMINAL_LINES * LINE_NS) / NS_PER_US / settings.gains[1]!);
+    const next = target + Math.trunc((this.registers.get('exposureUs') - target) / 2);
     this.registers.set('exposureUs', next);
-    if (auto === Auto.Once && next === right) this.registers.set('exposureAuto', Auto.Off);
+    if (auto === Auto.Once && next === target) this.registers.set('exposureAuto', Auto.Off);
   }
 
-  /** What lies from `address` to the end of its block of memory, unless it is a register. */
+  /** The bytes from `address` to the end of its memory area. Undefined for a register. */
   private memoryFrom(address: number): Buffer | undefined {
     if (address < IDENTITY_BYTES) return identityBytes(this).subarray(address);
     const isUrl = address >= Register.FirstUrl && address < Register.SecondUrl + URL_BYTES;
     if (!isUrl && address < DESCRIPTION_ADDRESS) return undefined;
-    const { urls, file } = (this.served ??= serveDescription(
-      this.registers,
-      this.environment.setup,
-      this.environment.faults,
-    ));
+    const { urls, file } = (this.description ??= descriptionFile(this.registers, this.environment));
     if (isUrl) return urls.subarray(address - Register.FirstUrl);
-    return address - DESCRIPTION_ADDRESS < file.length
-      ? file.subarray(address - DESCRIPTION_ADDRESS)
-      : undefined;
+    const offset = address - DESCRIPTION_ADDRESS;
+    return offset < file.length ? file.subarray(offset) : undefined;
   }
 }

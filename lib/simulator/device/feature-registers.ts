@@ -1,4 +1,4 @@
-// The registers behind the camera's features. Addresses are JAI's where known; docs/simulator.md has the rest.
+// The registers behind the camera's features. docs/reference/simulator.md says which addresses are assumed.
 import {
   ACTIVE_LOW,
   CLEAR_CODES,
@@ -13,15 +13,15 @@ import {
 import { JaiRegister, pulseRegister, ROUTE_REGISTERS } from '../../signals/registers';
 import type { DeviceParts } from './device-parts';
 import { COMMAND_SOURCES } from '../gpio/gpio';
-import { CAMERA_EVENTS } from '../network/message-channel';
 import { linesOf, SENSOR } from '../models';
 import type { Setup } from '../options';
 import type { Registers, RegisterSpec } from '../registers';
-import { formatsOf } from '../sensor/pixel-formats';
+import { formatsOf } from '../sensor/wire-formats';
 import * as sensor from '../sensor/frame-settings';
+import { CAMERA_EVENTS } from '../sensor/sensor';
 import { NS_PER_MS } from '../timeline';
 
-/** Bootstrap registers lie below. */
+/** The first address above the bootstrap registers. */
 export const FIRST_FEATURE_ADDRESS = 0xa000;
 const RELOCATED_BY = 0x20000;
 const STANDARD_MOVED_BY = 0x40000;
@@ -31,20 +31,20 @@ const { Mode, OPTICAL_BLACK } = sensor;
 type Spec = Omit<RegisterSpec, 'address'>;
 type Define = (key: string, address: number, spec?: Spec) => void;
 
-interface Definer {
+interface RegisterBuilder {
   registers: Registers;
   setup: Setup;
-  /** A setting at an address from the manual. */
-  documented: Define;
+  /** A setting at an address from JAI's manual, which `relocate` does not move. */
+  fixedSetting: Define;
   /** A setting that a driver has to find by name. */
   setting: Define;
-  /** The same, but no part of a user set. */
-  other: Define;
+  /** The same, but user sets do not save it. */
+  unsaved: Define;
   command: (key: string, address: number, run: () => void) => void;
-  reading: (key: string, address: number, read: () => number) => void;
+  readOnly: (key: string, address: number, read: () => number) => void;
 }
 
-const SWITCH = { max: 1 };
+const BOOLEAN = { max: 1 };
 const GAIN = { min: -89, max: 676 };
 const EXPOSURE_LINES = { initial: sensor.NOMINAL_LINES, min: 2, max: 511 };
 const WINDOW = {
@@ -54,26 +54,26 @@ const WINDOW = {
   offsetY: { max: SENSOR.height, step: 2 },
 };
 
-function defineImage({ registers, setup, documented, setting, reading }: Definer): void {
+function defineImage({ registers, setup, fixedSetting, setting, readOnly }: RegisterBuilder): void {
   const get = (key: string): number => registers.get(key);
   const fitsAcross = (other: string) => (value: number) => value + get(other) <= sensor.widthMax(registers);
   const fitsDown = (other: string) => (value: number) => value + get(other) <= sensor.heightMax(registers);
-  setting('width', 0xa504, { ...WINDOW.width, sizing: true, allows: fitsAcross('offsetX') });
-  setting('height', 0xa508, { ...WINDOW.height, sizing: true, allows: fitsDown('offsetY') });
+  setting('width', 0xa504, { ...WINDOW.width, changesSize: true, allows: fitsAcross('offsetX') });
+  setting('height', 0xa508, { ...WINDOW.height, changesSize: true, allows: fitsDown('offsetY') });
   setting('offsetX', 0xa50c, { ...WINDOW.offsetX, allows: fitsAcross('width') });
   setting('offsetY', 0xa510, { ...WINDOW.offsetY, allows: fitsDown('height') });
-  reading('widthMax', 0xa400, () => sensor.widthMax(registers));
-  reading('heightMax', 0xa404, () => sensor.heightMax(registers));
+  readOnly('widthMax', 0xa400, () => sensor.widthMax(registers));
+  readOnly('heightMax', 0xa404, () => sensor.heightMax(registers));
 
-  // A change of scan opens the window to the whole of it. Writing the same scan again leaves it alone.
+  // A new scan mode resets the window to its full size. Writing the same mode again leaves the window alone.
   let [widthMax, heightMax]: number[] = [];
   const scan = (allows: (value: number) => boolean = () => true): Spec => ({
-    sizing: true,
+    changesSize: true,
     allows(value) {
       [widthMax, heightMax] = [get('widthMax'), get('heightMax')];
       return allows(value);
     },
-    written() {
+    onWrite() {
       if (widthMax === get('widthMax') && heightMax === get('heightMax')) return;
       const whole = { width: get('widthMax'), height: get('heightMax'), offsetX: 0, offsetY: 0 };
       for (const [key, value] of Object.entries(whole)) registers.set(key, value);
@@ -88,23 +88,23 @@ function defineImage({ registers, setup, documented, setting, reading }: Definer
     max: binningMax,
     ...scan((value) => value === 1 || get('partialScan') === 0),
   });
-  setting('opticalBlack', 0xa41c, { ...SWITCH, ...scan() });
+  setting('opticalBlack', 0xa41c, { ...BOOLEAN, ...scan() });
 
   const values = formatsOf(setup).map((format) => format.code);
-  documented('pixelFormat', JaiRegister.PixelFormat, { initial: values[0], values, sizing: true });
+  fixedSetting('pixelFormat', JaiRegister.PixelFormat, { initial: values[0], values, changesSize: true });
   setting('testImage', 0xa13c, { values: Object.values(sensor.TestImage) });
-  setting('reverseX', 0xa520, { ...SWITCH, sizing: true });
-  setting('chunkMode', 0xa524, { ...SWITCH, sizing: true });
+  setting('reverseX', 0xa520, { ...BOOLEAN, changesSize: true });
+  setting('chunkMode', 0xa524, { ...BOOLEAN, changesSize: true });
 }
 
-function defineExposure({ registers, setup, setting, reading }: Definer): void {
+function defineExposure({ registers, setup, setting, readOnly }: RegisterBuilder): void {
   const longest = (): number => sensor.exposureLinesMax(registers);
   const microseconds =
     setup.generation === 'standard' ? { min: 10, max: 2_000_000 } : { min: 43, max: 11_038 };
   setting('shutterMode', 0xa000, { initial: sensor.Shutter.Absolute, values: Object.values(sensor.Shutter) });
   setting('presetShutter', 0xa004, { max: sensor.PRESETS.length });
   setting('exposureLines', 0xa008, { ...EXPOSURE_LINES, allows: (lines) => lines <= longest() });
-  reading('exposureLinesMax', 0xa00c, longest);
+  readOnly('exposureLinesMax', 0xa00c, longest);
   setting('exposureUs', 0xa018, { initial: 2000, ...microseconds });
   setting('exposureAuto', 0xa01c, { values: Object.values(sensor.Auto) });
   setting('gain', 0xa0c4, GAIN);
@@ -114,22 +114,25 @@ function defineExposure({ registers, setup, setting, reading }: Definer): void {
   );
   setting('blackLevel', 0xa0e0, { initial: 32, max: 255 });
   setting('rateDivider', 0xa414, { max: 3 });
-  setting('rateEnable', 0xa420, SWITCH);
+  setting('rateEnable', 0xa420, BOOLEAN);
   setting('rateMilliHz', 0xa424, { initial: 30_000, min: 100, max: 2_000_000 });
-  setting('singleFrame', 0xa608, SWITCH);
+  setting('singleFrame', 0xa608, BOOLEAN);
 }
 
 /** The mode register, and the four switches of the standard names that are another view of it. */
-function defineMode({ registers, setup, documented, setting }: Definer): void {
+function defineMode({ registers, setup, fixedSetting, setting }: RegisterBuilder): void {
   // The standard camera has no delayed readout: its second trigger starts a frame too.
-  const delays = setup.generation !== 'standard';
+  const hasDelayedReadout = setup.generation !== 'standard';
   const isOn = (key: string): boolean => registers.get(key) === 1;
   const fromSwitches = (): void => {
     let mode: number = isOn('triggerWidth') ? Mode.PulseWidth : Mode.Edge;
-    if (delays && isOn('on.trigger1'))
+    if (hasDelayedReadout && isOn('on.trigger1'))
       mode = isOn('triggerWidth') ? Mode.DelayedPulseWidth : Mode.DelayedEdge;
     if (isOn('sequenceMode')) mode = Mode.Sequence;
-    registers.set('mode', isOn('on.trigger0') || (!delays && isOn('on.trigger1')) ? mode : Mode.Continuous);
+    registers.set(
+      'mode',
+      isOn('on.trigger0') || (!hasDelayedReadout && isOn('on.trigger1')) ? mode : Mode.Continuous,
+    );
   };
   const toSwitches = (mode: number): void => {
     registers.set('on.trigger0', Number(mode !== Mode.Continuous));
@@ -137,15 +140,15 @@ function defineMode({ registers, setup, documented, setting }: Definer): void {
     registers.set('triggerWidth', Number(mode === Mode.PulseWidth || mode === Mode.DelayedPulseWidth));
     registers.set('sequenceMode', Number(mode === Mode.Sequence));
   };
-  documented('mode', JaiRegister.TriggerMode, { values: Object.values(Mode), written: toSwitches });
+  fixedSetting('mode', JaiRegister.TriggerMode, { values: Object.values(Mode), onWrite: toSwitches });
   ['on.trigger0', 'on.trigger1', 'triggerWidth', 'sequenceMode'].forEach((key, i) =>
-    setting(key, 0xa700 + 4 * i, { ...SWITCH, written: fromSwitches }),
+    setting(key, 0xa700 + 4 * i, { ...BOOLEAN, onWrite: fromSwitches }),
   );
-  TRIGGERS.forEach((trigger, i) => setting(`falling.${trigger}`, 0xa710 + 4 * i, SWITCH));
+  TRIGGERS.forEach((trigger, i) => setting(`falling.${trigger}`, 0xa710 + 4 * i, BOOLEAN));
 }
 
-function defineSequence(definer: Definer, device: DeviceParts): void {
-  const { setting } = definer;
+function defineSequence(define: RegisterBuilder, device: DeviceParts): void {
+  const { setting } = define;
   for (let step = 0; step < sensor.SEQUENCE_STEPS; step++) {
     const field = (name: string, base: number, spec: Spec): void =>
       setting(`step${step}.${name}`, base + 4 * step, spec);
@@ -158,116 +161,118 @@ function defineSequence(definer: Definer, device: DeviceParts): void {
   }
   setting('sequenceRepetitions', 0xc0f4, { max: 255 });
   setting('sequenceEnd', 0xc0f8, { initial: 1, min: 1, max: sensor.SEQUENCE_STEPS });
-  definer.command('sequenceReset', 0xc0f0, () => device.sensor.resetSequence());
+  define.command('sequenceReset', 0xc0f0, () => device.sensor.resetSequence());
   // Steps act as they are written, so there is nothing left for this command to do.
-  definer.other('sequenceSave', 0xc0ec, { access: 'WO' });
+  define.unsaved('sequenceSave', 0xc0ec, { access: 'WO' });
 }
 
-function defineGpio(definer: Definer, device: DeviceParts): void {
-  const { registers, setup, documented, setting, other } = definer;
+function defineGpio(define: RegisterBuilder, device: DeviceParts): void {
+  const { registers, setup, fixedSetting, setting, unsaved } = define;
   const extra = setup.generation === 'older' ? [] : Object.values(COMMAND_SOURCES);
   const values = [...Object.values(SOURCE_CODES), ...extra].flatMap((code) => [code, code | ACTIVE_LOW]);
   for (const output of OUTPUTS) {
     const software = output === 'trigger0' && setup.generation === 'standard';
     const initial = software ? COMMAND_SOURCES.software : SOURCE_CODES.off;
-    documented(`route.${output}`, ROUTE_REGISTERS[output], { initial, values });
+    fixedSetting(`route.${output}`, ROUTE_REGISTERS[output], { initial, values });
   }
-  documented('clockSource', JaiRegister.ClockSource, SWITCH);
-  documented('clockDivider', JaiRegister.ClockDivider, { max: LIMITS.divide.max - 1 });
+  fixedSetting('clockSource', JaiRegister.ClockSource, BOOLEAN);
+  fixedSetting('clockDivider', JaiRegister.ClockDivider, { max: LIMITS.divide.max - 1 });
   for (const pulse of PULSES) {
     for (const field of ['length', 'start', 'repeat', 'end'] as const) {
-      documented(`${pulse}.${field}`, pulseRegister(pulse, field), {
+      fixedSetting(`${pulse}.${field}`, pulseRegister(pulse, field), {
         ...LIMITS[field],
         initial: LIMITS[field].min,
       });
     }
-    documented(`${pulse}.clear`, pulseRegister(pulse, 'clear'), { values: Object.values(CLEAR_CODES) });
+    fixedSetting(`${pulse}.clear`, pulseRegister(pulse, 'clear'), { values: Object.values(CLEAR_CODES) });
   }
-  SOFT_TRIGGERS.forEach((name, i) => other(name, SOFT_TRIGGER_ADDRESSES[i]!, SWITCH));
-  OPTO_INPUTS.forEach((name, i) => setting(`invert.${name}`, 0xa718 + 4 * i, SWITCH));
-  definer.command('triggerSoftware', 0xa720, () => device.gpio.fire('software'));
+  SOFT_TRIGGERS.forEach((name, i) => unsaved(name, SOFT_TRIGGER_ADDRESSES[i]!, BOOLEAN));
+  OPTO_INPUTS.forEach((name, i) => setting(`invert.${name}`, 0xa718 + 4 * i, BOOLEAN));
+  define.command('triggerSoftware', 0xa720, () => device.gpio.fire('software'));
 
   const lines = Object.values(linesOf(setup.generation));
   const levelOf = (line: string): number =>
     Number(device.gpio.signal(line).level(device.environment.timeline.now));
-  definer.reading('lineStatusAll', 0xa724, () =>
+  define.readOnly('lineStatusAll', 0xa724, () =>
     lines.reduce((bits, line, i) => bits | (levelOf(line) << i), 0),
   );
   lines.forEach((line, i) => {
     const isInput = line.startsWith('optIn');
     const key = isInput ? `invert.${line}` : `route.${line}`;
-    other(`line${i}.route`, 0xa730 + 4 * i, {
+    unsaved(`line${i}.route`, 0xa730 + 4 * i, {
       values,
       read: () => (isInput ? SOURCE_CODES.off | (registers.get(key) * ACTIVE_LOW) : registers.get(key)),
-      written: (value) => registers.set(key, isInput ? Number(value >= ACTIVE_LOW) : value),
+      onWrite: (value) => registers.set(key, isInput ? Number(value >= ACTIVE_LOW) : value),
     });
-    definer.reading(`line${i}.status`, 0xa740 + 4 * i, () => levelOf(line));
-    definer.reading(`line${i}.isOutput`, 0xa750 + 4 * i, () => Number(!isInput));
+    define.readOnly(`line${i}.status`, 0xa740 + 4 * i, () => levelOf(line));
+    define.readOnly(`line${i}.isOutput`, 0xa750 + 4 * i, () => Number(!isInput));
   });
 }
 
-function defineDevice(definer: Definer, device: DeviceParts): void {
-  const { registers, other } = definer;
+function defineDevice(define: RegisterBuilder, device: DeviceParts): void {
+  const { registers, unsaved } = define;
   const { flash, faults, timeline } = device.environment;
   let stoppedAt = -Infinity;
-  definer.reading('stopping', 0xa630, () => Number(timeline.now < stoppedAt + faults.slowUnlock * NS_PER_MS));
-  other('acquisition', 0xa604, {
-    ...SWITCH,
+  define.readOnly('stopping', 0xa630, () => Number(timeline.now < stoppedAt + faults.slowUnlock * NS_PER_MS));
+  unsaved('acquisition', 0xa604, {
+    ...BOOLEAN,
     read: () => Number(device.sensor.acquiring),
-    written(on) {
+    onWrite(on) {
       if (!on && device.sensor.acquiring) stoppedAt = timeline.now;
       if (!on) return device.sensor.stop();
       device.sensor.start();
       device.stream.sendEarlyLeader();
     },
   });
-  definer.reading('awaitsTrigger', 0xa60c, () => Number(device.sensor.awaitsTrigger));
-  definer.reading('payloadSize', 0xa418, () => device.stream.payloadSize());
-  CAMERA_EVENTS.forEach((name, i) => other(`event.${name}`, 0xa610 + 4 * i, SWITCH));
-  definer.command('deviceReset', 0xa640, () => device.environment.reboot());
+  define.readOnly('awaitsTrigger', 0xa60c, () => Number(device.sensor.awaitsTrigger));
+  define.readOnly('payloadSize', 0xa418, () => device.stream.blocks.payloadSize());
+  CAMERA_EVENTS.forEach((name, i) => unsaved(`event.${name}`, 0xa610 + 4 * i, BOOLEAN));
+  define.command('deviceReset', 0xa640, () => device.environment.reboot());
 
-  const use = (set: number): void => registers.write(registers.spec('userSet').address, set);
-  other('userSet', 0xa308, { max: 3, kept: 'flash' });
-  other('userSetSave', 0xa300, {
+  const setCurrent = (set: number): void => registers.write(registers.spec('userSet').address, set);
+  unsaved('userSet', 0xa308, { max: 3, savedIn: 'flash' });
+  unsaved('userSetSave', 0xa300, {
     access: 'WO',
     min: 1,
     max: 3,
-    written(set) {
+    onWrite(set) {
       flash.userSets.set(set, registers.saveUserSet());
-      if (definer.setup.generation !== 'standard') use(set);
+      if (define.setup.generation !== 'standard') setCurrent(set);
     },
   });
-  other('userSetLoad', 0xa304, {
+  unsaved('userSetLoad', 0xa304, {
     access: 'WO',
     max: 3,
-    sizing: true,
-    written(set) {
+    changesSize: true,
+    onWrite(set) {
       registers.loadUserSet(flash.userSets.get(set));
-      if (definer.setup.generation !== 'standard') use(set);
+      if (define.setup.generation !== 'standard') setCurrent(set);
     },
   });
 }
 
+/** Defines the registers of all features. */
 export function defineFeatureRegisters(device: DeviceParts): void {
   const { registers } = device;
   const { setup } = device.environment;
   const standard = setup.generation === 'standard';
   const shift = (standard ? STANDARD_MOVED_BY : 0) + (setup.relocate ? RELOCATED_BY : 0);
-  const other: Define = (key, address, spec) => registers.define(key, { ...spec, address: address + shift });
-  const setting: Define = (key, address, spec) => other(key, address, { ...spec, kept: 'userSet' });
-  const definer: Definer = {
+  const unsaved: Define = (key, address, spec) =>
+    registers.define(key, { ...spec, address: address + shift });
+  const setting: Define = (key, address, spec) => unsaved(key, address, { ...spec, savedIn: 'userSet' });
+  const define: RegisterBuilder = {
     registers,
     setup,
-    other,
+    unsaved,
     setting,
-    documented: (key, address, spec) => setting(key, standard ? address : address - shift, spec),
-    command: (key, address, run) => other(key, address, { access: 'WO', written: run }),
-    reading: (key, address, read) => other(key, address, { access: 'RO', read }),
+    fixedSetting: (key, address, spec) => setting(key, standard ? address : address - shift, spec),
+    command: (key, address, run) => unsaved(key, address, { access: 'WO', onWrite: run }),
+    readOnly: (key, address, read) => unsaved(key, address, { access: 'RO', read }),
   };
-  defineImage(definer);
-  defineExposure(definer);
-  defineMode(definer);
-  defineSequence(definer, device);
-  defineGpio(definer, device);
-  defineDevice(definer, device);
+  defineImage(define);
+  defineExposure(define);
+  defineMode(define);
+  defineSequence(define, device);
+  defineGpio(define, device);
+  defineDevice(define, device);
 }

@@ -1,4 +1,3 @@
-// The GPIO module of manual section 6: the cross-point switch, the divider and the generators.
 import {
   ACTIVE_LOW,
   CLOCKS,
@@ -16,22 +15,23 @@ import { PulseGenerator } from './pulse-generator';
 import type { GeneratorSettings } from './pulse-generator';
 import type { Registers } from '../registers';
 import type { TimingSignals } from '../sensor/sensor';
-import { heldSignal } from '../signal-bus';
+import { staticSignal } from '../signal-bus';
 import type { Signal, SignalBus } from '../signal-bus';
 import { NS_PER_S } from '../timeline';
 import type { Timeline } from '../timeline';
 
 /** Sources that only the newer and the standard camera have. Each is a pulse of no length. */
 export const COMMAND_SOURCES = { software: 0x08, action1: 0x14, action2: 0x15 } as const;
+/** One of COMMAND_SOURCES. */
 export type CommandSource = keyof typeof COMMAND_SOURCES;
 
-/** In a trace a generator's name stands for its output, and `pulse0Clear` for its input. */
+/** The signals that can be traced. A generator's name stands for its output, and `pulse0Clear` for its input. */
 export const TRACEABLE = [
   ...INPUTS,
   ...OUTPUTS.map((output) => (output.startsWith('pulse') ? `${output}Clear` : output)),
 ];
 
-const LOW = heldSignal(() => false);
+const LOW = staticSignal(() => false);
 /** Enough for both edges of LVAL. */
 const CLEAR_EDGES_PER_SECOND = 100_000;
 
@@ -56,6 +56,7 @@ function byName<Name extends string, Value>(
   return Object.fromEntries(names.map((name) => [name, make(name)])) as Record<Name, Value>;
 }
 
+/** The GPIO module of JAI's manual, section 6: the cross-point switch, the divider and the pulse generators. */
 export class Gpio {
   readonly outputs = byName(OUTPUTS, () => new Wire());
   readonly inputs: Record<Input, Signal>;
@@ -71,12 +72,12 @@ export class Gpio {
   ) {
     this.generators = byName(PULSES, (pulse) => new PulseGenerator(this.settingsOf(pulse), timeline.now));
     for (const name of OPTO_INPUTS) this.optoInputs[name].source = outside[name];
-    const soft = byName(SOFT_TRIGGERS, (name) => heldSignal(() => registers.get(name) === 1));
+    const soft = byName(SOFT_TRIGGERS, (name) => staticSignal(() => registers.get(name) === 1));
     this.inputs = { ...outside, ...this.optoInputs, ...soft, ...this.generators };
     this.update();
   }
 
-  /** Gives the functions that disconnect the generators again. */
+  /** Connects the generators to their inputs, and returns the functions that disconnect them. */
   connect(): (() => void)[] {
     return PULSES.map((pulse) =>
       this.bus.listen({
@@ -88,7 +89,7 @@ export class Gpio {
     );
   }
 
-  /** Takes over what the registers now say. */
+  /** Applies the current register values. */
   update(): void {
     const { registers } = this;
     for (const name of OPTO_INPUTS) this.optoInputs[name].inverted = registers.get(`invert.${name}`) === 1;
@@ -121,7 +122,7 @@ export class Gpio {
 
   private sourceFor(output: Output, code: number): Signal {
     const source = decodeRoute(code)?.source;
-    if (source === undefined) return heldSignal(() => this.firing === code);
+    if (source === undefined) return staticSignal(() => this.firing === code);
     return source === 'off' || whyInvalid(output, source) ? LOW : this.inputs[source];
   }
 

@@ -1,10 +1,11 @@
-// One of the four pulse generators. Its output is worked out from the time, so running costs nothing.
 import { CLEAR_CODES } from '../../signals/cross-point';
 import type { PulseField } from '../../signals/registers';
 import type { Signal } from '../signal-bus';
 
+/** A generator's registers, and the period of its clock. */
 export type GeneratorSettings = Record<PulseField, number> & { tickNs: number };
 
+/** One of the four pulse generators. Its output is computed from the time, so running it costs nothing. */
 export class PulseGenerator implements Signal {
   /** When the counter stood at 0; undefined while it is stopped or held. */
   private origin?: number;
@@ -20,7 +21,7 @@ export class PulseGenerator implements Signal {
     return this.settings.clear !== CLEAR_CODES.free;
   }
 
-  /** New points act on the running counter at once, which is how a careless write makes a stray edge. */
+  /** New settings act on the running counter at once, so writes in the wrong order make a stray edge. */
   configure(settings: GeneratorSettings, now: number, input: boolean): void {
     const old = this.settings;
     const ticks = this.ticksAt(now);

@@ -1,9 +1,9 @@
-// Numbers the blocks of the stream, in each of the ways that the fault `blockIds` offers.
 import type { Faults } from '../faults';
 
 const IDS_IN_A_ROW = 6;
 const JUMP = 1000;
 
+/** Numbers the blocks of the stream, in each of the ways that the fault `blockIds` offers. */
 export class BlockIds {
   private count = 1;
   private taken = 0;

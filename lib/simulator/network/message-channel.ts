@@ -1,4 +1,3 @@
-// Sends the camera's events to the host, and repeats each until it is acknowledged.
 import { numberToIp } from '../../gvcp/addresses';
 import {
   Command,
@@ -12,23 +11,18 @@ import {
 import type { CameraClock } from '../sensor/camera-clock';
 import type { Setup } from '../options';
 import type { Registers } from '../registers';
+import { CAMERA_EVENTS } from '../sensor/sensor';
 import type { CameraEvent } from '../sensor/sensor';
 import type { Environment } from '../environment';
 
-export const CAMERA_EVENTS: readonly CameraEvent[] = [
-  'Trigger',
-  'ExposureStart',
-  'ExposureEnd',
-  'TransferStart',
-  'TransferEnd',
-];
-const MOST_WAITING = 64;
+const MAX_WAITING = 64;
 
 /** The JAI models use the ids of GigE Vision 1.0, and the standard camera ids from the vendor's range. */
 export function eventId({ generation }: Setup, name: CameraEvent): number {
   return (generation === 'standard' ? 0x9001 : 2) + CAMERA_EVENTS.indexOf(name);
 }
 
+/** Sends the camera's events to the host, and repeats each until it is acknowledged. */
 export class MessageChannel {
   private waiting: { id: number; packet: Buffer }[] = [];
   private timer?: NodeJS.Timeout;
@@ -40,10 +34,10 @@ export class MessageChannel {
     private readonly clock: CameraClock,
   ) {}
 
-  announce(name: CameraEvent, block: number): void {
+  sendEvent(name: CameraEvent, block: number): void {
     const { registers, environment } = this;
     if (registers.get('MessagePort') === 0 || !registers.get(`event.${name}`)) return;
-    if (this.waiting.length >= MOST_WAITING) {
+    if (this.waiting.length >= MAX_WAITING) {
       environment.counters.droppedEvents++;
       return;
     }
@@ -74,10 +68,8 @@ export class MessageChannel {
 
   private send(retries: number): void {
     const { registers, environment } = this;
-    const to = {
-      ip: numberToIp(registers.get('MessageDestination')),
-      port: registers.get('MessagePort') & 0xffff,
-    };
+    const ip = numberToIp(registers.get('MessageDestination'));
+    const to = { ip, port: registers.get('MessagePort') & 0xffff };
     const { packet } = this.waiting[0]!;
     environment.network.send('message', packet, to);
     if (environment.faults.duplicateEvents) environment.network.send('message', packet, to);

@@ -1,4 +1,3 @@
-// The camera's network port. One that starts on loopback stays there: it binds and reaches nothing else.
 import type { Socket } from 'node:dgram';
 import { networkInterfaces } from 'node:os';
 import { ipToNumber, isLoopback, numberToIp, sameSubnet } from '../../gvcp/addresses';
@@ -7,11 +6,12 @@ import type { Endpoint } from '../../gvcp/udp';
 import { Batch, openDescriptor } from '../../gvsp/mmsg';
 import type { Faults } from '../faults';
 
-export type Channel = 'control' | 'stream' | 'message';
+type Channel = 'control' | 'stream' | 'message';
+/** How a packet was addressed: to the camera, or as a broadcast to everyone or to the subnet. */
 export type Arrival = 'unicast' | 'global' | 'subnet';
-export type Receiver = (channel: Channel, packet: Buffer, from: Endpoint, arrival: Arrival) => void;
+type Receiver = (channel: Channel, packet: Buffer, from: Endpoint, arrival: Arrival) => void;
 
-export interface IpConfiguration {
+interface IpConfiguration {
   ip: string;
   mask: string;
   gateway: string;
@@ -24,12 +24,14 @@ interface Binding {
   batch?: Batch;
 }
 
-const EVERYONE = '255.255.255.255';
+const GLOBAL_BROADCAST = '255.255.255.255';
+/** How many stream packets are sent with one system call. */
 export const BATCH_SLOTS = 64;
+/** The room for each packet of a batch. */
 export const SLOT_BYTES = 9000;
 const SEND_BUFFER_BYTES = 4 << 20;
 
-/** The address with the mask that this machine has for it. */
+/** An address, with the subnet mask that this machine has for it. */
 export function configurationOf(ip: string): IpConfiguration {
   const own = Object.values(networkInterfaces())
     .flat()
@@ -37,12 +39,13 @@ export function configurationOf(ip: string): IpConfiguration {
   return { ip, mask: own?.netmask ?? (isLoopback(ip) ? '255.0.0.0' : '255.255.255.0'), gateway: '0.0.0.0' };
 }
 
+/** The camera's UDP sockets. If it starts on loopback it stays there, and binds and reaches nothing else. */
 export class NetworkPort {
-  /** What the camera believes. Where this machine lacks that address, only broadcasts reach the camera. */
+  /** The address that the camera has been given. If this machine lacks it, only broadcasts reach the camera. */
   configuration: IpConfiguration;
   receiver?: Receiver;
   private binding!: Binding;
-  private readonly confined: boolean;
+  private readonly loopbackOnly: boolean;
   private changing = Promise.resolve();
 
   constructor(
@@ -52,7 +55,7 @@ export class NetworkPort {
     private readonly onMoved: (endpoint: Endpoint) => void,
   ) {
     this.configuration = configurationOf(ip);
-    this.confined = isLoopback(ip);
+    this.loopbackOnly = isLoopback(ip);
   }
 
   get endpoint(): Endpoint {
@@ -77,7 +80,7 @@ export class NetworkPort {
   configure(configuration: IpConfiguration): Promise<void> {
     const change = async (): Promise<void> => {
       const { ip } = configuration;
-      if (this.confined && !isLoopback(ip)) return;
+      if (this.loopbackOnly && !isLoopback(ip)) return;
       this.configuration = configuration;
       if (ip === this.binding.ip) return;
       const old = this.binding;
@@ -90,7 +93,7 @@ export class NetworkPort {
   }
 
   reaches({ ip, port }: Endpoint): boolean {
-    return !this.faults.unplugged && port !== 0 && ip !== '0.0.0.0' && (!this.confined || isLoopback(ip));
+    return !this.faults.unplugged && port !== 0 && ip !== '0.0.0.0' && (!this.loopbackOnly || isLoopback(ip));
   }
 
   /** With `mayBroadcast`, a host in another subnet is answered by broadcast. */
@@ -98,11 +101,8 @@ export class NetworkPort {
     if (!this.reaches(to)) return;
     const { ip, mask } = this.configuration;
     const foreign = !sameSubnet(ip, to.ip, mask) || ip !== this.binding.ip;
-    this.binding.sockets[channel].send(
-      packet,
-      to.port,
-      mayBroadcast && foreign && !this.confined ? EVERYONE : to.ip,
-    );
+    const address = mayBroadcast && foreign && !this.loopbackOnly ? GLOBAL_BROADCAST : to.ip;
+    this.binding.sockets[channel].send(packet, to.port, address);
   }
 
   private async bind({ ip, mask }: IpConfiguration): Promise<Binding> {
@@ -115,7 +115,7 @@ export class NetworkPort {
       const socket = await openSocket(...how);
       all.push(socket);
       return socket.on('message', (packet, { address, port }) => {
-        if (this.hears(arrival)) this.receiver?.(channel, packet, { ip: address, port }, arrival);
+        if (this.accepts(arrival)) this.receiver?.(channel, packet, { ip: address, port }, arrival);
       });
     };
     try {
@@ -128,13 +128,10 @@ export class NetworkPort {
         control.setBroadcast(true);
         const { port } = control.address();
         const subnet = numberToIp(ipToNumber(ip) | ~ipToNumber(mask));
+        const shared = { reuseAddr: true };
         // Not every system lets a socket bind to a broadcast address; the camera then works by unicast.
-        for (const [arrival, address] of [
-          ['global', EVERYONE],
-          ['subnet', subnet],
-        ] as const) {
-          await open('control', arrival, { address, port }, { reuseAddr: true }).catch(() => undefined);
-        }
+        await open('control', 'global', { address: GLOBAL_BROADCAST, port }, shared).catch(() => undefined);
+        await open('control', 'subnet', { address: subnet, port }, shared).catch(() => undefined);
       }
       const batch = fd === undefined ? undefined : new Batch(fd, BATCH_SLOTS, SLOT_BYTES);
       return { ip, sockets: { control, stream, message }, all, batch };
@@ -144,7 +141,7 @@ export class NetworkPort {
     }
   }
 
-  private hears(arrival: Arrival): boolean {
+  private accepts(arrival: Arrival): boolean {
     const { unplugged, broadcasts } = this.faults;
     if (unplugged || !this.binding) return false;
     if (arrival === 'unicast') return this.configuration.ip === this.binding.ip;

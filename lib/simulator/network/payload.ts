@@ -1,4 +1,4 @@
-// Wraps an image as the payload of a block, with its leader and trailer.
+// Lays out an image as the payload of a block, with padding, chunks or parts, and encodes its leader and trailer.
 import {
   encodeLeader,
   encodeTrailer,
@@ -10,24 +10,17 @@ import {
 } from '../../gvsp/packets';
 import type { Geometry, Part } from '../../gvsp/packets';
 import type { Faults } from '../faults';
-import { bytesOf } from '../sensor/pixel-formats';
+import { bytesOf } from '../sensor/wire-formats';
 import type { FrameSettings } from '../sensor/frame-settings';
 import { NS_PER_US } from '../timeline';
 
-export type Layout = Pick<
-  Faults,
-  | 'chunks'
-  | 'imageChunkLast'
-  | 'linePadding'
-  | 'imagePadding'
-  | 'extraBytes'
-  | 'bigEndianPixels'
-  | 'multiPart'
-> & { privateFormats: boolean };
+/** The faults, with `chunks` and `multiPart` set to what is in effect once the host's registers are counted. */
+export type Layout = Faults;
 
 const COORD3D_C16 = 0x011000b8;
-const COMPONENT_IDS = { intensity: 1, range: 4 };
+const ComponentId = { Intensity: 1, Range: 4 };
 const IMAGE_CHUNK = 0x1000;
+/** The id of the chunk that describes the frame. */
 export const INFO_CHUNK = 0x1001;
 /** The little-endian words of the info chunk, by their feature names. ChunkTimestamp follows, as 8 bytes. */
 export const CHUNK_WORDS = [
@@ -38,7 +31,7 @@ export const CHUNK_WORDS = [
   'PixelFormat',
   'ExposureTime',
   'FrameID',
-] as const;
+];
 const INFO_BYTES = 4 * CHUNK_WORDS.length + 8;
 const TAG_BYTES = 8;
 const FILLER = 0xee;
@@ -50,7 +43,7 @@ const PAYLOAD_TYPES = {
   extended: PayloadType.ExtendedChunk,
 };
 
-/** A payload of chunks alone has no leader fields in which to announce padding, so it has none. */
+/** A payload of chunks alone has no leader fields in which to sendEvent padding, so it has none. */
 function paddingOf(layout: Layout): { paddingX: number; paddingY: number } {
   if (layout.chunks === 'chunk') return { paddingX: 0, paddingY: 0 };
   return { paddingX: layout.linePadding, paddingY: layout.imagePadding };
@@ -63,42 +56,33 @@ function imagePartBytes({ format, width, height }: FrameSettings, layout: Layout
 }
 
 function geometryOf({ format, width, height, offsetX, offsetY }: FrameSettings, layout: Layout): Geometry {
-  const pixelFormat = format.code + (layout.privateFormats ? PRIVATE_FORMAT : 0);
+  const pixelFormat = format.code + (layout.xml === 'privateFormats' ? PRIVATE_FORMAT : 0);
   return { pixelFormat, width, height, offsetX, offsetY, ...paddingOf(layout) };
 }
 
 function partsOf(settings: FrameSettings, layout: Layout): Part[] {
   const geometry = geometryOf(settings, layout);
   const range = { ...geometry, pixelFormat: COORD3D_C16, paddingX: 0, paddingY: 0 };
+  const imageBytes = imagePartBytes(settings, layout);
+  const rangeBytes = 2 * settings.width * settings.height;
   return [
-    {
-      type: PartType.Image,
-      componentId: COMPONENT_IDS.intensity,
-      bytes: imagePartBytes(settings, layout),
-      geometry,
-    },
-    {
-      type: PartType.Image3d,
-      componentId: COMPONENT_IDS.range,
-      bytes: 2 * settings.width * settings.height,
-      geometry: range,
-    },
+    { type: PartType.Image, componentId: ComponentId.Intensity, bytes: imageBytes, geometry },
+    { type: PartType.Image3d, componentId: ComponentId.Range, bytes: rangeBytes, geometry: range },
   ];
 }
 
+/** The size of the payload, with its padding, chunks and parts. */
 export function payloadBytes(settings: FrameSettings, layout: Layout): number {
   if (layout.multiPart) return partsOf(settings, layout).reduce((sum, { bytes }) => sum + bytes, 0);
   return imagePartBytes(settings, layout) + (layout.chunks === 'off' ? 0 : INFO_BYTES + 2 * TAG_BYTES);
 }
 
+/** The body of the leader. */
 export function leaderOf(settings: FrameSettings, layout: Layout, ticks: bigint): Buffer {
   if (layout.multiPart)
     return encodeLeader({ payloadType: PayloadType.MultiPart, ticks, parts: partsOf(settings, layout) });
-  return encodeLeader({
-    payloadType: PAYLOAD_TYPES[layout.chunks],
-    ticks,
-    geometry: geometryOf(settings, layout),
-  });
+  const geometry = geometryOf(settings, layout);
+  return encodeLeader({ payloadType: PAYLOAD_TYPES[layout.chunks], ticks, geometry });
 }
 
 /** The bodies of the data packets of a multi-part payload. Offsets count from the start of the payload. */
@@ -121,10 +105,7 @@ export function partPackets(
   return packets;
 }
 
-/**
- * Gives the trailer. `payload` has `payloadBytes` and begins with the bare image, which is laid out in place.
- * Of its lines, the first `lines` were taken.
- */
+/** Lays out the bare image at the start of `payload` in place, and returns the trailer. `lines` of it are valid. */
 export function wrapImage(
   payload: Buffer,
   settings: FrameSettings,
@@ -136,7 +117,8 @@ export function wrapImage(
   const lineBytes = bytesOf(format, width);
   const pitch = lineBytes + padding.paddingX;
   const imageEnd = imagePartBytes(settings, layout);
-  if (layout.bigEndianPixels && format.bits === 16) payload.subarray(0, lineBytes * height).swap16();
+  const isBigEndian = layout.bigEndianPixels || layout.bigEndianBit;
+  if (isBigEndian && format.bits === 16) payload.subarray(0, lineBytes * height).swap16();
   for (let y = pitch > lineBytes ? height - 1 : -1; y >= 0; y--) {
     payload.copyWithin(y * pitch, y * lineBytes, (y + 1) * lineBytes);
     payload.fill(FILLER, y * pitch + lineBytes, (y + 1) * pitch);
@@ -153,15 +135,8 @@ export function wrapImage(
     const tag = (at: number, chunk: number, length: number): number =>
       payload.writeUInt32BE(length, payload.writeUInt32BE(chunk, at));
     let at = tag(imageEnd, IMAGE_CHUNK, imageEnd);
-    const words = [
-      width,
-      lines,
-      offsetX,
-      offsetY,
-      format.code,
-      Math.round(settings.exposureNs / NS_PER_US),
-      id >>> 0,
-    ];
+    const exposureUs = Math.round(settings.exposureNs / NS_PER_US);
+    const words = [width, lines, offsetX, offsetY, format.code, exposureUs, id >>> 0];
     for (const word of words) at = payload.writeUInt32LE(word, at);
     tag(payload.writeBigUInt64LE(ticks, at), INFO_CHUNK, INFO_BYTES);
     if (layout.imageChunkLast) {

@@ -1,13 +1,13 @@
-// Who controls the camera, and the heartbeat that keeps it theirs.
 import { Privilege } from '../../gvcp/bootstrap';
 import { Status } from '../../gvcp/status';
 import type { Endpoint } from '../../gvcp/udp';
-import { Refusal } from '../registers';
+import { StatusError } from '../registers';
 import type { Environment } from '../environment';
 
 /** The other program of `heldByOther` and `deadController`. Nothing is ever sent to it. */
-const STRANGER: Endpoint = { ip: '192.0.2.1', port: 50_000 };
+const OTHER_PROGRAM: Endpoint = { ip: '192.0.2.1', port: 50_000 };
 
+/** Tracks which host controls the camera, and ends its control when its heartbeat stops. */
 export class ControlPrivilege {
   holder?: Endpoint & { level: number };
   private timer?: NodeJS.Timeout;
@@ -28,7 +28,7 @@ export class ControlPrivilege {
 
   /** A write to the privilege register. */
   request(from: Endpoint, word: number): void {
-    if (this.holder && !this.isHeldBy(from)) throw new Refusal(Status.AccessDenied);
+    if (this.holder && !this.isHeldBy(from)) throw new StatusError(Status.AccessDenied);
     const level = word & (Privilege.Exclusive | Privilege.Control);
     if (level === Privilege.None) return this.end();
     if (!this.holder) this.environment.counters.controlGrants++;
@@ -36,16 +36,16 @@ export class ControlPrivilege {
   }
 
   /** Every command of the controller is a heartbeat. */
-  heard(from: Endpoint): void {
+  onCommand(from: Endpoint): void {
     if (this.isHeldBy(from))
       this.expireAfter(Math.min(this.heartbeatMs(), this.environment.faults.heartbeatLimit || Infinity));
   }
 
-  /** Another program takes over, for `ms` or for good. With `Privilege.None` it lets go. */
-  giveToStranger(level: number, ms?: number): void {
-    if (level === Privilege.None && !this.isHeldBy(STRANGER)) return;
+  /** Another program takes over, for `ms` or without limit. With `Privilege.None` it releases control. */
+  giveToOtherProgram(level: number, ms?: number): void {
+    if (level === Privilege.None && !this.isHeldBy(OTHER_PROGRAM)) return;
     this.end();
-    if (level !== Privilege.None) this.holder = { ...STRANGER, level };
+    if (level !== Privilege.None) this.holder = { ...OTHER_PROGRAM, level };
     if (ms) this.expireAfter(ms);
   }
 

@@ -1,4 +1,3 @@
-// The way from the camera's stream port to the host, with all that can happen to a packet on it.
 import type { Endpoint } from '../../gvcp/udp';
 import { Format, IP_UDP_BYTES, writeHeader } from '../../gvsp/packets';
 import type { Header } from '../../gvsp/packets';
@@ -10,12 +9,14 @@ import type { Environment } from '../environment';
 const OVERTAKEN_BY = 3;
 const SWITCH_QUEUE_BYTES = 32 << 10;
 const JUNK = Buffer.from([0, 0, 0xff, 0xff, 3]);
-const MOST_PINHOLES = 64;
+const MAX_PINHOLES = 64;
 
+/** The network between the camera's stream port and the host. It applies the faults that lose or disturb packets. */
 export class StreamPath {
   private to?: Endpoint;
-  private addressed = '';
-  private filled = 0;
+  /** The source and destination that the batch is set up for. */
+  private route = '';
+  private batched = 0;
   private readonly scratch = Buffer.alloc(SLOT_BYTES);
   private readonly chance: Chance;
   private late?: { packet: Buffer; overtaken: number };
@@ -27,13 +28,13 @@ export class StreamPath {
   }
 
   /** A datagram from the host opens the firewall for the port that it came from. */
-  heardFrom({ ip, port }: Endpoint): void {
-    if (this.pinholes.size >= MOST_PINHOLES) this.pinholes.clear();
+  openFirewallFor({ ip, port }: Endpoint): void {
+    if (this.pinholes.size >= MAX_PINHOLES) this.pinholes.clear();
     this.pinholes.add(`${ip}:${port}`);
   }
 
-  /** Works out where packets addressed to `destination` end up, if anywhere. Call it before `put`. */
-  aim(destination: Endpoint, controllerIp: string | undefined): void {
+  /** Works out where packets route to `destination` end up, if anywhere. Call it before `put`. */
+  setDestination(destination: Endpoint, controllerIp: string | undefined): void {
     const { faults, network } = this.environment;
     let to: Endpoint | undefined = destination;
     if (faults.nat) {
@@ -43,21 +44,21 @@ export class StreamPath {
     const name = `${to?.ip}:${to?.port}`;
     const blocked = faults.blockStream || (faults.firewall && !this.pinholes.has(name));
     this.to = to && !blocked && network.reaches(to) ? to : undefined;
-    const addressed = `${network.endpoint.ip} ${name}`;
-    if (this.to && addressed !== this.addressed) {
+    const route = `${network.endpoint.ip} ${name}`;
+    if (this.to && route !== this.route) {
       network.batch?.setDestination(this.to.ip, this.to.port);
-      this.addressed = addressed;
+      this.route = route;
     }
   }
 
-  /** Sends a packet that has the bytes of `body` from `start` to `end`, `gapNs` after the one before. */
+  /** Adds a packet to the batch: `body` from `start` to `end`. It follows the previous packet by `gapNs`. */
   put(header: Header, body: Buffer, start: number, end: number, gapNs: number, resent = false): void {
     const { faults, counters, network } = this.environment;
     const target = network.batch?.bytes ?? this.scratch;
-    const at = this.filled * SLOT_BYTES;
+    const at = this.batched * SLOT_BYTES;
     const bodyAt = writeHeader(target, at, header);
     const length = bodyAt - at + end - start;
-    if (this.loses(header, length + IP_UDP_BYTES, gapNs, resent)) {
+    if (this.isLost(header, length + IP_UDP_BYTES, gapNs, resent)) {
       counters.droppedPackets++;
       return;
     }
@@ -66,27 +67,27 @@ export class StreamPath {
     const copy = held || doubled ? Buffer.from(target.subarray(at, at + length)) : undefined;
     if (held) this.late = { packet: copy!, overtaken: -1 };
     else this.commit(length);
-    if (doubled) this.putWhole(copy!);
-    if (this.chance(faults.junkPackets)) this.putWhole(JUNK);
+    if (doubled) this.putRaw(copy!);
+    if (this.chance(faults.junkPackets)) this.putRaw(JUNK);
     if (this.late && ++this.late.overtaken >= OVERTAKEN_BY) this.releaseLate();
   }
 
-  /** With `idle` no packet will follow soon, so none may be held back for one to overtake it. */
+  /** Sends the batch. With `idle` no packet follows soon, so one that `reorder` holds back is sent too. */
   flush(idle = false): void {
     if (idle) this.releaseLate();
-    if (this.filled === 0) return;
-    const sent = this.environment.network.batch!.send(this.filled);
+    if (this.batched === 0) return;
+    const sent = this.environment.network.batch!.send(this.batched);
     this.environment.counters.packets += sent;
-    this.environment.counters.droppedPackets += this.filled - sent;
-    this.filled = 0;
+    this.environment.counters.droppedPackets += this.batched - sent;
+    this.batched = 0;
   }
 
-  /** The link has been quiet, so that the switch's queue is empty. */
-  rest(): void {
+  /** Call it when the link has been quiet. */
+  emptySwitchQueue(): void {
     this.queuedBytes = 0;
   }
 
-  private loses({ format }: Header, bytes: number, gapNs: number, resent: boolean): boolean {
+  private isLost({ format }: Header, bytes: number, gapNs: number, resent: boolean): boolean {
     const { faults } = this.environment;
     if (!this.to || (faults.mtu > 0 && bytes > faults.mtu) || this.chance(faults.packetLoss)) return true;
     if (!resent && format === Format.Leader && this.chance(faults.loseLeaders)) return true;
@@ -100,12 +101,14 @@ export class StreamPath {
   }
 
   private releaseLate(): void {
-    if (this.late && this.to) this.putWhole(this.late.packet);
+    if (this.late && this.to) this.putRaw(this.late.packet);
     this.late = undefined;
   }
 
-  private putWhole(packet: Buffer): void {
-    this.commit(packet.copy(this.environment.network.batch?.bytes ?? this.scratch, this.filled * SLOT_BYTES));
+  private putRaw(packet: Buffer): void {
+    this.commit(
+      packet.copy(this.environment.network.batch?.bytes ?? this.scratch, this.batched * SLOT_BYTES),
+    );
   }
 
   private commit(length: number): void {
@@ -114,7 +117,7 @@ export class StreamPath {
       counters.packets++;
       return network.send('stream', Buffer.from(this.scratch.subarray(0, length)), this.to!);
     }
-    network.batch.setLength(this.filled++, length);
-    if (this.filled === BATCH_SLOTS) this.flush();
+    network.batch.setLength(this.batched++, length);
+    if (this.batched === BATCH_SLOTS) this.flush();
   }
 }

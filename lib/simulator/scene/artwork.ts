@@ -1,10 +1,10 @@
-// Paints the scene, once: the belt, the fixed rails beside it and the parts. Values are reflectances.
+// Paints the scene once: the belt, the fixed rails beside it and the parts. Pixel values are reflectances.
 import { hash } from '../random';
 import { SENSOR } from '../models';
 import { BELT } from './conveyor-settings';
 import type { PartFault } from './conveyor-settings';
 
-/** What a pixel sees: its place in an RGGB mosaic, the brightness, or one colour. */
+/** The colour filter in front of the pixels: an RGGB mosaic, none, or one colour. */
 export type Filter = 'bayer' | 'mono' | 'red' | 'green' | 'blue';
 type Colour = [number, number, number];
 
@@ -13,8 +13,9 @@ export const WHITE = 202;
 const BRIGHTEST = 252;
 /** One more than the sensor, for the formats that start a line later. */
 const ROWS = SENSOR.height + 1;
-/** The belt runs between these rows. */
+/** The first row of the belt. */
 export const BELT_TOP = 48;
+/** The first row below the belt. */
 export const BELT_BOTTOM = 446;
 /** A part's picture, with its shadow and the belt around it. Both corners are even, to keep the mosaic. */
 export const SPRITE = { size: 300, top: 96, left: (BELT.pitch - 300) / 2 } as const;
@@ -59,16 +60,16 @@ const PATCHES: Colour[] = [
 ];
 
 /** The colour of the pixel being painted. Shaders change it in place, as a picture has many pixels. */
-const ink = new Float64Array(3);
+const pixel = new Float64Array(3);
 
-function setInk(red: number, green: number, blue: number): void {
-  ink[0] = red;
-  ink[1] = green;
-  ink[2] = blue;
+function setPixel(red: number, green: number, blue: number): void {
+  pixel[0] = red;
+  pixel[1] = green;
+  pixel[2] = blue;
 }
 
 function blend(colour: Colour, light: number, share: number): void {
-  if (share > 0) for (let c = 0; c < 3; c++) ink[c]! += (colour[c]! * light - ink[c]!) * share;
+  if (share > 0) for (let c = 0; c < 3; c++) pixel[c]! += (colour[c]! * light - pixel[c]!) * share;
 }
 
 function clamp(value: number): number {
@@ -95,8 +96,8 @@ function paint(
     for (let x = 0; x < width; x++) {
       shade(left + x, top + y);
       const seen = mono
-        ? 0.3 * ink[0]! + 0.59 * ink[1]! + 0.11 * ink[2]!
-        : ink[fixed < 0 ? (x & 1) + (y & 1) : fixed]!;
+        ? 0.3 * pixel[0]! + 0.59 * pixel[1]! + 0.11 * pixel[2]!
+        : pixel[fixed < 0 ? (x & 1) + (y & 1) : fixed]!;
       pixels[y * width + x] = Math.min(BRIGHTEST, Math.round(seen * WHITE));
     }
   }
@@ -108,27 +109,27 @@ function shadeBelt(x: number, y: number): void {
   const slat = along < 2 ? 0.55 : along < 4 ? 1.25 : 1.04 - along / 500;
   const railShadow = 0.45 + 0.55 * clamp(Math.min((y - BELT_TOP) / 26, (BELT_BOTTOM - y) / 10));
   const light = slat * railShadow * (0.95 + 0.1 * hash(along >> 1, y >> 1));
-  setInk(0.17 * light, 0.19 * light, 0.2 * light);
+  setPixel(0.17 * light, 0.19 * light, 0.2 * light);
 }
 
 function shadeRail(x: number, y: number): void {
   const depth = y < BELT_TOP ? BELT_TOP - 1 - y : y - BELT_BOTTOM;
   const patch =
     y >= CARD.top && y < CARD.top + CARD.size ? PATCHES[Math.floor((x - CARD.left) / CARD.size)] : undefined;
-  if (patch) return setInk(...patch);
+  if (patch) return setPixel(...patch);
   if (depth < 7) {
     const stripe = (x + y) % 40 < 20;
-    return stripe ? setInk(1, 0.8, 0.1) : setInk(0.08, 0.08, 0.08);
+    return stripe ? setPixel(1, 0.8, 0.1) : setPixel(0.08, 0.08, 0.08);
   }
   const bolt = length(((x + 82) % 164) - 82, depth - 27);
   const brushed = 0.66 + 0.05 * hash(0, y) + 0.1 * Math.sin(x / 210 + 0.2) - depth / 400;
   const light = brushed * (1 - 0.45 * clamp(9.5 - bolt)) * (1 - 0.6 * clamp(4.5 - bolt));
-  setInk(0.97 * light, light, 1.04 * light);
+  setPixel(0.97 * light, light, 1.04 * light);
 }
 
 /** How far a point of the part is inside its material, in pixels; negative outside and in holes. */
-function depthIn(x: number, y: number, fault: PartFault | undefined, look: number): number {
-  const [cornerX, cornerY] = CORNERS[look]!;
+function depthIn(x: number, y: number, fault: PartFault | undefined, variant: number): number {
+  const [cornerX, cornerY] = CORNERS[variant]!;
   const overX = Math.abs(x) - HALF + CORNER;
   const overY = Math.abs(y) - HALF + CORNER;
   let depth = CORNER - length(Math.max(overX, 0), Math.max(overY, 0)) - Math.min(Math.max(overX, overY), 0);
@@ -136,38 +137,36 @@ function depthIn(x: number, y: number, fault: PartFault | undefined, look: numbe
     depth = Math.min(depth, length(Math.abs(x) - HOLE.offset, Math.abs(y) - HOLE.offset) - HOLE.radius);
   }
   if (fault === 'chipped') {
-    const [sideX, sideY] = SIDES[look]!;
+    const [sideX, sideY] = SIDES[variant]!;
     const ragged = 4 * Math.sin(x / 5) * Math.cos(y / 6);
     depth = Math.min(depth, length(x - sideX * HALF, y - sideY * HALF) - 44 + ragged);
   }
   return Math.min(depth, length(x, y) - BORE.radius);
 }
 
-function shadePart(x: number, y: number, fault: PartFault | undefined, look: number): void {
-  const depth = depthIn(x, y, fault, look);
-  if (depth < 1) blend(GRIME, 0.2, 0.7 * clamp((depthIn(x - 6, y - 8, fault, look) + 7) / 12));
+function shadePart(x: number, y: number, fault: PartFault | undefined, variant: number): void {
+  const depth = depthIn(x, y, fault, variant);
+  if (depth < 1) blend(GRIME, 0.2, 0.7 * clamp((depthIn(x - 6, y - 8, fault, variant) + 7) / 12));
   if (depth <= -0.5) return;
   // The light comes from the top left, so a bevel that faces it is brighter.
-  const facing = depth < 6 ? depthIn(x + 1, y + 1, fault, look) - depth : 0;
+  const facing = depth < 6 ? depthIn(x + 1, y + 1, fault, variant) - depth : 0;
   const light = 1 - (x + y) / 1500 + 0.3 * facing * clamp(6 - depth);
   const cover = clamp(depth + 0.5);
-  blend(fault === 'wrongColour' ? WRONG[look]! : BLUE, light, cover);
+  blend(fault === 'wrongColour' ? WRONG[variant]! : BLUE, light, cover);
   const radius = length(x, y);
   if (radius < BORE.ring + 4) {
     blend(GRIME, 1, 0.6 * cover * clamp((BORE.ring + 3 - radius) / 3));
     blend(BRASS, light * (0.9 + (0.3 * x * y) / (radius * radius)), cover * clamp(BORE.ring - radius));
   }
   if (fault === 'stain') {
-    const [sideX, sideY] = SIDES[look]!;
-    const ragged = 4 * Math.sin(x / 7 + look) + 4 * Math.cos(y / 6);
-    blend(
-      RUST,
-      0.8 + 0.4 * hash(x >> 2, y >> 2),
-      0.95 * clamp((27 + ragged - length(x - sideX * 93, y - sideY * 93)) / 5),
-    );
+    const [sideX, sideY] = SIDES[variant]!;
+    const ragged = 4 * Math.sin(x / 7 + variant) + 4 * Math.cos(y / 6);
+    const opacity = 0.95 * clamp((27 + ragged - length(x - sideX * 93, y - sideY * 93)) / 5);
+    blend(RUST, 0.8 + 0.4 * hash(x >> 2, y >> 2), opacity);
   }
 }
 
+/** The painted scene, as one filter sees it. */
 export class Artwork {
   /** One slat repeated, a slat wider than the sensor, so that any stretch of belt is one run of bytes. */
   readonly belt: Uint8Array;
@@ -190,14 +189,14 @@ export class Artwork {
     );
   }
 
-  sprite(fault: PartFault | undefined, look: number): Uint8Array {
-    const key = fault ? `${fault}${look}` : '';
+  sprite(fault: PartFault | undefined, variant: number): Uint8Array {
+    const key = fault ? `${fault}${variant}` : '';
     let sprite = this.sprites.get(key);
     if (sprite) return sprite;
     const { left, top, size } = SPRITE;
     sprite = paint(this.filter, left, top, size, size, (x, y) => {
       shadeBelt(x, y);
-      shadePart(x + 0.5 - BELT.pitch / 2, y + 0.5 - SENSOR.height / 2, fault, look);
+      shadePart(x + 0.5 - BELT.pitch / 2, y + 0.5 - SENSOR.height / 2, fault, variant);
     });
     this.sprites.set(key, sprite);
     return sprite;

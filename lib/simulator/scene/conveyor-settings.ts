@@ -8,14 +8,17 @@ import type { OptoOutput } from '../../signals/cross-point';
 export const BELT = {
   /** From part to part. */
   pitch: 800,
-  /** What a part has still to travel to the centre of the picture when the light barrier rises. */
+  /** How far a part is from the centre of the picture when it breaks the light barrier. */
   barrierToCentre: 200,
   partLength: 260,
 } as const;
 
+/** The defects that a faulty part can have. */
 export const PART_FAULTS = ['missingHole', 'wrongColour', 'stain', 'chipped'] as const;
+/** One of PART_FAULTS. */
 export type PartFault = (typeof PART_FAULTS)[number];
 
+/** The state of the conveyor that a user can set. */
 export interface ConveyorSettings {
   running: boolean;
   partsPerSecond: number;
@@ -32,9 +35,10 @@ export interface ConveyorSettings {
   stopAt: 'gate' | 'camera';
 }
 
-/** With `advance` the belt carries that many more parts past the camera, and then stands. */
+/** With `advance` the belt carries that many more parts past the camera, and then stops. */
 export type ConveyorChanges = Partial<ConveyorSettings> & { advance?: number };
 
+/** The conveyor of a new simulator. */
 export const DEFAULT_CONVEYOR: Readonly<ConveyorSettings> = {
   running: true,
   partsPerSecond: 1,
@@ -58,6 +62,7 @@ const PARSERS: Record<keyof ConveyorChanges, (name: string, value: unknown) => u
   advance: (name, value) => numberIn(name, value, { min: 1, max: 1e9, whole: true }),
 };
 
+/** Checks changes to the conveyor, or throws GIGE_BAD_OPTION. */
 export function parseConveyor(input: unknown): ConveyorChanges {
   if (!isRecord(input)) {
     const message = `the conveyor takes an object such as {"partsPerSecond": 2}, not ${show(input)}.`;

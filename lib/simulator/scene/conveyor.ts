@@ -1,4 +1,3 @@
-// The belt: where it is at any time, which parts it carries, its light barrier and its reject gate.
 import type { Emit } from '../events';
 import { hash } from '../random';
 import type { Signal } from '../signal-bus';
@@ -7,16 +6,18 @@ import type { ScheduledEvent, Timeline } from '../timeline';
 import { BELT, DEFAULT_CONVEYOR, PART_FAULTS } from './conveyor-settings';
 import type { ConveyorChanges, ConveyorSettings, Part } from './conveyor-settings';
 
-/** Each fault comes in this many looks. */
-export const LOOKS = 4;
+/** Each kind of defect is painted in this many ways. */
+export const VARIANTS = 4;
 const { pitch, barrierToCentre, partLength } = BELT;
 /** Where the belt rests, past a part's centre: that part is in the gate, and the next is short of the barrier. */
 const REST = pitch / 2;
 /** Rounding must not put the belt just short of a mark at the very time when it reaches it. */
-const SLACK = 1e-9;
-const MOST_REMEMBERED = 256;
+const EPSILON = 1e-9;
+const MAX_REMEMBERED_PARTS = 256;
 
-/** Part n is centred in the picture when the belt has travelled n pitches. */
+type TrackedPart = Part & { rejected: boolean };
+
+/** The belt with its parts, light barrier and reject gate. Part n is centred once it has travelled n pitches. */
 export class Conveyor {
   readonly settings: ConveyorSettings = { ...DEFAULT_CONVEYOR };
   readonly barrier: Signal;
@@ -25,9 +26,9 @@ export class Conveyor {
   private since = 0;
   private until = Infinity;
   private watched = false;
-  private appointments: ScheduledEvent[] = [];
+  private scheduled: ScheduledEvent[] = [];
   /** Parts that have been seen, which a later seed or share must not change. */
-  private readonly parts = new Map<number, Part & { rejected: boolean }>();
+  private readonly parts = new Map<number, TrackedPart>();
 
   constructor(
     private readonly timeline: Timeline,
@@ -38,7 +39,7 @@ export class Conveyor {
     const rises = (now: number): number => this.timeOf(this.nextMark(now, -barrierToCentre));
     const falls = (now: number): number => this.timeOf(this.nextMark(now, partLength - barrierToCentre));
     this.barrier = {
-      level: (now) => (this.travel(now) + SLACK + barrierToCentre) % pitch < partLength,
+      level: (now) => (this.travel(now) + EPSILON + barrierToCentre) % pitch < partLength,
       nextChange: (now) => Math.min(rises(now), falls(now)),
     };
   }
@@ -51,14 +52,14 @@ export class Conveyor {
     return Math.round(travel / pitch);
   }
 
-  part(id: number): Part & { rejected: boolean } {
+  part(id: number): TrackedPart {
     let part = this.parts.get(id);
     if (part) return part;
     const { seed, faultShare } = this.settings;
     const faulty = id > 0 && hash(seed, 2 * id) < faultShare;
     const fault = PART_FAULTS[Math.floor(hash(seed, 2 * id + 1) * PART_FAULTS.length)];
     this.parts.set(id, (part = { id, faulty, ...(faulty && { fault }), rejected: false }));
-    if (this.parts.size > MOST_REMEMBERED) this.parts.delete(this.parts.keys().next().value!);
+    if (this.parts.size > MAX_REMEMBERED_PARTS) this.parts.delete(this.parts.keys().next().value!);
     return part;
   }
 
@@ -67,8 +68,8 @@ export class Conveyor {
     [this.from, this.since] = [this.travel(now), now];
     Object.assign(this.settings, settings);
     if (advance) {
-      const headingFor = this.until === Infinity ? this.from : this.until;
-      const passed = Math.floor((headingFor + barrierToCentre) / pitch);
+      const target = this.until === Infinity ? this.from : this.until;
+      const passed = Math.floor((target + barrierToCentre) / pitch);
       this.until = (passed + advance) * pitch + (this.settings.stopAt === 'gate' ? REST : 0);
       this.settings.running = false;
     } else if (settings.running !== undefined) this.until = settings.running ? Infinity : this.from;
@@ -77,16 +78,16 @@ export class Conveyor {
     this.watch(this.watched);
   }
 
-  /** The gate has fired. */
+  /** Rejects the part that is in the gate. */
   reject(): void {
-    const id = Math.floor((this.travel(this.timeline.now) + SLACK - this.settings.gateDistance) / pitch);
+    const id = Math.floor((this.travel(this.timeline.now) + EPSILON - this.settings.gateDistance) / pitch);
     if (id > 0) this.part(id).rejected = true;
   }
 
   /** Whether to emit `arrival`, `part` and `stopped`. */
   watch(watched: boolean): void {
     this.watched = watched;
-    for (const event of this.appointments) this.timeline.cancel(event);
+    for (const event of this.scheduled) this.timeline.cancel(event);
     if (!watched) return;
     this.atEachPart(0, -barrierToCentre, ({ id, faulty, fault }, ns) =>
       this.emit('arrival', { id, faulty, ...(fault && { fault }), ns }),
@@ -94,39 +95,35 @@ export class Conveyor {
     this.atEachPart(1, this.settings.gateDistance + pitch, (part, ns) => this.emit('part', { ...part, ns }));
     const [ns, id] = [this.timeOf(this.until), Math.floor(this.until / pitch)];
     if (this.until === Infinity || ns <= this.timeline.now) return;
-    this.appointments[2] = this.timeline.at(ns, () => this.emit('stopped', { id, ns }));
+    this.scheduled[2] = this.timeline.at(ns, () => this.emit('stopped', { id, ns }));
   }
 
-  private atEachPart(
-    slot: number,
-    offset: number,
-    tell: (part: Part & { rejected: boolean }, ns: number) => void,
-  ): void {
+  private atEachPart(slot: number, offset: number, report: (part: TrackedPart, ns: number) => void): void {
     const follow = (mark: number): void => {
       const time = this.timeOf(mark);
       if (time === Infinity) return;
-      this.appointments[slot] = this.timeline.at(time, () => {
+      this.scheduled[slot] = this.timeline.at(time, () => {
         const id = Math.round((mark - offset) / pitch);
-        if (id > 0) tell(this.part(id), time);
+        if (id > 0) report(this.part(id), time);
         follow(mark + pitch);
       });
     };
     follow(this.nextMark(this.timeline.now, offset));
   }
 
-  /** Pixels a nanosecond. */
+  /** In pixels per nanosecond. */
   private speed(): number {
     return (this.settings.partsPerSecond * pitch) / NS_PER_S;
   }
 
-  /** The next travel at which a part is `offset` past the centre. */
+  /** The next belt position at which a part is `offset` past the centre. */
   private nextMark(now: number, offset: number): number {
-    return (Math.floor((this.travel(now) + SLACK - offset) / pitch) + 1) * pitch + offset;
+    return (Math.floor((this.travel(now) + EPSILON - offset) / pitch) + 1) * pitch + offset;
   }
 
   private timeOf(travel: number): number {
     return travel > this.until
       ? Infinity
-      : this.since + Math.ceil((travel - SLACK / 2 - this.from) / this.speed());
+      : this.since + Math.ceil((travel - EPSILON / 2 - this.from) / this.speed());
   }
 }

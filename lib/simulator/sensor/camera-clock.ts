@@ -1,10 +1,10 @@
-// The camera's timestamp counter.
 import { tickHertz } from '../models';
 import type { Environment } from '../environment';
 import { NS_PER_S } from '../timeline';
 
 const TOP_BIT = 1n << 63n;
 
+/** The camera's timestamp counter. */
 export class CameraClock {
   private zeroNs: number;
 

@@ -1,16 +1,18 @@
-// What the registers mean for one frame: its timing, its brightness and its geometry.
-import type { Faults } from '../faults';
+// Works out the timing, brightness and geometry of a frame from the registers.
+import type { Environment } from '../environment';
 import { SENSOR } from '../models';
-import type { Setup } from '../options';
 import type { Registers } from '../registers';
-import { formatByCode, mirrored } from './pixel-formats';
-import type { WireFormat } from './pixel-formats';
+import { formatByCode, mirrored } from './wire-formats';
+import type { WireFormat } from './wire-formats';
 import { NS_PER_S, NS_PER_US } from '../timeline';
 
+/** The period of the pixel clock. */
 export const PIXEL_NS = 25;
+/** The time of one sensor line. */
 export const LINE_NS = 864 * PIXEL_NS;
-/** With this exposure and no gain, white is at the 100% level. */
+/** The exposure, in lines, at which white reaches the 100% level without gain. */
 export const NOMINAL_LINES = 92;
+/** The covered pixels that OBTransferMode adds to the picture. */
 export const OPTICAL_BLACK = { columns: 16, rows: 6 } as const;
 
 /** Values of the trigger mode register. */
@@ -22,12 +24,17 @@ export const Mode = {
   DelayedEdge: 17,
   DelayedPulseWidth: 18,
 } as const;
+/** Values of the shutter mode register. */
 export const Shutter = { Preset: 0, Lines: 1, Absolute: 4 } as const;
+/** Values of the test image register. */
 export const TestImage = { Off: 0, HorizontalRamp: 4, VerticalRamp: 5, MovingRamp: 6 } as const;
+/** Values of ExposureAuto. */
 export const Auto = { Off: 0, Once: 1, Continuous: 2 } as const;
-/** Preset n, from 1, is a second divided by entry n - 1. */
+/** The preset shutter times as fractions of a second, from preset 1. */
 export const PRESETS = [100, 250, 500, 1000, 2000, 4000, 8000, 10_000, 20_000];
+/** How many steps a sequence can have. */
 export const SEQUENCE_STEPS = 10;
+/** The colours that have a gain of their own. */
 export const COLOURS = ['Red', 'Green', 'Blue'] as const;
 
 const DB_PER_GAIN_STEP = 0.0358;
@@ -48,14 +55,22 @@ const SCANS: Scan[] = [
 ];
 const BINNED: Scan = { rows: 247, lines: 320 };
 
-export interface Window {
+interface Window {
   width: number;
   height: number;
   offsetX: number;
   offsetY: number;
 }
 
-export interface FrameSettings extends Window {
+interface Timing {
+  exposureNs: number;
+  readoutNs: number;
+  /** From frame to frame in continuous mode. */
+  periodNs: number;
+}
+
+/** All that decides how one frame is exposed and read out. */
+export interface FrameSettings extends Window, Timing {
   format: WireFormat;
   /** The sensor row of the scan's first line; negative where optical black comes first. */
   firstRow: number;
@@ -64,14 +79,10 @@ export interface FrameSettings extends Window {
   testImage: number;
   /** Factors for red, green and blue. Mono takes that of green. */
   gains: number[];
-  /** Of 1023. */
+  /** The black level, on a scale to 1023. */
   black: number;
-  exposureNs: number;
   /** Lines with FVAL high. */
   scanRows: number;
-  readoutNs: number;
-  /** From frame to frame in continuous mode. */
-  periodNs: number;
 }
 
 function scanOf(registers: Registers): Scan {
@@ -82,14 +93,17 @@ function blackRows(registers: Registers): number {
   return registers.get('opticalBlack') && scanOf(registers) === SCANS[0] ? OPTICAL_BLACK.rows : 0;
 }
 
+/** The value of WidthMax. */
 export function widthMax(registers: Registers): number {
   return SENSOR.width + registers.get('opticalBlack') * OPTICAL_BLACK.columns;
 }
 
+/** The value of HeightMax. */
 export function heightMax(registers: Registers): number {
   return scanOf(registers).rows + blackRows(registers);
 }
 
+/** The longest exposure of the current scan mode, in lines. */
 export function exposureLinesMax(registers: Registers): number {
   return Math.floor(scanOf(registers).lines);
 }
@@ -113,10 +127,7 @@ function windowOf(registers: Registers, prefix: string): Window {
   return { width, height, offsetX, offsetY };
 }
 
-function timingOf(
-  registers: Registers,
-  prefix: string,
-): Pick<FrameSettings, 'exposureNs' | 'readoutNs' | 'periodNs'> {
+function timingOf(registers: Registers, prefix: string): Timing {
   const lines = prefix ? registers.get(`${prefix}exposureLines`) : exposureLines(registers);
   const readoutNs = scanOf(registers).lines * LINE_NS;
   return {
@@ -127,7 +138,7 @@ function timingOf(
 }
 
 /** The standard camera times exposure freely, and reads only the lines of its window. */
-function standardTimingOf(registers: Registers): ReturnType<typeof timingOf> {
+function standardTimingOf(registers: Registers): Timing {
   const exposureNs = registers.get('exposureUs') * NS_PER_US;
   const readoutNs = (registers.get('height') + STANDARD_BLANK_LINES) * LINE_NS;
   const asked = registers.get('rateEnable')
@@ -136,11 +147,10 @@ function standardTimingOf(registers: Registers): ReturnType<typeof timingOf> {
   return { exposureNs, readoutNs, periodNs: Math.max(readoutNs, exposureNs, asked) };
 }
 
-/** `step` counts from 0, and is given in sequence mode only. */
+/** Reads the settings of the next frame. `step` counts from 0, and is given in sequence mode only. */
 export function frameSettingsFrom(
   registers: Registers,
-  setup: Setup,
-  faults: Faults,
+  { setup, faults }: Environment,
   step?: number,
 ): FrameSettings {
   const prefix = step === undefined ? '' : `step${step}.`;

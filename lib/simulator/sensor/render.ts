@@ -1,4 +1,4 @@
-// Makes a frame's pixels: rows are copied from the artwork, and one table look-up a pixel exposes them.
+// Renders a frame: rows are copied from the artwork, and a look-up table applies exposure, gain and black level.
 import { endianness } from 'node:os';
 import { SENSOR } from '../models';
 import { hash } from '../random';
@@ -7,19 +7,19 @@ import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, TestImage } from './frame-settin
 import type { FrameSettings } from './frame-settings';
 import { Artwork, BELT_BOTTOM, BELT_TOP, SPRITE, WHITE } from '../scene/artwork';
 import type { Filter } from '../scene/artwork';
-import { LOOKS } from '../scene/conveyor';
+import { VARIANTS } from '../scene/conveyor';
 import type { Conveyor } from '../scene/conveyor';
 import { BELT } from '../scene/conveyor-settings';
-import { pack } from './pixel-formats';
+import { pack } from './wire-formats';
 
-/** Manual 7.1: of 1023, 100% is this far above black. */
+/** The 100% level is this far above black, on a scale to 1023 (JAI's manual, section 7.1). */
 const FULL_SWING = 890 - 32;
 const FULL_SCALE = 1024;
 const NOISE = 3;
 const NOISE_STARTS = 4096;
 const STAMP_BITS = 32;
-const LINE = SENSOR.width + OPTICAL_BLACK.columns;
-const MOST_PIXELS = LINE * (SENSOR.height + OPTICAL_BLACK.rows);
+const MAX_WIDTH = SENSOR.width + OPTICAL_BLACK.columns;
+const MAX_PIXELS = MAX_WIDTH * (SENSOR.height + OPTICAL_BLACK.rows);
 const PLANES: Record<string, Filter[]> = {
   Mono: ['mono'],
   RGB: ['red', 'green', 'blue'],
@@ -28,20 +28,20 @@ const PLANES: Record<string, Filter[]> = {
 const COLOUR_OF: Record<string, number> = { R: 0, G: 1, B: 2, red: 0, green: 1, blue: 2, mono: 1 };
 
 const artworks = new Map<Filter, Artwork>();
-const line = new Uint8Array(LINE);
-const scene = new Uint8Array(MOST_PIXELS);
+const line = new Uint8Array(MAX_WIDTH);
+const scene = new Uint8Array(MAX_PIXELS);
 const sceneWords = new Uint32Array(scene.buffer);
-/** Four pixels' noise a word. Each row takes its own stretch. */
+/** Each word holds the noise of four pixels. Each row starts at a random place in it. */
 const noise = Uint32Array.from(
-  { length: NOISE_STARTS + LINE / 4 },
+  { length: NOISE_STARTS + MAX_WIDTH / 4 },
   (_, i) => (hash(0, i) * 2 ** 32) & (NOISE * 0x01010101),
 );
-/** A table of 256 for each place in the mosaic. */
+/** A look-up table of 256 entries for each of the four sites of the mosaic. */
 const tables = new Uint16Array(4 * 256);
 let samples: Uint16Array | undefined;
-const wordsAreInOrder = endianness() === 'LE';
+const isLittleEndian = endianness() === 'LE';
 
-/** Paints ahead of time what every frame needs. */
+/** Returns the artwork for a filter, which is painted on first use. */
 export function prepareScene(filter: Filter): Artwork {
   let artwork = artworks.get(filter);
   if (!artwork) artworks.set(filter, (artwork = new Artwork(filter)));
@@ -51,24 +51,23 @@ export function prepareScene(filter: Filter): Artwork {
 
 /** Fills `scene` with the window's reflectances. Parts travel from left to right. */
 function compose(artwork: Artwork, { settings, travel }: Exposure, conveyor: Conveyor): void {
-  // Moving by whole cells of the mosaic keeps each colour in its place.
+  // Moving by isFullWidth cells of the mosaic keeps each colour in its place.
   const moved = 2 * Math.round(travel / 2);
-  const beltStart =
-    (((SPRITE.left + SPRITE.size / 2 - SENSOR.width / 2 - moved) % artwork.slat) + artwork.slat) %
-    artwork.slat;
+  const beltLeft = SPRITE.left + SPRITE.size / 2 - SENSOR.width / 2 - moved;
+  const beltStart = ((beltLeft % artwork.slat) + artwork.slat) % artwork.slat;
   const nearest = Math.floor(moved / BELT.pitch);
   const parts = [nearest, nearest + 1].flatMap((id) => {
     const left = (SENSOR.width - SPRITE.size) / 2 + moved - id * BELT.pitch;
     const [from, to] = [Math.max(0, -left), Math.min(SPRITE.size, SENSOR.width - left)];
     return id > 0 && from < to
-      ? [{ left, from, to, sprite: artwork.sprite(conveyor.part(id).fault, id % LOOKS) }]
+      ? [{ left, from, to, sprite: artwork.sprite(conveyor.part(id).fault, id % VARIANTS) }]
       : [];
   });
   const { width, offsetX } = settings;
-  const whole = width === SENSOR.width && offsetX === 0 && !settings.mirror;
+  const isFullWidth = width === SENSOR.width && offsetX === 0 && !settings.mirror;
   for (let y = 0; y < settings.height; y++) {
     const row = settings.firstRow + (settings.offsetY + y) * settings.binning;
-    const [target, at] = whole ? [scene, y * width] : [line, 0];
+    const [target, at] = isFullWidth ? [scene, y * width] : [line, 0];
     if (row < 0) target.fill(0, at, at + SENSOR.width);
     else if (row < BELT_TOP || row >= BELT_BOTTOM) {
       const start = (row < BELT_TOP ? row : row - BELT_BOTTOM + BELT_TOP) * SENSOR.width;
@@ -82,7 +81,7 @@ function compose(artwork: Artwork, { settings, travel }: Exposure, conveyor: Con
       for (const { sprite, left, from, to } of parts)
         target.set(sprite.subarray(start + from, start + to), at + left + from);
     }
-    if (whole) continue;
+    if (isFullWidth) continue;
     if (settings.mirror) line.subarray(0, SENSOR.width).reverse();
     scene.set(line.subarray(offsetX, offsetX + width), y * width);
   }
@@ -108,7 +107,7 @@ function fillTables(settings: FrameSettings, filter: Filter): void {
   });
 }
 
-/** The usual case, four pixels at a time. */
+/** The fast path for 8-bit formats: four pixels at a time. */
 function exposeBytes(image: Uint8Array, { width, height }: FrameSettings, frame: number): void {
   const target = new Int32Array(image.buffer, image.byteOffset, image.length / 4);
   const words = width / 4;
@@ -134,12 +133,12 @@ function exposeSamples(
   { width, height }: FrameSettings,
   frame: number,
 ): void {
-  const grains = new Uint8Array(noise.buffer);
+  const noiseBytes = new Uint8Array(noise.buffer);
   for (let y = 0, at = 0; y < height; y++) {
     const table = (y & 1) * 512;
     const shift = 4 * ((hash(frame + first, y) * NOISE_STARTS) | 0) - at;
     for (const end = at + width; at < end; at++) {
-      target[first + at * stride] = tables[table + (at & 1) * 256 + scene[at]! + grains[at + shift]!]!;
+      target[first + at * stride] = tables[table + (at & 1) * 256 + scene[at]! + noiseBytes[at + shift]!]!;
     }
   }
 }
@@ -156,7 +155,7 @@ function drawRamp(target: Uint16Array, planes: number, settings: FrameSettings, 
   }
 }
 
-/** Puts the frame's number in the lowest bits of the last line's first pixels: no two frames are alike, even when white. */
+/** Writes the frame's number into the lowest bits of the last line, so that no two frames are alike. */
 function stamp(values: Uint8Array | Uint16Array, { width, height }: FrameSettings, frame: number): void {
   const start = (values.length / height) * (height - 1);
   for (let bit = 0; bit < Math.min(STAMP_BITS, width); bit++) {
@@ -164,7 +163,7 @@ function stamp(values: Uint8Array | Uint16Array, { width, height }: FrameSetting
   }
 }
 
-/** `image` has exactly the bytes of the shot, and starts at a multiple of 4. */
+/** Renders a frame into `image`, which has exactly its size and starts at a multiple of 4 bytes. */
 export function render(image: Uint8Array, exposure: Exposure, conveyor: Conveyor, frame: number): void {
   const { settings } = exposure;
   const planes = PLANES[settings.format.colour] ?? ['bayer'];
@@ -172,16 +171,16 @@ export function render(image: Uint8Array, exposure: Exposure, conveyor: Conveyor
     compose(prepareScene(filter), exposure, conveyor);
     fillTables(settings, filter);
   };
-  if (settings.testImage === TestImage.Off && settings.format.bits === 8 && wordsAreInOrder) {
+  if (settings.testImage === TestImage.Off && settings.format.bits === 8 && isLittleEndian) {
     prepare(planes[0]!);
     exposeBytes(image, settings, frame);
     return stamp(image, settings, frame);
   }
   const count = settings.width * settings.height * planes.length;
-  const direct = settings.format.bits === 16 && wordsAreInOrder;
+  const direct = settings.format.bits === 16 && isLittleEndian;
   const target = direct
     ? new Uint16Array(image.buffer, image.byteOffset, count)
-    : (samples ??= new Uint16Array(3 * MOST_PIXELS)).subarray(0, count);
+    : (samples ??= new Uint16Array(3 * MAX_PIXELS)).subarray(0, count);
   if (settings.testImage !== TestImage.Off) drawRamp(target, planes.length, settings, frame);
   else {
     planes.forEach((filter, plane) => {

@@ -1,40 +1,49 @@
-// The camera's timing circuit: when exposures begin and end, in each operating mode.
 import { SENSOR, tickHertz } from '../models';
 import type { Registers } from '../registers';
 import { LINE_NS, Mode, PIXEL_NS, frameSettingsFrom } from './frame-settings';
 import type { FrameSettings } from './frame-settings';
 import type { Environment } from '../environment';
-import { heldSignal } from '../signal-bus';
+import { staticSignal } from '../signal-bus';
 import type { Signal } from '../signal-bus';
 import { NS_PER_MS, NS_PER_S } from '../timeline';
 import type { ScheduledEvent } from '../timeline';
 
+/** Line valid, data valid, frame valid and exposure active. */
 export type TimingSignals = Record<'lval' | 'dval' | 'fval' | 'een', Signal>;
-export type CameraEvent = 'Trigger' | 'ExposureStart' | 'ExposureEnd' | 'TransferStart' | 'TransferEnd';
+/** The events that the camera can send, in the order of their ids. */
+export const CAMERA_EVENTS = [
+  'Trigger',
+  'ExposureStart',
+  'ExposureEnd',
+  'TransferStart',
+  'TransferEnd',
+] as const;
+/** One of CAMERA_EVENTS. */
+export type CameraEvent = (typeof CAMERA_EVENTS)[number];
 
-/** A frame before it has pixels. */
+/** A frame that has been exposed, but not yet rendered. */
 export interface Exposure {
   settings: FrameSettings;
   startTicks: bigint;
   endTicks: bigint;
-  /** Where the belt stood. */
+  /** How far the belt had travelled, in pixels. */
   travel: number;
   step?: number;
 }
 
-export interface SensorHooks {
+interface SensorHooks {
   ticks(): bigint;
   /** A timing signal has changed. */
   changed(): void;
   event(name: CameraEvent): void;
-  /** Sends a frame, and gives the nanoseconds for which that takes up the link. */
+  /** Sends a frame, and returns the nanoseconds for which it occupies the link. */
   deliver(exposure: Exposure): number;
 }
 
-const LONGEST_PULSE_WIDTH = 2 * NS_PER_S;
+const LONGEST_PULSE_NS = 2 * NS_PER_S;
 const STORED_FRAMES = 4;
-/** It makes the manual's 90 frames a second when triggered. */
-const TRIGGERED_EXTRA = 2.5 * LINE_NS;
+/** A triggered frame takes this much longer, which gives the manual's 90 frames a second. */
+const TRIGGERED_EXTRA_NS = 2.5 * LINE_NS;
 const LVAL_NS = 784 * PIXEL_NS;
 const DVAL_NS = SENSOR.width * PIXEL_NS;
 
@@ -44,6 +53,7 @@ type State =
   /** Triggered, and waiting for the next line. */
   | { name: 'starting' | 'exposing'; start: number; exposure: Exposure };
 
+/** The camera's timing circuit: it decides when exposures begin and end, in each operating mode. */
 export class Sensor {
   readonly signals: TimingSignals;
   private state: State = { name: 'stopped' };
@@ -69,7 +79,7 @@ export class Sensor {
     const nextInLine = (now: number, high: number): number =>
       now - phase(now) + (phase(now) < high ? high : LINE_NS);
     this.signals = {
-      een: heldSignal(() => this.state.name === 'exposing'),
+      een: staticSignal(() => this.state.name === 'exposing'),
       fval: {
         level: (now) => now < this.fvalEnd,
         nextChange: (now) => (now < this.fvalEnd ? this.fvalEnd : Infinity),
@@ -99,20 +109,19 @@ export class Sensor {
 
   start(): void {
     if (this.acquiring) return;
+    const { timeline, faults, setup } = this.environment;
     this.restart({ name: 'waiting' });
     this.readyAt = 0;
-    this.busyUntil = this.environment.timeline.now + this.environment.faults.busyAfterStart * NS_PER_MS;
-    for (let left = this.environment.faults.staleFrames; left > 0; left--) {
-      const stale = this.expose();
-      const age = BigInt(
-        Math.ceil((left * stale.settings.periodNs * tickHertz(this.environment.setup)) / NS_PER_S),
-      );
+    this.busyUntil = timeline.now + faults.busyAfterStart * NS_PER_MS;
+    for (let left = faults.staleFrames; left > 0; left--) {
+      const stale = this.newExposure();
+      const age = BigInt(Math.ceil((left * stale.settings.periodNs * tickHertz(setup)) / NS_PER_S));
       const ticks = stale.startTicks > age ? stale.startTicks - age : 1n;
       this.hooks.deliver({ ...stale, startTicks: ticks, endTicks: ticks });
     }
   }
 
-  /** An exposure under way is given up. */
+  /** Abandons an exposure that is under way. */
   stop(): void {
     this.restart({ name: 'stopped' });
   }
@@ -121,7 +130,7 @@ export class Sensor {
     this.sequenceCount = 0;
   }
 
-  /** Takes over what the registers now say. */
+  /** Applies the current register values. */
   update(): void {
     const mode = this.registers.get('mode');
     if (mode !== this.mode) {
@@ -130,7 +139,7 @@ export class Sensor {
       this.readyAt = Math.min(this.readyAt, this.readoutStart + this.settings().readoutNs);
     }
     if (this.state.name !== 'waiting' || this.mode !== Mode.Continuous) return;
-    this.plan(this.readyAt - this.settings().exposureNs, () => this.begin(this.expose()));
+    this.schedule(this.readyAt - this.settings().exposureNs, () => this.begin(this.newExposure()));
   }
 
   /** An edge on trigger 0. */
@@ -140,10 +149,10 @@ export class Sensor {
     if (!level) {
       if (!this.isPulseWidth() || !('start' in state)) return;
       this.pulseEnded = true;
-      if (state.name === 'exposing') this.plan(state.start + LINE_NS, () => this.end());
+      if (state.name === 'exposing') this.schedule(state.start + LINE_NS, () => this.end());
       return;
     }
-    const exposure = this.expose();
+    const exposure = this.newExposure();
     // During readout the exposure waits for the next line (LVAL-synchronous); else it starts at once.
     const start =
       now < this.fvalEnd ? now + ((LINE_NS - ((now - this.readoutStart) % LINE_NS)) % LINE_NS) : now;
@@ -160,10 +169,10 @@ export class Sensor {
     this.state = { name: 'starting', start, exposure };
     const begin = (): void => this.begin({ ...exposure, startTicks: this.hooks.ticks() });
     if (start === now) begin();
-    else this.plan(start, begin);
+    else this.schedule(start, begin);
   }
 
-  /** An edge on trigger 1. */
+  /** An edge on trigger 1, which releases a frame that delayed readout has stored. */
   onRelease(level: boolean): void {
     const exposure = level ? this.stored.shift() : undefined;
     if (exposure) this.hooks.deliver(exposure);
@@ -176,7 +185,7 @@ export class Sensor {
     this.resetSequence();
   }
 
-  private plan(time: number, run: () => void): void {
+  private schedule(time: number, run: () => void): void {
     this.environment.timeline.cancel(this.next);
     this.next = this.environment.timeline.at(time, run);
   }
@@ -191,10 +200,10 @@ export class Sensor {
   }
 
   private settings(step?: number): FrameSettings {
-    return frameSettingsFrom(this.registers, this.environment.setup, this.environment.faults, step);
+    return frameSettingsFrom(this.registers, this.environment, step);
   }
 
-  private expose(): Exposure {
+  private newExposure(): Exposure {
     const step =
       this.mode === Mode.Sequence ? this.sequenceCount % this.registers.get('sequenceEnd') : undefined;
     const ticks = this.hooks.ticks();
@@ -205,8 +214,8 @@ export class Sensor {
   private begin(exposure: Exposure): void {
     const { now } = this.environment.timeline;
     this.state = { name: 'exposing', start: now, exposure };
-    const widest = this.pulseEnded ? LINE_NS : LONGEST_PULSE_WIDTH;
-    this.plan(now + (this.isPulseWidth() ? widest : exposure.settings.exposureNs), () => this.end());
+    const widest = this.pulseEnded ? LINE_NS : LONGEST_PULSE_NS;
+    this.schedule(now + (this.isPulseWidth() ? widest : exposure.settings.exposureNs), () => this.end());
     this.hooks.event('ExposureStart');
     this.hooks.changed();
   }
@@ -234,7 +243,7 @@ export class Sensor {
     if (delayed) this.stored.push(exposure);
     const linkNs = delayed ? 0 : this.hooks.deliver(exposure);
     this.readyAt =
-      now + Math.max(linkNs, this.mode === Mode.Continuous ? periodNs : readoutNs + TRIGGERED_EXTRA);
+      now + Math.max(linkNs, this.mode === Mode.Continuous ? periodNs : readoutNs + TRIGGERED_EXTRA_NS);
     if (this.registers.get('singleFrame') && !delayed) this.stop();
   }
 }

@@ -1,27 +1,30 @@
-// The description as it lies in the camera's memory, and the URLs that point to it.
+// Puts together the camera's XML file, and the URLs that point to it.
 import { zipSync } from 'fflate';
 import { URL_BYTES } from '../../gvcp/bootstrap';
 import { namesOf } from '../models';
+import type { Environment } from '../environment';
 import type { Faults } from '../faults';
 import type { Setup } from '../options';
 import type { Registers } from '../registers';
 import * as common from './common';
 import { writeJai } from './jai';
-import { alterNodes, alterText } from './oddities';
+import { alterNodes, alterText } from './xml-faults';
 import { writeStandard } from './standard';
-import { XmlWriter } from './writer';
+import { XmlWriter } from './xml-writer';
 
+/** Where the file lies in the camera's memory. */
 export const DESCRIPTION_ADDRESS = 0x100000;
 
-export interface ServedDescription {
+/** The description, as the bytes that a host reads. */
+export interface DescriptionFile {
   /** Both URL registers. */
   urls: Buffer;
-  /** Filled up to a multiple of 4 bytes. */
+  /** Padded to a multiple of 4 bytes. */
   file: Buffer;
 }
 
 function describe(registers: Registers, setup: Setup, faults: Faults): string {
-  const xml = new XmlWriter(registers, 'SizingLocked');
+  const xml = new XmlWriter(registers);
   const standard = setup.generation === 'standard';
   common.writeDevice(xml);
   if (standard) writeStandard(xml, setup, faults.xml);
@@ -53,7 +56,7 @@ function describe(registers: Registers, setup: Setup, faults: Faults): string {
   return `<?xml version="1.0" encoding="utf-8"?>\n${alterText(text, faults.xml)}`;
 }
 
-/** The length is made odd, as a reader has to round it up. The name inside stands twice, the comment once. */
+/** Zips to an odd length, so that a reader has to round it up. A one-byte comment changes an even length. */
 function zip(name: string, bytes: Buffer): Buffer {
   const pack = (comment: string): Uint8Array => zipSync({ [name]: [bytes, { comment, level: 1 }] });
   const plain = pack('');
@@ -78,7 +81,8 @@ function urlsFor(kind: Faults['url'], name: string, length: number): [string, st
   return [first, kind === 'second' ? normal : first];
 }
 
-export function serveDescription(registers: Registers, setup: Setup, faults: Faults): ServedDescription {
+/** Writes the description of a camera with these registers and faults. */
+export function descriptionFile(registers: Registers, { setup, faults }: Environment): DescriptionFile {
   const base = `${namesOf(setup).model}_${setup.generation}`;
   const text = Buffer.from(faults.xmlText || describe(registers, setup, faults));
   const zipped = faults.zippedXml || faults.xml === 'zipBomb';

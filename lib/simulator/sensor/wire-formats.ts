@@ -1,8 +1,10 @@
-// The pixel formats that the simulated cameras send. It packs them itself, so that it can judge an unpacker.
+// The pixel formats that the simulated cameras send. They are packed here, apart from lib/image/pixel-formats.ts,
+// so that tests can check one against the other. A format that is added there is not needed here.
 import type { Setup } from '../options';
 
 type Packing = '' | 'Packed' | 'p';
 
+/** A pixel format. `colour` is the start of its name, such as `Mono` or `BayerRG`. */
 export interface WireFormat {
   name: string;
   code: number;
@@ -13,9 +15,9 @@ export interface WireFormat {
   packing: Packing;
 }
 
-const BAYER_ORDERS = ['GR', 'RG', 'GB', 'BG'];
-/** The codes of the `p` formats count the orders otherwise, and in twos. */
-const P_ORDERS = ['BG', '', 'GB', '', 'GR', '', 'RG'];
+const BAYER_ORDERS = ['BayerGR', 'BayerRG', 'BayerGB', 'BayerBG'];
+/** The codes of the `p` formats are in another order, and two apart. */
+const P_ORDERS = ['BayerBG', '', 'BayerGB', '', 'BayerGR', '', 'BayerRG'];
 /** Depth, packing, the mono code and the first Bayer code. */
 const LAYOUTS: [number, Packing, number, number][] = [
   [8, '', 0x01080001, 0x01080008],
@@ -33,16 +35,10 @@ function format(colour: string, depth: number, packing: Packing, code: number): 
 }
 
 const FORMATS = [
-  ...LAYOUTS.flatMap(([depth, packing, , first]) =>
-    BAYER_ORDERS.map((order) =>
-      format(
-        `Bayer${order}`,
-        depth,
-        packing,
-        first + (packing === 'p' ? P_ORDERS : BAYER_ORDERS).indexOf(order),
-      ),
-    ),
-  ),
+  ...LAYOUTS.flatMap(([depth, packing, , first]) => {
+    const byCode = packing === 'p' ? P_ORDERS : BAYER_ORDERS;
+    return BAYER_ORDERS.map((colour) => format(colour, depth, packing, first + byCode.indexOf(colour)));
+  }),
   ...LAYOUTS.map(([depth, packing, code]) => format('Mono', depth, packing, code)),
   format('RGB', 8, '', 0x02180014),
   format('BGR', 8, '', 0x02180015),
@@ -50,13 +46,12 @@ const FORMATS = [
 const BY_CODE = new Map(FORMATS.map((entry) => [entry.code, entry]));
 const BY_NAME = new Map(FORMATS.map((entry) => [entry.name, entry]));
 
-/** The first is the one at power-on. */
+/** The formats that a model offers. The first is the one at power-on. */
 export function formatsOf({ model, generation }: Setup): WireFormat[] {
   const mono = model === 'CM-030GE';
   if (generation === 'standard') {
-    return FORMATS.filter(({ colour }) =>
-      (mono ? ['Mono'] : ['BayerRG', 'Mono', 'RGB', 'BGR']).includes(colour),
-    );
+    const colours = mono ? ['Mono'] : ['BayerRG', 'Mono', 'RGB', 'BGR'];
+    return FORMATS.filter(({ colour }) => colours.includes(colour));
   }
   const names = mono
     ? ['Mono8', 'Mono10', 'Mono10Packed']
@@ -64,6 +59,7 @@ export function formatsOf({ model, generation }: Setup): WireFormat[] {
   return names.map((name) => BY_NAME.get(name)!);
 }
 
+/** The format that a value of the PixelFormat register stands for. */
 export function formatByCode(code: number): WireFormat {
   return BY_CODE.get(code)!;
 }
@@ -73,11 +69,12 @@ export function mirrored(original: WireFormat): WireFormat {
   return BY_NAME.get(original.name.replace(/^Bayer(.)(.)/, 'Bayer$2$1'))!;
 }
 
-/** `pixels` is a multiple of 4. */
+/** The size of a run of pixels, whose count is a multiple of 4. */
 export function bytesOf({ bits }: WireFormat, pixels: number): number {
   return (pixels * bits) / 8;
 }
 
+/** Packs samples into the bytes that the camera sends. */
 export function pack(target: Uint8Array, samples: Uint16Array, { depth, bits, packing }: WireFormat): void {
   let at = 0;
   if (packing === 'Packed') {

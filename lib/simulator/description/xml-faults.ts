@@ -1,49 +1,32 @@
-// What the `xml` fault does to the description.
+// What the fault `xml` does to the description. The kinds that only change names are in standard.ts.
 import { PRIVATE_FORMAT } from '../../gvsp/packets';
 import type { Faults } from '../faults';
 import type { Setup } from '../options';
 import type { Registers } from '../registers';
-import { formatsOf } from '../sensor/pixel-formats';
-import { entriesOf, hexOf, tag } from './writer';
-import type { XmlWriter } from './writer';
+import { formatsOf } from '../sensor/wire-formats';
+import { BIG_ENDIAN, entriesOf, hexOf, tag } from './xml-writer';
+import type { XmlWriter } from './xml-writer';
 
 const DEPTH = 20_000;
 const BOMB_BYTES = 96 << 20;
 
-/** The kinds that are still well-formed XML. */
+/** Applies the kinds that leave the XML well-formed. */
 export function alterNodes(xml: XmlWriter, kind: Faults['xml'], registers: Registers, setup: Setup): void {
   if (kind === 'lineScan') {
     xml.category('DeviceInformation');
-    xml.feature(
-      'Enumeration',
-      'DeviceScanType',
-      'The kind of sensor.',
-      entriesOf({ Linescan: 1 }) + tag('Value', 1),
-    );
+    const body = entriesOf({ Linescan: 1 }) + tag('Value', 1);
+    xml.feature('Enumeration', 'DeviceScanType', 'The kind of sensor.', body);
   } else if (kind === 'privateFormats') {
     const entries = formatsOf(setup).map(({ name, code }) => [name, code + PRIVATE_FORMAT] as const);
-    const offset = hexOf(PRIVATE_FORMAT);
-    const converter = xml.converter(
-      'IntConverter',
-      'PixelFormat',
-      'pixelFormat',
-      `FROM - ${offset}`,
-      `TO + ${offset}`,
-    );
+    const [to, from] = [`FROM - ${hexOf(PRIVATE_FORMAT)}`, `TO + ${hexOf(PRIVATE_FORMAT)}`];
+    const converter = xml.converter('IntConverter', 'PixelFormat', 'pixelFormat', to, from);
     xml.category('ImageSizeControl');
     const body = entriesOf(Object.fromEntries(entries)) + tag('pValue', converter);
     xml.feature('Enumeration', 'PixelFormat', 'How pixels are sent.', body, { locked: 'SizingLocked' });
   } else if (kind === 'unaligned') {
     for (const name of ['Width', 'Height']) {
-      const address = tag('Address', hexOf(registers.spec(name.toLowerCase()).address + 2));
-      xml.memory(
-        'IntReg',
-        `${name}Reg`,
-        address,
-        2,
-        'RW',
-        tag('Sign', 'Unsigned') + tag('Endianess', 'BigEndian'),
-      );
+      const { address } = registers.spec(name.toLowerCase());
+      xml.memory('IntReg', name, address + 2, 2, 'RW', BIG_ENDIAN);
     }
   } else if (kind === 'formulas') {
     // Each is right only if & binds tighter than |, && tighter than ||, and division truncates.
@@ -53,26 +36,21 @@ export function alterNodes(xml: XmlWriter, kind: Faults['xml'], registers: Regis
   } else if (kind === 'odd') {
     xml.category('Oddities');
     xml.feature('Integer', 'OddToolTip', 'Black & white', tag('Value', 1));
-    xml.feature('Integer', 'OddDangling', 'Its value is nowhere.', tag('pValue', 'NoSuchNode'));
-    xml.feature(
-      'Integer',
-      'OddFormula',
-      'Its formula is cut short.',
-      tag('pValue', xml.formula('OddKnife', '1 + (')),
-    );
+    xml.alias('OddDangling', 'NoSuchNode', 'The node with its value does not exist.');
+    xml.alias('OddFormula', xml.formula('OddKnife', '1 + ('), 'Its formula is cut short.');
     xml.feature('VendorGadget', 'OddType', 'No schema has this type.', tag('Value', 1));
   } else if (kind === 'cycle') {
     xml.category('Oddities');
-    xml.feature('Integer', 'Chicken', 'It has the value of Egg.', tag('pValue', 'Egg'));
-    xml.feature('Integer', 'Egg', 'It has the value of Chicken.', tag('pValue', 'Chicken'));
+    xml.alias('Chicken', 'Egg', 'It has the value of Egg.');
+    xml.alias('Egg', 'Chicken', 'It has the value of Chicken.');
   } else if (kind === 'deepFormula') {
     xml.category('Oddities');
     const knife = xml.formula('DeepKnife', `${'('.repeat(DEPTH)}1${')'.repeat(DEPTH)}`);
-    xml.feature('Integer', 'DeepFormula', 'Its formula is all brackets.', tag('pValue', knife));
+    xml.alias('DeepFormula', knife, 'Its formula is all brackets.');
   }
 }
 
-/** The kinds that attack the parser. `text` is the root element. */
+/** Applies the kinds that test the parser. `text` is the root element. */
 export function alterText(text: string, kind: Faults['xml']): string {
   const insert = (content: string): string => text.replace('<Port Name="Device"/>', (port) => port + content);
   if (kind === 'truncated') return text.slice(0, text.length >> 1);

@@ -1,8 +1,7 @@
-// Writes GenICam nodes for the simulator's registers.
-import type { Registers } from '../registers';
+import type { Registers, RegisterSpec } from '../registers';
 
-/** A register by its key, or a part of one, or one of a row that a selector chooses from. */
-export interface Place {
+/** Refers to a register by its key: to all of it, to some bits, or to one of several that a selector chooses from. */
+export interface RegisterRef {
   key: string;
   /** The selector, and the bytes from one of its values to the next. */
   by?: [selector: string, stride: number];
@@ -11,6 +10,7 @@ export interface Place {
   access?: 'RO' | 'WO';
 }
 
+/** The optional properties of a feature. */
 export interface Traits {
   /** Nodes that lock the feature, or make it available. */
   locked?: string;
@@ -23,22 +23,29 @@ export interface Traits {
   representation?: string;
 }
 
+/** The entries of an enumeration, with their values. */
 export type Entries = Record<string, number>;
 
+const NO_CACHE = tag('Cachable', 'NoCache');
+/** The sign and byte order of most registers. */
+export const BIG_ENDIAN = tag('Sign', 'Unsigned') + tag('Endianess', 'BigEndian');
+
+/** An XML element, or nothing if it has no content. */
 export function tag(name: string, content: string | number | undefined, attributes = ''): string {
   return content === undefined ? '' : `<${name}${attributes && ` ${attributes}`}>${content}</${name}>`;
 }
 
+/** A number in the XML's hexadecimal notation. */
 export function hexOf(value: number): string {
   return `0x${value.toString(16).toUpperCase()}`;
 }
 
-/** Names for 0, 1, 2 and so on, or from `first`. */
+/** Enumeration entries with consecutive values, from `first`. */
 export function counted(names: readonly string[], first = 0): Entries {
   return Object.fromEntries(names.map((name, index) => [name, first + index]));
 }
 
-/** `Sequence1`, `Sequence2` and so on. */
+/** Names such as `Sequence1`, `Sequence2` and so on. */
 export function numbered(prefix: string, count: number, from = 0): string[] {
   return Array.from({ length: count }, (_, index) => `${prefix}${from + index}`);
 }
@@ -51,25 +58,23 @@ function limit(name: 'Min' | 'Max', value: number | string | undefined): string 
   return tag(typeof value === 'string' ? `p${name}` : name, value);
 }
 
+/** The EnumEntry elements of an enumeration. */
 export function entriesOf(entries: Entries): string {
   return Object.entries(entries)
     .map(([name, value]) => `\n  ${tag('EnumEntry', tag('Value', value), `Name="${name}"`)}`)
     .join('');
 }
 
+/** Writes the GenICam nodes that describe the simulator's registers. */
 export class XmlWriter {
   private readonly nodes = new Map<string, () => string>();
   private readonly categories = new Map<string, string[]>();
   private readonly selected = new Map<string, string[]>();
   private listed: string[] = [];
 
-  /** `sizingLock` is the node that locks whatever changes the size of a frame. */
-  constructor(
-    private readonly registers: Registers,
-    private readonly sizingLock: string,
-  ) {}
+  constructor(private readonly registers: Registers) {}
 
-  /** The features that follow belong to it. */
+  /** Opens a category, which lists the features that are written next. */
   category(name: string): void {
     this.listed = this.categories.get(name) ?? [];
     this.categories.set(name, this.listed);
@@ -83,93 +88,99 @@ export class XmlWriter {
 
   feature(type: string, name: string, tip: string, body: string, traits: Traits = {}): void {
     if (!this.listed.includes(name)) this.listed.push(name);
-    this.node(
-      type,
-      name,
-      tag('ToolTip', tip) + tag('pIsAvailable', traits.available) + tag('pIsLocked', traits.locked) + body,
-    );
+    const access = tag('pIsAvailable', traits.available) + tag('pIsLocked', traits.locked);
+    this.node(type, name, tag('ToolTip', tip) + access + body);
   }
 
-  /** Variables are named after their nodes. */
-  formula(name: string, formula: string, type = 'IntSwissKnife'): string {
-    const variables = [...new Set(formula.match(/\b[A-Z]\w+/g))].map((node) =>
-      tag('pVariable', node, `Name="${node}"`),
-    );
-    return this.node(type, name, variables.join('') + tag('Formula', escape(formula)));
+  /** An Integer feature that takes its value from another node. */
+  alias(name: string, node: string, tip: string): void {
+    this.feature('Integer', name, tip, tag('pValue', node));
+  }
+
+  /** An integer formula. Each capitalised word in it is the name of a node. */
+  formula(name: string, formula: string): string {
+    const nodes = [...new Set(formula.match(/\b[A-Z]\w+/g))];
+    const variables = nodes.map((node) => tag('pVariable', node, `Name="${node}"`));
+    return this.node('IntSwissKnife', name, variables.join('') + tag('Formula', escape(formula)));
   }
 
   addressOf(key: string): string {
     return hexOf(this.registers.spec(key).address);
   }
 
-  /** A register node at any address. */
-  memory(type: string, name: string, address: string, length: number, access: string, rest = ''): string {
-    const body =
-      tag('Length', length) + tag('AccessMode', access) + tag('pPort', 'Device') + tag('Cachable', 'NoCache');
-    return this.node(type, name, address + body + rest);
+  /** The node `<name>Reg`, at an address or at the one that another node gives. */
+  memory(
+    type: string,
+    name: string,
+    address: number | string,
+    length: number,
+    access: string,
+    rest = '',
+  ): string {
+    const where = typeof address === 'string' ? tag('pAddress', address) : tag('Address', hexOf(address));
+    const size = tag('Length', length) + tag('AccessMode', access);
+    return this.node(type, `${name}Reg`, where + size + tag('pPort', 'Device') + NO_CACHE + rest);
   }
 
-  register(name: string, where: Place | string): string {
-    const { key, by, bits, access }: Place = typeof where === 'string' ? { key: where } : where;
+  register(name: string, where: RegisterRef | string): string {
+    const { key, by, bits, access }: RegisterRef = typeof where === 'string' ? { key: where } : where;
     const spec = this.registers.spec(key);
     // As in JAI's files, a formula works out the address of a selected register.
     const address = by
-      ? tag('pAddress', this.formula(`${name}Address`, `${this.addressOf(key)} + ${by[1]} * ${by[0]}Index`))
-      : tag('Address', this.addressOf(key));
+      ? this.formula(`${name}Address`, `${this.addressOf(key)} + ${by[1]} * ${by[0]}Index`)
+      : spec.address;
     if (by) this.select(by[0], name);
-    const mask = !bits
-      ? ''
-      : bits[0] === bits[1]
-        ? tag('Bit', 31 - bits[0])
-        : tag('LSB', 31 - bits[0]) + tag('MSB', 31 - bits[1]);
     const order = tag('Sign', (spec.min ?? 0) < 0 ? 'Signed' : 'Unsigned') + tag('Endianess', 'BigEndian');
-    return this.memory(
-      bits ? 'MaskedIntReg' : 'IntReg',
-      `${name}Reg`,
-      address,
-      4,
-      access ?? spec.access ?? 'RW',
-      mask + order,
-    );
+    const mode = access ?? spec.access ?? 'RW';
+    if (!bits) return this.memory('IntReg', name, address, 4, mode, order);
+    const [lsb, msb] = bits.map((bit) => 31 - bit);
+    const mask = lsb === msb ? tag('Bit', lsb) : tag('LSB', lsb) + tag('MSB', msb);
+    return this.memory('MaskedIntReg', name, address, 4, mode, mask + order);
   }
 
-  integer(name: string, where: Place | string, tip: string, given: Traits = {}): void {
-    const { min, max, step } = this.registers.spec(typeof where === 'string' ? where : where.key);
+  integer(name: string, where: RegisterRef | string, tip: string, given: Traits = {}): void {
+    const { min, max, step } = this.specOf(where);
     const traits = { min: min ?? (max === undefined ? undefined : 0), max, step, ...given };
     const limits = limit('Min', traits.min) + limit('Max', traits.max) + tag('Inc', traits.step);
-    const looks = tag('Unit', traits.unit) + tag('Representation', traits.representation);
-    this.valued('Integer', name, where, tip, limits + looks, traits);
+    const display = tag('Unit', traits.unit) + tag('Representation', traits.representation);
+    this.registerFeature('Integer', name, where, tip, limits + display, traits);
   }
 
   /** The register holds the value times `scale`. */
-  float(name: string, where: Place | string, tip: string, scale: number, traits: Traits = {}): void {
-    const { min = 0, max = 0 } = this.registers.spec(typeof where === 'string' ? where : where.key);
+  float(name: string, where: RegisterRef | string, tip: string, scale: number, traits: Traits = {}): void {
+    const { min = 0, max = 0 } = this.specOf(where);
     const converter = this.converter('Converter', name, where, `FROM * ${scale}`, `TO / ${scale}`);
     const body =
       tag('pValue', converter) + tag('Min', min / scale) + tag('Max', max / scale) + tag('Unit', traits.unit);
     this.feature('Float', name, tip, tag('Streamable', 'Yes') + body, traits);
   }
 
-  converter(type: string, name: string, where: Place | string, to: string, from: string): string {
+  converter(type: string, name: string, where: RegisterRef | string, to: string, from: string): string {
     const body = tag('FormulaTo', to) + tag('FormulaFrom', from) + tag('pValue', this.register(name, where));
     return this.node(type, `${name}Converter`, body + tag('Slope', 'Increasing'));
   }
 
-  enumeration(name: string, where: Place | string, tip: string, entries: Entries, traits: Traits = {}): void {
-    this.valued('Enumeration', name, where, tip, '', traits, entriesOf(entries));
+  enumeration(
+    name: string,
+    where: RegisterRef | string,
+    tip: string,
+    entries: Entries,
+    traits: Traits = {},
+  ): void {
+    this.registerFeature('Enumeration', name, where, tip, '', traits, entriesOf(entries));
   }
 
-  boolean(name: string, where: Place | string, tip: string, traits: Traits = {}): void {
-    this.valued('Boolean', name, where, tip, tag('OnValue', 1) + tag('OffValue', 0), traits);
+  boolean(name: string, where: RegisterRef | string, tip: string, traits: Traits = {}): void {
+    this.registerFeature('Boolean', name, where, tip, tag('OnValue', 1) + tag('OffValue', 0), traits);
   }
 
   /** `value` is a number, or the node that gives it. */
   command(name: string, key: string, tip: string, value: number | string = 1, traits: Traits = {}): void {
     const written = tag(typeof value === 'string' ? 'pCommandValue' : 'CommandValue', value);
-    this.valued('Command', name, { key, access: 'WO' }, tip, written, traits);
+    this.registerFeature('Command', name, { key, access: 'WO' }, tip, written, traits);
   }
 
-  /** It lives in the host. `<name>Index` has its value. */
+  /** A selector that has no register. The node `<name>Index` holds its value. */
   selector(name: string, tip: string, entries: Entries): void {
     const index = this.node('Integer', `${name}Index`, tag('Value', Object.values(entries)[0]));
     this.feature('Enumeration', name, tip, entriesOf(entries) + tag('pValue', index));
@@ -187,11 +198,8 @@ export class XmlWriter {
   onPort(port: string, name: string, address: number, length: number, order: string): string {
     const body =
       tag('Address', address) + tag('Length', length) + tag('AccessMode', 'RO') + tag('pPort', port);
-    return this.node(
-      'IntReg',
-      `${name}Reg`,
-      body + tag('Cachable', 'NoCache') + tag('Sign', 'Unsigned') + tag('Endianess', order),
-    );
+    const format = tag('Sign', 'Unsigned') + tag('Endianess', order);
+    return this.node('IntReg', `${name}Reg`, body + NO_CACHE + format);
   }
 
   /** The nodes, without the root element. */
@@ -206,27 +214,28 @@ export class XmlWriter {
     ].join('\n');
   }
 
+  private specOf(where: RegisterRef | string): RegisterSpec {
+    return this.registers.spec(typeof where === 'string' ? where : where.key);
+  }
+
   private selectedBy(name: string): string {
     return (this.selected.get(name) ?? []).map((feature) => tag('pSelected', feature)).join('');
   }
 
-  private valued(
+  private registerFeature(
     type: string,
     name: string,
-    where: Place | string,
+    where: RegisterRef | string,
     tip: string,
     after: string,
     traits: Traits,
     before = '',
   ): void {
-    const { sizing, kept, access } = this.registers.spec(typeof where === 'string' ? where : where.key);
+    const { changesSize, savedIn, access } = this.specOf(where);
     const isSetting =
-      type !== 'Command' && access === undefined && (kept === 'userSet' || name.startsWith('Line'));
-    const body =
-      tag('Streamable', isSetting ? 'Yes' : undefined) +
-      before +
-      tag('pValue', this.register(name, where)) +
-      after;
-    this.feature(type, name, tip, body, { locked: sizing ? this.sizingLock : undefined, ...traits });
+      type !== 'Command' && access === undefined && (savedIn === 'userSet' || name.startsWith('Line'));
+    const streamable = isSetting ? tag('Streamable', 'Yes') : '';
+    const body = streamable + before + tag('pValue', this.register(name, where)) + after;
+    this.feature(type, name, tip, body, { locked: changesSize ? 'SizingLocked' : undefined, ...traits });
   }
 }
