@@ -1,8 +1,8 @@
-// What stands in the way of a read or write, in words that name the way out.
+// The checks before a read or write. Their errors say what to change.
 import { GigeError } from '../common/errors';
-import { accessOf } from './access';
+import { accessOf, availableEntries } from './access';
 import type { Access } from './access';
-import { choicesOf, inherited } from './feature-info';
+import { choicesOf, inheritedTag } from './feature-info';
 import { STREAM_LOCK } from './description/graph';
 import { typeOf } from './description/model';
 import type { FeatureValue, GenNode } from './description/model';
@@ -10,21 +10,24 @@ import { parseNumeric, truncated } from './numbers';
 import type { Numeric } from './numbers';
 import { entryValue } from './reader';
 import type { Reader } from './reader';
-import type { Trail } from './evaluation';
+import type { EvalContext } from './eval-context';
 import { listChoices } from './typed-value';
 import { withinRange } from './writer';
 
-const NAMED_CAUSES = 4;
+const MAX_LISTED_CAUSES = 4;
 
-/** `ExposureAuto (now Continuous)`. */
-async function causesOf(reader: Reader, node: GenNode, barrier: string, trail: Trail): Promise<string> {
+/** Lists the features behind a condition with their values, such as `ExposureAuto (now Continuous)`. */
+async function causesOf(
+  reader: Reader,
+  node: GenNode,
+  condition: string,
+  context: EvalContext,
+): Promise<string> {
   const causes: string[] = [];
-  for (const name of reader.graph
-    .causesOf(barrier)
-    .filter((each) => each !== node.name)
-    .slice(0, NAMED_CAUSES)) {
+  const names = reader.graph.causesOf(condition).filter((each) => each !== node.name);
+  for (const name of names.slice(0, MAX_LISTED_CAUSES)) {
     const cause = reader.graph.node(name);
-    const value = await reader.number(cause, trail).catch(() => undefined);
+    const value = await reader.number(cause, context).catch(() => undefined);
     const entry = cause.entries?.find(({ tags }) => parseNumeric(tags.Value ?? '') == value);
     const now = entry?.name ?? (cause.kind === 'Boolean' ? Boolean(value) : value);
     if (name !== STREAM_LOCK) causes.push(value === undefined ? name : `${name} (now ${now})`);
@@ -33,58 +36,65 @@ async function causesOf(reader: Reader, node: GenNode, barrier: string, trail: T
   return causes.join(', ');
 }
 
-async function checkPresent(
+async function checkAvailable(
   reader: Reader,
   node: GenNode,
-  { state, barrier }: Access,
-  trail: Trail,
+  access: Access,
+  context: EvalContext,
 ): Promise<void> {
-  if (state === 'present') return;
-  if (state === 'absent')
+  if (access.state === 'available') return;
+  if (access.state === 'not implemented')
     throw new GigeError('GIGE_UNAVAILABLE', `${node.name} is not implemented in this camera.`);
-  const causes = await causesOf(reader, node, barrier!, trail);
+  const causes = (await causesOf(reader, node, access.blockedBy!, context)) || access.blockedBy;
   throw new GigeError(
     'GIGE_UNAVAILABLE',
-    `${node.name} is not available just now; that depends on ${causes || barrier}.`,
+    `${node.name} is not available just now; that depends on ${causes}.`,
   );
 }
 
-export async function checkReadable(reader: Reader, node: GenNode, trail: Trail): Promise<void> {
-  const access = await accessOf(reader, node, trail, { locks: false });
-  await checkPresent(reader, node, access, trail);
+/** Throws unless the node can be read now. */
+export async function checkReadable(reader: Reader, node: GenNode, context: EvalContext): Promise<void> {
+  const access = await accessOf(reader, node, context, { locks: false });
+  await checkAvailable(reader, node, access, context);
   if (access.readable || node.kind === 'Command') return;
   throw new GigeError('GIGE_NOT_READABLE', `${node.name} can only be written.`);
 }
 
-export async function checkWritable(reader: Reader, node: GenNode, trail: Trail): Promise<void> {
-  const access = await accessOf(reader, node, trail);
-  await checkPresent(reader, node, access, trail);
+/** Throws unless the node can be written now. */
+export async function checkWritable(reader: Reader, node: GenNode, context: EvalContext): Promise<void> {
+  const access = await accessOf(reader, node, context);
+  await checkAvailable(reader, node, access, context);
   if (!access.writable) throw new GigeError('GIGE_NOT_WRITABLE', `${node.name} is read-only.`);
-  if (!access.barrier) return;
-  const causes = await causesOf(reader, node, access.barrier, trail);
-  throw new GigeError(
-    'GIGE_LOCKED',
-    `${node.name} is locked by ${causes || `the camera (${access.barrier})`}.`,
-  );
+  if (!access.blockedBy) return;
+  const causes =
+    (await causesOf(reader, node, access.blockedBy, context)) || `the camera (${access.blockedBy})`;
+  throw new GigeError('GIGE_LOCKED', `${node.name} is locked by ${causes}.`);
 }
 
-async function checkEntry(reader: Reader, node: GenNode, name: string, trail: Trail): Promise<bigint> {
-  for (const entry of node.entries ?? []) {
-    if (entry.name === name && (await accessOf(reader, entry, trail)).state === 'present')
-      return entryValue(entry);
-  }
-  const choices = listChoices(await choicesOf(reader, node, trail)) || 'none';
-  throw new GigeError(
-    'GIGE_UNAVAILABLE',
-    `${node.name} ${name} is not available; the choices now are ${choices}.`,
-  );
+async function checkEntry(
+  reader: Reader,
+  node: GenNode,
+  name: string,
+  context: EvalContext,
+): Promise<bigint> {
+  const named = node.entries?.filter((entry) => entry.name === name) ?? [];
+  const [entry] = await availableEntries(reader, named, context);
+  if (entry) return entryValue(entry);
+  const choices = listChoices(await choicesOf(reader, node, context)) || 'none';
+  const message = `${node.name} ${name} is not available; the choices now are ${choices}.`;
+  throw new GigeError('GIGE_UNAVAILABLE', message);
 }
 
-async function checkNumber(reader: Reader, node: GenNode, value: Numeric, trail: Trail): Promise<Numeric> {
+async function checkNumber(
+  reader: Reader,
+  node: GenNode,
+  value: Numeric,
+  context: EvalContext,
+): Promise<Numeric> {
   const subject = `${node.name} ${value}`;
-  const range = await reader.range(node, trail);
-  const within = withinRange(subject, value, range, inherited(reader.graph, node, 'Unit'));
-  const valid = await reader.validValues(node, range, trail);
+  const range = await reader.range(node, context);
+  const within = withinRange(subject, value, range, inheritedTag(reader.graph, node, 'Unit'));
+  const valid = await reader.validValues(node, range, context);
   if (valid && !valid.some((each) => each == value)) {
     throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is not one of ${listChoices(valid.map(String))}.`);
   }
@@ -93,26 +103,24 @@ async function checkNumber(reader: Reader, node: GenNode, value: Numeric, trail:
   const excess = (((value - truncated(range.min ?? 0n)) % step) + step) % step;
   if (excess === 0n) return value;
   const nearest = [value - excess, value - excess + step].filter((each) => each <= (range.max ?? each));
-  throw new GigeError(
-    'GIGE_OUT_OF_RANGE',
-    `${subject} is not on a step of ${step}: use ${nearest.join(' or ')}.`,
-  );
+  const message = `${subject} is not on a step of ${step}: use ${nearest.join(' or ')}.`;
+  throw new GigeError('GIGE_OUT_OF_RANGE', message);
 }
 
-/** What to hand to the writer for a typed value. */
+/** Checks a value against the feature's limits or entries, and returns it in the form that the writer takes. */
 export async function checkValue(
   reader: Reader,
   node: GenNode,
   value: FeatureValue,
-  trail: Trail,
+  context: EvalContext,
 ): Promise<Numeric | string | Buffer> {
   switch (typeOf(node)) {
     case 'enumeration':
-      return checkEntry(reader, node, String(value), trail);
+      return checkEntry(reader, node, String(value), context);
     case 'integer':
-      return checkNumber(reader, node, BigInt(value), trail);
+      return checkNumber(reader, node, BigInt(value), context);
     case 'float':
-      return checkNumber(reader, node, Number(value), trail);
+      return checkNumber(reader, node, Number(value), context);
     case 'boolean':
       return BigInt(value);
     case 'register':

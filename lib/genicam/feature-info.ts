@@ -1,18 +1,17 @@
-// What there is to know about a feature besides its value.
+// The metadata of a feature: its texts, access, limits and choices.
 import { isLinkError, messageOf } from '../common/errors';
-import { accessOf, modeOf } from './access';
+import { accessModeOf, accessOf, availableEntries } from './access';
 import type { AccessMode } from './access';
-import type { Graph } from './description/graph';
+import type { NodeGraph } from './description/graph';
+import type { Selectors } from './description/selectors';
 import { MAX_REFERENCE_DEPTH } from './limits';
-import { holdersOf, isConverter, typeOf, visibilityOf } from './description/model';
+import { valueSourcesOf, isConverter, typeOf, visibilityOf } from './description/model';
 import type { FeatureType, GenNode, Visibility } from './description/model';
-import { plain } from './numbers';
+import { toJsonNumber } from './numbers';
 import type { Reader } from './reader';
-import type { Trail } from './evaluation';
+import type { EvalContext } from './eval-context';
 
-export type { Visibility };
-
-/** The part that the XML alone tells. */
+/** What the XML alone says about a feature. */
 export interface FeatureOutline {
   name: string;
   type: FeatureType;
@@ -26,10 +25,11 @@ export interface FeatureOutline {
   selectors: string[];
   /** On a selector: the features that it governs. */
   selects?: string[];
-  /** The vendor's word on whether it belongs in a saved configuration. */
+  /** Whether the vendor means it to be part of a saved configuration. */
   streamable?: boolean;
 }
 
+/** A feature with its present access, limits and choices. */
 export interface FeatureInfo extends FeatureOutline {
   /** Just now, in GenApi's terms: NA is not available, NI not implemented. A locked feature is RO. */
   access: AccessMode;
@@ -48,12 +48,16 @@ export interface FeatureInfo extends FeatureOutline {
   error?: string;
 }
 
-/** A feature inherits this from the node that holds its value, but not through a converter. */
-export function inherited(graph: Graph, node: GenNode, tag: 'Unit' | 'Representation'): string | undefined {
+/** Returns a tag of the node or of the nodes that hold its value, but not from behind a converter. */
+export function inheritedTag(
+  graph: NodeGraph,
+  node: GenNode,
+  tag: 'Unit' | 'Representation',
+): string | undefined {
   let each: GenNode | undefined = node;
   for (let depth = 0; each && depth < MAX_REFERENCE_DEPTH; depth++) {
     if (each.tags[tag] || isConverter(each)) return each.tags[tag];
-    each = graph.nodes.get(holdersOf(each)[0] ?? '');
+    each = graph.nodes.get(valueSourcesOf(each)[0] ?? '');
   }
   return undefined;
 }
@@ -62,7 +66,8 @@ function withoutUndefined<Fields extends object>(fields: Fields): Fields {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
 }
 
-export function outlineOf(graph: Graph, node: GenNode): FeatureOutline {
+/** Describes a feature without asking the camera. */
+export function outlineOf(graph: NodeGraph, selectors: Selectors, node: GenNode): FeatureOutline {
   const { name, tags } = node;
   const [tooltip, description] = [tags.ToolTip ?? tags.Description, tags.Description].map((text) =>
     text?.replace(/\s+/g, ' '),
@@ -74,41 +79,51 @@ export function outlineOf(graph: Graph, node: GenNode): FeatureOutline {
     tooltip,
     description: description === tooltip ? undefined : description,
     visibility: visibilityOf(node),
-    unit: inherited(graph, node, 'Unit'),
-    representation: inherited(graph, node, 'Representation'),
-    selectors: graph.selectors.of(name),
-    selects: graph.selectors.governs.get(name),
+    unit: inheritedTag(graph, node, 'Unit'),
+    representation: inheritedTag(graph, node, 'Representation'),
+    selectors: selectors.of(name),
+    selects: selectors.governs.get(name),
     streamable: tags.Streamable === undefined ? undefined : tags.Streamable === 'Yes',
   });
 }
 
-export async function choicesOf(reader: Reader, { entries = [] }: GenNode, trail: Trail): Promise<string[]> {
-  const names = new Set<string>();
-  for (const entry of entries) {
-    if ((await accessOf(reader, entry, trail)).state === 'present') names.add(entry.name);
-  }
-  return [...names];
+/** Returns the names of an enumeration's entries that can be chosen now. */
+export async function choicesOf(
+  reader: Reader,
+  { entries = [] }: GenNode,
+  context: EvalContext,
+): Promise<string[]> {
+  const available = await availableEntries(reader, entries, context);
+  return [...new Set(available.map(({ name }) => name))];
 }
 
-export async function infoOf(reader: Reader, node: GenNode, trail: Trail): Promise<FeatureInfo> {
-  const info: FeatureInfo = { ...outlineOf(reader.graph, node), access: 'NA' };
+/** Adds the camera's present state to an outline. Only a lost connection throws. */
+export async function infoOf(
+  reader: Reader,
+  outline: FeatureOutline,
+  context: EvalContext,
+): Promise<FeatureInfo> {
+  const node = reader.graph.node(outline.name);
+  const info: FeatureInfo = { ...outline, access: 'NA' };
   try {
-    const access = await accessOf(reader, node, trail);
-    const { state, barrier } = access;
-    info.access = modeOf(access);
-    if (state === 'absent') return info;
-    const causes = barrier ? reader.graph.causesOf(barrier).filter((name) => name !== node.name) : undefined;
+    const access = await accessOf(reader, node, context);
+    const { state, blockedBy } = access;
+    info.access = accessModeOf(access);
+    if (state === 'not implemented') return info;
+    const causes = blockedBy
+      ? reader.graph.causesOf(blockedBy).filter((name) => name !== node.name)
+      : undefined;
     if (state === 'unavailable') return { ...info, dependsOn: causes };
     if (causes) info.lockedBy = causes;
 
-    if (node.entries) info.choices = await choicesOf(reader, node, trail);
-    const range = await reader.range(node, trail);
+    if (node.entries) info.choices = await choicesOf(reader, node, context);
+    const range = await reader.range(node, context);
     for (const key of ['min', 'max', 'increment'] as const) {
       const limit = range[key];
-      if (limit !== undefined) info[key] = plain(limit);
+      if (limit !== undefined) info[key] = toJsonNumber(limit);
     }
-    const valid = await reader.validValues(node, range, trail);
-    if (valid) info.validValues = valid.map(plain);
+    const valid = await reader.validValues(node, range, context);
+    if (valid) info.validValues = valid.map(toJsonNumber);
     if (info.type === 'integer') info.increment ??= 1;
   } catch (error) {
     if (isLinkError(error)) throw error;

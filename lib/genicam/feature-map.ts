@@ -3,23 +3,24 @@ import { GigeError, about, hasCode } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { show } from '../common/values';
 import { accessOf } from './access';
-import { Attachments } from './attachments';
-import { choicesOf, infoOf, inherited, outlineOf } from './feature-info';
+import { ChunkAndEventPorts } from './chunks-and-events';
+import { choicesOf, infoOf, inheritedTag, outlineOf } from './feature-info';
 import type { FeatureInfo, FeatureOutline } from './feature-info';
-import { Graph, STREAM_LOCK } from './description/graph';
+import { NodeGraph, STREAM_LOCK } from './description/graph';
 import { operandOf, reach, typeOf } from './description/model';
 import type { Description, FeatureValue, GenNode } from './description/model';
-import { int64, plain, truncated } from './numbers';
-import { checkOutcome, untilDone } from './outcome';
+import { Selectors } from './description/selectors';
+import { int64, toJsonNumber, truncated } from './numbers';
+import { checkErrorReport, waitUntilDone } from './completion';
 import { Reader, badNode, entryValue } from './reader';
 import { Registers } from './registers';
 import type { Port, RegisterAccess } from './registers';
-import { Pass, Trail } from './evaluation';
+import { EvalContext } from './eval-context';
 import { conventionalUnit, typedValue } from './typed-value';
 import { Writer } from './writer';
 import { checkReadable, checkValue, checkWritable } from './checks';
 
-export interface FeatureMapOptions {
+interface FeatureMapOptions {
   registerAccess?: RegisterAccess;
   /** How long a command may stay busy. */
   commandTimeoutMs?: number;
@@ -28,14 +29,15 @@ export interface FeatureMapOptions {
 const COMMAND_TIMEOUT_MS = 10_000;
 /** These are sent for every frame and change no setting, so they are neither polled nor followed by rereading. */
 const SOFTWARE_TRIGGER = /^(TriggerSoftware|SoftwareTrigger)$/i;
-const IDLE = new Map([[STREAM_LOCK, 0n]]);
+const NOT_STREAMING = new Map([[STREAM_LOCK, 0n]]);
 
-/** A camera's features by name. It knows the camera only as a port. */
+/** Reads, writes and executes a camera's features by name, through a memory port. */
 export class FeatureMap {
-  readonly graph: Graph;
+  readonly graph: NodeGraph;
+  private readonly selectors: Selectors;
   private readonly reader: Reader;
   private readonly writer: Writer;
-  private readonly attachments: Attachments;
+  private readonly dataPorts: ChunkAndEventPorts;
   private readonly commandTimeoutMs: number;
 
   constructor(
@@ -43,10 +45,12 @@ export class FeatureMap {
     port: Port,
     { registerAccess = 'auto', commandTimeoutMs = COMMAND_TIMEOUT_MS }: FeatureMapOptions = {},
   ) {
-    this.graph = new Graph(description);
-    this.reader = new Reader(this.graph, new Registers(this.graph, port, registerAccess, description.legacy));
+    this.graph = new NodeGraph(description);
+    this.selectors = new Selectors(this.graph);
+    const registers = new Registers(this.graph, this.selectors, port, registerAccess, description.isSchema10);
+    this.reader = new Reader(this.graph, registers);
     this.writer = new Writer(this.reader);
-    this.attachments = new Attachments(this.graph);
+    this.dataPorts = new ChunkAndEventPorts(this.graph);
     this.commandTimeoutMs = commandTimeoutMs;
   }
 
@@ -58,15 +62,13 @@ export class FeatureMap {
   /** Whether this camera has the feature. A category that bears the name does not count. */
   async implements(name: string): Promise<boolean> {
     if (!this.has(name) || this.node(name).kind === 'Category') return false;
-    return this.using(
-      name,
-      async (node) => (await accessOf(this.reader, node, Trail.start())).state !== 'absent',
-    );
+    const access = await this.withNode(name, (node) => accessOf(this.reader, node, EvalContext.start()));
+    return access.state !== 'not implemented';
   }
 
   /** Whether the feature is a selector that governs other features. */
   isSelector(name: string): boolean {
-    return this.graph.selectors.governs.has(name);
+    return this.selectors.governs.has(name);
   }
 
   /** The features of the category tree, in its order. Other nodes can be used by name too. */
@@ -74,60 +76,62 @@ export class FeatureMap {
     return [...this.graph.features];
   }
 
-  /** What the camera holds, even outside the feature's limits. `fresh` bypasses the cache. */
+  /** Reads a feature's value, even one outside its limits. `fresh` bypasses the cache. */
   get(name: string, { fresh = false } = {}): Promise<FeatureValue> {
-    return this.using(name, async (node) => {
-      await this.doubtingCache((trail) => checkReadable(this.reader, node, trail));
-      return this.valueOf(node, Trail.start(new Pass(), fresh));
+    return this.withNode(name, async (node) => {
+      await this.retryUncached((context) => checkReadable(this.reader, node, context));
+      return this.valueOf(node, EvalContext.start({}, { bypassCache: fresh }));
     });
   }
 
-  /** `value` in the form in which `get` returns it, from any form in which people type it. */
+  /** Converts a value as people type it to the form in which `get` returns it. */
   parse(name: string, value: unknown): FeatureValue {
     return typedValue(this.node(name), value, this.unitOf(name));
   }
 
   /** The unit that the XML states or, failing that, the one that the feature's standard name implies. */
   unitOf(name: string): string | undefined {
-    return inherited(this.graph, this.node(name), 'Unit') ?? conventionalUnit(name);
+    return inheritedTag(this.graph, this.node(name), 'Unit') ?? conventionalUnit(name);
   }
 
   /** Throws what `set` would for a value that is out of range, whether or not the feature is locked. */
   async check(name: string, value: unknown): Promise<void> {
-    await this.using(name, (node) => checkValue(this.reader, node, this.parse(name, value), Trail.start()));
+    await this.withNode(name, (node) =>
+      checkValue(this.reader, node, this.parse(name, value), EvalContext.start()),
+    );
   }
 
   set(name: string, value: unknown): Promise<void> {
-    return this.using(name, async (node) => {
+    return this.withNode(name, async (node) => {
       const typed = this.parse(name, value);
-      const checked = await this.doubtingCache(async (trail) => {
-        if (this.isLocalSelector(name)) trail.pass.assumed = IDLE;
-        await checkWritable(this.reader, node, trail);
-        return checkValue(this.reader, node, typed, trail);
-      });
-      const trail = Trail.start();
-      if (typeof checked === 'string') await this.writer.text(node, checked, trail);
-      else if (typeof checked === 'object') await this.writer.bytes(node, checked, name, trail);
-      else await this.writer.number(node, checked, `${name} ${typed}`, trail);
-      await checkOutcome(this.reader, node);
+      const overrides = this.isLocalSelector(name) ? NOT_STREAMING : undefined;
+      const checked = await this.retryUncached(async (context) => {
+        await checkWritable(this.reader, node, context);
+        return checkValue(this.reader, node, typed, context);
+      }, overrides);
+      const context = EvalContext.start();
+      if (typeof checked === 'string') await this.writer.text(node, checked, context);
+      else if (typeof checked === 'object') await this.writer.bytes(node, checked, name, context);
+      else await this.writer.number(node, checked, `${name} ${typed}`, context);
+      await checkErrorReport(this.reader, node);
     });
   }
 
-  /** Returns when the camera has finished, if the XML says how to tell. */
+  /** Runs a command. It returns when the camera has finished, if the XML says how to tell. */
   execute(name: string): Promise<void> {
-    return this.using(name, async (node) => {
+    return this.withNode(name, async (node) => {
       if (node.kind !== 'Command') {
         throw new GigeError('GIGE_BAD_ACTION', `${name} is not a command: write a value to it instead.`);
       }
-      await this.doubtingCache((trail) => checkWritable(this.reader, node, trail));
+      await this.retryUncached((context) => checkWritable(this.reader, node, context));
       const operand = operandOf(node, 'CommandValue');
       if (!operand) throw badNode(node, 'has no CommandValue');
-      const value = truncated(await this.reader.operand(node, operand, Trail.start()));
-      if (SOFTWARE_TRIGGER.test(name)) return this.writer.number(node, value, name, Trail.start());
+      const value = truncated(await this.reader.operand(node, operand, EvalContext.start()));
+      if (SOFTWARE_TRIGGER.test(name)) return this.writer.number(node, value, name, EvalContext.start());
       try {
-        await this.writer.number(node, value, name, Trail.start());
-        await untilDone(this.reader, node, value, this.commandTimeoutMs);
-        await checkOutcome(this.reader, node);
+        await this.writer.number(node, value, name, EvalContext.start());
+        await waitUntilDone(this.reader, node, value, this.commandTimeoutMs);
+        await checkErrorReport(this.reader, node);
       } finally {
         // A command can change anything, and few files say so.
         this.invalidate();
@@ -136,14 +140,13 @@ export class FeatureMap {
   }
 
   outline(name: string): FeatureOutline {
-    return outlineOf(this.graph, this.node(name));
+    return outlineOf(this.graph, this.selectors, this.node(name));
   }
 
-  /** With `idle`, as it would be if TLParamsLocked were 0. */
+  /** Describes a feature as it is now or, with `idle`, as it would be if the camera were not streaming. */
   async info(name: string, { idle = false } = {}): Promise<FeatureInfo> {
-    const pass = new Pass();
-    if (idle) pass.assumed = IDLE;
-    return infoOf(this.reader, this.node(name), Trail.start(pass));
+    const context = EvalContext.start({ overrides: idle ? NOT_STREAMING : undefined });
+    return infoOf(this.reader, this.outline(name), context);
   }
 
   /** Like `info` for each, but a register that several share is read once. */
@@ -151,7 +154,7 @@ export class FeatureMap {
     const registers = new Map<string, Buffer>();
     const infos: FeatureInfo[] = [];
     for (const name of names) {
-      infos.push(await infoOf(this.reader, this.node(name), Trail.start(new Pass(registers))));
+      infos.push(await infoOf(this.reader, this.outline(name), EvalContext.start({ registers })));
       // Many features need no register, and the heartbeat shares this thread.
       await nextTurn();
     }
@@ -163,45 +166,43 @@ export class FeatureMap {
   }
 
   async readChunks(chunks: { id: number; data: Uint8Array }[]): Promise<Record<string, FeatureValue>> {
-    const attached = new Map<GenNode, Uint8Array>();
+    const portData = new Map<GenNode, Uint8Array>();
     for (const { id, data } of chunks) {
-      for (const port of this.attachments.ports.chunk.get(id) ?? []) attached.set(port, data);
+      for (const port of this.dataPorts.byId.chunk.get(id) ?? []) portData.set(port, data);
     }
-    for (const port of this.attachments.indirect) {
+    for (const port of this.dataPorts.indirect) {
       const id = await this.get(port.tags.pChunkID!).catch(() => undefined);
       const chunk = chunks.find((each) => each.id === (typeof id === 'string' ? parseInt(id, 16) : id));
-      if (chunk) attached.set(port, chunk.data);
+      if (chunk) portData.set(port, chunk.data);
     }
-    return this.readAttached(attached);
+    return this.readPortData(portData);
   }
 
-  /** `bytes` is the whole event entry, with its header. */
+  /** Reads the features of an event. `bytes` is the whole event entry, with its header. */
   async readEvent(
     id: number,
     bytes: Uint8Array,
   ): Promise<{ name?: string; values: Record<string, FeatureValue> }> {
-    const ports = this.attachments.ports.event.get(id) ?? [];
-    const values = await this.readAttached(new Map(ports.map((port) => [port, bytes])));
-    const name = this.attachments.eventName(id);
+    const ports = this.dataPorts.byId.event.get(id) ?? [];
+    const values = await this.readPortData(new Map(ports.map((port) => [port, bytes])));
+    const name = this.dataPorts.eventName(id);
     return name === undefined ? { values } : { name, values };
   }
 
-  private async readAttached(attached: Map<GenNode, Uint8Array>): Promise<Record<string, FeatureValue>> {
+  private async readPortData(portData: Map<GenNode, Uint8Array>): Promise<Record<string, FeatureValue>> {
     const values = new Map<string, FeatureValue>();
-    for (const node of new Set([...attached.keys()].flatMap((port) => this.attachments.featuresOn(port)))) {
-      const pass = new Pass();
-      pass.attached = attached;
-      // One that these bytes do not hold is left out: it must not cost the frame.
-      const value = await this.valueOf(node, Trail.start(pass)).catch(() => undefined);
+    for (const node of new Set([...portData.keys()].flatMap((port) => this.dataPorts.featuresOn(port)))) {
+      // A feature that these bytes do not hold is left out, and the frame is still delivered.
+      const value = await this.valueOf(node, EvalContext.start({ portData })).catch(() => undefined);
       if (value !== undefined) values.set(node.name, value);
     }
     return Object.fromEntries(values);
   }
 
-  /** Moving a selector that the description holds by itself does not reach the camera, so no stream can mind. */
+  /** Whether a selector is stored in the description and not in the camera, so that it may move while streaming. */
   private isLocalSelector(name: string): boolean {
     const { graph } = this;
-    if (!graph.selectors.governs.has(name)) return false;
+    if (!this.isSelector(name)) return false;
     const targets = (each: string): string[] => [
       ...graph.holders(each),
       ...(graph.nodes.get(each)?.pValueCopy ?? []),
@@ -212,14 +213,12 @@ export class FeatureMap {
   private node(name: string): GenNode {
     const node = this.graph.nodes.get(name);
     if (node) return node;
-    throw new GigeError(
-      'GIGE_UNKNOWN_FEATURE',
-      `there is no feature ${show(name)}.${didYouMean(name, this.graph.features)}`,
-    );
+    const message = `there is no feature ${show(name)}.${didYouMean(name, this.graph.features)}`;
+    throw new GigeError('GIGE_UNKNOWN_FEATURE', message);
   }
 
-  /** Makes sure that an error names the feature. */
-  private async using<Result>(name: string, work: (node: GenNode) => Promise<Result>): Promise<Result> {
+  /** Runs `work` on the feature's node, and makes sure that an error names the feature. */
+  private async withNode<Result>(name: string, work: (node: GenNode) => Promise<Result>): Promise<Result> {
     const node = this.node(name);
     try {
       return await work(node);
@@ -228,33 +227,37 @@ export class FeatureMap {
     }
   }
 
-  /** Nothing is refused on the word of a cached limit or lock: files miss invalidators. */
-  private async doubtingCache<Result>(check: (trail: Trail) => Promise<Result>): Promise<Result> {
+  /** Repeats a failed check without the cache, since files omit invalidators of limits and locks. */
+  private async retryUncached<Result>(
+    check: (context: EvalContext) => Promise<Result>,
+    overrides?: typeof NOT_STREAMING,
+  ): Promise<Result> {
     try {
-      return await check(Trail.start());
+      return await check(EvalContext.start({ overrides }));
     } catch (error) {
       if (!hasCode(error, 'GIGE_OUT_OF_RANGE', 'GIGE_LOCKED', 'GIGE_UNAVAILABLE')) throw error;
-      return check(Trail.start(new Pass(), true));
+      return check(EvalContext.start({ overrides }, { bypassCache: true }));
     }
   }
 
-  private async valueOf(node: GenNode, trail: Trail): Promise<FeatureValue> {
+  private async valueOf(node: GenNode, context: EvalContext): Promise<FeatureValue> {
     switch (typeOf(node)) {
       case 'integer':
       case 'float':
-        return plain(await this.reader.number(node, trail));
+        return toJsonNumber(await this.reader.number(node, context));
       case 'boolean':
-        return Boolean(await this.reader.number(node, trail));
+        return Boolean(await this.reader.number(node, context));
       case 'string':
-        return this.reader.text(node, trail);
+        return this.reader.text(node, context);
       case 'register':
-        return `0x${(await this.reader.bytes(node, trail)).toString('hex')}`;
+        return `0x${(await this.reader.bytes(node, context)).toString('hex')}`;
       case 'enumeration': {
-        const value = truncated(await this.reader.number(node, trail));
+        const value = truncated(await this.reader.number(node, context));
         const entries = (node.entries ?? []).filter((entry) => int64(entryValue(entry)) === int64(value));
         // Entries for different models may share a value.
-        const [usable] = entries.length > 1 ? await choicesOf(this.reader, { ...node, entries }, trail) : [];
-        return usable ?? entries[0]?.name ?? plain(value);
+        const [usable] =
+          entries.length > 1 ? await choicesOf(this.reader, { ...node, entries }, context) : [];
+        return usable ?? entries[0]?.name ?? toJsonNumber(value);
       }
       default:
         throw new GigeError('GIGE_NOT_READABLE', `${node.name} is a ${typeOf(node)}, which has no value.`);

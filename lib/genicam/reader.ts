@@ -1,11 +1,10 @@
-// Works out the value and the limits of any node.
-import { GigeError } from '../common/errors';
+import { GigeError, hasCode } from '../common/errors';
 import { show } from '../common/values';
-import { ACCESS_MODES, accessOf, modeOf } from './access';
+import { ACCESS_MODES, accessOf, accessModeOf } from './access';
 import { evaluate } from './formula/evaluate';
 import { parseFormula } from './formula/parse';
 import type { Formula } from './formula/parse';
-import type { Graph } from './description/graph';
+import type { NodeGraph } from './description/graph';
 import { MAX_REGISTER_BYTES } from './limits';
 import {
   VISIBILITIES,
@@ -21,9 +20,10 @@ import type { GenNode, Operand } from './description/model';
 import { int64, parseNumeric, rounded, truncated } from './numbers';
 import type { Numeric } from './numbers';
 import { decodeNumber, rangeOf } from './register-codec';
-import type { Registers, Span } from './registers';
-import type { Trail } from './evaluation';
+import type { Registers, RegisterSpan } from './registers';
+import type { EvalContext } from './eval-context';
 
+/** The limits of a number. Each may be absent. */
 export interface Range {
   min?: Numeric;
   max?: Numeric;
@@ -36,37 +36,42 @@ const CONSTANTS = new Map([
 ]);
 const ATTRIBUTE = /^(.+?)\.(?:Entry\.(.+)|(Value|Min|Max|Inc|AccessMode|Visibility|CachingMode))$/;
 const RANGE_TAGS = { min: 'Min', max: 'Max', increment: 'Inc' } as const;
-const WIDEST = { Min: -(2n ** 63n), Max: 2n ** 63n - 1n, Inc: 1n };
+const DEFAULT_RANGE = { Min: -(2n ** 63n), Max: 2n ** 63n - 1n, Inc: 1n };
 
+/** Makes the error for a node that the XML defines wrongly. */
 export const badNode = (node: GenNode, why: string): GigeError =>
   new GigeError('GIGE_BAD_DESCRIPTION', `in the XML, ${node.name} ${why}.`);
 
+/** Parses a number, `true` or `false` in the XML of a node. */
 export function literalOf(node: GenNode, text: string | undefined): Numeric {
   const value = /^(true|false)$/i.test(text ?? '') ? BigInt(/^t/i.test(text!)) : parseNumeric(text ?? '');
   if (value === undefined) throw badNode(node, `has ${show(text ?? '')} where a number belongs`);
   return value;
 }
 
+/** Returns the code of an enumeration entry. */
 export const entryValue = (entry: GenNode): bigint => truncated(literalOf(entry, entry.tags.Value));
 
+/** Returns an entry's NumericValue, or else its code. */
 export const numericValue = (entry: GenNode): Numeric =>
   literalOf(entry, entry.tags.NumericValue ?? entry.tags.Value);
 
+/** Evaluates the value and the limits of any node. */
 export class Reader {
-  /** What has been written to values that live in the XML and not in the camera, as many selectors do. */
+  /** Values written to nodes that the XML stores itself, not in a register, as it does many selectors. */
   readonly variables = new Map<string, Numeric | string>();
   private readonly formulas = new Map<string, Formula>();
 
   constructor(
-    readonly graph: Graph,
+    readonly graph: NodeGraph,
     readonly registers: Registers,
   ) {}
 
-  async number(node: GenNode, outer: Trail): Promise<Numeric> {
-    const { assumed, values } = outer.pass;
-    let value = assumed?.get(node.name) ?? values.get(node);
+  async number(node: GenNode, outer: EvalContext): Promise<Numeric> {
+    const { overrides, values } = outer.state;
+    let value = overrides?.get(node.name) ?? values.get(node);
     if (value === undefined) {
-      value = await this.compute(node, enter(outer, node));
+      value = await this.compute(node, enterNode(outer, node));
       if (typeOf(node) === 'float') value = Number(value);
       else value = node.kind === 'Integer' ? rounded(value) : truncated(value);
       values.set(node, value);
@@ -74,56 +79,54 @@ export class Reader {
     return value;
   }
 
-  async operand(node: GenNode, operand: Operand, trail: Trail): Promise<Numeric> {
+  async operand(node: GenNode, operand: Operand, context: EvalContext): Promise<Numeric> {
     if ('literal' in operand) return literalOf(node, operand.literal);
-    return this.referenced(this.graph.node(operand.node), trail);
+    return this.referenced(this.graph.node(operand.node), context);
   }
 
-  async text(node: GenNode, outer: Trail): Promise<string> {
-    const trail = enter(outer, node);
+  async text(node: GenNode, outer: EvalContext): Promise<string> {
+    const context = enterNode(outer, node);
     if (isRegister(node)) {
-      const bytes = await this.bytes(node, trail);
+      const bytes = await this.bytes(node, context);
       return bytes.toString('utf8', 0, bytes.includes(0) ? bytes.indexOf(0) : undefined);
     }
-    if (typeOf(node) !== 'string') return String(await this.number(node, trail));
-    const { source, slot } = await this.holder(node, trail);
-    if ('node' in source) return this.text(this.graph.node(source.node), trail);
+    if (typeOf(node) !== 'string') return String(await this.number(node, context));
+    const { source, slot } = await this.valueSource(node, context);
+    if ('node' in source) return this.text(this.graph.node(source.node), context);
     return String(this.variables.get(slot) ?? source.literal);
   }
 
-  async bytes(node: GenNode, trail: Trail): Promise<Buffer> {
-    return this.registers.read(node, await this.span(node, trail), trail);
+  async bytes(node: GenNode, context: EvalContext): Promise<Buffer> {
+    return this.registers.read(node, await this.span(node, context), context);
   }
 
-  async span(node: GenNode, trail: Trail): Promise<Span> {
-    const length = await this.length(node, trail);
+  async span(node: GenNode, context: EvalContext): Promise<RegisterSpan> {
+    const length = await this.length(node, context);
     if (!node.address) throw badNode(node, 'has no address');
     let address = 0n;
     for (const { term, stride = { literal: '1' } } of node.address) {
-      trail.pass.spend(1);
+      context.countSteps(1);
       const factor =
-        stride === 'length' ? BigInt(length) : truncated(await this.operand(node, stride, trail));
-      address += truncated(await this.operand(node, term, trail)) * factor;
+        stride === 'length' ? BigInt(length) : truncated(await this.operand(node, stride, context));
+      address += truncated(await this.operand(node, term, context)) * factor;
     }
     return { address: Number(int64(address)), length, exact: int64(address) };
   }
 
-  /** Where the node's value is just now. `slot` names it among the variables, should it be a literal. */
-  async holder(node: GenNode, trail: Trail): Promise<{ source: Operand; slot: string }> {
+  /** Where the node's value comes from now. `slot` is its key in `variables` if the source is a literal. */
+  async valueSource(node: GenNode, context: EvalContext): Promise<{ source: Operand; slot: string }> {
     let source = operandOf(node, 'Value');
     let slot = node.name;
     if (node.tags.pIndex) {
-      const index = await this.operand(node, { node: node.tags.pIndex }, trail);
+      const index = await this.operand(node, { node: node.tags.pIndex }, context);
       const row = node.indexed?.find((each) => literalOf(node, each.index) == index);
       source = row?.value ?? operandOf(node, 'ValueDefault') ?? source;
       if (row) slot = `${node.name}[${index}]`;
     }
     if (source) return { source, slot };
     if (/Key|Desc|Rom|Smart|Adv/.test(node.kind)) {
-      throw new GigeError(
-        'GIGE_UNSUPPORTED',
-        `${node.name} is a ${node.kind}, which only FireWire cameras can serve.`,
-      );
+      const message = `${node.name} is a ${node.kind}, which only FireWire cameras can serve.`;
+      throw new GigeError('GIGE_UNSUPPORTED', message);
     }
     throw badNode(node, 'has no value');
   }
@@ -132,19 +135,19 @@ export class Reader {
   async formula(
     node: GenNode,
     tag: string,
-    trail: Trail,
+    context: EvalContext,
     given: Record<string, Numeric> = {},
   ): Promise<Numeric> {
     const known = new Map(Object.entries(given));
-    const run = (text: string, along: Trail): Promise<Numeric> => {
+    const run = (text: string, inner: EvalContext): Promise<Numeric> => {
       const formula = this.formulas.get(text) ?? parseFormula(text);
       this.formulas.set(text, formula);
-      along.pass.spend(formula.size);
+      inner.countSteps(formula.size);
       const lookUp = async (name: string): Promise<Numeric> => {
         const symbol = node.symbols?.get(name);
         let value = known.get(name);
-        if (symbol && 'formula' in symbol) value ??= await run(symbol.formula, along.into(name));
-        value ??= await this.variable(node, name, along);
+        if (symbol && 'formula' in symbol) value ??= await run(symbol.formula, inner.enter(name));
+        value ??= await this.variable(node, name, inner);
         known.set(name, value);
         return node.kind === 'IntSwissKnife' ? truncated(value) : value;
       };
@@ -152,27 +155,30 @@ export class Reader {
     };
     const text = node.tags[tag];
     if (text === undefined) throw badNode(node, `has no ${tag}`);
-    return run(text, trail);
+    return run(text, context);
   }
 
-  /** The limits that the XML states and, with `natural`, those that follow from a register's width. */
-  async range(node: GenNode, outer: Trail, natural = true): Promise<Range> {
-    const trail = outer.into(node.name);
+  /** The limits that the XML states and, if wanted, those that follow from a register's width. */
+  async range(node: GenNode, outer: EvalContext, withRegisterRange = true): Promise<Range> {
+    const context = outer.enter(node.name);
     if (isRegister(node)) {
-      return natural && typeOf(node) === 'integer' ? rangeOf(node, await this.length(node, trail)) : {};
+      return withRegisterRange && typeOf(node) === 'integer'
+        ? rangeOf(node, await this.length(node, context))
+        : {};
     }
-    if (isConverter(node)) return this.convertedRange(node, trail);
+    if (isConverter(node)) return this.convertedRange(node, context);
     if (node.kind !== 'Integer' && node.kind !== 'Float') return {};
 
     const range: Range = {};
-    let beneath: Range | undefined;
+    let underlying: Range | undefined;
     for (const [key, tag] of Object.entries(RANGE_TAGS) as [keyof Range, string][]) {
       const own = operandOf(node, tag);
-      if (!own && !beneath) {
-        const { source } = await this.holder(node, trail);
-        beneath = 'node' in source ? await this.range(this.graph.node(source.node), trail, natural) : {};
+      if (!own && !underlying) {
+        const { source } = await this.valueSource(node, context);
+        underlying =
+          'node' in source ? await this.range(this.graph.node(source.node), context, withRegisterRange) : {};
       }
-      const limit = own ? await this.operand(node, own, trail) : beneath?.[key];
+      const limit = own ? await this.operand(node, own, context) : underlying?.[key];
       if (limit === undefined || !Number.isFinite(Number(limit))) continue;
       range[key] = node.kind === 'Float' ? Number(limit) : rounded(limit);
     }
@@ -181,34 +187,36 @@ export class Reader {
     return range;
   }
 
-  /** Those of the ValidValueSet, the node's own or its holder's, that lie within `range`. */
-  async validValues(node: GenNode, range: Range, outer: Trail): Promise<Numeric[] | undefined> {
+  /** The values of the node's own or inherited ValidValueSet that lie within `range`. */
+  async validValues(node: GenNode, range: Range, outer: EvalContext): Promise<Numeric[] | undefined> {
     const listed = node.tags.ValidValueSet?.split(';').flatMap((text) => parseNumeric(text.trim()) ?? []);
     if (listed?.length) {
       return listed.filter((value) => value >= (range.min ?? value) && value <= (range.max ?? value));
     }
     if (node.kind !== 'Integer' && node.kind !== 'Float') return undefined;
-    const trail = outer.into(node.name);
-    const { source } = await this.holder(node, trail);
-    return 'node' in source ? this.validValues(this.graph.node(source.node), range, trail) : undefined;
+    const context = outer.enter(node.name);
+    const { source } = await this.valueSource(node, context);
+    return 'node' in source ? this.validValues(this.graph.node(source.node), range, context) : undefined;
   }
 
   /** The value as a node that refers to this one sees it. */
-  private async referenced(node: GenNode, trail: Trail): Promise<Numeric> {
-    const value = await this.number(node, trail);
+  private async referenced(node: GenNode, context: EvalContext): Promise<Numeric> {
+    const value = await this.number(node, context);
     const entry = hasNumericEntries(node) && node.entries?.find((each) => entryValue(each) == value);
     return entry ? numericValue(entry) : value;
   }
 
-  private async convertedRange(node: GenNode, trail: Trail): Promise<Range> {
+  private async convertedRange(node: GenNode, context: EvalContext): Promise<Range> {
     const { Slope, pValue } = node.tags;
     if (Slope === 'Varying' || !pValue) return {};
-    // The ends of a bare register say nothing: formulas wrap, mask or divide by zero there.
-    const raw = await this.range(this.graph.node(pValue), trail, false);
+    // A register's own limits are of no use: formulas wrap, mask or divide by zero there.
+    const raw = await this.range(this.graph.node(pValue), context, false);
     const ends: (Numeric | undefined)[] = [];
     for (const TO of [raw.min, raw.max]) {
       const end =
-        TO === undefined ? NaN : await this.formula(node, 'FormulaFrom', trail, { TO }).catch(noNumber);
+        TO === undefined
+          ? NaN
+          : await this.formula(node, 'FormulaFrom', context, { TO }).catch(nanForBadValue);
       const isInteger = node.kind === 'IntConverter';
       ends.push(!Number.isFinite(Number(end)) ? undefined : isInteger ? truncated(end) : Number(end));
     }
@@ -220,34 +228,32 @@ export class Reader {
     return Slope === 'Decreasing' ? { min: last, max: first } : {};
   }
 
-  private async length(node: GenNode, trail: Trail): Promise<number> {
+  private async length(node: GenNode, context: EvalContext): Promise<number> {
     const operand = operandOf(node, 'Length');
     if (!operand) throw badNode(node, 'has no length');
-    const length = Number(truncated(await this.operand(node, operand, trail)));
+    const length = Number(truncated(await this.operand(node, operand, context)));
     if (length >= 0 && length <= MAX_REGISTER_BYTES) return length;
-    throw new GigeError(
-      'GIGE_LIMIT',
-      `${node.name} has ${length} bytes; the limit is ${MAX_REGISTER_BYTES}.`,
-    );
+    const message = `${node.name} has ${length} bytes; the limit is ${MAX_REGISTER_BYTES}.`;
+    throw new GigeError('GIGE_LIMIT', message);
   }
 
-  private async compute(node: GenNode, trail: Trail): Promise<Numeric> {
-    if (isSwissKnife(node)) return this.formula(node, 'Formula', trail);
-    if (isRegister(node)) return decodeNumber(node, await this.bytes(node, trail));
-    const { source, slot } = await this.holder(node, trail);
+  private async compute(node: GenNode, context: EvalContext): Promise<Numeric> {
+    if (isSwissKnife(node)) return this.formula(node, 'Formula', context);
+    if (isRegister(node)) return decodeNumber(node, await this.bytes(node, context));
+    const { source, slot } = await this.valueSource(node, context);
     const variable = this.variables.get(slot);
     const held =
       variable === undefined || typeof variable === 'string'
-        ? await this.operand(node, source, trail)
+        ? await this.operand(node, source, context)
         : variable;
-    if (isConverter(node)) return this.formula(node, 'FormulaFrom', trail, { TO: held });
+    if (isConverter(node)) return this.formula(node, 'FormulaFrom', context, { TO: held });
     if (node.kind !== 'Boolean') return held;
     const { OnValue, OffValue = '0' } = node.tags;
     // A value that is neither counts as on, unless the XML says what on is.
     return BigInt(OnValue ? held == literalOf(node, OnValue) : held != literalOf(node, OffValue));
   }
 
-  private async variable(node: GenNode, name: string, trail: Trail): Promise<Numeric> {
+  private async variable(node: GenNode, name: string, context: EvalContext): Promise<Numeric> {
     const [, stem = name, entryName, attribute] = ATTRIBUTE.exec(name) ?? [];
     // Files declare either the whole dotted name or only its stem.
     const symbol = node.symbols?.get(name) ?? node.symbols?.get(stem);
@@ -263,26 +269,25 @@ export class Reader {
       return entryValue(entry);
     }
     if (attribute === 'AccessMode')
-      return BigInt(ACCESS_MODES.indexOf(modeOf(await accessOf(this, target, trail))));
+      return BigInt(ACCESS_MODES.indexOf(accessModeOf(await accessOf(this, target, context))));
     if (attribute === 'Visibility') return BigInt(VISIBILITIES.indexOf(visibilityOf(target)));
-    if (attribute === 'CachingMode')
-      throw new GigeError(
-        'GIGE_UNSUPPORTED',
-        `${node.name} uses ${name} in a formula, which is not supported.`,
-      );
+    if (attribute === 'CachingMode') {
+      const message = `${node.name} uses ${name} in a formula, which is not supported.`;
+      throw new GigeError('GIGE_UNSUPPORTED', message);
+    }
     if (attribute !== 'Min' && attribute !== 'Max' && attribute !== 'Inc')
-      return this.referenced(target, trail);
-    const { min, max, increment } = await this.range(target, trail);
-    return { Min: min, Max: max, Inc: increment }[attribute] ?? WIDEST[attribute];
+      return this.referenced(target, context);
+    const { min, max, increment } = await this.range(target, context);
+    return { Min: min, Max: max, Inc: increment }[attribute] ?? DEFAULT_RANGE[attribute];
   }
 }
 
-/** A polled value drifts, so nothing beneath it may come from the cache. */
-function enter(trail: Trail, { name, tags }: GenNode): Trail {
-  return trail.into(name, tags.PollingTime !== undefined || tags.Cachable === 'NoCache');
+/** A polled value changes by itself, so nothing below it may come from the cache. */
+function enterNode(context: EvalContext, { name, tags }: GenNode): EvalContext {
+  return context.enter(name, tags.PollingTime !== undefined || tags.Cachable === 'NoCache');
 }
 
-function noNumber(error: unknown): number {
-  if (error instanceof GigeError && error.code === 'GIGE_BAD_VALUE') return NaN;
+function nanForBadValue(error: unknown): number {
+  if (hasCode(error, 'GIGE_BAD_VALUE')) return NaN;
   throw error;
 }

@@ -1,4 +1,4 @@
-// Numbers to and from a register's bytes.
+// Converts between numbers and a register's bytes.
 import { GigeError } from '../common/errors';
 import type { GenNode } from './description/model';
 import type { Numeric } from './numbers';
@@ -11,12 +11,8 @@ const isBigEndian = ({ tags }: GenNode): boolean => tags.Endianess === 'BigEndia
 const reordered = (node: GenNode, bytes: Buffer): Buffer =>
   isBigEndian(node) ? bytes : Buffer.from(bytes).reverse();
 
-function badLength(node: GenNode, length: number): GigeError {
-  return new GigeError(
-    'GIGE_BAD_DESCRIPTION',
-    `the ${node.kind} ${node.name} cannot be ${length} bytes long.`,
-  );
-}
+const badLength = ({ kind, name }: GenNode, length: number): GigeError =>
+  new GigeError('GIGE_BAD_DESCRIPTION', `the ${kind} ${name} cannot be ${length} bytes long.`);
 
 function fieldOf(node: GenNode, length: number): { shift: bigint; width: number } {
   if (length < 1 || length > MAX_INTEGER_BYTES) throw badLength(node, length);
@@ -37,7 +33,7 @@ function fieldOf(node: GenNode, length: number): { shift: bigint; width: number 
 const wordOf = (node: GenNode, bytes: Buffer): bigint =>
   BigInt(`0x${reordered(node, bytes).toString('hex')}`);
 
-/** The values that an integer register can hold. */
+/** Returns the range of values that an integer register can hold. */
 export function rangeOf(node: GenNode, length: number): { min: bigint; max: bigint } {
   const count = 1n << BigInt(fieldOf(node, length).width);
   return node.tags.Sign === 'Signed'
@@ -45,6 +41,7 @@ export function rangeOf(node: GenNode, length: number): { min: bigint; max: bigi
     : { min: 0n, max: count - 1n };
 }
 
+/** Decodes an integer, bit field or float register. */
 export function decodeNumber(node: GenNode, bytes: Buffer): Numeric {
   if (node.kind === 'FloatReg') {
     if (bytes.length === 4) return reordered(node, bytes).readFloatBE();
@@ -56,6 +53,7 @@ export function decodeNumber(node: GenNode, bytes: Buffer): Numeric {
   return node.tags.Sign === 'Signed' ? BigInt.asIntN(width, field) : BigInt.asUintN(width, field);
 }
 
+/** Encodes a float register of 4 or 8 bytes. */
 export function encodeFloat(node: GenNode, value: number, length: number): Buffer {
   const bytes = Buffer.alloc(length);
   if (length === 4) bytes.writeFloatBE(value);
@@ -64,7 +62,7 @@ export function encodeFloat(node: GenNode, value: number, length: number): Buffe
   return reordered(node, bytes);
 }
 
-/** `former` with the node's bits set to `value`. */
+/** Returns the `former` bytes with the node's bits set to `value`. */
 export function encodeInteger(node: GenNode, value: bigint, former: Buffer): Buffer {
   const { shift, width } = fieldOf(node, former.length);
   const mask = ((1n << BigInt(width)) - 1n) << shift;

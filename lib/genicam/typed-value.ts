@@ -1,14 +1,14 @@
-// A feature's value from what people type.
+// Parses feature values as people type them, with units.
 import { GigeError } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { booleanFrom, show } from '../common/values';
 import { typeOf } from './description/model';
 import type { FeatureValue, GenNode } from './description/model';
-import { parseNumeric, plain } from './numbers';
+import { parseNumeric, toJsonNumber } from './numbers';
 import type { Numeric } from './numbers';
 import { entryValue } from './reader';
 
-const LISTED_CHOICES = 24;
+const MAX_LISTED_CHOICES = 24;
 
 /** Each unit's quantity, and its power of ten. Both the micro sign and the Greek letter occur. */
 const UNITS = new Map<string, readonly [string, number]>([
@@ -29,11 +29,12 @@ const CONVENTIONAL_UNITS: [RegExp, string][] = [
   [/^(Width|Height|Offset[XY])$/, 'px'],
 ];
 
+/** Returns the unit that a feature's standard name implies. */
 export function conventionalUnit(name: string): string | undefined {
   return CONVENTIONAL_UNITS.find(([pattern]) => pattern.test(name))?.[1];
 }
 
-/** Undefined when the two units do not measure the same thing. */
+/** Converts between units; undefined when they do not measure the same quantity. */
 export function convertUnit(value: number, from: string, to: string): number | undefined {
   if (from.toLowerCase() === to.toLowerCase()) return value;
   const [source, target] = [UNITS.get(from.toLowerCase()), UNITS.get(to.toLowerCase())];
@@ -54,7 +55,7 @@ function addressFrom(text: string): bigint | undefined {
     : undefined;
 }
 
-/** A number from `640`, `"0x280"` or `"2 ms"`, in `unit`. */
+/** Parses `640`, `"0x280"` or `"2 ms"` to a number in `unit`. */
 export function numberFrom(name: string, value: unknown, unit?: string): Numeric {
   if (typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value))) return value;
   const text = typeof value === 'string' ? value.trim().replace(/^−/, '-') : '';
@@ -87,12 +88,13 @@ function integerFrom({ name, tags }: GenNode, value: unknown, unit?: string): bi
   return BigInt(number);
 }
 
+/** Lists names for an error message, shortened if there are many. */
 export function listChoices(names: string[]): string {
-  const more = names.length - LISTED_CHOICES;
-  return names.slice(0, LISTED_CHOICES).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  const more = names.length - MAX_LISTED_CHOICES;
+  return names.slice(0, MAX_LISTED_CHOICES).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** By name in any letter case, or else by number. A boolean stands for On or Off. */
+/** Finds an enumeration entry by name in any letter case, or else by number. A boolean means On or Off. */
 export function findEntry({ entries = [] }: GenNode, value: unknown): GenNode | undefined {
   if (!['string', 'number', 'boolean'].includes(typeof value)) return undefined;
   const text = String(value).trim();
@@ -107,12 +109,12 @@ export function findEntry({ entries = [] }: GenNode, value: unknown): GenNode | 
   );
 }
 
-/** The value in the form in which the feature is read, so that the two can be compared. */
+/** Converts a value to the form in which the feature is read, so that the two can be compared. */
 export function typedValue(node: GenNode, value: unknown, unit?: string): FeatureValue {
   const { name } = node;
   switch (typeOf(node)) {
     case 'integer':
-      return plain(integerFrom(node, value, unit));
+      return toJsonNumber(integerFrom(node, value, unit));
     case 'float':
       return Number(numberFrom(name, value, unit));
     case 'boolean':
@@ -121,11 +123,8 @@ export function typedValue(node: GenNode, value: unknown, unit?: string): Featur
       const entry = findEntry(node, value);
       if (entry) return entry.name;
       const names = (node.entries ?? []).map((each) => each.name);
-      throw bad(
-        name,
-        value,
-        `is not one of ${listChoices(names)}.${didYouMean(typeof value === 'string' ? value.trim() : '', names)}`,
-      );
+      const hint = didYouMean(typeof value === 'string' ? value.trim() : '', names);
+      throw bad(name, value, `is not one of ${listChoices(names)}.${hint}`);
     }
     case 'string':
       if (typeof value === 'number' || (typeof value === 'string' && !value.includes('\0')))

@@ -1,24 +1,23 @@
-// Carries a value from a feature down to the register or variable that holds it.
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
-import { accessOf } from './access';
+import { availableEntries } from './access';
 import { hasNumericEntries, isConverter, isRegister, isSwissKnife, typeOf } from './description/model';
 import type { GenNode } from './description/model';
-import { plain, rounded } from './numbers';
+import { toJsonNumber, rounded } from './numbers';
 import type { Numeric } from './numbers';
 import { entryValue, literalOf, numericValue } from './reader';
 import type { Range, Reader } from './reader';
 import { encodeFloat, encodeInteger, rangeOf } from './register-codec';
-import type { Trail } from './evaluation';
+import type { EvalContext } from './eval-context';
 
 /** Vendors' tools save six digits, so a saved limit can lie this far beyond the real one. */
 const FLOAT_TOLERANCE = 1e-5;
 
 /** A limit as a message quotes it, without the noise of single precision. */
-const tidy = (limit: Numeric): string =>
+const formatLimit = (limit: Numeric): string =>
   String(typeof limit === 'number' && !Number.isInteger(limit) ? Number(limit.toPrecision(7)) : limit);
 
-/** `value` if it is within the range; `subject` leads the message if it is not. */
+/** Returns `value` if it is within the range, and else throws an error that begins with `subject`. */
 export function withinRange(subject: string, value: Numeric, { min, max }: Range, unit = ''): Numeric {
   const beyond = min !== undefined && value < min ? min : max !== undefined && value > max ? max : undefined;
   if (beyond === undefined) return value;
@@ -26,11 +25,14 @@ export function withinRange(subject: string, value: Numeric, { min, max }: Range
     return Number(beyond);
   }
   const side = value < beyond ? 'below the minimum' : 'above the maximum';
-  throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is ${side} of ${tidy(beyond)}${unit && ` ${unit}`}.`);
+  throw new GigeError(
+    'GIGE_OUT_OF_RANGE',
+    `${subject} is ${side} of ${formatLimit(beyond)}${unit && ` ${unit}`}.`,
+  );
 }
 
 /** The nearest whole number that the range's increment allows. */
-export function snapped(value: Numeric, { min = 0n, max, increment = 1n }: Range): bigint {
+function roundToIncrement(value: Numeric, { min = 0n, max, increment = 1n }: Range): bigint {
   const [base, step] = [rounded(min), rounded(increment)];
   if (step <= 1n) return rounded(value);
   const steps =
@@ -42,122 +44,120 @@ export function snapped(value: Numeric, { min = 0n, max, increment = 1n }: Range
 }
 
 function nearest<Item>(items: Item[], numberOf: (item: Item) => Numeric, to: Numeric): Item | undefined {
-  const miss = (item: Item): number => Math.abs(Number(numberOf(item)) - Number(to));
-  return items.toSorted((a, b) => miss(a) - miss(b))[0];
+  const distance = (item: Item): number => Math.abs(Number(numberOf(item)) - Number(to));
+  return items.toSorted((a, b) => distance(a) - distance(b))[0];
 }
 
+/** Writes a value through converters down to the register or variable that holds it. */
 export class Writer {
   constructor(private readonly reader: Reader) {}
 
   /** `subject` is the feature and value that the user gave, for messages. The caller has checked those. */
-  async number(node: GenNode, value: Numeric, subject: string, outer: Trail): Promise<void> {
-    const trail = outer.into(node.name);
-    if (isRegister(node)) return this.register(node, value, subject, trail);
+  async number(node: GenNode, value: Numeric, subject: string, outer: EvalContext): Promise<void> {
+    const context = outer.enter(node.name);
+    if (isRegister(node)) return this.register(node, value, subject, context);
     if (isSwissKnife(node)) {
       throw new GigeError('GIGE_NOT_WRITABLE', `${subject} cannot be written: ${node.name} is a formula.`);
     }
     let held = value;
-    if (isConverter(node)) held = await this.reader.formula(node, 'FormulaTo', trail, { FROM: value });
+    if (isConverter(node)) held = await this.reader.formula(node, 'FormulaTo', context, { FROM: value });
     if (node.kind === 'Boolean')
       held = literalOf(node, value ? (node.tags.OnValue ?? '1') : (node.tags.OffValue ?? '0'));
     if (!Number.isFinite(Number(held))) {
       throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is outside what the camera can take.`);
     }
 
-    const { source, slot } = await this.reader.holder(node, trail);
-    if ('literal' in source) this.setVariable(node, slot, held, trail);
+    const { source, slot } = await this.reader.valueSource(node, context);
+    if ('literal' in source) this.setVariable(node, slot, held, context);
     for (const name of [...('node' in source ? [source.node] : []), ...(node.pValueCopy ?? [])]) {
       const target = this.reader.graph.node(name);
       if (hasNumericEntries(target)) {
-        await this.number(target, await this.nearestEntry(target, held, trail), subject, trail);
+        await this.number(target, await this.nearestEntry(target, held, context), subject, context);
         continue;
       }
       const converts = isConverter(node) || node.kind === 'Float';
-      const fitted = converts ? await this.fit(target, held, subject, trail) : held;
-      await this.number(
-        target,
-        typeOf(target) === 'float' ? Number(fitted) : rounded(fitted),
-        subject,
-        trail,
-      );
+      const fitted = converts ? await this.fit(target, held, subject, context) : held;
+      const typed = typeOf(target) === 'float' ? Number(fitted) : rounded(fitted);
+      await this.number(target, typed, subject, context);
     }
   }
 
-  async text(node: GenNode, text: string, outer: Trail): Promise<void> {
-    const trail = outer.into(node.name);
-    if (isRegister(node)) return this.bytes(node, Buffer.from(text), show(text), trail);
-    const { source, slot } = await this.reader.holder(node, trail);
-    if ('node' in source) await this.text(this.reader.graph.node(source.node), text, trail);
-    else this.setVariable(node, slot, text, trail);
+  async text(node: GenNode, text: string, outer: EvalContext): Promise<void> {
+    const context = outer.enter(node.name);
+    if (isRegister(node)) return this.bytes(node, Buffer.from(text), show(text), context);
+    const { source, slot } = await this.reader.valueSource(node, context);
+    if ('node' in source) await this.text(this.reader.graph.node(source.node), text, context);
+    else this.setVariable(node, slot, text, context);
   }
 
   /** Text is padded with NULs; a block must be given whole. */
-  async bytes(node: GenNode, bytes: Buffer, subject: string, trail: Trail): Promise<void> {
-    const { address, length } = await this.reader.span(node, trail);
+  async bytes(node: GenNode, bytes: Buffer, subject: string, context: EvalContext): Promise<void> {
+    const { address, length } = await this.reader.span(node, context);
     if (bytes.length > length || (bytes.length < length && node.kind === 'Register')) {
-      throw new GigeError(
-        'GIGE_OUT_OF_RANGE',
-        `${subject} has ${bytes.length} bytes, but the camera holds ${length}.`,
-      );
+      const message = `${subject} has ${bytes.length} bytes, but the camera holds ${length}.`;
+      throw new GigeError('GIGE_OUT_OF_RANGE', message);
     }
-    await this.send(node, address, Buffer.concat([bytes], length), trail);
+    await this.send(node, address, Buffer.concat([bytes], length), context);
   }
 
   /** A converted value goes to the nearest step of its target, and must be within that one's limits. */
-  private async fit(target: GenNode, value: Numeric, subject: string, trail: Trail): Promise<Numeric> {
-    const range = await this.reader.range(target, trail, false);
-    const fitted = typeOf(target) === 'float' ? Number(value) : snapped(value, range);
-    const within = withinRange(`${subject} needs a raw value of ${plain(fitted)}, which`, fitted, range);
-    const valid = (await this.reader.validValues(target, range, trail)) ?? [];
+  private async fit(
+    target: GenNode,
+    value: Numeric,
+    subject: string,
+    context: EvalContext,
+  ): Promise<Numeric> {
+    const range = await this.reader.range(target, context, false);
+    const fitted = typeOf(target) === 'float' ? Number(value) : roundToIncrement(value, range);
+    const within = withinRange(`${subject} needs a raw value of ${toJsonNumber(fitted)}, which`, fitted, range);
+    const valid = (await this.reader.validValues(target, range, context)) ?? [];
     return nearest(valid, (each) => each, value) ?? within;
   }
 
   /** The register's code for the available entry whose NumericValue is closest. */
-  private async nearestEntry(node: GenNode, value: Numeric, trail: Trail): Promise<bigint> {
-    const available: GenNode[] = [];
-    for (const entry of node.entries ?? []) {
-      if ((await accessOf(this.reader, entry, trail)).state === 'present') available.push(entry);
-    }
+  private async nearestEntry(node: GenNode, value: Numeric, context: EvalContext): Promise<bigint> {
+    const available = await availableEntries(this.reader, node.entries ?? [], context);
     const entry = nearest(available, numericValue, value);
     if (entry) return entryValue(entry);
     throw new GigeError('GIGE_UNAVAILABLE', `no entry of ${node.name} is available just now.`);
   }
 
-  private async register(node: GenNode, value: Numeric, subject: string, trail: Trail): Promise<void> {
-    const span = await this.reader.span(node, trail);
+  private async register(
+    node: GenNode,
+    value: Numeric,
+    subject: string,
+    context: EvalContext,
+  ): Promise<void> {
+    const span = await this.reader.span(node, context);
     if (node.kind === 'FloatReg') {
-      return this.send(node, span.address, encodeFloat(node, Number(value), span.length), trail);
+      return this.send(node, span.address, encodeFloat(node, Number(value), span.length), context);
     }
     const { min, max } = rangeOf(node, span.length);
     const count = max - min + 1n;
     // Files mix up signs: -1 goes to an unsigned register, and 0xFFFFFFFF to a signed one.
     if (value < -count / 2n || value >= count) {
-      throw new GigeError(
-        'GIGE_OUT_OF_RANGE',
-        `${subject} does not fit the camera's register, which holds ${min} to ${max}.`,
-      );
+      const message = `${subject} does not fit the camera's register, which holds ${min} to ${max}.`;
+      throw new GigeError('GIGE_OUT_OF_RANGE', message);
     }
     const isField = count < 1n << BigInt(8 * span.length);
     const former = isField
       ? await this.reader.registers.readForUpdate(node, span)
       : Buffer.alloc(span.length);
-    await this.send(node, span.address, encodeInteger(node, rounded(value), former), trail);
+    await this.send(node, span.address, encodeInteger(node, rounded(value), former), context);
   }
 
-  private async send(node: GenNode, address: number, bytes: Buffer, trail: Trail): Promise<void> {
-    if (this.reader.registers.attachedPort(node)) {
-      throw new GigeError(
-        'GIGE_NOT_WRITABLE',
-        `${node.name} is part of a chunk or event, and cannot be written.`,
-      );
+  private async send(node: GenNode, address: number, bytes: Buffer, context: EvalContext): Promise<void> {
+    if (this.reader.registers.chunkOrEventPort(node)) {
+      const message = `${node.name} is part of a chunk or event, and cannot be written.`;
+      throw new GigeError('GIGE_NOT_WRITABLE', message);
     }
-    trail.pass.forget();
+    context.invalidate();
     await this.reader.registers.write(node, address, bytes);
   }
 
-  private setVariable(node: GenNode, slot: string, value: Numeric | string, trail: Trail): void {
+  private setVariable(node: GenNode, slot: string, value: Numeric | string, context: EvalContext): void {
     this.reader.variables.set(slot, value);
     this.reader.registers.changed([node.name]);
-    trail.pass.forget();
+    context.invalidate();
   }
 }

@@ -1,40 +1,28 @@
-// From the bytes that a camera serves to XML text.
-import { Inflate, unzipSync } from 'fflate';
+import { inflateRawSync } from 'node:zlib';
+import { unzipSync } from 'fflate';
 import type { UnzipFileInfo } from 'fflate';
 import { unicodeEncodingOf } from '../../common/encoding';
 import { GigeError, messageOf } from '../../common/errors';
 import { show } from '../../common/values';
-import { MAX_DESCRIPTION_BYTES } from '../limits';
+import { MAX_DESCRIPTION_BYTES, overLimit } from '../limits';
 
 const ZIP_ENTRY_SIGNATURE = 0x04034b50;
 const ZIP_ENTRY_HEADER_BYTES = 30;
 const DEFLATED = 8;
-/** Deflate expands about a thousand times at most, so this overshoots the limit by 4 MB or less. */
-const INFLATE_STEP_BYTES = 4096;
 const MAX_ZIP_ENTRIES = 1000;
 
-function checkSize(what: string, bytes: number): void {
-  if (bytes <= MAX_DESCRIPTION_BYTES) return;
-  throw new GigeError(
-    'GIGE_LIMIT',
-    `the ${what} is larger than the limit of ${MAX_DESCRIPTION_BYTES} bytes.`,
-  );
-}
+const tooLarge = (what: string): GigeError =>
+  overLimit(`the ${what} is larger than`, MAX_DESCRIPTION_BYTES, 'bytes');
 
-/** In steps, since the size that a zip declares may be a lie. */
-function inflate(packed: Uint8Array, expectedBytes: number): Buffer {
-  const parts: Uint8Array[] = [];
-  let total = 0;
-  const stream = new Inflate((part) => {
-    total += part.length;
-    checkSize('unzipped XML', total);
-    parts.push(part);
-  });
-  for (let at = 0; at < packed.length; at += INFLATE_STEP_BYTES) {
-    stream.push(packed.subarray(at, at + INFLATE_STEP_BYTES), at + INFLATE_STEP_BYTES >= packed.length);
+/** Inflates up to the limit only, since the size that a zip declares may be false. */
+function inflate(packed: Buffer, declaredBytes: number): Buffer {
+  try {
+    const bytes = inflateRawSync(packed, { maxOutputLength: MAX_DESCRIPTION_BYTES });
+    if (bytes.length === declaredBytes) return bytes;
+    throw new Error(`it holds ${bytes.length} bytes instead of ${declaredBytes}`);
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE' ? tooLarge('unzipped XML') : error;
   }
-  if (total !== expectedBytes) throw new Error(`it holds ${total} bytes instead of ${expectedBytes}`);
-  return Buffer.concat(parts);
 }
 
 function unzip(zip: Buffer): Buffer {
@@ -49,7 +37,7 @@ function unzip(zip: Buffer): Buffer {
   const files = entries.filter(({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'));
   const file = files.find(({ name }) => /\.xml$/i.test(name)) ?? files[0];
   if (!file) throw new Error('it holds no file');
-  checkSize('unzipped XML', file.originalSize);
+  if (file.originalSize > MAX_DESCRIPTION_BYTES) throw tooLarge('unzipped XML');
 
   let at = 0;
   for (const entry of entries) {
@@ -69,7 +57,7 @@ function unzip(zip: Buffer): Buffer {
 function decode(bytes: Buffer): string {
   const marked = unicodeEncodingOf(bytes);
   if (marked !== 'utf-8') return new TextDecoder(marked).decode(bytes).replace(/\0[^]*/, '');
-  // A camera serves whole words, or its whole flash page.
+  // Cameras pad the file to whole words, or to a whole flash page.
   const end = bytes.lastIndexOf('>');
   const text = bytes.subarray(0, end < 0 ? undefined : end + 1);
   try {
@@ -85,8 +73,9 @@ function decode(bytes: Buffer): string {
   }
 }
 
+/** Returns the XML text of a camera's file, which may be zipped and in any encoding. */
 export function xmlTextOf(file: Uint8Array): string {
-  checkSize('XML file', file.length);
+  if (file.length > MAX_DESCRIPTION_BYTES) throw tooLarge('XML file');
   let bytes: Buffer = Buffer.from(file.buffer, file.byteOffset, file.length);
   if (bytes.length >= 4 && bytes.readUInt32LE(0) === ZIP_ENTRY_SIGNATURE) {
     try {

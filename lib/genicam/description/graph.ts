@@ -1,32 +1,29 @@
-// How the nodes of a description relate. Nothing here depends on a camera.
 import { GigeError } from '../../common/errors';
-import { addTo, holdersOf, inputsOf, reach, typeOf } from './model';
+import { addTo, valueSourcesOf, inputsOf, reach, typeOf } from './model';
 import type { Description, GenNode } from './model';
-import { Selectors } from './selectors';
 
-/** The host sets it while it streams, and descriptions lock features by it. */
+/** The feature that the host sets while it streams, and by which descriptions lock other features. */
 export const STREAM_LOCK = 'TLParamsLocked';
 
-export class Graph {
+/** The references between the nodes of a description. It holds no camera's state. */
+export class NodeGraph {
   readonly nodes: ReadonlyMap<string, GenNode>;
-  /** What users are meant to see: the members of the category tree, in its order. */
+  /** The names of the members of the category tree, in its order. */
   readonly features: ReadonlySet<string>;
-  readonly selectors: Selectors;
   private readonly categories = new Map<string, GenNode>();
-  private readonly users = new Map<string, string[]>();
+  private readonly directDependents = new Map<string, string[]>();
   private readonly invalidates = new Map<string, string[]>();
-  private readonly owners = new Map<string, string[]>();
+  private readonly valueUsers = new Map<string, string[]>();
 
   constructor({ nodes }: Description) {
     this.nodes = nodes;
     for (const node of nodes.values()) {
       for (const member of node.pFeature ?? []) this.categories.set(member, node);
-      for (const input of inputsOf(node)) addTo(this.users, input, node.name);
+      for (const input of inputsOf(node)) addTo(this.directDependents, input, node.name);
       for (const name of node.pInvalidator ?? []) addTo(this.invalidates, name, node.name);
-      for (const name of holdersOf(node)) addTo(this.owners, name, node.name);
+      for (const name of valueSourcesOf(node)) addTo(this.valueUsers, name, node.name);
     }
     this.features = this.listFeatures();
-    this.selectors = new Selectors(this);
   }
 
   node(name: string): GenNode {
@@ -37,7 +34,7 @@ export class Graph {
 
   /** The named nodes and every node whose value is made from theirs. */
   dependents(names: Iterable<string>): Set<string> {
-    return reach(names, (name) => this.users.get(name) ?? []);
+    return reach(names, (name) => this.directDependents.get(name) ?? []);
   }
 
   /** The named nodes and every node that their values are made from. */
@@ -45,13 +42,13 @@ export class Graph {
     return reach(names, (name) => (this.nodes.has(name) ? inputsOf(this.node(name)) : []));
   }
 
-  /** The nodes whose cached values a write to `written` makes doubtful. Too many is harmless. */
-  staleAfter(written: Iterable<string>): Set<string> {
+  /** The nodes whose cached values a write to `written` may invalidate. It may return more than needed. */
+  staleAfter(written: Iterable<string>, selectedBy: ReadonlyMap<string, string[]>): Set<string> {
     const stale = new Set(written);
     const declared = new Set<string>();
     for (const name of stale) {
-      for (const user of this.users.get(name) ?? []) stale.add(user);
-      const selected = this.nodes.get(name)?.pSelected ?? this.selectors.governs.get(name) ?? [];
+      for (const user of this.directDependents.get(name) ?? []) stale.add(user);
+      const selected = this.nodes.get(name)?.pSelected ?? selectedBy.get(name) ?? [];
       for (const other of [...(this.invalidates.get(name) ?? []), ...selected]) {
         // The XML may name a feature where it means the register beneath.
         const beneath = reach([other], (each) => (declared.has(each) ? [] : this.holders(each)));
@@ -64,16 +61,18 @@ export class Graph {
     return stale;
   }
 
-  /** The features that a condition is made from, which are what a user can change to lift it. */
+  /** The features that a condition depends on, which a user can change to lift it. */
   causesOf(condition: string): string[] {
     const isCause = (name: string): boolean => name === STREAM_LOCK || this.features.has(name);
     const causes = new Set<string>();
-    const climbed = new Set<string>();
+    const visited = new Set<string>();
     reach([condition], (name) => {
       // A condition may read a feature's register instead of the feature.
-      const above = reach([name], (each) => (isCause(each) || climbed.has(each) ? [] : this.ownersOf(each)));
+      const above = reach([name], (each) =>
+        isCause(each) || visited.has(each) ? [] : this.valueUsersOf(each),
+      );
       const owners = [...above].filter(isCause);
-      for (const each of above) climbed.add(each);
+      for (const each of above) visited.add(each);
       for (const owner of owners) causes.add(owner);
       const node = this.nodes.get(name);
       return owners.length > 0 || !node || node.address ? [] : inputsOf(node);
@@ -81,21 +80,22 @@ export class Graph {
     return [...causes];
   }
 
-  /** The nodes whose value this one holds. */
-  ownersOf(name: string): string[] {
-    return this.owners.get(name) ?? [];
+  /** The nodes that take their value from this one, as through pValue. */
+  valueUsersOf(name: string): string[] {
+    return this.valueUsers.get(name) ?? [];
   }
 
   isUsed(name: string): boolean {
-    return this.users.has(name);
+    return this.directDependents.has(name);
   }
 
   categoryOf(name: string): GenNode | undefined {
     return this.categories.get(name);
   }
 
+  /** The nodes from which this one takes its value, as through pValue. */
   holders(name: string): string[] {
-    return this.nodes.has(name) ? holdersOf(this.node(name)) : [];
+    return this.nodes.has(name) ? valueSourcesOf(this.node(name)) : [];
   }
 
   private listFeatures(): Set<string> {
@@ -107,7 +107,8 @@ export class Graph {
       for (const member of this.node(name).pFeature?.toReversed() ?? []) waiting.push(member);
     }
     // Without a tree, the features are the nodes that hold no other node's value.
-    const names = seen.size > 1 ? [...seen] : [...this.nodes.keys()].filter((name) => !this.owners.has(name));
+    const names =
+      seen.size > 1 ? [...seen] : [...this.nodes.keys()].filter((name) => !this.valueUsers.has(name));
     return new Set(names.filter((name) => !['category', 'port', 'node'].includes(typeOf(this.node(name)))));
   }
 }

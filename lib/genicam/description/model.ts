@@ -28,19 +28,23 @@ export const NODE_TYPES = {
   EnumEntry: 'node',
 } as const;
 
+/** The XML tag of a node. */
 export type NodeKind = keyof typeof NODE_TYPES;
+/** The type of a feature's value. */
 export type FeatureType = (typeof NODE_TYPES)[NodeKind];
 
-/** Integers beyond 2^53 are decimal strings; a block of bytes is `0x` and its hex digits. */
+/** A feature's value. An integer beyond 2^53 is a decimal string; a block of bytes is `0x` and its hex digits. */
 export type FeatureValue = number | string | boolean;
 
-/** A number in the XML's own spelling, or the node that gives one. */
+/** A number as the XML spells it, or the name of the node that gives one. */
 export type Operand = { literal: string } | { node: string };
 
-/** In the order of GenApi's numbers for them. */
+/** GenApi's visibilities, in the order of their numbers. */
 export const VISIBILITIES = ['Beginner', 'Expert', 'Guru', 'Invisible'] as const;
+/** For which users the vendor means a feature. */
 export type Visibility = (typeof VISIBILITIES)[number];
 
+/** A GenApi node: a feature, or a register or formula behind one. */
 export interface GenNode {
   kind: NodeKind;
   name: string;
@@ -59,32 +63,38 @@ export interface GenNode {
   symbols?: Map<string, { node: string } | { formula: string }>;
 }
 
+/** A camera's parsed GenICam file. */
 export interface Description {
   vendor: string;
   model: string;
   /** Before schema 1.1, byte order was defined for register commands. */
-  legacy: boolean;
+  isSchema10: boolean;
   nodes: Map<string, GenNode>;
   /** What is wrong with the file. The features concerned fail when used; the others work. */
   warnings: string[];
 }
 
+/** Returns the type of a node's value. */
 export const typeOf = (node: GenNode): FeatureType => NODE_TYPES[node.kind];
 
+/** Whether the node is a register of any type. */
 export const isRegister = ({ kind }: GenNode): boolean => kind.endsWith('Reg') || kind === 'Register';
 
+/** Whether the node is a Converter or IntConverter. */
 export const isConverter = ({ kind }: GenNode): boolean => kind.endsWith('Converter');
 
+/** Whether the node is a SwissKnife or IntSwissKnife: a read-only formula. */
 export const isSwissKnife = ({ kind }: GenNode): boolean => kind.endsWith('SwissKnife');
 
+/** Returns a node's visibility, which is Beginner unless it says otherwise. */
 export const visibilityOf = ({ tags }: GenNode): Visibility =>
   VISIBILITIES.find((each) => each === tags.Visibility) ?? 'Beginner';
 
-/** Other nodes see such an enumeration as its entry's NumericValue, not as the code in its register. */
+/** Whether other nodes see this enumeration as its entry's NumericValue, not as the code in its register. */
 export const hasNumericEntries = ({ entries = [] }: GenNode): boolean =>
   entries.some(({ tags }) => tags.NumericValue !== undefined);
 
-/** `<pMin>` or `<Min>`, whichever the node has. */
+/** Returns, for example, `<pMin>` or `<Min>`, whichever the node has. */
 export function operandOf({ tags }: GenNode, tag: string): Operand | undefined {
   const [node, literal] = [tags[`p${tag}`], tags[tag]];
   if (node !== undefined) return { node };
@@ -94,30 +104,31 @@ export function operandOf({ tags }: GenNode, tag: string): Operand | undefined {
 const namesIn = (items: (object | string | undefined)[]): string[] =>
   items.flatMap((item) => (typeof item === 'object' && 'node' in item ? [item.node as string] : []));
 
-/** The nodes that hold this node's value. */
-export function holdersOf({ tags, indexed = [] }: GenNode): string[] {
+/** Returns the nodes from which this one takes its value. */
+export function valueSourcesOf({ tags, indexed = [] }: GenNode): string[] {
   const direct = [tags.pValue, tags.pValueDefault].filter((name) => name !== undefined);
   return [...direct, ...namesIn(indexed.map(({ value }) => value))];
 }
 
-/** Every node that reading this one's value can touch. */
+/** Returns the nodes that are read directly to get this one's value. */
 export function inputsOf(node: GenNode): string[] {
   const { tags, address = [], symbols } = node;
   return [
-    ...holdersOf(node),
+    ...valueSourcesOf(node),
     ...[tags.pIndex, tags.pLength, tags.pPort].filter((name) => name !== undefined),
     ...namesIn(address.flatMap(({ term, stride }) => [term, stride])),
     ...namesIn([...(symbols?.values() ?? [])]),
   ];
 }
 
-/** `starts` and all that `next` leads to from them. Cycles are harmless. */
+/** Returns `starts` and all that `next` leads to from them. Cycles are harmless. */
 export function reach<Item>(starts: Iterable<Item>, next: (item: Item) => Iterable<Item>): Set<Item> {
   const found = new Set(starts);
   for (const item of found) for (const other of next(item)) found.add(other);
   return found;
 }
 
+/** Appends an item to the list under `key`. */
 export function addTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   const list = lists.get(key);
   if (list) list.push(item);

@@ -1,4 +1,4 @@
-// Elements to nodes. Only a file that is unusable as a whole is refused.
+// Builds the nodes of a description from its XML. Only a file that is unusable as a whole is refused.
 import { GigeError } from '../../common/errors';
 import { xmlTextOf } from './file';
 import { MAX_ELEMENTS, overLimit } from '../limits';
@@ -17,7 +17,7 @@ class Builder {
   private copies = 0;
 
   readonly warn = (warning: string): void => {
-    if (this.warnings.length < MAX_WARNINGS) this.warnings.push(this.keep(warning));
+    if (this.warnings.length < MAX_WARNINGS) this.warnings.push(this.intern(warning));
     else this.warnings[MAX_WARNINGS] = 'There are more warnings, which are left out.';
   };
 
@@ -46,8 +46,8 @@ class Builder {
     }
   }
 
-  /** One copy of each text, and a copy indeed: a slice would keep the whole file in memory. */
-  keep(text: string): string {
+  /** Stores each distinct text once, as a copy: a slice would keep the whole file in memory. */
+  intern(text: string): string {
     let kept = this.texts.get(text);
     if (kept === undefined) {
       kept = Buffer.from(text).toString();
@@ -78,13 +78,13 @@ class Builder {
   }
 
   private build(kind: NodeKind, name: string, children: Element[]): GenNode {
-    const node: GenNode = { kind, name: this.keep(name), tags: {} };
+    const node: GenNode = { kind, name: this.intern(name), tags: {} };
     for (const child of children) this.addChild(node, child);
     return node;
   }
 
   private addChild(node: GenNode, { tag, attributes, children, text: rawText }: Element): void {
-    const text = this.keep(rawText.trim());
+    const text = this.intern(rawText.trim());
     const operand: Operand = tag.startsWith('p') ? { node: text } : { literal: text };
     switch (tag) {
       case 'pFeature':
@@ -114,14 +114,14 @@ class Builder {
       }
       case 'ValueIndexed':
       case 'pValueIndexed':
-        (node.indexed ??= []).push({ index: this.keep(attributes.Index ?? ''), value: operand });
+        (node.indexed ??= []).push({ index: this.intern(attributes.Index ?? ''), value: operand });
         break;
       case 'pVariable':
       case 'Constant':
       case 'Expression':
         node.symbols ??= new Map();
         node.symbols.set(
-          this.keep(attributes.Name ?? ''),
+          this.intern(attributes.Name ?? ''),
           tag === 'pVariable' ? { node: text } : { formula: text },
         );
         break;
@@ -133,8 +133,8 @@ class Builder {
   }
 
   private strideOf({ Offset, pOffset }: Element['attributes']): Operand | 'length' {
-    if (pOffset) return { node: this.keep(pOffset) };
-    return Offset ? { literal: this.keep(Offset) } : 'length';
+    if (pOffset) return { node: this.intern(pOffset) };
+    return Offset ? { literal: this.intern(Offset) } : 'length';
   }
 }
 
@@ -147,9 +147,9 @@ export function parseDescription(bytes: Uint8Array): Description {
   builder.checkReferences();
   const { VendorName = '', ModelName = '', SchemaMajorVersion = 1, SchemaMinorVersion = 0 } = root.attributes;
   return {
-    vendor: builder.keep(VendorName),
-    model: builder.keep(ModelName),
-    legacy: Number(SchemaMajorVersion) <= 1 && Number(SchemaMinorVersion) < 1,
+    vendor: builder.intern(VendorName),
+    model: builder.intern(ModelName),
+    isSchema10: Number(SchemaMajorVersion) <= 1 && Number(SchemaMinorVersion) < 1,
     nodes: builder.nodes,
     warnings: builder.warnings,
   };

@@ -1,5 +1,4 @@
-// Which selector governs which features. Half of all files leave out some pSelected, so it is also inferred.
-import type { Graph } from './graph';
+import type { NodeGraph } from './graph';
 import { addTo, reach, typeOf } from './model';
 
 /** Vendors also put pSelected on real settings, such as a mode, merely to have a GUI refresh. */
@@ -10,13 +9,13 @@ const NO_SELECTOR = /(Test(Image|Pattern)|Default(Set)?|ImageSource|Mode)Selecto
 const MAX_SELECTORS = 256;
 const MAX_VISITS = 500_000;
 
+/** Which selector governs which features. Half of all files leave out some pSelected, so it is also inferred. */
 export class Selectors {
   readonly governs = new Map<string, string[]>();
   private readonly governedBy = new Map<string, string[]>();
-
   private visited = 0;
 
-  constructor(private readonly graph: Graph) {
+  constructor(private readonly graph: NodeGraph) {
     const candidates = [...graph.features].filter((name) => {
       const node = graph.node(name);
       const named = node.pSelected ? DECLARED_SELECTOR.test(name) : name.endsWith('Selector');
@@ -29,7 +28,7 @@ export class Selectors {
     }
   }
 
-  /** Outermost first, as LUTSelector before LUTIndex. */
+  /** The selectors that govern a feature, outermost first: LUTSelector before LUTIndex. */
   of(name: string): string[] {
     const direct = (feature: string): string[] => this.governedBy.get(feature) ?? [];
     const order = (selector: string): number =>
@@ -39,12 +38,12 @@ export class Selectors {
       .sort((a, b) => order(a) - order(b));
   }
 
-  /** The nodes whose address, index or formula is made from the selector, but not its other names. */
+  /** The nodes whose address, index or formula depends on the selector, without its aliases. */
   private addressedBy(selector: string): string[] {
     if (this.visited > MAX_VISITS) return [];
     const { graph } = this;
     const holders = reach([selector], (name) => graph.holders(name));
-    const aliases = reach(holders, (name) => graph.ownersOf(name));
+    const aliases = reach(holders, (name) => graph.valueUsersOf(name));
     const dependents = graph.dependents(holders);
     this.visited += dependents.size;
     return [...dependents].filter((name) => !aliases.has(name));
@@ -58,7 +57,7 @@ export class Selectors {
     const known = others([...declared, ...this.addressedBy(selector)]);
     if (known.length > 0) return known;
 
-    // A selector that lives in the camera leaves no trace but the naming convention: LineSelector and LineSource.
+    // If the camera itself applies the selector, only the naming convention shows it: LineSelector and LineSource.
     const stem = selector.replace(/Selector$/, '');
     const siblings = graph.categoryOf(selector)?.pFeature ?? [];
     return others(siblings).filter(

@@ -1,10 +1,9 @@
-// The arithmetic of formulas. Integer formulas are int64 at every step; the others divide as doubles.
 import { GigeError } from '../../common/errors';
-import type { Term } from './parse';
+import type { Expression } from './parse';
 import { int64, roundHalfAway, truncated } from '../numbers';
 import type { Numeric } from '../numbers';
 
-export interface Scope {
+interface Scope {
   integer: boolean;
   /** Called only for the branches that are taken. */
   lookUp(name: string): Promise<Numeric>;
@@ -30,8 +29,8 @@ const ROUNDINGS: Record<string, (x: number) => number> = {
   ROUND: roundHalfAway,
 };
 
-const truth = (holds: boolean): bigint => (holds ? 1n : 0n);
-const bits = (value: Numeric): bigint => int64(truncated(value));
+const fromBoolean = (holds: boolean): bigint => (holds ? 1n : 0n);
+const toInt64 = (value: Numeric): bigint => int64(truncated(value));
 
 function power(base: bigint, exponent: bigint): bigint {
   if (exponent < 0n) return base === 1n || base === -1n ? power(base, -exponent) : 0n;
@@ -46,7 +45,7 @@ function shift(value: bigint, left: bigint): bigint {
   return int64(value << (left > 64n ? 64n : left < -64n ? -64n : left));
 }
 
-function whole(operator: string, a: bigint, b: bigint): bigint {
+function integerArithmetic(operator: string, a: bigint, b: bigint): bigint {
   if (operator === '+') return a + b;
   if (operator === '-') return a - b;
   if (operator === '*') return a * b;
@@ -55,7 +54,7 @@ function whole(operator: string, a: bigint, b: bigint): bigint {
   return operator === '/' ? a / b : a % b;
 }
 
-function real(operator: string, a: number, b: number): number {
+function floatArithmetic(operator: string, a: number, b: number): number {
   if (operator === '+') return a + b;
   if (operator === '-') return a - b;
   if (operator === '*') return a * b;
@@ -66,45 +65,45 @@ function real(operator: string, a: number, b: number): number {
 function binary(operator: string, a: Numeric, b: Numeric, integer: boolean): Numeric {
   switch (operator) {
     case '&':
-      return bits(a) & bits(b);
+      return toInt64(a) & toInt64(b);
     case '|':
-      return bits(a) | bits(b);
+      return toInt64(a) | toInt64(b);
     case '^':
-      return bits(a) ^ bits(b);
+      return toInt64(a) ^ toInt64(b);
     case '<<':
-      return shift(bits(a), bits(b));
+      return shift(toInt64(a), toInt64(b));
     case '>>':
-      return shift(bits(a), -bits(b));
+      return shift(toInt64(a), -toInt64(b));
     // Loose equality is what compares a bigint with a number by value.
     case '=':
     case '==':
-      return truth(a == b);
+      return fromBoolean(a == b);
     case '<>':
     case '!=':
-      return truth(a != b);
+      return fromBoolean(a != b);
     case '<':
-      return truth(a < b);
+      return fromBoolean(a < b);
     case '>':
-      return truth(a > b);
+      return fromBoolean(a > b);
     case '<=':
-      return truth(a <= b);
+      return fromBoolean(a <= b);
     case '>=':
-      return truth(a >= b);
+      return fromBoolean(a >= b);
   }
   if (typeof a === 'bigint' && typeof b === 'bigint') {
-    if (integer) return int64(whole(operator, a, b));
+    if (integer) return int64(integerArithmetic(operator, a, b));
     if (operator !== '/' && operator !== '**') {
-      const exact = whole(operator, a, b);
+      const exact = integerArithmetic(operator, a, b);
       return exact === int64(exact) ? exact : Number(exact);
     }
   }
-  return real(operator, Number(a), Number(b));
+  return floatArithmetic(operator, Number(a), Number(b));
 }
 
 function unary(operator: string, value: Numeric, integer: boolean): Numeric {
   if (operator === '-') return binary('-', 0n, value, integer);
-  if (operator === '~') return ~bits(value);
-  return operator === '!' ? truth(!value) : value;
+  if (operator === '~') return ~toInt64(value);
+  return operator === '!' ? fromBoolean(!value) : value;
 }
 
 function call(name: string, x: Numeric, digits: Numeric | undefined, integer: boolean): Numeric {
@@ -113,38 +112,46 @@ function call(name: string, x: Numeric, digits: Numeric | undefined, integer: bo
     return roundHalfAway(Number(x) * scale) / scale;
   }
   if (name === 'NEG' || name === 'ABS') return name === 'NEG' || x < 0 ? unary('-', x, integer) : x;
-  if (name === 'SGN') return truth(x > 0) - truth(x < 0);
+  if (name === 'SGN') return fromBoolean(x > 0) - fromBoolean(x < 0);
   if (name in ROUNDINGS && typeof x === 'bigint') return x;
   const result = (ROUNDINGS[name] ?? FUNCTIONS[name])?.(Number(x));
   if (result === undefined)
     throw new GigeError('GIGE_BAD_DESCRIPTION', `a formula calls ${name}, which is not a function.`);
-  return integer ? bits(result) : result;
+  return integer ? toInt64(result) : result;
 }
 
-export async function evaluate(term: Term, scope: Scope): Promise<Numeric> {
-  // Leaves the caller's stack, which formulas inside formulas would otherwise add up on.
+/** Evaluates a formula. Integer formulas are int64 at every step; the others divide as doubles. */
+export async function evaluate(expression: Expression, scope: Scope): Promise<Numeric> {
+  // Starts a new call stack, so that nested formulas cannot overflow it.
   await Promise.resolve();
   const { integer } = scope;
   const inScope = (value: Numeric): Numeric =>
-    integer && (typeof value === 'bigint' || Number.isInteger(value)) ? bits(value) : value;
-  switch (term.is) {
+    integer && (typeof value === 'bigint' || Number.isInteger(value)) ? toInt64(value) : value;
+  switch (expression.kind) {
     case 'number':
-      return inScope(term.value);
+      return inScope(expression.value);
     case 'name':
-      return inScope(await scope.lookUp(term.name));
+      return inScope(await scope.lookUp(expression.name));
     case 'unary':
-      return unary(term.operator, await evaluate(term.operand, scope), integer);
-    case 'choice':
-      return evaluate((await evaluate(term.condition, scope)) ? term.yes : term.no, scope);
+      return unary(expression.operator, await evaluate(expression.operand, scope), integer);
+    case 'conditional':
+      return evaluate((await evaluate(expression.condition, scope)) ? expression.yes : expression.no, scope);
     case 'call': {
-      const [x, digits] = term.operands;
-      return call(term.name, await evaluate(x!, scope), digits && (await evaluate(digits, scope)), integer);
+      const [x, digits] = expression.operands;
+      return call(
+        expression.name,
+        await evaluate(x!, scope),
+        digits && (await evaluate(digits, scope)),
+        integer,
+      );
     }
     case 'binary': {
-      const left = await evaluate(term.left, scope);
-      if (term.operator === '&&') return truth(Boolean(left && (await evaluate(term.right, scope))));
-      if (term.operator === '||') return truth(Boolean(left || (await evaluate(term.right, scope))));
-      return binary(term.operator, left, await evaluate(term.right, scope), integer);
+      const left = await evaluate(expression.left, scope);
+      if (expression.operator === '&&')
+        return fromBoolean(Boolean(left && (await evaluate(expression.right, scope))));
+      if (expression.operator === '||')
+        return fromBoolean(Boolean(left || (await evaluate(expression.right, scope))));
+      return binary(expression.operator, left, await evaluate(expression.right, scope), integer);
     }
   }
 }

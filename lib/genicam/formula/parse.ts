@@ -1,19 +1,19 @@
-// The grammar of SwissKnife and Converter formulas.
 import { GigeError } from '../../common/errors';
 import { show } from '../../common/values';
-import { MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH } from '../limits';
+import { MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH, overLimit } from '../limits';
 import { parseNumeric } from '../numbers';
 import type { Numeric } from '../numbers';
 
-export type Term =
-  | { is: 'number'; value: Numeric }
-  | { is: 'name'; name: string }
-  | { is: 'call'; name: string; operands: Term[] }
-  | { is: 'unary'; operator: string; operand: Term }
-  | { is: 'binary'; operator: string; left: Term; right: Term }
-  | { is: 'choice'; condition: Term; yes: Term; no: Term };
+/** A node of a formula's syntax tree. */
+export type Expression =
+  | { kind: 'number'; value: Numeric }
+  | { kind: 'name'; name: string }
+  | { kind: 'call'; name: string; operands: Expression[] }
+  | { kind: 'unary'; operator: string; operand: Expression }
+  | { kind: 'binary'; operator: string; left: Expression; right: Expression }
+  | { kind: 'conditional'; condition: Expression; yes: Expression; no: Expression };
 
-/** Loosest first. `==` and `!=` are not GenApi, but can only mean one thing. */
+/** Operators by rising precedence. `==` and `!=` are not GenApi, but can only mean one thing. */
 const LEVELS = ['?', '||', '&&', '|', '^', '&', '= <> == !=', '< > <= >=', '<< >>', '+ -', '* / %', '**'];
 const PRECEDENCE = new Map(
   LEVELS.flatMap((level, rank) => level.split(' ').map((operator) => [operator, rank])),
@@ -21,19 +21,17 @@ const PRECEDENCE = new Map(
 const UNARY = ['-', '+', '~', '!'];
 const TOKEN = /0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z_][\w.]*|\*\*|&&|\|\||<<|>>|<>|[<>=!]=|\S/gi;
 
+/** A parsed formula. */
 export interface Formula {
-  root: Term;
+  root: Expression;
   /** Its number of tokens, which bounds the work of evaluating it. */
   size: number;
 }
 
+/** Parses the formula of a SwissKnife or Converter. */
 export function parseFormula(text: string): Formula {
-  if (text.length > MAX_FORMULA_LENGTH) {
-    throw new GigeError(
-      'GIGE_LIMIT',
-      `a formula is longer than the limit of ${MAX_FORMULA_LENGTH} characters.`,
-    );
-  }
+  if (text.length > MAX_FORMULA_LENGTH)
+    throw overLimit('a formula is longer than', MAX_FORMULA_LENGTH, 'characters');
   const tokens = text.match(TOKEN) ?? [];
   let at = 0;
 
@@ -54,25 +52,25 @@ export function parseFormula(text: string): Formula {
 
   function deeper(depth: number): number {
     if (depth < MAX_FORMULA_DEPTH) return depth + 1;
-    throw new GigeError('GIGE_LIMIT', `a formula is nested deeper than the limit of ${MAX_FORMULA_DEPTH}.`);
+    throw overLimit('a formula is nested deeper than', MAX_FORMULA_DEPTH);
   }
 
-  function primary(depth: number): Term {
+  function primary(depth: number): Expression {
     const token = tokens[at] ?? '';
     const isName = /^[a-z_]/i.test(token);
     const value = isName ? undefined : parseNumeric(token);
     if (!isName && value === undefined && token !== '(' && !UNARY.includes(token)) throw unexpected();
     at++;
-    if (value !== undefined) return { is: 'number', value };
-    if (UNARY.includes(token)) return { is: 'unary', operator: token, operand: primary(deeper(depth)) };
-    if (isName && !accept('(')) return { is: 'name', name: token };
+    if (value !== undefined) return { kind: 'number', value };
+    if (UNARY.includes(token)) return { kind: 'unary', operator: token, operand: primary(deeper(depth)) };
+    if (isName && !accept('(')) return { kind: 'name', name: token };
     const operands = [expression(0, deeper(depth))];
     if (isName && accept(',')) operands.push(expression(0, deeper(depth)));
     expect(')');
-    return isName ? { is: 'call', name: token.toUpperCase(), operands } : operands[0]!;
+    return isName ? { kind: 'call', name: token.toUpperCase(), operands } : operands[0]!;
   }
 
-  function expression(loosest: number, depth: number): Term {
+  function expression(loosest: number, depth: number): Expression {
     let left = primary(depth);
     for (;;) {
       const operator = tokens[at] ?? '';
@@ -83,14 +81,10 @@ export function parseFormula(text: string): Formula {
       if (operator === '?') {
         const yes = expression(0, depth);
         expect(':');
-        left = { is: 'choice', condition: left, yes, no: expression(0, depth) };
+        left = { kind: 'conditional', condition: left, yes, no: expression(0, depth) };
       } else {
-        left = {
-          is: 'binary',
-          operator,
-          left,
-          right: expression(operator === '**' ? rank : rank + 1, depth),
-        };
+        const right = expression(operator === '**' ? rank : rank + 1, depth);
+        left = { kind: 'binary', operator, left, right };
       }
     }
   }

@@ -1,4 +1,4 @@
-// What became of a write or command once the camera has acknowledged it.
+// Checks that a write or command succeeded, after the camera has acknowledged it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError, hasCode, isLinkError } from '../common/errors';
@@ -6,14 +6,14 @@ import { accessOf } from './access';
 import type { GenNode } from './description/model';
 import { entryValue } from './reader';
 import type { Reader } from './reader';
-import { Pass, Trail } from './evaluation';
+import { EvalContext } from './eval-context';
 
 const FIRST_POLL_MS = 5;
 
-const fresh = (): Trail => Trail.start(new Pass(), true);
+const uncached = (): EvalContext => EvalContext.start({}, { bypassCache: true });
 
-/** A command with a PollingTime is done when its register no longer holds the value that started it. */
-export async function untilDone(
+/** Polls a command that has a PollingTime until its register no longer holds the value that started it. */
+export async function waitUntilDone(
   reader: Reader,
   command: GenNode,
   value: bigint,
@@ -26,8 +26,8 @@ export async function untilDone(
   const deadline = monotonicMs() + timeoutMs;
   const longestPause = Math.min(Number(PollingTime) || FIRST_POLL_MS, timeoutMs);
   try {
-    if (!(await accessOf(reader, target, Trail.start())).readable) return;
-    for (let pause = FIRST_POLL_MS; (await reader.number(target, fresh())) == value; pause *= 2) {
+    if (!(await accessOf(reader, target, EvalContext.start())).readable) return;
+    for (let pause = FIRST_POLL_MS; (await reader.number(target, uncached())) == value; pause *= 2) {
       if (monotonicMs() > deadline) {
         throw new GigeError('GIGE_TIMEOUT', `${command.name} has not finished after ${timeoutMs / 1000} s.`);
       }
@@ -40,15 +40,13 @@ export async function untilDone(
   }
 }
 
-/** pError names an enumeration in which the camera reports how the write went. Zero is success. */
-export async function checkOutcome(reader: Reader, node: GenNode): Promise<void> {
+/** Throws if the node's pError enumeration reports a failure. Zero is success. */
+export async function checkErrorReport(reader: Reader, node: GenNode): Promise<void> {
   const report = reader.graph.nodes.get(node.tags.pError ?? '');
-  const code = report && (await reader.number(report, fresh()));
+  const code = report && (await reader.number(report, uncached()));
   if (!code) return;
   const entry = report.entries?.find((each) => entryValue(each) == code);
   const why = entry?.tags.ToolTip ? ` (${entry.tags.ToolTip})` : '';
-  throw new GigeError(
-    'GIGE_REFUSED',
-    `${node.name} failed: the camera reports ${entry?.name ?? code}${why}.`,
-  );
+  const message = `${node.name} failed: the camera reports ${entry?.name ?? code}${why}.`;
+  throw new GigeError('GIGE_REFUSED', message);
 }
