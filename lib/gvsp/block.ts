@@ -1,21 +1,21 @@
-// The packets of one block, put in place as they come, in any order.
 import { imageBytes } from '../image/pixel-formats';
 import { PART_HEADER_BYTES, PayloadType } from './packets';
 import type { Geometry, Leader, Trailer } from './packets';
 
-/** Room for a 250-megapixel sensor at 16 bits. */
+/** The largest frame: room for a 250-megapixel sensor at 16 bits. */
 export const MAX_FRAME_BYTES = 512 * 2 ** 20;
 /** No camera sends less than this in a packet that is not the last, as the least packet size is 72. */
-const LEAST_STRIDE = 16;
-/** A copy of a packet follows it within this many others. */
-const MOST_OVERTAKEN = 8;
+const MIN_STRIDE = 16;
+/** A duplicate follows its original within this many packets. */
+const MAX_DUPLICATE_DISTANCE = 8;
 
-/** Bytes up to the end of the last line's pixels. */
+/** Returns an image's bytes up to the last pixel, with the padding between lines. */
 export function paddedImageBytes({ pixelFormat, width, height, paddingX }: Geometry): number {
   if (paddingX === 0) return imageBytes(pixelFormat, width, height);
   return (imageBytes(pixelFormat, width, 1) + paddingX) * height - paddingX;
 }
 
+/** The packets of one GVSP block, which holds a frame. They are put in place as they come, in any order. */
 export class Block {
   leader?: Leader;
   trailer?: Trailer;
@@ -26,7 +26,7 @@ export class Block {
   /** The end of the furthest data. */
   bytes = 0;
   /** The highest packet id seen, or -1. */
-  highest = -1;
+  highestId = -1;
   dataPackets = 0;
   /** Grows with every new packet. */
   progress = 0;
@@ -36,8 +36,8 @@ export class Block {
   leaderArrival?: number;
   /** By packet id. Each part of a multi-part payload may end in a short packet. */
   partPacketBytes?: number[];
-  private highestData = 0;
-  private shortId = 0;
+  private highestDataId = 0;
+  private shortPacketId = 0;
   private seen: Uint8Array = new Uint8Array(256);
   /** For a plain image: the bytes that matter. What a camera sends beyond them is dropped. */
   private needed?: number;
@@ -55,14 +55,14 @@ export class Block {
     if (!this.leader) return false;
     return (
       ticks !== this.leader.ticks ||
-      (ticks === 0n && (this.trailer !== undefined || this.highest > MOST_OVERTAKEN))
+      (ticks === 0n && (this.trailer !== undefined || this.highestId > MAX_DUPLICATE_DISTANCE))
     );
   }
 
   addLeader(leader: Leader): void {
     if (this.leader) return;
     this.leader = leader;
-    this.note(0);
+    this.markSeen(0);
     if (leader.parts) {
       const packets = leader.parts.map(({ bytes }) => Math.ceil(bytes / (this.stride - PART_HEADER_BYTES)));
       const bytes = packets.reduce((sum, count) => sum + count, 0) * this.stride;
@@ -82,36 +82,36 @@ export class Block {
   }
 
   addTrailer(trailer: Trailer, id: number): void {
-    if (this.trailer || id < 1 || id > this.mostPackets + 1) return;
+    if (this.trailer || id < 1 || id > this.maxPackets + 1) return;
     this.trailer = trailer;
     this.trailerId = id;
-    this.note(id);
+    this.markSeen(id);
   }
 
-  /** Gives false for a packet that was there already. */
+  /** Copies a data packet into place. Returns false for a duplicate. */
   addData(id: number, source: Buffer, start: number, end: number, isPart = false): boolean {
     if (this.fault || id < 1 || end === start) return true;
     if (this.seen[id]) return false;
     const length = end - start;
     // The first packet is full unless it is the only one. Cameras do send less than the agreed size.
-    if (length > this.stride || (id === 1 && length < this.stride && !isPart)) this.restride(length);
-    if (id > this.mostPackets) return true;
+    if (length > this.stride || (id === 1 && length < this.stride && !isPart)) this.changeStride(length);
+    if (id > this.maxPackets) return true;
     if (isPart) {
       (this.partPacketBytes ??= [])[id] = length;
     } else if (length < this.stride) {
-      if (this.shortId) this.fault = 'its packets differ in size';
-      this.shortId = id;
+      if (this.shortPacketId) this.fault = 'its packets differ in size';
+      this.shortPacketId = id;
     }
 
     const offset = (id - 1) * this.stride;
     const kept = Math.min(length, (this.needed ?? MAX_FRAME_BYTES) - offset);
     if (kept > 0)
-      this.room(offset + kept).set(new Uint8Array(source.buffer, source.byteOffset + start, kept), offset);
+      this.reserve(offset + kept).set(new Uint8Array(source.buffer, source.byteOffset + start, kept), offset);
     if (id >= this.seen.length) this.seen = grown(this.seen, new Uint8Array(2 * id));
     this.seen[id] = 1;
     this.dataPackets++;
-    if (id > this.highestData) [this.highestData, this.bytes] = [id, offset + length];
-    this.note(id);
+    if (id > this.highestDataId) [this.highestDataId, this.bytes] = [id, offset + length];
+    this.markSeen(id);
     return true;
   }
 
@@ -121,43 +121,48 @@ export class Block {
 
   /** Whether a packet below the highest is missing. */
   get hasHoles(): boolean {
-    return this.dataPackets + Number(this.has(0)) + Number(this.trailer !== undefined) <= this.highest;
+    return this.dataPackets + Number(this.has(0)) + Number(this.trailer !== undefined) <= this.highestId;
   }
 
   /** The trailer's id, or the best guess at it. */
   get lastId(): number {
-    return this.trailerId ?? Math.max(Math.ceil(this.expectedBytes / this.stride), this.highestData) + 1;
+    return this.trailerId ?? Math.max(Math.ceil(this.expectedBytes / this.stride), this.highestDataId) + 1;
   }
 
   /** Whether every byte is there. A plain image can be whole without its trailer. */
-  get whole(): boolean {
-    if (this.fault || !this.leader || this.dataPackets === 0 || this.dataPackets !== this.highestData)
+  get hasAllData(): boolean {
+    if (this.fault || !this.leader || this.dataPackets === 0 || this.dataPackets !== this.highestDataId)
       return false;
-    if (this.shortId && this.shortId !== this.highestData) return false;
+    if (this.shortPacketId && this.shortPacketId !== this.highestDataId) return false;
     if (this.needed !== undefined && this.bytes >= this.needed) return true;
-    return this.trailerId === this.highestData + 1;
+    return this.trailerId === this.highestDataId + 1;
+  }
+
+  /** Whether it has failed, or has nothing more to wait for. */
+  get isFinished(): boolean {
+    return this.fault !== undefined || (this.trailer !== undefined && this.hasAllData);
   }
 
   /** Chunks and junk make a payload longer than announced, but not without limit. */
-  private get mostPackets(): number {
+  private get maxPackets(): number {
     const bytes = Math.min(2 * this.expectedBytes + 65_536, MAX_FRAME_BYTES);
-    return Math.ceil(bytes / Math.max(this.stride, LEAST_STRIDE));
+    return Math.ceil(bytes / Math.max(this.stride, MIN_STRIDE));
   }
 
-  private note(id: number): void {
+  private markSeen(id: number): void {
     this.progress++;
-    if (id > this.highest) this.highest = id;
+    if (id > this.highestId) this.highestId = id;
   }
 
   /** What was placed by the old stride lies in the wrong place, and counts as missing again. */
-  private restride(stride: number): void {
+  private changeStride(stride: number): void {
     this.stride = stride;
     if (this.dataPackets === 0) return;
     this.seen.fill(0);
-    this.dataPackets = this.highestData = this.shortId = this.bytes = 0;
+    this.dataPackets = this.highestDataId = this.shortPacketId = this.bytes = 0;
   }
 
-  private room(end: number): Buffer {
+  private reserve(end: number): Buffer {
     if (this.data && end <= this.data.length) return this.data;
     const size = end <= this.expectedBytes ? this.expectedBytes : Math.min(end + (end >> 1), MAX_FRAME_BYTES);
     // Not from Node's shared pool, since the memory moves to another thread.

@@ -42,9 +42,7 @@ function loadLibc(): { libc?: Libc; failure?: GigeError } {
 }
 
 let loaded: ReturnType<typeof loadLibc> | undefined;
-function libc(): Libc | undefined {
-  return (loaded ??= loadLibc()).libc;
-}
+const libc = (): Libc | undefined => (loaded ??= loadLibc()).libc;
 
 /** Why koffi did not load. Undefined if it did, and on a platform where it is not used. */
 export function koffiFailure(): GigeError | undefined {
@@ -58,7 +56,7 @@ function writeSockaddr(target: Buffer, at: number, ip: string, port: number): vo
 }
 
 /**
- * A bound UDP descriptor, or undefined where batching is not to be had or the bind fails. Hand it to
+ * A bound UDP descriptor, or undefined where batching is not available or the bind fails. Hand it to
  * `dgram`'s `bind({ fd })`, which then owns it and closes it even if the thread crashes.
  */
 export function openDescriptor(ip: string, port: number): number | undefined {
@@ -105,7 +103,7 @@ export class Batch {
     }
   }
 
-  /** Takes what is waiting, without blocking, and gives the number of datagrams. */
+  /** Takes what is waiting, without blocking, and returns the number of datagrams. */
   receive(): number {
     return Math.max(0, this.c.recvmmsg(this.fd, this.headers, this.slots, MSG_DONTWAIT, null));
   }
@@ -130,7 +128,7 @@ export class Batch {
     this.vectors.writeUInt32LE(length, (2 * slot + 1) * this.word);
   }
 
-  /** Sends the first `count` slots, without blocking, and gives how many went. */
+  /** Sends the first `count` slots, without blocking, and returns how many were sent. */
   send(count: number): number {
     return Math.max(0, this.c.sendmmsg(this.fd, this.headers, count, MSG_DONTWAIT));
   }

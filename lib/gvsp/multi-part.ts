@@ -1,4 +1,3 @@
-// Puts the packets of a multi-part payload together, part by part.
 import type { Block } from './block';
 import { PART_HEADER_BYTES } from './packets';
 

@@ -1,6 +1,8 @@
-// GVSP packets. A decoder gives undefined for bytes that are not what it reads, and never throws.
+// Encodes and decodes GVSP packets. A decoder returns undefined for malformed bytes, and never throws.
 
+/** The packet formats, from byte 4 of the header. */
 export const Format = { Leader: 1, Trailer: 2, Payload: 3, AllIn: 4, MultiPart: 7 } as const;
+/** What a block holds, as its leader says. */
 export const PayloadType = { Image: 1, Chunk: 4, ExtendedChunk: 5, MultiPart: 10 } as const;
 /** What a part of a multi-part payload holds. The types from `Image` to `Confidence` all have a geometry. */
 export const PartType = { Image: 1, Image3d: 5, Confidence: 9, Chunks: 10 } as const;
@@ -10,7 +12,9 @@ export const WITH_CHUNKS = 0x4000;
 /** Marks a pixel format code as a vendor's own. */
 export const PRIVATE_FORMAT = 0x80000000;
 
+/** The size of a header with a 16-bit block id. */
 export const HEADER_BYTES = 8;
+/** The size of a header with a 64-bit block id. */
 export const EXTENDED_HEADER_BYTES = 20;
 /** In byte 4 of a header with 64-bit block ids. */
 export const EXTENDED_BIT = 0x80;
@@ -28,6 +32,7 @@ const IMAGE_LEADER_BYTES = 36;
 const PART_LEADER_BYTES = 48;
 const PART_TRAILER_BYTES = 16;
 
+/** The header of a stream packet. */
 export interface Header {
   status: number;
   format: number;
@@ -38,7 +43,7 @@ export interface Header {
   partCount?: number;
 }
 
-/** Writes a header at `at` and gives the offset of the body. */
+/** Writes a header at `at`, and returns the offset of the body. */
 export function writeHeader(target: Buffer, at: number, header: Header): number {
   target.writeUInt16BE(header.status, at);
   if (!header.extended) {
@@ -53,12 +58,14 @@ export function writeHeader(target: Buffer, at: number, header: Header): number 
   return at + EXTENDED_HEADER_BYTES;
 }
 
+/** Encodes a whole stream packet. */
 export function encodePacket(header: Header, body: Uint8Array): Buffer {
   const packet = Buffer.alloc((header.extended ? EXTENDED_HEADER_BYTES : HEADER_BYTES) + body.length);
   packet.set(body, writeHeader(packet, 0, header));
   return packet;
 }
 
+/** The pixel format, size and position of an image. */
 export interface Geometry {
   /** The PFNC code. */
   pixelFormat: number;
@@ -84,6 +91,7 @@ export interface Part {
   geometry?: Geometry;
 }
 
+/** The first packet of a block. */
 export interface Leader {
   payloadType: number;
   ticks: bigint;
@@ -101,6 +109,7 @@ function isMultiPart(payloadType: number): boolean {
   return (payloadType & ~WITH_CHUNKS) === PayloadType.MultiPart;
 }
 
+/** Returns the size of a leader's body, without any parts. */
 export function leaderBytes(payloadType: number): number {
   return hasGeometry(payloadType) ? IMAGE_LEADER_BYTES : BASE_LEADER_BYTES;
 }
@@ -125,6 +134,7 @@ function readGeometry(body: Buffer, formatAt: number, sizeAt: number): Geometry 
   };
 }
 
+/** Encodes the body of a leader. */
 export function encodeLeader({ payloadType, ticks, geometry, parts = [] }: Leader): Buffer {
   const body = Buffer.alloc(leaderBytes(payloadType) + parts.length * PART_LEADER_BYTES);
   body.writeUInt16BE(payloadType, 2);
@@ -140,7 +150,7 @@ export function encodeLeader({ payloadType, ticks, geometry, parts = [] }: Leade
   return body;
 }
 
-/** `partCount` comes from the header. Where that gives none, the leader's length tells. */
+/** Decodes the body of a leader. Where the header gives no `partCount`, the leader's length tells it. */
 export function decodeLeader(body: Buffer, partCount = 0): Leader | undefined {
   if (body.length < BASE_LEADER_BYTES) return undefined;
   const payloadType = body.readUInt16BE(2);
@@ -168,6 +178,7 @@ function readPart(body: Buffer, at: number): Part {
   };
 }
 
+/** The last packet of a block. */
 export interface Trailer {
   payloadType: number;
   /** Lines really sent, which a camera may cut short. */
@@ -187,10 +198,12 @@ function trailerFields(payloadType: number): ('lines' | 'chunkBytes' | 'chunkLay
   return payloadType === PayloadType.Chunk ? ['chunkBytes'] : [];
 }
 
+/** Returns the size of a trailer's body, without any parts. */
 export function trailerBytes(payloadType: number): number {
   return 4 + 4 * trailerFields(payloadType).length;
 }
 
+/** Encodes the body of a trailer. */
 export function encodeTrailer(trailer: Trailer): Buffer {
   const { parts = [] } = trailer;
   const body = Buffer.alloc(trailerBytes(trailer.payloadType) + parts.length * PART_TRAILER_BYTES);
@@ -205,6 +218,7 @@ export function encodeTrailer(trailer: Trailer): Buffer {
   return body;
 }
 
+/** Decodes the body of a trailer. */
 export function decodeTrailer(body: Buffer): Trailer | undefined {
   if (body.length < 4) return undefined;
   const trailer: Trailer = { payloadType: body.readUInt16BE(2) };

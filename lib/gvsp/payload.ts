@@ -1,4 +1,3 @@
-// From a whole block to exactly its image: no padding, no chunks, no junk.
 import { imageBytes } from '../image/pixel-formats';
 import { hex } from '../gvcp/addresses';
 import { paddedImageBytes } from './block';
@@ -8,8 +7,9 @@ import { PartType, PayloadType, WITH_CHUNKS } from './packets';
 import type { Geometry, Part } from './packets';
 
 const CHUNK_TAG_BYTES = 8;
-const MOST_CHUNKS = 1024;
+const MAX_CHUNKS = 1024;
 
+/** A block of metadata that a camera sends with a frame. */
 export interface Chunk {
   id: number;
   data: Uint8Array;
@@ -20,6 +20,7 @@ export interface PayloadPart extends Omit<Part, 'bytes'> {
   data: Buffer;
 }
 
+/** A block's image, without padding, and what came with it. */
 export interface Payload {
   image: Buffer;
   /** Absent from a payload of chunks alone: its image chunk is given whole, and its other chunks say the rest. */
@@ -33,7 +34,7 @@ export interface Payload {
 function splitChunks(data: Buffer): Chunk[] | undefined {
   const chunks: Chunk[] = [];
   let end = data.length;
-  while (end >= CHUNK_TAG_BYTES && chunks.length < MOST_CHUNKS) {
+  while (end >= CHUNK_TAG_BYTES && chunks.length < MAX_CHUNKS) {
     const start = end - CHUNK_TAG_BYTES - data.readUInt32BE(end - 4);
     if (start < 0) return undefined;
     chunks.unshift({ id: data.readUInt32BE(end - 8), data: data.subarray(start, end - CHUNK_TAG_BYTES) });
@@ -97,7 +98,7 @@ function readParts(block: Block, announced: Part[]): Payload | string {
 }
 
 /**
- * The payload of a whole block, or the reason why it holds no image. `expected` is the geometry that the
+ * Extracts the payload of a whole block, or returns the reason why it holds no image. `expected` is the geometry that the
  * camera's features give, for a leader that gives none.
  */
 export function readPayload(block: Block, expected?: Geometry): Payload | string {

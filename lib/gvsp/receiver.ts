@@ -1,4 +1,3 @@
-// A stream socket, read in batches where recvmmsg is to be had and through node:dgram elsewhere.
 import type { Socket } from 'node:dgram';
 import { monotonicMs } from '../common/clock';
 import { GigeError } from '../common/errors';
@@ -8,24 +7,25 @@ import type { Endpoint } from '../gvcp/udp';
 import { Batch, koffiFailure, openDescriptor } from './mmsg';
 import { MAX_PACKET_SIZE } from './packets';
 
+/** How a stream socket is read: in batches, or one packet at a time. */
 export type ReceiverKind = 'recvmmsg' | 'dgram';
 
-/** Linux quietly grants what net.core.rmem_max allows; other systems refuse, so the wish is halved. */
+/** The receive buffer to ask for. Linux silently grants what net.core.rmem_max allows; other systems refuse. */
 export const WANTED_BUFFER_BYTES = 32 * 2 ** 20;
 const BATCH_SLOTS = 128;
 /** At a gigabit this gathers some 40 packets, a quarter of what the smallest socket buffer holds. */
-const REST_MS = 0.5;
-/** With a larger buffer a rest may be longer, and still fill only a third of it at ten gigabits. */
-const BUFFER_BYTES_A_MS = 2 * 2 ** 20;
-const LONGEST_REST_MS = 3;
-/** A longer rest ends short of the frame's expected end, so that it adds no delay. */
-const SHARE_OF_REST_OF_FRAME = 0.8;
-const MOST_EMPTY_RESTS = 3;
+const MIN_SLEEP_MS = 0.5;
+/** With a larger buffer a sleep may be longer, and still fill only a third of it at ten gigabits. */
+const BUFFER_BYTES_PER_MS = 2 * 2 ** 20;
+const MAX_SLEEP_MS = 3;
+/** A longer sleep ends short of the frame's expected end, so that it adds no delay. */
+const SHARE_OF_REMAINING_TIME = 0.8;
+const MAX_EMPTY_SLEEPS = 3;
 /** How long a burst may keep the thread from its event loop. */
 const TURN_MS = 50;
 const TICK_MS = 3;
 
-export interface PacketSink {
+interface PacketSink {
   /** The bytes are only valid during the call. */
   push(source: Buffer, start: number, end: number, now: number): void;
   tick(now: number): void;
@@ -35,6 +35,7 @@ export interface PacketSink {
   readonly outstanding: number;
 }
 
+/** Where a receiver listens, and to whom. */
 export interface ReceiverOptions {
   local: Endpoint;
   /** Packets from any other address are counted and ignored. */
@@ -43,6 +44,7 @@ export interface ReceiverOptions {
   bufferBytes?: number;
 }
 
+/** A stream socket, read in batches where recvmmsg is available and through node:dgram elsewhere. */
 export class Receiver {
   sink?: PacketSink;
   /** The port that the camera streams from, where it tells. It keeps apart senders that share an address. */
@@ -70,7 +72,7 @@ export class Receiver {
       if (address === senderIp && this.isSenderPort(port))
         this.sink?.push(packet, 0, packet.length, monotonicMs());
       else this.foreignPackets++;
-      if (this.batch) this.followBurst(this.batch);
+      if (this.batch) this.receiveBurst(this.batch);
       this.keepTicking();
     });
   }
@@ -83,11 +85,8 @@ export class Receiver {
       await closeSocket(socket);
       throw koffiFailure() ?? new GigeError('GIGE_UNSUPPORTED', 'the recvmmsg receiver needs Linux.');
     }
-    return new Receiver(
-      socket,
-      fd === undefined ? undefined : new Batch(fd, BATCH_SLOTS, MAX_PACKET_SIZE),
-      options,
-    );
+    const batch = fd === undefined ? undefined : new Batch(fd, BATCH_SLOTS, MAX_PACKET_SIZE);
+    return new Receiver(socket, batch, options);
   }
 
   send(packet: Buffer, to: Endpoint): void {
@@ -104,13 +103,13 @@ export class Receiver {
     return this.senderPort === undefined || port === this.senderPort;
   }
 
-  /** Resting between batches, instead of waking for each packet, is what makes this receiver cheap. */
-  private followBurst(batch: Batch): void {
+  /** Sleeping between batches, instead of waking for each packet, is what makes this receiver cheap. */
+  private receiveBurst(batch: Batch): void {
     if (this.turnEnds === undefined) {
       this.turnEnds = monotonicMs() + TURN_MS;
       setImmediate(() => (this.turnEnds = undefined));
     }
-    let restedMs = 0;
+    let sleepMs = 0;
     for (let empty = 0, gathered = 0; this.sink;) {
       const count = batch.receive();
       gathered += count;
@@ -120,16 +119,16 @@ export class Receiver {
       if (count === batch.slots) continue;
       this.sink.tick(now);
       empty = gathered === 0 ? empty + 1 : 0;
-      if (!this.sink.busy || empty > MOST_EMPTY_RESTS) return;
-      restedMs = gathered === 0 ? REST_MS : this.restFor((this.sink.outstanding * restedMs) / gathered);
+      if (!this.sink.busy || empty > MAX_EMPTY_SLEEPS) return;
+      sleepMs = gathered === 0 ? MIN_SLEEP_MS : this.sleepTime((this.sink.outstanding * sleepMs) / gathered);
       gathered = 0;
-      Atomics.wait(this.sleeper, 0, 0, restedMs);
+      Atomics.wait(this.sleeper, 0, 0, sleepMs);
     }
   }
 
-  private restFor(restOfFrameMs: number): number {
-    const longest = Math.min(LONGEST_REST_MS, this.bufferBytes / BUFFER_BYTES_A_MS);
-    return Math.max(REST_MS, Math.min(longest, SHARE_OF_REST_OF_FRAME * restOfFrameMs));
+  private sleepTime(remainingMs: number): number {
+    const longest = Math.min(MAX_SLEEP_MS, this.bufferBytes / BUFFER_BYTES_PER_MS);
+    return Math.max(MIN_SLEEP_MS, Math.min(longest, SHARE_OF_REMAINING_TIME * remainingMs));
   }
 
   private deliver(batch: Batch, count: number, sink: PacketSink, now: number): void {
@@ -153,7 +152,7 @@ export class Receiver {
   }
 }
 
-/** Gives the size that was granted. */
+/** Asks for a receive buffer of up to `wanted` bytes, and returns the size that was granted. */
 export function enlargeBuffer(socket: Socket, wanted: number): number {
   for (let size = wanted; size >= 1024; size >>= 1) {
     try {

@@ -217,7 +217,7 @@ describe('frame assembler', () => {
   ]) {
     it(`counts ${lostFrames} frames as lost after ${name}`, () => {
       const { assembler, frames, lostCount, push, pass } = rig({ extended, leastFrameTicks: 10 });
-      assembler.gaps.setFreeRunning(!name.includes('triggers'));
+      assembler.ids.setFreeRunning(!name.includes('triggers'));
       push(blocks.flatMap(([id, ticks]) => packetsOf(BigInt(id), { ticks: BigInt(ticks), extended })));
       pass(2000);
       assert.deepEqual([lostCount(), frames.at(-1).id], [lostFrames, BigInt(blocks.at(-1)[0])]);

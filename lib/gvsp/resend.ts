@@ -1,15 +1,14 @@
-// When to ask for a block's missing packets, and when to give the block up.
 import type { Block } from './block';
 
-/** A hole may only be a packet that was overtaken. */
+/** The wait before the first request, since a missing packet may only be out of order. */
 const REORDER_MS = 1;
 /** The wait before packets are asked for again. Packet delays reach 2 ms. */
 const FIRST_WAIT_MS = 15;
 const BACKOFF = 1.4;
 /** About a second in all. Counting rounds rather than time keeps our own stalls from costing a frame. */
 const ROUNDS = 10;
-/** Rounds left for stragglers when nothing can be asked for. */
-const HOPELESS_ROUNDS = 2;
+/** Rounds to wait for late packets when none can be requested. */
+const ROUNDS_WITHOUT_RESEND = 2;
 /** Rounds for an image that lacks only its trailer, which may yet report an error or fewer lines. */
 const TRAILER_ROUNDS = 4;
 /** Packets that are asked for to find out whether a silent camera has sent them. */
@@ -18,20 +17,19 @@ const PROBE_ROUNDS = 4;
 /** Silences that a camera has shown between packets are taken as its pace, up to this length. */
 const SLOWEST_PACE_MS = 500;
 /** Asking for more than this share of a block would add to the overload that lost it. */
-const MOST_SHARE = 0.5;
-const LEAST_BUDGET = 32;
-const MOST_REQUESTS_A_ROUND = 256;
+const MAX_RESEND_SHARE = 0.5;
+const MIN_BUDGET = 32;
+const MAX_REQUESTS_PER_ROUND = 256;
 
-export type Ask = (first: number, last: number) => void;
-
-export class Repair {
+/** Decides when to request a block's missing packets, and when to give the block up. */
+export class ResendScheduler {
   /** The longest silence in this block after which it went on. */
   longestSilenceMs = 0;
   private progressAt?: number;
-  private readonly asked = new Set<number>();
+  private readonly requested = new Set<number>();
   private wasOvertaken = false;
-  private askedUpTo = -1;
-  private spent = 0;
+  private requestedUpTo = -1;
+  private requestedPackets = 0;
   private holeSince?: number;
   private progress = 0;
   private round = 0;
@@ -40,7 +38,7 @@ export class Repair {
   constructor(
     private readonly block: Block,
     /** Undefined once asking is of no use. */
-    private ask: Ask | undefined,
+    private sendRequest: ((first: number, last: number) => void) | undefined,
     /** The longest silence in the block before. */
     private readonly paceMs: number,
   ) {}
@@ -50,27 +48,27 @@ export class Repair {
     return this.round >= PROBE_ROUNDS && this.block.progress === this.progress && this.awaitsTail;
   }
 
-  hasAskedFor(packetId: number): boolean {
-    return this.asked.has(packetId);
+  hasRequested(packetId: number): boolean {
+    return this.requested.has(packetId);
   }
 
   /** The camera no longer has the packets. */
-  stopAsking(): void {
-    this.ask = undefined;
+  stopRequesting(): void {
+    this.sendRequest = undefined;
   }
 
   /** `overtaken`: a later block has begun, so the camera has sent all of this one. */
   step(now: number, overtaken: boolean): 'wait' | 'give up' {
     const { block } = this;
     // Some cameras send the leader when acquisition starts, long before the trigger.
-    if (!overtaken && block.highest <= 0) return 'wait';
+    if (!overtaken && block.highestId <= 0) return 'wait';
     const ended = overtaken || block.trailer !== undefined;
-    const sentUpTo = overtaken ? block.lastId : block.highest;
+    const sentUpTo = overtaken ? block.lastId : block.highestId;
     if (overtaken && !this.wasOvertaken) [this.wasOvertaken, this.due] = [true, undefined];
 
-    if (this.askedUpTo < sentUpTo && (overtaken || block.hasHoles)) {
+    if (this.requestedUpTo < sentUpTo && (overtaken || block.hasHoles)) {
       this.holeSince ??= now;
-      if (now - this.holeSince >= REORDER_MS) this.askFirstTime(sentUpTo);
+      if (now - this.holeSince >= REORDER_MS) this.requestFirstTime(sentUpTo);
     }
 
     const mayBePausing = !overtaken && this.awaitsTail;
@@ -89,15 +87,16 @@ export class Repair {
       this.probeTail();
       return 'wait';
     }
-    const rounds = ended && !this.ask ? HOPELESS_ROUNDS : block.whole ? TRAILER_ROUNDS : ROUNDS;
+    const rounds =
+      ended && !this.sendRequest ? ROUNDS_WITHOUT_RESEND : block.hasAllData ? TRAILER_ROUNDS : ROUNDS;
     if (this.round >= rounds) return 'give up';
-    this.request(this.missing(0, block.whole ? block.lastId : Math.min(block.lastId, sentUpTo)));
+    this.request(this.missing(0, block.hasAllData ? block.lastId : Math.min(block.lastId, sentUpTo)));
     return 'wait';
   }
 
   private get awaitsTail(): boolean {
     const { block } = this;
-    return !block.trailer && !block.whole && !block.hasHoles;
+    return !block.trailer && !block.hasAllData && !block.hasHoles;
   }
 
   /**
@@ -105,33 +104,33 @@ export class Repair {
    * holes. Its id is a guess, so the next packets are tried too.
    */
   private probeTail(): void {
-    const { highest, lastId } = this.block;
-    const next: [number, number] = [highest + 1, Math.min(highest + PROBED_PACKETS, lastId)];
+    const { highestId, lastId } = this.block;
+    const next: [number, number] = [highestId + 1, Math.min(highestId + PROBED_PACKETS, lastId)];
     this.request([this.round === 2 ? next : [lastId, lastId]]);
   }
 
   private get budget(): number {
-    return Math.max(LEAST_BUDGET, Math.ceil(this.block.lastId * MOST_SHARE));
+    return Math.max(MIN_BUDGET, Math.ceil(this.block.lastId * MAX_RESEND_SHARE));
   }
 
-  private askFirstTime(upTo: number): void {
-    const ranges = this.missing(this.askedUpTo + 1, upTo);
-    [this.askedUpTo, this.holeSince] = [upTo, undefined];
-    this.spent += ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
-    if (this.spent > this.budget) this.stopAsking();
+  private requestFirstTime(upTo: number): void {
+    const ranges = this.missing(this.requestedUpTo + 1, upTo);
+    [this.requestedUpTo, this.holeSince] = [upTo, undefined];
+    this.requestedPackets += ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
+    if (this.requestedPackets > this.budget) this.stopRequesting();
     this.request(ranges);
   }
 
   private request(ranges: [number, number][]): void {
-    for (const [first, last] of this.ask ? ranges.slice(0, MOST_REQUESTS_A_ROUND) : []) {
-      this.ask?.(first, last);
-      for (let id = first; id <= last; id++) this.asked.add(id);
+    for (const [first, last] of this.sendRequest ? ranges.slice(0, MAX_REQUESTS_PER_ROUND) : []) {
+      this.sendRequest?.(first, last);
+      for (let id = first; id <= last; id++) this.requested.add(id);
     }
   }
 
   private missing(from: number, to: number): [number, number][] {
     const ranges: [number, number][] = [];
-    for (let id = from; this.ask && id <= to; id++) {
+    for (let id = from; this.sendRequest && id <= to; id++) {
       if (this.block.has(id)) continue;
       const range = ranges.at(-1);
       if (range?.[1] === id - 1) range[1] = id;
