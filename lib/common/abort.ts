@@ -1,8 +1,8 @@
-// Work that an AbortSignal may cut short.
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GigeError } from './errors';
 
+/** Throws GIGE_CLOSED if the signal is aborted. */
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new GigeError('GIGE_CLOSED', 'stopped before the work was done.');
 }
@@ -16,7 +16,7 @@ export function shared(signal: AbortSignal | undefined): AbortSignal | undefined
   return signal;
 }
 
-/** Ends early, and without an error, on `signal`. */
+/** Waits for `ms`. It ends early, and without an error, when `signal` is aborted. */
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
   await sleep(ms, undefined, { signal: shared(signal) }).catch(() => undefined);
 }

@@ -22,7 +22,7 @@ export function scaleMicroseconds(microseconds: number): [value: number, unit: s
   return [microseconds / scale, unit];
 }
 
-/** `2.5 µs`, `11.038 ms`, `2 s`. */
+/** Formats a time as `2.5 µs`, `11.038 ms` or `2 s`. */
 export function formatMicroseconds(microseconds: number): string {
   const [value, unit] = scaleMicroseconds(microseconds);
   return `${Number(value.toFixed(3))} ${unit}`;

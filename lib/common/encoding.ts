@@ -1,4 +1,4 @@
-/** By the byte-order mark or, without one, by the zero half of a first character that is ASCII. */
+/** Detects UTF-16 by its byte-order mark or, without one, by the zero byte of a first ASCII character. */
 export function unicodeEncodingOf([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';

@@ -40,7 +40,7 @@ export type ErrorCode =
   | 'GIGE_INTERNAL';
 
 /** What an error may carry besides its code and message. */
-export interface ErrorDetails {
+interface ErrorDetails {
   status?: number;
   setting?: string;
   owners?: string[];
@@ -76,10 +76,12 @@ export class GigeError extends Error {
   }
 }
 
+/** Returns the message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Whether `error` is a GigeError with one of the codes. */
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GigeError {
   return error instanceof GigeError && codes.includes(error.code);
 }
@@ -89,7 +91,7 @@ export function isLinkError(error: unknown): boolean {
   return hasCode(error, 'GIGE_UNREACHABLE', 'GIGE_NOT_CONNECTED', 'GIGE_NETWORK', 'GIGE_CLOSED');
 }
 
-/** For what a camera need not support, or not just now: a refusal gives undefined, while a dead link still throws. */
+/** Resolves to undefined if the camera refuses or lacks something. A lost connection still throws. */
 export async function tolerating<Result>(work: Promise<Result>): Promise<Result | undefined> {
   try {
     return await work;
@@ -99,24 +101,27 @@ export async function tolerating<Result>(work: Promise<Result>): Promise<Result 
   }
 }
 
+/** Returns a GigeError as it is, and wraps anything else as GIGE_INTERNAL. */
 export function toGigeError(error: unknown): GigeError {
   return error instanceof GigeError
     ? error
     : new GigeError('GIGE_INTERNAL', messageOf(error), { cause: error });
 }
 
-/** The same error, its message led by the camera or feature that it is about. */
+/** Returns the same error, with the camera or feature that it is about before its message. */
 export function about(subject: string, error: unknown): GigeError {
   const original = toGigeError(error);
   if (original.message.startsWith(`${subject}: `)) return original;
   return new GigeError(original.code, `${subject}: ${original.message}`, original);
 }
 
+/** Converts anything that was thrown to plain data. */
 export function toErrorData(error: unknown): ErrorData {
   const original = toGigeError(error);
   return { code: original.code, message: original.message, ...detailsOf(original) };
 }
 
+/** Rebuilds an error from its plain data. */
 export function fromErrorData({ code, message, ...details }: ErrorData): GigeError {
   return new GigeError(code, message, details);
 }

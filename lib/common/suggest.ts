@@ -18,7 +18,7 @@ function distance(a: string, b: string): number {
   return previous[b.length]!;
 }
 
-/** ` Did you mean Width?`, to end a message with, or nothing when no name is close. */
+/** Returns ` Did you mean Width?`, to end a message with, or nothing when no name is close. */
 export function didYouMean(word: string, names: Iterable<string>): string {
   const typed = word.toLowerCase();
   let limit = Math.min(4, Math.max(1, Math.floor(typed.length / 3)));

@@ -19,15 +19,16 @@ export class Moved<Value> {
   ) {}
 }
 type Unmoved<Value> = Value extends Moved<infer Inner> ? Inner : Value;
+/** What a call of a method in a thread resolves to. */
 export type Result<Method extends (...args: never[]) => unknown> = Unmoved<Awaited<ReturnType<Method>>>;
 
-export interface ThreadOptions<Event> extends WorkerOptions {
+interface ThreadOptions<Event> extends WorkerOptions {
   onEvent?: (event: Event) => void;
   /** The thread ended without `stop`. Calls in flight have been rejected with the same error. */
   onCrash?: (error: GigeError) => void;
 }
 
-/** The caller's side. Buffers cross as Uint8Array: `asBuffer` gives them their type back. */
+/** A worker thread whose methods can be called. Buffers arrive as Uint8Array: see `asBuffer`. */
 export class Thread<Api extends Methods<Api>, Event = never> {
   readonly worker: Worker;
   private readonly calls = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();

@@ -3,21 +3,24 @@ import { GigeError } from './errors';
 import type { ErrorCode } from './errors';
 import { didYouMean } from './suggest';
 
-const LONGEST_QUOTE = 60;
+const MAX_QUOTED_LENGTH = 60;
 
+/** Whether a value is an object, but not an array or a buffer. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
-/** Left out, or left empty in a dialog. */
+/** Whether a value was left out, or left empty in a dialog. */
 export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
 }
 
-/** A value as an error message quotes it: short, whatever its size. */
+/** Quotes a value for an error message, shortened if it is long. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {
-    return JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}...` : value);
+    return JSON.stringify(
+      value.length > MAX_QUOTED_LENGTH ? `${value.slice(0, MAX_QUOTED_LENGTH)}...` : value,
+    );
   }
   if (ArrayBuffer.isView(value)) return `a buffer of ${value.byteLength} bytes`;
   if (Array.isArray(value)) return 'an array';
@@ -25,7 +28,7 @@ export function show(value: unknown): string {
   return typeof value === 'function' ? 'a function' : String(value);
 }
 
-/** The choice that `value` names, in any letter case. */
+/** Returns the choice that `value` names, in any letter case, or throws. */
 export function oneOf<Choice extends string>(
   what: string,
   value: unknown,
@@ -41,6 +44,7 @@ export function oneOf<Choice extends string>(
   );
 }
 
+/** The limits of `numberIn`, and the code of its error. */
 export interface NumberRule {
   min: number;
   max: number;
@@ -48,7 +52,7 @@ export interface NumberRule {
   code?: ErrorCode;
 }
 
-/** A number within limits, given as a number or as plain decimal or 0x text. */
+/** Checks a number against limits. It may be given as decimal or 0x text. */
 export function numberIn(what: string, value: unknown, rule: NumberRule): number {
   const { min, max, whole = false, code = 'GIGE_BAD_OPTION' } = rule;
   const isText =
@@ -61,7 +65,7 @@ export function numberIn(what: string, value: unknown, rule: NumberRule): number
   );
 }
 
-/** A switch, given as a boolean, 0 or 1, or as the words that people use for them. */
+/** Parses a boolean, 0 or 1, on or off, or yes or no. */
 export function booleanFrom(what: string, value: unknown, code: ErrorCode = 'GIGE_BAD_OPTION'): boolean {
   const word = ['boolean', 'number', 'string'].includes(typeof value)
     ? String(value).trim().toLowerCase()

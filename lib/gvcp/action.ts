@@ -1,18 +1,17 @@
-// Action commands, which fire every camera whose keys match at the same moment. They need no control access.
-import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
-import { parseActionKeys } from '../signals/trigger-plan';
-import type { ActionKeys } from '../signals/trigger-plan';
-import { Command, decodeAck, encodeCommand, encodeWords, Flag } from './packets';
+import { Command, decodeAck, encodeCommand, encodeWords, Flag, randomRequestId } from './packets';
 import { describeStatus, isErrorStatus } from './status';
-import { closeSocket, formatEndpoint, openSocket, parseEndpoint } from './udp';
+import { closeSocket, formatEndpoint, openSocket, parseEndpoint, sendTo } from './udp';
 import type { Endpoint } from './udp';
 
 const ACK_TIMEOUT_MS = 500;
 
-export interface ActionOptions extends Partial<ActionKeys> {
+interface ActionOptions {
+  deviceKey: number;
+  groupKey: number;
+  groupMask: number;
   /** The cameras that must answer, as `ip` or `ip:port`. Each gets its own packet unless there is a `broadcast`. */
   cameras?: string[];
   /** An address such as 192.168.1.255, to which a single packet goes instead. */
@@ -23,21 +22,18 @@ export interface ActionOptions extends Partial<ActionKeys> {
 function endpointOf(address: string): Endpoint {
   const endpoint = parseEndpoint(String(address).trim());
   if (endpoint) return endpoint;
-  throw new GigeError(
-    'GIGE_BAD_ADDRESS',
-    `an action command goes to an IP address, not to ${show(address)}.`,
-  );
+  const message = `an action command goes to an IP address, not to ${show(address)}.`;
+  throw new GigeError('GIGE_BAD_ADDRESS', message);
 }
 
 function exchange(
   socket: Socket,
-  keys: ActionKeys,
+  body: Buffer,
   targets: string[],
   awaited: string[],
   timeoutMs: number,
 ): Promise<Map<string, number>> {
-  const id = randomInt(1, 0xffff);
-  const body = encodeWords([keys.deviceKey, keys.groupKey, keys.groupMask]);
+  const id = randomRequestId();
   const packet = encodeCommand({ flags: Flag.Ack, code: Command.Action, id, body });
   const statuses = new Map<string, number>();
   let timer: NodeJS.Timeout;
@@ -51,22 +47,20 @@ function exchange(
       if (awaited.length > 0 && awaited.every((address) => statuses.has(address))) resolve(statuses);
     });
     for (const { ip, port } of targets.map(endpointOf)) {
-      socket.send(packet, port, ip, (cause) => {
-        if (cause)
-          reject(
-            new GigeError('GIGE_NETWORK', `cannot send an action command to ${ip}: ${cause.message}.`, {
-              cause,
-            }),
-          );
+      sendTo(socket, packet, { ip, port }).catch((cause: Error) => {
+        const message = `cannot send an action command to ${ip}: ${cause.message}.`;
+        reject(new GigeError('GIGE_NETWORK', message, { cause }));
       });
     }
   }).finally(() => clearTimeout(timer));
 }
 
-/** Sends the command once, never again, and gives the addresses of the cameras that fired. */
+/**
+ * Sends an action command, which fires all cameras with matching keys at once and needs no control access.
+ * It is never repeated. Returns the addresses of the cameras that fired.
+ */
 export async function sendAction(options: ActionOptions): Promise<string[]> {
-  const { cameras = [], broadcast, timeoutMs = ACK_TIMEOUT_MS, ...given } = options;
-  const keys = parseActionKeys(given);
+  const { cameras = [], broadcast, timeoutMs = ACK_TIMEOUT_MS, ...keys } = options;
   const awaited = [...new Set(cameras.map((address) => formatEndpoint(endpointOf(address))))];
   const targets = broadcast ? [formatEndpoint(endpointOf(broadcast))] : awaited;
   if (targets.length === 0)
@@ -76,7 +70,13 @@ export async function sendAction(options: ActionOptions): Promise<string[]> {
   let statuses: Map<string, number>;
   try {
     if (broadcast) socket.setBroadcast(true);
-    statuses = await exchange(socket, keys, targets, awaited, timeoutMs);
+    statuses = await exchange(
+      socket,
+      encodeWords([keys.deviceKey, keys.groupKey, keys.groupMask]),
+      targets,
+      awaited,
+      timeoutMs,
+    );
   } finally {
     await closeSocket(socket);
   }
@@ -85,11 +85,8 @@ export async function sendAction(options: ActionOptions): Promise<string[]> {
   const others = fired.length > 0 ? ` ${fired.join(', ')} did fire.` : '';
   for (const [address, status] of statuses) {
     if (!isErrorStatus(status) || (awaited.length > 0 && !awaited.includes(address))) continue;
-    throw new GigeError(
-      'GIGE_REFUSED',
-      `${address} refused the action command: ${describeStatus(status)}.${others}`,
-      { status },
-    );
+    const message = `${address} refused the action command: ${describeStatus(status)}.${others}`;
+    throw new GigeError('GIGE_REFUSED', message, { status });
   }
   const silent = awaited.filter((address) => !statuses.has(address));
   if (silent.length === 0 && fired.length > 0) return fired;

@@ -1,6 +1,6 @@
-// The registers that every GigE Vision device has.
 import { formatMac, ipToNumber, numberToIp, parseMac } from './addresses';
 
+/** The addresses of the bootstrap registers, which every GigE Vision device has. */
 export const Register = {
   Version: 0x0000,
   DeviceMode: 0x0004,
@@ -74,35 +74,52 @@ export const Capability = {
   UserName: 0x80000000,
 } as const;
 
+/** Values of `Register.ControlPrivilege`. */
 export const Privilege = { None: 0, Exclusive: 1, Control: 2 } as const;
+/** Bits of `Register.IpSupported` and `Register.IpEnabled`. */
 export const IpMethod = { Persistent: 1, Dhcp: 2, LinkLocal: 4 } as const;
+/** Commands of `Register.TimestampControl`. */
 export const TimestampControl = { Reset: 1, Latch: 2 } as const;
+/** Bits of `Register.GvcpConfig`. */
 export const GvcpConfig = { HeartbeatOff: 1, PendingAck: 2 } as const;
+/** Bits of `Register.StreamPacketSize`. */
 export const PacketSizeBits = {
   FireTest: 0x80000000,
   DontFragment: 0x40000000,
   BigEndian: 0x20000000,
   Size: 0xffff,
 } as const;
+/** Bits of `Register.GvspConfig`. */
 export const GvspConfig = { ExtendedIds: 0x40000000 } as const;
 /** Bits of `Register.StreamChannelCapability` and `Register.StreamChannelConfig`. */
 export const StreamChannelBits = { MultiPart: 0x40 } as const;
 
+/** The size of `Register.FirstUrl` and `Register.SecondUrl`. */
 export const URL_BYTES = 512;
 /** A discovery ack is a copy of this many bytes from address 0. */
 export const IDENTITY_BYTES = 0xf8;
 
-/** Who a camera says it is. */
+/** What a camera reports about itself when it is discovered. */
 export interface Identity {
+  /** The manufacturer's name. */
   vendor: string;
+  /** The model name. */
   model: string;
+  /** The device version, usually of the firmware. */
   version: string;
+  /** The manufacturer's free text. */
   info: string;
+  /** The serial number; empty if the camera has none. */
   serial: string;
+  /** The name that a user stored in the camera, or empty. */
   userName: string;
+  /** The MAC address, such as `00:0c:df:04:12:34`. */
   mac: string;
+  /** The present IPv4 address. */
   ip: string;
+  /** The present subnet mask. */
   mask: string;
+  /** The present default gateway. */
   gateway: string;
   /** The GigE Vision version, such as `1.2`. */
   protocol: string;
@@ -125,7 +142,7 @@ const IPS = [
 
 const MAC_OFFSET = Register.MacHigh + 2;
 
-/** Text up to its NUL. Control characters go, as they would reach logs and terminals. */
+/** Decodes text up to its NUL, without control characters, which would reach logs and terminals. */
 export function decodeText(bytes: Buffer): string {
   const end = bytes.indexOf(0);
   return bytes
@@ -134,7 +151,7 @@ export function decodeText(bytes: Buffer): string {
     .trim();
 }
 
-/** `bytes` holds at least `IDENTITY_BYTES`. */
+/** Decodes the body of a discovery ack, of at least `IDENTITY_BYTES`. */
 export function decodeIdentity(bytes: Buffer): Identity {
   const identity = {} as Identity;
   for (const [key, at, length] of TEXTS) identity[key] = decodeText(bytes.subarray(at, at + length));
@@ -144,7 +161,7 @@ export function decodeIdentity(bytes: Buffer): Identity {
   return identity;
 }
 
-/** Leaves the device mode and the IP methods at zero. */
+/** Encodes the body of a discovery ack, with the device mode and the IP methods at zero. */
 export function encodeIdentity(identity: Identity): Buffer {
   const bytes = Buffer.alloc(IDENTITY_BYTES);
   identity.protocol.split('.').forEach((part, index) => bytes.writeUInt16BE(Number(part), 2 * index));

@@ -1,5 +1,3 @@
-// One camera's command channel: one socket, one command in flight, retries under the same id.
-import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
 import { GigeError } from '../common/errors';
 import { hex } from './addresses';
@@ -12,6 +10,7 @@ import {
   Flag,
   nextRequestId,
   PENDING_ACK,
+  randomRequestId,
 } from './packets';
 import type { AckPacket } from './packets';
 import { describeStatus, isErrorStatus, Status } from './status';
@@ -19,11 +18,11 @@ import { closeSocket, localAddressFor, openSocket } from './udp';
 import type { Endpoint } from './udp';
 
 /** However many pending acks a camera sends, a command ends after this long. */
-const LONGEST_COMMAND_MS = 30_000;
+const MAX_COMMAND_MS = 30_000;
 const BUSY_PAUSE_MS = 50;
 const BUSY_TRIES = 40;
 
-export interface ChannelOptions {
+interface ChannelOptions {
   timeoutMs?: number;
   tries?: number;
   /** Control belongs to a source port, so a host that comes back on its old one need not wait for it. */
@@ -36,8 +35,8 @@ interface Request {
   /** For messages: `reading 0x0A00`. */
   doing: string;
   tries: number;
-  /** Sent a single time, and not at all once the link is in doubt. */
-  prompt: boolean;
+  /** Sent a single time, and not at all while the camera is silent. */
+  once: boolean;
   resolve(body: Buffer): void;
   reject(error: GigeError): void;
 }
@@ -51,17 +50,18 @@ interface Exchange {
   timer?: NodeJS.Timeout;
 }
 
+/** A camera's command channel: one socket, one command in flight, and retries under the same id. */
 export class ControlChannel {
-  /** Told when a command has used up its tries. */
+  /** Called when a command has used up its tries. */
   onSilence?: (error: GigeError) => void;
   private readonly timeoutMs: number;
   private readonly tries: number;
-  private waiting: Request[] = [];
+  private queue: Request[] = [];
   private exchange?: Exchange;
-  // A random start keeps a camera from taking our first command for a retry of an earlier run's last.
-  private lastId = randomInt(1, 0xffff);
-  private link: 'answering' | 'in doubt' = 'answering';
-  private prompt = false;
+  private lastId = randomRequestId();
+  /** The last command got no answer in time. */
+  private isSilent = false;
+  private sendsOnce = false;
   private closed?: GigeError;
 
   private constructor(
@@ -92,7 +92,7 @@ export class ControlChannel {
   }
 
   get answering(): boolean {
-    return this.link === 'answering' && !this.closed;
+    return !this.isSilent && !this.closed;
   }
 
   /** More than one address needs a camera with `Capability.Concatenation`. */
@@ -126,22 +126,22 @@ export class ControlChannel {
    * late, so each is sent once, and not at all while the camera is failing to answer.
    */
   async promptly<Value>(work: () => Promise<Value>): Promise<Value> {
-    if (this.link === 'in doubt') throw notSent();
-    this.prompt = true;
+    if (this.isSilent) throw notSent();
+    this.sendsOnce = true;
     try {
       return await work();
     } finally {
-      this.prompt = false;
+      this.sendsOnce = false;
     }
   }
 
-  /** Sends any command and gives the body of its ack. */
+  /** Sends any command and returns the body of its ack. */
   request(code: number, body: Buffer, doing: string, tries = this.tries): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw this.closed;
-      const prompt = this.prompt && code !== Command.ReadRegister && code !== Command.ReadMemory;
-      if (prompt && this.link === 'in doubt') throw notSent();
-      this.waiting.push({ code, body, doing, tries, prompt, resolve, reject });
+      const once = this.sendsOnce && code !== Command.ReadRegister && code !== Command.ReadMemory;
+      if (once && this.isSilent) throw notSent();
+      this.queue.push({ code, body, doing, tries, once, resolve, reject });
       this.startNext();
     });
   }
@@ -150,16 +150,16 @@ export class ControlChannel {
   async close(reason = new GigeError('GIGE_CLOSED', 'the connection was closed.')): Promise<void> {
     if (this.closed) return;
     this.closed = reason;
-    for (const request of this.waiting.splice(0)) request.reject(reason);
+    for (const request of this.queue.splice(0)) request.reject(reason);
     this.finish(reason);
     await closeSocket(this.socket);
   }
 
   private startNext(): void {
-    const request = this.exchange ? undefined : this.waiting.shift();
+    const request = this.exchange ? undefined : this.queue.shift();
     if (!request) return;
     this.lastId = nextRequestId(this.lastId);
-    const deadline = performance.now() + LONGEST_COMMAND_MS;
+    const deadline = performance.now() + MAX_COMMAND_MS;
     this.exchange = { request, id: this.lastId, sent: 0, busy: 0, deadline };
     this.transmit(this.exchange);
   }
@@ -167,15 +167,12 @@ export class ControlChannel {
   private transmit(exchange: Exchange): void {
     const { code, body } = exchange.request;
     exchange.sent++;
-    this.socket.send(
-      encodeCommand({ flags: Flag.Ack, code, id: exchange.id, body }),
-      this.camera.port,
-      this.camera.ip,
-    );
-    this.after(exchange, this.timeoutMs, () => this.timedOut(exchange));
+    const packet = encodeCommand({ flags: Flag.Ack, code, id: exchange.id, body });
+    this.socket.send(packet, this.camera.port, this.camera.ip);
+    this.setTimer(exchange, this.timeoutMs, () => this.timedOut(exchange));
   }
 
-  private after(exchange: Exchange, ms: number, then: () => void): void {
+  private setTimer(exchange: Exchange, ms: number, then: () => void): void {
     clearTimeout(exchange.timer);
     // Timers run before sockets are read: after a stall the ack may be waiting, so let it in first.
     const timer = setTimeout(
@@ -186,21 +183,19 @@ export class ControlChannel {
   }
 
   private timedOut(exchange: Exchange): void {
-    this.link = 'in doubt';
-    for (const request of this.waiting) if (request.prompt) request.reject(notSent());
-    this.waiting = this.waiting.filter((request) => !request.prompt);
+    this.isSilent = true;
+    for (const request of this.queue) if (request.once) request.reject(notSent());
+    this.queue = this.queue.filter((request) => !request.once);
 
-    const { doing, tries, prompt } = exchange.request;
-    if (prompt) {
+    const { doing, tries, once } = exchange.request;
+    if (once) {
       const message = `no answer to ${doing}. It was not repeated, so it may or may not have happened.`;
       this.finish(new GigeError('GIGE_TIMEOUT', message));
     } else if (exchange.sent < tries) {
       this.transmit(exchange);
     } else {
-      const error = new GigeError(
-        'GIGE_UNREACHABLE',
-        `no answer to ${doing} after ${exchange.sent} tries. Check the camera's power and cable.`,
-      );
+      const message = `no answer to ${doing} after ${exchange.sent} tries. Check the camera's power and cable.`;
+      const error = new GigeError('GIGE_UNREACHABLE', message);
       this.onSilence?.(error);
       this.finish(error);
     }
@@ -210,17 +205,17 @@ export class ControlChannel {
     const { exchange } = this;
     if (exchange?.id !== ack.id) return;
     const { request } = exchange;
-    // Some cameras put no proper code in an error ack, so the id alone vouches for those.
+    // Some cameras put no proper code in an error ack, so the id alone must match there.
     if (ack.code !== request.code + 1 && ack.code !== PENDING_ACK && !isErrorStatus(ack.status)) return;
-    this.link = 'answering';
+    this.isSilent = false;
 
     if (ack.code === PENDING_ACK) {
       this.extend(exchange, ack.body.length >= 4 ? ack.body.readUInt16BE(2) : 0);
-    } else if (ack.status === Status.Busy && !request.prompt && ++exchange.busy < BUSY_TRIES) {
+    } else if (ack.status === Status.Busy && !request.once && ++exchange.busy < BUSY_TRIES) {
       // Under the old id a camera would only repeat its answer.
       exchange.id = this.lastId = nextRequestId(this.lastId);
       exchange.sent = 0;
-      this.after(exchange, BUSY_PAUSE_MS, () => this.transmit(exchange));
+      this.setTimer(exchange, BUSY_PAUSE_MS, () => this.transmit(exchange));
     } else if (isErrorStatus(ack.status)) {
       const message = `the camera refused ${request.doing}: ${describeStatus(ack.status)}.`;
       this.finish(new GigeError('GIGE_REFUSED', message, { status: ack.status }));
@@ -231,11 +226,11 @@ export class ControlChannel {
 
   private extend(exchange: Exchange, askedMs: number): void {
     const left = exchange.deadline - performance.now();
-    const message = `${exchange.request.doing} was still pending after ${LONGEST_COMMAND_MS / 1000} s.`;
+    const message = `${exchange.request.doing} was still pending after ${MAX_COMMAND_MS / 1000} s.`;
     const giveUp = (): void => this.finish(new GigeError('GIGE_TIMEOUT', message));
     if (left <= 0) giveUp();
-    else if (askedMs + this.timeoutMs >= left) this.after(exchange, left, giveUp);
-    else this.after(exchange, askedMs + this.timeoutMs, () => this.timedOut(exchange));
+    else if (askedMs + this.timeoutMs >= left) this.setTimer(exchange, left, giveUp);
+    else this.setTimer(exchange, askedMs + this.timeoutMs, () => this.timedOut(exchange));
   }
 
   private finish(outcome: Buffer | GigeError): void {

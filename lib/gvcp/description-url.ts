@@ -1,8 +1,7 @@
-// Where a camera says that its GenICam description is.
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 
-export interface DescriptionPlace {
+interface FileLocation {
   name: string;
   address: number;
   length: number;
@@ -11,8 +10,8 @@ export interface DescriptionPlace {
 const LOCAL_URL =
   /^local\s*:\s*\/*([^;]*);\s*(?:0x)?([\da-f]{1,16})\s*;\s*(?:0x)?([\da-f]{1,16})\s*(?:\?.*)?$/i;
 
-/** Only the camera's own memory is read: a `file:` or `http:` URL would let it choose what we open. */
-export function parseDescriptionUrl(url: string, maxBytes: number): DescriptionPlace {
+/** Parses the URL of a camera's GenICam file. Only its own memory is allowed, or it could choose what we open. */
+export function parseDescriptionUrl(url: string, maxBytes: number): FileLocation {
   const refuse = (why: string): GigeError =>
     new GigeError(
       'GIGE_BAD_DESCRIPTION',
@@ -22,13 +21,11 @@ export function parseDescriptionUrl(url: string, maxBytes: number): DescriptionP
   const [, name, address, length] = LOCAL_URL.exec(url.trim()) ?? [];
   if (name === undefined || !address || !length) throw refuse('is not of the form Local:name;address;length');
 
-  const place = { name: name.trim(), address: parseInt(address, 16), length: parseInt(length, 16) };
-  if (place.length === 0) throw refuse('names an empty file');
-  if (place.length > maxBytes) {
-    throw new GigeError(
-      'GIGE_LIMIT',
-      `the camera's XML has ${place.length} bytes; the limit is ${maxBytes}.`,
-    );
+  const location = { name: name.trim(), address: parseInt(address, 16), length: parseInt(length, 16) };
+  if (location.length === 0) throw refuse('names an empty file');
+  if (location.length > maxBytes) {
+    const message = `the camera's XML has ${location.length} bytes; the limit is ${maxBytes}.`;
+    throw new GigeError('GIGE_LIMIT', message);
   }
-  return place;
+  return location;
 }

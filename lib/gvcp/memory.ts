@@ -1,4 +1,3 @@
-// Any span of a camera's memory, over commands that only take short, aligned ones.
 import { GigeError, hasCode } from '../common/errors';
 import type { ControlChannel } from './control-channel';
 import { Status } from './status';
@@ -7,7 +6,7 @@ import { Status } from './status';
 const BLOCK_BYTES = 512;
 const ADDRESS_SPACE = 2 ** 32;
 
-export type Via = 'register' | 'memory';
+type Via = 'register' | 'memory';
 
 function alignedSpan(address: number, length: number): { start: number; end: number } {
   if (!Number.isInteger(address) || address < 0 || address + length > ADDRESS_SPACE) {
@@ -16,6 +15,7 @@ function alignedSpan(address: number, length: number): { start: number; end: num
   return { start: address - (address % 4), end: Math.ceil((address + length) / 4) * 4 };
 }
 
+/** Reads and writes any range of a camera's memory, through commands that take only short, aligned ones. */
 export class Memory {
   constructor(
     private readonly channel: ControlChannel,

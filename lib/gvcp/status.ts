@@ -1,6 +1,6 @@
-// Status codes, shared by the control and the stream protocol.
 import { hex } from './addresses';
 
+/** The status codes of both the control and the stream protocol. */
 export const Status = {
   Success: 0x0000,
   Resent: 0x0100,
@@ -24,11 +24,12 @@ export const Status = {
   Error: 0x8fff,
 } as const;
 
+/** Whether a status reports an error. */
 export function isErrorStatus(status: number): boolean {
   return (status & 0x8000) !== 0;
 }
 
-/** `access denied (0x8006)`. */
+/** Formats a status as `access denied (0x8006)`. */
 export function describeStatus(status: number): string {
   const name = Object.entries(Status).find(([, code]) => code === status)?.[0] ?? 'UnknownStatus';
   return `${name.replace(/(?<=.)[A-Z]/g, ' $&').toLowerCase()} (${hex(status)})`;

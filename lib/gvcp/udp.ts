@@ -1,4 +1,4 @@
-// UDP sockets as promises, with errors that name the cause.
+// UDP endpoints, and sockets as promises with errors that name the cause.
 import { createSocket } from 'node:dgram';
 import type { BindOptions, Socket, SocketOptions } from 'node:dgram';
 import { isIPv4 } from 'node:net';
@@ -6,12 +6,13 @@ import { GigeError } from '../common/errors';
 import { numberIn } from '../common/values';
 import { GVCP_PORT } from './packets';
 
+/** An IPv4 address and a UDP port. */
 export interface Endpoint {
   ip: string;
   port: number;
 }
 
-/** The endpoint in `ip` or `ip:port`; undefined for any other name. */
+/** Parses `ip` or `ip:port`; undefined for any other text. */
 export function parseEndpoint(text: string): Endpoint | undefined {
   const [, ip = '', port = GVCP_PORT] = /^([^:]*)(?::(\d+))?$/.exec(text) ?? [];
   if (!isIPv4(ip)) return undefined;
@@ -30,7 +31,7 @@ const BIND_HINTS: Record<string, string> = {
   EACCES: 'it needs more privileges',
 };
 
-/** A bound socket. Later errors are dropped: with UDP they mean a lost packet, which time-outs cover. */
+/** Opens a bound socket. Later errors are ignored: with UDP they mean a lost packet, which time-outs cover. */
 export function openSocket(bind: BindOptions = {}, options: Partial<SocketOptions> = {}): Promise<Socket> {
   return new Promise((resolve, reject) => {
     // Only IP addresses are given, and the default look-up would delay each send by a tick.
@@ -50,6 +51,14 @@ export function openSocket(bind: BindOptions = {}, options: Partial<SocketOption
   });
 }
 
+/** Sends one packet. It rejects if the packet did not leave. */
+export function sendTo(socket: Socket, packet: Buffer, { ip, port }: Endpoint): Promise<void> {
+  return new Promise((resolve, reject) =>
+    socket.send(packet, port, ip, (error) => (error ? reject(error) : resolve())),
+  );
+}
+
+/** Closes a socket, and resolves once its port is free. */
 export function closeSocket(socket: Socket): Promise<void> {
   return new Promise((resolve) => socket.close(resolve));
 }

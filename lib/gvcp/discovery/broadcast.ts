@@ -1,17 +1,16 @@
-// Sends a command out of one network port to whoever listens, and hears the acks.
 import type { Socket } from 'node:dgram';
 import { isLoopback } from '../addresses';
 import { broadcastAddress, prefixLength } from './subnets';
 import type { HostInterface } from './interfaces';
 import { decodeAck, GVCP_PORT } from '../packets';
 import type { AckPacket } from '../packets';
-import { closeSocket, openSocket } from '../udp';
+import { closeSocket, openSocket, sendTo } from '../udp';
 
 const GLOBAL_BROADCAST = '255.255.255.255';
 /** Longer prefixes are point-to-point links, which have no broadcast address. */
 const LONGEST_BROADCAST_PREFIX = 30;
 
-export interface Broadcaster {
+interface Broadcaster {
   /** Rejects only if the packet left for no destination. */
   send(packet: Buffer): Promise<void>;
   close(): Promise<void>;
@@ -22,12 +21,6 @@ function destinations({ ip, mask }: HostInterface): string[] {
   if (isLoopback(ip)) return [ip];
   if (prefixLength(mask) > LONGEST_BROADCAST_PREFIX) return [GLOBAL_BROADCAST];
   return [GLOBAL_BROADCAST, broadcastAddress(ip, mask)];
-}
-
-function sendTo(socket: Socket, packet: Buffer, ip: string): Promise<void> {
-  return new Promise((resolve, reject) => {
-    socket.send(packet, GVCP_PORT, ip, (error) => (error ? reject(error) : resolve()));
-  });
 }
 
 /**
@@ -42,9 +35,9 @@ async function openOnFreePort(address: string): Promise<Socket> {
 }
 
 /**
- * A global broadcast leaves by the port that owns its source address, so the sender is bound to that
- * address. But on Linux and macOS such a socket hears no broadcast, which is how a camera in another
- * subnet answers. Hence a second socket, on the same UDP port and no address.
+ * Opens sockets to broadcast commands on one network port. The sender is bound to that port's address, so
+ * that a global broadcast leaves there. On Linux and macOS it then receives no broadcast, which is how a
+ * camera in another subnet answers, so a second socket listens on the same UDP port with no address.
  */
 export async function openBroadcaster(
   from: HostInterface,
@@ -66,7 +59,7 @@ export async function openBroadcaster(
   return {
     async send(packet) {
       try {
-        await Promise.any(destinations(from).map((ip) => sendTo(sender, packet, ip)));
+        await Promise.any(destinations(from).map((ip) => sendTo(sender, packet, { ip, port: GVCP_PORT })));
       } catch (error) {
         throw (error as AggregateError).errors[0];
       }

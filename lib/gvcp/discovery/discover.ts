@@ -1,5 +1,4 @@
 // Finds cameras: by broadcast on every network port, or by asking one address.
-import { randomInt } from 'node:crypto';
 import { pause, shared, throwIfAborted } from '../../common/abort';
 import { GigeError, messageOf } from '../../common/errors';
 import { numberIn } from '../../common/values';
@@ -10,7 +9,7 @@ import { ControlChannel } from '../control-channel';
 import { hostInterfaces, neighbours } from './interfaces';
 import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
-import { Command, encodeCommand, Flag, GVCP_PORT } from '../packets';
+import { Command, encodeCommand, Flag, GVCP_PORT, randomRequestId } from '../packets';
 import type { AckPacket } from '../packets';
 import { obstacleTo } from './reachability';
 import type { Obstacle } from './reachability';
@@ -20,37 +19,45 @@ import type { Endpoint } from '../udp';
 
 export { formatEndpoint } from '../udp';
 
-export const MAX_CAMERAS = 512;
-/** The question is put this many times, as either it or its answer may be lost. */
+const MAX_CAMERAS = 512;
+/** The discovery command is sent this many times, as either it or its answer may be lost. */
 const ROUNDS = 3;
+/** The MAC address that software cameras, such as Aravis's, report. */
 export const NO_MAC = '00:00:00:00:00:00';
 const PROBES_AT_ONCE = 64;
 const PROBE = { timeoutMs: 250, tries: 2 };
 
+/** A camera that answered a scan. */
 export interface FoundCamera extends Identity {
   /** What to connect to: `ip` or `ip:port`. */
   address: string;
   /** The network port of this machine on which it answered. */
   interface: HostInterface;
+  /** Whether this machine can connect to it. */
   reachable: boolean;
   /** Whether a program controls it. Absent if it could not be asked. */
   inUse?: boolean;
-  /** Why it is not reachable, and the way out. */
+  /** Why it is not reachable, and how to fix that. */
   note?: string;
+  /** What keeps it from being reachable: its subnet, a route, or another camera with its address. */
   obstacle?: Obstacle['kind'] | 'duplicate';
   /** An address that would make it reachable, and that nothing seen on the network has. */
   suggestedIp?: string;
 }
 
+/** The options of `discover`. */
 export interface DiscoverOptions {
+  /** How long to wait for answers; 1200 by default. */
   timeoutMs?: number;
   /** Ends the scan at the first reachable camera that passes. `inUse` is then not asked. */
   until?: (camera: FoundCamera) => boolean;
   /** Aborting rejects with GIGE_CLOSED. */
   signal?: AbortSignal;
-  /** Told of what did not stop the scan: a port that failed, or too many answers. */
+  /** Called for a problem that did not stop the scan: a port that failed, or too many answers. */
   onWarning?: (message: string) => void;
 }
+
+type ProbeOptions = { timeoutMs?: number; tries?: number; signal?: AbortSignal };
 
 /** The identity in a discovery ack; undefined for any other packet. */
 export function decodeDiscoveryAck({ status, code, body }: AckPacket): Identity | undefined {
@@ -61,7 +68,7 @@ export function decodeDiscoveryAck({ status, code, body }: AckPacket): Identity 
 /** Runs `work` on a channel of its own, which takes no control. */
 export async function withChannel<Value>(
   endpoint: Endpoint,
-  { signal, ...options }: { timeoutMs?: number; tries?: number; signal?: AbortSignal },
+  { signal, ...options }: ProbeOptions,
   work: (channel: ControlChannel) => Promise<Value>,
 ): Promise<Value> {
   const channel = await ControlChannel.open(endpoint, options);
@@ -76,10 +83,10 @@ export async function withChannel<Value>(
   }
 }
 
-/** Asks one address who it is, with no broadcast. Undefined if no camera answers. */
+/** Asks one address for its identity, with no broadcast. Returns undefined if no camera answers. */
 export async function identify(
   endpoint: Endpoint,
-  options: { timeoutMs?: number; tries?: number; signal?: AbortSignal } = {},
+  options: ProbeOptions = {},
 ): Promise<Identity | undefined> {
   const ask = (channel: ControlChannel): Promise<Buffer> =>
     channel.request(Command.Discovery, Buffer.alloc(0), 'asking who it is');
@@ -102,26 +109,26 @@ export async function isInUse(endpoint: Endpoint, signal?: AbortSignal): Promise
   }
 }
 
-/** Every camera that answers a broadcast on any network port, and one on 127.0.0.1. */
+/** Finds the cameras that answer a broadcast on any network port, and one on 127.0.0.1. */
 export async function discover(options: DiscoverOptions = {}): Promise<FoundCamera[]> {
   const { until, signal, onWarning } = options;
   const timeoutMs = numberIn('The scan time in ms', options.timeoutMs ?? DEFAULT_SCAN_MS, SCAN_MS);
   const interfaces = hostInterfaces();
   const found = new Map<string, FoundCamera>();
-  const enough = new AbortController();
-  let flooded = false;
+  const stopScan = new AbortController();
+  let tooMany = false;
 
-  const admit = async (identity: Identity, via: HostInterface): Promise<void> => {
+  const addCamera = async (identity: Identity, via: HostInterface): Promise<void> => {
     const obstacle = await obstacleTo(identity, via, interfaces);
     const camera: FoundCamera = { ...identity, address: identity.ip, interface: via, reachable: !obstacle };
     if (obstacle) Object.assign(camera, { obstacle: obstacle.kind, note: obstacle.reason });
     // A camera heard through several ports or addresses counts once, where it is best reached.
     const known = found.get(keyOf(camera));
     if (!known || rank(camera) > rank(known)) found.set(keyOf(camera), camera);
-    if (camera.reachable && until?.(camera)) enough.abort();
+    if (camera.reachable && until?.(camera)) stopScan.abort();
   };
 
-  const stop = (): void => enough.abort();
+  const stop = (): void => stopScan.abort();
   signal?.addEventListener('abort', stop);
   try {
     throwIfAborted(signal);
@@ -130,12 +137,12 @@ export async function discover(options: DiscoverOptions = {}): Promise<FoundCame
       const onIdentity = (identity: Identity): void => {
         const key = keyOf(identity);
         if (heard.has(key)) return;
-        if (heard.size >= MAX_CAMERAS) flooded = true;
-        else heard.set(key, admit(identity, via));
+        if (heard.size >= MAX_CAMERAS) tooMany = true;
+        else heard.set(key, addCamera(identity, via));
         // A failure of `until` is thrown below, once the sockets are closed.
         heard.get(key)?.catch(stop);
       };
-      await ask(via, timeoutMs, enough.signal, onIdentity).catch((error: unknown) =>
+      await scanPort(via, timeoutMs, stopScan.signal, onIdentity).catch((error: unknown) =>
         onWarning?.(`${via.name} (${cidr(via)}) could not be scanned: ${messageOf(error)}`),
       );
       return [...heard.values()];
@@ -145,21 +152,21 @@ export async function discover(options: DiscoverOptions = {}): Promise<FoundCame
     signal?.removeEventListener('abort', stop);
   }
   throwIfAborted(signal);
-  if (flooded) onWarning?.(`More than ${MAX_CAMERAS} cameras answered on one port; the rest are left out.`);
+  if (tooMany) onWarning?.(`More than ${MAX_CAMERAS} cameras answered on one port; the rest are left out.`);
 
   const cameras = [...found.values()].sort(inListOrder);
-  explain(cameras, interfaces);
+  addSuggestions(cameras, interfaces);
   if (!until) await askWhetherInUse(cameras, signal);
   return cameras;
 }
 
-async function ask(
+async function scanPort(
   via: HostInterface,
   timeoutMs: number,
   signal: AbortSignal,
   onIdentity: (identity: Identity) => void,
 ): Promise<void> {
-  const id = randomInt(1, 0xffff);
+  const id = randomRequestId();
   const broadcaster = await openBroadcaster(via, (ack) => {
     const identity = ack.id === id ? decodeDiscoveryAck(ack) : undefined;
     if (identity) onIdentity(identity);
@@ -178,7 +185,7 @@ async function ask(
   }
 }
 
-/** Software cameras, such as Aravis's, all have the MAC zero. */
+/** Returns what tells a camera from others: its MAC, or its IP address if it has no MAC. */
 export function keyOf({ mac, ip }: Identity): string {
   return mac === NO_MAC ? ip : mac;
 }
@@ -193,13 +200,14 @@ function inListOrder(a: FoundCamera, b: FoundCamera): number {
 }
 
 /** Adds what only the whole list shows: addresses used twice, and addresses that are free. */
-function explain(cameras: FoundCamera[], interfaces: HostInterface[]): void {
+function addSuggestions(cameras: FoundCamera[], interfaces: HostInterface[]): void {
   const taken = new Set([...neighbours().keys(), ...[...cameras, ...interfaces].map(({ ip }) => ip)]);
   const reachable = cameras.filter((camera) => camera.reachable);
   for (const camera of cameras) {
-    const twin = camera.reachable && reachable.find((other) => other !== camera && other.ip === camera.ip);
-    if (twin) {
-      const note = `The camera shares ${camera.ip} with camera ${twin.mac}.`;
+    const duplicate =
+      camera.reachable && reachable.find((other) => other !== camera && other.ip === camera.ip);
+    if (duplicate) {
+      const note = `The camera shares ${camera.ip} with camera ${duplicate.mac}.`;
       Object.assign(camera, { reachable: false, obstacle: 'duplicate', note });
     }
     if (camera.obstacle === 'route') {

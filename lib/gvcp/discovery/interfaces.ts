@@ -1,17 +1,19 @@
-// This machine's IPv4 addresses, and its neighbours'.
 import { readFileSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 
 /** One address of a network port. A port with two addresses is listed twice. */
 export interface HostInterface {
+  /** The port's name, such as `eth0`. */
   name: string;
+  /** Its IPv4 address. */
   ip: string;
+  /** Its subnet mask. */
   mask: string;
 }
 
 const ARP_COMPLETE = 0x2;
 
-/** Those of ports that are up and have a link. */
+/** Lists this machine's IPv4 addresses, on ports that are up and have a link. */
 export function hostInterfaces(): HostInterface[] {
   return Object.entries(networkInterfaces()).flatMap(([name, addresses = []]) =>
     addresses

@@ -11,8 +11,7 @@ import { GVCP_PORT } from '../packets';
 import { formatEndpoint, localAddressFor, parseEndpoint } from '../udp';
 import type { Endpoint } from '../udp';
 
-export type LookUpOptions = Omit<DiscoverOptions, 'until'>;
-
+/** Returns where a found camera listens for commands. */
 export function endpointOf(camera: FoundCamera): Endpoint {
   return parseEndpoint(camera.address)!;
 }
@@ -28,6 +27,7 @@ export async function cameraAt(endpoint: Endpoint, signal?: AbortSignal): Promis
   return { ...identity, address, interface: via, reachable: true, ...(inUse !== undefined && { inUse }) };
 }
 
+/** Whether `name` is the camera's MAC, serial number or user name. */
 export function isNamed({ mac, serial, userName }: Identity, name: string): boolean {
   const bytes = parseMac(name);
   if (bytes && formatMac(bytes) === mac) return true;
@@ -39,6 +39,7 @@ export function camerasNamed(name: string, cameras: FoundCamera[]): FoundCamera[
   return cameras.filter((camera) => camera.ip === name || isNamed(camera, name));
 }
 
+/** Makes the error for a name that none of `cameras` has. */
 export function notFound(name: string, cameras: FoundCamera[]): GigeError {
   const names = cameras.flatMap(({ serial, userName, mac }) => [serial, userName, mac]).filter(Boolean);
   const seen = cameras.length === 0 ? 'No camera answered' : `gige discover lists those that did`;
@@ -46,13 +47,10 @@ export function notFound(name: string, cameras: FoundCamera[]): GigeError {
   return new GigeError('GIGE_NOT_FOUND', message + didYouMean(name, names));
 }
 
-/**
- * The cameras that go by `name`, and all that were seen on the way. A loopback address is only asked
- * directly; any other name starts a scan.
- */
+/** Finds the cameras with this name, and all others seen. It scans, except for loopback or a given port. */
 export async function lookUp(
   name: string,
-  options: LookUpOptions = {},
+  options: Omit<DiscoverOptions, 'until'> = {},
 ): Promise<{ named: FoundCamera[]; seen: FoundCamera[] }> {
   const endpoint = parseEndpoint(name);
   const isDirect = endpoint && (isLoopback(endpoint.ip) || endpoint.port !== GVCP_PORT);
@@ -63,7 +61,7 @@ export async function lookUp(
   return camera ? { named: [camera], seen: [...seen, camera] } : { named, seen };
 }
 
-/** `CB-030GE 169.254.1.7`, which leads every error about a camera. */
+/** Returns a label such as `CB-030GE 169.254.1.7`, with which errors about a camera begin. */
 export function labelOf({ model, address }: { model: string; address: string }): string {
   return `${model} ${address}`.trim();
 }

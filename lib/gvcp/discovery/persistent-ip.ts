@@ -1,4 +1,3 @@
-// Stores the address that a camera takes at power-up.
 import { throwIfAborted } from '../../common/abort';
 import { GigeError } from '../../common/errors';
 import { ipToNumber } from '../addresses';
@@ -10,7 +9,10 @@ import type { IpSettings } from './ip-settings';
 import { endpointOf } from './look-up';
 import { Status } from '../status';
 
-/** Once begun it ignores the signal: an address that is half stored could lose the camera at its next power-up. */
+/**
+ * Stores the address that a camera takes at power-up. Once begun it ignores the signal, since a half-stored
+ * address could make the camera unreachable.
+ */
 export async function storeIp(
   camera: FoundCamera,
   target: IpSettings | 'dhcp',
@@ -29,7 +31,7 @@ export async function storeIp(
       throw new GigeError('GIGE_UNSUPPORTED', `the camera does not support ${what}.`);
     }
     await channel.writeRegister(Register.ControlPrivilege, Privilege.Control).catch((error: unknown) => {
-      throw error instanceof GigeError && error.status === Status.AccessDenied ? inUse() : error;
+      throw error instanceof GigeError && error.status === Status.AccessDenied ? inUseError() : error;
     });
     try {
       await writeStored(channel, target);
@@ -58,7 +60,8 @@ async function writeStored(channel: ControlChannel, target: IpSettings | 'dhcp')
   }
 }
 
-export function inUse(): GigeError {
+/** Makes the error for a camera that another program controls. */
+export function inUseError(): GigeError {
   const message = 'a program controls the camera. Stop it, or the flow that uses the camera, and try again.';
   return new GigeError('GIGE_IN_USE', message);
 }

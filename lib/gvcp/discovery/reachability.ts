@@ -1,17 +1,17 @@
-// Whether a camera that answered a broadcast can also be talked to, and if not, why.
 import { sameSubnet } from '../addresses';
 import { cidr, NO_ADDRESS } from './subnets';
 import type { HostInterface } from './interfaces';
 import { GVCP_PORT } from '../packets';
 import { localAddressFor } from '../udp';
 
+/** Why a camera that answered a broadcast cannot be connected to. */
 export interface Obstacle {
   /** `route`: the subnets match, but this machine sends to that subnet out of another port. */
   kind: 'subnet' | 'route';
   reason: string;
 }
 
-/** `via` is the port on which the camera was heard; `all` are this machine's. Nothing is sent. */
+/** Checks the way to a camera that answered on `via`, one of `all` this machine's addresses. Nothing is sent. */
 export async function obstacleTo(
   camera: { ip: string; mask: string },
   via: HostInterface,
@@ -31,7 +31,7 @@ export async function obstacleTo(
   return { kind: 'route', reason: `The camera is on ${port}, but this machine ${route}.` };
 }
 
-/** Linux labels further addresses of a port `eth0:1`. */
+/** Returns the network port of an interface name: Linux calls further addresses of a port `eth0:1`. */
 export function portOf(name: string): string {
   return name.replace(/:.*/, '');
 }

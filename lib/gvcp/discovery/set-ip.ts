@@ -1,21 +1,18 @@
-// Gives a camera another IP address: until it is powered off (FORCEIP), or for good.
-import { randomInt } from 'node:crypto';
 import { pause, throwIfAborted } from '../../common/abort';
 import { about, GigeError, messageOf } from '../../common/errors';
 import { booleanFrom, isBlank, isRecord, numberIn, onlyKeys, show } from '../../common/values';
 import { isLoopback, parseMac, sameSubnet } from '../addresses';
 import { openBroadcaster } from './broadcast';
-import type { ControlChannel } from '../control-channel';
 import { discover, identify, NO_MAC, withChannel } from './discover';
 import type { FoundCamera } from './discover';
 import { hostInterfaces, neighbours } from './interfaces';
 import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
-import { checkIpSettings, parseWantedIp, refuse } from './ip-settings';
+import { checkIpSettings, parseWantedIp, badAddress } from './ip-settings';
 import type { IpSettings, WantedIp } from './ip-settings';
 import { cameraAt, endpointOf, labelOf, lookUp, notFound } from './look-up';
-import { Command, encodeCommand, encodeForceIp, Flag, GVCP_PORT } from '../packets';
-import { inUse, storeIp } from './persistent-ip';
+import { Command, encodeCommand, encodeForceIp, Flag, GVCP_PORT, randomRequestId } from '../packets';
+import { inUseError, storeIp } from './persistent-ip';
 import { obstacleTo, portOf } from './reachability';
 import { SCAN_MS } from './scan-time';
 
@@ -26,14 +23,17 @@ const RESEND_AFTER_MS = 2500;
 const AUTO_TRIES = 16;
 const KEYS = ['mac', 'address', 'ip', 'mask', 'gateway', 'persistent', 'force', 'timeoutMs'];
 
+/** Which camera `setIp` changes, and to what. */
 export interface SetIpRequest {
-  /** The camera, by one of these two. `address` is its IP, MAC, serial or user name. */
+  /** The camera, by its MAC. Give this or `address`. */
   mac?: string;
+  /** The camera, by its IP, MAC, serial number or user name. */
   address?: string;
   /** `192.168.1.20`, `192.168.1.20/24`, `auto` for a free address, or `dhcp` to give up a persistent one. */
   ip: string;
   /** A mask or a prefix length; by default that of the network port. */
   mask?: string | number;
+  /** The default gateway; none by default. */
   gateway?: string;
   /** Also store the address in the camera, so that it outlives a power cycle. */
   persistent?: boolean;
@@ -43,14 +43,19 @@ export interface SetIpRequest {
   timeoutMs?: number;
 }
 
+/** The options of `setIp`. */
 export interface SetIpOptions {
+  /** Aborting rejects with GIGE_CLOSED. */
   signal?: AbortSignal;
+  /** Called with a short text at each step. */
   onProgress?: (step: string) => void;
 }
 
+/** What `setIp` did. */
 export interface SetIpResult {
   /** The camera as it answers now. */
   camera: FoundCamera;
+  /** The address that it had before. */
   previousIp: string;
   /** What was stored in the camera for its next power-up; absent for a temporary address. */
   stored?: IpSettings | 'dhcp';
@@ -58,13 +63,14 @@ export interface SetIpResult {
   message: string;
 }
 
-interface Job extends SetIpOptions {
+interface Task extends SetIpOptions {
   wanted: WantedIp;
   persistent: boolean;
   force: boolean;
   timeoutMs: number;
 }
 
+/** Gives a camera another IP address, until it is powered off or persistently, and finds it there. */
 export async function setIp(request: SetIpRequest, options: SetIpOptions = {}): Promise<SetIpResult> {
   const { name, ...checked } = parseRequest(request);
   options.onProgress?.(`Looking for ${name}`);
@@ -73,7 +79,7 @@ export async function setIp(request: SetIpRequest, options: SetIpOptions = {}): 
   if (!camera) throw notFound(name, seen);
   if (named.length > 1) {
     const macs = named.map(({ mac }) => mac).join(', ');
-    throw refuse(`${named.length} cameras answer to ${show(name)}. Name one by its MAC: ${macs}.`);
+    throw badAddress(`${named.length} cameras answer to ${show(name)}. Name one by its MAC: ${macs}.`);
   }
   try {
     return await change(camera, seen, { ...options, ...checked });
@@ -82,22 +88,20 @@ export async function setIp(request: SetIpRequest, options: SetIpOptions = {}): 
   }
 }
 
-function parseRequest(request: unknown): Omit<Job, keyof SetIpOptions> & { name: string } {
+function parseRequest(request: unknown): Omit<Task, keyof SetIpOptions> & { name: string } {
   if (!isRecord(request)) {
     const example = '{"mac": "00:0c:df:04:12:34", "ip": "192.168.1.20/24"}';
-    throw new GigeError(
-      'GIGE_BAD_OPTION',
-      `set-ip takes an object such as ${example}, not ${show(request)}.`,
-    );
+    const message = `set-ip takes an object such as ${example}, not ${show(request)}.`;
+    throw new GigeError('GIGE_BAD_OPTION', message);
   }
   onlyKeys('set-ip', request, KEYS);
   const names = [request.mac, request.address].filter((name) => !isBlank(name));
   if (names.length !== 1 || !['string', 'number'].includes(typeof names[0])) {
-    throw refuse('Name the camera once: as mac, or as address (its IP, serial or user name).');
+    throw badAddress('Name the camera once: as mac, or as address (its IP, serial or user name).');
   }
   const name = String(names[0]).trim();
   if (!isBlank(request.mac) && !parseMac(name)) {
-    throw refuse(`The MAC ${show(name)} is not six bytes such as 00:0c:df:04:12:34.`);
+    throw badAddress(`The MAC ${show(name)} is not six bytes such as 00:0c:df:04:12:34.`);
   }
   return {
     name,
@@ -108,24 +112,24 @@ function parseRequest(request: unknown): Omit<Job, keyof SetIpOptions> & { name:
   };
 }
 
-async function change(camera: FoundCamera, seen: FoundCamera[], job: Job): Promise<SetIpResult> {
-  if (camera.inUse) throw inUse();
+async function change(camera: FoundCamera, seen: FoundCamera[], task: Task): Promise<SetIpResult> {
+  if (camera.inUse) throw inUseError();
   const previousIp = camera.ip;
-  if (job.wanted.ip === 'dhcp') {
-    await storeIp(camera, 'dhcp', job);
+  if (task.wanted.ip === 'dhcp') {
+    await storeIp(camera, 'dhcp', task);
     const message = `From its next power-up the camera asks for an address by DHCP. Until then it keeps ${previousIp}.`;
     return { camera, previousIp, stored: 'dhcp', message };
   }
 
-  const target = await chooseSettings(camera, seen, job);
+  const target = await chooseSettings(camera, seen, task);
   const isRouted = camera.reachable && !sameSubnet(camera.ip, camera.interface.ip, camera.interface.mask);
   if (isRouted && !isLoopback(camera.interface.ip)) {
-    if (!job.persistent) {
+    if (!task.persistent) {
       const message =
         'a temporary address is set by broadcast, which stops at routers. Set a persistent one.';
       throw new GigeError('GIGE_UNSUPPORTED', message);
     }
-    await storeIp(camera, target, job);
+    await storeIp(camera, target, task);
     const message = `The camera is behind a router, so it takes ${cidr(target)} at its next power-up.`;
     return { camera, previousIp, stored: target, message };
   }
@@ -134,24 +138,24 @@ async function change(camera: FoundCamera, seen: FoundCamera[], job: Job): Promi
     addressesBeside(camera).map((via) => obstacleTo(target, via, hostInterfaces())),
   );
   const willBeReachable = obstacles.includes(undefined);
-  if (!willBeReachable && !job.force) {
-    throw refuse(
+  if (!willBeReachable && !task.force) {
+    throw badAddress(
       `at ${cidr(target)} this machine could not reach it. ${obstacles[0]?.reason ?? ''} ` +
         'Choose another address, or use force if the camera is meant for another network.',
     );
   }
 
   // Storing needs a connection, so it comes last, unless the move puts the camera out of reach.
-  if (job.persistent && !willBeReachable) await storeIp(camera, target, job);
-  const moved = hasSettings(camera, target) ? camera : await move(camera, target, job);
-  if (job.persistent && willBeReachable) {
-    await storeIp(moved, target, job).catch((error: unknown) => {
+  if (task.persistent && !willBeReachable) await storeIp(camera, target, task);
+  const moved = hasSettings(camera, target) ? camera : await forceIp(camera, target, task);
+  if (task.persistent && willBeReachable) {
+    await storeIp(moved, target, task).catch((error: unknown) => {
       throw about(`it has ${cidr(target)} until it is powered off, but storing that failed`, error);
     });
   }
-  const lasting = job.persistent ? 'and keeps it after a power cycle' : 'until it is powered off';
+  const lasting = task.persistent ? 'and keeps it after a power cycle' : 'until it is powered off';
   const message = `The camera has ${cidr(target)} ${lasting}.`;
-  return { camera: moved, previousIp, ...(job.persistent && { stored: target }), message };
+  return { camera: moved, previousIp, ...(task.persistent && { stored: target }), message };
 }
 
 /** This machine's addresses on the camera's network port, the one that heard it first. */
@@ -162,40 +166,40 @@ function addressesBeside({ interface: via }: FoundCamera): HostInterface[] {
   return [via, ...others];
 }
 
-async function chooseSettings(camera: FoundCamera, seen: FoundCamera[], job: Job): Promise<IpSettings> {
-  const { wanted } = job;
-  const ip = wanted.ip === 'auto' ? await findFreeAddress(camera, seen, job) : wanted.ip;
+async function chooseSettings(camera: FoundCamera, seen: FoundCamera[], task: Task): Promise<IpSettings> {
+  const { wanted } = task;
+  const ip = wanted.ip === 'auto' ? await findFreeAddress(camera, seen, task) : wanted.ip;
   const subnets = [...addressesBeside(camera), ...(camera.reachable ? [camera] : [])];
   const mask = wanted.mask ?? subnets.find((subnet) => sameSubnet(ip, subnet.ip, subnet.mask))?.mask;
   if (mask === undefined) {
     const port = `${camera.interface.name} (${cidr(camera.interface)})`;
-    throw refuse(`${ip} is not in the subnet of ${port}. Choose an address that is, or give a mask.`);
+    throw badAddress(`${ip} is not in the subnet of ${port}. Choose an address that is, or give a mask.`);
   }
   const settings = { ip, mask, gateway: wanted.gateway };
   checkIpSettings(settings, isLoopback(camera.interface.ip));
-  const holder = wanted.ip === 'auto' ? undefined : await holderOf(ip, camera, seen, job);
-  if (holder) throw refuse(`${ip} is already taken by ${holder}. Choose another address, or auto.`);
+  const holder = wanted.ip === 'auto' ? undefined : await whoHas(ip, camera, seen, task);
+  if (holder) throw badAddress(`${ip} is already taken by ${holder}. Choose another address, or auto.`);
   return settings;
 }
 
-async function findFreeAddress(camera: FoundCamera, seen: FoundCamera[], job: Job): Promise<string> {
+async function findFreeAddress(camera: FoundCamera, seen: FoundCamera[], task: Task): Promise<string> {
   if (camera.reachable) return camera.ip;
   const taken = new Set<string>();
   for (let tries = 0; tries < AUTO_TRIES; tries++) {
     const ip = (tries === 0 ? camera.suggestedIp : undefined) ?? freeAddress(camera.interface, taken);
     if (ip === undefined) break;
-    if (!(await holderOf(ip, camera, seen, job))) return ip;
+    if (!(await whoHas(ip, camera, seen, task))) return ip;
     taken.add(ip);
   }
-  throw refuse(`no free address was found beside ${cidr(camera.interface)}. Give one yourself.`);
+  throw badAddress(`no free address was found beside ${cidr(camera.interface)}. Give one yourself.`);
 }
 
-/** Who else has `ip`, in words. */
-async function holderOf(
+/** Describes the other device that has `ip`, if there is one. */
+async function whoHas(
   ip: string,
   camera: FoundCamera,
   seen: FoundCamera[],
-  { signal, onProgress }: Job,
+  { signal, onProgress }: Task,
 ): Promise<string | undefined> {
   if (ip === camera.ip && camera.reachable) return undefined;
   const own = hostInterfaces().find((port) => port.ip === ip);
@@ -217,25 +221,25 @@ function hasSettings(camera: IpSettings, { ip, mask, gateway }: IpSettings): boo
   return camera.ip === ip && camera.mask === mask && camera.gateway === gateway;
 }
 
-/** An ack proves little and is often lost with the old address, so the camera is looked for instead. */
-async function move(camera: FoundCamera, target: IpSettings, job: Job): Promise<FoundCamera> {
+/** Sends FORCEIP, and then looks for the camera: an ack proves little and is often lost with the old address. */
+async function forceIp(camera: FoundCamera, target: IpSettings, task: Task): Promise<FoundCamera> {
   if (camera.mac === NO_MAC) {
     throw new GigeError('GIGE_UNSUPPORTED', 'it reports no MAC, and a new address is sent to a MAC.');
   }
   const start = performance.now();
   let sentAt = -Infinity;
   let last: FoundCamera | undefined = camera;
-  job.onProgress?.(`Waiting for the camera at ${target.ip}`);
+  task.onProgress?.(`Waiting for the camera at ${target.ip}`);
   do {
     // A camera that is silent may be restarting, which a second command would start over.
     if (last && performance.now() - sentAt > RESEND_AFTER_MS) {
-      throwIfAborted(job.signal);
+      throwIfAborted(task.signal);
       await sendForceIp(camera, target);
       sentAt = performance.now();
     }
-    last = await lookAgain(camera, target, job.signal);
+    last = await lookAgain(camera, target, task.signal);
     if (last?.ip === target.ip && last.mask === target.mask) return last;
-  } while (performance.now() - start < job.timeoutMs);
+  } while (performance.now() - start < task.timeoutMs);
 
   if (last) {
     const message = `it kept ${cidr(last)}. A camera ignores a new address while a program controls it.`;
@@ -243,7 +247,7 @@ async function move(camera: FoundCamera, target: IpSettings, job: Job): Promise<
   }
   throw new GigeError(
     'GIGE_TIMEOUT',
-    `it was sent ${cidr(target)} and has not answered for ${job.timeoutMs / 1000} s. Scan again; a power cycle undoes a temporary address.`,
+    `it was sent ${cidr(target)} and has not answered for ${task.timeoutMs / 1000} s. Scan again; a power cycle undoes a temporary address.`,
   );
 }
 
@@ -251,13 +255,15 @@ async function sendForceIp(camera: FoundCamera, target: IpSettings): Promise<voi
   const body = encodeForceIp({ mac: camera.mac, ...target });
   const endpoint = endpointOf(camera);
   if (isLoopback(endpoint.ip)) {
-    const send = (channel: ControlChannel): Promise<Buffer> => channel.request(Command.ForceIp, body, '');
-    await withChannel(endpoint, { timeoutMs: 100, tries: 1 }, send).catch(() => undefined);
+    const sent = withChannel(endpoint, { timeoutMs: 100, tries: 1 }, (channel) =>
+      channel.request(Command.ForceIp, body, ''),
+    );
+    await sent.catch(() => undefined);
     return;
   }
   const broadcaster = await openBroadcaster(camera.interface, () => undefined);
   try {
-    const id = randomInt(1, 0xffff);
+    const id = randomRequestId();
     await broadcaster.send(encodeCommand({ flags: Flag.Ack, code: Command.ForceIp, id, body }));
   } catch (cause) {
     const message = `cannot broadcast on ${camera.interface.name}: ${messageOf(cause)}. Check the firewall for UDP port ${GVCP_PORT}.`;

@@ -1,27 +1,32 @@
 // Arithmetic on IPv4 subnets. Browser-safe.
 import { ipToNumber, numberToIp } from '../addresses';
 
+/** What a camera reports for an address or gateway that it does not have. */
 export const NO_ADDRESS = '0.0.0.0';
 /** Routers and hosts are usually numbered from the bottom of a subnet, so suggestions start here. */
 const FIRST_SUGGESTED_HOST = 100;
 
+/** Converts `255.255.255.0` to 24. */
 export function prefixLength(mask: string): number {
   return Math.clz32(~ipToNumber(mask));
 }
 
+/** Converts 24 to `255.255.255.0`. */
 export function maskOf(prefix: number): string {
   return numberToIp(2 ** 32 - 2 ** (32 - prefix));
 }
 
-/** `192.168.1.7/24`. */
+/** Formats an address and its mask as `192.168.1.7/24`. */
 export function cidr({ ip, mask }: { ip: string; mask: string }): string {
   return `${ip}/${prefixLength(mask)}`;
 }
 
+/** Returns the first address of the subnet. */
 export function networkAddress(ip: string, mask: string): string {
   return numberToIp(ipToNumber(ip) & ipToNumber(mask));
 }
 
+/** Returns the last address of the subnet. */
 export function broadcastAddress(ip: string, mask: string): string {
   return numberToIp(ipToNumber(ip) | ~ipToNumber(mask));
 }
