@@ -9,9 +9,9 @@ const LAYERS = {
   genicam: [],
   inspect: ['image'],
   gvsp: ['gvcp', 'image'],
-  families: ['genicam'],
-  recipes: ['families', 'genicam', 'gvcp'],
-  profiles: ['recipes', 'families', 'genicam', 'gvcp', 'signals'],
+  vendors: ['genicam'],
+  recipes: ['vendors', 'genicam', 'gvcp'],
+  profiles: ['recipes', 'vendors', 'genicam', 'gvcp', 'signals'],
   camera: ['profiles', 'recipes', 'genicam', 'gvcp', 'gvsp', 'image', 'signals'],
   simulator: ['gvcp', 'gvsp', 'signals'],
   doctor: ['camera', 'recipes', 'gvcp', 'gvsp', 'image'],
@@ -23,6 +23,7 @@ const SUBFOLDERS = {
   'lib/camera': ['threads', 'frames', 'connection'],
   'lib/camera/threads': ['stream', 'control'],
   'lib/genicam': ['formula', 'description'],
+  'lib/recipes': ['files', 'standard-names', 'write'],
   'lib/simulator': ['scene', 'sensor', 'gpio', 'network', 'description', 'device'],
 };
 

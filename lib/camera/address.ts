@@ -1,18 +1,26 @@
-// The ways to name a camera.
 import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { parseMac } from '../gvcp/addresses';
+import type { Identity } from '../gvcp/bootstrap';
 import { GVCP_PORT } from '../gvcp/packets';
+import type { Endpoint } from '../gvcp/udp';
 
 /** Asked before every attempt to connect, for a camera whose address only the caller can find. */
 export type AddressResolver = () => Promise<string>;
 
+/** A way to name a camera. */
 export type Address =
   | { kind: 'host'; text: string; host: string; port: number }
   /** A MAC, a serial number or a user name, and perhaps also the name of a host. */
   | { kind: 'name'; text: string; mayBeHost: boolean }
   | { kind: 'resolver'; text: string; resolve: AddressResolver };
+
+/** A camera that has answered at an endpoint. */
+export interface Located {
+  endpoint: Endpoint;
+  identity: Identity;
+}
 
 const HOST_NAME = /^[a-z\d]([\w.-]*[a-z\d])?$/i;
 /** The system's resolver would take such a serial number for an IP address. */
@@ -23,6 +31,7 @@ function refuse(value: unknown, why: string): never {
   throw new GigeError('GIGE_BAD_ADDRESS', `the address ${show(value)} ${why}.`);
 }
 
+/** Checks an address as the user gave it. Throws GIGE_BAD_ADDRESS. */
 export function parseAddress(value: unknown): Address {
   if (typeof value === 'function') {
     return { kind: 'resolver', text: value.name || 'camera', resolve: value as AddressResolver };
@@ -50,6 +59,7 @@ export function parseAddress(value: unknown): Address {
   return { kind: 'name', text, mayBeHost };
 }
 
+/** Whether two addresses are written alike. Different ones may still lead to one camera. */
 export function sameAddress(a: Address, b: Address): boolean {
   if (a.kind === 'resolver' || b.kind === 'resolver') {
     return a.kind === 'resolver' && b.kind === 'resolver' && a.resolve === b.resolve;

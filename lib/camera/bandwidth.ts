@@ -1,14 +1,15 @@
-// What a stream costs on the wire, counted as the JAI manual does (8.2.2): with the Ethernet header.
 import { HEADER_BYTES, IP_UDP_BYTES } from '../gvsp/packets';
 
-export const ETHERNET_HEADER_BYTES = 14;
+const ETHERNET_HEADER_BYTES = 14;
 
+/** What decides the bandwidth of a stream. */
 export interface StreamShape {
   payloadBytes: number;
   packetSize: number;
   framesPerSecond: number;
 }
 
+/** The Mbit/s that a stream takes, counted with the Ethernet header, as the JAI manual does (8.2.2). */
 export function streamMegabits({ payloadBytes, packetSize, framesPerSecond }: StreamShape): number {
   const headers = IP_UDP_BYTES + HEADER_BYTES;
   const packets = Math.ceil(payloadBytes / (packetSize - headers));

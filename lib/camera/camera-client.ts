@@ -1,12 +1,12 @@
-// One user's place on a shared connection, and the status that it sees there.
 import { EventEmitter } from 'node:events';
 import { GigeError } from '../common/errors';
 import type { Connection } from './connection/connection';
 import type { CameraEvent } from './threads/control/worker';
 import type { CheckedOptions } from './options';
 import { connectionFor, join, leave } from './connection/pool';
+import type { PoolClient } from './connection/pool';
 import type { Statistics } from './frames/statistics';
-import type { CameraInfo, CameraStatus, ClientState } from './connection/client-state';
+import type { CameraInfo, CameraStatus } from './connection/client-state';
 
 interface Events {
   status: [CameraStatus];
@@ -16,26 +16,27 @@ interface Events {
   warning: [GigeError];
 }
 
+/** One client of a shared connection: its status, its events and its lifetime. `Camera` adds the operations. */
 export class CameraClient extends EventEmitter<Events> {
   status: CameraStatus = { state: 'connecting' };
-  protected readonly user: ClientState;
+  protected readonly state: PoolClient;
   protected settingsError?: GigeError;
   private waiting: (() => void)[] = [];
   private closed = false;
   /** The settings are written at every connect, but what they pass over is reported once. */
   private settingsWarning?: string;
   private markReleased?: (done: Promise<void>) => void;
-  /** Resolves after `close`, once the camera has been given back or has passed to another handle. */
+  /** Resolves after `close`, once the camera has been given back or has passed to another client. */
   readonly released = new Promise<void>((resolve) => (this.markReleased = resolve));
 
   constructor(options: CheckedOptions) {
     super();
     // Every node of a camera listens.
     this.setMaxListeners(0);
-    this.user = {
+    this.state = {
       options,
       connection: connectionFor(options.address),
-      setups: new Set(),
+      storedSteps: new Set(),
       subscribers: new Set(),
       armed: 0,
       settings: 'pending',
@@ -47,12 +48,12 @@ export class CameraClient extends EventEmitter<Events> {
     if (options.settings && !options.link.readOnly) {
       const onResult = (error?: GigeError, warning?: unknown): void => {
         this.settingsError = error && this.connection.about(error);
-        this.user.settings = error ? 'failed' : 'written';
+        this.state.settings = error ? 'failed' : 'written';
         if (warning instanceof GigeError) this.warnOfSettings(warning);
       };
-      this.user.setups.add({ owner: 'the settings', step: { recipe: options.settings }, onResult });
+      this.state.storedSteps.add({ owner: 'the settings', step: { recipe: options.settings }, onResult });
     }
-    join(this.user);
+    join(this.state);
     process.nextTick(() => this.refresh());
   }
 
@@ -61,6 +62,7 @@ export class CameraClient extends EventEmitter<Events> {
     return this.connection.info;
   }
 
+  /** Counts of frames, losses and packets. */
   statistics(): Statistics {
     return this.connection.totals.read();
   }
@@ -71,18 +73,18 @@ export class CameraClient extends EventEmitter<Events> {
     if (this.settingsError) throw this.settingsError;
   }
 
-  /** With `lingerMs` the camera stays connected that long for a successor, as over a redeploy. */
+  /** Releases the camera. With `lingerMs` it stays connected that long for a successor, as over a redeploy. */
   close({ lingerMs = 0 }: { lingerMs?: number } = {}): Promise<void> {
     if (this.closed) return this.released;
     this.closed = true;
     this.connection.router.snaps.cancel(this.closedError(), this);
-    this.markReleased?.(leave(this.user, lingerMs));
+    this.markReleased?.(leave(this.state, lingerMs));
     this.refresh();
     return this.released;
   }
 
   protected get connection(): Connection {
-    return this.user.connection;
+    return this.state.connection;
   }
 
   /** Waits for the first attempt to connect, but never for a camera that is known to be away. */
@@ -94,7 +96,7 @@ export class CameraClient extends EventEmitter<Events> {
   }
 
   protected assertWritable(): void {
-    if (!this.user.options.link.readOnly) return;
+    if (!this.state.options.link.readOnly) return;
     const message = 'the connection is read-only, so it can neither change the camera nor take frames.';
     throw this.connection.about(new GigeError('GIGE_READ_ONLY', message));
   }
@@ -118,12 +120,12 @@ export class CameraClient extends EventEmitter<Events> {
   }
 
   private current(): CameraStatus {
-    const { status, trouble } = this.connection;
+    const { status, streamError } = this.connection;
     if (this.closed) return { state: 'closed' };
     if (status.state !== 'connected') return status;
-    if (this.user.settings === 'pending') return { state: 'connecting' };
+    if (this.state.settings === 'pending') return { state: 'connecting' };
     const error = this.settingsError;
-    if (!error) return trouble ? { state: 'connected', error: trouble } : status;
+    if (!error) return streamError ? { state: 'connected', error: streamError } : status;
     return { state: 'connected', error, setting: error.setting ?? '' };
   }
 

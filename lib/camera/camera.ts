@@ -1,4 +1,3 @@
-// The camera API.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError } from '../common/errors';
@@ -8,30 +7,32 @@ import type { LinkReport } from './threads/control/operations';
 import { toFrame } from './frames/frame';
 import type { Frame } from './frames/frame';
 import { CameraClient } from './camera-client';
-import type { Setup } from './connection/journal';
-import type { Outcome } from './threads/worker-client';
+import type { StoredStep } from './connection/journal';
+import type { Operate } from './threads/worker-client';
 import { checkOptions } from './options';
 import type { CameraOptions } from './options';
-import type { Change } from '../profiles';
-import type { Recipe, Settings } from '../recipes';
+import type { Change, Triggering } from '../profiles';
+import type { DescribeOptions, FeatureTree, Recipe } from '../recipes';
 import { parseRecipe } from '../recipes/files/parse-recipe';
 import { READY_POLL_MS } from './frames/snaps';
-import type { Subscriber } from './connection/client-state';
+import type { Subscriber } from './frames/frame-router';
 
-const MOST_BURST = 10_000;
+const MAX_BURST = 10_000;
 /** What a timer can count. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const PROGRAM = 'the program';
 
+/** Options of `Camera.snap`. */
 export interface SnapOptions {
   /** Frames in a row. */
   count?: number | string;
   /** For each frame, not counting the time behind other snaps that are being served. */
   timeoutMs?: number | string;
-  /** Where several callers snap through one handle: whose `skipped` is counted, and whom `cancelSnaps` names. */
+  /** Where several callers snap through one client: whose `skipped` is counted, and whom `cancelSnaps` names. */
   consumer?: object;
 }
 
+/** A plan that `Camera.keep` applies at every connect. */
 export interface KeptPlan {
   /** Named in a conflict with another owner's plan. */
   owner: string;
@@ -51,81 +52,91 @@ function featureNames(names: unknown): string[] {
   return list as string[];
 }
 
+/** A camera: its features, triggers, I/O lines and frames. Get one from `connect` or `openCamera`. */
 export class Camera extends CameraClient {
   private readonly lastSnapped = new WeakMap<object, number>();
   private hasSnapped = false;
 
+  /** Reads features by name. A key may name selectors, as in `Gain[Red]`. */
   async read(names: string | string[]): Promise<Recipe> {
-    const list = featureNames(names);
-    return this.ask(() => this.connection.operate('read', list));
+    return this.ask('read', featureNames(names));
   }
 
-  /** Gives the values that the camera really took. They are written again after a power cycle. */
+  /** Writes a recipe, and returns the values that the camera took. They are written again after a power cycle. */
   async write(recipe: Recipe | string | Uint8Array): Promise<Recipe> {
     const parsed = parseRecipe(recipe);
     return this.change(() => this.connection.journal.write(parsed));
   }
 
+  /** Runs a command feature, such as `UserSetLoad`. */
   async execute(name: string): Promise<void> {
     if (typeof name !== 'string')
       throw new GigeError('GIGE_BAD_VALUE', `${show(name)} is not the name of a command.`);
     // A command is an action, and a trigger the one that must not be late.
-    if (/^\s*TriggerSoftware\b/i.test(name))
-      return this.triggerWhenReady((at) => this.connection.operate('trigger', name, at));
+    if (/^\s*TriggerSoftware\b/i.test(name)) return this.fireWhenReady(undefined, name);
     return this.change(() => this.connection.journal.execute(name));
   }
 
-  async describe(options?: Parameters<Settings['describe']>[0]): Promise<Outcome<'describe'>> {
+  /** The camera's features by category, with their types, limits and choices. */
+  async describe(options?: DescribeOptions): Promise<FeatureTree> {
     const checked =
       options?.names === undefined ? options : { ...options, names: featureNames(options.names) };
-    return this.ask(() => this.connection.operate('describe', checked));
+    return this.ask('describe', checked);
   }
 
+  /** All of the camera's settings, as a recipe. */
   export(): Promise<Recipe> {
-    return this.ask(() => this.connection.operate('export'));
+    return this.ask('export');
   }
 
+  /** Reads a 32-bit register by its address. */
   async readRegister(address: number): Promise<number> {
     const checked = numberIn('A register address', address, { min: 0, max: 0xfffffffc, whole: true });
-    return this.ask(() => this.connection.operate('readRegister', checked));
+    return this.ask('readRegister', checked);
   }
 
-  /** How the stream gets here. Opens the stream channel for a moment if it is closed. */
+  /** Reports how the stream reaches this machine. Opens the stream channel for a moment if it is closed. */
   async link(): Promise<LinkReport> {
     this.assertWritable();
-    return this.ask(() => this.connection.operate('link'));
+    return this.ask('link');
   }
 
   /** What makes the camera send a frame, as it is set now. */
-  triggering(): Promise<Outcome<'triggering'>> {
-    return this.ask(() => this.connection.operate('triggering'));
+  triggering(): Promise<Triggering> {
+    return this.ask('triggering');
   }
 
+  /** Applies a trigger plan, and returns what the camera made of it. `owner` is named in a conflict. */
   configureTrigger(plan: unknown, owner = PROGRAM): Promise<unknown> {
     return this.change(() => this.connection.journal.change('trigger', plan, owner));
   }
 
+  /** Applies a GPIO plan, and returns the resulting wiring. `owner` is named in a conflict. */
   configureGpio(plan: unknown, owner = PROGRAM): Promise<unknown> {
     return this.change(() => this.connection.journal.change('gpio', plan, owner));
   }
 
-  /** A level may be wired to a trigger, so like one it is refused once it has waited too long. */
+  /** Sets outputs high or low. A level may be wired to a trigger, so it is refused once it would be late. */
   setLevels(levels: unknown, owner = PROGRAM): Promise<unknown> {
     return this.act((at) => this.connection.journal.change('levels', levels, owner, at));
   }
 
-  readGpio(): Promise<Outcome<'readGpio'>> {
-    return this.ask(() => this.connection.operate('readGpio'));
+  /** The present routes and the levels of the I/O lines. */
+  readGpio(): Promise<unknown> {
+    return this.ask('readGpio');
   }
 
+  /** Makes one pulse on an output or a soft trigger. */
   pulse(request: unknown, owner = PROGRAM): Promise<unknown> {
     return this.act((at) => this.connection.journal.pulse(request, owner, at));
   }
 
+  /** Sends a software trigger, as soon as the camera is ready for one. It is never sent late. */
   fire(request?: unknown): Promise<void> {
-    return this.triggerWhenReady((at) => this.connection.operate('fire', request, at));
+    return this.fireWhenReady(request);
   }
 
+  /** Sets the camera's clock to 0. */
   resetTimestamp(): Promise<void> {
     return this.act((at) => this.connection.operate('resetTimestamp', at));
   }
@@ -133,12 +144,12 @@ export class Camera extends CameraClient {
   /** Applies a plan at every connect, before the stream starts, until the returned function is called. */
   keep({ owner, change, plan, onResult }: KeptPlan): () => void {
     this.assertWritable();
-    const setup: Setup = {
+    const setup: StoredStep = {
       owner,
       step: { change, plan },
       onResult: (error, report) => onResult?.(error && this.connection.about(error), report),
     };
-    const remove = this.hold(this.user.setups, setup);
+    const remove = this.hold(this.state.storedSteps, setup);
     return () => {
       this.release(owner);
       remove();
@@ -153,24 +164,24 @@ export class Camera extends CameraClient {
   /** Runs the stream, across reconnects, until the returned function is called. Troubles show in `status`. */
   stream(onFrame: (frame: Frame) => void): Unsubscribe {
     this.assertWritable();
-    return this.subscribe({ onFrame, starts: true });
+    return this.subscribe({ onFrame, startsStream: true });
   }
 
-  /** Sees the frames that others ask for. */
+  /** Like `stream`, but only sees the frames that others ask for. */
   watch(onFrame: (frame: Frame) => void): Unsubscribe {
-    return this.subscribe({ onFrame, starts: false });
+    return this.subscribe({ onFrame, startsStream: false });
   }
 
   /** Keeps a triggered camera acquiring, so that a trigger right behind a snap is not missed. */
   arm(): Unsubscribe {
     let armed = true;
-    this.user.armed++;
-    this.connection.touch();
+    this.state.armed++;
+    this.connection.requestUpdate();
     return (lingerMs = 0) => {
-      if (armed) this.user.armed--;
+      if (armed) this.state.armed--;
       armed = false;
       this.connection.router.hold(lingerMs);
-      this.connection.touch();
+      this.connection.requestUpdate();
     };
   }
 
@@ -180,13 +191,13 @@ export class Camera extends CameraClient {
     this.assertWritable();
     const count = numberIn('The number of frames', options.count ?? 1, {
       min: 1,
-      max: MOST_BURST,
+      max: MAX_BURST,
       whole: true,
     });
     const limits = { min: 1, max: LONGEST_TIMEOUT_MS };
     const timeoutMs =
       options.timeoutMs === undefined ? undefined : numberIn('The time-out in ms', options.timeoutMs, limits);
-    if (!this.hasSnapped && this.user.armed === 0) this.arm();
+    if (!this.hasSnapped && this.state.armed === 0) this.arm();
     this.hasSnapped = true;
     await this.settled();
     if (this.settingsError) throw this.settingsError;
@@ -199,7 +210,7 @@ export class Camera extends CameraClient {
     return frames.map((frame) => {
       const skipped = Math.max(0, frame.sequence - (this.lastSnapped.get(consumer) ?? frame.sequence) - 1);
       this.lastSnapped.set(consumer, frame.sequence);
-      return toFrame(frame, connection.router.camera, skipped);
+      return toFrame(frame, connection.info!, skipped);
     });
   }
 
@@ -209,7 +220,7 @@ export class Camera extends CameraClient {
   }
 
   private subscribe(subscriber: Subscriber): Unsubscribe {
-    const remove = this.hold(this.user.subscribers, subscriber);
+    const remove = this.hold(this.state.subscribers, subscriber);
     return (lingerMs = 0) => {
       this.connection.router.hold(lingerMs);
       remove();
@@ -218,14 +229,16 @@ export class Camera extends CameraClient {
 
   private hold<Item>(set: Set<Item>, item: Item): () => void {
     set.add(item);
-    this.connection.touch();
+    this.connection.requestUpdate();
     return () => {
       set.delete(item);
-      this.connection.touch();
+      this.connection.requestUpdate();
     };
   }
 
-  private async ask<Value>(work: () => Promise<Value>): Promise<Value> {
+  private readonly ask: Operate = (name, ...args) => this.run(() => this.connection.operate(name, ...args));
+
+  private async run<Value>(work: () => Promise<Value>): Promise<Value> {
     await this.settled();
     return this.connection.run(work);
   }
@@ -237,9 +250,9 @@ export class Camera extends CameraClient {
   }
 
   /** Other work goes on between the tries, so that a reject pulse need not wait behind a busy sensor. */
-  private async triggerWhenReady(send: (askedAt: number) => Promise<boolean>): Promise<void> {
+  private async fireWhenReady(request: unknown, command?: string): Promise<void> {
     const at = monotonicMs();
-    while (!(await this.act(send, at))) {
+    while (!(await this.act(() => this.connection.operate('fire', at, request, command), at))) {
       if (monotonicMs() - at > 0.9 * LATEST_ACTION_MS) {
         const message = `not sent, because the camera was not ready for a trigger within ${LATEST_ACTION_MS / 1000} s.`;
         throw this.connection.about(new GigeError('GIGE_TIMEOUT', message));
@@ -259,7 +272,7 @@ export class Camera extends CameraClient {
         at + LATEST_ACTION_MS - monotonicMs(),
       );
     });
-    const done = this.ask(() => {
+    const done = this.run(() => {
       clearTimeout(timer);
       // Timers may fire a millisecond early.
       return monotonicMs() - at > LATEST_ACTION_MS - 2 ? Promise.reject(tooLate()) : work(at);
@@ -268,7 +281,7 @@ export class Camera extends CameraClient {
   }
 }
 
-/** Returns at once and keeps trying to connect. Handles on one camera share a connection. */
+/** Returns at once and keeps trying to connect. Clients on one camera share a connection. */
 export function openCamera(options: CameraOptions | string): Camera {
   return new Camera(checkOptions(options));
 }

@@ -1,10 +1,9 @@
-// A client, such as a dialog, that must not disturb the others on its camera.
 import { GigeError } from '../common/errors';
 import { Camera } from './camera';
 import { checkOptions } from './options';
 import type { CameraOptions } from './options';
 
-/** Takes a shared connection as it is, by whichever name it finds the camera: other options would restart it. */
+/** A client, such as a dialog, that takes a shared connection as it is, since other options would restart it. */
 export class GuestCamera extends Camera {
   constructor(options: CameraOptions) {
     super({ ...checkOptions(options), isGuest: true });
@@ -12,7 +11,7 @@ export class GuestCamera extends Camera {
 
   /** Whether a client that is no guest is using the camera. */
   get isShared(): boolean {
-    return [...this.connection.users].some(({ options }) => !options.isGuest);
+    return [...this.connection.clients].some(({ options }) => !options.isGuest);
   }
 
   protected override assertWritable(): void {

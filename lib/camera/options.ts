@@ -1,4 +1,3 @@
-// What a caller may say about a camera, checked. Numbers and switches may come as text.
 import { isIPv4 } from 'node:net';
 import { GigeError } from '../common/errors';
 import { booleanFrom, isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
@@ -33,6 +32,7 @@ export interface LinkOptions {
   queueMegabytes?: number;
 }
 
+/** Options of `connect` and `openCamera`. Numbers and switches may be given as text. */
 export interface CameraOptions extends LinkOptions {
   /** IP, `IP:port`, host name, serial number, MAC or user name. */
   address: string | AddressResolver;
@@ -40,6 +40,7 @@ export interface CameraOptions extends LinkOptions {
   settings?: Recipe | string | Uint8Array;
 }
 
+/** `CameraOptions` after `checkOptions`. */
 export interface CheckedOptions {
   address: Address;
   settings?: Recipe;
@@ -48,8 +49,11 @@ export interface CheckedOptions {
   isGuest?: boolean;
 }
 
+/** The default of `heartbeat`. */
 export const DEFAULT_HEARTBEAT_MS = 3000;
+/** The default of `queueMegabytes`. */
 export const DEFAULT_QUEUE_MEGABYTES = 32;
+/** The smallest `packetSize`. */
 export const LEAST_PACKET_SIZE = 220;
 
 function hostAddressFrom(what: string, value: unknown): string {
@@ -79,8 +83,10 @@ const CHECKS: Checks = {
   queueMegabytes: (what, value) => numberIn(what, value, { min: 1, max: 4096 }),
 };
 
+/** The names of all `LinkOptions`. */
 export const LINK_OPTIONS = Object.keys(CHECKS) as (keyof LinkOptions)[];
 
+/** Checks options, or a bare address, and leaves out those that have their default. */
 export function checkOptions(options: unknown): CheckedOptions {
   if (!isRecord(options)) return checkOptions({ address: options });
   onlyKeys('A camera', options, ['address', 'settings', ...LINK_OPTIONS]);
@@ -88,7 +94,7 @@ export function checkOptions(options: unknown): CheckedOptions {
   for (const name of LINK_OPTIONS) {
     if (isBlank(options[name]) || options[name] === 'auto') continue;
     const value = CHECKS[name](name, options[name]);
-    // A default says nothing, so that it never overrules another user of the same camera.
+    // A default says nothing, so that it never overrules another client of the same camera.
     if (value !== false && value !== 'auto') link[name] = value;
   }
   const address = parseAddress(options.address);
@@ -96,7 +102,7 @@ export function checkOptions(options: unknown): CheckedOptions {
   return { address, link, settings: isEmptyRecipe(recipe) ? undefined : recipe };
 }
 
-/** For a shared connection: the first user that gives an option decides it, and any that writes takes control. */
+/** For a shared connection: the first client that gives an option decides it, and any that writes takes control. */
 export function mergeLinkOptions(all: LinkOptions[]): LinkOptions {
   const merged: Record<string, unknown> = {};
   for (const name of LINK_OPTIONS) merged[name] = all.find((options) => name in options)?.[name];

@@ -1,4 +1,4 @@
-// `npm run bench -- [names]`. docs/performance.md gives the method.
+// `npm run bench -- [names]`. docs/reference/performance.md gives the method.
 const { execFileSync, spawnSync } = require('node:child_process');
 const os = require('node:os');
 const { which } = require('../support/needs');

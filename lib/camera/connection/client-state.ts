@@ -1,12 +1,11 @@
-// What a connection knows of those who share it.
 import type { GigeError } from '../../common/errors';
 import type { Identity } from '../../gvcp/bootstrap';
-import type { Connection } from './connection';
 import type { CameraEvent } from '../threads/control/worker';
-import type { Frame } from '../frames/frame';
-import type { Setup } from './journal';
+import type { FrameConsumer } from '../frames/frame-router';
+import type { StoredStep } from './journal';
 import type { CheckedOptions } from '../options';
 
+/** The state of a camera's connection, as one client sees it. */
 export interface CameraStatus {
   /** `connecting` is only the first attempt. From `offline` a camera comes back by itself. */
   state: 'connecting' | 'connected' | 'offline' | 'closed';
@@ -16,6 +15,7 @@ export interface CameraStatus {
   setting?: string;
 }
 
+/** A connected camera's identity. */
 export interface CameraInfo extends Identity {
   address: string;
   /** Of the clock in `frame.ticks`; 0 where the camera does not say. */
@@ -24,24 +24,10 @@ export interface CameraInfo extends Identity {
   warnings: string[];
 }
 
-export interface Subscriber {
-  onFrame(frame: Frame): void;
-  /** False for one that only sees the frames that others ask for. */
-  starts: boolean;
-  /** Frames that arrived before this were taken before its user's settings. Unset until those are written. */
-  since?: number;
-  lastSequence?: number;
-}
-
-export interface ClientState {
+/** Per-client state of a shared connection: options, subscriptions and callbacks. */
+export interface ClientState extends FrameConsumer {
   readonly options: CheckedOptions;
-  connection: Connection;
-  readonly setups: Set<Setup>;
-  readonly subscribers: Set<Subscriber>;
-  /** How many callers will snap, for whom a triggered camera is kept acquiring. */
-  armed: number;
-  /** `failed` gets no frames: they would not be the ones that it asked for. */
-  settings: 'pending' | 'written' | 'failed';
+  readonly storedSteps: Set<StoredStep>;
   onStatus(): void;
   onEvent(event: CameraEvent): void;
   onWarning(error: GigeError): void;

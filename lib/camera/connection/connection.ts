@@ -1,22 +1,20 @@
-// One camera, shared by all who name it: finds it, sets it up, and does so again whenever it is lost.
 import { pause } from '../../common/abort';
 import { monotonicMs } from '../../common/clock';
 import { about, GigeError, isLinkError, toGigeError } from '../../common/errors';
 import { SerialQueue } from '../../common/serial-queue';
-import { formatEndpoint } from '../../gvcp/discovery/discover';
+import { formatEndpoint } from '../../gvcp/udp';
 import { labelOf } from '../../gvcp/discovery/look-up';
 import { koffiFailure } from '../../gvsp/mmsg';
-import type { Address } from '../address';
+import type { Address, Located } from '../address';
 import { FrameRouter } from '../frames/frame-router';
 import { Journal } from './journal';
-import type { Setup } from './journal';
+import type { StoredStep } from './journal';
 import { WorkerClient } from '../threads/worker-client';
 import type { Operate } from '../threads/worker-client';
 import { locate } from './locate';
-import type { Located } from './locate';
 import { DEFAULT_QUEUE_MEGABYTES, mergeLinkOptions } from '../options';
 import type { LinkOptions } from '../options';
-import { Totals } from '../frames/statistics';
+import { RunningTotals } from '../frames/statistics';
 import type { CameraInfo, CameraStatus, ClientState } from './client-state';
 
 /** From the start of one attempt to that of the next. */
@@ -24,19 +22,18 @@ const RETRY_MS = 500;
 const SET_UP_AGAIN_MS = 2000;
 const FIRST_TRIES = 4;
 const LATER_TRIES = 2;
-const MOST_OPERATIONS = 10_000;
+const MAX_OPERATIONS = 10_000;
 
-export interface ConnectionHost {
-  /** Decides who may have a camera just found. False: the users have gone to another connection. */
-  admit(connection: Connection, located: Located): Promise<boolean>;
-}
+/** Decides whether a connection may use the camera that it has found. If not, its clients have moved to another. */
+type Admit = (connection: Connection, located: Located) => Promise<boolean>;
 
 /** It concerns the machine, so one warning is enough for all cameras. */
 let koffiChecked = false;
 
+/** The one connection to a camera, shared by its clients. It connects, applies their settings, and reconnects. */
 export class Connection {
-  readonly users = new Set<ClientState>();
-  readonly totals = new Totals();
+  readonly clients = new Set<ClientState>();
+  readonly totals = new RunningTotals();
   readonly operate: Operate = (name, ...args) => this.workers.operate(name, ...args);
   readonly journal = new Journal(
     this.operate,
@@ -44,61 +41,60 @@ export class Connection {
     () => (this.options.readOnly ? undefined : this.info),
   );
   readonly router = new FrameRouter(this);
-  /** Those of its users, kept while it waits for the next. */
+  /** Its clients' addresses. They are kept while it has no client. */
   addresses: Address[] = [];
   status: CameraStatus = { state: 'connecting' };
   /** What is wrong with the stream of a connected camera. */
-  trouble?: GigeError;
+  streamError?: GigeError;
   located?: Located;
   info?: CameraInfo;
   private readonly workers: WorkerClient;
-  private readonly queue = new SerialQueue(MOST_OPERATIONS);
+  private readonly queue = new SerialQueue(MAX_OPERATIONS);
   private readonly closing = new AbortController();
   private options: LinkOptions = {};
   private running?: Promise<void>;
-  /** Ends the present session: with the cause if it was lost, without to open it again. */
+  /** Ends the present session: with an error if it was lost, and without one to open it again. */
   private endSession?: (error?: GigeError) => void;
-  private touched = false;
+  private isUpdateDue = false;
   private hasOnlyHadGuests = true;
 
-  constructor(private readonly host: ConnectionHost) {
+  constructor(private readonly admit: Admit) {
     this.workers = new WorkerClient(this.totals.counters, {
       onStream: (message) => this.router.queue.add(message),
-      onExposure: (ticks) => this.router.snaps.exposures.add(ticks, monotonicMs()),
+      onExposure: (ticks) => this.router.snaps.hardware.addExposure(ticks),
       onLost: (error) => this.endSession?.(error),
-      onTrouble: (error) => {
-        this.trouble = error && this.about(error);
+      onStreamError: (error) => {
+        this.streamError = error && this.about(error);
         this.notify();
       },
       onCameraEvent: (event, dropped) => {
         this.totals.droppedEvents += dropped;
-        for (const user of this.users) user.onEvent(event);
+        for (const client of this.clients) client.onEvent(event);
       },
     });
   }
 
-  add(user: ClientState): void {
-    user.connection = this;
-    this.users.add(user);
-    if (!user.options.isGuest) this.hasOnlyHadGuests = false;
-    this.touch();
-    // A turn later, so that all who are deployed together have had their say.
+  add(client: ClientState): void {
+    this.clients.add(client);
+    if (!client.options.isGuest) this.hasOnlyHadGuests = false;
+    this.requestUpdate();
+    // A turn later, so that the options of all nodes of one deploy are known.
     this.running ??= new Promise(setImmediate).then(() => this.keepConnected());
   }
 
-  /** Something about the users has changed. Changes made in one turn are applied together. */
-  touch(): void {
-    if (this.users.size > 0) this.addresses = [...this.users].map(({ options }) => options.address);
-    if (this.touched) return;
-    this.touched = true;
+  /** Something about the clients has changed. Changes made in one turn are applied together. */
+  requestUpdate(): void {
+    if (this.clients.size > 0) this.addresses = [...this.clients].map(({ options }) => options.address);
+    if (this.isUpdateDue) return;
+    this.isUpdateDue = true;
     setImmediate(() => void this.run(() => Promise.resolve()).catch(() => undefined));
   }
 
-  /** Runs an operation in its turn, after whatever the users have asked to be set up. */
+  /** Runs an operation in its turn, after whatever the clients have asked to be set up. */
   run<Value>(work: () => Promise<Value>): Promise<Value> {
     return this.queue
       .run(async () => {
-        if (this.touched && this.status.state === 'connected') await this.update();
+        if (this.isUpdateDue && this.status.state === 'connected') await this.update();
         if (this.status.state !== 'connected') throw this.notConnected();
         return work();
       })
@@ -113,7 +109,7 @@ export class Connection {
         return await work();
       } finally {
         this.router.snaps.changed();
-        this.touch();
+        this.requestUpdate();
       }
     });
   }
@@ -140,15 +136,16 @@ export class Connection {
     await this.workers.end();
   }
 
-  private get setups(): Setup[] {
-    const all = [...this.users].flatMap((user) => [...user.setups]);
-    const rank = ({ step }: Setup): number => ('change' in step ? (step.change === 'trigger' ? 2 : 1) : 0);
+  private get storedSteps(): StoredStep[] {
+    const all = [...this.clients].flatMap((client) => [...client.storedSteps]);
+    const rank = ({ step }: StoredStep): number =>
+      'change' in step ? (step.change === 'trigger' ? 2 : 1) : 0;
     return all.sort((a, b) => rank(a) - rank(b));
   }
 
-  /** Guests have no say once another client has joined, not even while a redeploy leaves them alone. */
+  /** A guest's options are ignored once another client has joined, even while a redeploy leaves it alone. */
   get wantedOptions(): LinkOptions {
-    const deciding = [...this.users].filter(({ options }) => !options.isGuest || this.hasOnlyHadGuests);
+    const deciding = [...this.clients].filter(({ options }) => !options.isGuest || this.hasOnlyHadGuests);
     return deciding.length > 0 ? mergeLinkOptions(deciding.map(({ options }) => options.link)) : this.options;
   }
 
@@ -158,7 +155,7 @@ export class Connection {
       const began = monotonicMs();
       try {
         const located = await this.find();
-        if (!(await this.host.admit(this, located)) || signal.aborted) return;
+        if (!(await this.admit(this, located)) || signal.aborted) return;
         await this.serve(located);
       } catch (error) {
         this.setStatus({ state: 'offline', error: this.about(error) });
@@ -169,7 +166,7 @@ export class Connection {
     }
   }
 
-  /** Any of the users' addresses will do. */
+  /** Any of the clients' addresses will do. */
   private async find(): Promise<Located> {
     const tries = this.status.state === 'connecting' ? FIRST_TRIES : LATER_TRIES;
     const search = { known: this.located, tries, signal: this.closing.signal };
@@ -196,43 +193,49 @@ export class Connection {
         resolve(error);
       };
     });
-    this.trouble = undefined;
+    this.streamError = undefined;
     this.options = this.wantedOptions;
     this.router.queue.limitKilobytes = (this.options.queueMegabytes ?? DEFAULT_QUEUE_MEGABYTES) * 1024;
     const opened = await this.workers.open(located, this.options);
-    const { vendor, model, serial } = located.identity;
-    const address = formatEndpoint(located.endpoint);
+    // A scan's result carries more than the identity.
+    const { vendor, model, version, info, serial, userName, mac, ip, mask, gateway, protocol } =
+      located.identity;
+    const identity = { vendor, model, version, info, serial, userName, mac, ip, mask, gateway, protocol };
     if (this.info && this.status.state === 'offline') this.totals.reconnects++;
-    const isSameCamera = this.info?.mac === located.identity.mac && this.info.serial === serial;
-    this.info = { ...pickIdentity(located), address, ...opened };
-    this.router.camera = { vendor, model, serial, address };
+    const isSameCamera = this.info?.mac === mac && this.info.serial === serial;
+    this.info = { ...identity, address: formatEndpoint(located.endpoint), ...opened };
     this.warnIfKoffiFailed();
 
     await this.queue.run(async () => {
-      const refusals = this.options.readOnly ? [] : await this.journal.restore(this.setups, isSameCamera);
+      const refusals = this.options.readOnly
+        ? []
+        : await this.journal.restore(this.storedSteps, isSameCamera);
       for (const error of refusals) this.warn(about('a setting could not be restored', error));
       do await this.update();
-      while (this.touched && !over);
+      while (this.isUpdateDue && !over);
       if (!over) this.setStatus({ state: 'connected' });
     });
     // A camera that is still starting up may answer before it can take its settings.
-    const retry = setInterval(() => this.journal.retryPassingFailures() && this.touch(), SET_UP_AGAIN_MS);
+    const retry = setInterval(
+      () => this.journal.retryTemporaryFailures() && this.requestUpdate(),
+      SET_UP_AGAIN_MS,
+    );
     const error = await ended;
     clearInterval(retry);
     if (error) throw error;
   }
 
-  /** Brings the camera in line with what the users now ask for. */
+  /** Brings the camera in line with what the clients now ask for. */
   private async update(): Promise<void> {
-    this.touched = false;
+    this.isUpdateDue = false;
     if (JSON.stringify(this.wantedOptions) !== JSON.stringify(this.options)) {
       this.setStatus({ state: 'connecting' });
       return this.endSession?.();
     }
-    const users = [...this.users];
-    await this.journal.update(this.setups);
-    for (const user of users) if (user.settings === 'pending') user.settings = 'written';
-    // A stream that will not start is reported as trouble, and tried again by the control thread.
+    const clients = [...this.clients];
+    await this.journal.update(this.storedSteps);
+    for (const client of clients) if (client.settings === 'pending') client.settings = 'written';
+    // A stream that will not start is reported as a stream error, and tried again by the control thread.
     await this.router.update().catch((error: unknown) => {
       if (isLinkError(error) && toGigeError(error).code !== 'GIGE_NETWORK') throw error;
     });
@@ -246,7 +249,7 @@ export class Connection {
   }
 
   private notify(): void {
-    for (const user of this.users) user.onStatus();
+    for (const client of this.clients) client.onStatus();
   }
 
   private warnIfKoffiFailed(): void {
@@ -258,12 +261,6 @@ export class Connection {
   }
 
   private warn(error: GigeError): void {
-    for (const user of this.users) user.onWarning(this.about(error));
+    for (const client of this.clients) client.onWarning(this.about(error));
   }
-}
-
-/** A scan's result carries more than the identity. */
-function pickIdentity({ identity }: Located): Located['identity'] {
-  const { vendor, model, version, info, serial, userName, mac, ip, mask, gateway, protocol } = identity;
-  return { vendor, model, version, info, serial, userName, mac, ip, mask, gateway, protocol };
 }

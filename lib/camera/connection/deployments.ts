@@ -16,7 +16,7 @@ export interface RouteRecord {
 export type RouteRecords = Record<string, RouteRecord[]>;
 
 /** Each start of a simulator is a new camera. */
-const MOST_CAMERAS = 100;
+const MAX_CAMERAS = 100;
 
 class Deployments {
   /** While a deploy is under way or the flows are stopped, a node that is missing may yet come back. */
@@ -51,7 +51,7 @@ class Deployments {
   setRecords(camera: string, records: RouteRecord[]): void {
     if (JSON.stringify(records) === JSON.stringify(this.recordsOf(camera))) return;
     const others = Object.entries(this.records).filter(([key]) => key !== camera);
-    this.records = Object.fromEntries(others.slice(1 - MOST_CAMERAS));
+    this.records = Object.fromEntries(others.slice(1 - MAX_CAMERAS));
     if (records.length > 0) this.records[camera] = records;
     this.save?.(this.records);
   }

@@ -1,4 +1,3 @@
-// Everything that has been set on a camera, in order, so that it can be set again after a power cycle.
 import { about, GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../common/errors';
 import { Status } from '../../gvcp/status';
 import { findConflict, TRIGGER_MODE } from '../../signals/conflicts';
@@ -14,10 +13,11 @@ import { parseKey } from '../../recipes/keys';
 import { mergeRecipes, passedOverWarning, sourceOf, writtenPart } from '../../recipes/files/recipe-source';
 import type { WritableCamera } from './route-records';
 
+/** One entry of the journal. */
 export type Step = { recipe: Recipe } | { command: string } | { change: Change; plan: unknown };
 
-/** A step that its owner wants for as long as it lives: a config node's settings, a node's own plan. */
-export interface Setup {
+/** A step that is stored with its owner and applied at every connect: a camera node's settings, a node's plan. */
+export interface StoredStep {
   owner: string;
   step: Exclude<Step, { command: string }>;
   onResult(error: GigeError | undefined, report?: unknown): void;
@@ -25,19 +25,20 @@ export interface Setup {
 
 const OFFSETS: Readonly<Record<string, string>> = { width: 'OffsetX', height: 'OffsetY' };
 
+/** Everything that has been set on a camera, in order, so that it can be set again after a power cycle. */
 export class Journal {
   /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
-  private readonly steps = new Map<string | Setup, Step>();
-  private readonly failed = new Map<Setup, GigeError>();
-  /** The setups that the present camera has taken. */
-  private accepted = new WeakSet<Setup>();
-  /** The setups that are wanted now. */
-  private setups: Setup[] = [];
+  private readonly steps = new Map<string | StoredStep, Step>();
+  private readonly failed = new Map<StoredStep, GigeError>();
+  /** The storedSteps that the present camera has taken. */
+  private accepted = new WeakSet<StoredStep>();
+  /** The storedSteps that are wanted now. */
+  private storedSteps: StoredStep[] = [];
   /** The revision of each setup's node, as it was when the setup came. */
-  private readonly revisions = new WeakMap<Setup, string | undefined>();
+  private readonly revisions = new WeakMap<StoredStep, string | undefined>();
   private readonly plans: Plans;
   /** The camera was too busy to have stale routes removed. */
-  private isRemovalOwed = false;
+  private isRemovalDue = false;
 
   constructor(
     private readonly operate: Operate,
@@ -63,7 +64,7 @@ export class Journal {
 
   async change(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<unknown> {
     const request = { owner, revision: deployments.revisionOf(owner), change, plan };
-    const { report, kept } = await this.plans.applyMessage(request, askedAt);
+    const { report, kept } = await this.plans.apply(request, {}, askedAt);
     this.keep(kept);
     return report;
   }
@@ -83,17 +84,17 @@ export class Journal {
     if (this.plans.ownership.release(owner)) this.retry((error) => error.code === 'GIGE_CONFLICT');
   }
 
-  /** Has the next `update` do again what the camera was only too busy for. Gives whether there is any. */
-  retryPassingFailures(): boolean {
-    return this.retry(isPassing) || this.isRemovalOwed;
+  /** Has the next `update` do again what the camera was only too busy for. Returns whether there is any. */
+  retryTemporaryFailures(): boolean {
+    return this.retry(isTemporary) || this.isRemovalDue;
   }
 
-  /** Forgets the setups that have gone, applies those that are new, and removes what no node wants any more. */
-  async update(setups: Setup[]): Promise<void> {
-    this.setups = setups;
-    for (const setup of setups) this.revisions.set(setup, deployments.revisionOf(setup.owner));
+  /** Forgets the storedSteps that have gone, applies those that are new, and removes what no node wants any more. */
+  async update(storedSteps: StoredStep[]): Promise<void> {
+    this.storedSteps = storedSteps;
+    for (const setup of storedSteps) this.revisions.set(setup, deployments.revisionOf(setup.owner));
     const gone = [...this.steps.keys()].filter(
-      (key): key is Setup => typeof key !== 'string' && !setups.includes(key),
+      (key): key is StoredStep => typeof key !== 'string' && !storedSteps.includes(key),
     );
     for (const setup of gone) this.forget(setup);
     // What failed may have been in conflict with one that has gone.
@@ -102,9 +103,9 @@ export class Journal {
     if (await this.removeStaleRoutes()) await this.applyNewSetups();
   }
 
-  /** Repeats every step on a camera that may have forgotten them. Gives the errors of those that it refused. */
-  async restore(setups: Setup[], isSameCamera: boolean): Promise<GigeError[]> {
-    this.setups = setups;
+  /** Repeats every step on a camera that may have forgotten them. Returns the errors of those that it refused. */
+  async restore(storedSteps: StoredStep[], isSameCamera: boolean): Promise<GigeError[]> {
+    this.storedSteps = storedSteps;
     if (!isSameCamera) this.accepted = new WeakSet();
     const errors: GigeError[] = [];
     const refused: Step[] = [];
@@ -127,7 +128,7 @@ export class Journal {
       }
       await flush();
       if (typeof key === 'string') await attempt(step);
-      else if (setups.includes(key) && this.failed.get(key)?.code !== 'GIGE_CONFLICT') {
+      else if (storedSteps.includes(key) && this.failed.get(key)?.code !== 'GIGE_CONFLICT') {
         const later = entries.slice(index + 1).map(([, next]) => next);
         errors.push(...(await this.setUpAgain(key, step, later)));
       }
@@ -148,7 +149,7 @@ export class Journal {
   }
 
   /** If it is still wanted, the next `update` applies it again. */
-  private forget(setup: Setup): void {
+  private forget(setup: StoredStep): void {
     this.steps.delete(setup);
     this.failed.delete(setup);
   }
@@ -173,7 +174,7 @@ export class Journal {
    * A camera that kept its power still holds the later steps, which may rule out a value that it took before
    * them, as an offset does the full width. That is no fault of the settings, and must not cost the frames.
    */
-  private async setUpAgain(setup: Setup, step: Step, later: Step[]): Promise<GigeError[]> {
+  private async setUpAgain(setup: StoredStep, step: Step, later: Step[]): Promise<GigeError[]> {
     if (!('recipe' in step) || later.length === 0 || !this.accepted.has(setup)) {
       await this.setUp(setup);
       return [];
@@ -190,9 +191,9 @@ export class Journal {
 
   /** GPIO plans come before trigger plans, which pick their generators from those that are left. */
   private async applyNewSetups(): Promise<void> {
-    if (this.setups.every((setup) => this.steps.has(setup))) return;
+    if (this.storedSteps.every((setup) => this.steps.has(setup))) return;
     let hasNewWiring = false;
-    for (const setup of this.setups) {
+    for (const setup of this.storedSteps) {
       const stored = planOf(setup);
       const isDisplaced =
         hasNewWiring && stored?.change === 'trigger' && this.plans.ownership.isShared(setup.owner);
@@ -206,11 +207,11 @@ export class Journal {
     }
   }
 
-  private plansBeside(setup: Setup): OwnedPlan[] {
-    return this.setups.flatMap((other) => (other.owner === setup.owner ? [] : (planOf(other) ?? [])));
+  private plansBeside(setup: StoredStep): OwnedPlan[] {
+    return this.storedSteps.flatMap((other) => (other.owner === setup.owner ? [] : (planOf(other) ?? [])));
   }
 
-  private async setUp(setup: Setup, onKept?: (kept: Changed['kept']) => void): Promise<void> {
+  private async setUp(setup: StoredStep, onKept?: (kept: Changed['kept']) => void): Promise<void> {
     const { step, owner } = setup;
     this.failed.delete(setup);
     const applyPlan = async (change: Change, plan: unknown): Promise<unknown> => {
@@ -234,29 +235,32 @@ export class Journal {
     );
   }
 
-  private refuse(setup: Setup, error: GigeError): void {
+  private refuse(setup: StoredStep, error: GigeError): void {
     const stored = error.code === 'GIGE_CONFLICT' ? planOf(setup) : undefined;
     const owners = stored ? this.plans.withdraw(stored, error) : [];
-    for (const refused of new Set([setup, ...this.setups.filter(({ owner }) => owners.includes(owner))])) {
+    for (const refused of new Set([
+      setup,
+      ...this.storedSteps.filter(({ owner }) => owners.includes(owner)),
+    ])) {
       this.failed.set(refused, error);
       refused.onResult(error);
     }
   }
 
-  /** Takes out of the camera what edited and deleted nodes have left. Gives whether there was any. */
+  /** Takes out of the camera what edited and deleted nodes have left. Returns whether there was any. */
   private async removeStaleRoutes(): Promise<boolean> {
-    this.isRemovalOwed = false;
+    this.isRemovalDue = false;
     const { routes, ownership } = this.plans;
-    if (!routes.hasRecordsToDrop || [...this.failed.values()].some(isPassing)) return false;
-    const triggers = this.setups.filter((setup) => planOf(setup)?.change === 'trigger');
+    if (!routes.hasRecordsToDrop || [...this.failed.values()].some(isTemporary)) return false;
+    const triggers = this.storedSteps.filter((setup) => planOf(setup)?.change === 'trigger');
     // A camera whose trigger plan was refused must not start to run freely.
     const spared = [...ownership.resources, ...(triggers.length > 0 ? [TRIGGER_MODE] : [])];
     let removed: string[];
     try {
       removed = await routes.removeStale(spared, (change, plan) => this.remove(change, plan));
     } catch (error) {
-      this.isRemovalOwed = isPassing(unlessLinkError(error));
-      if (this.isRemovalOwed) return false;
+      this.isRemovalDue = isTemporary(unlessLinkError(error));
+      if (this.isRemovalDue) return false;
       throw error;
     }
     if (removed.length === 0) return false;
@@ -279,7 +283,7 @@ export class Journal {
       this.refresh(kept);
       if (Object.keys(overridden).length > 0) await this.write(overridden);
     } catch (error) {
-      if (isPassing(unlessLinkError(error))) throw error;
+      if (isTemporary(unlessLinkError(error))) throw error;
       this.warn(
         about(`${JSON.stringify(plan)}, which removes the routes of a former plan, was refused`, error),
       );
@@ -290,7 +294,7 @@ export class Journal {
    * Gives the warning for what a settings file had passed over. An offset that a message or an earlier run has
    * left in the camera must not keep the settings out for good.
    */
-  private async writeSettings(setup: Setup, recipe: Recipe): Promise<GigeError | undefined> {
+  private async writeSettings(setup: StoredStep, recipe: Recipe): Promise<GigeError | undefined> {
     let refusal: GigeError;
     try {
       const { values, passedOver } = await this.operate('write', recipe, sourceOf(recipe));
@@ -321,12 +325,12 @@ export class Journal {
   }
 }
 
-function planOf({ owner, step }: Setup): OwnedPlan | undefined {
+function planOf({ owner, step }: StoredStep): OwnedPlan | undefined {
   if (!('change' in step) || (step.change !== 'trigger' && step.change !== 'gpio')) return undefined;
   return { owner, change: step.change, plan: step.plan };
 }
 
-function isPassing(error: GigeError): boolean {
+function isTemporary(error: GigeError): boolean {
   return error.status === Status.Busy || hasCode(error, 'GIGE_TIMEOUT', 'GIGE_PROTOCOL');
 }
 

@@ -1,4 +1,3 @@
-// From an address to a camera that answers. Only a name, or a camera that has moved, costs a broadcast.
 import { lookup } from 'node:dns/promises';
 import { isIPv4 } from 'node:net';
 import { GigeError, hasCode } from '../../common/errors';
@@ -12,19 +11,14 @@ import { GVCP_PORT } from '../../gvcp/packets';
 import { localAddressFor } from '../../gvcp/udp';
 import type { Endpoint } from '../../gvcp/udp';
 import { parseAddress } from '../address';
-import type { Address } from '../address';
+import type { Address, Located } from '../address';
 
 const ANSWER_MS = 500;
 const SCAN_MS = 1100;
 /** A machine network seldom has a name server, and the system then takes many seconds to say so. */
 const LOOKUP_MS = 1000;
 
-export interface Located {
-  endpoint: Endpoint;
-  identity: Identity;
-}
-
-export interface Search {
+interface Search {
   /** The camera that this address led to before. */
   known?: Located;
   tries: number;
@@ -100,6 +94,7 @@ async function locateByName(name: string, { known, signal }: Search): Promise<Lo
   );
 }
 
+/** Finds the camera behind an address. Only a name, or a camera that has moved, needs a broadcast. */
 export async function locate(address: Address, search: Search): Promise<Located> {
   if (address.kind === 'resolver') return locate(parseAddress(await address.resolve()), search);
   if (address.kind === 'host') {

@@ -1,6 +1,4 @@
-// Which owner holds each output, pulse generator and the trigger mode of one camera.
 import type { GigeError } from '../../common/errors';
-import { conflictError } from '../../signals/conflicts';
 import type { PlanOwner } from '../../signals/conflicts';
 import type { Claims } from '../../profiles';
 
@@ -13,7 +11,7 @@ interface Claim extends Claimant {
   resource: string;
 }
 
-/** Stored plans that agree on a resource share it, so that it does not matter which came first. */
+/** Who holds each output, pulse generator and the trigger mode. Stored plans that agree on one share it. */
 export class Ownership {
   private claims: Claim[] = [];
 
@@ -49,7 +47,7 @@ export class Ownership {
     this.claims.push(...resources.map((resource) => ({ ...claimant, resource })));
   }
 
-  /** Gives whether `owner` held anything. */
+  /** Returns whether `owner` held anything. */
   release(owner: string): boolean {
     const count = this.claims.length;
     this.claims = this.claims.filter((claim) => claim.owner !== owner);
@@ -66,9 +64,8 @@ export class Ownership {
 
   /** The owner of the stored plan that `error` names beside the claimant, if it is such a conflict. */
   storedRivalIn(error: GigeError, claimant: Claimant): string | undefined {
-    return this.rivalsOf(claimant).find(
-      (rival) => rival.isStored && conflictError(rival.resource, claimant, rival).message === error.message,
-    )?.owner;
+    return this.rivalsOf(claimant).find((rival) => rival.isStored && error.owners?.includes(rival.owner))
+      ?.owner;
   }
 
   /** A stored trigger plan gives way to a stored GPIO plan and is applied again, as at a full deploy. */

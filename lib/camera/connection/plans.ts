@@ -1,4 +1,3 @@
-// Applies trigger and GPIO plans to one camera for their owners, and removes what a former plan has left.
 import { tolerating } from '../../common/errors';
 import type { GigeError } from '../../common/errors';
 import { demandsOf, findConflict, TRIGGER_MODE, withoutSwitchingOff } from '../../signals/conflicts';
@@ -27,7 +26,7 @@ export interface PlanRequest {
   plan: unknown;
 }
 
-/** The plans on one camera: who holds what, and which routes each deployed node has set up. */
+/** Applies trigger and GPIO plans to one camera for their owners, and removes what a former plan has left. */
 export class Plans {
   readonly ownership = new Ownership();
   readonly routes: CameraRoutes;
@@ -37,11 +36,6 @@ export class Plans {
     camera: WritableCamera,
   ) {
     this.routes = new CameraRoutes(operate, camera);
-  }
-
-  /** Applies a plan or levels that came in a message. */
-  applyMessage(request: PlanRequest, askedAt?: number): Promise<Changed> {
-    return this.apply(request, {}, askedAt);
   }
 
   /** Applies the plan that a node stores, unless it is in conflict with one of the `others`. */
@@ -71,7 +65,7 @@ export class Plans {
 
   /**
    * Takes a stored plan out of force for a conflict, and with it the other stored plan that `error` names,
-   * so that it does not matter which came first. Gives the owners of both.
+   * so that it does not matter which came first. Returns the owners of both.
    */
   withdraw(plan: OwnedPlan, error: GigeError): string[] {
     const rival = this.ownership.storedRivalIn(error, { ...plan, isStored: true });
@@ -100,7 +94,8 @@ export class Plans {
     return { ...changed, overridden: Object.fromEntries(overridden) };
   }
 
-  private async apply(request: PlanRequest, stored: Partial<Claims>, askedAt?: number): Promise<Changed> {
+  /** Applies a plan or levels. `stored` is empty for those that came in a message. */
+  async apply(request: PlanRequest, stored: Partial<Claims>, askedAt?: number): Promise<Changed> {
     const { owner, revision, change, plan } = request;
     const { isStored = false } = stored;
     const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;

@@ -1,16 +1,21 @@
-// One connection a camera, however many name it and by whichever name.
-import { formatEndpoint, NO_MAC } from '../../gvcp/discovery/discover';
+// The pool of connections: one for each camera, however many clients it has and whatever they call it.
+import { NO_MAC } from '../../gvcp/discovery/discover';
+import { formatEndpoint } from '../../gvcp/udp';
 import { isNamed } from '../../gvcp/discovery/look-up';
 import { sameAddress } from '../address';
-import type { Address } from '../address';
+import type { Address, Located } from '../address';
 import { Connection } from './connection';
-import type { Located } from './locate';
 import type { ClientState } from './client-state';
+
+/** A client, and the connection that the pool has given it. That changes when two names turn out to be one camera. */
+export interface PoolClient extends ClientState {
+  connection: Connection;
+}
 
 const open = new Set<Connection>();
 /** Those that are still giving their camera back. */
 const closing = new Map<Connection, Promise<void>>();
-/** Those without users that wait for one, each with the way to end the wait. */
+/** Those without clients that wait for one, each with the way to end the wait. */
 const lingering = new Map<Connection, (taken: boolean) => void>();
 
 /** Software cameras have no MAC, and only their address tells them apart. */
@@ -24,13 +29,19 @@ function answersTo({ addresses, located }: Connection, address: Address): boolea
   return address.kind === 'name' && located !== undefined && isNamed(located.identity, address.text);
 }
 
-function enter(connection: Connection, user: ClientState): void {
-  connection.add(user);
+function clientsOf(connection: Connection): PoolClient[] {
+  return [...connection.clients] as PoolClient[];
+}
+
+/** Adds a client to a connection, which then no longer waits to be closed. */
+export function join(client: PoolClient, connection = client.connection): void {
+  client.connection = connection;
+  connection.add(client);
   lingering.get(connection)?.(true);
 }
 
 function create(): Connection {
-  const connection = new Connection({ admit });
+  const connection = new Connection(admit);
   open.add(connection);
   return connection;
 }
@@ -45,27 +56,27 @@ function close(connection: Connection): Promise<void> {
   return closing.get(connection) ?? Promise.resolve();
 }
 
-function move(user: ClientState, to: Connection): void {
-  user.connection.users.delete(user);
-  user.connection.touch();
-  user.settings = 'pending';
-  enter(to, user);
-  user.onStatus();
+function move(client: PoolClient, to: Connection): void {
+  client.connection.clients.delete(client);
+  client.connection.requestUpdate();
+  client.settings = 'pending';
+  join(client, to);
+  client.onStatus();
 }
 
 async function admit(connection: Connection, located: Located): Promise<boolean> {
   const key = cameraKey(located);
   // Another camera has taken the place. Those who named the former one by its own name go on looking for it.
   const former = connection.located;
-  for (const user of former && cameraKey(former) !== key ? [...connection.users] : []) {
-    const { address } = user.options;
+  for (const client of former && cameraKey(former) !== key ? clientsOf(connection) : []) {
+    const { address } = client.options;
     const byName = address.kind === 'name' && isNamed(former!.identity, address.text);
-    if (byName && !isNamed(located.identity, address.text)) move(user, create());
+    if (byName && !isNamed(located.identity, address.text)) move(client, create());
   }
 
   const twin = [...open].find((other) => other !== connection && cameraKey(other.located) === key);
   if (twin) {
-    for (const user of [...connection.users]) move(user, twin);
+    for (const client of clientsOf(connection)) move(client, twin);
     void close(connection);
     return false;
   }
@@ -75,20 +86,17 @@ async function admit(connection: Connection, located: Located): Promise<boolean>
   return true;
 }
 
+/** The open connection that has this address, or a new one. */
 export function connectionFor(address: Address): Connection {
   return [...open].find((connection) => answersTo(connection, address)) ?? create();
 }
 
-export function join(user: ClientState): void {
-  enter(user.connection, user);
-}
-
 /** The last to leave closes the connection, unless another comes within `lingerMs`. Resolves when either has happened. */
-export async function leave(user: ClientState, lingerMs: number): Promise<void> {
-  const { connection } = user;
-  connection.users.delete(user);
-  connection.touch();
-  if (connection.users.size > 0) return;
+export async function leave(client: PoolClient, lingerMs: number): Promise<void> {
+  const { connection } = client;
+  connection.clients.delete(client);
+  connection.requestUpdate();
+  if (connection.clients.size > 0) return;
   if (lingerMs === 0) return close(connection);
   connection.router.hold(lingerMs);
   return new Promise((resolve) => {
@@ -103,7 +111,7 @@ export async function leave(user: ClientState, lingerMs: number): Promise<void> 
 }
 
 /**
- * Closes the connections that are waiting for a user, when it is known that none will come.
+ * Closes the connections that are waiting for a client, when it is known that none will come.
  * Resolves once they, and all that were closing already, have released their cameras.
  */
 export async function closeLingering(): Promise<void> {
@@ -113,5 +121,5 @@ export async function closeLingering(): Promise<void> {
 
 /** Has every connection check whether its camera is as the deployed nodes want it. */
 export function updateConnections(): void {
-  for (const connection of open) connection.touch();
+  for (const connection of open) connection.requestUpdate();
 }

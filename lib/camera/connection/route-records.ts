@@ -1,4 +1,3 @@
-// Records what each deployed node sets up in one camera, and works out what an edited or deleted node has left.
 import { tolerating } from '../../common/errors';
 import { NO_MAC } from '../../gvcp/discovery/discover';
 import { TRIGGER_MODE } from '../../signals/conflicts';
@@ -29,7 +28,7 @@ function disconnecting(resources: string[], routes: Record<string, string>): obj
   };
 }
 
-/** The route records of the camera behind one connection. */
+/** Records what each deployed node sets up in one camera, and finds what an edited or deleted node has left. */
 export class CameraRoutes {
   constructor(
     private readonly operate: Operate,
@@ -88,7 +87,7 @@ export class CameraRoutes {
 
   /**
    * Hands `remove` the plans that take the stale routes out of the camera, and then drops their records.
-   * What someone else has changed in the meantime is left alone. Gives the resources that were removed.
+   * What someone else has changed in the meantime is left alone. Returns the resources that were removed.
    */
   async removeStale(
     spared: string[],

@@ -13,19 +13,20 @@ const LEADER_TRANSIT_MS = 5;
 /** Data that follows its leader later than this was not ready when the leader left. */
 const EARLY_LEADER_MS = 20;
 
-export interface Sighting {
+/** A frame's timestamp, and when its packets came on the monotonic clock. */
+export interface FrameTimes {
   ticks?: bigint;
   arrival: number;
   leaderArrival?: number;
 }
 
-export interface Span {
+interface Span {
   earliest: number;
   latest: number;
 }
 
 /** When the camera stamped a frame, or undefined if its stamp makes no sense on that clock. */
-export function whenStamped({ ticks, arrival }: Sighting, clock: ClockSample | undefined): Span | undefined {
+export function stampTime({ ticks, arrival }: FrameTimes, clock: ClockSample | undefined): Span | undefined {
   if (!clock?.ticksPerSecond || !ticks) return undefined;
   const sinceSample = (Number(ticks - clock.ticks) / clock.ticksPerSecond) * 1000;
   const slack = Math.abs(sinceSample) * DRIFT;
@@ -40,12 +41,12 @@ export function whenStamped({ ticks, arrival }: Sighting, clock: ClockSample | u
  */
 export function wasTriggeredAfter(
   at: number,
-  frame: Sighting,
+  frame: FrameTimes,
   clock: ClockSample | undefined,
   exposureMs = 0,
 ): boolean {
   const { arrival, leaderArrival = arrival } = frame;
-  const stamp = whenStamped(frame, clock)?.latest ?? at;
+  const stamp = stampTime(frame, clock)?.latest ?? at;
   const wasInTransit = stamp >= at - LEADER_TRANSIT_MS && hasEarlyLeader(frame, exposureMs);
   return (
     arrival >= at && (stamp >= at || ((leaderArrival < at || wasInTransit) && arrival >= at + exposureMs))
@@ -53,7 +54,7 @@ export function wasTriggeredAfter(
 }
 
 /** Whether the leader left before the exposure can have begun, so that its stamp is not that of the frame. */
-export function hasEarlyLeader({ arrival, leaderArrival = arrival }: Sighting, exposureMs = 0): boolean {
+export function hasEarlyLeader({ arrival, leaderArrival = arrival }: FrameTimes, exposureMs = 0): boolean {
   return arrival - leaderArrival > exposureMs + EARLY_LEADER_MS;
 }
 
@@ -61,10 +62,10 @@ export function hasEarlyLeader({ arrival, leaderArrival = arrival }: Sighting, e
  * Whether the free-running frame that follows `before` (newest first) was exposed after `at`. Cameras stamp
  * a frame at any time from its exposure to its readout, but the next exposure begins later.
  */
-export function followsFrameAfter(at: number, before: Sighting[], clock: ClockSample | undefined): boolean {
+export function followsFrameAfter(at: number, before: FrameTimes[], clock: ClockSample | undefined): boolean {
   const [last, lastButOne] = before;
   if (!last || last.arrival < at) return false;
-  const stamped = whenStamped(last, clock);
+  const stamped = stampTime(last, clock);
   if (clock && stamped) return stamped.earliest >= Math.max(at, clock.earliest);
   if (clock && last.arrival < clock.latest + LONGEST_BACKLOG_MS) {
     // A frame without its leader may be of any age. A clock of unknown rate still tells before from after.

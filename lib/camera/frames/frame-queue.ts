@@ -1,23 +1,25 @@
-// Frames that have reached the consumer's thread. One is handed on in each turn of the event loop, which is
-// the pace at which Node-RED delivers messages: a slow flow backs up here, where there is a bound.
 import { messageOf } from '../../common/errors';
 import type { Chunk } from '../../gvsp/payload';
 import { imageBytes } from '../../image/pixel-formats';
-import type { ReadChunks } from '../threads/control/operations';
-import type { Arrived } from './frame';
+import type { ChunkValues } from '../threads/control/operations';
+import type { ReceivedFrame } from './frame';
 import { countOf, joinLosses, kilobytesOf, lossOf } from '../threads/stream/messages';
 import type { FrameMessage, LossMessage, StreamMessage } from '../threads/stream/messages';
 
-export interface FrameQueueListener {
-  readChunks(chunks: Chunk[]): Promise<ReadChunks>;
-  onFrame(frame: Arrived): void;
+interface FrameQueueListener {
+  readChunks(chunks: Chunk[]): Promise<ChunkValues>;
+  onFrame(frame: ReceivedFrame): void;
   onLoss(loss: LossMessage): void;
 }
 
+/**
+ * Frames that have reached the flow's thread. One is handed on in each turn of the event loop, which is the
+ * pace at which Node-RED delivers messages, so a slow flow backs up here, where there is a bound.
+ */
 export class FrameQueue {
   limitKilobytes = 0;
   /** Of the newest frame handed on or lost. */
-  sequence = 0;
+  private sequence = 0;
   private readonly waiting: StreamMessage[] = [];
   private kilobytes = 0;
   /** What was pushed out, which comes before all that waits. */
@@ -69,7 +71,7 @@ export class FrameQueue {
     });
   }
 
-  private deliver(message: FrameMessage, values?: Arrived['values']): void {
+  private deliver(message: FrameMessage, values?: ReceivedFrame['values']): void {
     const { geometry, pixels } = message;
     if (!geometry) return this.refuse(message, 'neither its chunks nor the camera tell its size');
     const needed = imageBytes(geometry.pixelFormat, geometry.width, geometry.height);

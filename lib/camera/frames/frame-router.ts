@@ -1,34 +1,51 @@
-// Who gets which frame, and whether the stream has to run for them.
 import { monotonicMs } from '../../common/clock';
 import type { GigeError } from '../../common/errors';
 import { toFrame } from './frame';
-import type { Arrived, FrameCamera } from './frame';
+import type { ReceivedFrame, Frame, FrameCamera } from './frame';
 import { FrameQueue } from './frame-queue';
 import type { Operate } from '../threads/worker-client';
 import { Snaps } from './snaps';
-import type { Prepared } from './snaps';
-import type { Totals } from './statistics';
-import { Counter } from '../threads/stream/messages';
-import type { ClientState } from '../connection/client-state';
+import type { RunningTotals } from './statistics';
 
 /** How long a free-running stream stays on after a snap, in case another follows. */
 const SNAP_LINGER_MS = 2000;
 
-export interface FrameRouterHost {
-  readonly users: Set<ClientState>;
-  readonly totals: Totals;
-  readonly trouble?: GigeError;
+/** A listener for the frames of the stream. */
+export interface Subscriber {
+  onFrame(frame: Frame): void;
+  /** False for one that only sees the frames that others ask for. */
+  startsStream: boolean;
+  /** Frames that arrived before this were taken before its client's settings. Unset until those are written. */
+  since?: number;
+  lastSequence?: number;
+}
+
+/** What decides which frames a client gets. */
+export interface FrameConsumer {
+  readonly options: { link: { readOnly?: boolean } };
+  readonly subscribers: Set<Subscriber>;
+  /** How many callers will snap, for whom a triggered camera is kept acquiring. */
+  armed: number;
+  /** `failed` gets no frames: they would not be the ones that it asked for. */
+  settings: 'pending' | 'written' | 'failed';
+}
+
+interface FrameRouterHost {
+  readonly clients: Set<FrameConsumer>;
+  readonly info?: FrameCamera;
+  readonly totals: RunningTotals;
+  readonly streamError?: GigeError;
   operate: Operate;
   /** Runs in turn with the other operations. */
   run<Value>(work: () => Promise<Value>): Promise<Value>;
   /** Asks for a call of `update`. */
-  touch(): void;
+  requestUpdate(): void;
 }
 
+/** Hands each frame to the subscribers and snaps that want it, and runs the stream while any does. */
 export class FrameRouter {
   readonly queue: FrameQueue;
   readonly snaps: Snaps;
-  camera: FrameCamera = { vendor: '', model: '', serial: '', address: '' };
   private streaming = false;
   private holdUntil = 0;
   private holdTimer?: NodeJS.Timeout;
@@ -39,18 +56,18 @@ export class FrameRouter {
       onFrame: (frame) => this.deliver(frame),
       onLoss: (loss) => {
         host.totals.lose(loss);
-        this.snaps.see(loss);
+        this.snaps.offer(loss);
       },
     });
     this.snaps = new Snaps({
-      prepare: (askedAt, patienceMs) => host.run(() => this.prepareSnap(askedAt, patienceMs)),
-      lastDataAt: () => host.totals.counters[Counter.LastDataAt]!,
-      isInMidFrame: () => {
-        const since = host.totals.counters[Counter.UnfinishedSince]!;
-        return since > 0 && host.totals.counters[Counter.LastDataAt]! >= since;
-      },
+      counters: host.totals.counters,
+      prepare: (askedAt, patienceMs) =>
+        host.run(() => {
+          this.streaming = true;
+          return host.operate('prepareSnap', askedAt, patienceMs);
+        }),
       backlog: () => !this.queue.empty,
-      trouble: () => host.trouble,
+      streamError: () => host.streamError,
       onIdle: () => this.hold(SNAP_LINGER_MS),
     });
   }
@@ -62,21 +79,21 @@ export class FrameRouter {
     clearTimeout(this.holdTimer);
     this.holdTimer = setTimeout(() => {
       this.holdUntil = 0;
-      this.host.touch();
+      this.host.requestUpdate();
     }, ms);
   }
 
-  /** Starts or stops the stream as the users now need it. Call it once their settings are written. */
+  /** Starts or stops the stream as the clients now need it. Call it once their settings are written. */
   async update(): Promise<void> {
-    const users = [...this.host.users].filter(
+    const clients = [...this.host.clients].filter(
       ({ settings, options }) => settings === 'written' && !options.link.readOnly,
     );
-    const subscribers = users.flatMap((user) => [...user.subscribers]);
+    const subscribers = clients.flatMap((client) => [...client.subscribers]);
     for (const subscriber of subscribers) subscriber.since ??= monotonicMs();
     const wanted =
-      subscribers.some(({ starts }) => starts) ||
+      subscribers.some(({ startsStream }) => startsStream) ||
       (this.streaming && (this.snaps.busy || this.holdUntil > 0)) ||
-      (users.some(({ armed }) => armed > 0) && (await this.host.operate('armSnaps')).source !== 'free');
+      (clients.some(({ armed }) => armed > 0) && (await this.host.operate('armSnaps')).source !== 'free');
     if (wanted !== this.streaming) await this.host.operate('stream', (this.streaming = wanted));
   }
 
@@ -88,21 +105,19 @@ export class FrameRouter {
     this.snaps.cancel(error);
   }
 
-  private async prepareSnap(askedAt: number, patienceMs: number): Promise<Prepared> {
-    this.streaming = true;
-    const preparedAt = monotonicMs();
-    return { ...(await this.host.operate('prepareSnap', askedAt, patienceMs)), preparedAt };
-  }
-
-  private deliver(frame: Arrived): void {
+  private deliver(frame: ReceivedFrame): void {
     this.host.totals.frames++;
-    this.snaps.see(frame);
-    for (const user of this.host.users) {
-      for (const subscriber of user.settings === 'written' ? user.subscribers : []) {
-        const { starts, since = starts ? Infinity : 0, lastSequence = frame.sequence - 1 } = subscriber;
+    this.snaps.offer(frame);
+    for (const client of this.host.clients) {
+      for (const subscriber of client.settings === 'written' ? client.subscribers : []) {
+        const {
+          startsStream,
+          since = startsStream ? Infinity : 0,
+          lastSequence = frame.sequence - 1,
+        } = subscriber;
         if (frame.arrival < since) continue;
         subscriber.lastSequence = frame.sequence;
-        subscriber.onFrame(toFrame(frame, this.camera, frame.sequence - lastSequence - 1));
+        subscriber.onFrame(toFrame(frame, this.host.info!, frame.sequence - lastSequence - 1));
       }
     }
   }

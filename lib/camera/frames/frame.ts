@@ -1,4 +1,3 @@
-// A frame as callers get it.
 import { monotonicMs } from '../../common/clock';
 import { asBuffer } from '../../common/thread';
 import type { FeatureValue } from '../../genicam';
@@ -7,6 +6,7 @@ import type { Geometry } from '../../gvsp/packets';
 import { imageBytes, pixelFormatByCode, pixelFormatByName } from '../../image/pixel-formats';
 import type { FrameMessage } from '../threads/stream/messages';
 
+/** The camera that a frame came from. */
 export interface FrameCamera {
   vendor: string;
   model: string;
@@ -39,6 +39,7 @@ export interface FrameInfo {
   componentId?: number;
 }
 
+/** A whole frame, as callers get it. */
 export interface Frame {
   /** Exactly the image. Other consumers share these bytes: do not change them. */
   pixels: Buffer;
@@ -48,7 +49,7 @@ export interface Frame {
 }
 
 /** A whole frame, before it is handed to anyone. */
-export interface Arrived extends FrameMessage {
+export interface ReceivedFrame extends FrameMessage {
   geometry: Geometry;
   values?: Record<string, FeatureValue>;
   /** Counts the frames that the camera sent, lost ones too. */
@@ -64,8 +65,12 @@ function imageFields(geometry: Geometry): typeof NO_IMAGE {
 }
 
 /** Each consumer gets its own `info` and its own view of the bytes. */
-export function toFrame(arrived: Arrived, camera: FrameCamera, skipped: number): Frame {
-  const { id, ticks, arrival, values, labels, geometry, parts } = arrived;
+export function toFrame(
+  received: ReceivedFrame,
+  { vendor, model, serial, address }: FrameCamera,
+  skipped: number,
+): Frame {
+  const { id, ticks, arrival, values, labels, geometry, parts } = received;
   const time = Math.round(Date.now() - (monotonicMs() - arrival));
   const frameOf = (data: Uint8Array, image?: Geometry, componentId?: number): Frame => ({
     pixels: asBuffer(data.subarray(0, image && imageBytes(image.pixelFormat, image.width, image.height))),
@@ -75,14 +80,14 @@ export function toFrame(arrived: Arrived, camera: FrameCamera, skipped: number):
       ticks: String(ticks),
       time,
       skipped,
-      camera: { ...camera },
+      camera: { vendor, model, serial, address },
       ...labels,
       ...(values && { chunks: { ...values } }),
       ...(componentId !== undefined && { componentId }),
     },
   });
   const frame = frameOf(
-    arrived.pixels,
+    received.pixels,
     geometry,
     parts?.find((part) => part.geometry === geometry)?.componentId,
   );

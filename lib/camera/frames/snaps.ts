@@ -1,32 +1,29 @@
-// Gives each request its own frames, in order, none of them exposed before it was made.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../common/clock';
 import { GigeError, toGigeError } from '../../common/errors';
+import type { Triggering } from '../../profiles';
 import type { SnapStart } from '../threads/control/operations';
-import type { Triggering } from '../threads/control/session';
-import { ExposureLog } from './exposure-log';
-import type { Arrived } from './frame';
-import { followsFrameAfter, hasEarlyLeader, wasTriggeredAfter, whenStamped } from './exposure-time';
-import type { Sighting } from './exposure-time';
-import { countOf } from '../threads/stream/messages';
+import { Counter, LONGEST_PAUSE_MS } from '../threads/stream/messages';
 import type { LossMessage } from '../threads/stream/messages';
+import { followsFrameAfter, wasTriggeredAfter, stampTime } from './exposure-time';
+import type { FrameTimes } from './exposure-time';
+import type { ReceivedFrame } from './frame';
+import { HardwareTriggers } from './hardware-triggers';
 
-const MOST_WAITING = 10_000;
+const MAX_WAITING = 10_000;
 const DEFAULT_TIMEOUT_MS = 5000;
 /** How often a camera is asked again whether it is ready for a trigger. */
 export const READY_POLL_MS = 2;
-/** How long a line-scan frame may pause, unless its triggers come from the hardware, as from an encoder. */
-const LONGEST_PAUSE_MS = 30_000;
 /** A frame that has been silent for this long when its snap times out is lost, and not merely slow. */
 const SILENT_MS = 1000;
 /** How long, beyond the frame time, a change of settings waits for the frame of a trigger just sent. */
 const EXPOSURE_WAIT_MS = 500;
 /** A free-running snap lets up to this many frames pass. Packets of further ones do not extend its time-out. */
-const MOST_PASSED_FRAMES = 3;
+const MAX_PASSED_FRAMES = 3;
 /** All bursts wait in memory until they are complete. */
-const MOST_BURST_BYTES = 2 ** 30;
+const MAX_BURST_BYTES = 2 ** 30;
 
-export interface SnapRequest {
+interface SnapRequest {
   /** When it was made, on the monotonic clock. */
   at: number;
   count: number;
@@ -35,58 +32,42 @@ export interface SnapRequest {
   owners: object[];
 }
 
-export interface SnapHost {
-  /** Starts the stream if need be. With a software trigger it fires; otherwise it reads the clock. */
-  prepare(askedAt: number, patienceMs: number): Promise<Prepared>;
-  /** When the last data packet came, of any frame. */
-  lastDataAt(): number;
-  /** Whether the camera has begun to send a frame and not finished it. */
-  isInMidFrame(): boolean;
-  /** Whether frames have arrived that `frame` has yet to be told of. */
+interface SnapHost {
+  counters: Float64Array;
+  prepare(askedAt: number, patienceMs: number): Promise<SnapStart>;
+  /** Whether frames have arrived that have yet to be passed to `offer`. */
   backlog(): boolean;
   onIdle(): void;
-  /** What is known to be wrong with the stream. */
-  trouble(): GigeError | undefined;
-}
-
-export interface Prepared extends SnapStart {
-  /** Requests made before this can rely on `clock`. */
-  preparedAt: number;
+  streamError(): GigeError | undefined;
 }
 
 interface Waiting extends SnapRequest {
-  frames: Arrived[];
+  frames: ReceivedFrame[];
   /** Frames that were this request's, whole or not. */
   used: number;
   /** Frames that came while it waited, and were not its own. */
   passed: number;
   error?: GigeError;
-  resolve(frames: Arrived[]): void;
+  resolve(frames: ReceivedFrame[]): void;
   reject(error: GigeError): void;
 }
 
-type Seen = Arrived | LossMessage;
+type FrameOrLoss = ReceivedFrame | LossMessage;
 
-const LOST_WHOLE: LossMessage = { kind: 'loss', counts: {}, reason: 'none of its packets arrived' };
-
-function withoutClock(prepared: Prepared | undefined): Prepared | undefined {
-  return prepared && { ...prepared, clock: undefined };
-}
-
+/** The queue of snaps. Each gets its own frames, in order, none of them exposed before it was asked for. */
 export class Snaps {
-  readonly exposures = new ExposureLog();
+  readonly hardware = new HardwareTriggers({
+    firstAskedAt: () => this.waiting[0]?.at ?? Infinity,
+    giveToFirst: (outcome) => this.giveToFirst(outcome),
+    failFirst: (message) => this.finish(new GigeError('GIGE_FRAME_LOST', message)),
+  });
   private waiting: Waiting[] = [];
-  private prepared?: Prepared;
+  private prepared?: SnapStart;
   /** While a `prepare` runs, what arrives meanwhile. */
-  private held?: Seen[];
+  private held?: FrameOrLoss[];
   /** The last two frames, lost or whole, newest first. */
-  private before: Sighting[] = [];
-  /** A stamp below its predecessor's shows a reset, after which the last clock sample misleads. */
-  private clockWasReset = false;
-  /** Requests that timed out since the last frame, one entry for each frame that they still wanted. */
-  private expired: { at: number; until: number }[] = [];
-  /** Hardware-triggered frames that were lost whole, and whose requests are not known yet. */
-  private undated = 0;
+  private before: FrameTimes[] = [];
+  private hasTimedOutSinceFrame = false;
   /** When the last software trigger was sent whose frame came. */
   private answeredAt = -Infinity;
   /** When the camera may last have been triggered with no snap waiting for that frame. */
@@ -116,10 +97,10 @@ export class Snaps {
     this.otherTriggerAt = monotonicMs();
   }
 
-  add(request: SnapRequest): Promise<Arrived[]> {
+  add(request: SnapRequest): Promise<ReceivedFrame[]> {
     return new Promise((resolve, reject) => {
-      if (this.waiting.length >= MOST_WAITING) {
-        throw new GigeError('GIGE_QUEUE_FULL', `${MOST_WAITING} snaps are already waiting for a frame.`);
+      if (this.waiting.length >= MAX_WAITING) {
+        throw new GigeError('GIGE_QUEUE_FULL', `${MAX_WAITING} snaps are already waiting for a frame.`);
       }
       if (this.waiting.push({ ...request, frames: [], used: 0, passed: 0, resolve, reject }) === 1)
         this.advance();
@@ -139,119 +120,67 @@ export class Snaps {
     const isCancelled = (request: Waiting): boolean => owner === undefined || request.owners.includes(owner);
     for (const request of this.waiting.filter(isCancelled)) request.reject(error);
     this.waiting = this.waiting.filter((request) => !isCancelled(request));
-    if (owner === undefined) [this.prepared, this.before, this.expired] = [undefined, [], []];
+    if (owner === undefined)
+      [this.prepared, this.before, this.hasTimedOutSinceFrame] = [undefined, [], false];
     if (head === this.waiting[0]) return;
     this.mayHaveTriggered();
     this.advance();
   }
 
-  see(seen: Seen): void {
-    if (this.held) return void this.held.push(seen);
-    const { ticks, arrival } = seen;
-    const previous = this.before[0]?.ticks;
-    if (ticks !== undefined && previous !== undefined && ticks <= previous) this.clockWasReset = true;
+  /** Call for each frame and each loss of the stream, in order. */
+  offer(outcome: FrameOrLoss): void {
+    if (this.held) return void this.held.push(outcome);
+    const { ticks, arrival } = outcome;
+    const [previous] = this.before;
     const head = this.waiting[0];
-    const [used, prepared] = [head?.used, this.clockWasReset ? withoutClock(this.prepared) : this.prepared];
-    if (!head || !prepared) this.undated = 0;
-    else if (prepared.source === 'hardware') this.assignTriggered(seen, prepared);
-    else this.assign(seen, head, prepared);
+    const usedBefore = head?.used;
+    // A stamp below its predecessor's shows that the clock was reset, after which the last sample misleads.
+    if (this.prepared && ticks !== undefined && ticks <= (previous?.ticks ?? -1n)) delete this.prepared.clock;
+    const prepared = head && this.prepared;
+    this.hardware.assign(outcome, previous, prepared?.source === 'hardware' ? prepared : undefined);
+    if (head && prepared && this.belongsTo(head, outcome, prepared)) this.giveToFirst(outcome);
     if (arrival !== undefined) {
       this.before = [{ ticks, arrival }, ...this.before.slice(0, 1)];
-      this.expired = this.expired.filter(({ until }) => until > arrival);
+      this.hasTimedOutSinceFrame = false;
     }
     if (!head) return;
-    if (head !== this.waiting[0] || head.used !== used) this.advance();
+    if (head !== this.waiting[0] || head.used !== usedBefore) this.advance();
     else head.passed++;
   }
 
   /** For a camera that runs free, or that the snap itself has triggered. */
-  private assign(seen: Seen, head: Waiting, prepared: Prepared): void {
-    const { ticks, arrival } = seen;
-    const { source, at = head.at, clock, exposureMs = 0 } = prepared;
+  private belongsTo(head: Waiting, outcome: FrameOrLoss, prepared: SnapStart): boolean {
+    const { source, triggeredAt, clock, exposureMs = 0 } = prepared;
     if (source === 'free') {
       // There is another frame to spare for one that a slow flow dropped.
-      const isSpare = seen.kind === 'loss' && seen.counts.slowFlow && !head.used;
-      if (!isSpare && followsFrameAfter(at, this.before, clock)) this.give(seen, source);
-      return;
+      const isSpare = outcome.kind === 'loss' && outcome.counts.slowFlow && !head.used;
+      return !isSpare && followsFrameAfter(head.at, this.before, clock);
     }
+    const { arrival } = outcome;
     // A gap shows only when the next frame comes, so it is that of an earlier trigger.
-    if (arrival === undefined || arrival < at) return;
+    if (triggeredAt === undefined || arrival === undefined || arrival < triggeredAt) return false;
+    const frame = { ...outcome, arrival };
     // With no other trigger since the last frame, this one is ours even if its leader was stamped early.
-    const stamp = whenStamped({ ticks, arrival }, clock)?.earliest ?? -Infinity;
-    const isOnlyTrigger = this.otherTriggerAt < this.answeredAt && stamp > this.answeredAt;
-    const mayBeExposing = this.otherTriggerAt + exposureMs > at;
-    if (!isOnlyTrigger && !wasTriggeredAfter(at, { ...seen, arrival }, clock, mayBeExposing ? exposureMs : 0))
-      return;
-    this.answeredAt = at;
-    this.give(seen, source);
+    const stamp = stampTime(frame, clock)?.earliest ?? -Infinity;
+    if (this.otherTriggerAt < this.answeredAt && stamp > this.answeredAt) return true;
+    const mayBeExposing = this.otherTriggerAt + exposureMs > triggeredAt;
+    return wasTriggeredAfter(triggeredAt, frame, clock, mayBeExposing ? exposureMs : 0);
   }
 
-  /** Each frame, lost or whole, goes to the first request that was waiting when it was exposed. */
-  private assignTriggered(seen: Seen, prepared: Prepared): void {
-    const { ticks, arrival } = seen;
-    const { clock, startedAt, exposureMs, longestFrameMs = 0 } = prepared;
-    const [last] = this.before;
-    const hasFrameBefore = last !== undefined && last.arrival > startedAt;
-    const from = hasFrameBefore ? (whenStamped(last, clock)?.earliest ?? last.arrival) : startedAt;
-    const lost = seen.kind === 'loss' ? seen : LOST_WHOLE;
-    if (seen.kind === 'loss') this.undated += countOf(seen) - Number(arrival !== undefined);
-    // A request that has waited since before the last frame owns the next, whenever that was exposed.
-    while (this.undated > 0 && this.expired.length === 0 && this.waiting[0] && this.waiting[0].at <= from) {
-      this.undated--;
-      this.give(lost, 'hardware');
-    }
-    if (arrival === undefined) return;
-
-    const frame = { ...seen, arrival };
-    const stamp = whenStamped({ ticks, arrival }, clock)?.earliest;
-    const to = stamp === undefined || hasEarlyLeader(frame, exposureMs) ? arrival : stamp;
-    const { undated } = this;
-    this.undated = 0;
-    // No gap shows before the first frame of a stream, but its id may agree with the events.
-    const isFirst = !hasFrameBefore && undated === 0 && seen.kind === 'frame';
-    if (undated > 0 || isFirst) {
-      const times = this.exposures.between({ from, to, hasFrameBefore }, longestFrameMs + 1, clock);
-      const areComplete = times.length === (isFirst ? Number(seen.id) - 1 : undated);
-      if (!areComplete && !isFirst) return this.failAmbiguous(arrival);
-      for (const time of areComplete ? times : []) {
-        if (!this.claimForExpired(time) && this.waiting[0] && this.waiting[0].at <= time)
-          this.give(LOST_WHOLE, 'hardware');
-      }
-    }
-    const head = this.waiting[0];
-    if (!this.claimForExpired(to) && head && wasTriggeredAfter(head.at, frame, clock, exposureMs))
-      this.give(seen, 'hardware');
-  }
-
-  /** Whether a frame exposed at `time` was that of a request that has timed out since. */
-  private claimForExpired(time: number): boolean {
-    const owner = this.expired.findIndex(({ at, until }) => at <= time && time <= until);
-    return this.expired.splice(0, owner + 1).length > 0;
-  }
-
-  /** Any request that was waiting may now get its neighbour's frame, so none of them gets one. */
-  private failAmbiguous(arrival: number): void {
-    const message = 'a frame was lost, and the camera does not tell which trigger it belonged to.';
-    while (this.waiting[0] && this.waiting[0].at <= arrival)
-      this.finish(new GigeError('GIGE_FRAME_LOST', message));
-  }
-
-  private give(seen: Seen, source: Triggering['source']): void {
+  private giveToFirst(outcome: FrameOrLoss): void {
     const head = this.waiting[0]!;
     head.used++;
-    if (seen.kind === 'frame') this.keep(head, seen);
-    else head.error ??= new GigeError('GIGE_FRAME_LOST', `its frame was lost: ${seen.reason}.`);
-    // The rest of a broken burst is still triggered by the hardware, and must not go to the next request.
-    if (head.used === head.count || (head.error && source !== 'hardware')) this.finish();
-    [this.progressAt, head.passed] = [monotonicMs(), 0];
-  }
-
-  private keep(head: Waiting, frame: Arrived): void {
-    if (frame.pixels.length * head.count > MOST_BURST_BYTES && head.count > 1) {
-      const message = `a burst of ${head.count} frames of ${frame.pixels.length} bytes is above the limit of ${MOST_BURST_BYTES} bytes.`;
+    head.passed = 0;
+    this.progressAt = monotonicMs();
+    this.answeredAt = this.prepared?.triggeredAt ?? -Infinity;
+    if (outcome.kind === 'loss') {
+      head.error ??= new GigeError('GIGE_FRAME_LOST', `its frame was lost: ${outcome.reason}.`);
+    } else if (head.count > 1 && outcome.pixels.length * head.count > MAX_BURST_BYTES) {
+      const message = `a burst of ${head.count} frames of ${outcome.pixels.length} bytes is above the limit of ${MAX_BURST_BYTES} bytes.`;
       head.error ??= new GigeError('GIGE_LIMIT', message);
-    }
-    if (!head.error) head.frames.push(frame);
+    } else if (!head.error) head.frames.push(outcome);
+    // The rest of a broken burst is still triggered by the hardware, and must not go to the next request.
+    if (head.used === head.count || (head.error && this.prepared?.source !== 'hardware')) this.finish();
   }
 
   private finish(error = this.waiting[0]?.error): void {
@@ -276,10 +205,9 @@ export class Snaps {
     );
   }
 
-  private resume(head: Waiting, result: Prepared | GigeError): void {
+  private resume(head: Waiting, result: SnapStart | GigeError): void {
     const held = this.held ?? [];
     this.held = undefined;
-    this.clockWasReset = false;
     if (this.waiting[0] === head && !(result instanceof GigeError)) {
       if (result.notReady) this.tryAgain(head, result);
       else this.wait(head, (this.prepared = result));
@@ -287,10 +215,10 @@ export class Snaps {
       if (this.waiting[0] === head && result instanceof GigeError) this.finish(result);
       this.advance();
     }
-    for (const seen of held) this.see(seen);
+    for (const outcome of held) this.offer(outcome);
   }
 
-  private tryAgain(head: Waiting, prepared: Prepared): void {
+  private tryAgain(head: Waiting, prepared: SnapStart): void {
     const timeoutMs = timeoutOf(head, prepared);
     if (prepared.preparedAt > Math.max(head.at, this.progressAt, prepared.startedAt) + timeoutMs) {
       const message = `its trigger was not sent: the camera was not ready for one within ${Math.round(timeoutMs)} ms.`;
@@ -299,44 +227,43 @@ export class Snaps {
     this.timer = setTimeout(() => this.advance(), READY_POLL_MS);
   }
 
-  /**
-   * The time-out runs from the request, or from the last frame served if it had to queue. The default one
-   * starts anew with each packet, and stands still while a line-scan camera is in mid-frame.
-   */
-  private wait(head: Waiting, prepared: Prepared): void {
+  /** The time-out runs from the request or its trigger, or from the last frame served if it had to queue. */
+  private wait(head: Waiting, prepared: SnapStart): void {
+    const deadline = Math.max(prepared.triggeredAt ?? head.at, this.progressAt) + timeoutOf(head, prepared);
+    this.timer = setTimeout(() => this.expire(head, prepared), Math.max(0, deadline - monotonicMs()));
+  }
+
+  private expire(head: Waiting, prepared: SnapStart, tries = 0): void {
+    // After a stall of this thread the frame may have come in time, and be waiting to be read.
+    if (tries === 0 || (this.host.backlog() && tries < 1000)) {
+      this.timer = setTimeout(() => this.expire(head, prepared, tries + 1), 1);
+      return;
+    }
     const timeoutMs = timeoutOf(head, prepared);
-    const deadline = Math.max(prepared.at ?? head.at, this.progressAt) + timeoutMs;
-    const expire = (tries: number): void => {
-      // After a stall of this thread the frame may have come in time, and be waiting to be read.
-      if (tries === 0 || (this.host.backlog() && tries < 1000)) {
-        this.timer = setTimeout(expire, 1, tries + 1);
-        return;
-      }
-      const now = monotonicMs();
-      const lastDataAt = Math.max(this.host.lastDataAt(), prepared.startedAt);
-      const isPaused = this.host.isInMidFrame() && lastDataAt > head.at && now - lastDataAt > SILENT_MS;
-      const mayPause =
-        prepared.scansLines && (prepared.source === 'hardware' || now - lastDataAt < LONGEST_PAUSE_MS);
-      const activeAt = isPaused && mayPause ? now : lastDataAt;
-      if (head.timeoutMs === undefined && head.passed <= MOST_PASSED_FRAMES && activeAt + timeoutMs > now) {
-        this.timer = setTimeout(expire, activeAt + timeoutMs - now, 0);
-        return;
-      }
-      const isSecondInARow = this.expired.length > 0;
-      const unserved = Array.from({ length: head.count - head.used }, () => ({ at: head.at, until: now }));
-      this.expired = [...this.expired, ...unserved].slice(-MOST_WAITING);
-      this.mayHaveTriggered();
-      if (isPaused)
-        head.error ??= new GigeError('GIGE_FRAME_LOST', 'its frame was lost: it stopped halfway.');
-      this.finish(head.error ?? this.host.trouble() ?? noFrame(prepared, timeoutMs));
-      if (isSecondInARow && prepared.source === 'software') this.failOverdue(prepared);
-      this.advance();
-    };
-    this.timer = setTimeout(expire, Math.max(0, deadline - monotonicMs()), 0);
+    const lastDataAt = this.host.counters[Counter.LastDataAt]!;
+    const unfinishedSince = this.host.counters[Counter.UnfinishedSince]!;
+    const silentMs = monotonicMs() - Math.max(lastDataAt, prepared.startedAt);
+    const isPaused =
+      unfinishedSince > 0 && lastDataAt >= Math.max(unfinishedSince, head.at) && silentMs > SILENT_MS;
+    const awaitsBelt =
+      isPaused && prepared.scansLines && (prepared.source === 'hardware' || silentMs < LONGEST_PAUSE_MS);
+    // The default time-out starts anew with each packet.
+    const leftMs = awaitsBelt ? timeoutMs : timeoutMs - silentMs;
+    if (head.timeoutMs === undefined && head.passed <= MAX_PASSED_FRAMES && leftMs > 0) {
+      this.timer = setTimeout(() => this.expire(head, prepared), leftMs);
+      return;
+    }
+    this.hardware.addTimeout(head.at, head.count - head.used);
+    this.mayHaveTriggered();
+    if (isPaused) head.error ??= new GigeError('GIGE_FRAME_LOST', 'its frame was lost: it stopped halfway.');
+    this.finish(head.error ?? this.host.streamError() ?? noFrame(prepared, timeoutMs));
+    if (this.hasTimedOutSinceFrame && prepared.source === 'software') this.failOverdue(prepared);
+    this.hasTimedOutSinceFrame = true;
+    this.advance();
   }
 
   /** While no frames come, each request would take a whole time-out, and the triggers go out ever later. */
-  private failOverdue(prepared: Prepared): void {
+  private failOverdue(prepared: SnapStart): void {
     const now = monotonicMs();
     const message = 'its trigger was not sent: its time ran out behind snaps for which no frame came.';
     this.waiting = this.waiting.filter((request) => {
@@ -347,21 +274,22 @@ export class Snaps {
   }
 }
 
+/** The time-out for one frame: the caller's, or a default that allows for the camera's frame time. */
 export function timeoutOf({ timeoutMs }: { timeoutMs?: number }, { longestFrameMs = 0 }: Triggering): number {
   return timeoutMs ?? DEFAULT_TIMEOUT_MS + 3 * longestFrameMs;
 }
 
-const WAY_OUT: Record<Triggering['source'], string> = {
+const ADVICE: Record<Triggering['source'], string> = {
   free: 'Check the frame rate, and the firewall.',
   software: 'The trigger was sent: the camera may have been busy, or the frame was lost whole.',
   hardware: 'The camera waits for a hardware trigger: check the sensor and its wiring.',
 };
 
-const READOUT = 'In delayed readout the frame waits in the camera until trigger 1 releases it.';
+const READOUT_ADVICE = 'In delayed readout the frame waits in the camera until trigger 1 releases it.';
 
 function noFrame({ source, awaitsReadout }: Triggering, timeoutMs: number): GigeError {
   return new GigeError(
     'GIGE_TIMEOUT',
-    `no frame came within ${Math.round(timeoutMs)} ms. ${awaitsReadout ? READOUT : WAY_OUT[source]}`,
+    `no frame came within ${Math.round(timeoutMs)} ms. ${awaitsReadout ? READOUT_ADVICE : ADVICE[source]}`,
   );
 }

@@ -1,8 +1,8 @@
-// The running totals of a connection. They go on across reconnects.
 import { monotonicMs } from '../../common/clock';
 import { Counter } from '../threads/stream/messages';
 import type { LossCause, LossMessage } from '../threads/stream/messages';
 
+/** Totals since the camera was opened. They go on across reconnects. */
 export interface Statistics {
   /** Whole frames that reached the consumer. */
   frames: number;
@@ -22,6 +22,7 @@ export interface Statistics {
   at: number;
 }
 
+/** The result of `ratesBetween`. */
 export interface Rates {
   framesPerSecond: number;
   megabitsPerSecond: number;
@@ -29,7 +30,8 @@ export interface Rates {
 
 const WIRE_HEADER_BYTES = 42;
 
-export class Totals {
+/** The counters behind `Statistics`. The stream thread writes `counters`. */
+export class RunningTotals {
   readonly counters = new Float64Array(new SharedArrayBuffer(8 * Object.keys(Counter).length));
   frames = 0;
   reconnects = 0;
@@ -58,6 +60,7 @@ export class Totals {
   }
 }
 
+/** The frame rate and bandwidth between two readings of the statistics. */
 export function ratesBetween(earlier: Statistics, later: Statistics): Rates {
   const seconds = (later.at - earlier.at) / 1000;
   const rate = (grown: number): number =>

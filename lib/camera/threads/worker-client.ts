@@ -1,4 +1,3 @@
-// The consumer's end of a camera's two threads.
 import { join } from 'node:path';
 import { MessageChannel } from 'node:worker_threads';
 import { fromErrorData } from '../../common/errors';
@@ -6,40 +5,42 @@ import type { GigeError } from '../../common/errors';
 import { noteMovedIn } from '../../common/scavenge';
 import { Thread } from '../../common/thread';
 import type { Operations } from './control/operations';
-import type { CameraEvent, ControlApi, ControlData, ControlEvent, Opened } from './control/worker';
-import type { Located } from '../connection/locate';
+import type { CameraEvent, ControlApi, ControlData, ControlEvent, SessionInfo } from './control/worker';
+import type { Located } from '../address';
 import type { LinkOptions } from '../options';
 import { kilobytesOf } from './stream/messages';
 import type { StreamMessage } from './stream/messages';
 
 const RELEASE_AT_EXIT_MS = 1500;
 
-export type Outcome<Name extends keyof Operations> = Awaited<ReturnType<Operations[Name]>>;
+type Outcome<Name extends keyof Operations> = Awaited<ReturnType<Operations[Name]>>;
+/** Runs one of the `Operations` on the control thread. */
 export type Operate = <Name extends keyof Operations>(
   name: Name,
   ...args: Parameters<Operations[Name]>
 ) => Promise<Outcome<Name>>;
 
-export interface WorkerListener {
+interface WorkerListener {
   onStream(message: StreamMessage): void;
   /** `dropped`: events before this one that were not kept. */
   onCameraEvent(event: CameraEvent, dropped: number): void;
   /** The camera has reported an exposure, at this time on its own clock. */
   onExposure(ticks: bigint): void;
-  onTrouble(error: GigeError | undefined): void;
+  onStreamError(error: GigeError | undefined): void;
   /** The session has ended by itself, or a thread has crashed. */
   onLost(error: GigeError): void;
 }
 
-const living = new Set<WorkerClient>();
+const running = new Set<WorkerClient>();
 
 /** `process.exit` waits for no promise, yet a camera that is not released stays locked for seconds. */
 function releaseAll(): void {
-  const signals = [...living].map((link) => link.releaseUnawaited());
+  const signals = [...running].map((link) => link.releaseUnawaited());
   const deadline = performance.now() + RELEASE_AT_EXIT_MS;
   for (const signal of signals) Atomics.wait(signal, 0, 0, Math.max(0, deadline - performance.now()));
 }
 
+/** The flow's end of a camera's control thread and stream thread. */
 export class WorkerClient {
   private thread?: Thread<ControlApi, ControlEvent>;
   /** Control belongs to a source port: coming back on the same one spares the wait for a heartbeat to run out. */
@@ -50,19 +51,19 @@ export class WorkerClient {
     private readonly listener: WorkerListener,
   ) {}
 
-  open(located: Located, options: LinkOptions): Promise<Opened> {
+  open(located: Located, options: LinkOptions): Promise<SessionInfo> {
     if (!this.thread?.alive) this.thread = this.startThread();
     return this.thread.call('open', located, options, this.controlPort);
   }
 
   readonly operate: Operate = (name, ...args) => this.thread!.call('operate', name, args) as Promise<never>;
 
-  /** Gives the camera back. The threads stay, for the next `open`. */
+  /** Returns the camera back. The threads stay, for the next `open`. */
   async release(): Promise<void> {
     await this.thread?.call('close').catch(() => undefined);
   }
 
-  /** Gives a word that is set once the camera has been released. */
+  /** Returns a word that is set once the camera has been released. */
   releaseUnawaited(): Int32Array {
     const signal = new Int32Array(new SharedArrayBuffer(4));
     if (this.thread?.alive) this.thread.call('close', signal).catch(() => undefined);
@@ -73,12 +74,12 @@ export class WorkerClient {
   async end(): Promise<void> {
     await this.release();
     await this.thread?.stop();
-    if (living.delete(this) && living.size === 0) process.off('exit', releaseAll);
+    if (running.delete(this) && running.size === 0) process.off('exit', releaseAll);
   }
 
   private startThread(): Thread<ControlApi, ControlEvent> {
-    if (living.size === 0) process.on('exit', releaseAll);
-    living.add(this);
+    if (running.size === 0) process.on('exit', releaseAll);
+    running.add(this);
     const { port1, port2 } = new MessageChannel();
     const [backlog, events] = [
       new Int32Array(new SharedArrayBuffer(4)),
@@ -105,8 +106,8 @@ export class WorkerClient {
         return;
       case 'lost':
         return this.listener.onLost(fromErrorData(event.error));
-      case 'trouble':
-        return this.listener.onTrouble(event.error && fromErrorData(event.error));
+      case 'streamError':
+        return this.listener.onStreamError(event.error && fromErrorData(event.error));
       case 'camera':
         Atomics.sub(events, 0, 1);
         if (event.isExposure) this.listener.onExposure(BigInt(event.event.ticks));

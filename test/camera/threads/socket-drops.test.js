@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { Counter } = require('../../../dist/lib/camera/threads/stream/messages');
 const { Stream } = require('../../../dist/lib/camera/threads/stream/stream');
-const { Totals } = require('../../../dist/lib/camera/frames/statistics');
+const { RunningTotals } = require('../../../dist/lib/camera/frames/statistics');
 const { closeSocket, openSocket } = require('../../../dist/lib/gvcp/udp');
 const { encodeLeader, encodePacket, Format, PayloadType } = require('../../../dist/lib/gvsp/packets');
 const { Receiver } = require('../../../dist/lib/gvsp/receiver');
@@ -29,7 +29,7 @@ for (const kind of ['recvmmsg', 'dgram']) {
     needs(kind === 'recvmmsg' ? 'recvmmsg' : 'linux');
 
     async function lostOf(height, sent) {
-      const totals = new Totals();
+      const totals = new RunningTotals();
       const camera = await openSocket({ address: IP });
       const receiver = await Receiver.open({
         local: { ip: IP, port: 0 },

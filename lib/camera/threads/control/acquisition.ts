@@ -1,4 +1,3 @@
-// Starting and stopping the stream, in the order that cameras expect.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../../common/clock';
 import { about, GigeError, isLinkError, toGigeError, tolerating } from '../../../common/errors';
@@ -21,6 +20,7 @@ const FASTEST_LINK_MEGABITS = 25_000;
 const UNLOCK_MS = 2000;
 const UNLOCK_POLL_MS = 20;
 
+/** Starts and stops the stream, in the order that cameras expect. */
 export class Acquisition implements StreamControl {
   readonly channel: StreamChannel;
   running = false;
@@ -51,7 +51,7 @@ export class Acquisition implements StreamControl {
       ) {
         await tolerating(features.set('AcquisitionMode', 'Continuous'));
       }
-      await this.relabel(true);
+      await this.updateLabels(true);
       if (features.has(STREAM_LOCK)) await tolerating(features.set(STREAM_LOCK, 1));
       const payloadBytes = await this.payloadBytes();
       const scanType = features.has('DeviceScanType') && (await tolerating(features.get('DeviceScanType')));
@@ -72,7 +72,7 @@ export class Acquisition implements StreamControl {
       });
     } catch (error) {
       await this.thread().call('stop');
-      await this.quiet().catch(() => undefined);
+      await this.stopCamera().catch(() => undefined);
       throw error;
     }
     [this.running, this.startedAt] = [true, monotonicMs()];
@@ -81,11 +81,11 @@ export class Acquisition implements StreamControl {
   async stop(): Promise<void> {
     if (!this.running) return;
     this.running = false;
-    await this.quiet(() => this.thread().call('stop'));
+    await this.stopCamera(() => this.thread().call('stop'));
   }
 
   /** Also undoes what a run that crashed has left: a running stream, and the locks that go with it. */
-  async quiet(drain?: () => Promise<void>): Promise<void> {
+  async stopCamera(drain?: () => Promise<void>): Promise<void> {
     const { features } = this.device;
     if (features.has('AcquisitionStop')) await tolerating(features.execute('AcquisitionStop'));
     await drain?.();
@@ -105,7 +105,7 @@ export class Acquisition implements StreamControl {
     }
   }
 
-  async relabel(starting = false): Promise<void> {
+  async updateLabels(starting = false): Promise<void> {
     if (starting || this.running)
       await this.thread().call('useLabels', await tolerating(this.labels(starting)));
   }

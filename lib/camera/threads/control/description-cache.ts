@@ -1,4 +1,3 @@
-// Gets a camera's GenICam description, and keeps it for the next connect.
 import { readFile, stat } from 'node:fs/promises';
 import { about, GigeError, isLinkError, messageOf } from '../../../common/errors';
 import { MAX_DESCRIPTION_BYTES, parseDescription } from '../../../genicam';
@@ -8,6 +7,7 @@ import type { Identity } from '../../../gvcp/bootstrap';
 import { parseDescriptionUrl } from '../../../gvcp/description-url';
 import type { Memory } from '../../../gvcp/memory';
 
+/** Loads a camera's GenICam description, and keeps it for the next connect. */
 export class DescriptionCache {
   private last?: { key: string; description: Promise<Description> };
 

@@ -1,9 +1,9 @@
-// A camera that answers, as the parts of a session share it.
 import { GigeError, tolerating } from '../../../common/errors';
 import type { Description, FeatureMap, Port } from '../../../genicam';
 import type { ControlChannel } from '../../../gvcp/control-channel';
 import type { LinkOptions } from '../../options';
 
+/** A connected camera, as the parts of a session share it. */
 export interface Device {
   channel: ControlChannel;
   features: FeatureMap;
@@ -28,7 +28,7 @@ export function withoutWrites(port: Port): Port {
   };
 }
 
-/** Gives `Device.formatNames`. */
+/** Returns `Device.formatNames`. */
 export function formatNamesOf({ nodes }: Description): Map<number, string> {
   const entries = nodes.get('PixelFormat')?.entries ?? [];
   return new Map(entries.map(({ name, tags }) => [Number(tags.Value) >>> 0, name]));

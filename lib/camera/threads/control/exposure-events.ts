@@ -1,4 +1,3 @@
-// Has the camera report each exposure, which tells when a frame was taken that was then lost.
 import { tolerating } from '../../../common/errors';
 import type { FeatureMap } from '../../../genicam';
 import type { Settings } from '../../../recipes';
@@ -7,7 +6,10 @@ import type { Settings } from '../../../recipes';
 const EXPOSURE_EVENTS = ['ExposureStart', 'ExposureEnd', 'FrameStart'];
 const ON_ENTRIES = ['On', 'GigEVisionEvent', 'GenICamEvent'];
 
-/** Outlives a session, since a camera that was only unplugged still has the event switched on. */
+/**
+ * Has the camera report each exposure, which dates frames that are then lost. It outlives a session, since a
+ * camera that was only unplugged still has the event switched on.
+ */
 export class ExposureEvents {
   /** The event that stands for an exposure. */
   name?: string;

@@ -1,4 +1,3 @@
-// The events that a camera sends by itself.
 import type { Socket } from 'node:dgram';
 import { tolerating } from '../../../common/errors';
 import { ipToNumber } from '../../../gvcp/addresses';
@@ -12,6 +11,7 @@ import type { Device } from './device';
 /** A repeat follows its original closely, though not always directly. */
 const REMEMBERED_PACKETS = 16;
 
+/** Receives and acknowledges the events that a camera sends. */
 export class MessageChannel {
   private socket?: Socket;
   private closed = false;
@@ -41,11 +41,11 @@ export class MessageChannel {
     const { port } = socket.address();
     await tolerating(channel.writeRegister(Register.MessageDestination, destination));
     await tolerating(channel.writeRegister(Register.MessagePort, port));
-    await this.punch();
+    await this.openFirewall();
   }
 
   /** A stateful firewall lets in what answers a packet that went out. */
-  async punch(): Promise<void> {
+  async openFirewall(): Promise<void> {
     if (!this.socket) return;
     const { channel } = this.device;
     const port = ((await tolerating(channel.readRegister(Register.MessageSourcePort))) ?? 0) & 0xffff;

@@ -5,13 +5,13 @@ export const ETHERNET_MTU = 1500;
 /** What every IPv4 path carries. */
 export const SAFE_PACKET_SIZE = 576;
 const JUMBO_MTU = 9000;
-const MOST_BISECTIONS = 6;
+const MAX_BISECTIONS = 6;
 /** Nearly every camera takes a multiple of this. */
 const STEP = 4;
 const JUST_ABOVE = 100;
 
-export interface Probe {
-  /** Sets a size and fires a test packet. Gives the size that the camera took, if the packet arrived. */
+interface Probe {
+  /** Sets a size and fires a test packet. Returns the size that the camera took, if the packet arrived. */
   test(size: number): Promise<number | undefined>;
   current: number;
   /** The camera's own limit, where its description has one. */
@@ -36,7 +36,7 @@ export async function findPacketSize(probe: Probe): Promise<number | undefined> 
 
   let best = good;
   let low = good;
-  for (let round = 0; round < MOST_BISECTIONS; round++) {
+  for (let round = 0; round < MAX_BISECTIONS; round++) {
     // Most paths end at exactly 1500, and one failure just above that spares the search.
     const size: number = low === ETHERNET_MTU ? low + JUST_ABOVE : Math.floor((low + bad) / 2 / STEP) * STEP;
     if (size <= low || size >= bad) break;

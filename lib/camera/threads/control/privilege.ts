@@ -11,10 +11,12 @@ import type { Device } from './device';
 const LONGEST_BEAT_MS = 1000;
 const TAKE_TRIES = 3;
 
+/** Whether the camera refused a command because we do not have control. */
 export function isDenied(error: unknown): boolean {
   return hasCode(error, 'GIGE_REFUSED') && error.status === Status.AccessDenied;
 }
 
+/** The error for a camera that another program controls. */
 export function inUse(holder = 'another program'): GigeError {
   return new GigeError(
     'GIGE_IN_USE',
@@ -23,6 +25,7 @@ export function inUse(holder = 'another program'): GigeError {
   );
 }
 
+/** The error for a camera that no longer gives us control. */
 export function controlLost(): GigeError {
   return new GigeError(
     'GIGE_NOT_CONNECTED',
@@ -36,7 +39,7 @@ async function holderOf(channel: ControlChannel, capabilities: number): Promise<
   return ip ? `a program on ${numberToIp(ip)}` : undefined;
 }
 
-/** Gives the heartbeat time-out that the camera really uses. */
+/** Returns the heartbeat time-out that the camera really uses. */
 export async function takeControl({ channel, capabilities, options }: Device): Promise<number> {
   // The privilege register is not read first: on some cameras that keeps a dead controller's hold alive.
   try {

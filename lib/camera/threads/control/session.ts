@@ -1,4 +1,3 @@
-// One spell of being connected to a camera: from taking control until it is given back or lost.
 import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../../common/errors';
 import { SerialQueue } from '../../../common/serial-queue';
 import type { Thread } from '../../../common/thread';
@@ -10,7 +9,7 @@ import { Memory } from '../../../gvcp/memory';
 import type { EventEntry } from '../../../gvcp/packets';
 import type { LinkOptions } from '../../options';
 import { createProfile } from '../../../profiles';
-import type { Profile } from '../../../profiles';
+import type { Profile, Triggering } from '../../../profiles';
 import { Settings } from '../../../recipes';
 import type { StreamApi } from '../stream/worker';
 import { Acquisition } from './acquisition';
@@ -25,36 +24,34 @@ import { readTickRate } from './timestamp';
 import { TriggerReadiness } from './trigger-readiness';
 
 /** Linux forgets a UDP exchange after 30 s. */
-const PUNCH_EVERY_MS = 20_000;
+const OPEN_FIREWALL_EVERY_MS = 20_000;
 /** A camera that has gone must not hold up a stop. */
-const GOODBYE_MS = 700;
+const CLOSE_STEP_MS = 700;
 
-export type Triggering = Awaited<ReturnType<Profile['triggering']>>;
-
-export interface SessionHost {
+interface SessionHost {
   descriptions: DescriptionCache;
   exposureEvents: ExposureEvents;
   counters: Float64Array;
   streamThread: () => Thread<StreamApi>;
   onLost: (error: GigeError) => void;
-  onTrouble: (error: GigeError | undefined) => void;
+  onStreamError: (error: GigeError | undefined) => void;
   onEvent: (event: EventEntry) => void;
 }
 
+/** One period of control over a camera, from taking it until it is released or lost. */
 export class Session {
   readonly settings: Settings;
   readonly profile: Profile;
   readonly acquisition: Acquisition;
-  readonly streaming: StreamSupervisor;
+  readonly supervisor: StreamSupervisor;
   readonly readiness: TriggerReadiness;
   private readonly messages: MessageChannel;
   private readonly queue = new SerialQueue();
   private readonly timers = new Set<NodeJS.Timeout>();
   /** What must still happen if the session is closed first, such as the end of a pulse. */
-  private readonly owed = new Set<() => Promise<void>>();
+  private readonly scheduled = new Set<() => Promise<void>>();
   private stopHeartbeat?: () => void;
-  private knownTriggering?: Triggering;
-  private knownExposureMs?: number;
+  private cached: { triggering?: Triggering; exposureMs?: number } = {};
   private ended?: GigeError;
 
   private constructor(
@@ -80,10 +77,10 @@ export class Session {
     });
     this.readiness = new TriggerReadiness(features);
     this.messages = new MessageChannel(device, host.onEvent);
-    this.streaming = new StreamSupervisor(this.acquisition, host.counters, {
+    this.supervisor = new StreamSupervisor(this.acquisition, host.counters, {
       triggering: () => this.triggering(),
-      later: (work) => this.later(work),
-      onTrouble: host.onTrouble,
+      runInBackground: (work) => this.runInBackground(work),
+      onStreamError: host.onStreamError,
     });
   }
 
@@ -119,8 +116,12 @@ export class Session {
   run<Value>(work: () => Promise<Value>): Promise<Value> {
     return this.queue.run(async () => {
       if (this.ended) throw this.ended;
-      // Whoever controls the camera changes it behind our back.
-      if (this.device.options.readOnly) this.forget();
+      if (this.device.options.readOnly) {
+        // The program that controls the camera may have changed anything.
+        this.device.features.invalidate();
+        this.profile.invalidate();
+        this.cached = {};
+      }
       try {
         return await work();
       } catch (error) {
@@ -130,46 +131,50 @@ export class Session {
     });
   }
 
-  /** Like `run`, for work that may change the camera's settings. */
-  change<Value>(work: () => Promise<Value>): Promise<Value> {
-    return this.run(async () => {
-      try {
-        return await work();
-      } finally {
-        this.knownTriggering = this.knownExposureMs = undefined;
-        this.streaming.changed();
-      }
-    });
+  /** Wraps the part of an operation that may change the camera's settings. */
+  async change<Value>(work: () => Promise<Value>): Promise<Value> {
+    try {
+      const value = await work();
+      await this.acquisition.updateLabels();
+      return value;
+    } finally {
+      this.cached = {};
+      this.supervisor.settingsChanged();
+    }
+  }
+
+  disableExposureEvents(): Promise<void> {
+    return this.host.exposureEvents.disable(this.settings);
   }
 
   /** Like `run`, for work that nobody waits for. A dead link is reported by the channel itself. */
-  later(work: () => Promise<void>): Promise<void> {
+  runInBackground(work: () => Promise<void>): Promise<void> {
     return this.run(work).catch(() => undefined);
   }
 
   /** Runs `work` after a while, or when the session is closed if that comes first. */
-  owe(afterMs: number, work: () => Promise<void>): void {
-    this.owed.add(work);
+  schedule(afterMs: number, work: () => Promise<void>): void {
+    this.scheduled.add(work);
     const timer = setTimeout(() => {
       this.timers.delete(timer);
-      void this.later(async () => (this.owed.delete(work) ? work() : undefined));
+      void this.runInBackground(async () => (this.scheduled.delete(work) ? work() : undefined));
     }, afterMs);
     this.timers.add(timer);
   }
 
   async triggering(): Promise<Triggering> {
-    return (this.knownTriggering ??= (await tolerating(this.profile.triggering())) ?? { source: 'free' });
+    return (this.cached.triggering ??= (await tolerating(this.profile.triggering())) ?? { source: 'free' });
   }
 
   /** The time for which each frame is exposed, or 0 where it varies or the camera does not tell. */
   async exposureMs(): Promise<number> {
-    if (this.knownExposureMs !== undefined) return this.knownExposureMs;
+    if (this.cached.exposureMs !== undefined) return this.cached.exposureMs;
     const read = async (name: string): Promise<unknown> =>
       (await tolerating(this.settings.read([name])))?.[name];
     const varies = /Width|Continuous|Once/.test(
       [await read('ExposureMode'), await read('ExposureAuto')].join(),
     );
-    return (this.knownExposureMs = varies ? 0 : Number(await read('ExposureTime')) / 1000 || 0);
+    return (this.cached.exposureMs = varies ? 0 : Number(await read('ExposureTime')) / 1000 || 0);
   }
 
   /** Leaves the camera idle and free for the next program. */
@@ -178,16 +183,16 @@ export class Session {
     this.stopTimers();
     const { channel, options } = this.device;
     const within = (work: Promise<unknown>): Promise<unknown> => {
-      const late = new Promise((resolve) => this.timers.add(setTimeout(resolve, GOODBYE_MS)));
+      const late = new Promise((resolve) => this.timers.add(setTimeout(resolve, CLOSE_STEP_MS)));
       return Promise.race([work.catch(() => undefined), late]);
     };
     if (!options.readOnly && channel.answering) {
       await within(
         this.run(async () => {
-          for (const work of this.owed) await tolerating(work());
+          for (const work of this.scheduled) await tolerating(work());
           await this.acquisition.stop();
           await this.acquisition.channel.restoreMultiPart();
-          await this.host.exposureEvents.disable(this.settings);
+          await this.disableExposureEvents();
           await this.messages.tellCameraToStop();
         }),
       );
@@ -202,22 +207,16 @@ export class Session {
     this.stopHeartbeat = startHeartbeat(device, timeoutMs, (error) => this.lose(error));
     device.channel.onSilence = (error) => this.lose(error);
     if (device.options.readOnly) return;
-    await this.acquisition.quiet();
+    await this.acquisition.stopCamera();
     await this.acquisition.channel.enableMultiPart();
     device.features.invalidate();
-    await this.host.exposureEvents.disable(this.settings);
+    await this.disableExposureEvents();
     await this.messages.open();
-    const punch = async (): Promise<void> => {
-      await this.messages.punch();
-      if (this.acquisition.running) await this.acquisition.channel.punch();
+    const openFirewall = async (): Promise<void> => {
+      await this.messages.openFirewall();
+      if (this.acquisition.running) await this.acquisition.channel.openFirewall();
     };
-    this.timers.add(setInterval(() => void this.later(punch), PUNCH_EVERY_MS));
-  }
-
-  private forget(): void {
-    this.device.features.invalidate();
-    this.profile.invalidate();
-    this.knownTriggering = this.knownExposureMs = undefined;
+    this.timers.add(setInterval(() => void this.runInBackground(openFirewall), OPEN_FIREWALL_EVERY_MS));
   }
 
   private lose(error: GigeError): void {
@@ -228,7 +227,7 @@ export class Session {
 
   private stopTimers(): void {
     this.stopHeartbeat?.();
-    this.streaming.end();
+    this.supervisor.end();
     this.timers.forEach((timer) => clearTimeout(timer));
   }
 

@@ -1,4 +1,3 @@
-// The camera's end of the stream: where it sends, in what packets and how fast.
 import { about, GigeError, hasCode, tolerating } from '../../../common/errors';
 import type { Thread } from '../../../common/thread';
 import { ipToNumber, isLoopback } from '../../../gvcp/addresses';
@@ -11,13 +10,14 @@ import type { Device } from './device';
 import { ETHERNET_MTU, findPacketSize, SAFE_PACKET_SIZE } from './packet-size';
 import { controlLost, isDenied } from './privilege';
 
-export const PACKET_SIZE_FEATURE = 'GevSCPSPacketSize';
+const PACKET_SIZE_FEATURE = 'GevSCPSPacketSize';
 const TEST_TRIES = 2;
 const TEST_WAIT_MS = 30;
 const GIGABIT = 1000;
 /** Tried in turn where test packets tell nothing and only the ends of frames arrive. */
 const FALLBACK_SIZES = [ETHERNET_MTU, 1200, SAFE_PACKET_SIZE];
 
+/** How the stream channel was set up. */
 export interface StreamChannelInfo extends StreamSocket {
   packetSize: number;
   /** `option` covers a size that a recipe wrote; `default` means that no test packet arrived. */
@@ -29,10 +29,11 @@ export interface StreamChannelInfo extends StreamSocket {
   canResend: boolean;
 }
 
+/** The camera's stream channel: where it sends, in what packets and how fast. */
 export class StreamChannel {
   info?: StreamChannelInfo;
   /** A recipe has written the packet size, so it is the user's to choose. */
-  sizeIsWritten = false;
+  hasUserPacketSize = false;
   /** The camera says that it sends pixels high byte first. */
   bigEndian = false;
   /** What `enableMultiPart` has changed, as it was before. */
@@ -87,7 +88,7 @@ export class StreamChannel {
     } catch (error) {
       throw isDenied(error) ? controlLost() : about('cannot open the stream channel', error);
     }
-    await this.punch();
+    await this.openFirewall();
     const size = await this.setPacketSize();
     const linkSpeed = (await tolerating(channel.readRegister(Register.LinkSpeed))) || undefined;
     if (options.bandwidth) await this.limit(options.bandwidth, size.packetSize, linkSpeed ?? GIGABIT);
@@ -101,14 +102,15 @@ export class StreamChannel {
   }
 
   /** Firewalls forget, so this is repeated while the stream runs. */
-  async punch(): Promise<void> {
+  async openFirewall(): Promise<void> {
     const { channel } = this.device;
     this.sourcePort = ((await tolerating(channel.readRegister(Register.StreamSourcePort))) ?? 0) & 0xffff;
-    if (this.sourcePort) await this.thread().call('punch', { ip: channel.camera.ip, port: this.sourcePort });
+    if (this.sourcePort)
+      await this.thread().call('openFirewall', { ip: channel.camera.ip, port: this.sourcePort });
   }
 
   /** The path may have changed: the next `open` tests again, or with `smaller` guesses lower. */
-  doubtPacketSize(smaller: boolean): void {
+  retestPacketSize(smaller: boolean): void {
     const size = this.info?.packetSize ?? Infinity;
     if (smaller && this.found?.packetSizeFrom === 'default') {
       this.untestedLimit = FALLBACK_SIZES.find((fallback) => fallback < size) ?? SAFE_PACKET_SIZE;
@@ -121,7 +123,7 @@ export class StreamChannel {
     const before = await channel.readRegister(Register.StreamPacketSize);
     const current = before & PacketSizeBits.Size;
     const flags = before & ~(PacketSizeBits.Size | PacketSizeBits.FireTest);
-    const given = this.sizeIsWritten ? current : options.packetSize;
+    const given = this.hasUserPacketSize ? current : options.packetSize;
     const choice = given
       ? ({ packetSize: given, packetSizeFrom: 'option' } as const)
       : (this.found ??= await this.search(current));

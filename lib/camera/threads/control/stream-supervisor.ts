@@ -1,27 +1,27 @@
-// Keeps a stream running while it is wanted: starts it again when it failed to start or has stalled.
 import { isLinkError, toGigeError } from '../../../common/errors';
 import type { GigeError } from '../../../common/errors';
-import type { Triggering } from '../../../profiles/types';
+import type { Triggering } from '../../../profiles';
 import type { Acquisition } from './acquisition';
 import { WATCH_EVERY_MS, Watchdog } from './watchdog';
 
-export interface SupervisorHost {
+interface SupervisorHost {
   triggering(): Promise<Triggering>;
   /** Runs background work in turn with the operations. */
-  later(work: () => Promise<void>): Promise<void>;
+  runInBackground(work: () => Promise<void>): Promise<void>;
   /** Undefined when frames flow again. */
-  onTrouble(error: GigeError | undefined): void;
+  onStreamError(error: GigeError | undefined): void;
 }
 
+/** Keeps a stream running while it is wanted: starts it again when it failed to start or has stalled. */
 export class StreamSupervisor {
   /** The user has executed AcquisitionStop, so silence is as it should be. */
-  held = false;
+  isStoppedByUser = false;
   private readonly watchdog: Watchdog;
   private timer?: NodeJS.Timeout;
   private checking = false;
   /** The stream thread has been told whether the camera runs free, since the last change. */
   private isPaceKnown = false;
-  private trouble?: GigeError;
+  private reported?: { error: GigeError; cause?: string };
 
   constructor(
     private readonly acquisition: Acquisition,
@@ -31,7 +31,7 @@ export class StreamSupervisor {
     this.watchdog = new Watchdog(counters);
   }
 
-  async want(wanted: boolean): Promise<void> {
+  async setWanted(wanted: boolean): Promise<void> {
     if (wanted) {
       this.timer ??= setInterval(() => this.watch(), WATCH_EVERY_MS);
       if (!this.acquisition.running) await this.start();
@@ -43,7 +43,7 @@ export class StreamSupervisor {
   }
 
   /** After a change of settings the wait for a frame begins anew. */
-  changed(): void {
+  settingsChanged(): void {
     this.watchdog.reset();
     if (this.isPaceKnown) this.acquisition.setFreeRunning(false).catch(() => undefined);
     this.isPaceKnown = false;
@@ -55,11 +55,11 @@ export class StreamSupervisor {
   }
 
   private async start(): Promise<void> {
-    this.held = false;
+    this.isStoppedByUser = false;
     try {
       await this.acquisition.start();
       await this.tellPace();
-      if (this.trouble?.code !== 'GIGE_NO_IMAGE') this.report(undefined);
+      if (this.reported?.error.code !== 'GIGE_NO_IMAGE') this.report(undefined);
     } catch (error) {
       if (!isLinkError(error) || toGigeError(error).code === 'GIGE_NETWORK') this.report(toGigeError(error));
       throw error;
@@ -76,12 +76,12 @@ export class StreamSupervisor {
   private watch(): void {
     if (!this.isPaceKnown && this.acquisition.running) {
       this.isPaceKnown = true;
-      void this.host.later(() => this.tellPace());
+      void this.host.runInBackground(() => this.tellPace());
     }
     if (this.watchdog.flowing()) return this.report(undefined);
     if (this.checking || (this.acquisition.running && !this.watchdog.overdue)) return;
     this.checking = true;
-    void this.host.later(() => this.check()).finally(() => (this.checking = false));
+    void this.host.runInBackground(() => this.check()).finally(() => (this.checking = false));
   }
 
   private async check(): Promise<void> {
@@ -89,24 +89,25 @@ export class StreamSupervisor {
     const { acquisition, watchdog } = this;
     if (acquisition.running) {
       const { source, longestFrameMs = 0 } = await this.host.triggering();
-      if (this.held || source !== 'free') {
+      if (this.isStoppedByUser || source !== 'free') {
         watchdog.reset();
         return this.report(undefined);
       }
       const stall = watchdog.stall(acquisition.channel.info!, longestFrameMs, acquisition.scansLines);
       if (!stall) return;
-      this.report(stall.error);
-      acquisition.channel.doubtPacketSize(stall.partial);
+      const { packetSize } = acquisition.channel.info!;
+      const isIncomplete = stall.cause === 'incomplete frames';
+      this.report(stall.error, isIncomplete ? `${stall.cause} at ${packetSize}` : stall.cause);
+      acquisition.channel.retestPacketSize(isIncomplete);
       await acquisition.stop();
     }
     await this.start();
   }
 
-  private report(error: GigeError | undefined): void {
-    // The same trouble with a longer wait in its text is no news.
-    const gist = (trouble?: GigeError): string | undefined => trouble?.message.replace(/ in [\d.]+ s\b/, '');
-    if (gist(error) === gist(this.trouble)) return;
-    this.trouble = error;
-    this.host.onTrouble(error);
+  /** Errors with the same `cause` are reported once. */
+  private report(error: GigeError | undefined, cause = error?.message): void {
+    if (cause === this.reported?.cause) return;
+    this.reported = error && { error, cause };
+    this.host.onStreamError(error);
   }
 }

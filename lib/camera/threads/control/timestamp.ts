@@ -1,4 +1,3 @@
-// The camera's clock, tied to this machine's.
 import { monotonicMs } from '../../../common/clock';
 import { tolerating } from '../../../common/errors';
 import { Capability, Register, TimestampControl } from '../../../gvcp/bootstrap';
@@ -21,6 +20,7 @@ async function readPair(channel: ControlChannel, high: number, together: boolean
   return (BigInt(words[0]!) << 32n) | BigInt(words[1]!);
 }
 
+/** Ticks a second of the camera's clock, or 0 if it does not tell. */
 export async function readTickRate(channel: ControlChannel): Promise<number> {
   return Number((await tolerating(readPair(channel, Register.TickFrequencyHigh, false))) ?? 0);
 }

@@ -1,4 +1,4 @@
-// Whether a camera would take a software trigger now. Many ignore one that comes too soon after a start or a frame.
+import { monotonicMs } from '../../../common/clock';
 import { tolerating } from '../../../common/errors';
 import type { FeatureMap } from '../../../genicam';
 
@@ -10,7 +10,7 @@ const WAIT_STATES = [
   'AcquisitionTriggerWait',
 ];
 
-/** Reads AcquisitionStatus, where the camera has it. */
+/** Tells from AcquisitionStatus whether a camera would take a trigger now. Many ignore one that comes too soon. */
 export class TriggerReadiness {
   private states?: string[];
   private hasBeenReady = false;
@@ -20,9 +20,9 @@ export class TriggerReadiness {
 
   /**
    * Some cameras list the status and never set it. One that has not been ready once is therefore taken as
-   * ready from the first call with `outOfPatience` on.
+   * ready from `giveUpAt` on.
    */
-  async isReady(outOfPatience: boolean): Promise<boolean> {
+  async isReady(giveUpAt: number): Promise<boolean> {
     const { features } = this;
     const states = (this.states ??= await this.findStates());
     let isReadable = false;
@@ -34,7 +34,7 @@ export class TriggerReadiness {
       if (status) return (this.hasBeenReady = true);
       isReadable ||= status !== undefined;
     }
-    this.isIgnored ||= outOfPatience;
+    this.isIgnored ||= monotonicMs() > giveUpAt;
     return !isReadable || (this.isIgnored && !this.hasBeenReady);
   }
 

@@ -1,22 +1,21 @@
-// Notices a stream that yields no frames although control works, and says why.
 import { monotonicMs } from '../../../common/clock';
 import { GigeError } from '../../../common/errors';
-import { Counter } from '../stream/messages';
+import { Counter, LONGEST_PAUSE_MS } from '../stream/messages';
 import type { StreamChannelInfo } from './stream-channel';
 
+/** How often `Watchdog.flowing` has to be called. */
 export const WATCH_EVERY_MS = 500;
 const PATIENCE_MS = 2000;
 /** Each restart in vain doubles the wait, up to this factor, so that a very slow camera gets its chance. */
-const MOST_BACKOFF = 16;
-/** How long a frame may stand still, unless the camera says that it scans lines. */
-const LONGEST_PAUSE_MS = 30_000;
+const MAX_BACKOFF = 16;
 
+/** Why a free-running camera delivers no frames. */
 export interface Stall {
+  cause: 'no packets' | 'incomplete frames' | 'another sender';
   error: GigeError;
-  /** Packets came, but never a whole frame. */
-  partial: boolean;
 }
 
+/** Notices a stream that yields no frames although control works, and finds the cause. */
 export class Watchdog {
   private whole = -1;
   private packets = 0;
@@ -36,7 +35,7 @@ export class Watchdog {
     this.foreign = this.counters[Counter.Foreign]!;
   }
 
-  /** Call every `WATCH_EVERY_MS`. Gives whether frames came since the last call. */
+  /** Call every `WATCH_EVERY_MS`. Returns whether frames came since the last call. */
   flowing(): boolean {
     this.waitedMs += WATCH_EVERY_MS;
     if (this.counters[Counter.Whole] === this.whole) return false;
@@ -56,16 +55,17 @@ export class Watchdog {
     if (this.isInSlowFrame(scansLines)) return void this.reset();
     if (!this.overdue || this.waitedMs < 3 * frameMs) return undefined;
     const seconds = this.waitedMs / 1000;
-    const partial = this.counters[Counter.Packets]! > this.packets;
-    let message = `no image data arrived in ${seconds} s although control works. Check the firewall for UDP port ${port}.`;
-    if (partial) {
-      message = `no whole frame arrived in ${seconds} s, only parts. Packets of ${packetSize} bytes may be too large for the network, or it is overloaded: lower the packet size or the bandwidth.`;
-    } else if (this.counters[Counter.Foreign]! > this.foreign) {
-      message = `no image data arrived from the camera in ${seconds} s, but UDP port ${port} got packets from another sender. Something may be rewriting the camera's address.`;
-    }
-    this.backoff = Math.min(2 * this.backoff, MOST_BACKOFF);
+    let cause: Stall['cause'] = 'no packets';
+    if (this.counters[Counter.Packets]! > this.packets) cause = 'incomplete frames';
+    else if (this.counters[Counter.Foreign]! > this.foreign) cause = 'another sender';
+    const message = {
+      'no packets': `no image data arrived in ${seconds} s although control works. Check the firewall for UDP port ${port}.`,
+      'incomplete frames': `no whole frame arrived in ${seconds} s, only parts. Packets of ${packetSize} bytes may be too large for the network, or it is overloaded: lower the packet size or the bandwidth.`,
+      'another sender': `no image data arrived from the camera in ${seconds} s, but UDP port ${port} got packets from another sender. Something may be rewriting the camera's address.`,
+    }[cause];
+    this.backoff = Math.min(2 * this.backoff, MAX_BACKOFF);
     this.reset();
-    return { error: new GigeError('GIGE_NO_IMAGE', message), partial };
+    return { cause, error: new GigeError('GIGE_NO_IMAGE', message) };
   }
 
   /** A frame is coming in slowly, or has paused as a line-scan camera's does when the belt stops. */

@@ -9,24 +9,26 @@ import { hex } from '../../../gvcp/addresses';
 import { ControlChannel } from '../../../gvcp/control-channel';
 import { STANDARD_EVENTS } from '../../../gvcp/packets';
 import type { EventEntry } from '../../../gvcp/packets';
-import type { Located } from '../../connection/locate';
+import type { Located } from '../../address';
 import type { LinkOptions } from '../../options';
-import type { StreamLine } from '../stream/messages';
+import type { FramePipe } from '../stream/messages';
 import type { StreamApi } from '../stream/worker';
 import { DescriptionCache } from './description-cache';
 import { ExposureEvents } from './exposure-events';
 import { Operations } from './operations';
 import { Session } from './session';
 
-const MOST_WAITING_EVENTS = 1000;
+const MAX_WAITING_EVENTS = 1000;
 const OPENING_GRACE_MS = 300;
 
+/** What the control thread is started with. */
 export interface ControlData {
-  line: StreamLine;
+  line: FramePipe;
   /** Camera events not yet taken by the consumer, then those dropped because it was slow. */
   events: Int32Array;
 }
 
+/** An event from the camera's message channel. */
 export interface CameraEvent {
   /** From the camera's description, or the id in hex. */
   name: string;
@@ -38,13 +40,15 @@ export interface CameraEvent {
   values: Record<string, FeatureValue>;
 }
 
+/** What the control thread reports by itself. */
 export type ControlEvent =
   | { kind: 'bound'; port: number }
   | { kind: 'lost'; error: ErrorData }
-  | { kind: 'trouble'; error?: ErrorData }
+  | { kind: 'streamError'; error?: ErrorData }
   | { kind: 'camera'; event: CameraEvent; isExposure: boolean; isPrivate: boolean };
 
-export interface Opened {
+/** What the control thread learns when it connects. */
+export interface SessionInfo {
   ticksPerSecond: number;
   /** Features of the description that could not be understood. */
   warnings: string[];
@@ -73,7 +77,7 @@ function streamThread(): Thread<StreamApi> {
 function relay({ id, block, ticks, bytes }: EventEntry): void {
   const current = session;
   if (!current) return;
-  if (Atomics.load(events, 0) >= MOST_WAITING_EVENTS) return void Atomics.add(events, 1, 1);
+  if (Atomics.load(events, 0) >= MAX_WAITING_EVENTS) return void Atomics.add(events, 1, 1);
   Atomics.add(events, 0, 1);
   const time = Date.now();
   const { name: exposureName, isPrivate } = exposureEvents;
@@ -99,7 +103,7 @@ async function open(
   { endpoint, identity }: Located,
   options: LinkOptions,
   preferredPort?: number,
-): Promise<Opened> {
+): Promise<SessionInfo> {
   const channel = await ControlChannel.open(endpoint, { preferredPort });
   if (opening) opening.channel = channel;
   post<ControlEvent>({ kind: 'bound', port: channel.local.port });
@@ -110,7 +114,8 @@ async function open(
       counters: line.counters,
       streamThread,
       onEvent: relay,
-      onTrouble: (error) => post<ControlEvent>({ kind: 'trouble', error: error && toErrorData(error) }),
+      onStreamError: (error) =>
+        post<ControlEvent>({ kind: 'streamError', error: error && toErrorData(error) }),
       onLost: (error) => post<ControlEvent>({ kind: 'lost', error: toErrorData(error) }),
     });
   } catch (error) {
@@ -121,7 +126,7 @@ async function open(
 }
 
 const api = {
-  open(...args: Parameters<typeof open>): Promise<Opened> {
+  open(...args: Parameters<typeof open>): Promise<SessionInfo> {
     const done = open(...args);
     opening = { done: done.catch(() => undefined).finally(() => (opening = undefined)) };
     return done;
@@ -129,7 +134,8 @@ const api = {
 
   operate(name: keyof Operations, args: unknown[]): Promise<unknown> {
     if (!session) throw new GigeError('GIGE_NOT_CONNECTED', 'the camera is not connected.');
-    return (new Operations(session)[name] as (...args: unknown[]) => Promise<unknown>)(...args);
+    const operations = new Operations(session);
+    return session.run(() => (operations[name] as (...args: unknown[]) => Promise<unknown>)(...args));
   },
 
   /** `signal` is for a caller that has to block until the camera is released. */
@@ -151,6 +157,7 @@ const api = {
   },
 };
 
+/** The calls that the control thread answers. */
 export type ControlApi = typeof api;
 
 serve(api);

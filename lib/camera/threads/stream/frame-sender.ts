@@ -1,15 +1,15 @@
-// Hands frames to the consumer's thread while it keeps up, and a count of them while it does not.
 import { joinLosses, kilobytesOf, lossOf } from './messages';
-import type { LossMessage, StreamLine, StreamMessage } from './messages';
+import type { LossMessage, FramePipe, StreamMessage } from './messages';
 
 const RETRY_MS = 50;
 
+/** Sends frames to the flow's thread while it keeps up, and a count of them while it does not. */
 export class FrameSender {
   limitKilobytes = 0;
   private unsent?: LossMessage;
   private timer?: NodeJS.Timeout;
 
-  constructor(private readonly line: StreamLine) {}
+  constructor(private readonly line: FramePipe) {}
 
   send(message: StreamMessage): void {
     this.sendUnsent();

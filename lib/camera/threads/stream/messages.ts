@@ -1,10 +1,14 @@
-// What the stream thread shares with the threads that it serves.
 import type { MessagePort } from 'node:worker_threads';
 import type { Geometry } from '../../../gvsp/packets';
 import type { Chunk, PayloadPart } from '../../../gvsp/payload';
 
+/** How long a frame may stand still halfway, unless it is known to wait for a belt. */
+export const LONGEST_PAUSE_MS = 30_000;
+
+/** Where a frame was lost. */
 export type LossCause = 'network' | 'socketBuffer' | 'slowFlow';
 
+/** A whole frame. */
 export interface FrameMessage {
   kind: 'frame';
   pixels: Uint8Array;
@@ -31,9 +35,10 @@ export interface LossMessage {
   leaderArrival?: number;
 }
 
+/** What the stream thread sends to the flow's thread. */
 export type StreamMessage = FrameMessage | LossMessage;
 
-/** Places in `StreamLine.counters`. Only the stream thread writes them. */
+/** Places in `FramePipe.counters`. Only the stream thread writes them. */
 export const Counter = {
   Packets: 0,
   Bytes: 1,
@@ -47,8 +52,9 @@ export const Counter = {
   UnfinishedSince: 7,
 } as const;
 
-export interface StreamLine {
-  /** Straight to the consumer's thread. */
+/** The stream thread's way to the flow's thread, and the memory that the three threads share. */
+export interface FramePipe {
+  /** Straight to the flow's thread. */
   port: MessagePort;
   /** Kilobytes posted to `port` and not yet taken from it. */
   backlog: Int32Array;
@@ -62,15 +68,18 @@ export function kilobytesOf(message: StreamMessage): number {
   return 1 + Math.ceil((message.pixels.buffer.byteLength + chunkBytes) / 1024);
 }
 
+/** The loss of a frame that a slow flow had no room for. */
 export function lossOf({ ticks, arrival, leaderArrival }: FrameMessage): LossMessage {
   const reason = 'the flow was too slow to take it';
   return { kind: 'loss', counts: { slowFlow: 1 }, reason, ticks, arrival, leaderArrival };
 }
 
+/** How many frames a loss stands for. */
 export function countOf({ counts }: LossMessage): number {
   return Object.values(counts).reduce((sum, count) => sum + count, 0);
 }
 
+/** One loss for two in a row. */
 export function joinLosses(earlier: LossMessage | undefined, later: LossMessage): LossMessage {
   const counts = { ...earlier?.counts };
   for (const [cause, count] of Object.entries(later.counts) as [LossCause, number][]) {

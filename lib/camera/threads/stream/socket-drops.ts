@@ -1,4 +1,3 @@
-// Tells a frame that this machine dropped from one that the network did. Only Linux says.
 import { readFileSync } from 'node:fs';
 import { monotonicMs } from '../../../common/clock';
 
@@ -17,6 +16,7 @@ function readDrops(port: number): number {
   }
 }
 
+/** Tells a frame that this machine dropped from one that the network did. Only Linux reports that. */
 export class SocketDrops {
   private drops = 0;
   private readAt = -Infinity;

@@ -1,4 +1,3 @@
-// One camera's stream socket, and the assembler behind it while acquisition runs.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../../common/clock';
 import { encodeResend, nextRequestId } from '../../../gvcp/packets';
@@ -20,6 +19,7 @@ const DRAIN_STEP_MS = 4;
 const COUNT_EVERY_MS = 250;
 const NO_REGION = { width: 0, height: 0, offsetX: 0, offsetY: 0 };
 
+/** What the stream thread needs to know when acquisition starts. */
 export interface StreamStart extends Pick<
   AssemblerOptions,
   'packetSize' | 'payloadBytes' | 'geometry' | 'leastFrameTicks'
@@ -39,12 +39,14 @@ function swapSamples(data: Buffer, { pixelFormat, formatName = '' }: Geometry): 
   else data.subarray(0, data.length & ~3).swap32();
 }
 
+/** One camera's stream socket, and the assembler behind it while acquisition runs. */
 export class Stream {
   readonly labeller = new FrameLabeller();
   private assembler?: FrameAssembler;
   private readonly drops: SocketDrops;
   private readonly timer: NodeJS.Timeout;
   private requestId = 0;
+  private longestTestPacket = 0;
   private formerId?: bigint;
 
   constructor(
@@ -57,17 +59,19 @@ export class Stream {
     this.timer = setInterval(() => this.count(), COUNT_EVERY_MS);
   }
 
-  /** Forgets the test packets seen so far, and gives a way to wait for one of `bytes` or more. */
-  listenForTests(): (bytes: number, waitMs: number) => Promise<boolean> {
-    let longest = 0;
-    const push = (_: Buffer, start: number, end: number): void =>
-      void (longest = Math.max(longest, end - start));
-    this.receiver.sink = { push, tick: () => undefined, busy: false, outstanding: 0 };
-    return async (bytes, waitMs) => {
-      // Counted in steps, so that a stall of this thread is not taken for silence.
-      for (let waited = 0; longest < bytes && waited < waitMs; waited += 2) await sleep(2);
-      return longest >= bytes;
+  /** Forgets the test packets seen so far, and watches for more. */
+  listenForTests(): void {
+    this.longestTestPacket = 0;
+    const push = (_: Buffer, start: number, end: number): void => {
+      this.longestTestPacket = Math.max(this.longestTestPacket, end - start);
     };
+    this.receiver.sink = { push, tick: () => undefined, busy: false, outstanding: 0 };
+  }
+
+  /** The wait is counted in steps, so that a stall of this thread is not taken for silence. */
+  async testArrived(bytes: number, waitMs: number): Promise<boolean> {
+    for (let waited = 0; this.longestTestPacket < bytes && waited < waitMs; waited += 2) await sleep(2);
+    return this.longestTestPacket >= bytes;
   }
 
   start(settings: StreamStart): void {

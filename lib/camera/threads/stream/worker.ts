@@ -6,21 +6,21 @@ import type { Endpoint } from '../../../gvcp/udp';
 import { Receiver } from '../../../gvsp/receiver';
 import type { ReceiverKind, ReceiverOptions } from '../../../gvsp/receiver';
 import type { FrameLabels } from '../../../profiles/frame-labels';
-import type { StreamLine } from './messages';
+import type { FramePipe } from './messages';
 import { FrameSender } from './frame-sender';
 import { Stream } from './stream';
 import type { StreamStart } from './stream';
 
+/** The socket that receives a stream. */
 export interface StreamSocket {
   port: number;
   receiver: ReceiverKind;
   bufferBytes: number;
 }
 
-const line = workerData as StreamLine;
+const line = workerData as FramePipe;
 const sender = new FrameSender(line);
 let stream: Stream | undefined;
-let testArrived: ReturnType<Stream['listenForTests']> | undefined;
 
 function opened(): Stream {
   if (!stream) throw new GigeError('GIGE_CLOSED', 'the stream was closed.');
@@ -36,10 +36,9 @@ const api = {
     return { port: receiver.port, receiver: receiver.kind, bufferBytes: receiver.bufferBytes };
   },
   /** A stateful firewall lets in what answers a packet that went out. */
-  punch: (to: Endpoint): void => opened().receiver.send(Buffer.alloc(8), to),
-  listenForTests: (): void => void (testArrived = opened().listenForTests()),
-  testArrived: async (bytes: number, waitMs: number): Promise<boolean> =>
-    (await testArrived?.(bytes, waitMs)) ?? false,
+  openFirewall: (to: Endpoint): void => opened().receiver.send(Buffer.alloc(8), to),
+  listenForTests: (): void => opened().listenForTests(),
+  testArrived: (bytes: number, waitMs: number): Promise<boolean> => opened().testArrived(bytes, waitMs),
   start: (start: StreamStart): void => opened().start(start),
   useLabels: (labels: FrameLabels | undefined): void => opened().labeller.use(labels),
   setFreeRunning: (isFreeRunning: boolean): void => stream?.setFreeRunning(isFreeRunning),
@@ -51,6 +50,7 @@ const api = {
   },
 };
 
+/** The calls that the stream thread answers. */
 export type StreamApi = typeof api;
 
 serve(api);
