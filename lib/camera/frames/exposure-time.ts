@@ -20,7 +20,8 @@ export interface FrameTimes {
   leaderArrival?: number;
 }
 
-interface Span {
+/** A time on the monotonic clock that is only known within limits. */
+export interface Span {
   earliest: number;
   latest: number;
 }
@@ -32,7 +33,7 @@ export function stampTime({ ticks, arrival }: FrameTimes, clock: ClockSample | u
   const slack = Math.abs(sinceSample) * DRIFT;
   const earliest = clock.earliest + sinceSample - slack;
   if (earliest > arrival || earliest < arrival - OLDEST_MS) return undefined;
-  return { earliest, latest: clock.latest + sinceSample + slack };
+  return { earliest, latest: Math.min(arrival, clock.latest + sinceSample + slack) };
 }
 
 /**

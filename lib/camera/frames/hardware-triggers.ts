@@ -3,7 +3,7 @@ import type { SnapStart } from '../threads/control/operations';
 import { countOf } from '../threads/stream/messages';
 import type { LossMessage } from '../threads/stream/messages';
 import { hasEarlyLeader, wasTriggeredAfter, stampTime } from './exposure-time';
-import type { FrameTimes } from './exposure-time';
+import type { FrameTimes, Span } from './exposure-time';
 import type { ReceivedFrame } from './frame';
 
 const REMEMBERED_EVENTS = 256;
@@ -70,37 +70,43 @@ export class HardwareTriggers {
     if (outcome.arrival === undefined) return;
 
     const frame = { ...outcome, arrival: outcome.arrival };
-    const stamp = hasEarlyLeader(frame, exposureMs) ? undefined : stampTime(frame, clock)?.earliest;
-    const exposedAt = stamp ?? frame.arrival;
+    const stamp = hasEarlyLeader(frame, exposureMs) ? undefined : stampTime(frame, clock);
+    const { earliest, latest } = stamp ?? { earliest: frame.arrival, latest: frame.arrival };
     // No gap shows before the first frame of a stream, but its id counts only if the events agree.
     const lost = this.undated || (isFirst && frame.kind === 'frame' ? Number(frame.id) - 1 : 0);
-    const times = lost > 0 ? this.exposuresBetween(from, exposedAt, isFirst, start) : [];
+    const times = lost > 0 ? this.exposuresBetween(from, earliest, isFirst, start) : [];
     if (times.length === lost) {
       for (const time of times)
-        if (!this.takeTimedOut(time) && snaps.firstAskedAt() <= time) snaps.giveToFirst(LOST_WHOLE);
+        if (!this.takeTimedOut(time) && snaps.firstAskedAt() <= time.latest) snaps.giveToFirst(LOST_WHOLE);
     } else if (this.undated > 0) {
       // Any snap that was waiting might now get its neighbour's frame.
       while (snaps.firstAskedAt() <= frame.arrival)
         snaps.failFirst('a frame was lost, and the camera does not tell which trigger it belonged to.');
     }
-    if (!this.takeTimedOut(exposedAt) && wasTriggeredAfter(snaps.firstAskedAt(), frame, clock, exposureMs))
+    if (
+      !this.takeTimedOut({ earliest: latest, latest }) &&
+      wasTriggeredAfter(snaps.firstAskedAt(), frame, clock, exposureMs)
+    )
       snaps.giveToFirst(outcome);
   }
 
-  /** Whether a frame exposed at `time` belonged to a snap that has timed out since. */
-  private takeTimedOut(time: number): boolean {
-    const owner = this.timedOut.findIndex(({ from, until }) => from <= time && time <= until);
+  /** Whether a frame exposed in that span belonged to a snap that has timed out since. */
+  private takeTimedOut({ earliest, latest }: Span): boolean {
+    const owner = this.timedOut.findIndex(({ from, until }) => from <= latest && earliest <= until);
     return this.timedOut.splice(0, owner + 1).length > 0;
   }
 
   /** The exposures between two frames' stamps, without the frames' own, which are the nearest within a frame time. */
-  private exposuresBetween(from: number, to: number, isFirst: boolean, start: SnapStart): number[] {
-    const times = this.exposures.flatMap((event) => stampTime(event, start.clock)?.earliest ?? []);
-    const nearestTo = (stamp: number): number | undefined =>
-      times
-        .filter((time) => Math.abs(time - stamp) <= (start.longestFrameMs ?? 0) + 1)
-        .sort((a, b) => Math.abs(a - stamp) - Math.abs(b - stamp))[0];
+  private exposuresBetween(from: number, to: number, isFirst: boolean, start: SnapStart): Span[] {
+    const spans = this.exposures.flatMap((event) => stampTime(event, start.clock) ?? []);
+    const nearestTo = (stamp: number): Span | undefined => {
+      const distance = ({ earliest }: Span): number => Math.abs(earliest - stamp);
+      const near = spans.filter((span) => distance(span) <= (start.longestFrameMs ?? 0) + 1);
+      return near.sort((a, b) => distance(a) - distance(b))[0];
+    };
     const own = [isFirst ? undefined : nearestTo(from), nearestTo(to)];
-    return times.filter((time) => time > from && time < to && !own.includes(time));
+    return spans.filter(
+      (span) => (isFirst ? span.latest : span.earliest) > from && span.earliest < to && !own.includes(span),
+    );
   }
 }
