@@ -13,9 +13,9 @@ const STROBE = {
 };
 
 /** A program that streams from `address`, in a process of its own. */
-async function startProgram(address) {
+async function startProgram(address, heartbeat = 3000) {
   const file = path.join(__dirname, 'streaming-program.js');
-  const child = fork(file, [address], { execArgv: ['--require', file] });
+  const child = fork(file, [address, heartbeat], { execArgv: ['--require', file] });
   const ask = (request) => child.send(request) && once(child, 'message').then(([answer]) => answer);
   await once(child, 'message');
   return { child, ask, exited: once(child, 'exit') };
@@ -227,7 +227,7 @@ describe('recovery', () => {
   for (const thread of ['control', 'stream']) {
     it(`recovers from a crash of its ${thread} thread`, async () => {
       const simulator = await start();
-      const { child, ask, exited } = await startProgram(simulator.address);
+      const { child, ask, exited } = await startProgram(simulator.address, 120_000);
       const answer = await ask(`crash ${thread}`).finally(() => child.send('exit'));
       await exited;
       assert.match(answer.error, /a worker thread ended unexpectedly/);

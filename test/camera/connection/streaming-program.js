@@ -4,9 +4,9 @@ const { until } = require('../../support/until');
 
 const crashes = new BroadcastChannel('crash').unref();
 
-async function main(address) {
+async function main(address, heartbeat) {
   const { connect } = require('../../../dist/lib/camera');
-  const camera = await connect({ address, queueMegabytes: 4 });
+  const camera = await connect({ address, heartbeat, queueMegabytes: 4 });
   await camera.write({ Width: 320 });
   const seen = { received: 0, skipped: 0 };
   camera.on('status', ({ error }) => (seen.error ??= error?.message));
@@ -30,7 +30,7 @@ async function main(address) {
 }
 
 if (isMainThread) {
-  main(process.argv[2]);
+  main(...process.argv.slice(2));
 } else {
   crashes.onmessage = ({ data }) => {
     if (data === ('line' in workerData ? 'control' : 'stream')) throw new Error('a crash on request');
