@@ -1,26 +1,25 @@
-// The routes of the feature browser.
 import type { NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import type { Recipe } from '../../lib/recipes';
 import { GigeError, isLinkError, messageOf } from '../../lib/common/errors';
-import { MOST_DETAILS } from './replies';
+import { MAX_DETAILS } from './replies';
 import type { Details } from './replies';
 import { route } from './route';
 import { cameraOf } from './sessions';
 
-/** A camera does one operation at a time, so short ones let a flow's triggers in between. */
-const NAMES_AT_ONCE = 8;
+/** A camera runs one operation at a time, so small batches let a flow's triggers in between. */
+const BATCH_SIZE = 8;
 
 function namesIn({ names }: Record<string, unknown>): string[] {
   const isList = Array.isArray(names) && names.every((name) => typeof name === 'string');
-  if (isList && names.length <= MOST_DETAILS) return names;
-  throw new GigeError('GIGE_BAD_OPTION', `names must be a list of at most ${MOST_DETAILS} features.`);
+  if (isList && names.length <= MAX_DETAILS) return names;
+  throw new GigeError('GIGE_BAD_OPTION', `names must be a list of at most ${MAX_DETAILS} features.`);
 }
 
-async function detailsOf(camera: Camera, names: string[], atOnce = NAMES_AT_ONCE): Promise<Details> {
+async function detailsOf(camera: Camera, names: string[], batchSize = BATCH_SIZE): Promise<Details> {
   let details: Details = {};
-  for (let at = 0; at < names.length; at += atOnce) {
-    const batch = names.slice(at, at + atOnce);
+  for (let at = 0; at < names.length; at += batchSize) {
+    const batch = names.slice(at, at + batchSize);
     const found = await camera.describe({ names: batch, values: true }).then(
       ({ features }) => features,
       (error: unknown) => {
@@ -33,6 +32,7 @@ async function detailsOf(camera: Camera, names: string[], atOnce = NAMES_AT_ONCE
   return details;
 }
 
+/** Adds the routes of the feature browser. */
 export function registerFeatureRoutes(RED: NodeAPI): void {
   const onCamera = (
     method: 'GET' | 'POST',
@@ -50,7 +50,7 @@ export function registerFeatureRoutes(RED: NodeAPI): void {
     if (!names.some((name) => name.includes('['))) return detailsOf(camera, names);
     throw new GigeError('GIGE_READ_ONLY', 'reading under a selector sets it, which takes write permission.');
   });
-  // These two put every selector back, but they do write.
+  // These two change selectors and restore them, so they need write permission.
   onCamera('POST', 'selected-details', 'write', (camera, body) => detailsOf(camera, namesIn(body)));
   onCamera('POST', 'export', 'write', (camera) => camera.export());
   onCamera('POST', 'write', 'write', (camera, { recipe }) => camera.write(recipe as Recipe));

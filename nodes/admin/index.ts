@@ -1,4 +1,4 @@
-// The routes behind the dialogs. docs/editor.md lists them.
+// The routes behind the dialogs. docs/reference/editor.md lists them.
 import type { NodeAPI } from 'node-red';
 import { GigeError, toErrorData } from '../../lib/common/errors';
 import { discover } from '../../lib/gvcp/discovery/discover';
@@ -14,11 +14,11 @@ import type { RouteRequest } from './route';
 import { cameraOf, closeSession, findCamera, openSession } from './sessions';
 import { startViewing, stopViewing, viewerOf } from './viewers';
 
-export { offerPicture } from './latest-frames';
+export { offerFrame, offerPicture } from './latest-frames';
 export { route } from './route';
 export { cameraOf } from './sessions';
 
-/** The newest frame of a picture widget's `source`. */
+/** The newest frame of a node or session. Throws if there is none. */
 export function pictureOf(RED: NodeAPI, source: unknown): OfferedPicture {
   const camera = findCamera(RED, source)?.camera;
   const owner = camera ? viewerOf(camera) : RED.nodes.getNode(String(source));
@@ -40,7 +40,7 @@ async function picture(RED: NodeAPI, { params, query }: RouteRequest): Promise<P
   return { ...reply, live: viewer.isLive, error: error ? toErrorData(error) : reply.error };
 }
 
-/** A camera that is away is an answer, not a failed request. */
+/** An offline camera is reported in the reply; the request itself succeeds. */
 async function state(RED: NodeAPI, { params, query }: RouteRequest): Promise<CameraReply> {
   const found = findCamera(RED, params.source);
   if (!found) return { state: 'unknown' };
@@ -50,9 +50,10 @@ async function state(RED: NodeAPI, { params, query }: RouteRequest): Promise<Cam
   return { state, error: error && toErrorData(error), identity: camera.info, deployed };
 }
 
-/** All who ask while a scan runs share it, so that asking often cannot flood the network. */
+/** Concurrent requests share one scan, so that they cannot flood the network. */
 let scanning: Promise<unknown> | undefined;
 
+/** Adds the routes that all dialogs share. A node's own routes are in its folder. */
 export function registerRoutes(RED: NodeAPI): void {
   route(RED, 'POST', 'scan', 'read', async () => ({
     cameras: await (scanning ??= discover().finally(() => (scanning = undefined))),

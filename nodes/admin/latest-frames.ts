@@ -1,7 +1,9 @@
-// The newest frame of each node. Keeping it is all that a frame costs until an editor asks for a preview.
+// Keeps a reference to each node's newest frame. No work is done until an editor asks for a preview.
+import type { Frame } from '../../lib/camera';
 import { monotonicMs } from '../../lib/common/clock';
 import type { PreviewOptions } from '../../lib/image/preview';
 
+/** A frame that dialogs and thumbnails can show. */
 export interface OfferedPicture {
   pixels: Uint8Array;
   width: number;
@@ -12,22 +14,30 @@ export interface OfferedPicture {
   options?: PreviewOptions;
 }
 
+/** The newest frame of a node or viewer, with its sequence number and arrival time. */
 export interface LatestFrame {
   picture: OfferedPicture;
   sequence: number;
   atMs: number;
 }
 
-/** By node or camera hold, so that a frame goes with its owner. */
+/** Keyed by node or viewer, so that a frame is freed with its owner. */
 const latest = new WeakMap<object, LatestFrame>();
-// An editor that outlives a restart must not take a new frame for the one it has.
+// Starts from the clock, so that the numbers do not repeat for an editor that stays open across a restart.
 let sequence = Date.now();
 
-/** Call for each frame. `picture` is what dialogs and thumbnails show. */
+/** Stores `picture` as the newest frame of `owner`. Call it for each frame. */
 export function offerPicture(owner: object, picture: OfferedPicture): void {
   latest.set(owner, { picture, sequence: ++sequence, atMs: monotonicMs() });
 }
 
+/** `offerPicture` for a frame as a camera delivers it. */
+export function offerFrame(owner: object, { pixels, info }: Frame): void {
+  const { width, height, pixelFormat } = info;
+  offerPicture(owner, { pixels, width, height, pixelFormat, frame: info });
+}
+
+/** The frame that `owner` offered last, if any. */
 export function latestFrame(owner: object): LatestFrame | undefined {
   return latest.get(owner);
 }

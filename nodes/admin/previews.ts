@@ -1,4 +1,4 @@
-// Makes previews when an editor asks: one at a time, and few, however many editors ask how often.
+// Renders previews on request, one at a time and at a limited rate, for all editors together.
 import { monotonicMs } from '../../lib/common/clock';
 import { toErrorData } from '../../lib/common/errors';
 import { acquireImageWorker } from '../../lib/image';
@@ -7,31 +7,32 @@ import { latestFrame } from './latest-frames';
 import type { LatestFrame } from './latest-frames';
 import type { PictureReply } from './replies';
 
-/** The widest JPEG, and the least time between two of one source. */
+/** The maximum width of a preview, and the minimum time between two previews of one source. */
 export const SIZES = {
   dialog: { maxWidth: 640, intervalMs: 125 },
   thumbnail: { maxWidth: 160, intervalMs: 400 },
 };
-export type PreviewSize = keyof typeof SIZES;
+type PreviewSize = keyof typeof SIZES;
 
-/** The image thread is let go after this long without a preview. */
+/** The image thread is released after this long without a preview. */
 const WORKER_IDLE_MS = 5000;
 
 type Outcome = Pick<PictureReply, 'preview' | 'error'>;
 
-interface Made {
+interface CachedPreview {
   sequence: number;
   /** Infinite while it is being made. */
   readyAtMs: number;
   outcome: Promise<Outcome>;
 }
 
-const made = new WeakMap<object, Partial<Record<PreviewSize, Made>>>();
+const cache = new WeakMap<object, Partial<Record<PreviewSize, CachedPreview>>>();
 /** Holds at most one preview for each source and size. */
 let queue: Promise<unknown> = Promise.resolve();
 let worker: ImageWorker | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
 
+/** Releases the image thread. The next preview acquires it again. */
 export async function releaseWorker(): Promise<void> {
   const leaving = worker;
   worker = undefined;
@@ -70,14 +71,14 @@ async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Pr
 export async function previewOf(owner: object, size: PreviewSize, after: number): Promise<PictureReply> {
   const frame = latestFrame(owner);
   if (!frame) return { known: true };
-  const sizes = made.get(owner) ?? {};
-  made.set(owner, sizes);
+  const sizes = cache.get(owner) ?? {};
+  cache.set(owner, sizes);
   let last = sizes[size];
   if (
     !last ||
     (last.sequence !== frame.sequence && monotonicMs() - last.readyAtMs >= SIZES[size].intervalMs)
   ) {
-    const next: Made = {
+    const next: CachedPreview = {
       sequence: frame.sequence,
       readyAtMs: Infinity,
       outcome: queue.then(() => render(frame, size)).finally(() => (next.readyAtMs = monotonicMs())),

@@ -1,4 +1,4 @@
-// What the routes answer. Types and constants only: the editor imports them too.
+// The replies of the routes. Types and constants only, because the editor imports them too.
 import type { FeatureDescription } from '../../lib/recipes/describe';
 import type { ErrorData } from '../../lib/common/errors';
 import type { Identity } from '../../lib/gvcp/bootstrap';
@@ -6,12 +6,13 @@ import type { Identity } from '../../lib/gvcp/bootstrap';
 /** A session or a live picture ends when the editor has not asked for it for this long. */
 export const LEASE_MS = 8000;
 
+/** A reduced picture of one frame, with its histogram and focus value. */
 export interface Preview {
   /** Differs from frame to frame. */
   sequence: number;
   /** A JPEG as a data URL. */
   image: string;
-  /** Of the frame, not of the JPEG. */
+  /** The size of the original frame. */
   width: number;
   height: number;
   offsetX: number;
@@ -21,6 +22,7 @@ export interface Preview {
   focus: number;
 }
 
+/** The reply to `GET pictures/:source`. */
 export interface PictureReply {
   /** False when no such node is deployed, or no such session is open. */
   known: boolean;
@@ -28,11 +30,12 @@ export interface PictureReply {
   preview?: Preview;
   /** The editor is running the camera's stream. */
   live?: boolean;
-  /** Since the newest frame came. */
+  /** The time since the newest frame arrived. */
   ageMs?: number;
   error?: ErrorData;
 }
 
+/** The reply to `GET cameras/:source/state`. */
 export interface CameraReply {
   state: 'connecting' | 'connected' | 'offline' | 'closed' | 'unknown';
   error?: ErrorData;
@@ -41,7 +44,8 @@ export interface CameraReply {
   deployed?: boolean;
 }
 
-export const MOST_DETAILS = 200;
+/** How many features one request for details may name. */
+export const MAX_DETAILS = 200;
 
-/** By the keys that were asked for. A feature that cannot be described has only its `error`. */
+/** Feature descriptions by requested key. A feature that cannot be described has only its `error`. */
 export type Details = Record<string, Partial<FeatureDescription>>;

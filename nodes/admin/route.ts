@@ -1,8 +1,9 @@
-// The one way to add a route for the editor, so that none lacks its permission.
+// All editor routes are added through this file, so that each has a permission check.
 import type { NodeAPI } from 'node-red';
 import { toErrorData } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 
+/** What a route's handler receives. */
 export interface RouteRequest {
   params: Record<string, string | undefined>;
   query: Record<string, unknown>;
@@ -10,7 +11,7 @@ export interface RouteRequest {
   body: Record<string, unknown>;
 }
 
-/** Node-RED keeps a route for good, and loads a node's file again when the node is enabled again. */
+/** Node-RED never removes a route, and loads a node's file again when the node is re-enabled. */
 const registered = new WeakMap<object, Set<string>>();
 
 /**

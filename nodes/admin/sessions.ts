@@ -10,7 +10,7 @@ import type { CameraNode } from '../shared/use-camera';
 import { runningPlaceOf, withEnvironment } from './environment';
 import { LEASE_MS } from './replies';
 
-const MOST_SESSIONS = 16;
+const MAX_SESSIONS = 16;
 
 interface Session {
   camera: GuestCamera;
@@ -33,7 +33,7 @@ export function findCamera(RED: NodeAPI, source: unknown): { camera: Camera; dep
   return camera && { camera, deployed: true };
 }
 
-/** The camera behind a dialog's `dialogCamera`. */
+/** The camera of a session or of a deployed gige-camera node. Throws if there is none. */
 export function cameraOf(RED: NodeAPI, source: unknown): Camera {
   const found = findCamera(RED, source);
   if (found) return found.camera;
@@ -48,10 +48,10 @@ export function openSession(RED: NodeAPI, { id, z, instance, properties }: Recor
   if (typeof id !== 'string' || !isRecord(properties)) {
     throw new GigeError('GIGE_BAD_OPTION', "a session needs the id and the properties of a camera's node.");
   }
-  if (sessions.size >= MOST_SESSIONS) {
+  if (sessions.size >= MAX_SESSIONS) {
     throw new GigeError(
       'GIGE_LIMIT',
-      `${MOST_SESSIONS} dialogs are using cameras already. Close one of them.`,
+      `${MAX_SESSIONS} dialogs are using cameras already. Close one of them.`,
     );
   }
   const running = runningPlaceOf(RED, { id, z, instance });
@@ -63,6 +63,7 @@ export function openSession(RED: NodeAPI, { id, z, instance, properties }: Recor
   return session;
 }
 
+/** Ends a dialog's session and releases its camera. */
 export async function closeSession(id: string): Promise<void> {
   const session = sessions.get(id);
   sessions.delete(id);

@@ -1,10 +1,11 @@
 // A camera's frames for the editor, for as long as the editor keeps asking for them.
 import type { Camera, Frame } from '../../lib/camera';
-import { offerPicture } from './latest-frames';
+import { offerFrame } from './latest-frames';
 import { LEASE_MS } from './replies';
 
+/** The editor's subscription to a camera's frames. */
 export interface Viewer {
-  /** It runs the stream; otherwise it only sees frames that flow anyway. */
+  /** True if the viewer keeps the stream running. Otherwise it only sees frames that nodes asked for. */
   isLive: boolean;
   lease: NodeJS.Timeout;
   unsubscribe(): void;
@@ -12,6 +13,7 @@ export interface Viewer {
 
 const viewers = new WeakMap<Camera, Viewer>();
 
+/** Ends the editor's subscription to the camera's frames. */
 export function stopViewing(camera: Camera): void {
   const viewer = viewers.get(camera);
   viewers.delete(camera);
@@ -19,11 +21,9 @@ export function stopViewing(camera: Camera): void {
   viewer?.unsubscribe();
 }
 
+/** Subscribes to the camera's frames, replacing an earlier subscription. */
 export function startViewing(camera: Camera, isLive: boolean): Viewer {
-  const onFrame = ({ pixels, info }: Frame): void => {
-    const { width, height, pixelFormat } = info;
-    offerPicture(viewer, { pixels, width, height, pixelFormat, frame: info });
-  };
+  const onFrame = (frame: Frame): void => offerFrame(viewer, frame);
   const unsubscribe = isLive ? camera.stream(onFrame) : camera.watch(onFrame);
   stopViewing(camera);
   const viewer = { isLive, unsubscribe, lease: setTimeout(stopViewing, LEASE_MS, camera).unref() };
@@ -31,7 +31,7 @@ export function startViewing(camera: Camera, isLive: boolean): Viewer {
   return viewer;
 }
 
-/** The owner of the camera's newest frame. Asking renews it. */
+/** The camera's viewer, which is started if necessary. Each call renews its lease. */
 export function viewerOf(camera: Camera): Viewer {
   const viewer = viewers.get(camera) ?? startViewing(camera, false);
   viewer.lease.refresh();

@@ -1,4 +1,4 @@
-// gige-camera: holds the camera while any node uses it.
+// gige-camera: the config node. It keeps the camera open while any node uses it.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { openCamera } from '../../lib/camera';
 import type { Camera, CameraStatus } from '../../lib/camera';
@@ -28,7 +28,7 @@ function logStatus(node: Node, camera: Camera): void {
 function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties): void {
   const users = new Set<Node>();
   let camera: Camera | undefined;
-  let refusal: GigeError | undefined;
+  let openError: GigeError | undefined;
   let timer: NodeJS.Timeout | undefined;
   const close = (lingerMs: number): Promise<void> | undefined => {
     clearTimeout(timer);
@@ -42,27 +42,27 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
   node.acquire = (user) => {
     clearTimeout(timer);
     users.add(user);
-    if (refusal) throw refusal;
+    if (openError) throw openError;
     if (camera) return camera;
     try {
       camera = openConfigured(node.id, config, openCamera);
     } catch (error) {
-      refusal = about(config.name || 'gige-camera', error);
-      node.error(refusal);
-      throw refusal;
+      openError = about(config.name || 'gige-camera', error);
+      node.error(openError);
+      throw openError;
     }
     logStatus(node, camera);
     return camera;
   };
 
   node.release = (user) => {
-    // A user that is being redeployed comes back at once, and finds the camera as it left it.
+    // A redeployed node acquires the camera again at once, so the camera is closed only after a delay.
     if (users.delete(user) && users.size === 0 && camera)
       timer = setTimeout(() => void close(0), REDEPLOY_MS);
   };
 
   node.simulator = async () => {
-    if (refusal) throw refusal;
+    if (openError) throw openError;
     const hosted = camera && simulatorBehind(camera);
     if (hosted) return hosted.simulator();
     throw new GigeError(

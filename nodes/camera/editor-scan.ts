@@ -1,6 +1,15 @@
-// The Scan button, its pick list, and the way out for a camera that is out of reach.
 import type { FoundCamera } from '../../lib/gvcp/discovery/discover';
-import { busy, button, call, element, mayWrite, note, scanCameras, stateCell } from '../editor';
+import {
+  button,
+  call,
+  element,
+  headingRow,
+  mayWrite,
+  note,
+  scanCameras,
+  stateCell,
+  taskButton,
+} from '../editor';
 import type { Dialog } from '../editor';
 
 const SIMULATED_MODEL = 'CB-030GE';
@@ -17,11 +26,12 @@ function pickRow(cells: string[], state: JQuery, onPick: () => void): JQuery {
   return row;
 }
 
+/** Adds the Scan button, the list of found cameras, and a form that gives an unreachable camera a new address. */
 export function addScan(form: Dialog): void {
   const { t } = form;
   const list = element('div', 'gige-scan');
   const outcome = element('div', 'gige-note');
-  const scanButton = button('search', t('camera.scan.button'), () => busy(scanButton, outcome, scan));
+  const scanButton = taskButton('search', t('camera.scan.button'), outcome, scan);
   form.find('#gige-camera-address').append(scanButton.attr('id', 'gige-camera-scan-button'));
   form.find('#gige-camera-scan').append(list, outcome);
 
@@ -34,20 +44,18 @@ export function addScan(form: Dialog): void {
   function fixRow(camera: FoundCamera): JQuery {
     const ip = $('<input type="text" class="gige-new-ip">').val(camera.suggestedIp ?? '');
     const persistent = $('<input type="checkbox" checked>');
-    const set = button('check', t('camera.scan.set'), () =>
-      busy(set, outcome, async () => {
-        const address = String(ip.val()).trim();
-        const { mac, interface: host } = camera;
-        await call('POST', 'set-ip', {
-          mac,
-          ip: address,
-          mask: host.mask,
-          persistent: persistent.is(':checked'),
-        });
-        pick('address', address);
-        note(outcome, t('camera.scan.moved', { ip: address }), 'good');
-      }),
-    ).prop('disabled', !mayWrite());
+    const set = taskButton('check', t('camera.scan.set'), outcome, async () => {
+      const address = String(ip.val()).trim();
+      const { mac, interface: host } = camera;
+      await call('POST', 'set-ip', {
+        mac,
+        ip: address,
+        mask: host.mask,
+        persistent: persistent.is(':checked'),
+      });
+      pick('address', address);
+      note(outcome, t('camera.scan.moved', { ip: address }), 'good');
+    }).prop('disabled', !mayWrite());
     const controls = element('div', 'gige-toolbar').append(
       element('label', '', t('camera.scan.newAddress')).append(ip),
       element('label', '', t('camera.scan.persistent')).prepend(persistent),
@@ -66,7 +74,7 @@ export function addScan(form: Dialog): void {
       return [pickRow(cells, state, () => pick('address', camera.address)).attr({ title })];
     const fix = fixRow(camera).hide();
     const row = pickRow(cells, state, () => void fix.toggle());
-    // Its click reaches the row.
+    // The click bubbles up to the row, which handles it.
     const fixButton = button('wrench', t('camera.scan.fix'), () => undefined);
     state.append(' ', fixButton.addClass('red-ui-button-small'));
     return [row.attr({ title }), fix];
@@ -84,7 +92,7 @@ export function addScan(form: Dialog): void {
     const simulator = [t('camera.scan.simulator'), '', t('camera.scan.builtIn')];
     list.empty().append(
       element('table', 'gige-table').append(
-        element('tr').append(headings.map((key) => element('th', '', t(key)))),
+        headingRow(headings.map((key) => t(key))),
         cameras.flatMap(rowsOf),
         pickRow(simulator, element('td'), () => pick('simulate', SIMULATED_MODEL)),
       ),

@@ -4,30 +4,30 @@ import { messageOf } from '../../lib/common/errors';
 import {
   asText,
   browseFeatures,
-  busy,
   button,
-  dialogCamera,
+  cameraClient,
   dialog,
   field,
   isEnv,
   LivePicture,
   note,
   parseRecipe,
+  taskButton,
   timeIn,
 } from '../editor';
 import type { Dialog } from '../editor';
 import { addScan } from './editor-scan';
 
 async function testConnection(form: Dialog, result: JQuery): Promise<void> {
-  const link = dialogCamera(form);
+  const client = cameraClient(form);
   note(result, form.t('camera.connecting'));
-  const { identity, deployed } = await link.connect();
+  const { identity, deployed } = await client.connect();
   const connected = form.t('camera.connected', { ...identity });
-  if (deployed || link.isReadOnly()) {
+  if (deployed || client.isReadOnly()) {
     note(result, `${connected} ${deployed ? form.t('camera.deployed') : ''}`, 'good');
     return;
   }
-  const { packetSize, packetSizeFrom, linkSpeed } = await link.call<LinkReport>('POST', 'link');
+  const { packetSize, packetSizeFrom, linkSpeed } = await client.call<LinkReport>('POST', 'link');
   if (packetSizeFrom === 'default') {
     note(result, `${connected} ${form.t('camera.noTestPacket')}`, 'warning');
     return;
@@ -40,7 +40,7 @@ async function testConnection(form: Dialog, result: JQuery): Promise<void> {
   note(result, facts.filter(Boolean).join(' '), 'good');
 }
 
-/** Throws for settings that cannot be read. Those in an environment variable are out of the editor's sight. */
+/** The recipe in the Settings field; empty for an environment variable. Throws if it is invalid. */
 function recipeOf(form: Dialog): Recipe {
   const settings = form.text('settings');
   return isEnv(settings) || settings.trim() === '' ? {} : parseRecipe(settings);
@@ -63,9 +63,7 @@ function prepare(form: Dialog): void {
   const result = form.find('#gige-camera-test');
   const picture = new LivePicture(form, form.find('#gige-camera-picture'), { gauges: true });
   addFeatureButton(form, result);
-  const test = button('plug', form.t('camera.test'), () =>
-    busy(test, result, () => testConnection(form, result)),
-  );
+  const test = taskButton('plug', form.t('camera.test'), result, () => testConnection(form, result));
   picture.toolbar.prepend(test.attr('id', 'gige-camera-test-button')).after(result);
   addScan(form);
 
@@ -75,7 +73,7 @@ function prepare(form: Dialog): void {
     if (choice === chosen) return;
     chosen = choice;
     picture.clear();
-    dialogCamera(form).release();
+    cameraClient(form).release();
     note(result);
   });
 }

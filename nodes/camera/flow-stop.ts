@@ -1,4 +1,4 @@
-// Tells a stop for a deploy, which cameras outlive, from a final one: a shutdown, or "Stop flows".
+// Distinguishes a stop for a deploy, which keeps cameras open, from a final one: a shutdown or "Stop flows".
 import type { NodeAPI } from 'node-red';
 import { closeLingering } from '../../lib/camera/connection/pool';
 import { closeAllSessions } from '../admin/sessions';
@@ -15,7 +15,7 @@ function onStarting({ config }: FlowsEvent): void {
   released = undefined;
 }
 
-/** Node-RED names the cause only after the nodes have closed. But a deploy has replaced the configuration by now. */
+/** Node-RED reports the reason only after the nodes have closed, but a deploy has replaced the configuration by now. */
 function onStopping({ config }: FlowsEvent): void {
   if (config === runningConfig) released = Promise.all([closeAllSessions(), closeLingering()]);
 }

@@ -1,16 +1,17 @@
-// The simulators behind config nodes. Each lives as long as a connection to it, so it outlives a redeploy.
 import { createHash } from 'node:crypto';
 import type { AddressResolver } from '../../lib/camera/address';
 import { startSimulator } from '../../lib/simulator';
 import type { Simulator } from '../../lib/simulator';
 
+/** The choices of the `simulate` property. */
 export const SIMULATED_MODELS = ['CB-030GE', 'CM-030GE'] as const;
-export type SimulatedModel = (typeof SIMULATED_MODELS)[number];
+type SimulatedModel = (typeof SIMULATED_MODELS)[number];
 
 const hosted = new Map<string, HostedSimulator>();
 
+/** The simulator of a gige-camera node. It runs while a connection to it is open, so it survives a redeploy. */
 export class HostedSimulator {
-  /** The same function for every user, which is how the pool knows them for one camera. */
+  /** All users get the same function, so that the pool gives them one connection. */
   readonly address: AddressResolver = async () => (await this.simulator()).address;
   private running?: Promise<Simulator>;
   private users = 0;

@@ -1,14 +1,15 @@
-// From the properties of a gige-camera node, deployed or not, to a camera.
+// Opens the camera that the properties of a gige-camera node describe, whether it is deployed or not.
 import type { Camera, CameraOptions } from '../../lib/camera';
 import { LINK_OPTIONS } from '../../lib/camera/options';
 import { isBlank, oneOf } from '../../lib/common/values';
 import { HostedSimulator, SIMULATED_MODELS } from './hosted-simulator';
 
+/** The unchecked properties of a gige-camera node. */
 export type CameraProperties = Record<string, unknown>;
 
 const simulators = new WeakMap<Camera, HostedSimulator>();
 
-/** Calls `open` with the options that the properties stand for. Throws for properties that make no sense. */
+/** Calls `open` with the camera options for these properties. Throws if they are invalid. */
 export function openConfigured<Opened extends Camera>(
   id: string,
   properties: CameraProperties,

@@ -1,4 +1,4 @@
-// gige-config: a camera's features.
+// gige-config: reads and writes a camera's features.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import type { Recipe } from '../../lib/recipes';
@@ -48,16 +48,16 @@ async function perform(camera: Camera, action: Action, payload: unknown): Promis
 function register(RED: NodeAPI): void {
   RED.nodes.registerType('gige-config', function (this: Node, config: ConfigConfig) {
     RED.nodes.createNode(this, config);
-    const use = useCamera(RED, this, config);
+    const access = useCamera(RED, this, config);
     const type = config.payloadType || 'msg';
     const source = type === 'msg' && isBlank(config.payload) ? 'payload' : (config.payload ?? '');
-    // A context store may answer out of turn, and messages must keep theirs.
-    const inTurn = new SerialQueue();
+    // A context store may answer out of order, so reads are queued to keep the messages in order.
+    const inOrder = new SerialQueue();
 
     onAction(this, async (msg, send) => {
-      const payload = await inTurn.run(() => typedValue(RED, this, msg, source, type));
+      const payload = await inOrder.run(() => typedValue(RED, this, msg, source, type));
       const action = actionOf(msg, config.action || actionFor(payload), ACTIONS);
-      msg.payload = await perform(use.camera(), action, payload);
+      msg.payload = await perform(access.camera(), action, payload);
       send(msg);
     });
   });

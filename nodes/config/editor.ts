@@ -5,7 +5,7 @@ import {
   asText,
   browseFeatures,
   button,
-  dialogCamera,
+  cameraClient,
   COLOR,
   dialog,
   field,
@@ -18,7 +18,7 @@ import { actionFor, namesIn } from './payload';
 
 const ACTIONS = ['write', 'read', 'execute', 'describe', 'export'];
 
-/** What the dialog itself holds, as opposed to what a message or the context will bring. */
+/** The payload if it is typed into the dialog; empty if it comes from a message or the context. */
 function literalOf(form: Dialog): string {
   return ['json', 'str'].includes(form.text('payloadType')) ? form.text('payload').trim() : '';
 }
@@ -40,7 +40,7 @@ function browse(form: Dialog): void {
 
 function prepare(form: Dialog): void {
   // In a subflow, this offers the choice of instance before the feature browser opens.
-  dialogCamera(form);
+  cameraClient(form);
   const features = button('list', form.t('gige.features.button'), () => {
     try {
       browse(form);

@@ -1,4 +1,4 @@
-// What a payload of gige-config means. The dialog reads it the same way, so nothing here needs Node.js.
+// Interprets the payload of gige-config. The dialog uses it too, so it must not need Node.js.
 import { isRecord } from '../../lib/common/values';
 
 /** Undefined if the payload is no list of names. Commas within a selector's brackets do not split. */

@@ -1,4 +1,4 @@
-// gige-demosaic: raw frames to pictures.
+// gige-demosaic: converts raw frames to pictures.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { isBlank, numberIn, oneOf } from '../../lib/common/values';
 import { acquireImageWorker } from '../../lib/image';
@@ -8,11 +8,14 @@ import { frameOf, setFrame } from '../shared/frame-message';
 import type { FrameFields } from '../shared/frame-message';
 import { onInput, refuseToRun, typedValue } from '../shared/input';
 import type { Message } from '../shared/input';
+import { withDefaults } from '../shared/properties';
 import { NodeStatus } from '../shared/status';
 import { FrameQueue } from './frame-queue';
-import { DEFAULT_QUEUE_MEGABYTES, optionsOf, QUEUE_MEGABYTES, WHEN_BUSY, withChanges } from './properties';
+import { optionsOf, QUEUE_MEGABYTES, WHEN_BUSY, withChanges } from './properties';
 import type { Options } from './properties';
-import { registerGreyRoute } from './routes';
+import { registerDemosaicRoutes } from './routes';
+
+const DEFAULTS = { whenBusy: 'queue', queueMegabytes: 32, overridesType: 'msg' };
 
 type DemosaicConfig = NodeDef & Record<string, unknown>;
 
@@ -59,11 +62,11 @@ function describe(
 }
 
 function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
-  const or = (name: string, fallback: unknown): unknown => (isBlank(config[name]) ? fallback : config[name]);
+  const { whenBusy, queueMegabytes, overridesType } = withDefaults(config, DEFAULTS);
   const configured = optionsOf((name) => config[name]);
   const queue = new FrameQueue(
-    oneOf('whenBusy', or('whenBusy', 'queue'), WHEN_BUSY),
-    numberIn('The queue size', or('queueMegabytes', DEFAULT_QUEUE_MEGABYTES), QUEUE_MEGABYTES),
+    oneOf('whenBusy', whenBusy, WHEN_BUSY),
+    numberIn('The queue size', queueMegabytes, QUEUE_MEGABYTES),
   );
   const status = NodeStatus.of(node);
   const worker = acquireImageWorker();
@@ -73,7 +76,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
 
   async function changesFor(msg: Message): Promise<unknown> {
     if (isBlank(config.overrides)) return undefined;
-    return typedValue(RED, node, msg, config.overrides, String(or('overridesType', 'msg')));
+    return typedValue(RED, node, msg, config.overrides, String(overridesType));
   }
 
   /** The node's own patch is measured until that succeeds; one in the overrides, on each frame that has it. */
@@ -97,11 +100,11 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
     const base = { ...configured, greyPatch: undefined };
     const { greyPatch, ...options } = isBlank(changes) ? base : withChanges(base, changes);
     const gains = await balance(picture, greyPatch, options).catch((error: unknown) => {
-      // The dialog needs the picture most when the patch has to be moved.
+      // Show the frame anyway, so that the user can move the patch in the dialog.
       offerPicture(node, picture);
       throw error;
     });
-    // Gains that are set tint the measured ones.
+    // Configured gains are multiplied by the measured ones.
     if (gains) {
       const { red = 1, green = 1, blue = 1 } = options.gains ?? {};
       options.gains = { red: red * gains.red, green: green * gains.green, blue: blue * gains.blue };
@@ -110,9 +113,11 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
     return { developed: await worker.develop(picture, options), options, measured: gains };
   }
 
-  let made = '';
+  let lastOutput = '';
   const showStatus = (): void =>
-    queue.dropped > 0 ? status.showResult(`${queue.dropped} dropped`, 'yellow') : status.showResult(made);
+    queue.dropped > 0
+      ? status.showResult(`${queue.dropped} dropped`, 'yellow')
+      : status.showResult(lastOutput);
 
   onInput(node, async (msg, send) => {
     const picture = frameOf(msg);
@@ -124,7 +129,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
       work: () => develop(picture, msg),
       emit(outcome, skipped) {
         const { width, height, encoding, pixelFormat } = outcome.developed;
-        made = `${width}×${height} ${encoding ?? pixelFormat}`;
+        lastOutput = `${width}×${height} ${encoding ?? pixelFormat}`;
         msg.payload = payloadOf(outcome);
         setFrame(msg, describe(frame, outcome, skipped));
         send(msg);
@@ -142,7 +147,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
 }
 
 function register(RED: NodeAPI): void {
-  registerGreyRoute(RED);
+  registerDemosaicRoutes(RED);
   RED.nodes.registerType('gige-demosaic', function (this: Node, config: DemosaicConfig) {
     RED.nodes.createNode(this, config);
     try {

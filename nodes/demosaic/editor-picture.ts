@@ -1,10 +1,9 @@
-// The dialog's picture: a click balances white, a drag crops. It shows the incoming frame, toned as the fields say.
 import { messageOf } from '../../lib/common/errors';
 import { parseOptions } from '../../lib/image/options';
 import type { Gains } from '../../lib/image/options';
 import { pixelFormatByName } from '../../lib/image/pixel-formats';
 import { toneTables } from '../../lib/image/tone';
-import { call, isEnv, LivePicture, note } from '../editor';
+import { call, isEnv, LivePicture, note, validOrUndefined } from '../editor';
 import type { Dialog, Point, Rectangle, ShownRectangle } from '../editor';
 import { rectangleFrom } from './properties';
 
@@ -13,34 +12,30 @@ const GAINS = COLOURS.map((colour) => `${colour}Gain`);
 const LEVELS = ['black', 'white', 'levelDepth'];
 /** A clicked patch is this share of the frame's width: enough to average the noise out. */
 const PATCH_SHARE = 1 / 40;
-const SMALLEST_PATCH = 4;
+const MIN_PATCH_SIZE = 4;
 const TONE_STEPS = 256;
 
-const asText = ({ x, y, width, height }: Rectangle): string => [x, y, width, height].join(', ');
-
-/** A field that is being typed in, or is wrong, shows nothing: its validator speaks for it. */
-function orNothing<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
+const rectangleText = ({ x, y, width, height }: Rectangle): string => [x, y, width, height].join(', ');
 
 function patchAround({ x, y }: Point, frame: { width: number; height: number }): Rectangle {
-  const side = Math.max(Math.round(frame.width * PATCH_SHARE), SMALLEST_PATCH);
+  const side = Math.max(Math.round(frame.width * PATCH_SHARE), MIN_PATCH_SIZE);
   const [width, height] = [Math.min(side, frame.width), Math.min(side, frame.height)];
   const within = (centre: number, size: number, end: number): number =>
     Math.min(Math.max(Math.round(centre - size / 2), 0), end - size);
   return { x: within(x, width, frame.width), y: within(y, height, frame.height), width, height };
 }
 
+/**
+ * Shows the incoming frame with the dialog's levels, gains and gamma. A click sets the white balance, and a
+ * drag crops.
+ */
 export function showPicture(form: Dialog): void {
   const container = form.find('#gige-demosaic-picture');
   const result = form.find('#gige-demosaic-result');
   /** The browser cannot know what `${ENV}` stands for. */
-  const known = (name: string): unknown => (isEnv(form.get(name)) ? undefined : form.get(name));
-  const levels = (): Record<string, unknown> => Object.fromEntries(LEVELS.map((name) => [name, known(name)]));
+  const knownValue = (name: string): unknown => (isEnv(form.get(name)) ? undefined : form.get(name));
+  const levels = (): Record<string, unknown> =>
+    Object.fromEntries(LEVELS.map((name) => [name, knownValue(name)]));
   let clicked: Rectangle | undefined;
   let shownFormat: string | undefined;
 
@@ -50,7 +45,7 @@ export function showPicture(form: Dialog): void {
       void balanceAt(point).catch((error: unknown) => note(result, messageOf(error), 'error')),
     onDraw(rectangle) {
       form.find('#gige-demosaic-geometry').prop('open', true);
-      form.set('crop', asText(rectangle));
+      form.set('crop', rectangleText(rectangle));
     },
     onFrame({ pixelFormat }) {
       if (pixelFormat !== shownFormat) showTone();
@@ -84,8 +79,8 @@ export function showPicture(form: Dialog): void {
   }
 
   function showRectangles(): void {
-    const crop = orNothing(() => rectangleFrom('', form.get('crop')));
-    const patch = orNothing(() => rectangleFrom('', form.get('greyPatch'))) ?? clicked;
+    const crop = validOrUndefined(() => rectangleFrom('', form.get('crop')));
+    const patch = validOrUndefined(() => rectangleFrom('', form.get('greyPatch'))) ?? clicked;
     const shown: ShownRectangle[] = [];
     if (crop) shown.push({ ...crop, label: form.t('demosaic.rows.crop.label') });
     if (patch) shown.push({ ...patch, tone: 'good' });
@@ -96,10 +91,12 @@ export function showPicture(form: Dialog): void {
   function showTone(): void {
     shownFormat = picture.preview?.pixelFormat;
     const format = pixelFormatByName(shownFormat ?? '');
-    const gains = Object.fromEntries(COLOURS.map((colour) => [colour, known(`${colour}Gain`)]));
+    const gains = Object.fromEntries(COLOURS.map((colour) => [colour, knownValue(`${colour}Gain`)]));
     const tables =
       format &&
-      orNothing(() => toneTables(format, parseOptions({ ...levels(), gains, gamma: known('gamma') }), 8));
+      validOrUndefined(() =>
+        toneTables(format, parseOptions({ ...levels(), gains, gamma: knownValue('gamma') }), 8),
+      );
     container.toggleClass('gige-demosaic-toned', Boolean(tables));
     if (!tables) return;
     const stride = tables.length / COLOURS.length / TONE_STEPS;

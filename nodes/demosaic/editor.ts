@@ -23,17 +23,17 @@ const SECTIONS = {
 };
 
 /** Checks an option together with another that limits it. */
-function beside(option: string, limiting: string): Check {
+function checkTogether(option: string, limiting: string): Check {
   return (value, other) => {
     parseOptions({ [option]: value });
-    // The other field reports its own faults.
+    // The other field reports its own errors.
     const limit = other(limiting);
     if (!isBlank(value) && !isEnv(limit)) parseOptions({ [option]: value, [limiting]: limit });
   };
 }
 
-/** Unfolds what is in use, so that no setting hides. */
-function unfoldUsed(form: Dialog): void {
+/** Opens each section that has a value, so that no option in use is hidden. */
+function openUsedSections(form: Dialog): void {
   for (const [section, properties] of Object.entries(SECTIONS)) {
     if (properties.some((name) => !['', 'none'].includes(form.text(name))))
       form.find(section).prop('open', true);
@@ -57,7 +57,7 @@ RED.nodes.registerType('gige-demosaic', {
     blueGain: field.number('', 'The blue gain', LIMITS.gain),
     greyPatch: field.text('', (value) => rectangleFrom('The grey patch', value)),
     black: field.number('', 'The black level', LIMITS.level),
-    white: field.custom('', beside('white', 'black')),
+    white: field.custom('', checkTogether('white', 'black')),
     levelDepth: field.number('', 'The depth of the levels', LIMITS.levelDepth),
     gamma: field.number('', 'Gamma', LIMITS.gamma),
     crop: field.text('', (value) => rectangleFrom('The crop', value)),
@@ -66,7 +66,7 @@ RED.nodes.registerType('gige-demosaic', {
     width: field.number('', 'The width', LIMITS.side),
     height: field.number('', 'The height', LIMITS.side),
     colorSpace: field.choice('', 'The colour space', COLOR_SPACES),
-    depth: field.custom('', beside('depth', 'output')),
+    depth: field.custom('', checkTogether('depth', 'output')),
     whenBusy: field.choice('queue', 'The choice', WHEN_BUSY),
     queueMegabytes: field.text('', (value) => numberIn('The queue size', value, QUEUE_MEGABYTES)),
     overrides: field.when(
@@ -90,7 +90,7 @@ RED.nodes.registerType('gige-demosaic', {
     form
       .find('#gige-demosaic-levels')
       .append(button('magic', form.t('demosaic.jai'), useJaiLevels).attr('title', form.t('demosaic.jaiTip')));
-    unfoldUsed(form);
+    openUsedSections(form);
     showPicture(form);
   }),
 });

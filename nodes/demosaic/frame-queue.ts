@@ -1,15 +1,15 @@
-// Keeps frames in order and their memory bounded when they come faster than they can be developed.
 import { GigeError } from '../../lib/common/errors';
 
 const MEGABYTE = 2 ** 20;
 /** What a message costs beside its pixels, so that tiny frames cannot queue without end. */
 const MESSAGE_BYTES = 2048;
 
+/** The work to do for one frame. */
 export interface Job<Result> {
   bytes: number;
   /** Frames lost just before this one, upstream. */
   skipped: number;
-  /** Someone waits for this very frame, so it fails instead of being dropped. */
+  /** A message asked for this frame, so it fails instead of being dropped. */
   snap: boolean;
   work(): Promise<Result>;
   /** Called in the order of arrival, with all the frames not emitted since the last call. */
@@ -23,6 +23,7 @@ interface Waiting {
   release(isItsTurn: boolean): void;
 }
 
+/** Keeps frames in order, and limits their memory, when they arrive faster than they can be converted. */
 export class FrameQueue {
   dropped = 0;
   private readonly waiting: Waiting[] = [];
@@ -43,7 +44,7 @@ export class FrameQueue {
   /** Resolves once the frame has been emitted or dropped. */
   async run<Result>(job: Job<Result>): Promise<void> {
     const number = (this.lastArrived += job.skipped + 1);
-    if (!(await this.turn(job))) {
+    if (!(await this.waitForTurn(job))) {
       if (this.isClosed && job.snap) {
         throw new GigeError('GIGE_CLOSED', 'the node was stopped while this frame waited.');
       }
@@ -64,14 +65,14 @@ export class FrameQueue {
     }
   }
 
-  /** Lets go of the waiting frames, and resolves when those being worked on are done. */
+  /** Drops the waiting frames, and resolves when those in progress are done. */
   async close(): Promise<void> {
     this.isClosed = true;
     while (this.waiting.length > 0) this.remove(0).release(false);
     if (this.working > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
   }
 
-  private turn({ bytes, snap }: Job<unknown>): Promise<boolean> {
+  private waitForTurn({ bytes, snap }: Job<unknown>): Promise<boolean> {
     if (this.isClosed) return Promise.resolve(false);
     return new Promise((release) => {
       const entry = { bytes: bytes + MESSAGE_BYTES, snap, release };
@@ -84,8 +85,8 @@ export class FrameQueue {
 
   private advance(): void {
     // With two, one is demosaiced while the other is encoded. For the latest frame that would only add delay.
-    const most = this.whenBusy === 'latest' ? 1 : 2;
-    for (; this.working < most && this.waiting.length > 0; this.working++) this.remove(0).release(true);
+    const maxWorking = this.whenBusy === 'latest' ? 1 : 2;
+    for (; this.working < maxWorking && this.waiting.length > 0; this.working++) this.remove(0).release(true);
   }
 
   /** Drops the oldest frames that may be dropped. One frame may always wait, however large. */

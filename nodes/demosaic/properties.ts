@@ -1,4 +1,4 @@
-// From the node's properties to develop options. Browser-safe, so that the dialog checks what the runtime checks.
+// Converts the node's properties to image options. The dialog uses it too, so it must not need Node.js.
 import { GigeError } from '../../lib/common/errors';
 import { isBlank, isRecord, show } from '../../lib/common/values';
 import { parseOptions } from '../../lib/image/options';
@@ -6,10 +6,12 @@ import type { DevelopOptions } from '../../lib/image/options';
 import { parseRectangle } from '../../lib/image/picture';
 import type { Rectangle } from '../../lib/image/picture';
 
+/** The choices of the `whenBusy` property. */
 export const WHEN_BUSY = ['queue', 'latest'] as const;
-export const DEFAULT_QUEUE_MEGABYTES = 32;
+/** The limits of the `queueMegabytes` property. */
 export const QUEUE_MEGABYTES = { min: 0, max: 4096 };
 
+/** The options for converting one frame. */
 export type Options = DevelopOptions & {
   /** Where to measure the white balance. */
   greyPatch?: Rectangle;
@@ -48,6 +50,7 @@ function parse({ greyPatch, crop, ...rest }: Record<string, unknown>): Options {
   return isBlank(greyPatch) ? options : { ...options, greyPatch: rectangleFrom('the grey patch', greyPatch) };
 }
 
+/** The options that the node's properties describe. Throws if they are invalid. */
 export function optionsOf(property: (name: string) => unknown): Options {
   const gains = { red: property('redGain'), green: property('greenGain'), blue: property('blueGain') };
   return parse({

@@ -12,8 +12,8 @@ import { actionOf, onAction } from '../shared/input';
 import { NodeStatus } from '../shared/status';
 
 const ACTIONS = ['scan', 'set-ip'] as const;
-/** Each takes a second or more, so a longer queue would only give stale answers. */
-const MOST_WAITING = 32;
+/** Each action takes a second or more, so a longer queue would only give outdated answers. */
+const MAX_WAITING = 32;
 
 interface DiscoverConfig extends NodeDef {
   action?: string;
@@ -32,11 +32,11 @@ async function scan(payload: unknown, options: DiscoverOptions): Promise<FoundCa
   throw new GigeError('GIGE_BAD_ADDRESS', `msg.payload.address must be text, not ${show(name)}.`);
 }
 
-/** The dialog's fields, under those of the payload. An inject node's timestamp adds nothing. */
+/** The dialog's fields, overridden by those of the payload. Other payloads, such as a timestamp, are ignored. */
 function requestOf({ address, ip, gateway, persistent }: DiscoverConfig, payload: unknown): SetIpRequest {
   const isJson = (typeof payload === 'string' || Buffer.isBuffer(payload)) && /^\s*\{/.test(String(payload));
   if (isJson || Array.isArray(payload)) {
-    // Passing over it would give the camera the dialog's address, where another was meant.
+    // Ignoring this payload would set the dialog's address instead of the intended one.
     const way = isJson ? 'Put a JSON node before this one.' : 'Send one message for each camera.';
     throw new GigeError(
       'GIGE_BAD_OPTION',
@@ -53,7 +53,7 @@ function register(RED: NodeAPI): void {
   RED.nodes.registerType('gige-discover', function (this: Node, config: DiscoverConfig) {
     RED.nodes.createNode(this, config);
     const status = NodeStatus.of(this);
-    const queue = new SerialQueue(MOST_WAITING);
+    const queue = new SerialQueue(MAX_WAITING);
     const closing = new AbortController();
     const { signal } = closing;
     let running: Promise<unknown> = Promise.resolve();
@@ -62,9 +62,9 @@ function register(RED: NodeAPI): void {
       status.show('scanning', 'blue', 'ring');
       const timeoutMs = isBlank(config.timeout) ? undefined : (config.timeout as number);
       const cameras = await scan(payload, { timeoutMs, signal, onWarning: (message) => this.warn(message) });
-      const lost = cameras.filter(({ reachable }) => !reachable).length;
-      const text = `${cameras.length} found${lost > 0 ? `, ${lost} out of reach` : ''}`;
-      status.show(text, cameras.length === 0 || lost > 0 ? 'yellow' : 'green');
+      const unreachable = cameras.filter(({ reachable }) => !reachable).length;
+      const text = `${cameras.length} found${unreachable > 0 ? `, ${unreachable} unreachable` : ''}`;
+      status.show(text, cameras.length === 0 || unreachable > 0 ? 'yellow' : 'green');
       return cameras;
     };
 

@@ -2,25 +2,26 @@ import type { FoundCamera } from '../../lib/gvcp/discovery/discover';
 import { parseWantedIp } from '../../lib/gvcp/discovery/ip-settings';
 import { SCAN_MS } from '../../lib/gvcp/discovery/scan-time';
 import {
-  busy,
-  button,
   COLOR,
   dialog,
   element,
   field,
+  headingRow,
+  iconButton,
   labelStyle,
   note,
   scanCameras,
   stateCell,
+  taskButton,
   timeIn,
 } from '../editor';
-import type { Dialog } from '../editor';
+import type { Dialog, PropertyReader } from '../editor';
 
 const COLUMNS = ['model', 'mac', 'address', 'port', 'state'];
-const setsIp = (other: (property: string) => unknown): boolean => other('action') === 'set-ip';
+const setsIp = (other: PropertyReader): boolean => other('action') === 'set-ip';
 
 function rowsOf(form: Dialog, camera: FoundCamera): JQuery[] {
-  const pick = button('pencil', '', () => {
+  const pick = iconButton('pencil', form.t('discover.pick'), () => {
     form.set('action', 'set-ip');
     form.set('address', camera.mac);
     form.set('ip', camera.suggestedIp ?? camera.ip);
@@ -28,7 +29,7 @@ function rowsOf(form: Dialog, camera: FoundCamera): JQuery[] {
   const row = element('tr').append(
     [camera.model, camera.mac, camera.address, camera.interface.name].map((text) => element('td', '', text)),
     stateCell(form, camera),
-    element('td').append(pick.addClass('red-ui-button-small').attr('title', form.t('discover.pick'))),
+    element('td').append(pick),
   );
   if (!camera.note) return [row];
   const cell = element('td').attr('colspan', COLUMNS.length + 1);
@@ -45,12 +46,11 @@ function addScan(form: Dialog): void {
     if (cameras.length === 0) return note(outcome, form.t('discover.none'), 'warning');
     const headings = [...COLUMNS.map((key) => form.t(`discover.columns.${key}`)), ''];
     element('table', 'gige-table')
-      .append(element('tr').append(headings.map((text) => element('th', '', text))))
+      .append(headingRow(headings))
       .append(cameras.flatMap((camera) => rowsOf(form, camera)))
       .appendTo(list);
   };
-  const trigger = button('search', form.t('discover.scanNow'), () => busy(trigger, outcome, scan));
-  form.find('#gige-discover-tools').append(trigger);
+  form.find('#gige-discover-tools').append(taskButton('search', form.t('discover.scanNow'), outcome, scan));
 }
 
 RED.nodes.registerType('gige-discover', {

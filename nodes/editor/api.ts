@@ -35,12 +35,12 @@ export async function call<Reply>(
  * Runs `step` again and again, resting between, until the returned function is called.
  * It pauses while the tab is hidden or `isShown` says no. `step` deals with its own failures.
  */
-export function repeat(restMs: number, isShown: () => boolean, step: () => Promise<void>): () => void {
+export function repeat(intervalMs: number, isShown: () => boolean, step: () => Promise<void>): () => void {
   let isStopped = false;
   let timer = window.setTimeout(run, 0);
   function run(): void {
     void (!document.hidden && isShown() ? step() : Promise.resolve()).finally(() => {
-      if (!isStopped) timer = window.setTimeout(run, restMs);
+      if (!isStopped) timer = window.setTimeout(run, intervalMs);
     });
   }
   return () => {

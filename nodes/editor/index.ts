@@ -1,4 +1,5 @@
-// The toolkit that every dialog is built on. The browser gets one copy, from resources/.
+// The toolkit that every dialog is built on. Dialogs import it from this file only, so that the browser
+// loads one copy of it, resources/toolkit.js.
 import featureStyles from './features/styles.css';
 import pictureStyles from './picture/styles.css';
 import styles from './styles.css';
@@ -6,18 +7,17 @@ import { drawThumbnails } from './picture/thumbnails';
 
 export { parseRecipe } from '../../lib/recipes/files/parse-recipe';
 export { call, mayWrite, repeat } from './api';
-export { dialogCamera } from './camera/dialog-camera';
+export { cameraClient } from './camera/camera-client';
 export { dialog } from './form/dialog';
 export type { Dialog } from './form/dialog';
 export { browseFeatures } from './features/browser';
 export { field } from './form/fields';
-export type { Check } from './form/fields';
+export type { Check, PropertyReader } from './form/fields';
 export { LivePicture } from './picture/live-picture';
-export { busy, button, COLOR, element, labelStyle, note, notify } from './elements';
-export type { Tone } from './elements';
+export * from './elements';
 export { otherPlans, showPlanChecks } from './plans/plan-checks';
 export { PlanDraft } from './plans/plan-draft';
-export { asText, isEnv, storedProperty } from './form/properties';
+export { asText, isEnv, storedProperty, validOrUndefined } from './form/properties';
 export type { Point, Rectangle } from './picture/geometry';
 export type { ShownRectangle } from './picture/rectangles';
 export { scanCameras, stateCell } from './camera/scan';

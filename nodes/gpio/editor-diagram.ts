@@ -1,10 +1,9 @@
-// The timing diagram of one generator, drawn from the counts that it would really get.
 import { formatMicroseconds } from '../../lib/common/duration';
 import type { Pulse } from '../../lib/signals/cross-point';
 import { timesOf } from '../../lib/signals/pulse-timing';
 import { outputsFedBy } from '../../lib/signals/wiring';
 import type { Wiring } from '../../lib/signals/wiring';
-import { element, withFullNames } from '../editor';
+import { element, svgElement, withFullNames } from '../editor';
 import type { Dialog } from '../editor';
 
 const WIDTH = 460;
@@ -12,16 +11,9 @@ const WIDTH = 460;
 const [ZERO, LAST] = [140, 430];
 const LEAD_IN = 14;
 const ROW = { height: 24, swing: 14 };
-const MOST_CYCLES = 3;
+const MAX_CYCLES = 3;
 /** A pulse that is too short to see is still drawn this wide. */
-const THINNEST = 1.5;
-
-function shape(tag: string, attributes: Record<string, string | number>, text = ''): SVGElement {
-  const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
-  made.textContent = text;
-  return made;
-}
+const MIN_PULSE_WIDTH = 1.5;
 
 /** A named trace that changes level at each of `edges`. */
 function trace(
@@ -35,19 +27,20 @@ function trace(
   const levelAfter = (count: number): number => (count % 2 === Number(startsHigh) ? low : low - ROW.swing);
   const steps = edges.map((x, index) => `H${x.toFixed(1)}V${levelAfter(index + 1)}`).join('');
   return [
-    shape('text', { x: 0, y: low - 3 }, name),
-    shape('path', { class: className, d: `M${ZERO - LEAD_IN} ${levelAfter(0)}${steps}H${WIDTH}` }),
+    svgElement('text', { x: 0, y: low - 3 }, name),
+    svgElement('path', { class: className, d: `M${ZERO - LEAD_IN} ${levelAfter(0)}${steps}H${WIDTH}` }),
   ];
 }
 
+/** Draws the timing diagram of one pulse generator, from the counts that the camera would be given. */
 export function drawTiming(form: Dialog, wiring: Wiring, pulse: Pulse): (SVGElement | JQuery)[] {
   const { start, end, length, repeat, clear } = wiring.pulses[pulse];
   const { delay, width, period } = timesOf({ start, end, length }, wiring.clock);
-  const cycles = Math.min(repeat || MOST_CYCLES, MOST_CYCLES);
+  const cycles = Math.min(repeat || MAX_CYCLES, MAX_CYCLES);
   const at = (ticks: number): number => ZERO + ((LAST - ZERO) * ticks) / (cycles * length);
   const edges = Array.from({ length: cycles }, (_, cycle) => {
     const rise = at(cycle * length + start);
-    return [rise, Math.max(at(cycle * length + end), rise + THINNEST)];
+    return [rise, Math.max(at(cycle * length + end), rise + MIN_PULSE_WIDTH)];
   }).flat();
 
   const input = clear === 'free' ? undefined : wiring.routes[pulse];
@@ -61,8 +54,8 @@ export function drawTiming(form: Dialog, wiring: Wiring, pulse: Pulse): (SVGElem
 
   const bottom = rows.length * ROW.height;
   const marks = Array.from({ length: cycles + 1 }, (_, cycle) => [
-    shape('path', { class: 'gige-mark', d: `M${at(cycle * length)} 0V${bottom + 2}` }),
-    shape(
+    svgElement('path', { class: 'gige-mark', d: `M${at(cycle * length)} 0V${bottom + 2}` }),
+    svgElement(
       'text',
       { x: at(cycle * length), y: bottom + 13, 'text-anchor': 'middle' },
       cycle ? formatMicroseconds(cycle * period) : '0',
@@ -79,7 +72,11 @@ export function drawTiming(form: Dialog, wiring: Wiring, pulse: Pulse): (SVGElem
     rate,
     repeat,
   });
-  const svg = shape('svg', { viewBox: `0 0 ${WIDTH} ${bottom + 16}`, role: 'img', 'aria-label': caption });
+  const svg = svgElement('svg', {
+    viewBox: `0 0 ${WIDTH} ${bottom + 16}`,
+    role: 'img',
+    'aria-label': caption,
+  });
   svg.append(
     ...marks.flat(),
     ...rows.flatMap(([name, ...rest], index) => trace(index, withFullNames(form, name), ...rest)),

@@ -1,4 +1,3 @@
-// The cross-point switch as a grid: a row for each output, a column for each input.
 import { OUTPUTS, SOURCES, whyInvalid } from '../../lib/signals/cross-point';
 import type { Output, Source } from '../../lib/signals/cross-point';
 import { asText, element, withFullNames } from '../editor';
@@ -7,6 +6,7 @@ import type { Dialog, PlanDraft } from '../editor';
 /** The first column of each group of inputs. */
 const GROUP_STARTS: string[] = ['optIn1', 'soft0', 'pulse0', 'off'];
 
+/** Shows the cross-point switch as a grid: a row for each output, a column for each input. */
 export function showGrid(form: Dialog, draft: PlanDraft, container: JQuery): void {
   const { t } = form;
   const sourceName = (source: Source): string =>

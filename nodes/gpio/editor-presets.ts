@@ -1,10 +1,9 @@
-// Ready-made plans, and the plan that the camera has now.
 import { isRecord } from '../../lib/common/values';
 import { demandsOf } from '../../lib/signals/conflicts';
 import type { OwnedPlan } from '../../lib/signals/conflicts';
 import { PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
 import { isOneOf } from '../../lib/signals/plan-input';
-import { asText, busy, button, dialogCamera, note, otherPlans, withFullNames } from '../editor';
+import { asText, cameraClient, note, otherPlans, taskButton, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 
 interface Preset {
@@ -75,6 +74,7 @@ function addPreset(draft: PlanDraft, preset: Preset, others: OwnedPlan[]): strin
   return generator;
 }
 
+/** Adds the presets, and the button that reads the camera's current plan. */
 export function showPresets(form: Dialog, draft: PlanDraft): void {
   const { t } = form;
   const message = form.find('#gige-gpio-note');
@@ -93,25 +93,23 @@ export function showPresets(form: Dialog, draft: PlanDraft): void {
     note(message, t(`gpio.presetTips.${name}`, { generator: withFullNames(form, generator) }));
   });
 
-  const link = dialogCamera(form);
-  const read = button('download', t('gpio.read'), () =>
-    busy(read, message, async () => {
-      await link.connect();
-      const {
-        clock,
-        pulses = {},
-        routes = {},
-        timing = {},
-      } = await link.call<Record<string, Record<string, unknown>>>('GET', 'gpio');
-      // What is idle stays out, so that this node does not claim it.
-      const running = Object.entries(pulses).filter(([name]) => name in timing);
-      const connected = Object.entries(routes).filter(([, source]) => !/^off$/i.test(String(source)));
-      draft.replace({
-        ...(running.length > 0 && { clock, pulses: Object.fromEntries(running) }),
-        ...(connected.length > 0 && { routes: Object.fromEntries(connected) }),
-      });
-      note(message, t(running.length + connected.length > 0 ? 'gpio.wasRead' : 'gpio.nothingSet'), 'good');
-    }),
-  );
+  const client = cameraClient(form);
+  const read = taskButton('download', t('gpio.read'), message, async () => {
+    await client.connect();
+    const {
+      clock,
+      pulses = {},
+      routes = {},
+      timing = {},
+    } = await client.call<Record<string, Record<string, unknown>>>('GET', 'gpio');
+    // Unused generators and outputs are left out, so that other nodes can still use them.
+    const running = Object.entries(pulses).filter(([name]) => name in timing);
+    const connected = Object.entries(routes).filter(([, source]) => !/^off$/i.test(String(source)));
+    draft.replace({
+      ...(running.length > 0 && { clock, pulses: Object.fromEntries(running) }),
+      ...(connected.length > 0 && { routes: Object.fromEntries(connected) }),
+    });
+    note(message, t(running.length + connected.length > 0 ? 'gpio.wasRead' : 'gpio.nothingSet'), 'good');
+  });
   form.find('#gige-gpio-tools').append(read.attr('title', t('gpio.readTip')));
 }

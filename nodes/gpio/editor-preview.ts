@@ -1,4 +1,4 @@
-// What a plan would become on a camera that has nothing set up, by the driver's own arithmetic.
+// Computes what a plan would set on a camera in its default state, with the same code as the runtime.
 import { isRecord } from '../../lib/common/values';
 import { gpioSections, parseGpioPlan } from '../../lib/signals/gpio-plan';
 import { resolvePlan } from '../../lib/signals/resolve-plan';
@@ -14,7 +14,7 @@ function usesStandardNames(plan: unknown): boolean {
   return !clock && !pulses && names.some((name) => typeof name === 'string' && /^!?[A-Z]/.test(name));
 }
 
-/** Throws what the camera would. Undefined for a plan in standard names, which only its camera can judge. */
+/** Throws for an invalid plan. Undefined for a plan with standard names, which only its camera can check. */
 export function previewOf(plan: unknown): Wiring | undefined {
   return usesStandardNames(plan) ? undefined : resolvePlan(parseGpioPlan(plan), blankWiring());
 }

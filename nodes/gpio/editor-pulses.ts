@@ -1,27 +1,23 @@
-// The pulse generators that the plan uses: their fields, and what the shared clock makes of them.
 import { formatMicroseconds } from '../../lib/common/duration';
 import { messageOf } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 import { CLEAR_MODES, CLOCK_SOURCES, CLOCKS, PULSES } from '../../lib/signals/cross-point';
 import type { Pulse } from '../../lib/signals/cross-point';
-import { COUNT_FIELDS } from '../../lib/signals/gpio-plan';
+import { COUNT_FIELDS, parseGpioPlan } from '../../lib/signals/gpio-plan';
 import { isPulsing, tickOf, timesOf } from '../../lib/signals/pulse-timing';
 import { reportOf } from '../../lib/signals/wiring';
 import type { Wiring } from '../../lib/signals/wiring';
-import { asText, button, element, note, withFullNames } from '../editor';
+import { asText, element, iconButton, note, option, validOrUndefined, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 import { drawTiming } from './editor-diagram';
 import { previewOf } from './editor-preview';
 
 const TIME_FIELDS = ['delay', 'width', 'period'];
 
-export function showPulses(form: Dialog, draft: PlanDraft, container: JQuery): void {
-  new PulseEditor(form, draft, container).follow();
-}
-
-class PulseEditor {
+/** Shows the fields and the timing diagram of each pulse generator that the plan uses, and the shared clock. */
+export class PulseEditor {
   private readonly fields = element('div');
-  private readonly verdict = element('div', 'gige-note gige-plan-fault');
+  private readonly planNote = element('div', 'gige-note gige-plan-fault');
   private readonly clockNote = element('span', 'gige-caption gige-clock-note');
   private readonly diagrams = new Map<Pulse, JQuery>();
   /** Generators that the user has set to ticks, though no count is typed yet. */
@@ -34,16 +30,13 @@ class PulseEditor {
     private readonly draft: PlanDraft,
     container: JQuery,
   ) {
-    container.append(this.fields, this.verdict);
-  }
-
-  follow(): void {
-    this.draft.watch((isReplaced) => {
-      // Inputs are not made anew under the cursor: one that was emptied stays until the routes change.
+    container.append(this.fields, this.planNote);
+    draft.watch((isReplaced) => {
+      // Inputs are not rebuilt during typing: an emptied generator stays until the routes change.
       const routes = JSON.stringify(this.draft.get('routes')) ?? '';
       if (isReplaced || routes !== this.shown) this.build();
       this.shown = routes;
-      this.judge();
+      this.showPreview();
     });
   }
 
@@ -90,12 +83,10 @@ class PulseEditor {
 
     const units = element('select')
       .attr({ 'aria-label': t('gpio.units'), 'data-units': pulse })
-      .append(['time', 'ticks'].map((unit) => element('option', '', t(`gpio.in.${unit}`)).val(unit)))
+      .append(['time', 'ticks'].map((unit) => option(unit, t(`gpio.in.${unit}`))))
       .val(isCounted ? 'ticks' : 'time')
       .on('change', () => this.convert(pulse, !isCounted));
-    const remove = button('remove', '', () => this.remove(pulse))
-      .addClass('red-ui-button-small')
-      .attr('aria-label', t('gpio.remove', { pulse: title }));
+    const remove = iconButton('remove', t('gpio.remove', { pulse: title }), () => this.remove(pulse));
     const diagram = element('div', 'gige-timing');
     this.diagrams.set(pulse, diagram);
     return element('div', 'gige-generator')
@@ -125,7 +116,7 @@ class PulseEditor {
     );
   }
 
-  /** Carries the pulse over into the other unit, as the preview has it. */
+  /** Converts a generator's fields between times and clock ticks. */
   private convert(pulse: Pulse, toTicks: boolean): void {
     const { draft, wiring } = this;
     const plan = { ...draft.plan };
@@ -155,7 +146,7 @@ class PulseEditor {
     draft.replace(draft.plan ?? {});
   }
 
-  private judge(): void {
+  private showPreview(): void {
     const { draft, form } = this;
     this.wiring = undefined;
     try {
@@ -164,12 +155,14 @@ class PulseEditor {
       const warnings = this.wiring ? reportOf(this.wiring).warnings : [];
       const own = warnings.filter((warning) => draft.get('pulses', /pulse\d/.exec(warning)?.[0] ?? ''));
       note(
-        this.verdict,
+        this.planNote,
         this.wiring ? withFullNames(form, own.join('\n')) : form.t('gpio.standardNames'),
         this.wiring ? 'warning' : 'plain',
       );
     } catch (error) {
-      note(this.verdict, messageOf(error), 'error');
+      // An error in the plan's syntax quotes the short names that have to be typed.
+      const isWellFormed = validOrUndefined(() => parseGpioPlan(draft.plan ?? {})) !== undefined;
+      note(this.planNote, isWellFormed ? withFullNames(form, messageOf(error)) : messageOf(error), 'error');
     }
     const { wiring } = this;
     for (const [pulse, diagram] of this.diagrams) {

@@ -5,9 +5,9 @@ import {
   asText,
   COLOR,
   dialog,
-  element,
   field,
   labelStyle,
+  option,
   PlanDraft,
   showPlanChecks,
   storedProperty,
@@ -17,7 +17,7 @@ import {
 import { previewOf } from './editor-preview';
 import { showGrid } from './editor-grid';
 import { showPresets } from './editor-presets';
-import { showPulses } from './editor-pulses';
+import { PulseEditor } from './editor-pulses';
 
 RED.nodes.registerType('gige-gpio', {
   category: 'GigE Vision',
@@ -45,15 +45,14 @@ RED.nodes.registerType('gige-gpio', {
   },
   label() {
     const [action, line] = ['action', 'line'].map((property) => asText(storedProperty(this, property)));
-    const hasLine = line && (action === 'set' || action === 'pulse');
-    return this.name || (hasLine ? `${action} ${line}` : `${this._('gpio.label')} ${action}`.trim());
+    if (this.name) return this.name;
+    if (!line || (action !== 'set' && action !== 'pulse')) return `${this._('gpio.label')} ${action}`.trim();
+    return `${action} ${withFullNames({ t: (key, values) => this._(key, values) }, line)}`;
   },
   labelStyle,
   oneditprepare: dialog((form) => {
     const lines = [...OPTO_OUTPUTS, ...SOFT_TRIGGERS, ...PULSES];
-    form
-      .find('#gige-gpio-lines')
-      .append(lines.map((line) => element('option', '', withFullNames(form, line)).val(line)));
+    form.find('#gige-gpio-lines').append(lines.map((line) => option(line, withFullNames(form, line))));
     const draft = new PlanDraft(form, form.find('#gige-gpio-json'));
     draft.watch(() => form.find('#gige-gpio-plan').toggle(draft.plan !== undefined));
     const lineName = form.find('#gige-gpio-line-name');
@@ -64,6 +63,6 @@ RED.nodes.registerType('gige-gpio', {
     showPlanChecks(form, draft, form.find('#gige-gpio-checks'));
     showPresets(form, draft);
     showGrid(form, draft, form.find('#gige-gpio-grid'));
-    showPulses(form, draft, form.find('#gige-gpio-pulses'));
+    new PulseEditor(form, draft, form.find('#gige-gpio-pulses'));
   }),
 });

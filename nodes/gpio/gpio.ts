@@ -25,16 +25,16 @@ interface GpioConfig extends NodeDef {
 
 function register(RED: NodeAPI): void {
   followDeploys(RED);
-  // Reading the lines moves selectors, which a read-only user may not.
+  // Reading the lines changes selectors, so it needs write permission.
   route(RED, 'GET', 'cameras/:source/gpio', 'write', ({ params }) => cameraOf(RED, params.source).readGpio());
 
   RED.nodes.registerType('gige-gpio', function (this: Node, config: GpioConfig) {
     RED.nodes.createNode(this, config);
-    const use = useCamera(RED, this, config);
-    const stored = new StoredPlan(this, use, 'gpio', config.plan, [config.camera, config.line || '']);
+    const access = useCamera(RED, this, config);
+    const stored = new StoredPlan(this, access, 'gpio', config.plan, [config.camera, config.line || '']);
     const line = isBlank(config.line) ? undefined : config.line;
-    // A context store may answer out of turn, and messages must keep theirs.
-    const inTurn = new SerialQueue();
+    // A context store may answer out of order, so reads are queued to keep the messages in order.
+    const inOrder = new SerialQueue();
 
     onAction(this, async (msg, send) => {
       const { payload } = msg;
@@ -42,17 +42,17 @@ function register(RED: NodeAPI): void {
         isBlank(msg.action) && isBlank(config.action) ? actionSuggestedBy(payload) : config.action;
       const action = actionOf(msg, chosen, GPIO_ACTIONS);
       const widthType = action === 'pulse' && !isBlank(config.width) ? config.widthType || 'str' : 'str';
-      const width = await inTurn.run(() => typedValue(RED, this, msg, config.width, widthType));
+      const width = await inOrder.run(() => typedValue(RED, this, msg, config.width, widthType));
 
       if (action === 'configure') {
         msg.payload = await stored.configure(payload);
       } else if (action === 'read') {
-        msg.payload = await use.camera().readGpio();
+        msg.payload = await access.camera().readGpio();
       } else if (action === 'set') {
-        msg.gpio = await stored.camera().setLevels(parseLevels(payload, line), use.owner);
+        msg.gpio = await stored.camera().setLevels(parseLevels(payload, line), access.owner);
       } else {
         const { widthUs, ...request } = parsePulseRequest(payload, { line, width });
-        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs }, use.owner);
+        msg.gpio = await stored.camera().pulse({ ...request, width: widthUs }, access.owner);
       }
       send(msg);
     });

@@ -1,8 +1,9 @@
 import { numberIn } from '../../lib/common/values';
 import { COLOR, dialog, field, labelStyle, LivePicture, storedProperty, timeIn } from '../editor';
+import type { PropertyReader } from '../editor';
 
 const NUMBER_TYPES = ['num', 'msg', 'flow', 'global', 'env'];
-const isSnap = (other: (property: string) => unknown): boolean => other('mode') === 'snap';
+const isSnap = (other: PropertyReader): boolean => other('mode') === 'snap';
 
 RED.nodes.registerType('gige-grab', {
   category: 'GigE Vision',

@@ -1,8 +1,8 @@
-// gige-grab: frames as messages.
+// gige-grab: sends a camera's frames as messages.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Frame } from '../../lib/camera';
 import { oneOf } from '../../lib/common/values';
-import { offerPicture } from '../admin';
+import { offerFrame } from '../admin';
 import { setFrame } from '../shared/frame-message';
 import { onAction, onInput, refuseToRun } from '../shared/input';
 import type { Message } from '../shared/input';
@@ -17,16 +17,11 @@ type GrabConfig = NodeDef & StreamProperties & SnapProperties & { camera?: strin
 function register(RED: NodeAPI): void {
   RED.nodes.registerType('gige-grab', function (this: Node, config: GrabConfig) {
     RED.nodes.createNode(this, config);
-    const use = useCamera(RED, this, config);
-    const toMessage = ({ pixels, info, components }: Frame, msg: Message): Message => {
-      offerPicture(this, {
-        pixels,
-        width: info.width,
-        height: info.height,
-        pixelFormat: info.pixelFormat,
-        frame: info,
-      });
-      // A message that comes round again must not keep the parts of an earlier frame.
+    const access = useCamera(RED, this, config);
+    const toMessage = (frame: Frame, msg: Message): Message => {
+      const { pixels, info, components } = frame;
+      offerFrame(this, frame);
+      // A message that loops back to this node must not keep the components of an earlier frame.
       if (msg.frame !== undefined) delete msg.components;
       if (components) msg.components = components.map((part) => ({ payload: part.pixels, frame: part.info }));
       msg.payload = pixels;
@@ -35,9 +30,9 @@ function register(RED: NodeAPI): void {
     };
     try {
       if (oneOf('The mode', config.mode || 'stream', ['stream', 'snap']) === 'snap') {
-        runSnap(RED, this, config, use, toMessage);
+        runSnap(RED, this, config, access, toMessage);
       } else {
-        runStream(this, config, use, toMessage);
+        runStream(this, config, access, toMessage);
       }
     } catch (error) {
       refuseToRun(this, error, config.mode === 'snap' ? onInput : onAction);

@@ -1,4 +1,3 @@
-// gige-grab in snap mode.
 import type { Node, NodeAPI } from 'node-red';
 import type { Frame, SnapOptions } from '../../lib/camera';
 import { SerialQueue } from '../../lib/common/serial-queue';
@@ -6,8 +5,9 @@ import { isBlank } from '../../lib/common/values';
 import { onInput, typedValue } from '../shared/input';
 import type { Message } from '../shared/input';
 import { REDEPLOY_MS } from '../shared/use-camera';
-import type { CameraUse } from '../shared/use-camera';
+import type { CameraAccess } from '../shared/use-camera';
 
+/** The properties of gige-grab that snap mode uses. */
 export interface SnapProperties {
   count?: unknown;
   countType?: string;
@@ -21,40 +21,41 @@ function removeTextMarkers(msg: Message): void {
   if (/^text\/|\b(json|xml)\b/i.test(String(msg.contentType))) delete msg.contentType;
 }
 
+/** Runs gige-grab in snap mode: each message is sent on with a new frame. */
 export function runSnap(
   RED: NodeAPI,
   node: Node,
   config: SnapProperties,
-  use: CameraUse,
+  access: CameraAccess,
   toMessage: (frame: Frame, msg: Message) => Message,
 ): void {
-  const disarm = use.opened?.arm();
+  const disarm = access.opened?.arm();
   node.on('close', () => {
-    use.opened?.cancelSnaps(node);
+    access.opened?.cancelSnaps(node);
     disarm?.(REDEPLOY_MS);
   });
-  // A context store may answer out of turn, and messages must keep theirs.
-  const inTurn = new SerialQueue();
+  // A context store may answer out of order, so reads are queued to keep the messages in order.
+  const inOrder = new SerialQueue();
   let waiting = 0;
 
-  const setting = async (msg: Message, value: unknown, type = 'num'): Promise<unknown> => {
+  const readProperty = async (msg: Message, value: unknown, type = 'num'): Promise<unknown> => {
     const found = isBlank(value) ? undefined : await typedValue(RED, node, msg, value, type || 'num');
     return isBlank(found) ? undefined : found;
   };
   const optionsOf = async (msg: Message): Promise<SnapOptions> =>
     ({
-      count: await setting(msg, config.count, config.countType),
-      timeoutMs: await setting(msg, config.timeout, config.timeoutType),
+      count: await readProperty(msg, config.count, config.countType),
+      timeoutMs: await readProperty(msg, config.timeout, config.timeoutType),
     }) as SnapOptions;
 
   onInput(node, async (msg, send) => {
-    const options = await inTurn.run(() => optionsOf(msg));
-    use.status.show(++waiting > 1 ? `${waiting} waiting` : 'waiting', 'blue', 'ring');
-    const frames = await use
+    const options = await inOrder.run(() => optionsOf(msg));
+    access.status.show(++waiting > 1 ? `${waiting} waiting` : 'waiting', 'blue', 'ring');
+    const frames = await access
       .camera()
       .snap({ ...options, consumer: node })
       .finally(() =>
-        --waiting > 0 ? use.status.show(`${waiting} waiting`, 'blue', 'ring') : use.status.show(),
+        --waiting > 0 ? access.status.show(`${waiting} waiting`, 'blue', 'ring') : access.status.show(),
       );
 
     removeTextMarkers(msg);
@@ -72,7 +73,7 @@ export function runSnap(
         len: 1,
         ...(msg.parts !== undefined && { parts: msg.parts }),
       };
-      // It would have the Join node send the burst before the other frames are in.
+      // `msg.complete` would make a Join node send the burst before the other frames arrive.
       if (index < frames.length - 1) delete part.complete;
       return toMessage(frame, part);
     });

@@ -1,9 +1,11 @@
-// Regions as they stand in the dialog: only what the user gave, and possibly wrong.
+// Helpers for the regions that are being edited in the dialog.
 import { isRecord } from '../../lib/common/values';
 import { formatValue } from '../../lib/inspect/format-value';
 import { listFrom, parseRegions } from '../../lib/inspect/regions';
 import type { Measure, Region } from '../../lib/inspect/regions';
+import { validOrUndefined } from '../editor';
 
+/** A region as the user entered it. It may be incomplete or invalid. */
 export type Draft = Record<string, unknown>;
 
 /** The fields that a measure has beside its place and limits. */
@@ -14,33 +16,27 @@ export const EXTRA_FIELDS: Partial<Record<Measure, string[]>> = {
   difference: ['reference'],
 };
 
-/** Undefined for what a table cannot show, such as `${ENV}`. */
+/** The stored regions as drafts; undefined for a value that the table cannot show, such as `${ENV}`. */
 export function draftsFrom(stored: unknown): Draft[] | undefined {
-  try {
-    const value = typeof stored === 'string' ? listFrom(stored) : structuredClone(stored);
-    const list: unknown[] = Array.isArray(value) ? value : [value];
-    return list.every(isRecord) ? list : undefined;
-  } catch {
-    return undefined;
-  }
+  const value =
+    typeof stored === 'string' ? validOrUndefined(() => listFrom(stored)) : structuredClone(stored);
+  const list: unknown[] = Array.isArray(value) ? value : [value];
+  return list.every(isRecord) ? list : undefined;
 }
 
 /** Each draft as the runtime reads it, or undefined where it is faulty. */
 export function regionOf(draft: Draft): Region | undefined {
-  try {
-    return parseRegions([draft])[0];
-  } catch {
-    return undefined;
-  }
+  return validOrUndefined(() => parseRegions([draft])[0]);
 }
 
+/** Stores typed text in a draft, as a number where it is one. Blank text removes the field. */
 export function setField(draft: Draft, key: string, typed: string): void {
   const text = typed.trim();
   if (text === '') delete draft[key];
   else draft[key] = key !== 'name' && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
-/** Limits and taught values of one measure mean nothing to another. */
+/** Changes the measure, and removes the limits and taught values of the previous one. */
 export function setMeasure(draft: Draft, measure: Measure): void {
   const kept = EXTRA_FIELDS[measure] ?? [];
   for (const key of ['min', 'max', 'color', ...Object.values(EXTRA_FIELDS).flat()]) {
@@ -49,6 +45,7 @@ export function setMeasure(draft: Draft, measure: Measure): void {
   draft.measure = measure;
 }
 
+/** A name such as `region3` that no draft has yet. */
 export function freeName(drafts: Draft[]): string {
   let number = drafts.length + 1;
   while (drafts.some(({ name }) => name === `region${number}`)) number++;

@@ -1,20 +1,20 @@
-// The regions of the dialog: drawn on the picture, listed in a table, and measured as frames arrive.
 import { messageOf } from '../../lib/common/errors';
 import type { Inspection } from '../../lib/inspect/judge';
 import { parseRegions } from '../../lib/inspect/regions';
 import type { Taught } from '../../lib/inspect/regions';
-import { asText, busy, button, call, LivePicture, mayWrite, note, repeat } from '../editor';
+import { asText, button, call, LivePicture, mayWrite, note, repeat, taskButton } from '../editor';
 import type { Dialog, Rectangle } from '../editor';
 import { draftsFrom, freeName, regionOf, suggestLimits } from './editor-drafts';
 import type { Draft } from './editor-drafts';
 import { RegionRow, toneOf } from './editor-rows';
 
-const REST_MS = 100;
-/** Of the window's height: enough to place regions by hand, with their table still in sight. */
+const POLL_INTERVAL_MS = 100;
+/** The picture's share of the window's height, which leaves the table of regions visible. */
 const PICTURE_SHARE = 0.4;
 /** Stands in for the picture's size until a frame has come. */
-const USUAL_SIZE = { width: 640, height: 480 };
+const DEFAULT_SIZE = { width: 640, height: 480 };
 
+/** The dialog's regions: drawn on the picture, listed in a table, and measured as frames arrive. */
 export class RegionsEditor {
   private readonly picture: LivePicture;
   private readonly table: JQuery;
@@ -23,7 +23,7 @@ export class RegionsEditor {
   private rows: RegionRow[] = [];
   private selected?: RegionRow;
   private results = new Map<RegionRow, Inspection['regions'][string] | undefined>();
-  /** Counts edits, so that an answer to an older question is not shown. */
+  /** Counts edits, so that the reply to an outdated request is ignored. */
   private revision = 0;
   private isDue = false;
 
@@ -39,9 +39,7 @@ export class RegionsEditor {
       onSelect: (index) => this.select(this.drawnRows()[index]),
       onFrame: () => (this.isDue = true),
     });
-    const teach = button('graduation-cap', t('inspect.teach'), () =>
-      busy(teach, this.remark, () => this.teach()),
-    )
+    const teach = taskButton('graduation-cap', t('inspect.teach'), this.remark, () => this.teach())
       .addClass('gige-teach')
       .prop('disabled', !mayWrite())
       .attr('title', t('inspect.teachTip'));
@@ -59,7 +57,7 @@ export class RegionsEditor {
     if (!drafts) note(this.verdict, t('inspect.asText', { text: asText(stored).slice(0, 80) }), 'warning');
     form.onClose(
       repeat(
-        REST_MS,
+        POLL_INTERVAL_MS,
         () => this.isDue,
         () => this.measure(),
       ),
@@ -71,7 +69,7 @@ export class RegionsEditor {
   }
 
   private middle(): Rectangle {
-    const { width, height } = this.picture.preview ?? USUAL_SIZE;
+    const { width, height } = this.picture.preview ?? DEFAULT_SIZE;
     const [across, down] = [Math.ceil(width / 4), Math.ceil(height / 4)];
     return { x: (width - across) >> 1, y: (height - down) >> 1, width: across, height: down };
   }
@@ -134,7 +132,7 @@ export class RegionsEditor {
   }
 
   private draw(): void {
-    const size = this.picture.preview ?? USUAL_SIZE;
+    const size = this.picture.preview ?? DEFAULT_SIZE;
     const rows = this.drawnRows();
     const rectangles = rows.map((row) => {
       const { x, y, width = size.width - x, height = size.height - y } = regionOf(row.draft)!;

@@ -1,25 +1,27 @@
-// One region in the dialog's table: a line with its limits and value, and below it the rest while it is selected.
 import { formatValue } from '../../lib/inspect/format-value';
 import type { RegionResult } from '../../lib/inspect/judge';
 import { cautionAbout, DEFAULTS, MEASURES } from '../../lib/inspect/regions';
 import type { Measure } from '../../lib/inspect/regions';
-import { asText, button, element, note } from '../editor';
+import { asText, element, iconButton, note, option } from '../editor';
 import type { Dialog, Tone } from '../editor';
 import { EXTRA_FIELDS, regionOf, setField, setMeasure } from './editor-drafts';
 import type { Draft } from './editor-drafts';
 
+/** What the user can do with a region's row. */
 export interface RowEvents {
   onSelect(): void;
   onEdit(): void;
   onRemove(): void;
 }
 
+/** The colour for a region's result. */
 export function toneOf(result: RegionResult | undefined): Tone {
   if (!result) return 'plain';
   if (result.error) return 'warning';
   return result.pass ? 'good' : 'error';
 }
 
+/** One region in the table: a line with its limits and value, and its other fields while it is selected. */
 export class RegionRow {
   readonly root = element('tbody', 'gige-region');
   private readonly value = element('span', 'gige-caption gige-region-value');
@@ -35,16 +37,14 @@ export class RegionRow {
   ) {
     const measures = element('select')
       .attr({ 'data-key': 'measure', 'aria-label': t('inspect.fields.measure') })
-      .append(MEASURES.map((measure) => element('option', '', t(`inspect.measures.${measure}`)).val(measure)))
+      .append(MEASURES.map((measure) => option(measure, t(`inspect.measures.${measure}`))))
       .on('change', () => {
         setMeasure(draft, measures.val() as Measure);
         this.result = undefined;
         this.refresh();
         events.onEdit();
       });
-    const remove = button('trash', '', () => events.onRemove())
-      .addClass('red-ui-button-small')
-      .attr('title', t('inspect.remove'));
+    const remove = iconButton('trash', t('inspect.remove'), () => events.onRemove());
     const cells = [this.input('name'), measures, this.input('min'), this.input('max'), this.value, remove];
     const place = ['x', 'y', 'width', 'height'].map((key) => this.labelled(key));
     this.root

@@ -14,7 +14,7 @@ import {
 import type { Subject, Verdict } from '../../lib/inspect';
 import { offerPicture } from '../admin';
 import { frameFieldsOf, frameOf } from '../shared/frame-message';
-import { copyOf, onInput } from '../shared/input';
+import { copyError, onInput } from '../shared/input';
 import type { Message } from '../shared/input';
 import { NodeStatus } from '../shared/status';
 import { registerInspectRoutes } from './routes';
@@ -33,12 +33,12 @@ function subjectOf(msg: Message): Subject | Error {
     if (msg.payload instanceof Uint8Array && frame?.encoding !== undefined) return msg.payload;
     return frameOf(msg);
   } catch (error) {
-    // Only now, as a raw frame may begin like a file by chance.
+    // The file signature is checked last, because a raw frame may start with one by chance.
     return msg.payload instanceof Uint8Array && isPictureFile(msg.payload) ? msg.payload : toGigeError(error);
   }
 }
 
-/** Throws when the node's properties make no sense. */
+/** Returns the function that inspects one message. Throws if the node's properties are invalid. */
 function startJudging(RED: NodeAPI, node: Node, config: InspectConfig): (msg: Message) => Promise<Verdict> {
   const regions = parseRegions(config.regions);
   const annotate = oneOf('Annotate', config.annotate || 'never', ANNOTATE_CHOICES);
@@ -59,7 +59,7 @@ function startJudging(RED: NodeAPI, node: Node, config: InspectConfig): (msg: Me
   };
 }
 
-export = function registerInspect(RED: NodeAPI): void {
+function register(RED: NodeAPI): void {
   registerInspectRoutes(RED);
   RED.nodes.registerType('gige-inspect', function (this: Node, config: InspectConfig) {
     RED.nodes.createNode(this, config);
@@ -73,7 +73,7 @@ export = function registerInspect(RED: NodeAPI): void {
       // Parts keep coming, and each still has to be failed.
       judge = () => Promise.resolve({ inspection: unjudged(error) });
       status.fail(error);
-      this.error(copyOf(error));
+      this.error(copyError(error));
     }
 
     onInput(this, async (msg, send) => {
@@ -83,10 +83,12 @@ export = function registerInspect(RED: NodeAPI): void {
       if (annotated) msg.annotated = annotated;
       counts[pass ? 'passed' : 'failed']++;
       if (error) counts.unjudged++;
-      const note = counts.unjudged > 0 ? ` (${counts.unjudged} unjudged)` : '';
+      const note = counts.unjudged > 0 ? ` (${counts.unjudged} not judged)` : '';
       status.showResult(`${counts.passed} pass, ${counts.failed} fail${note}`, pass ? 'green' : 'yellow');
       send(pass ? [msg, null] : [null, msg]);
       if (error) throw fromErrorData(error);
     });
   });
-};
+}
+
+export = register;

@@ -6,8 +6,8 @@ import { pictureOf, route } from '../admin';
 
 /** The dialogs' own thread, so that an open editor never delays a verdict. It ends when they stop asking. */
 const IDLE_MS = 5000;
-/** Each holds a frame and a list of regions. */
-const MOST_REQUESTS = 4;
+/** Each request holds a frame and a list of regions. */
+const MAX_REQUESTS = 4;
 let inspector: Inspector | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
 let requests = 0;
@@ -19,7 +19,7 @@ function stopInspector(): void {
 }
 
 async function withInspector<Value>(use: (inspector: Inspector) => Promise<Value>): Promise<Value> {
-  if (requests >= MOST_REQUESTS)
+  if (requests >= MAX_REQUESTS)
     throw new GigeError('GIGE_QUEUE_FULL', 'Other regions are being measured. Try again.');
   clearTimeout(idleTimer);
   requests++;

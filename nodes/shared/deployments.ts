@@ -26,7 +26,7 @@ function onFlowsStarted(): void {
   updateConnections();
 }
 
-/** Passes over whatever is no record, since the file can be edited by hand. */
+/** Skips invalid entries, since the file can be edited by hand. */
 function recordsIn(saved: unknown): RouteRecords {
   const isRouteRecord = (value: unknown): value is RouteRecord =>
     isRecord(value) && typeof value.revision === 'string' && typeof value.resource === 'string';

@@ -7,6 +7,7 @@ import type { Picture } from '../../lib/image/picture';
 /** msg.frame. Frames that we did not make may lack any field. */
 export type FrameFields = Record<string, unknown>;
 
+/** The properties of a message that may carry a frame. */
 export interface FrameMessage {
   payload?: unknown;
   frame?: unknown;

@@ -1,9 +1,10 @@
-// The one way in which nodes take a message.
+// Input handling that all nodes share: errors, actions and typed inputs.
 import type { Node, NodeAPI, NodeMessage } from 'node-red';
 import { GigeError, messageOf, toGigeError } from '../../lib/common/errors';
 import { isRecord, oneOf } from '../../lib/common/values';
 import { NodeStatus } from './status';
 
+/** A Node-RED message with any further properties. */
 export type Message = NodeMessage & Record<string, unknown>;
 /** An array addresses the outputs, as in Node-RED. */
 export type Send = (msg: Message | (Message | Message[] | null)[]) => void;
@@ -11,7 +12,7 @@ type Handler = (msg: Message, send: Send) => void | Promise<void>;
 
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null && value !== '';
 
-/** A failure goes to `done`, once, and shows under the node until a message succeeds. */
+/** Handles the node's messages. An error goes to `done` once, and shows as the status until a message succeeds. */
 export function onInput(node: Node, handle: Handler): void {
   const status = NodeStatus.of(node);
   const run = async (msg: Message, send: Send, done: (error?: Error) => void): Promise<void> => {
@@ -19,7 +20,7 @@ export function onInput(node: Node, handle: Handler): void {
       await handle(msg, send);
     } catch (error) {
       status.fail(error);
-      return done(copyOf(error));
+      return done(copyError(error));
     }
     status.clearFailure();
     done();
@@ -53,8 +54,8 @@ export function onAction(node: Node, handle: Handler): void {
   });
 }
 
-/** One cause may fail many messages, and Node-RED hands the error object itself on to the flow. */
-export function copyOf(error: unknown): GigeError {
+/** Copies an error. Node-RED gives the object itself to the flow, and one error may fail many messages. */
+export function copyError(error: unknown): GigeError {
   const { code, message, status, cause } = toGigeError(error);
   return new GigeError(code, message, { status, cause });
 }
@@ -89,13 +90,18 @@ export function typedValue(
   });
 }
 
-/** For a node whose properties make no sense: it says so now, and fails every message that `listen` brings. */
+/** Runs `callback` once the whole flow has started. Before that, Catch and Status nodes receive nothing. */
+export function afterFlowStart(node: Node, callback: () => void): void {
+  const immediate = setImmediate(callback);
+  node.on('close', () => clearImmediate(immediate));
+}
+
+/** For a node with invalid properties: reports the error at deploy, and fails every message with it. */
 export function refuseToRun(node: Node, error: unknown, listen = onInput): void {
-  const report = setImmediate(() => {
+  afterFlowStart(node, () => {
     NodeStatus.of(node).fail(error);
-    node.error(copyOf(error), {});
+    node.error(copyError(error), {});
   });
-  node.on('close', () => clearImmediate(report));
   listen(node, () => {
     throw error;
   });

@@ -1,13 +1,13 @@
-// The line under a node. Each change goes to every open editor, so changes are thinned out.
+// The status under a node. Each change goes to every open editor, so changes are rate-limited.
 import type { Node, NodeStatus as Shown } from 'node-red';
 import type { CameraStatus } from '../../lib/camera';
 import { toGigeError } from '../../lib/common/errors';
 import type { ErrorCode } from '../../lib/common/errors';
 import { STALE_MS } from './stale';
 
-const LEAST_GAP_MS = 250;
+const MIN_INTERVAL_MS = 250;
 
-const CAUSES: Partial<Record<ErrorCode, string>> = {
+const STATUS_TEXTS: Partial<Record<ErrorCode, string>> = {
   GIGE_NOT_FOUND: 'camera not found',
   GIGE_UNREACHABLE: 'unreachable',
   GIGE_IN_USE: 'in use elsewhere',
@@ -18,28 +18,28 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   GIGE_BAD_DESCRIPTION: 'bad camera XML',
   GIGE_NO_IMAGE: 'no image data',
   GIGE_BAD_FRAME: 'not a frame',
-  GIGE_LIMIT: 'above a limit',
+  GIGE_LIMIT: 'limit exceeded',
   GIGE_INTERNAL: 'internal error',
 };
 
 /** A few words for a status line; the error itself says the rest. */
-export function causeOf(error: unknown): string {
+function statusTextOf(error: unknown): string {
   const { code } = toGigeError(error);
-  return CAUSES[code] ?? code.slice('GIGE_'.length).toLowerCase().replaceAll('_', ' ');
+  return STATUS_TEXTS[code] ?? code.slice('GIGE_'.length).toLowerCase().replaceAll('_', ' ');
 }
 
 const statuses = new WeakMap<Node, NodeStatus>();
 
-/** The camera's trouble comes first, then the node's last failure, then what it is doing. */
+/** Shows a camera problem if there is one, else the node's last error, else what the node is doing. */
 export class NodeStatus {
-  private link?: Shown;
+  private cameraProblem?: Shown;
   private failure?: Shown;
   private activity: Shown = {};
   private idle: Shown = {};
   private shown: Shown = {};
   private shownAt = -Infinity;
   private failedAt = -Infinity;
-  private staleFailure = false;
+  private wasOffline = false;
   private timer?: NodeJS.Timeout;
   private staleTimer?: NodeJS.Timeout;
   private closed = false;
@@ -53,14 +53,14 @@ export class NodeStatus {
     });
   }
 
-  /** A node has one. */
+  /** The node's one status, which is created on first use. */
   static of(node: Node): NodeStatus {
     const status = statuses.get(node) ?? new NodeStatus(node);
     statuses.set(node, status);
     return status;
   }
 
-  /** What the node is doing; nothing goes back to the camera's state. */
+  /** Shows what the node is doing. Without a text, the camera's state is shown again. */
   show(text?: string, fill: Shown['fill'] = 'green', shape: Shown['shape'] = 'dot'): void {
     this.activity = text === undefined ? {} : { fill, shape, text };
     this.update();
@@ -77,7 +77,7 @@ export class NodeStatus {
   }
 
   fail(error: unknown): void {
-    this.failure = { fill: 'red', shape: 'dot', text: causeOf(error) };
+    this.failure = { fill: 'red', shape: 'dot', text: statusTextOf(error) };
     this.update();
   }
 
@@ -89,25 +89,34 @@ export class NodeStatus {
 
   showCamera({ state, error, setting }: CameraStatus): void {
     this.idle = state === 'connected' ? { fill: 'green', shape: 'dot', text: 'connected' } : {};
-    if (state === 'connecting') this.link = { fill: 'yellow', shape: 'ring', text: 'connecting' };
+    if (state === 'connecting') this.cameraProblem = { fill: 'yellow', shape: 'ring', text: 'connecting' };
     else if (setting !== undefined)
-      this.link = { fill: 'red', shape: 'dot', text: `bad setting ${setting}`.trim() };
+      this.cameraProblem = { fill: 'red', shape: 'dot', text: `bad setting ${setting}`.trim() };
     else if (error)
-      this.link = { fill: 'red', shape: state === 'offline' ? 'ring' : 'dot', text: causeOf(error) };
-    else this.link = undefined;
-    // What failed while the camera was away says nothing of it now.
-    if (state === 'offline') this.staleFailure = true;
-    else if (this.staleFailure) [this.failure, this.staleFailure] = [undefined, false];
+      this.cameraProblem = {
+        fill: 'red',
+        shape: state === 'offline' ? 'ring' : 'dot',
+        text: statusTextOf(error),
+      };
+    else this.cameraProblem = undefined;
+    // Errors from the time when the camera was offline are cleared when it is back.
+    if (state === 'offline') this.wasOffline = true;
+    else if (this.wasOffline) [this.failure, this.wasOffline] = [undefined, false];
     this.update(true);
   }
 
   private update(urgent = false): void {
-    const next = this.link ?? this.failure ?? (this.activity.text === undefined ? this.idle : this.activity);
+    const next =
+      this.cameraProblem ?? this.failure ?? (this.activity.text === undefined ? this.idle : this.activity);
     const { fill, shape, text } = this.shown;
     if (this.closed || (next.fill === fill && next.shape === shape && next.text === text)) return;
-    const wait = this.shownAt + LEAST_GAP_MS - performance.now();
+    const wait = this.shownAt + MIN_INTERVAL_MS - performance.now();
     // A first failure is shown at once, so that a Status node never misses it.
-    if (wait > 0 && !urgent && !(next === this.failure && performance.now() - this.failedAt > LEAST_GAP_MS)) {
+    if (
+      wait > 0 &&
+      !urgent &&
+      !(next === this.failure && performance.now() - this.failedAt > MIN_INTERVAL_MS)
+    ) {
       this.timer ??= setTimeout(() => {
         this.timer = undefined;
         this.update();

@@ -1,4 +1,3 @@
-// The plan that a gige-trigger or gige-gpio node holds, and those that messages bring.
 import type { Node } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import { deployments } from '../../lib/camera/connection/deployments';
@@ -7,13 +6,14 @@ import type { GigeError } from '../../lib/common/errors';
 import { isBlank, isRecord } from '../../lib/common/values';
 import { looksLikePlan } from '../../lib/signals/plan-input';
 import { revisionOf } from './deployments';
-import { copyOf } from './input';
-import type { CameraUse } from './use-camera';
+import { afterFlowStart, copyError } from './input';
+import type { CameraAccess } from './use-camera';
 
+/** Applies the plan that a gige-trigger or gige-gpio node stores, and the plans that messages bring. */
 export class StoredPlan {
   /** Undefined if the node holds none. */
   private readonly plan: unknown;
-  private fault?: GigeError;
+  private planError?: GigeError;
   private lastWarnings = '';
 
   /**
@@ -22,55 +22,53 @@ export class StoredPlan {
    */
   constructor(
     private readonly node: Node,
-    private readonly use: CameraUse,
+    private readonly access: CameraAccess,
     private readonly change: 'trigger' | 'gpio',
     plan: unknown,
     routing: unknown[],
   ) {
     this.plan = isBlank(plan) ? undefined : plan;
-    const remove = deployments.add(use.owner, revisionOf(node.id, this.plan, ...routing));
+    const remove = deployments.add(access.owner, revisionOf(node.id, this.plan, ...routing));
     node.on('close', () => remove());
-    if (this.plan === undefined || !use.opened) return;
+    if (this.plan === undefined || !access.opened) return;
     try {
-      const onResult = (error?: GigeError, report?: unknown): void => this.heard(error, report);
-      const drop = use.opened.keep({ owner: use.owner, change, plan, onResult });
+      const onResult = (error?: GigeError, report?: unknown): void => this.onApplied(error, report);
+      const drop = access.opened.keep({ owner: access.owner, change, plan, onResult });
       node.on('close', () => drop());
     } catch (error) {
-      // Catch nodes hear nothing until the whole flow has started.
-      const report = setImmediate(() => this.heard(toGigeError(error)));
-      node.on('close', () => clearImmediate(report));
+      afterFlowStart(node, () => this.onApplied(toGigeError(error)));
     }
   }
 
   /** The camera, unless it refused the node's plan: an action would then not do what the flow expects. */
   camera(): Camera {
-    if (this.fault) throw this.fault;
-    return this.use.camera();
+    if (this.planError) throw this.planError;
+    return this.access.camera();
   }
 
-  /** The plan in a payload or, for a mere cue, the node's own. */
+  /** The plan in the payload or, if the payload is no plan, the node's own. */
   planFor(payload: unknown): unknown {
     return looksLikePlan(payload) ? payload : (this.plan ?? payload);
   }
 
   async configure(payload: unknown): Promise<unknown> {
-    const [camera, plan, { owner }] = [this.use.camera(), this.planFor(payload), this.use];
-    // A cue must not decide a conflict in favour of the node that it reaches first.
-    if (plan === this.plan && this.fault?.code === 'GIGE_CONFLICT') throw this.fault;
+    const [camera, plan, { owner }] = [this.access.camera(), this.planFor(payload), this.access];
+    // Re-applying the stored plan must not resolve a conflict in favour of the node that gets a message first.
+    if (plan === this.plan && this.planError?.code === 'GIGE_CONFLICT') throw this.planError;
     const report = await (this.change === 'gpio'
       ? camera.configureGpio(plan, owner)
       : camera.configureTrigger(plan, owner));
-    this.fault = undefined;
+    this.planError = undefined;
     return report;
   }
 
-  private heard(error?: GigeError, report?: unknown): void {
-    const { node, use } = this;
-    const isNew = error?.message !== this.fault?.message;
-    this.fault = error;
-    if (error) use.status.fail(error);
-    else use.status.clearFailure();
-    if (error && isNew) node.error(copyOf(error), {});
+  private onApplied(error?: GigeError, report?: unknown): void {
+    const { node, access } = this;
+    const isNew = error?.message !== this.planError?.message;
+    this.planError = error;
+    if (error) access.status.fail(error);
+    else access.status.clearFailure();
+    if (error && isNew) node.error(copyError(error), {});
     // No message carries this report, so its warnings go to the debug sidebar.
     const warnings = isRecord(report) && Array.isArray(report.warnings) ? report.warnings.join(' ') : '';
     if (warnings && warnings !== this.lastWarnings) node.warn(warnings);

@@ -2,7 +2,7 @@ import { OPTO_INPUTS } from '../../lib/signals/cross-point';
 import { parseFaults } from '../../lib/simulator/faults';
 import { parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
 import { COLOR, dialog, field, labelStyle, timeIn } from '../editor';
-import { offerFaults } from './editor-faults';
+import { showFaultList } from './editor-faults';
 import { ACTIONS, DEFAULT_INPUT, DEFAULT_WIDTH, fromJson, parseWidth } from './properties';
 
 RED.nodes.registerType('gige-simulator', {
@@ -32,6 +32,6 @@ RED.nodes.registerType('gige-simulator', {
       const action = ACTIONS.find((name) => name === form.text('action')) ?? ACTIONS[0];
       form.find('#gige-simulator-tip').text(form.t(`simulator.tips.${action}`));
     });
-    offerFaults(form);
+    showFaultList(form);
   }),
 });

@@ -3,16 +3,20 @@ import { parseMicroseconds } from '../../lib/common/duration';
 import { GigeError, messageOf } from '../../lib/common/errors';
 import { show } from '../../lib/common/values';
 
+/** The choices of the `action` property. The first is the default. */
 // prettier-ignore
 export const ACTIONS = [
   'pulse', 'set', 'feed', 'conveyor', 'faults', 'mend', 'power-cycle', 'power-off', 'power-on', 'read',
 ] as const;
+/** An action of gige-simulator. */
 export type Action = (typeof ACTIONS)[number];
 
+/** The input that `pulse` and `set` drive unless another is named. */
 export const DEFAULT_INPUT = 'optIn1';
+/** The width of a pulse unless another is given. */
 export const DEFAULT_WIDTH = '1ms';
 
-/** JSON text as what it stands for. Anything else is left to the check that follows. */
+/** Parses JSON text. Any other value is returned unchanged. */
 export function fromJson(what: string, value: unknown): unknown {
   if (typeof value !== 'string') return value;
   try {
@@ -22,6 +26,7 @@ export function fromJson(what: string, value: unknown): unknown {
   }
 }
 
+/** A pulse width in microseconds. Throws if `value` is not a time. */
 export function parseWidth(value: unknown): number {
   return parseMicroseconds('The width', value, 'GIGE_BAD_OPTION');
 }

@@ -2,26 +2,33 @@
 import type { EventEmitter } from 'node:events';
 import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
 import { GigeError } from '../../lib/common/errors';
-import { booleanFrom, isBlank, isRecord, oneOf, onlyKeys } from '../../lib/common/values';
+import { booleanFrom, isRecord, oneOf, onlyKeys } from '../../lib/common/values';
 import { OPTO_INPUTS } from '../../lib/signals/cross-point';
 import type { OptoInput } from '../../lib/signals/cross-point';
 import type { ConveyorChanges, Faults, Simulator, SimulatorEvents } from '../../lib/simulator';
 import { PART_EVENTS } from '../../lib/simulator/events';
 import { parseFaults } from '../../lib/simulator/faults';
 import { DEFAULT_CONVEYOR, parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
-import { actionOf, copyOf, onAction, refuseToRun } from '../shared/input';
+import { actionOf, copyError, onAction, refuseToRun } from '../shared/input';
+import { withDefaults } from '../shared/properties';
 import { useCamera } from '../shared/use-camera';
-import type { CameraUse } from '../shared/use-camera';
+import type { CameraAccess } from '../shared/use-camera';
 import { ACTIONS, DEFAULT_INPUT, DEFAULT_WIDTH, fromJson, parseWidth } from './properties';
 import type { Action } from './properties';
 
+const DEFAULTS = {
+  input: DEFAULT_INPUT,
+  width: DEFAULT_WIDTH,
+  conveyor: {},
+  faults: {},
+  emitOutputs: true,
+  emitParts: true,
+};
 const DEFAULT_DOWN_MS = 1000;
 
-type SimulatorConfig = NodeDef & { camera?: string } & {
-  [Name in 'action' | 'input' | 'width' | 'conveyor' | 'faults' | 'emitOutputs' | 'emitParts']?: unknown;
-};
+type SimulatorConfig = NodeDef & { camera?: string } & Record<string, unknown>;
 
-interface Plan {
+interface SimulatorOptions {
   input: OptoInput;
   width: number;
   conveyor: ConveyorChanges;
@@ -30,48 +37,47 @@ interface Plan {
   emitParts: boolean;
 }
 
-function planOf(config: SimulatorConfig): Plan {
-  const given = (name: keyof SimulatorConfig, fallback: unknown): unknown =>
-    isBlank(config[name]) ? fallback : config[name];
+function parseProperties(config: SimulatorConfig): SimulatorOptions {
+  const properties = withDefaults(config, DEFAULTS);
   actionOf({}, config.action, ACTIONS);
   return {
-    input: oneOf('The input', given('input', DEFAULT_INPUT), OPTO_INPUTS),
-    width: parseWidth(given('width', DEFAULT_WIDTH)),
-    conveyor: parseConveyor(fromJson('The conveyor', given('conveyor', {}))),
-    faults: parseFaults(fromJson('The list of faults', given('faults', {}))),
-    emitOutputs: booleanFrom('emitOutputs', given('emitOutputs', true)),
-    emitParts: booleanFrom('emitParts', given('emitParts', true)),
+    input: oneOf('The input', properties.input, OPTO_INPUTS),
+    width: parseWidth(properties.width),
+    conveyor: parseConveyor(fromJson('The conveyor', properties.conveyor)),
+    faults: parseFaults(fromJson('The list of faults', properties.faults)),
+    emitOutputs: booleanFrom('emitOutputs', properties.emitOutputs),
+    emitParts: booleanFrom('emitParts', properties.emitParts),
   };
 }
 
 /** An action's options. Any other payload, such as an Inject node's timestamp, only fires it. */
-function optionsIn(action: Action, payload: unknown, keys: string[]): Record<string, unknown> {
+function payloadOptions(action: Action, payload: unknown, keys: string[]): Record<string, unknown> {
   if (!isRecord(payload)) return {};
   onlyKeys(`the payload of ${action}`, payload, keys);
   return payload;
 }
 
-class Driver {
+class SimulatorControl {
   private attached?: Simulator;
   private closed = false;
   /** What this node has changed. The simulator outlives a redeploy, and a fault must not outlive its node. */
-  private readonly touched = { faults: new Set<string>(), conveyor: new Set<string>(), power: false };
+  private readonly changed = { faults: new Set<string>(), conveyor: new Set<string>(), power: false };
   private readonly unsubscribe: (() => void)[] = [];
 
   constructor(
     private readonly node: Node,
-    private readonly use: CameraUse,
-    private readonly plan: Plan,
+    private readonly access: CameraAccess,
+    private readonly options: SimulatorOptions,
   ) {}
 
   /** After a crash there is a new simulator, which is set up as the first one was. */
   async simulator(): Promise<Simulator> {
-    this.use.camera();
-    const simulator = await this.use.cameraNode!.simulator();
+    this.access.camera();
+    const simulator = await this.access.cameraNode!.simulator();
     if (this.closed) throw new GigeError('GIGE_CLOSED', 'the node was closed.');
     if (simulator === this.attached) return simulator;
     this.attached = simulator;
-    const { emitOutputs, emitParts, conveyor, faults } = this.plan;
+    const { emitOutputs, emitParts, conveyor, faults } = this.options;
     if (emitOutputs)
       this.relay(simulator, 'output', ({ name, level, ns }) => ({ topic: name, payload: level, ns }));
     for (const topic of emitParts ? PART_EVENTS : []) {
@@ -86,21 +92,21 @@ class Driver {
     const simulator = await this.simulator();
     switch (action) {
       case 'pulse': {
-        const { input = this.plan.input, width = this.plan.width } = optionsIn(action, payload, [
+        const { input = this.options.input, width = this.options.width } = payloadOptions(action, payload, [
           'input',
           'width',
         ]);
         await simulator.pulseInput(input as OptoInput, parseWidth(width));
-        return this.noteInput(input);
+        return this.recordInputUse(input);
       }
       case 'set': {
         const given = isRecord(payload)
-          ? optionsIn(action, payload, [...OPTO_INPUTS])
-          : { [this.plan.input]: payload };
+          ? payloadOptions(action, payload, [...OPTO_INPUTS])
+          : { [this.options.input]: payload };
         const levels = Object.entries(given).map(
           ([name, level]) => [name, booleanFrom(name, level)] as const,
         );
-        for (const [name] of levels) this.noteInput(name);
+        for (const [name] of levels) this.recordInputUse(name);
         return void (await Promise.all(
           levels.map(([name, level]) => simulator.setInput(name as OptoInput, level)),
         ));
@@ -108,7 +114,7 @@ class Driver {
       case 'feed':
         return this.setConveyor(
           simulator,
-          parseConveyor({ advance: optionsIn(action, payload, ['parts']).parts ?? 1 }),
+          parseConveyor({ advance: payloadOptions(action, payload, ['parts']).parts ?? 1 }),
         );
       case 'conveyor':
         return this.setConveyor(simulator, parseConveyor(fromJson('The conveyor', payload)));
@@ -118,12 +124,12 @@ class Driver {
         await simulator.clearFaults();
         return this.setFaults(simulator, {});
       case 'power-cycle': {
-        const { downMs = DEFAULT_DOWN_MS } = optionsIn(action, payload, ['downMs']);
+        const { downMs = DEFAULT_DOWN_MS } = payloadOptions(action, payload, ['downMs']);
         return simulator.powerCycle({ downMs: downMs as number });
       }
       case 'power-off':
       case 'power-on':
-        this.touched.power = action === 'power-off';
+        this.changed.power = action === 'power-off';
         return simulator.setPower(action === 'power-on');
       case 'read':
         return simulator.statistics();
@@ -132,15 +138,15 @@ class Driver {
 
   async close(): Promise<void> {
     this.closed = true;
-    const { attached: simulator, touched } = this;
+    const { attached: simulator, changed } = this;
     if (!simulator) return;
     for (const unsubscribe of this.unsubscribe) unsubscribe();
-    const defaults = Object.entries(DEFAULT_CONVEYOR).filter(([key]) => touched.conveyor.has(key));
-    // The simulator may be closing too, and then there is nothing to put right.
+    const defaults = Object.entries(DEFAULT_CONVEYOR).filter(([key]) => changed.conveyor.has(key));
+    // The simulator may be closing too, and then there is nothing to restore.
     await Promise.allSettled([
-      simulator.setFaults(Object.fromEntries([...touched.faults].map((name) => [name, false]))),
+      simulator.setFaults(Object.fromEntries([...changed.faults].map((name) => [name, false]))),
       simulator.setConveyor(Object.fromEntries(defaults)),
-      touched.power && simulator.setPower(true),
+      changed.power && simulator.setPower(true),
     ]);
   }
 
@@ -154,40 +160,40 @@ class Driver {
     this.unsubscribe.push(() => simulator.off(name, listener));
   }
 
-  private noteInput(name: unknown): void {
-    if (oneOf('input', name, OPTO_INPUTS) === 'optIn1') this.touched.conveyor.add('barrier');
+  private recordInputUse(name: unknown): void {
+    if (oneOf('input', name, OPTO_INPUTS) === 'optIn1') this.changed.conveyor.add('barrier');
   }
 
   private async setConveyor(simulator: Simulator, changes: ConveyorChanges): Promise<void> {
-    for (const key of Object.keys(changes)) this.touched.conveyor.add(key === 'advance' ? 'running' : key);
+    for (const key of Object.keys(changes)) this.changed.conveyor.add(key === 'advance' ? 'running' : key);
     await simulator.setConveyor(changes);
   }
 
   private async setFaults(simulator: Simulator, faults: Partial<Faults>): Promise<void> {
-    for (const name of Object.keys(faults)) this.touched.faults.add(name);
+    for (const name of Object.keys(faults)) this.changed.faults.add(name);
     const names = Object.keys(await simulator.setFaults(faults));
     const text = names.length > 1 ? `${names.length} faults` : names[0];
-    this.use.status.show(text, 'yellow');
+    this.access.status.show(text, 'yellow');
   }
 }
 
-function drive(node: Node, config: SimulatorConfig, plan: Plan, use: CameraUse): void {
-  const driver = new Driver(node, use, plan);
+function run(node: Node, config: SimulatorConfig, options: SimulatorOptions, access: CameraAccess): void {
+  const control = new SimulatorControl(node, access, options);
   let reported = false;
   const attach = async (): Promise<void> => {
     try {
-      await driver.simulator();
+      await control.simulator();
     } catch (error) {
-      if (reported || !use.opened || copyOf(error).code === 'GIGE_CLOSED') return;
+      if (reported || !access.opened || copyError(error).code === 'GIGE_CLOSED') return;
       reported = true;
-      use.status.fail(error);
-      node.error(copyOf(error), {});
+      access.status.fail(error);
+      node.error(copyError(error), {});
     }
   };
-  use.onStatus(() => void attach());
-  node.on('close', (done: () => void) => void driver.close().then(done));
+  access.onStatus(() => void attach());
+  node.on('close', (done: () => void) => void control.close().then(done));
   onAction(node, async (msg, send) => {
-    const payload = await driver.act(actionOf(msg, config.action, ACTIONS), msg.payload);
+    const payload = await control.act(actionOf(msg, config.action, ACTIONS), msg.payload);
     if (payload) send(Object.assign(msg, { topic: 'statistics', payload }));
   });
 }
@@ -196,7 +202,7 @@ function register(RED: NodeAPI): void {
   RED.nodes.registerType('gige-simulator', function (this: Node, config: SimulatorConfig) {
     RED.nodes.createNode(this, config);
     try {
-      drive(this, config, planOf(config), useCamera(RED, this, config));
+      run(this, config, parseProperties(config), useCamera(RED, this, config));
     } catch (error) {
       refuseToRun(this, error, onAction);
     }

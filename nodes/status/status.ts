@@ -2,13 +2,14 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { ratesBetween } from '../../lib/camera';
 import type { CameraEvent, CameraStatus, Statistics } from '../../lib/camera';
-import { booleanFrom, isBlank, numberIn } from '../../lib/common/values';
+import { booleanFrom, numberIn } from '../../lib/common/values';
 import { onInput, refuseToRun } from '../shared/input';
 import type { Message } from '../shared/input';
+import { withDefaults } from '../shared/properties';
 import { useCamera } from '../shared/use-camera';
-import type { CameraUse } from '../shared/use-camera';
+import type { CameraAccess } from '../shared/use-camera';
 
-const DEFAULT_INTERVAL_S = 5;
+const DEFAULTS = { states: true, events: true, interval: 5 };
 
 interface StatusConfig extends NodeDef {
   camera?: string;
@@ -17,14 +18,12 @@ interface StatusConfig extends NodeDef {
   events?: unknown;
 }
 
-function report(node: Node, config: StatusConfig, use: CameraUse): void {
-  const isOn = (name: 'states' | 'events'): boolean =>
-    isBlank(config[name]) || booleanFrom(name, config[name]);
-  const [states, events] = [isOn('states'), isOn('events')];
-  const seconds = isBlank(config.interval)
-    ? DEFAULT_INTERVAL_S
-    : numberIn('The interval', config.interval, { min: 0, max: 86_400 });
-  const { opened } = use;
+function report(node: Node, config: StatusConfig, access: CameraAccess): void {
+  const properties = withDefaults(config, DEFAULTS);
+  const states = booleanFrom('states', properties.states);
+  const events = booleanFrom('events', properties.events);
+  const seconds = numberIn('The interval', properties.interval, { min: 0, max: 86_400 });
+  const { opened } = access;
 
   const message = (topic: string, payload: object): Message => {
     const { vendor, model, serial, address } = opened?.info ?? {};
@@ -36,7 +35,7 @@ function report(node: Node, config: StatusConfig, use: CameraUse): void {
   });
   let last: Statistics | undefined = opened?.statistics();
   const statistics = (): Message => {
-    const camera = use.camera();
+    const camera = access.camera();
     const now = camera.statistics();
     const rates = ratesBetween(last ?? now, now);
     last = now;
@@ -46,7 +45,7 @@ function report(node: Node, config: StatusConfig, use: CameraUse): void {
   };
   const onEvent = (event: CameraEvent): void => node.send(message('event', structuredClone(event)));
 
-  if (states) use.onStatus((status) => node.send(message('state', stateOf(status))));
+  if (states) access.onStatus((status) => node.send(message('state', stateOf(status))));
   if (events) opened?.on('event', onEvent);
   const timer =
     opened && seconds > 0 ? setInterval(() => node.send(statistics()), 1000 * seconds) : undefined;

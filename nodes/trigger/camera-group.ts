@@ -1,4 +1,3 @@
-// The cameras of one gige-trigger node. Most nodes have one.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import { assertInTime } from '../../lib/common/action-deadline';
@@ -10,6 +9,7 @@ import { StoredPlan } from '../shared/stored-plan';
 import { useCamera } from '../shared/use-camera';
 import { MORE_CAMERAS } from './properties';
 
+/** The properties of gige-trigger. */
 export interface TriggerConfig extends NodeDef, Partial<Record<(typeof MORE_CAMERAS)[number], string>> {
   camera?: string;
   action?: string;
@@ -18,13 +18,13 @@ export interface TriggerConfig extends NodeDef, Partial<Record<(typeof MORE_CAME
 }
 
 /** Waits for all, so that a failure is not reported while another camera is still at work. */
-async function all<Value>(work: Promise<Value>[]): Promise<Value[]> {
+async function settleAll<Value>(work: Promise<Value>[]): Promise<Value[]> {
   await Promise.allSettled(work);
   return Promise.all(work);
 }
 
-/** Undefined unless the plan's source is an action command. What is wrong with a plan, the camera reports. */
-function keysIn(plan: unknown): ActionKeys | undefined {
+/** The plan's action command keys, if it has any. An invalid plan is reported when it is applied. */
+function actionKeysOf(plan: unknown): ActionKeys | undefined {
   try {
     return parseTriggerPlan(plan).action;
   } catch {
@@ -32,9 +32,10 @@ function keysIn(plan: unknown): ActionKeys | undefined {
   }
 }
 
+/** The cameras of one gige-trigger node. Most nodes have one. */
 export class CameraGroup {
   private readonly members: StoredPlan[];
-  /** As they will be once the plans under way are applied. */
+  /** The action command keys, once all pending plans are applied. */
   private keys: Promise<ActionKeys | undefined>;
 
   constructor(
@@ -43,27 +44,27 @@ export class CameraGroup {
     private readonly config: TriggerConfig,
   ) {
     const ids = new Set([config.camera, ...MORE_CAMERAS.flatMap((property) => config[property] || [])]);
-    const uses = [...ids].map((camera) => useCamera(RED, node, { ...config, camera }));
-    this.members = uses.map((use) => new StoredPlan(node, use, 'trigger', config.plan, [...ids]));
-    this.keys = Promise.resolve(keysIn(config.plan));
-    // One camera that comes back must not hide another that is away.
-    for (const use of uses.length > 1 ? uses : []) {
-      use.onStatus(() => {
-        const troubled = uses.find(
+    const cameras = [...ids].map((camera) => useCamera(RED, node, { ...config, camera }));
+    this.members = cameras.map((access) => new StoredPlan(node, access, 'trigger', config.plan, [...ids]));
+    this.keys = Promise.resolve(actionKeysOf(config.plan));
+    // A camera that reconnects must not hide the status of another that is still offline.
+    for (const access of cameras.length > 1 ? cameras : []) {
+      access.onStatus(() => {
+        const failing = cameras.find(
           ({ opened }) => opened && (opened.status.state !== 'connected' || opened.status.error),
         );
-        if (troubled?.opened) use.status.showCamera(troubled.opened.status);
+        if (failing?.opened) access.status.showCamera(failing.opened.status);
       });
     }
   }
 
   /** Gives the report, or with several cameras a list of them. */
   async configure(payload: unknown): Promise<unknown> {
-    const former = this.keys;
-    const work = all(this.members.map((member) => member.configure(payload)));
+    const previous = this.keys;
+    const work = settleAll(this.members.map((member) => member.configure(payload)));
     this.keys = work.then(
-      () => keysIn(this.members[0]!.planFor(payload)),
-      () => former,
+      () => actionKeysOf(this.members[0]!.planFor(payload)),
+      () => previous,
     );
     const reports = await work;
     return reports.length === 1 ? reports[0] : reports;
@@ -74,18 +75,18 @@ export class CameraGroup {
     const askedAt = monotonicMs();
     const keys = await this.keys;
     assertInTime(askedAt);
-    await (keys ? this.command(keys, askedAt) : this.each((camera) => camera.fire()));
+    await (keys ? this.sendActionCommand(keys, askedAt) : this.forEachCamera((camera) => camera.fire()));
   }
 
-  async each(act: (camera: Camera) => Promise<unknown>): Promise<void> {
-    await all(this.members.map((member) => member.camera()).map(act));
+  async forEachCamera(act: (camera: Camera) => Promise<unknown>): Promise<void> {
+    await settleAll(this.members.map((member) => member.camera()).map(act));
   }
 
   /** Gives the addresses that fired. Keys that are not given are those of the plan. */
-  async command(keys: Partial<ActionKeys>, askedAt = monotonicMs()): Promise<string[]> {
+  async sendActionCommand(keys: Partial<ActionKeys>, askedAt = monotonicMs()): Promise<string[]> {
     const cameras = this.members.map((member) => member.camera());
     const planned = await this.keys;
-    await all(cameras.map((camera) => camera.ready()));
+    await settleAll(cameras.map((camera) => camera.ready()));
     assertInTime(askedAt);
     const addresses = cameras.flatMap(({ info }) => info?.address ?? []);
     return sendAction({

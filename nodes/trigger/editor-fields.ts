@@ -1,4 +1,3 @@
-// The fields of a trigger plan. Only those of the chosen mode and source are on show.
 import { messageOf } from '../../lib/common/errors';
 import { OPTO_INPUTS, PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
 import { isOneOf } from '../../lib/signals/plan-input';
@@ -11,14 +10,24 @@ import {
   TRIGGER_MODES,
 } from '../../lib/signals/trigger-plan';
 import type { TriggerMode } from '../../lib/signals/trigger-plan';
-import { asText, button, element, note, withFullNames } from '../editor';
+import {
+  asText,
+  button,
+  element,
+  formRow,
+  headingRow,
+  iconButton,
+  note,
+  validOrUndefined,
+  withFullNames,
+} from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
 
 const WIRED_SOURCES = [...OPTO_INPUTS, ...SOFT_TRIGGERS, ...PULSES];
 const STANDARD_LINES = ['Line0', 'Line1', 'Line2', 'Line3'];
 const STEP_FIELDS = ['name', 'exposure', 'gain', ...REGION_FIELDS];
 /** What a new mode or source starts with, so that the plan is valid at once. */
-const STARTERS = { rate: 10, steps: [{ exposure: '1ms' }, { exposure: '4ms' }] };
+const INITIAL_VALUES = { rate: 10, steps: [{ exposure: '1ms' }, { exposure: '4ms' }] };
 /** The icon of each row's label. The rows that are left are the keys of an action command. */
 const ICONS: Record<string, string> = {
   mode: 'sliders',
@@ -34,13 +43,10 @@ const ICONS: Record<string, string> = {
 type Plan = Record<string, unknown>;
 
 /** A plan may leave its mode and its source to be inferred. */
-function inferred(plan: Plan): { mode: string; source: string } {
-  try {
-    const { mode, source } = parseTriggerPlan(plan);
-    return { mode, source: source?.name ?? '' };
-  } catch {
-    return { mode: asText(plan.mode), source: asText(plan.source) };
-  }
+function modeAndSourceOf(plan: Plan): { mode: string; source: string } {
+  const parsed = validOrUndefined(() => parseTriggerPlan(plan));
+  if (parsed) return { mode: parsed.mode, source: parsed.source?.name ?? '' };
+  return { mode: asText(plan.mode), source: asText(plan.source) };
 }
 
 function fieldsFor(mode: TriggerMode, source: string): string[] {
@@ -58,15 +64,15 @@ function fieldsFor(mode: TriggerMode, source: string): string[] {
 }
 
 /** The plan with another mode or source, without the fields that no longer apply. */
-function switched(plan: Plan, mode: string, source: string): Plan {
+function withModeAndSource(plan: Plan, mode: string, source: string): Plan {
   if (!isOneOf(TRIGGER_MODES, mode)) return {};
   const kept = [...fieldsFor(mode, source), ...(mode === 'continuous' ? [] : ['generator'])];
   const fields = Object.entries(plan).filter(([name]) => kept.includes(name) && name !== 'source');
   return {
     mode,
     ...(mode !== 'continuous' && source && { source }),
-    ...(mode !== 'continuous' && source === 'internal' && { rate: STARTERS.rate }),
-    ...(mode === 'sequence' && { steps: STARTERS.steps }),
+    ...(mode !== 'continuous' && source === 'internal' && { rate: INITIAL_VALUES.rate }),
+    ...(mode === 'sequence' && { steps: INITIAL_VALUES.steps }),
     ...Object.fromEntries(fields),
   };
 }
@@ -82,39 +88,31 @@ function stepsTable({ t }: Dialog, draft: PlanDraft): JQuery[] {
       input.first().attr('aria-label', `${t(`trigger.step.${name}`)} ${index + 1}`);
       return element('td').append(input);
     });
-    const remove = button('remove', '', () => replace(steps.filter((_, other) => other !== index)))
-      .addClass('red-ui-button-small')
-      .attr('aria-label', t('trigger.removeStep'))
-      .prop('disabled', steps.length === 1);
+    const removeStep = (): void => replace(steps.filter((_, other) => other !== index));
+    const remove = iconButton('remove', t('trigger.removeStep'), removeStep).prop(
+      'disabled',
+      steps.length === 1,
+    );
     return element('tr').append(element('th', '', String(index + 1)), inputs, element('td').append(remove));
   });
-  const heads = ['', ...STEP_FIELDS.map((name) => t(`trigger.step.${name}`)), ''].map((text) =>
-    element('th', '', text),
-  );
+  const headings = ['', ...STEP_FIELDS.map((name) => t(`trigger.step.${name}`)), ''];
   const add = button('plus', t('trigger.addStep'), () => replace([...steps, {}])).prop(
     'disabled',
     steps.length >= MAX_STEPS,
   );
   return [
-    element('table', 'gige-table gige-steps').append(element('tr').append(heads), rows),
+    element('table', 'gige-table gige-steps').append(headingRow(headings), rows),
     element('div', 'gige-toolbar').append(add, element('span', 'gige-caption', t('trigger.stepTip'))),
   ];
 }
 
 function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
   const { t } = form;
-  const { mode, source } = inferred(plan);
+  const { mode, source } = modeAndSourceOf(plan);
   const row = (name: string, control: JQuery, unit = ''): JQuery => {
-    const id = `gige-trigger-${name}`;
-    const label = element('label')
-      .attr('for', id)
-      .append(
-        element('i', `fa fa-${ICONS[name] ?? 'key'}`),
-        ' ',
-        element('span', '', t(`trigger.field.${name}`)),
-      );
-    control.first().attr('id', id);
-    return element('div', 'form-row').append(label, ' ', control, unit && element('span', 'gige-unit', unit));
+    const label = t(`trigger.field.${name}`);
+    const created = formRow(`gige-trigger-${name}`, ICONS[name] ?? 'key', label, control);
+    return created.append(unit && element('span', 'gige-unit', unit));
   };
   const number = (name: string, placeholder: string): JQuery =>
     row(name, draft.input([name], placeholder, true).addClass('gige-short'), t(`trigger.unit.${name}`));
@@ -134,7 +132,9 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
   ];
 
   const modes = draft.select(['mode'], labelled('modes', ['', ...TRIGGER_MODES]), (chosen) =>
-    draft.replace(switched(plan, chosen, source || (mode === '' || mode === 'continuous' ? 'software' : ''))),
+    draft.replace(
+      withModeAndSource(plan, chosen, source || (mode === '' || mode === 'continuous' ? 'software' : '')),
+    ),
   );
   const rows = [row('mode', modes.val(mode))];
   if (!isOneOf(TRIGGER_MODES, mode)) return rows;
@@ -143,7 +143,7 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
     source: () => {
       const choices = sources(['', 'software', 'internal', 'action']);
       const select = draft.select(['source'], choices, (chosen) =>
-        draft.replace(switched(plan, mode, chosen)),
+        draft.replace(withModeAndSource(plan, mode, chosen)),
       );
       return row('source', plan.source ? select : select.val(source));
     },
@@ -168,9 +168,10 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
   return [...rows, tip, ...shown.flatMap((name) => controls[name]?.() ?? [])];
 }
 
+/** Shows the fields of a trigger plan that apply to the chosen mode and source. */
 export function showPlanFields(form: Dialog, draft: PlanDraft, container: JQuery): void {
-  const [fields, fault] = [element('div'), element('div', 'gige-note gige-plan-fault')];
-  container.append(fields, fault);
+  const [fields, errorNote] = [element('div'), element('div', 'gige-note gige-plan-fault')];
+  container.append(fields, errorNote);
   draft.watch((isReplaced) => {
     const { plan } = draft;
     if (isReplaced) {
@@ -180,9 +181,9 @@ export function showPlanFields(form: Dialog, draft: PlanDraft, container: JQuery
     }
     try {
       if (plan && Object.keys(plan).length > 0) parseTriggerPlan(plan);
-      note(fault);
+      note(errorNote);
     } catch (error) {
-      note(fault, messageOf(error), 'error');
+      note(errorNote, messageOf(error), 'error');
     }
   });
 }

@@ -11,6 +11,7 @@ import {
   PlanDraft,
   showPlanChecks,
   storedProperty,
+  validOrUndefined,
 } from '../editor';
 import type { Dialog } from '../editor';
 import { showPlanFields } from './editor-fields';
@@ -44,11 +45,8 @@ function showMoreCameras(form: Dialog): void {
 function summaryOf(node: EditorNode): string {
   const action = (storedProperty(node, 'action') as string | undefined) || 'fire';
   if (action !== 'fire' && action !== 'configure') return action.replace('-', ' ');
-  try {
-    return `${node._('trigger.label')} ${parseTriggerPlan(node.plan).mode}`;
-  } catch {
-    return node._('trigger.label');
-  }
+  const mode = validOrUndefined(() => parseTriggerPlan(node.plan).mode);
+  return mode ? `${node._('trigger.label')} ${mode}` : node._('trigger.label');
 }
 
 RED.nodes.registerType('gige-trigger', {

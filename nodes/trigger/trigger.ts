@@ -31,10 +31,10 @@ function register(RED: NodeAPI): void {
     const group = new CameraGroup(RED, this, config);
 
     const act = (action: string | undefined, payload?: unknown): Promise<unknown> => {
-      if (action === 'reset-timestamp') return group.each((camera) => camera.resetTimestamp());
-      if (action === 'action-command') return group.command(keysIn(payload));
+      if (action === 'reset-timestamp') return group.forEachCamera((camera) => camera.resetTimestamp());
+      if (action === 'action-command') return group.sendActionCommand(keysIn(payload));
       const isReadout = action === 'readout' || parseFireRequest(payload) === 'readout';
-      return isReadout ? group.each((camera) => camera.fire('readout')) : group.fire();
+      return isReadout ? group.forEachCamera((camera) => camera.fire('readout')) : group.fire();
     };
     this.press = () => act(config.action);
 

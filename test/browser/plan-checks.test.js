@@ -114,7 +114,7 @@ describe('what the dialogs say before a deploy', () => {
     assert.equal(await conflict(), '');
     await point('trigger0', 'optIn2').click();
     const message = await conflict();
-    assert.match(message, /"wiring".* and .*"expose".* Remove the route to trigger0 from the GPIO plan/);
+    assert.match(message, /"wiring".* and .*"expose".* Remove the route to Trigger 0 from the GPIO plan/);
     await editor.done();
     await editor.open('trigger');
     assert.equal(await conflict(), message);

@@ -1,8 +1,7 @@
-// The feature browser: a tray on top of a dialog, in which a recipe or a list of names is put together.
 import type { Recipe } from '../../../lib/recipes/keys';
 import { messageOf } from '../../../lib/common/errors';
 import { mayWrite, repeat } from '../api';
-import { dialogCamera } from '../camera/dialog-camera';
+import { cameraClient } from '../camera/camera-client';
 import type { Dialog } from '../form/dialog';
 import { LivePicture } from '../picture/live-picture';
 import { button, element, note } from '../elements';
@@ -17,6 +16,7 @@ const TRAY_WIDTH = 1020;
 const TICK_MS = 100;
 const REFRESH_MS = 1000;
 
+/** What the feature browser collects, and where the result goes. */
 export interface BrowseOptions {
   purpose: Purpose;
   /** For a list of names only the keys count. */
@@ -57,7 +57,7 @@ function writeSwitch(dialog: Dialog, model: FeatureModel): JQuery[] {
   });
   const warning = element('div', 'gige-note');
   model.onChange(() => {
-    const isPossible = model.tree && mayWrite() && !dialogCamera(dialog).isReadOnly();
+    const isPossible = model.tree && mayWrite() && !cameraClient(dialog).isReadOnly();
     box.prop({ checked: model.writesThrough, disabled: !isPossible });
     const key = model.writesThrough ? 'gige.features.changingDeployed' : 'gige.features.deployed';
     note(warning, model.camera?.deployed ? dialog.t(key) : '', model.writesThrough ? 'warning' : 'plain');
@@ -69,15 +69,15 @@ function writeSwitch(dialog: Dialog, model: FeatureModel): JQuery[] {
 function fill(body: JQuery, dialog: Dialog, model: FeatureModel): () => void {
   const { t } = dialog;
   let dueAt = 0;
-  let linkFault = '';
+  let refreshError = '';
   const tree = new FeatureTreeView(model, t, () => (dueAt = 0));
   const side = element('div', 'gige-side-pane');
-  const fault = element('div', 'gige-note').attr('id', 'gige-feature-fault');
+  const errorNote = element('div', 'gige-note').attr('id', 'gige-feature-fault');
   const isRecipe = model.purpose === 'recipe';
   const picture = isRecipe ? roiPicture(dialog, model, element('div').appendTo(side)) : undefined;
-  side.append(isRecipe ? writeSwitch(dialog, model) : [], fault, recipeList(model, t));
+  side.append(isRecipe ? writeSwitch(dialog, model) : [], errorNote, recipeList(model, t));
   body.append(element('div', 'gige-browser').append(tree.root, side));
-  model.onChange(() => note(fault, model.fault || linkFault, 'error'));
+  model.onChange(() => note(errorNote, model.lastError || refreshError, 'error'));
 
   async function load(): Promise<void> {
     const remark = element('div', 'gige-tree-remark gige-note', t('gige.features.loading'));
@@ -94,17 +94,17 @@ function fill(body: JQuery, dialog: Dialog, model: FeatureModel): () => void {
   model.changed();
   void load();
 
-  const wanted = (): string[] => [...(isRecipe ? roiFeatures(model) : []), ...tree.namesInSight()];
+  const wanted = (): string[] => [...(isRecipe ? roiFeatures(model) : []), ...tree.visibleNames()];
   // A row has no values yet when it has just been revealed, or its selector moved.
-  model.onChange(() => void (!linkFault && wanted().some((name) => !model.detailOf(name)) && (dueAt = 0)));
+  model.onChange(() => void (!refreshError && wanted().some((name) => !model.detailOf(name)) && (dueAt = 0)));
   const stopPolling = repeat(
     TICK_MS,
     () => model.tree !== undefined && performance.now() >= dueAt,
     async () => {
       dueAt = Infinity;
-      linkFault = await model.refresh(wanted()).then(() => '', messageOf);
-      dueAt = linkFault ? performance.now() + REFRESH_MS : Math.min(dueAt, performance.now() + REFRESH_MS);
-      note(fault, model.fault || linkFault, 'error');
+      refreshError = await model.refresh(wanted()).then(() => '', messageOf);
+      dueAt = refreshError ? performance.now() + REFRESH_MS : Math.min(dueAt, performance.now() + REFRESH_MS);
+      note(errorNote, model.lastError || refreshError, 'error');
     },
   );
   return () => {
@@ -113,8 +113,9 @@ function fill(body: JQuery, dialog: Dialog, model: FeatureModel): () => void {
   };
 }
 
+/** Opens the feature browser: a tray on top of the dialog, for choosing settings or feature names. */
 export function browseFeatures(dialog: Dialog, options: BrowseOptions): void {
-  const model = new FeatureModel(dialogCamera(dialog), options.purpose, options.picked);
+  const model = new FeatureModel(cameraClient(dialog), options.purpose, options.picked);
   let stop: (() => void) | undefined;
   RED.tray.show({
     title: dialog.t('gige.features.title'),

@@ -1,21 +1,22 @@
-// The input for one feature's value, by its type.
-import { element } from '../elements';
+import { element, option } from '../elements';
 import { VALUE_SHOWN } from '../form/time-reading';
 import type { Detail, Value } from './model';
 
 const SLIDER_STEPS = 500;
 /** Wider ranges are addresses and counters, not something to tune by hand. */
-const WIDEST_SLIDER = 1e8;
+const MAX_SLIDER_RANGE = 1e8;
 /** From this ratio of the limits a slider is logarithmic, as suits an exposure time. */
 const LOGARITHMIC_RATIO = 1000;
 
+/** The input for a feature's value. */
 export interface Control {
   root: JQuery;
-  /** Leaves alone an input that the user is busy with. */
+  /** Shows the value, unless the user is editing the input. */
   show(value: Value | undefined, detail: Detail, isEnabled: boolean): void;
 }
 
-export function format(value: Value | undefined, { type, representation }: Detail = {}): string {
+/** A value as text, in the feature's own representation. */
+export function formatFeatureValue(value: Value | undefined, { type, representation }: Detail = {}): string {
   if (typeof value !== 'number') return String(value ?? '');
   if (representation === 'HexNumber' && value >= 0) return `0x${value.toString(16).toUpperCase()}`;
   return String(type === 'float' ? Number(value.toPrecision(7)) : value);
@@ -29,7 +30,7 @@ export function valueFrom(text: string): Value {
 }
 
 /** The nearest value that the feature can take. */
-export function snap(value: number, { min, max, increment }: Detail): number {
+export function nearestValid(value: number, { min, max, increment }: Detail): number {
   const [low, high, step] = [Number(min ?? 0), Number(max ?? Infinity), Number(increment)];
   if (!(step > 0)) return Math.max(low, Math.min(high, Number(value.toPrecision(4))));
   const steps = Math.min(Math.round((value - low) / step), Math.floor((high - low) / step));
@@ -43,8 +44,7 @@ function choiceControl(onEdit: (value: Value) => void): Control {
     root: select,
     show(value, { choices = [] }, isEnabled) {
       const all = [...new Set([...choices, ...(value === undefined ? [] : [String(value)])])];
-      if (all.join() !== offered)
-        select.empty().append(all.map((text) => element('option', '', text).val(text)));
+      if (all.join() !== offered) select.empty().append(all.map((text) => option(text)));
       offered = all.join();
       if (select.val() !== value) select.val(String(value));
       select.prop('disabled', !isEnabled);
@@ -80,7 +80,12 @@ function textControl(isNumber: boolean, onEdit: (value: Value) => void): Control
   slider.on('input', () => {
     const [to, from] = scale();
     const [low, high] = [to(Number(limits.min)), to(Number(limits.max))];
-    input.val(format(snap(from(low + ((high - low) * Number(slider.val())) / SLIDER_STEPS), limits), limits));
+    input.val(
+      formatFeatureValue(
+        nearestValid(from(low + ((high - low) * Number(slider.val())) / SLIDER_STEPS), limits),
+        limits,
+      ),
+    );
     input.trigger(VALUE_SHOWN);
   });
   return {
@@ -92,13 +97,15 @@ function textControl(isNumber: boolean, onEdit: (value: Value) => void): Control
       const [min, max] = [Number(detail.min), Number(detail.max)];
       const [to] = scale();
       // Setting the same text again would undo the user's selection in it.
-      if (input.val() !== format(value, detail)) input.val(format(value, detail)).trigger(VALUE_SHOWN);
-      slider.toggle(isEnabled && max > min && max - min <= WIDEST_SLIDER);
+      if (input.val() !== formatFeatureValue(value, detail))
+        input.val(formatFeatureValue(value, detail)).trigger(VALUE_SHOWN);
+      slider.toggle(isEnabled && max > min && max - min <= MAX_SLIDER_RANGE);
       slider.val((SLIDER_STEPS * (to(Number(value)) - to(min))) / (to(max) - to(min)) || 0);
     },
   };
 }
 
+/** Creates the input that suits a feature's type. */
 export function controlFor(type: Detail['type'], onEdit: (value: Value) => void): Control {
   if (type === 'enumeration') return choiceControl(onEdit);
   return type === 'boolean' ? switchControl(onEdit) : textControl(type !== 'string', onEdit);

@@ -1,13 +1,14 @@
-// What the feature browser knows: the camera's tree and values, and the recipe that is being put together.
 import type { FeatureDescription, FeatureTree } from '../../../lib/recipes/describe';
 import type { Recipe } from '../../../lib/recipes/keys';
 import { messageOf } from '../../../lib/common/errors';
-import { MOST_DETAILS } from '../../admin/replies';
+import { MAX_DETAILS } from '../../admin/replies';
 import type { CameraReply, Details } from '../../admin/replies';
 import { mayWrite } from '../api';
-import type { DialogCamera } from '../camera/dialog-camera';
+import type { CameraClient } from '../camera/camera-client';
 
+/** The value of a setting. */
 export type Value = Recipe[string];
+/** A feature's current value, limits and access mode. */
 export type Detail = Details[string];
 /** A recipe has values. The other two are lists, of features to read or of commands to execute. */
 export type Purpose = 'recipe' | 'names' | 'commands';
@@ -17,6 +18,7 @@ export function isSettable({ access, lockedBy }: Detail): boolean {
   return access === 'RW' || access === 'WO' || lockedBy !== undefined;
 }
 
+/** The feature browser's state: the camera's features and values, and the recipe being edited. */
 export class FeatureModel {
   readonly picked: Map<string, Value>;
   readonly details = new Map<string, Detail>();
@@ -27,8 +29,8 @@ export class FeatureModel {
   writesThrough = false;
   isEdited = false;
   /** Why the last thing that the user asked for failed. */
-  fault = '';
-  /** Selectors that the user has moved, to look at other values. The camera's own stay where they are. */
+  lastError = '';
+  /** Selector values that the user chose for viewing. The camera's own selectors are unchanged. */
   private readonly selection = new Map<string, Value>();
   private readonly listeners: (() => void)[] = [];
   /** Counts writes, so that a reading from before one is not shown after it. */
@@ -36,7 +38,7 @@ export class FeatureModel {
   private work = Promise.resolve();
 
   constructor(
-    private readonly link: DialogCamera,
+    private readonly client: CameraClient,
     readonly purpose: Purpose,
     picked: Recipe,
   ) {
@@ -52,11 +54,11 @@ export class FeatureModel {
   }
 
   async load(): Promise<void> {
-    this.camera = await this.link.connect();
-    this.tree = await this.link.call<FeatureTree>('GET', 'tree');
+    this.camera = await this.client.connect();
+    this.tree = await this.client.call<FeatureTree>('GET', 'tree');
     this.features = new Map(Object.entries(this.tree.features));
     this.writesThrough =
-      this.purpose === 'recipe' && mayWrite() && !this.camera.deployed && !this.link.isReadOnly();
+      this.purpose === 'recipe' && mayWrite() && !this.camera.deployed && !this.client.isReadOnly();
   }
 
   isSelector(name: string): boolean {
@@ -88,7 +90,7 @@ export class FeatureModel {
     return this.details.get(this.keyToRead(name));
   }
 
-  /** Reading under a selector writes it for a moment, so that is kept for those that the user has moved. */
+  /** Reading under a selector changes it briefly, so that is done only for selectors that the user changed. */
   private keyToRead(name: string): string {
     const isMoved = (selector: string): boolean =>
       String(this.selected(selector)) !== String(this.details.get(selector)?.value);
@@ -97,17 +99,17 @@ export class FeatureModel {
 
   async refresh(names: string[]): Promise<void> {
     const all = names.flatMap((name) => [...(this.features.get(name)?.selectors ?? []), name]);
-    const keys = [...new Set(all.map((name) => this.keyToRead(name)))].slice(0, MOST_DETAILS);
+    const keys = [...new Set(all.map((name) => this.keyToRead(name)))].slice(0, MAX_DETAILS);
     if (keys.length === 0) return;
     const { writes } = this;
     const path = keys.some((key) => key.includes('[')) ? 'selected-details' : 'details';
-    const details = await this.link.call<Details>('POST', path, { names: keys });
+    const details = await this.client.call<Details>('POST', path, { names: keys });
     if (writes !== this.writes) return;
     for (const [key, detail] of Object.entries(details)) this.details.set(key, detail);
     this.changed();
   }
 
-  /** Takes `values` into the recipe without a word to the camera. */
+  /** Adds `values` to the recipe without writing them to the camera. */
   pick(values: Recipe): void {
     for (const [key, value] of Object.entries(values)) this.picked.set(key, value);
     this.isEdited = true;
@@ -120,7 +122,7 @@ export class FeatureModel {
     this.changed();
   }
 
-  /** While writing through, the recipe gets what the camera really took, and nothing that it refused. */
+  /** While edits are written to the camera, the recipe gets only the values that the camera accepted. */
   edit(values: Recipe): Promise<void> {
     return this.attempt(async () => this.pick(this.writesThrough ? await this.write(values) : values));
   }
@@ -129,18 +131,18 @@ export class FeatureModel {
     if (this.picked.size > 0) await this.write(Object.fromEntries(this.picked));
   }
 
-  async takeAll(): Promise<void> {
-    this.pick(await this.link.call<Recipe>('POST', 'export'));
+  async addAll(): Promise<void> {
+    this.pick(await this.client.call<Recipe>('POST', 'export'));
   }
 
   execute(name: string): Promise<void> {
-    return this.attempt(() => this.link.call('POST', 'execute', { name: this.keyOf(name) }));
+    return this.attempt(() => this.client.call('POST', 'execute', { name: this.keyOf(name) }));
   }
 
   /** Runs what the user asked for, in the order asked. */
   attempt(work: () => Promise<unknown>): Promise<void> {
     return (this.work = this.work.then(async () => {
-      this.fault = await work().then(() => '', messageOf);
+      this.lastError = await work().then(() => '', messageOf);
       this.changed();
     }));
   }
@@ -150,7 +152,7 @@ export class FeatureModel {
   }
 
   private async write(recipe: Recipe): Promise<Recipe> {
-    const values = await this.link.call<Recipe>('POST', 'write', { recipe }).finally(() => this.writes++);
+    const values = await this.client.call<Recipe>('POST', 'write', { recipe }).finally(() => this.writes++);
     const written = new Map(Object.entries(values));
     for (const name of this.features.keys()) {
       const [detail, value] = [this.detailOf(name), written.get(this.keyOf(name))];

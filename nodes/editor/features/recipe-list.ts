@@ -1,4 +1,3 @@
-// The recipe, or the list of names, beside the tree. It needs no camera.
 import {
   isEmptyRecipe,
   passedOverWarning,
@@ -10,7 +9,7 @@ import { about, GigeError } from '../../../lib/common/errors';
 import { conventionalUnit } from '../../../lib/genicam/typed-value';
 import { mayWrite } from '../api';
 import type { Dialog } from '../form/dialog';
-import { button, element, note } from '../elements';
+import { button, element, iconButton, note } from '../elements';
 import { timeIn, timeReading, VALUE_SHOWN } from '../form/time-reading';
 import { valueFrom } from './controls';
 import type { FeatureModel } from './model';
@@ -21,7 +20,7 @@ function download(name: string, text: string): void {
   URL.revokeObjectURL(href);
 }
 
-/** Adds a file's settings to the recipe, and shows in `remark` what it has passed over. */
+/** Adds a file's settings to the recipe, and shows in `remark` which were skipped. */
 async function importFile(model: FeatureModel, file: File, remark: JQuery): Promise<void> {
   note(remark);
   try {
@@ -54,17 +53,18 @@ function fileButtons(model: FeatureModel, t: Dialog['t'], remark: JQuery): JQuer
       id: `gige-recipe-${name}`,
       title: t(`gige.features.tips.${name}`),
     });
-  const takeAll = action('takeAll', 'camera', () => void model.attempt(() => model.takeAll()));
-  model.onChange(() => takeAll.prop('disabled', !model.tree || !mayWrite()));
+  const addAll = action('takeAll', 'camera', () => void model.attempt(() => model.addAll()));
+  model.onChange(() => addAll.prop('disabled', !model.tree || !mayWrite()));
   return [
     action('import', 'upload', () => chooser[0]?.click()),
     action('export', 'download', save),
-    takeAll,
+    addAll,
     action('clear', 'trash', () => model.drop(...model.picked.keys())),
     chooser,
   ];
 }
 
+/** The recipe, or the list of names, beside the tree. It can be edited without the camera. */
 export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
   const isRecipe = model.purpose === 'recipe';
   const list = element('div', 'gige-recipe').attr('data-empty', t(`gige.features.empty.${model.purpose}`));
@@ -83,11 +83,11 @@ export function recipeList(model: FeatureModel, t: Dialog['t']): JQuery[] {
         .edit({ [key]: isText ? text : valueFrom(text) })
         .then(() => input.val(String(model.picked.get(key))).trigger(VALUE_SHOWN));
     });
-    const remove = button('remove', '', () => model.drop(key)).addClass('red-ui-button-small');
+
     const row = element('div')
       .attr('data-key', key)
       .append(element('span', '', key).attr('title', key), isRecipe ? [input, reading] : [])
-      .append(remove.attr('title', t('gige.features.remove')));
+      .append(iconButton('remove', t('gige.features.remove'), () => model.drop(key)));
     rows.set(key, row.appendTo(list));
     return row;
   }

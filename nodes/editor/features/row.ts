@@ -1,16 +1,16 @@
-// One feature in the tree.
 import type { FeatureDescription } from '../../../lib/recipes/describe';
 import { mayWrite } from '../api';
 import type { Dialog } from '../form/dialog';
 import { button, element } from '../elements';
 import { timeIn, timeReading } from '../form/time-reading';
-import { controlFor, format } from './controls';
+import { controlFor, formatFeatureValue } from './controls';
 import type { Control } from './controls';
 import { isSettable } from './model';
 import type { Detail, FeatureModel } from './model';
 
-const WIDEST_LIMITS = 2 ** 32 - 1;
+const MAX_SHOWN_RANGE = 2 ** 32 - 1;
 
+/** One feature in the tree. */
 export class FeatureRow {
   readonly root = element('div', 'gige-feature');
   private readonly pickButton = element('button', 'gige-feature-name').attr('type', 'button');
@@ -91,9 +91,11 @@ export class FeatureRow {
     this.executeButton?.prop('disabled', !model.writesThrough || !isSettable(detail));
 
     const differs =
-      !isSelector && detail.value !== undefined && format(shown, detail) !== format(detail.value, detail);
+      !isSelector &&
+      detail.value !== undefined &&
+      formatFeatureValue(shown, detail) !== formatFeatureValue(detail.value, detail);
     let remark = this.limits(detail) ?? feature.unit ?? '';
-    if (differs) remark = t('gige.features.cameraHas', { value: format(detail.value, detail) });
+    if (differs) remark = t('gige.features.cameraHas', { value: formatFeatureValue(detail.value, detail) });
     else if (detail.error) remark = t('gige.features.failed');
     else if (detail.access === 'NA') remark = t('gige.features.access.NA');
     this.remark
@@ -101,13 +103,13 @@ export class FeatureRow {
       .attr({ title: remark, 'data-tone': differs || detail.error ? 'warning' : 'plain' });
   }
 
-  /** Left out where they are only those of the number's type. */
+  /** The feature's limits as text; undefined if they are only the limits of its number type. */
   private limits(detail: Detail): string | undefined {
     const { min, max, unit = '' } = detail;
-    if (!isSettable(detail) || !(Number(max) - Number(min) < WIDEST_LIMITS)) return undefined;
+    if (!isSettable(detail) || !(Number(max) - Number(min) < MAX_SHOWN_RANGE)) return undefined;
     return this.t('gige.features.limits', {
-      min: format(min, detail),
-      max: format(max, detail),
+      min: formatFeatureValue(min, detail),
+      max: formatFeatureValue(max, detail),
       unit,
     }).trim();
   }
@@ -126,7 +128,7 @@ export class FeatureRow {
       this.limits(detail),
       increment !== undefined &&
         increment !== 1 &&
-        t('gige.features.step', { step: format(increment, detail) }),
+        t('gige.features.step', { step: formatFeatureValue(increment, detail) }),
       lockedBy?.length && t('gige.features.lockedBy', { names: lockedBy.join(', ') }),
     ];
     return [

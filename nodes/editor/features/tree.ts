@@ -1,19 +1,19 @@
-// The camera's features by category. Only open categories have rows, and only rows in sight are read.
 import type { Category, FeatureDescription } from '../../../lib/recipes/describe';
 import type { Dialog } from '../form/dialog';
-import { element } from '../elements';
+import { element, option } from '../elements';
 import type { FeatureModel } from './model';
 import { FeatureRow } from './row';
 
 const LEVELS = ['Beginner', 'Expert', 'Guru'];
-const MOST_MATCHES = 150;
+const MAX_MATCHES = 150;
 const SEARCH_DELAY_MS = 150;
-/** What most people come for is open from the start. */
+/** Categories that contain one of these features start open. */
 const OPEN_AT_FIRST = /^(ExposureTime|Gain)(Abs|Raw)?$/;
 
+/** The camera's features by category. Only open categories have rows, and only visible rows are read. */
 export class FeatureTreeView {
   readonly root = element('div', 'gige-tree-pane');
-  /** Takes a message in place of the tree. */
+  /** Holds the tree, or a message while there is none. */
   readonly list = element('div', 'gige-tree');
   private readonly explanation = element('div', 'gige-explanation gige-caption');
   private readonly search = $('<input type="text" id="gige-feature-search">');
@@ -28,9 +28,7 @@ export class FeatureTreeView {
     private readonly t: Dialog['t'],
     private readonly onReveal: () => void,
   ) {
-    this.level.append(
-      LEVELS.map((name) => element('option', '', t(`gige.features.levels.${name}`)).val(name)),
-    );
+    this.level.append(LEVELS.map((name) => option(name, t(`gige.features.levels.${name}`))));
     this.level.on('change', () => this.draw());
     this.root.append(
       element('div', 'gige-toolbar').append(this.search, this.level),
@@ -50,13 +48,13 @@ export class FeatureTreeView {
     });
   }
 
-  namesInSight(): string[] {
+  visibleNames(): string[] {
     const { top, bottom } = this.list[0]!.getBoundingClientRect();
-    const isInSight = ({ root }: FeatureRow): boolean => {
+    const isVisible = ({ root }: FeatureRow): boolean => {
       const box = root[0]!.getBoundingClientRect();
       return box.height > 0 && box.bottom > top && box.top < bottom;
     };
-    return this.rows.filter(isInSight).map(({ feature }) => feature.name);
+    return this.rows.filter(isVisible).map(({ feature }) => feature.name);
   }
 
   draw(): void {
@@ -70,7 +68,7 @@ export class FeatureTreeView {
     });
     const visible = matches.filter(({ visibility }) => allowed.includes(visibility));
     const isSearch = words.length > 0;
-    const shown = new Set(isSearch ? visible.slice(0, MOST_MATCHES) : visible);
+    const shown = new Set(isSearch ? visible.slice(0, MAX_MATCHES) : visible);
     // A feature makes no sense without the selectors that say which of its values is meant.
     for (const { selectors } of shown) {
       for (const selector of selectors.flatMap((name) => features.get(name) ?? [])) shown.add(selector);
@@ -80,8 +78,7 @@ export class FeatureTreeView {
     this.list.empty().append(tree.categories.flatMap((category) => this.branch(category, shown, isSearch)));
     const remark = (key: string, count: number): unknown =>
       this.list.append(element('div', 'gige-tree-remark gige-caption', this.t(key, { number: count })));
-    if (isSearch && visible.length > MOST_MATCHES)
-      remark('gige.features.more', visible.length - MOST_MATCHES);
+    if (isSearch && visible.length > MAX_MATCHES) remark('gige.features.more', visible.length - MAX_MATCHES);
     if (isSearch && matches.length > visible.length)
       remark('gige.features.higher', matches.length - visible.length);
     if (matches.length === 0) remark('gige.features.noMatch', 0);

@@ -1,16 +1,17 @@
-// An open edit dialog. It saves what the user changed and nothing else.
+import { option } from '../elements';
 import { asText, dialogReaders, fieldsOf, isEnv, isOn, LITERAL_TYPES, storedProperty } from './properties';
 import { timeReading, VALUE_SHOWN } from './time-reading';
 
 const openDialogs = new Map<string, Dialog>();
 
+/** An open edit dialog. It saves only the properties that the user changed. */
 export class Dialog {
   readonly form: JQuery;
   private readonly prefix: string;
   private readonly readers = new Map<string, () => unknown>();
-  /** Each property as JSON, once the dialog stood ready. */
-  private readonly atStart = new Map<string, string | undefined>();
-  private readonly closers: (() => void)[] = [];
+  /** Each property as JSON, as it was when the dialog opened. */
+  private readonly initialValues = new Map<string, string | undefined>();
+  private readonly closeListeners: (() => void)[] = [];
 
   constructor(readonly node: EditorNode) {
     const isConfig = node._def.category === 'config';
@@ -30,12 +31,12 @@ export class Dialog {
     return this.find(`#${this.prefix}-${property}`);
   }
 
-  /** The property as the flow has it, or its default. */
+  /** The property as stored in the flow, or its default. */
   stored(property: string): unknown {
     return storedProperty(this.node, property);
   }
 
-  /** The property as it stands in the dialog. */
+  /** The property's current value in the dialog. */
   get(property: string): unknown {
     const read = this.readers.get(property);
     if (read) return read();
@@ -51,7 +52,7 @@ export class Dialog {
   set(property: string, value: unknown): void {
     const input = this.input(property);
     if (input.data('noderedTypedInput')) input.typedInput('value', asText(value));
-    else show(input, value);
+    else setInputValue(input, value);
     input.trigger('change');
   }
 
@@ -67,17 +68,21 @@ export class Dialog {
   }
 
   isEdited(property: string): boolean {
-    return this.atStart.has(property) && this.atStart.get(property) !== JSON.stringify(this.get(property));
+    return (
+      this.initialValues.has(property) &&
+      this.initialValues.get(property) !== JSON.stringify(this.get(property))
+    );
   }
 
   /** Runs on Done, Cancel and Delete alike. */
-  onClose(closer: () => void): void {
-    this.closers.push(closer);
+  onClose(listener: () => void): void {
+    this.closeListeners.push(listener);
   }
 
   open(prepare?: (dialog: Dialog) => void): void {
     const fields = Object.entries(fieldsOf(this.node));
-    for (const [property, { type }] of fields) if (!type) show(this.input(property), this.stored(property));
+    for (const [property, { type }] of fields)
+      if (!type) setInputValue(this.input(property), this.stored(property));
     for (const [property, { typed }] of fields) {
       if (!typed) continue;
       const type = asText(this.stored(typed.typeProperty));
@@ -91,9 +96,9 @@ export class Dialog {
     this.showTimeReadings();
     prepare?.(this);
     this.followConditions();
-    // Node-RED fires every field's change handler after this hook; what those do is no edit either.
+    // Node-RED fires every field's change handler after this hook. Their effects must not count as edits.
     queueMicrotask(() => {
-      for (const [property] of fields) this.atStart.set(property, JSON.stringify(this.get(property)));
+      for (const [property] of fields) this.initialValues.set(property, JSON.stringify(this.get(property)));
       this.find('details:has(.input-error)').prop('open', true);
     });
   }
@@ -113,7 +118,8 @@ export class Dialog {
   /** `data-show="mode=snap|stream"` or `data-show="mode!=snap"` shows an element for those values only. */
   private followConditions(): void {
     for (const element of this.find('[data-show]')) {
-      const [, property = '', not, values = ''] = /^(\w+)(!?)=(.*)$/.exec(element.dataset.show ?? '') ?? [];
+      const [, property = '', not, values = ''] =
+        /^(\w+)(!?)=(.*)$/.exec(element.dataset.setInputValue ?? '') ?? [];
       this.watch([property], () => {
         const value = this.text(property);
         $(element).toggle(isEnv(value) || values.split('|').includes(value) === !not);
@@ -139,11 +145,11 @@ export class Dialog {
   close(): void {
     openDialogs.delete(this.node.id);
     dialogReaders.delete(this.node.id);
-    for (const closer of this.closers.splice(0)) closer();
+    for (const listener of this.closeListeners.splice(0)) listener();
   }
 }
 
-function show(input: JQuery, value: unknown): void {
+function setInputValue(input: JQuery, value: unknown): void {
   if (input.is(':checkbox')) {
     input.prop({ checked: isOn(value), indeterminate: isEnv(value), title: isEnv(value) ? value : '' });
     return;
@@ -152,7 +158,7 @@ function show(input: JQuery, value: unknown): void {
   input.val(text);
   if (!input.is('select') || input.val() === text) return;
   // `${ENV}`, or a choice that the list does not offer.
-  input.append($('<option>').val(text).text(text)).val(text);
+  input.append(option(text)).val(text);
 }
 
 function closeDialog(this: EditorNode): void {
@@ -182,7 +188,7 @@ export function dialog(prepare?: (dialog: Dialog) => void): (this: EditorNode) =
     // Deleting a node that is no config node calls none of its hooks.
     const onEditorClose = (): void => opened.close();
     RED.events.on('editor:close', onEditorClose);
-    // Not at once: Node-RED may be walking its listeners.
+    // Deferred, because Node-RED may be iterating over its listeners.
     opened.onClose(() => queueMicrotask(() => RED.events.off('editor:close', onEditorClose)));
     opened.open(prepare);
   };

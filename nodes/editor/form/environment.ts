@@ -1,4 +1,4 @@
-// The environment variables that stand in the flows, deployed or not. The runtime resolves all others.
+// Resolves environment variables that are defined in the flows. Only the runtime can resolve the others.
 import { shownPath } from './subflow-instances';
 import type { InstancePath } from './subflow-instances';
 import { isEnv, propertyOf } from './properties';

@@ -1,4 +1,3 @@
-// The entries of a node's `defaults`. A missing property stands for its default, and `${ENV}` passes.
 import { messageOf } from '../../../lib/common/errors';
 import { booleanFrom, isBlank, numberIn, oneOf } from '../../../lib/common/values';
 import type { NumberRule } from '../../../lib/common/values';
@@ -6,11 +5,11 @@ import { isEnv, LITERAL_TYPES, propertyOf } from './properties';
 import type { Field } from './properties';
 import type { TimeParser } from './time-reading';
 
-/**
- * Throws, or returns a text, when `value` is wrong. `other` gives the node's other properties as they
- * stand in the dialog. It is never called with `${ENV}`.
- */
-export type Check = (value: unknown, other: (property: string) => unknown, node: EditorNode) => unknown;
+/** Gives another property of the node, as it stands in the dialog. */
+export type PropertyReader = (property: string) => unknown;
+
+/** Throws, or returns an error text, when `value` is wrong. It is never called with `${ENV}`. */
+export type Check = (value: unknown, other: PropertyReader, node: EditorNode) => unknown;
 
 /** Any value, such as a list or a plan. Without an input element it needs `dialog.bind`. */
 function custom(fallback: unknown, check?: Check): Field {
@@ -23,8 +22,8 @@ function custom(fallback: unknown, check?: Check): Field {
       const value = stored ?? fallback;
       if (!check || isEnv(value)) return true;
       try {
-        const fault = check(value, (property) => propertyOf(this, property), this);
-        return typeof fault === 'string' ? fault : true;
+        const problem = check(value, (property) => propertyOf(this, property), this);
+        return typeof problem === 'string' ? problem : true;
       } catch (error) {
         return messageOf(error);
       }
@@ -58,15 +57,15 @@ function typed(
   fallback: unknown,
   typeProperty: string,
   types: (string | object)[],
-  parse?: (value: unknown, type: string, other: (property: string) => unknown) => unknown,
+  parse?: (value: unknown, type: string, other: PropertyReader) => unknown,
 ): Field {
   const check: Check = (value, other) => {
     const type = String(other(typeProperty));
     const isLiteral = LITERAL_TYPES.includes(type);
     if (isLiteral && fallback === '' && isBlank(value)) return undefined;
     const asText = typeof value === 'string' ? value : JSON.stringify(value);
-    const fault = RED.utils.validateTypedProperty(asText, type, {});
-    if (fault !== true) return fault;
+    const problem = RED.utils.validateTypedProperty(asText, type, {});
+    if (problem !== true) return problem;
     if (isLiteral) parse?.(value, type, other);
     return undefined;
   };
@@ -78,7 +77,7 @@ function camera(): Field {
 }
 
 /** `inner`, checked only while it is in use: a hidden field must not make a node invalid. */
-function when(isUsed: (other: (property: string) => unknown) => boolean, inner: Field): Field {
+function when(isUsed: (other: PropertyReader) => boolean, inner: Field): Field {
   return {
     ...inner,
     validate(value, options) {
@@ -93,4 +92,5 @@ function time(parseTime: TimeParser, inner: Field): Field {
   return { ...inner, parseTime };
 }
 
+/** Builds the entries of a node's `defaults`. A missing property means its default, and `${ENV}` is always valid. */
 export const field = { text, number, time, choice, checkbox, typed, camera, custom, when };

@@ -1,5 +1,5 @@
 // A node in a subflow runs once in each instance. The editor shows one of them, which the user can choose.
-import { element } from '../elements';
+import { element, option } from '../elements';
 
 /** The instances around a running node, the outermost first. Empty outside a subflow. */
 export type InstancePath = EditorNode[];
@@ -44,7 +44,7 @@ export function instanceChoice(node: EditorNode, onChange: () => void): JQuery |
   const paths = pathsTo(node);
   if (paths.length < 2) return undefined;
   const select = element('select', 'gige-instance');
-  for (const path of paths) select.append(element('option', '', pathLabel(path)).val(idOf(path)));
+  for (const path of paths) select.append(option(idOf(path), pathLabel(path)));
   return select.val(shownInstanceId(node)).on('change', () => {
     chosen.set(node.z, String(select.val()));
     onChange();

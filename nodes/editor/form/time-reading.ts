@@ -1,4 +1,4 @@
-// Beside each time field, what its text was read as. A bare number means µs in some fields and ms or s in others.
+// Shows beside each time field how its text was interpreted, since a bare number may mean µs, ms or s.
 import { parseMicroseconds, scaleMicroseconds } from '../../../lib/common/duration';
 import { numberIn } from '../../../lib/common/values';
 import { convertUnit, numberFrom } from '../../../lib/genicam/typed-value';

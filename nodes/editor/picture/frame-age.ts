@@ -1,8 +1,7 @@
-// The age of a picture on show. The browser counts it, so it goes on growing when Node-RED no longer answers.
 import type { PictureReply } from '../../admin/replies';
 import { STALE_MS } from '../../shared/stale';
 
-/** How often whoever shows an age should look at it. */
+/** How often a displayed age is refreshed. */
 export const AGE_REFRESH_MS = 500;
 
 const UNITS = [
@@ -10,12 +9,13 @@ const UNITS = [
   [60, 'min'],
 ] as const;
 
+/** The age of the displayed picture. The browser counts it, so it keeps growing when Node-RED stops answering. */
 export class FrameAge {
   private arrivedAt?: number;
 
   /** Takes the age from a reply about the picture on show. */
   update({ ageMs, preview, error }: PictureReply): void {
-    // A frame of which no preview could be made says nothing of the one on show.
+    // If the newest frame has no preview, its age is not that of the displayed picture.
     if (ageMs !== undefined && (preview || !error)) this.arrivedAt = performance.now() - ageMs;
   }
 

@@ -1,18 +1,18 @@
-// The histogram and the focus figure under a live picture.
 import type { Preview } from '../../admin/replies';
 import type { Dialog } from '../form/dialog';
 import { element } from '../elements';
 
-/** Clipping is pointed out from this share of the pixels. */
+/** A warning is shown when this share of the pixels is clipped. */
 const CLIPPED_SHARE = 0.01;
 
+/** The histogram and the focus bar under a live picture. */
 export class Gauges {
   readonly root = element('div', 'gige-gauges');
   private readonly histogram = $('<svg class="gige-histogram" preserveAspectRatio="none"><path/></svg>');
   private readonly exposure = element('div', 'gige-caption');
   private readonly bar = element('div');
   private readonly focus = element('div', 'gige-caption gige-focus');
-  /** The figure depends on the scene, so it is shown against the best so far. */
+  /** The focus value depends on the scene, so it is shown relative to the best so far. */
   private best = 0;
 
   constructor(private readonly t: Dialog['t']) {
@@ -34,7 +34,7 @@ export class Gauges {
   show({ histogram, focus }: Preview): void {
     const total = histogram.reduce((sum, count) => sum + count, 0) || 1;
     const peak = Math.max(1, ...histogram);
-    // The square root keeps a thin tail in sight beside a plain background's spike.
+    // The square root keeps small counts visible beside the peak of a plain background.
     const steps = histogram.map((count) => `V${(1 - Math.sqrt(count / peak)).toFixed(3)}h1`);
     this.histogram[0]?.setAttribute('viewBox', `0 0 ${histogram.length} 1`);
     this.histogram.find('path').attr('d', `M0 1${steps.join('')}V1z`);

@@ -1,12 +1,13 @@
 // Where the labels of rectangles go, so that none covers another or leaves the picture. All in screen pixels.
 import type { Point, Rectangle, Size } from './geometry';
 
+/** A rectangle and the size of its label. */
 export interface Labelled {
   rectangle: Rectangle;
   label: Size;
 }
 
-/** The best first: above, where it hides nothing of its rectangle. Each touches the rectangle. */
+/** The possible places of a label, best first. Each touches the rectangle. */
 function candidates({ rectangle: { x, y, width, height }, label }: Labelled, within: Size): Rectangle[] {
   const [above, below] = [y - label.height, y + height];
   const keptIn = (left: number): number => Math.max(0, Math.min(left, within.width - label.width));

@@ -1,9 +1,8 @@
-// The picture in a dialog. It shows frames that flow anyway; only its Live button starts a camera.
 import { messageOf } from '../../../lib/common/errors';
 import type { CameraReply, PictureReply, Preview } from '../../admin/replies';
 import { call, mayWrite, repeat } from '../api';
-import { dialogCamera } from '../camera/dialog-camera';
-import type { DialogCamera } from '../camera/dialog-camera';
+import { cameraClient } from '../camera/camera-client';
+import type { CameraClient } from '../camera/camera-client';
 import type { Dialog } from '../form/dialog';
 import { AGE_REFRESH_MS, FrameAge } from './frame-age';
 import { Gauges } from './gauges';
@@ -13,28 +12,30 @@ import { busy, button, element, note } from '../elements';
 import { place, RectangleLayer } from './rectangles';
 import type { RectangleEvents, ShownRectangle } from './rectangles';
 
-const REST_MS = 150;
+const POLL_INTERVAL_MS = 150;
 
+/** The options of a `LivePicture`. */
 export interface PictureOptions extends RectangleEvents {
   /** Shows the histogram and the focus figure. */
   gauges?: boolean;
-  /** The most that the picture takes, in CSS pixels. */
+  /** The picture's maximum height, in CSS pixels. */
   maxHeight?: number;
-  /** Runs before Live starts the camera. By default one that no flow uses is given its settings. */
+  /** Runs before Live starts the camera. The default writes the settings, unless a flow uses the camera. */
   beforeLive?: () => Promise<void>;
   onFrame?(preview: Preview): void;
 }
 
+/** The picture in a dialog. It shows the frames of the running flow; only its Live button starts a camera. */
 export class LivePicture {
   /** The frame on show. */
   preview?: Preview;
   /** Where it came from, for a route's `pictureOf(RED, source)`. */
   source?: string;
-  /** Holds the Live button, and takes more. */
+  /** Holds the Live button. A dialog may add its own buttons. */
   readonly toolbar = element('div', 'gige-toolbar');
   readonly stop: () => void;
 
-  private readonly link: DialogCamera;
+  private readonly client: CameraClient;
   private readonly layer: RectangleLayer;
   private readonly gauges?: Gauges;
   private readonly stage = element('div', 'gige-stage').hide();
@@ -43,17 +44,17 @@ export class LivePicture {
   private readonly caption = element('span', 'gige-caption');
   private readonly notLive = element('div', 'gige-not-live').hide();
   private readonly age = new FrameAge();
-  private readonly fault = element('div', 'gige-note');
+  private readonly errorNote = element('div', 'gige-note');
   private readonly liveButton: JQuery;
   private sensor?: Size;
-  private isFaultPassing = false;
+  private isPollingError = false;
 
   constructor(
     private readonly dialog: Dialog,
     container: JQuery,
     private readonly options: PictureOptions = {},
   ) {
-    this.link = dialogCamera(dialog);
+    this.client = cameraClient(dialog);
     this.layer = new RectangleLayer(options);
     this.liveButton = button('play', dialog.t('gige.picture.live'), () => this.setLive(!this.isLive))
       .addClass('gige-live')
@@ -68,24 +69,24 @@ export class LivePicture {
           this.hint,
         ),
         this.gauges?.root ?? [],
-        this.fault,
+        this.errorNote,
       );
     this.gauges?.clear();
-    this.showLive(this.link.live);
+    this.showLive(this.client.live);
 
     const isShown = (): boolean => container[0]?.checkVisibility?.() ?? container.is(':visible');
-    const stopPolling = repeat(REST_MS, isShown, () => this.poll());
+    const stopPolling = repeat(POLL_INTERVAL_MS, isShown, () => this.poll());
     const ageTimer = window.setInterval(() => this.showCaption(), AGE_REFRESH_MS);
     this.stop = () => {
       stopPolling();
       clearInterval(ageTimer);
     };
-    this.link.onInstanceChange(() => this.clear());
+    this.client.onInstanceChange(() => this.clear());
     dialog.onClose(this.stop);
   }
 
   get isLive(): boolean {
-    return this.link.live !== undefined;
+    return this.client.live !== undefined;
   }
 
   setRectangles(rectangles: ShownRectangle[], selected?: number): void {
@@ -99,20 +100,20 @@ export class LivePicture {
   }
 
   setLive(isLive: boolean): void {
-    note(this.fault);
-    this.isFaultPassing = false;
-    const was = this.link.live;
+    note(this.errorNote);
+    this.isPollingError = false;
+    const was = this.client.live;
     if (!isLive) {
       this.showLive(undefined);
-      // Should this fail, the lease runs out.
+      // If this fails, the stream stops when its lease expires.
       if (was) call('DELETE', `cameras/${was}/live`).catch(() => undefined);
       return;
     }
-    busy(this.liveButton, this.fault, async () => {
-      const { deployed = false } = await this.link.connect();
-      await (this.options.beforeLive ? this.options.beforeLive() : deployed || this.link.writeSettings());
-      await this.link.call('POST', 'live');
-      this.showLive(await this.link.source());
+    busy(this.liveButton, this.errorNote, async () => {
+      const { deployed = false } = await this.client.connect();
+      await (this.options.beforeLive ? this.options.beforeLive() : deployed || this.client.writeSettings());
+      await this.client.call('POST', 'live');
+      this.showLive(await this.client.source());
     });
   }
 
@@ -128,25 +129,25 @@ export class LivePicture {
 
   private showLive(source: string | undefined): void {
     const { t } = this.dialog;
-    this.link.live = source;
+    this.client.live = source;
     this.liveButton.find('i').attr('class', `fa fa-${source ? 'stop' : 'play'}`);
     const label = this.liveButton.find('span');
     const text = t(source ? 'gige.picture.stop' : 'gige.picture.live');
     if (label.text() !== text) label.text(text);
-    const idle = this.link.node() ? 'gige.picture.idle' : 'gige.picture.noCamera';
+    const idle = this.client.node() ? 'gige.picture.idle' : 'gige.picture.noCamera';
     this.hint.text(t(source ? 'gige.picture.waiting' : idle)).toggle(!this.preview);
   }
 
   /** Live frames, else those that reach the node, else those that its camera sends for other nodes. */
   private sources(): string[] {
-    if (this.link.live) return [this.link.live];
+    if (this.client.live) return [this.client.live];
     const { node } = this.dialog;
     const own = node.type === 'gige-camera' || this.dialog.isEdited('camera') ? undefined : runtimeIdOf(node);
-    return [own, this.link.deployedId()].filter((source) => source !== undefined);
+    return [own, this.client.deployedId()].filter((source) => source !== undefined);
   }
 
   private async poll(): Promise<void> {
-    this.showLive(this.link.live);
+    this.showLive(this.client.live);
     try {
       for (const source of this.sources()) {
         const after = source === this.source ? (this.preview?.sequence ?? 0) : 0;
@@ -155,27 +156,27 @@ export class LivePicture {
           `pictures/${encodeURIComponent(source)}?after=${after}`,
         );
         if (!this.sources().includes(source)) return;
-        if (source === this.link.live && !reply.live) this.showLive(undefined);
+        if (source === this.client.live && !reply.live) this.showLive(undefined);
         if (reply.ageMs !== undefined) this.show(source, reply);
-        this.showFault((reply.error ?? (await this.causeOfStaleness()))?.message);
+        this.showPollingError((reply.error ?? (await this.cameraError()))?.message);
         if (reply.ageMs !== undefined) return;
       }
     } catch (error) {
-      this.showFault(messageOf(error));
+      this.showPollingError(messageOf(error));
     }
   }
 
   /** What is wrong with the deployed camera, if the picture is no longer live. */
-  private async causeOfStaleness(): Promise<CameraReply['error']> {
-    const camera = this.age.staleFor() && this.link.deployedId();
+  private async cameraError(): Promise<CameraReply['error']> {
+    const camera = this.age.staleFor() && this.client.deployedId();
     if (!camera) return undefined;
     return (await call<CameraReply>('GET', `cameras/${encodeURIComponent(camera)}/state`)).error;
   }
 
-  /** A fault that polling found goes when polling no longer finds it; one from a button stays. */
-  private showFault(message: string | undefined): void {
-    if (message !== undefined || this.isFaultPassing) note(this.fault, message, 'error');
-    this.isFaultPassing = message !== undefined;
+  /** An error from polling is cleared when polling succeeds again. An error from a button stays. */
+  private showPollingError(message: string | undefined): void {
+    if (message !== undefined || this.isPollingError) note(this.errorNote, message, 'error');
+    this.isPollingError = message !== undefined;
   }
 
   private show(source: string, reply: PictureReply): void {

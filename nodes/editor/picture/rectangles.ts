@@ -1,11 +1,12 @@
-// Rectangles that the user draws, moves and resizes over a picture, in the picture's own pixels.
 import type { Point, Rectangle, Size } from './geometry';
 import { labelPlaces } from './label-places';
 import { element } from '../elements';
 import type { Tone } from '../elements';
 
+/** A rectangle with its label and colour. */
 export type ShownRectangle = Rectangle & { label?: string; tone?: Tone };
 
+/** What the user can do on a picture. */
 export interface RectangleEvents {
   /** A click that hit no rectangle. */
   onPick?(point: Point): void;
@@ -18,7 +19,7 @@ export interface RectangleEvents {
 
 const HANDLES = ['n', 'e', 's', 'w', 'nw', 'ne', 'se', 'sw'];
 /** A pointer that moves fewer screen pixels than this has clicked. */
-const CLICK_SLACK = 4;
+const CLICK_TOLERANCE = 4;
 
 const clamp = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
 
@@ -53,6 +54,7 @@ export function place(box: JQuery, rectangle: Rectangle, within: Size): void {
   });
 }
 
+/** Rectangles that the user draws, moves and resizes over a picture. Coordinates are picture pixels. */
 export class RectangleLayer {
   readonly root = element('div', 'gige-layer');
   private rectangles: ShownRectangle[] = [];
@@ -152,7 +154,7 @@ export class RectangleLayer {
     surface.setPointerCapture(down.pointerId);
     on('pointermove', (event) => {
       const distance = Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY);
-      if ((!result && distance < CLICK_SLACK) || (!held && !events.onDraw)) return;
+      if ((!result && distance < CLICK_TOLERANCE) || (!held && !events.onDraw)) return;
       const to = pointAt(event);
       if (!held) result = between(from, to);
       else result = handle ? resized(held, handle, to) : moved(held, from, to, size);

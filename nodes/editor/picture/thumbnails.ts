@@ -1,11 +1,11 @@
-// Live thumbnails on the canvas, under the nodes whose `thumbnail` property is on.
 import type { PictureReply } from '../../admin/replies';
 import { call, repeat } from '../api';
+import { svgElement } from '../elements';
 import { AGE_REFRESH_MS, FrameAge } from './frame-age';
 import { pathLabel, runtimeIdOf, shownPath } from '../form/subflow-instances';
 import { isOn } from '../form/properties';
 
-const REST_MS = 500;
+const POLL_INTERVAL_MS = 500;
 const BOX = { width: 120, height: 90 };
 /** Leaves room for the node's status line. */
 const GAP = 22;
@@ -13,8 +13,8 @@ const CAPTION_HEIGHT = 13;
 
 interface Thumbnail {
   node: EditorNode;
-  image: SVGImageElement;
-  caption: SVGTextElement;
+  image: SVGElement;
+  caption: SVGElement;
   /** The runtime id of the node whose frame is on show. */
   source?: string;
   sequence: number;
@@ -45,7 +45,7 @@ async function fetchPicture(thumbnail: Thumbnail): Promise<void> {
     thumbnail.image.removeAttribute('href');
   }
   const path = `pictures/${encodeURIComponent(source)}?size=thumbnail&after=${thumbnail.sequence}`;
-  // The editor itself says so when the runtime is away.
+  // The editor has its own notice for a lost connection.
   const reply = await call<PictureReply>('GET', path).catch((): PictureReply => ({ known: false }));
   thumbnail.age.update(reply);
   if (reply.preview) {
@@ -68,11 +68,9 @@ async function refresh(): Promise<void> {
 }
 
 function addThumbnail(node: EditorNode, el: SVGGElement): Thumbnail {
-  const image = el.appendChild(document.createElementNS('http://www.w3.org/2000/svg', 'image'));
-  const caption = el.appendChild(document.createElementNS('http://www.w3.org/2000/svg', 'text'));
-  $(image).attr({ ...BOX, class: 'gige-thumbnail' });
-  image.setAttribute('preserveAspectRatio', 'xMinYMin');
-  $(caption).attr({ class: 'gige-thumbnail-caption', stroke: 'none' });
+  const image = svgElement('image', { ...BOX, class: 'gige-thumbnail', preserveAspectRatio: 'xMinYMin' });
+  const caption = svgElement('text', { class: 'gige-thumbnail-caption', stroke: 'none' });
+  el.append(image, caption);
   const thumbnail = { node, image, caption, sequence: 0, age: new FrameAge() };
   thumbnails.set(node.id, thumbnail);
   return thumbnail;
@@ -88,10 +86,11 @@ function redraw({ node, el }: { node: EditorNode; el: SVGGElement }): void {
   const { image, caption } = isDrawn ? known : addThumbnail(node, el);
   image.setAttribute('y', String(Number(node.h) + GAP));
   caption.setAttribute('y', String(Number(node.h) + GAP + BOX.height + CAPTION_HEIGHT));
-  stopPolling ??= repeat(REST_MS, () => true, refresh);
+  stopPolling ??= repeat(POLL_INTERVAL_MS, () => true, refresh);
   captionTimer ??= window.setInterval(() => thumbnails.forEach(showCaption), AGE_REFRESH_MS);
 }
 
+/** Starts drawing live thumbnails on the canvas, under the nodes whose `thumbnail` property is on. */
 export function drawThumbnails(): void {
   RED.hooks.add('viewRedrawNode.gigeThumbnail', redraw);
 }

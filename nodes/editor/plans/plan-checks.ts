@@ -1,4 +1,4 @@
-// The plans of the other nodes on a dialog's camera, and what goes wrong between them and the plan being edited.
+// Checks the plan in a dialog against the plans of the other nodes on the same camera.
 import { findConflict, ownerLabel } from '../../../lib/signals/conflicts';
 import type { OwnedPlan } from '../../../lib/signals/conflicts';
 import { sharedSoftTriggers } from '../../../lib/signals/shared-triggers';
@@ -54,7 +54,7 @@ export function showPlanChecks(form: Dialog, draft: PlanDraft, container: JQuery
   const check = (): void => {
     const [own, others] = [ownedPlanOf(form.node), otherPlans(form)];
     const message = findConflict(own, others)?.message;
-    note(conflict, message && `${form.t('gige.conflict')} ${message}`, 'error');
+    note(conflict, message && `${form.t('gige.conflict')} ${withFullNames(form, message)}`, 'error');
     const warnings = sharedSoftTriggers(own, others).map(({ line, outputs }) =>
       form.t('gige.sharedSoftTrigger', { line, outputs: outputs.join(' and ') }),
     );

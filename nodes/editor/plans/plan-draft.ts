@@ -1,9 +1,8 @@
-// The plan of an open trigger or GPIO dialog. Controls edit it in place, and it is also shown as JSON.
 import { messageOf } from '../../../lib/common/errors';
 import { isRecord } from '../../../lib/common/values';
 import { fromJson } from '../../../lib/signals/plan-input';
 import type { Dialog } from '../form/dialog';
-import { element, note } from '../elements';
+import { element, note, option } from '../elements';
 import { asText, isEnv } from '../form/properties';
 import { timeIn, timeReading } from '../form/time-reading';
 
@@ -24,12 +23,13 @@ function format(plan: Fields): string {
   return lines.length === 0 ? '' : `{\n${lines.join(',\n')}\n}`;
 }
 
+/** The plan in an open trigger or GPIO dialog. Controls edit it in place, and it is also shown as JSON. */
 export class PlanDraft {
-  /** Undefined while the text is `${ENV}` or no JSON object. The controls then stand back. */
+  /** Undefined while the text is `${ENV}` or not a JSON object. The controls are then hidden. */
   plan?: Fields;
   private value: unknown;
   private readonly text = element('textarea', 'gige-plan-text').attr({ rows: 8, spellcheck: 'false' });
-  private readonly fault = element('div', 'gige-note');
+  private readonly errorNote = element('div', 'gige-note');
   private readonly listeners: ((isReplaced: boolean) => void)[] = [];
 
   /** `section` is an empty `<details>`, which gets the JSON text. */
@@ -43,9 +43,9 @@ export class PlanDraft {
     this.text.on('input', () => {
       this.value = this.text.val();
       this.parse();
-      this.tell(true);
+      this.notifyListeners(true);
     });
-    section.append(element('summary', '', form.t('gige.planText')), this.text, this.fault);
+    section.append(element('summary', '', form.t('gige.planText')), this.text, this.errorNote);
     this.parse();
     section.prop('open', !this.plan);
   }
@@ -101,30 +101,30 @@ export class PlanDraft {
     const select = element('select').attr('data-path', path.join('.'));
     const present = asText(this.get(...path));
     const all = choices.some(([value]) => value === present) ? choices : [...choices, [present, present]];
-    select.append(all.map(([value = '', label]) => element('option', '', label).val(value))).val(present);
+    select.append(all.map(([value = '', label]) => option(value, label))).val(present);
     return select.on('change', () => (chosen ?? ((value) => this.set(path, value)))(String(select.val())));
   }
 
   private edited(isReplaced: boolean): void {
     this.value = format(this.plan ?? {});
     this.text.val(String(this.value));
-    note(this.fault);
-    this.tell(isReplaced);
+    note(this.errorNote);
+    this.notifyListeners(isReplaced);
   }
 
-  private tell(isReplaced: boolean): void {
+  private notifyListeners(isReplaced: boolean): void {
     for (const listener of this.listeners) listener(isReplaced);
   }
 
   private parse(): void {
     this.plan = undefined;
-    if (isEnv(this.value)) return note(this.fault, this.form.t('gige.planFromEnv'));
+    if (isEnv(this.value)) return note(this.errorNote, this.form.t('gige.planFromEnv'));
     try {
       const plan = fromJson('The plan', structuredClone(this.value)) || {};
       if (isRecord(plan)) this.plan = plan;
-      note(this.fault, this.plan ? '' : this.form.t('gige.planNoObject'), 'error');
+      note(this.errorNote, this.plan ? '' : this.form.t('gige.planNoObject'), 'error');
     } catch (error) {
-      note(this.fault, messageOf(error), 'error');
+      note(this.errorNote, messageOf(error), 'error');
     }
   }
 }

@@ -1,4 +1,3 @@
-// A dialog's way to its camera, deployed or not. Making one touches nothing.
 import { GigeError } from '../../../lib/common/errors';
 import { LEASE_MS } from '../../admin/replies';
 import type { CameraReply } from '../../admin/replies';
@@ -6,7 +5,7 @@ import { call, mayWrite } from '../api';
 import type { Dialog } from '../form/dialog';
 import { resolvedProperty } from '../form/environment';
 import { instanceChoice, runtimeIdOf, shownInstanceId } from '../form/subflow-instances';
-import { element } from '../elements';
+import { formRow } from '../elements';
 import { asText, fieldsOf, isEnv, isOn } from '../form/properties';
 
 /** Properties of a camera that make no difference to the connection. */
@@ -14,7 +13,7 @@ const NOT_FOR_CONNECTING = ['name', 'settings'];
 
 /** The camera of `node`: itself, the one it names, or the nearest one up its wires. */
 function cameraNodeOf(node: EditorNode): EditorNode | undefined {
-  // A Set's iteration takes in what is added on the way, and a loop of wires ends.
+  // Iterating a Set includes entries added meanwhile, and visits each node once even if the wires form a loop.
   const upstream = new Set([node]);
   for (const each of upstream) {
     if (each.type === 'gige-camera') return each;
@@ -28,7 +27,8 @@ function cameraNodeOf(node: EditorNode): EditorNode | undefined {
   return undefined;
 }
 
-export class DialogCamera {
+/** Calls the routes of a dialog's camera, whether it is deployed or not. Creating one does not connect. */
+export class CameraClient {
   private session?: { key: string; id: Promise<string> };
   private readonly renewal = window.setInterval(() => void this.renew(), LEASE_MS / 3);
   private readonly instanceListeners: (() => void)[] = [];
@@ -45,31 +45,28 @@ export class DialogCamera {
       clearInterval(this.renewal);
       release();
     });
-    this.offerInstances();
+    this.showInstanceChoice();
   }
 
-  /** Calls `listener` when the user chooses another instance of the subflow, before the camera is let go. */
+  /** Calls `listener` when the user chooses another subflow instance, before the camera is released. */
   onInstanceChange(listener: () => void): void {
     this.instanceListeners.push(listener);
   }
 
-  private offerInstances(): void {
+  private showInstanceChoice(): void {
     const { node, form, t } = this.dialog;
     const choice = instanceChoice(node, () => {
       for (const listener of this.instanceListeners) listener();
       this.release();
     });
     if (!choice) return;
-    const label = element('label').append(
-      element('i', 'fa fa-clone'),
-      ' ',
-      element('span', '', t('gige.instance')),
+    const row = formRow(
+      'gige-instance',
+      'clone',
+      t('gige.instance'),
+      choice.attr('title', t('gige.instanceTip')),
     );
-    choice.attr({ 'aria-label': t('gige.instance'), title: t('gige.instanceTip') });
-    form
-      .children('.form-row')
-      .first()
-      .after(element('div', 'form-row').append(label, ' ', choice));
+    form.children('.form-row').first().after(row);
   }
 
   node(): EditorNode | undefined {
@@ -81,7 +78,7 @@ export class DialogCamera {
     return node !== undefined && isOn(resolvedProperty(node, 'readOnly'));
   }
 
-  /** The runtime id of the camera's node, unless it was edited since the deploy. It may yet be unknown to the runtime. */
+  /** The runtime id of the camera's config node; undefined if that was edited since the last deploy. */
   deployedId(): string | undefined {
     const node = this.node();
     if (!node || node.changed || !RED.nodes.node(node.id)) return undefined;
@@ -130,13 +127,13 @@ export class DialogCamera {
   async connect(): Promise<CameraReply> {
     const reply = await this.call<CameraReply>('GET', 'state?wait=true');
     if (reply.state === 'connected') return reply;
-    // So that the next try starts afresh, and the runtime does not go on calling a wrong address.
+    // Release the session, so that the runtime stops retrying an address that may be wrong.
     this.release();
     const { code = 'GIGE_NOT_CONNECTED', message = this.dialog.t('gige.notConnected') } = reply.error ?? {};
     throw new GigeError(code, message);
   }
 
-  /** Those in a variable that only the runtime knows wait for the deploy. */
+  /** Writes the camera node's settings, unless they are in a variable that only the runtime can resolve. */
   async writeSettings(): Promise<void> {
     const node = this.node();
     const recipe = node ? asText(resolvedProperty(node, 'settings')).trim() : '';
@@ -144,12 +141,12 @@ export class DialogCamera {
   }
 
   release(): void {
-    // Should this fail, the lease runs out.
+    // If this fails, the session's lease expires.
     this.session?.id.then((id) => call('DELETE', `sessions/${id}`)).catch(() => undefined);
     this.session = this.live = undefined;
   }
 
-  /** Forgets a session that ran out, as it does while the browser holds back a hidden tab's timers. */
+  /** Renews the session's lease, or forgets a session that expired while the tab was hidden. */
   async renew(): Promise<void> {
     const { session } = this;
     if (!session) return;
@@ -165,11 +162,11 @@ function connectionOf(camera: EditorNode): Record<string, unknown> {
   return Object.fromEntries(names.map((name) => [name, resolvedProperty(camera, name)]));
 }
 
-const links = new WeakMap<Dialog, DialogCamera>();
+const clients = new WeakMap<Dialog, CameraClient>();
 
-/** The dialog's one link. It lets the camera go when the dialog or the browser tab closes. */
-export function dialogCamera(dialog: Dialog): DialogCamera {
-  const link = links.get(dialog) ?? new DialogCamera(dialog);
-  links.set(dialog, link);
-  return link;
+/** The dialog's one client. It releases the camera when the dialog or the browser tab closes. */
+export function cameraClient(dialog: Dialog): CameraClient {
+  const client = clients.get(dialog) ?? new CameraClient(dialog);
+  clients.set(dialog, client);
+  return client;
 }
