@@ -1,20 +1,14 @@
 // Helpers for the regions that are being edited in the dialog.
 import { isRecord } from '../../lib/common/values';
 import { formatValue } from '../../lib/inspect/format-value';
+import { MEASURES } from '../../lib/inspect/measures';
+import type { Measure } from '../../lib/inspect/measures';
 import { listFrom, parseRegions } from '../../lib/inspect/regions';
-import type { Measure, Region } from '../../lib/inspect/regions';
+import type { Region } from '../../lib/inspect/regions';
 import { validOrUndefined } from '../editor';
 
 /** A region as the user entered it. It may be incomplete or invalid. */
 export type Draft = Record<string, unknown>;
-
-/** The fields that a measure has beside its place and limits. */
-export const EXTRA_FIELDS: Partial<Record<Measure, string[]>> = {
-  coverage: ['low', 'high'],
-  blobs: ['low', 'high', 'minArea', 'maxArea'],
-  colour: ['colour'],
-  difference: ['reference'],
-};
 
 /** The stored regions as drafts; undefined for a value that the table cannot show, such as `${ENV}`. */
 export function draftsFrom(stored: unknown): Draft[] | undefined {
@@ -38,8 +32,9 @@ export function setField(draft: Draft, key: string, typed: string): void {
 
 /** Changes the measure, and removes the limits and taught values of the previous one. */
 export function setMeasure(draft: Draft, measure: Measure): void {
-  const kept = EXTRA_FIELDS[measure] ?? [];
-  for (const key of ['min', 'max', 'color', ...Object.values(EXTRA_FIELDS).flat()]) {
+  const kept: readonly string[] = MEASURES[measure].fields ?? [];
+  const measureFields = Object.values(MEASURES).flatMap(({ fields = [] }) => fields);
+  for (const key of ['min', 'max', 'color', ...measureFields]) {
     if (!kept.includes(key)) delete draft[key];
   }
   draft.measure = measure;
@@ -54,25 +49,8 @@ export function freeName(drafts: Draft[]): string {
 
 /** Limits to start from, around the value of one good part. */
 export function suggestLimits(measure: Measure, value: number): { min?: number; max?: number } {
-  const tidy = (limit: number): number => Number(formatValue(Math.max(0, limit)));
-  const around = (margin: number, ceiling: number): { min: number; max: number } => ({
-    min: tidy(value - margin),
-    max: tidy(Math.min(ceiling, value + margin)),
-  });
-  switch (measure) {
-    case 'mean':
-      return around(Math.max(5, value / 10), 255);
-    case 'stddev':
-      return around(Math.max(2, value / 4), 255);
-    case 'coverage':
-      return around(0.05, 1);
-    case 'sharpness':
-      return { min: tidy(value / 2) };
-    case 'blobs':
-      return { min: value, max: value };
-    case 'colour':
-      return { max: 10 };
-    case 'difference':
-      return { max: 5 };
-  }
+  const { largest = Infinity } = MEASURES[measure];
+  const round = (limit: number): number => Number(formatValue(Math.min(Math.max(0, limit), largest)));
+  const limits = Object.entries(MEASURES[measure].suggestLimits(value));
+  return Object.fromEntries(limits.map(([key, limit]) => [key, round(limit)]));
 }

@@ -1,7 +1,7 @@
 import { messageOf } from '../../lib/common/errors';
 import type { Inspection } from '../../lib/inspect/judge';
+import type { Taught } from '../../lib/inspect/measures';
 import { parseRegions } from '../../lib/inspect/regions';
-import type { Taught } from '../../lib/inspect/regions';
 import { asText, button, call, LivePicture, mayWrite, note, repeat, taskButton } from '../editor';
 import type { Dialog, Rectangle } from '../editor';
 import { draftsFrom, freeName, regionOf, suggestLimits } from './editor-drafts';

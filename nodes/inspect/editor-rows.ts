@@ -1,10 +1,11 @@
 import { formatValue } from '../../lib/inspect/format-value';
 import type { RegionResult } from '../../lib/inspect/judge';
-import { cautionAbout, DEFAULTS, MEASURES } from '../../lib/inspect/regions';
-import type { Measure } from '../../lib/inspect/regions';
+import { MEASURES } from '../../lib/inspect/measures';
+import type { Measure } from '../../lib/inspect/measures';
+import { cautionAbout, DEFAULTS } from '../../lib/inspect/regions';
 import { asText, element, iconButton, note, option } from '../editor';
 import type { Dialog, Tone } from '../editor';
-import { EXTRA_FIELDS, regionOf, setField, setMeasure } from './editor-drafts';
+import { regionOf, setField, setMeasure } from './editor-drafts';
 import type { Draft } from './editor-drafts';
 
 /** What the user can do with a region's row. */
@@ -37,7 +38,7 @@ export class RegionRow {
   ) {
     const measures = element('select')
       .attr({ 'data-key': 'measure', 'aria-label': t('inspect.fields.measure') })
-      .append(MEASURES.map((measure) => option(measure, t(`inspect.measures.${measure}`))))
+      .append(Object.keys(MEASURES).map((measure) => option(measure, t(`inspect.measures.${measure}`))))
       .on('change', () => {
         setMeasure(draft, measures.val() as Measure);
         this.result = undefined;
@@ -64,11 +65,11 @@ export class RegionRow {
   refresh(): void {
     const region = regionOf(this.draft);
     const measure = region?.measure ?? (asText(this.draft.measure ?? 'mean') as Measure);
-    this.extras.empty().append((EXTRA_FIELDS[measure] ?? []).map((key) => this.extra(key)));
+    this.extras.empty().append((MEASURES[measure]?.fields ?? []).map((key) => this.extra(key)));
     for (const input of this.root.find('input'))
       input.value = asText(this.draft[input.dataset.key ?? ''] ?? '');
     this.root.find('select').val(measure);
-    note(this.tip, MEASURES.includes(measure) ? this.t(`inspect.tips.${measure}`) : '');
+    note(this.tip, Object.hasOwn(MEASURES, measure) ? this.t(`inspect.tips.${measure}`) : '');
     this.showResult(this.result);
   }
 
