@@ -56,15 +56,17 @@ const LARGEST_PACKET = 0xffff;
 export const FAULTS = {
   seed: integer(2, 0xffffffff, 'The seed of all faults that occur at random.', 1),
 
-  // Discovery and control privilege: device/bootstrap-registers.ts, network/network-port.ts, network/privilege.ts
+  // Discovery: device/bootstrap-registers.ts for the answer, network/network-port.ts for what arrives
   announceIp: text('192.0.2.7', 'an IP address', IP, 'Discovery reports this address, not the real one.'),
   broadcasts: choice(['all', 'global', 'subnet', 'none'], 'The kind of broadcast that reaches the camera.'),
   dirtyNames: flag('Each name has junk bytes after its terminating NUL.'),
   emptySerial: flag('The serial number is blank.'),
+  unplugged: flag('The network cable is unplugged. The camera keeps its power.'),
+
+  // Control privilege: network/privilege.ts, and onFaults in device/device.ts
   heldByOther: choice(['off', 'control', 'exclusive'], 'Another program takes the camera and keeps it.'),
   deadController: integer(5000, 600_000, 'A crashed program holds control for this many ms from now.'),
   heartbeatLimit: integer(500, 600_000, 'Control expires after this many ms, whatever timeout was written.'),
-  unplugged: flag('The network cable is unplugged. The camera keeps its power.'),
 
   // Commands: device/control-server.ts, and device/device.ts for writes to registers
   controlLoss: probability('This fraction of commands, and of acknowledgements, is lost.'),
@@ -83,11 +85,9 @@ export const FAULTS = {
   noConcatenation: flag('A command may name one register only.'),
   swappedMemory: flag('The XML claims schema 1.1, but memory commands swap the bytes of feature registers.'),
   lockedWrites: flag('While acquiring, every setting is denied, although the XML shows no lock.'),
-  slowUnlock: integer(300, 60_000, 'TLParamsLocked is read-only for this many ms after AcquisitionStop.'),
 
   // Events: network/message-channel.ts
   duplicateEvents: flag('Every event is sent twice.'),
-  noEvents: flag('The camera has no message channel.'),
 
   // Triggers: sensor/sensor.ts
   busyAfterStart: integer(300, 60_000, 'Triggers are ignored for this many ms after acquisition starts.'),
@@ -171,7 +171,9 @@ export const FAULTS = {
   mirror: flag('The picture is flipped left to right, which changes the Bayer order in the leader.'),
   hugeTicks: flag('Timestamps have their top bit set.'),
 
-  // The standard's registers: device/bootstrap-registers.ts
+  // Single registers: device/bootstrap-registers.ts, device/feature-registers.ts
+  noEvents: flag('The camera has no message channel.'),
+  slowUnlock: integer(300, 60_000, 'TLParamsLocked is read-only for this many ms after AcquisitionStop.'),
   packetSizeStep: integer(512, 4096, 'The packet size is rounded down to a multiple of this.'),
   packetSizeLimit: integer(1500, LARGEST_PACKET, 'A packet size above this is refused with status 0x8005.'),
   noTickRate: flag('The tick frequency reads as 0.'),

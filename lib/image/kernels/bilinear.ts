@@ -5,6 +5,7 @@ import { add4, fill, mean, sampleBytes, scaleDown, second } from './lanes';
 import { Ring } from './rows';
 import { put } from './sink';
 
+/** How far this method reads around a pixel. */
 export const BILINEAR_REACH = 1;
 
 /** A quarter of `sum`, a half rounded up. */

@@ -47,6 +47,7 @@ const ROUGHNESS_LAG = 4;
 const GREEN_LAG = 6;
 const BENDS_LAG = 8;
 const DIAGONAL_LAG = 11;
+/** How far this method reads around a pixel. */
 export const DIRECTIONAL_REACH = 12;
 /** Pairs of a plane before the row's first. A multiple of a vector, so that most loads and stores are aligned. */
 const MARGIN = 8;
@@ -74,6 +75,7 @@ let otherSlope = changetype<Ring>(0);
 let pairs = 0;
 let depth = 0;
 
+/** Allocates the working rows of all steps. */
 export function reserveDirectional(columns: i32, sampleBits: i32): void {
   pairs = columns / 2 + 1;
   depth = sampleBits;

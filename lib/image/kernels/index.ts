@@ -8,7 +8,7 @@ import { fill, sampleBytes } from './lanes';
 import { MALVAR_REACH, malvarRow } from './malvar';
 import { interleave, toBytes, toLuma, toWords } from './pack';
 import { allocate, mirror, releaseAll, Ring } from './rows';
-import { aimSink, Luma, OwnFirst, OwnLast, Planar } from './sink';
+import { setSink, Luma, OwnFirst, OwnLast, Planar } from './sink';
 import {
   copyBytes,
   copyWords,
@@ -101,6 +101,7 @@ let colours = changetype<Ring>(0);
 /** A row of packed colour, unpacked but not yet split into its channels. */
 let unpacked: usize = 0;
 
+/** Describes the picture to read. */
 export function setSource(
   w: i32,
   h: i32,
@@ -122,6 +123,7 @@ export function setSource(
   redY = red >> 1;
 }
 
+/** Describes the result to make, and returns how many rows above and below a strip are needed for it. */
 export function setWork(
   x: i32,
   y: i32,
@@ -145,6 +147,7 @@ export function setWork(
   return reach;
 }
 
+/** Lays out the memory for one strip. */
 export function reserve(inputBytes: i32, outputBytes: i32): void {
   releaseAll();
   mosaic = Ring.create(
@@ -161,18 +164,22 @@ export function reserve(inputBytes: i32, outputBytes: i32): void {
   tones = allocate(6 << sourceDepth);
 }
 
+/** Where the caller puts a strip's source bytes. */
 export function inputAddress(): usize {
   return input;
 }
 
+/** Where the caller finds a strip's result. */
 export function outputAddress(): usize {
   return output;
 }
 
+/** Where the caller puts the tone tables. */
 export function tonesAddress(): usize {
   return tones;
 }
 
+/** Where the caller puts the YUV table. */
 export function yuvAddress(): usize {
   return YUV_TABLE;
 }
@@ -271,7 +278,7 @@ function demosaicRow<T, L>(y: i32, result: usize): void {
   const to = result ? result : colours.row(Colour.Green);
   const own = colours.row(isRed ? Colour.Red : Colour.Blue) + shift;
   const other = colours.row(isRed ? Colour.Blue : Colour.Red) + shift;
-  aimSink<L>(to + (result && !isGray ? 3 * shift : shift), own, other, isRed);
+  setSink<L>(to + (result && !isGray ? 3 * shift : shift), own, other, isRed);
 
   // A row that starts in column -1 writes over the last pixel of the row before.
   const before = load<u64>(to - 8);
@@ -365,6 +372,7 @@ function developRow(to: usize, y: i32): void {
   else writeColours<u8, u16>(to, red, green, blue);
 }
 
+/** Converts `rows` rows, from row `top` on. */
 export function developStrip(
   from: usize,
   pixel: i32,

@@ -4,6 +4,7 @@ import { add, clip, first, sampleBytes, scaleDown, second, sub, twice } from './
 import { Ring } from './rows';
 import { put } from './sink';
 
+/** How far this method reads around a pixel. */
 export const MALVAR_REACH = 2;
 
 /** `most` is the brightest sample. The other parameters are as for bilinearRow. */

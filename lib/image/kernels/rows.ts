@@ -6,6 +6,7 @@ const PAGE_BITS: usize = 16;
 
 let top: usize = 0;
 
+/** Frees all that has been allocated. */
 export function releaseAll(): void {
   top = (__heap_base + 63) & ~63;
 }

@@ -8,6 +8,7 @@ export class Planar {}
 export class Luma {}
 /** Pixels of three samples, the row's own colour first. */
 export class OwnFirst {}
+/** Pixels of three samples, the row's own colour last. */
 export class OwnLast {}
 
 // The addresses of the row's first pair. Only Planar has more than `to`.
@@ -17,7 +18,8 @@ let otherPlane: usize = 0;
 let ownShare = i64x2(0, 0);
 let otherShare = i64x2(0, 0);
 
-export function aimSink<L>(result: usize, own: usize, other: usize, isRed: bool): void {
+/** Sets where `put` writes the next row. */
+export function setSink<L>(result: usize, own: usize, other: usize, isRed: bool): void {
   to = result;
   ownPlane = own;
   otherPlane = other;
@@ -25,11 +27,12 @@ export function aimSink<L>(result: usize, own: usize, other: usize, isRed: bool)
   otherShare = isRed ? blueShare<L>() : redShare<L>();
 }
 
-// The luma of ITU-R BT.601, in 256ths for bytes and in 65536ths for words.
+/** The weight of red in the luma of ITU-R BT.601: in 256ths for bytes, and in 65536ths for words. */
 export function redShare<L>(): v128 {
   return fill<L>(sizeof<L>() == 2 ? 77 : 19595);
 }
 
+/** The same for blue. */
 export function blueShare<L>(): v128 {
   return fill<L>(sizeof<L>() == 2 ? 29 : 7471);
 }

@@ -4,6 +4,7 @@ import { Span } from './directions';
 import { add, add4, fill, first, mul, scaleDown, sub, within } from './lanes';
 import { Ring } from './rows';
 
+/** The bits of a slope after its binary point. */
 export const SLOPE_BITS = 4;
 /** Where green bends by less than this, of 255 and over 16 sites, the detail is mostly noise. */
 const NOISE = 16 * 16;
@@ -16,6 +17,7 @@ let greenBends = changetype<Ring>(0);
 let differenceBends = changetype<Ring>(0);
 let columnSums = changetype<Ring>(0);
 
+/** Allocates the working rows, of `bytes` each. */
 export function reserveSlopes(bytes: usize): void {
   greenBends = Ring.create(bytes, 8);
   differenceBends = Ring.create(bytes, 8);

@@ -1,8 +1,8 @@
 // From a row as the camera sent it to plain samples: bytes at 8 bits, words above.
 import { fill } from './lanes';
 
+/** Copies a row. It is faster than memory.copy, which leaves WebAssembly for each call. */
 export function copyBytes(to: usize, from: usize, count: i32): void {
-  // Quicker than memory.copy for one row, which leaves WebAssembly for each call.
   let x: usize = 0;
   do {
     v128.store(to + x, v128.load(from + x));

@@ -1,6 +1,6 @@
 // YUV in any byte order and subsampling, eight pixels at a time. Pixels that share their chroma get the same.
 
-/** ../yuv.ts fills it with the vectors below, for the format in hand. */
+/** The vectors below, which ../yuv.ts fills in for the current format. */
 export const YUV_TABLE = memory.data(9 * 16, 16);
 
 enum Vector {
@@ -19,8 +19,9 @@ enum Vector {
   BlueFromU,
 }
 
-/** How many bytes eight pixels take. Each is a type, so that a loop is compiled once for each and holds no branch. */
+/** Eight pixels fit in one vector. It is a type, so that the loop is compiled for it and holds no branch. */
 export class OneVector {}
+/** Eight pixels take two vectors. */
 export class TwoVectors {}
 
 function vector(which: Vector): v128 {
