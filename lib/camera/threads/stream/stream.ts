@@ -87,7 +87,7 @@ export class Stream {
   }
 
   setFreeRunning(isFreeRunning: boolean): void {
-    this.assembler?.gaps.setFreeRunning(isFreeRunning);
+    this.assembler?.ids.setFreeRunning(isFreeRunning);
   }
 
   async stop(): Promise<void> {
@@ -105,7 +105,7 @@ export class Stream {
 
   private end(): void {
     this.assembler?.flush();
-    this.formerId = this.assembler?.newestId ?? this.formerId;
+    this.formerId = this.assembler?.ids.newestId ?? this.formerId;
     this.count();
     this.receiver.sink = this.receiver.senderPort = this.assembler = undefined;
   }
