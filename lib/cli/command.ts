@@ -1,9 +1,9 @@
-// What a command is, and how its words are read.
 import { didYouMean } from '../common/suggest';
 import { show } from '../common/values';
 import { UsageError } from './exit-codes';
 import type { Terminal } from './terminal';
 
+/** A command-line option. */
 export interface Flag {
   help: string;
   /** What it takes, as the help shows it. Without this the flag is a switch. */
@@ -12,6 +12,7 @@ export interface Flag {
   repeats?: boolean;
 }
 
+/** What a command is run with. */
 export interface Call {
   operands: string[];
   has: (flag: string) => boolean;
@@ -22,6 +23,7 @@ export interface Call {
   signal: AbortSignal;
 }
 
+/** A subcommand of `gige`, with its help. */
 export interface Command {
   /** The operands, as the help shows them: `[X]` is optional and `X...` repeats. */
   operands: string;
@@ -32,6 +34,7 @@ export interface Command {
   run(call: Call): Promise<number | void>;
 }
 
+/** The options that every command takes. */
 export const COMMON_FLAGS: Record<string, Flag> = {
   json: { help: 'print the result, or the error, as JSON' },
   progress: { help: 'show progress on stderr although it is no terminal' },
@@ -39,11 +42,12 @@ export const COMMON_FLAGS: Record<string, Flag> = {
   help: { short: 'h', help: 'show this help' },
 };
 
-export interface Words {
+interface Words {
   operands: string[];
   flags: Map<string, string[]>;
 }
 
+/** Parses a command's arguments. Node's parseArgs would take the typo `-output` for `-o utput`. */
 export function parseWords(words: string[], command: Command): Words {
   const known = new Map(Object.entries({ ...command.flags, ...COMMON_FLAGS }));
   const parsed: Words = { operands: [], flags: new Map() };

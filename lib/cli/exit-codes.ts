@@ -1,7 +1,7 @@
-// Scripts depend on these numbers. docs/reference/cli.md lists them.
 import { GigeError } from '../common/errors';
 import type { ErrorCode } from '../common/errors';
 
+/** The exit codes. Scripts depend on them, and docs/reference/cli.md lists them. */
 export const Exit = {
   Success: 0,
   Failure: 1,
@@ -16,28 +16,24 @@ export const Exit = {
 
 const CODES: [number, ErrorCode[]][] = [
   [Exit.Usage, ['GIGE_BAD_OPTION', 'GIGE_BAD_ADDRESS', 'GIGE_BAD_ACTION']],
-  [
-    Exit.Unreachable,
-    ['GIGE_NOT_FOUND', 'GIGE_UNREACHABLE', 'GIGE_NOT_CONNECTED', 'GIGE_TIMEOUT', 'GIGE_NETWORK'],
-  ],
+  [Exit.Unreachable, ['GIGE_NOT_FOUND', 'GIGE_UNREACHABLE', 'GIGE_NOT_CONNECTED']],
+  [Exit.Unreachable, ['GIGE_TIMEOUT', 'GIGE_NETWORK']],
   [Exit.InUse, ['GIGE_IN_USE']],
-  [
-    Exit.Refused,
-    ['GIGE_REFUSED', 'GIGE_UNSUPPORTED', 'GIGE_UNKNOWN_FEATURE', 'GIGE_UNAVAILABLE', 'GIGE_LOCKED'],
-  ],
-  [Exit.Refused, ['GIGE_NOT_READABLE', 'GIGE_NOT_WRITABLE', 'GIGE_BAD_VALUE', 'GIGE_OUT_OF_RANGE']],
-  [Exit.Refused, ['GIGE_READ_ONLY']],
+  [Exit.Refused, ['GIGE_REFUSED', 'GIGE_UNSUPPORTED', 'GIGE_UNKNOWN_FEATURE', 'GIGE_UNAVAILABLE']],
+  [Exit.Refused, ['GIGE_LOCKED', 'GIGE_READ_ONLY', 'GIGE_NOT_READABLE', 'GIGE_NOT_WRITABLE']],
+  [Exit.Refused, ['GIGE_BAD_VALUE', 'GIGE_OUT_OF_RANGE']],
   [Exit.NoImage, ['GIGE_NO_IMAGE', 'GIGE_FRAME_LOST', 'GIGE_BAD_FRAME']],
   [Exit.File, ['GIGE_FILE', 'GIGE_BAD_RECIPE']],
 ];
 
-/** The command line is at fault, so the way to the help is shown with it. */
+/** A mistake in the command line. It is printed with a pointer to the help. */
 export class UsageError extends GigeError {
   constructor(message: string) {
     super('GIGE_BAD_OPTION', message);
   }
 }
 
+/** Returns the exit code for an error. */
 export function exitCodeOf({ code }: GigeError): number {
   return CODES.find(([, codes]) => codes.includes(code))?.[0] ?? Exit.Failure;
 }

@@ -1,18 +1,7 @@
 // Files that the commands read and write. A run that fails leaves every existing file as it was.
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import {
-  access,
-  chmod,
-  constants,
-  open,
-  readdir,
-  realpath,
-  rename,
-  rm,
-  stat,
-  writeFile,
-} from 'node:fs/promises';
+import * as fs from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
 import { GigeError, messageOf } from '../common/errors';
@@ -31,11 +20,12 @@ const REASONS: Record<string, string> = {
   EROFS: 'the disk is read-only',
 };
 
-function fileError(doing: string, file: string, cause: unknown): GigeError {
+function fail(doing: string, file: string, cause: unknown): never {
   const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
-  return new GigeError('GIGE_FILE', `cannot ${doing} ${file}: ${reason}.`, { cause });
+  throw new GigeError('GIGE_FILE', `cannot ${doing} ${file}: ${reason}.`, { cause });
 }
 
+/** Reads a file, or standard input, of at most `maxBytes`. */
 export async function readInput(file: string, maxBytes: number, signal: AbortSignal): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -47,7 +37,7 @@ export async function readInput(file: string, maxBytes: number, signal: AbortSig
       chunks.push(chunk);
     }
   } catch (cause) {
-    throw fileError('read', file, cause);
+    fail('read', file, cause);
   }
   return Buffer.concat(chunks);
 }
@@ -55,67 +45,48 @@ export async function readInput(file: string, maxBytes: number, signal: AbortSig
 /** Fails now, before any work is done, if `file` could not be written later. */
 export async function checkWritable(file: string): Promise<void> {
   try {
-    const existing = await stat(file).catch(() => undefined);
+    const existing = await fs.stat(file).catch(() => undefined);
     if (existing?.isDirectory() || /[/\\]$/.test(file)) throw new Error('it is a folder; add a file name');
-    await access(existing ? file : dirname(file), constants.W_OK);
+    await fs.access(existing ? file : dirname(file), fs.constants.W_OK);
   } catch (cause) {
-    throw fileError('write', file, cause);
+    fail('write', file, cause);
   }
 }
 
-/** Writes files under hidden names, and gives them their own only at `commit`. */
-export class Outputs {
-  private staged: { temporary: string; file: string }[] = [];
+type WriteFile = (file: string, bytes: Uint8Array | string) => Promise<void>;
 
-  async write(file: string, bytes: Uint8Array | string): Promise<void> {
+/** Runs `work`, whose files are written under hidden names and get their own only if it succeeds. */
+export async function withOutputs(work: (write: WriteFile) => Promise<void>): Promise<void> {
+  const staged = new Map<string, string>();
+  const stage: WriteFile = async (file, bytes) => {
+    const existing = await fs.stat(file).catch(() => undefined);
+    // A device or a pipe must be written to, not replaced.
+    if (existing && !existing.isFile()) return fs.writeFile(file, bytes);
+    const target = existing ? await fs.realpath(file) : file;
+    const temporary = join(dirname(target), `.${basename(target)}.${randomBytes(4).toString('hex')}.part`);
+    const handle = await fs.open(temporary, 'wx');
+    staged.set(temporary, target);
     try {
-      const existing = await stat(file).catch(() => undefined);
-      // A device or a pipe must be written to, not replaced.
-      if (existing && !existing.isFile()) return await writeFile(file, bytes);
-      const target = existing ? await realpath(file) : file;
-      const temporary = join(dirname(target), `.${basename(target)}.${randomBytes(4).toString('hex')}.part`);
-      const handle = await open(temporary, 'wx');
-      this.staged.push({ temporary, file: target });
-      try {
-        await handle.writeFile(bytes);
-        // Else a power cut could leave an empty file in the place of the old one.
-        if (existing) await handle.sync();
-      } finally {
-        await handle.close();
-      }
-      if (existing) await chmod(temporary, existing.mode);
-    } catch (cause) {
-      throw fileError('write', file, cause);
+      await handle.writeFile(bytes);
+      // Else a power cut could leave an empty file in the place of the old one.
+      if (existing) await handle.sync();
+    } finally {
+      await handle.close();
     }
-  }
-
-  async commit(): Promise<void> {
-    for (const { temporary, file } of this.staged) {
-      await rename(temporary, file).catch((cause: unknown) => {
-        throw fileError('write', file, cause);
-      });
-    }
-    this.staged = [];
-  }
-
-  async discard(): Promise<void> {
-    for (const { temporary } of this.staged.splice(0)) await rm(temporary, { force: true });
-  }
-}
-
-/** The files that `work` writes appear only if it succeeds. */
-export async function withOutputs<Value>(work: (outputs: Outputs) => Promise<Value>): Promise<Value> {
-  const outputs = new Outputs();
+    if (existing) await fs.chmod(temporary, existing.mode);
+  };
   try {
-    const value = await work(outputs);
-    await outputs.commit();
-    return value;
+    await work((file, bytes) => stage(file, bytes).catch((cause) => fail('write', file, cause)));
+    for (const [temporary, file] of staged) {
+      await fs.rename(temporary, file).catch((cause) => fail('write', file, cause));
+      staged.delete(temporary);
+    }
   } finally {
-    await outputs.discard();
+    for (const temporary of staged.keys()) await fs.rm(temporary, { force: true });
   }
 }
 
-/** The file that is named after the camera, or with --output. */
+/** Returns the output file, given as the second operand or with --output. */
 export function outputFile({ operands, value }: Call): string | undefined {
   if (operands[1] && value('output')) throw new UsageError('the file is named twice.');
   return operands[1] ?? value('output');
@@ -123,7 +94,7 @@ export function outputFile({ operands, value }: Call): string | undefined {
 
 /** `frame.png`, else `frame2.png` and so on: a name that no file here has, with or without a frame number. */
 export async function unusedName(stem: string, extension: string): Promise<string> {
-  const stems = new Set((await readdir('.')).map((name) => name.replace(/(-\d+)?\.\w+$/, '')));
+  const stems = new Set((await fs.readdir('.')).map((name) => name.replace(/(-\d+)?\.\w+$/, '')));
   let name = stem;
   for (let number = 2; stems.has(name); number++) name = `${stem}${number}`;
   await checkWritable(`${name}.${extension}`);

@@ -1,4 +1,3 @@
-// The frames of `gige grab`, as fast as the camera sends them and the disk or pipe takes them.
 import type { Camera, Frame } from '../camera';
 import { timeoutOf } from '../camera/frames/snaps';
 import { pause, throwIfAborted } from '../common/abort';
@@ -6,23 +5,23 @@ import { about, GigeError, hasCode } from '../common/errors';
 import { labelOf } from '../gvcp/discovery/look-up';
 
 /** Frames wait here while earlier ones are saved. Beyond this they are dropped, and counted in `skipped`. */
-const MOST_WAITING_BYTES = 256 * 2 ** 20;
+const MAX_QUEUED_BYTES = 256 * 2 ** 20;
 
-export interface FramesOptions {
+interface FramesOptions {
   count: number;
   /** For each frame. */
   timeoutMs?: number;
   signal: AbortSignal;
 }
 
-class Backlog {
+class FrameQueue {
   private readonly frames: Frame[] = [];
   private bytes = 0;
   private dropped = 0;
   private arrived = new AbortController();
 
   add({ pixels, info }: Frame): void {
-    if (this.frames.length > 0 && this.bytes + pixels.length > MOST_WAITING_BYTES) {
+    if (this.frames.length > 0 && this.bytes + pixels.length > MAX_QUEUED_BYTES) {
       this.dropped += 1 + info.skipped;
       return;
     }
@@ -60,21 +59,19 @@ async function snapOne(camera: Camera, timeoutMs?: number): Promise<Frame> {
   return frame!;
 }
 
-/** The first is a snap, so that it is never one that waited in the camera. The rest follow it in the stream. */
-export async function* framesOf(
-  camera: Camera,
-  { count, timeoutMs, signal }: FramesOptions,
-): AsyncGenerator<Frame> {
+/** Yields the frames of `gige grab`. The first is a snap, so it is never stale; the rest follow in the stream. */
+export async function* framesOf(camera: Camera, options: FramesOptions): AsyncGenerator<Frame> {
+  const { count, timeoutMs, signal } = options;
   const triggering = await camera.triggering();
   if (triggering.source === 'software' || count === 1) {
     for (let taken = 0; taken < count; taken++) yield await snapOne(camera, timeoutMs);
     return;
   }
 
-  const backlog = new Backlog();
-  camera.stream((frame) => backlog.add(frame));
+  const queue = new FrameQueue();
+  camera.stream((frame) => queue.add(frame));
   const first = await snapOne(camera, timeoutMs);
-  backlog.discardThrough(first);
+  queue.discardThrough(first);
   yield first;
   const waitMs = Math.round(timeoutOf({ timeoutMs }, triggering));
   for (let taken = 1; taken < count; taken++) {
@@ -84,16 +81,13 @@ export async function* framesOf(
     // The default time-out goes on while a slow frame is still arriving.
     do {
       const before = camera.statistics();
-      frame = await backlog.next(waitMs, signal);
+      frame = await queue.next(waitMs, signal);
       const after = camera.statistics();
       packets = after.lost.network === before.lost.network ? after.packets - before.packets : 0;
     } while (!frame && timeoutMs === undefined && packets > 0 && !signal.aborted);
     if (!frame) {
-      const silence = new GigeError(
-        'GIGE_NO_IMAGE',
-        `frame ${taken + 1} of ${count} did not come within ${waitMs} ms.`,
-      );
-      throw camera.status.error ?? about(labelOf(camera.info!), silence);
+      const message = `frame ${taken + 1} of ${count} did not come within ${waitMs} ms.`;
+      throw camera.status.error ?? about(labelOf(camera.info!), new GigeError('GIGE_NO_IMAGE', message));
     }
     yield frame;
   }

@@ -6,6 +6,7 @@ const CAMERA_HELP = 'CAMERA is an IP address, IP:port, host name, serial number,
 
 const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
+/** Returns the lines of `gige --help`. */
 export function overview(summaries: [name: string, summary: string][]): string[] {
   return [
     'Usage: gige COMMAND [OPTIONS]',
@@ -19,6 +20,7 @@ export function overview(summaries: [name: string, summary: string][]): string[]
   ];
 }
 
+/** Returns the lines of `gige COMMAND --help`. */
 export function commandHelp(name: string, command: Command): string[] {
   const flags = Object.entries({ ...command.flags, ...COMMON_FLAGS }).map(
     ([flag, { short, value, help }]) => ({

@@ -57,7 +57,8 @@ async function main(): Promise<number> {
     return Exit.Success;
   }
   if (!entry) {
-    const meant = didYouMean(SYNONYMS.get(name) ?? name, [...COMMANDS.keys(), '--help', '--version']);
+    const synonym = Object.keys(SYNONYMS).find((command) => SYNONYMS[command]!.includes(name));
+    const meant = didYouMean(synonym ?? name, [...COMMANDS.keys(), '--help', '--version']);
     const problem = name.startsWith('-')
       ? `a command must come before ${show(name)}.`
       : `there is no command ${show(name)}.`;

@@ -1,9 +1,9 @@
-// A camera for the length of one command, released however that ends.
 import { throwIfAborted } from '../common/abort';
 import { openCamera } from '../camera';
 import type { Camera, CameraOptions, LinkOptions } from '../camera';
 import type { Call, Flag } from './command';
 
+/** The options of every command that connects to a camera. */
 export const DESCRIPTION_FLAGS: Record<string, Flag> = {
   'xml-file': { value: 'FILE', help: "a GenICam file to use instead of the camera's own" },
   'register-access': {
@@ -12,6 +12,7 @@ export const DESCRIPTION_FLAGS: Record<string, Flag> = {
   },
 };
 
+/** The options of every command that streams. */
 export const STREAM_FLAGS: Record<string, Flag> = {
   'packet-size': { value: 'BYTES', help: 'the stream packet size (default: found by test packets)' },
   bandwidth: { value: 'MBIT/S', help: 'limit the stream with a delay between packets' },

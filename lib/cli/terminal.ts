@@ -1,5 +1,3 @@
-// All that the command prints. Results go to stdout; progress, hints and errors to stderr.
-
 /** Control characters drive a terminal, and the bidirectional marks reorder what it shows. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const ERASE_LINE = '\r\x1b[K';
@@ -10,11 +8,11 @@ const TEXT_COLUMNS = 100;
 const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** One line that is safe to print, whatever a camera put in it. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(/[\t\r\n]+/g, ' ').replace(UNSAFE, escaped);
 }
 
-/** JSON leaves DEL and the C1 controls as they are. Escaped, they still parse to the same text. */
+/** Returns JSON that is safe to print: it also escapes DEL and the C1 controls. */
 export function safeJson(value: unknown, indent = 2): string {
   return JSON.stringify(value, null, indent).replace(UNSAFE, (found) =>
     found === '\n' ? found : escaped(found),
@@ -45,12 +43,7 @@ export function wrap(text: string, lead = ''): string[] {
   return lines.map((line, index) => (index === 0 ? lead : ' '.repeat(lead.length)) + line);
 }
 
-export interface TerminalOptions {
-  json: boolean;
-  progress: boolean;
-  quiet: boolean;
-}
-
+/** All output of a command. Results go to stdout; progress, hints and errors to stderr. */
 export class Terminal {
   readonly json: boolean;
   private readonly quiet: boolean;
@@ -58,7 +51,7 @@ export class Terminal {
   private drawn = false;
   private last = { step: '', at: -Infinity };
 
-  constructor({ json, progress, quiet }: TerminalOptions) {
+  constructor({ json, progress, quiet }: Record<'json' | 'progress' | 'quiet', boolean>) {
     this.json = json;
     this.quiet = quiet;
     const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
@@ -118,7 +111,7 @@ export class Terminal {
   }
 }
 
-/** `1 frame`, `2 frames`. */
+/** Formats a count as `1 frame` or `2 frames`. */
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -7,7 +7,7 @@ const TOKEN = /"(?:[^"\\\n]|\\.)*"?(\s*:)?|\/\/.*|\/\*[^]*?(?:\*\/|$)|-?\d[\d.e+
 const STRING_OR_LAST_COMMA = /"(?:[^"\\\n]|\\.)*"?|,(?=\s*[}\]])/g;
 
 /** A parsed JSON text. */
-export interface ParsedJson {
+interface ParsedJson {
   /** An integer of 16 digits or more is text, so that it stays exact. */
   value: unknown;
   /** The first key that occurs twice anywhere in the text, with its quotes. */

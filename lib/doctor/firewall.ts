@@ -1,13 +1,12 @@
-// The command that lets a camera's packets in, for the firewall that this machine runs.
 import { existsSync } from 'node:fs';
-import { quoted } from './finding';
+import { shellQuote } from './finding';
 import type { Remedy } from './finding';
 import { outputOf, readText } from './host';
 
 /** Debian's and Arch's own, for a user who may not list the chains. */
 const USUAL_CHAIN = 'inet filter input';
 
-/** An accept in one nftables chain does not outvote a drop in another, so each input chain needs the rule. */
+/** An accept in one nftables chain does not override a drop in another, so each input chain needs the rule. */
 async function inputChains(): Promise<string[]> {
   const listing = (await outputOf('nft', 'list', 'chains')) ?? '';
   const chains = listing.split(/^table /m).flatMap((table) => {
@@ -19,7 +18,7 @@ async function inputChains(): Promise<string[]> {
 }
 
 async function openingCommand(port: string, source?: string): Promise<string | undefined> {
-  const name = quoted(port);
+  const name = shellQuote(port);
   const from = (option: string): string => (source ? ` ${option} ${source}` : '');
   if (process.platform === 'win32') {
     const rule = `name="GigE Vision" dir=in action=allow protocol=UDP remoteip=${source ?? 'localsubnet'}`;
@@ -40,7 +39,7 @@ async function openingCommand(port: string, source?: string): Promise<string | u
   return (await inputChains()).map((chain) => `sudo nft insert rule ${chain} ${rule}`).join(' && ');
 }
 
-/** Lets in UDP on `port`: from `source`, or from anybody while the camera's address is unknown. */
+/** The remedy that lets UDP in on `port` through this machine's firewall: from `source`, or from any address. */
 export async function openFirewall(port: string, source?: string): Promise<Remedy> {
   const text = source
     ? `Let UDP from ${source} through the firewall`

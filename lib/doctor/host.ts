@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 const SYSFS = '/sys/class/net';
 const PROGRAM_TIMEOUT_MS = 3000;
 
+/** A network port of this machine. */
 export interface Port {
   name: string;
   mtu: number;
@@ -16,6 +17,7 @@ export interface Port {
   speed?: number;
 }
 
+/** Reads a small text file; undefined if it cannot be read. */
 export function readText(file: string): string | undefined {
   try {
     return readFileSync(file, 'utf8').trim();
@@ -45,9 +47,8 @@ function portsFromSysfs(names: string[]): Port[] {
 }
 
 async function portsFromIp(): Promise<Port[]> {
-  const lines = ((await outputOf('ip', '-o', 'link')) ?? '').matchAll(
-    /^\d+: ([^:@]+)\S*: <(.*?)> mtu (\d+)(.*)/gm,
-  );
+  const listing = (await outputOf('ip', '-o', 'link')) ?? '';
+  const lines = listing.matchAll(/^\d+: ([^:@]+)\S*: <(.*?)> mtu (\d+)(.*)/gm);
   return Array.from(lines, ([, name = '', flags = '', mtu, rest = '']) => ({
     name,
     mtu: Number(mtu),
@@ -56,6 +57,7 @@ async function portsFromIp(): Promise<Port[]> {
   }));
 }
 
+/** Lists all network ports, also those with no address. */
 export async function networkPorts(): Promise<Port[]> {
   const names = readText('/proc/net/dev')?.match(/[^\s:]+(?=:)/g);
   if (!names) return [];
@@ -72,10 +74,8 @@ export async function networkPorts(): Promise<Port[]> {
 
 /** 0 off, 1 strict, 2 loose. The kernel takes the higher of the port's value and that of `all`. */
 export function reversePathMode(port: string): number {
-  const modes = [port, 'all'].map((name) =>
-    Number(readText(`/proc/sys/net/ipv4/conf/${name}/rp_filter`) ?? 0),
-  );
-  return Math.max(...modes);
+  const modeOf = (name: string): number => Number(readText(`/proc/sys/net/ipv4/conf/${name}/rp_filter`) ?? 0);
+  return Math.max(modeOf(port), modeOf('all'));
 }
 
 /** How many packets the reverse-path filter has dropped since boot. */
@@ -85,6 +85,7 @@ export function reversePathDrops(): number | undefined {
   return count === undefined ? undefined : Number(count);
 }
 
+/** Whether this machine has an IPv4 default route. */
 export function hasDefaultRoute(): boolean {
   return /^\S+\t0{8}\t/m.test(readText('/proc/net/route') ?? '');
 }

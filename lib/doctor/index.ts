@@ -1,4 +1,3 @@
-// Finds out why a camera is not seen or loses frames. It changes nothing on this machine.
 import { openCamera } from '../camera';
 import type { Camera, LinkOptions, LinkReport } from '../camera';
 import { checkOptions } from '../camera/options';
@@ -15,18 +14,22 @@ import { checkLinkBudget } from './link-budget';
 import { checkSubnet } from './network-checks';
 import { checkPackages } from './package-checks';
 import { checkBuffer, checkMtu, checkStream, grantedBuffer } from './stream-checks';
-import { survey } from './survey';
-import { readDemand, tryStream } from './trial';
-import type { Examined } from './trial';
+import { findCameras } from './find-cameras';
+import { readTraffic, testStream } from './measure';
+import type { Measurements } from './measure';
 
-export type { Check, Finding, Level, Remedy } from './finding';
+export type { Finding, Level, Remedy } from './finding';
 
+/** How long the stream is tested by default. */
 export const DEFAULT_SECONDS = 2;
+/** The test times that a user may choose. */
 export const SECONDS = { min: 0.1, max: 3600 };
+/** The link speeds that a user may state, in Mbit/s. */
 export const LINK_SPEED = { min: 1, max: 400_000 };
 /** Each costs two threads and a stream. */
-const MOST_CAMERAS = 16;
+const MAX_CAMERAS = 16;
 
+/** The options of `diagnose`. */
 export interface DiagnoseOptions {
   /** By default, all that answer a scan. */
   cameras?: string[];
@@ -36,12 +39,14 @@ export interface DiagnoseOptions {
   seconds?: number;
   /** Mbit/s of the slowest link that the cameras share, if that is not the network port. */
   linkSpeed?: number;
+  /** Aborting rejects with GIGE_CLOSED. */
   signal?: AbortSignal;
+  /** Called with a short text at each step. */
   onProgress?: (step: string) => void;
 }
 
-interface Patient extends Examined {
-  handle: Camera;
+interface Target extends Measurements {
+  connection: Camera;
   link?: LinkReport;
   control?: Finding;
 }
@@ -49,35 +54,36 @@ interface Patient extends Examined {
 function controlFinding(camera: FoundCamera, error?: unknown): Finding {
   const report = reporter('control', labelOf(camera));
   if (camera.inUse || hasCode(error, 'GIGE_IN_USE')) {
-    const remedy = { text: 'For all checks, stop that program or flow and run the doctor again' };
+    const remedy = 'For all checks, stop that program or flow and run the doctor again';
     return report('warning', 'Another program controls the camera.', remedy);
   }
   if (error === undefined) return report('ok', 'The camera answers commands, and is free.');
   return report('problem', messageOf(error).replace(`${labelOf(camera)}: `, ''));
 }
 
-/** Streams from all at once: cameras that are well one by one may still overflow a link that they share. */
-async function examine(
-  patients: Patient[],
+/** Streams from all cameras at once, since together they may overflow a link that each fits alone. */
+async function measure(
+  targets: Target[],
   { link, seconds, signal, onProgress }: DiagnoseOptions,
 ): Promise<void> {
-  const each = (work: (patient: Patient) => Promise<void>): Promise<unknown> =>
+  const each = (work: (target: Target) => Promise<void>): Promise<unknown> =>
     Promise.all(
-      patients.map((patient) =>
-        work(patient).catch((error: unknown) => (patient.control = controlFinding(patient.camera, error))),
+      targets.map((target) =>
+        work(target).catch((error: unknown) => (target.control = controlFinding(target.camera, error))),
       ),
     );
   onProgress?.('Connecting and sending test packets');
-  await each(async (patient) => {
-    patient.demand = await readDemand(patient.handle);
-    if (!link?.readOnly && !patient.camera.inUse) patient.link = await patient.handle.link();
+  await each(async (target) => {
+    target.traffic = await readTraffic(target.connection);
+    if (!link?.readOnly && !target.camera.inUse) target.link = await target.connection.link();
   });
   onProgress?.('Streaming');
-  await each(async (patient) => {
-    if (patient.link) patient.trial = await tryStream(patient.handle, patient.link, seconds!, signal);
+  await each(async (target) => {
+    if (target.link) target.test = await testStream(target.connection, target.link, seconds!, signal);
   });
 }
 
+/** Finds out why a camera is not seen or loses frames. It changes nothing on this machine. */
 export async function diagnose(options: DiagnoseOptions = {}): Promise<Finding[]> {
   const { cameras: names = [], signal, onProgress } = options;
   const seconds = numberIn('seconds', options.seconds ?? DEFAULT_SECONDS, SECONDS);
@@ -86,35 +92,35 @@ export async function diagnose(options: DiagnoseOptions = {}): Promise<Finding[]
   const { link } = checkOptions({ ...options.link, address: '127.0.0.1' });
   const ports = await networkPorts();
   onProgress?.('Looking for cameras');
-  const { cameras, seen, findings } = await survey(names, ports, signal);
+  const { cameras, seen, findings } = await findCameras(names, ports, signal);
 
   const reachable = cameras.filter((camera) => camera.reachable);
-  const patients = reachable.slice(0, MOST_CAMERAS).map((camera): Patient => ({
+  const targets = reachable.slice(0, MAX_CAMERAS).map((camera): Target => ({
     camera,
     port: ports.find(({ name }) => name === portOf(camera.interface.name)),
-    handle: openCamera({ ...link, address: camera.address, readOnly: link.readOnly || camera.inUse }),
+    connection: openCamera({ ...link, address: camera.address, readOnly: link.readOnly || camera.inUse }),
   }));
-  const closeAll = (): Promise<unknown> => Promise.all(patients.map(({ handle }) => handle.close()));
+  const closeAll = (): Promise<unknown> => Promise.all(targets.map(({ connection }) => connection.close()));
   const abort = (): void => void closeAll();
   signal?.addEventListener('abort', abort);
   try {
-    if (patients.length > 0 && !signal?.aborted) await examine(patients, { ...options, link, seconds });
+    if (targets.length > 0 && !signal?.aborted) await measure(targets, { ...options, link, seconds });
   } finally {
     signal?.removeEventListener('abort', abort);
     await closeAll();
   }
   throwIfAborted(signal);
 
-  findings.push(checkBuffer(await grantedBuffer(), patients));
+  findings.push(checkBuffer(await grantedBuffer(), targets));
   for (const camera of cameras) {
     findings.push(checkSubnet(camera, seen));
-    const patient = patients.find((one) => one.camera === camera);
-    if (patient) {
-      findings.push(patient.control ?? controlFinding(camera), checkMtu(patient), await checkStream(patient));
+    const target = targets.find((one) => one.camera === camera);
+    if (target) {
+      findings.push(target.control ?? controlFinding(camera), checkMtu(target), await checkStream(target));
     } else if (camera.reachable) {
-      const message = `Only ${MOST_CAMERAS} cameras are tried at once. Name this one to check it.`;
+      const message = `Only ${MAX_CAMERAS} cameras are tried at once. Name this one to check it.`;
       findings.push(reporter('control', labelOf(camera))('skipped', message));
     }
   }
-  return [...findings, ...checkLinkBudget(patients, linkSpeed), ...checkPackages()];
+  return [...findings, ...checkLinkBudget(targets, linkSpeed), ...checkPackages()];
 }

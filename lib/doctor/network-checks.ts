@@ -5,8 +5,8 @@ import { hostInterfaces } from '../gvcp/discovery/interfaces';
 import { cidr, freeAddress, networkAddress, NO_ADDRESS } from '../gvcp/discovery/subnets';
 import { labelOf } from '../gvcp/discovery/look-up';
 import { portOf } from '../gvcp/discovery/reachability';
-import { quoted, reporter, THIS_MACHINE } from './finding';
-import type { Finding, Remedy } from './finding';
+import { shellQuote, reporter, THIS_MACHINE } from './finding';
+import type { Advice, Finding, Remedy } from './finding';
 import { openFirewall } from './firewall';
 import { hasDefaultRoute, reversePathMode } from './host';
 import type { Port } from './host';
@@ -19,7 +19,7 @@ function addressedPorts(): string[] {
 }
 
 /** What to try when a camera is not heard. */
-export async function remediesForSilence(ports: Port[]): Promise<Remedy[]> {
+export async function remediesForNoAnswer(ports: Port[]): Promise<Advice[]> {
   const addressed = addressedPorts();
   const bare = ports.filter(
     ({ name, hasLink, isMember }) => hasLink && !isMember && name !== 'lo' && !addressed.includes(name),
@@ -28,10 +28,10 @@ export async function remediesForSilence(ports: Port[]): Promise<Remedy[]> {
     ...bare.map(({ name }, index) => ({
       text: `${name} has a link but no IPv4 address, so it was not scanned. Give it one`,
       // With no DHCP server, a camera takes a link-local address.
-      command: `sudo ip address add 169.254.1.${index + 1}/16 dev ${quoted(name)}`,
+      command: `sudo ip address add 169.254.1.${index + 1}/16 dev ${shellQuote(name)}`,
     })),
-    { text: "Check the camera's power and cable, and give it half a minute to start" },
-    { text: 'For a camera behind a router, name its IP address' },
+    "Check the camera's power and cable, and give it half a minute to start",
+    'For a camera behind a router, name its IP address',
     ...(await Promise.all(addressed.map((name) => openFirewall(name)))),
   ];
 }
@@ -43,12 +43,12 @@ function relaxFilter(ports: string[]): Remedy {
     : ['all', ...ports].map((name) => [name, 0]);
   // In a sysctl name, the dot of a VLAN port is written as a slash.
   const words = settings.map(([name, mode]) =>
-    quoted(`net.ipv4.conf.${String(name).replaceAll('.', '/')}.rp_filter=${mode}`),
+    shellQuote(`net.ipv4.conf.${String(name).replaceAll('.', '/')}.rp_filter=${mode}`),
   );
   return { text: 'Relax the filter, then scan again', command: `sudo sysctl -w ${words.join(' ')}` };
 }
 
-/** `dropped`: packets that the filter dropped during the scan. `missing`: a camera was not found. */
+/** Checks the reverse-path filter, which `dropped` packets during a scan that may be `missing` a camera. */
 export function checkReversePath(dropped: number, missing: boolean): Finding {
   const report = reporter('reverse-path', THIS_MACHINE);
   const hides = (mode: number): boolean => mode === STRICT || (mode > STRICT && !hasDefaultRoute());
@@ -64,17 +64,18 @@ export function checkReversePath(dropped: number, missing: boolean): Finding {
   );
 }
 
+/** Checks that a camera can be reached from its network port. `seen` are all cameras that answered. */
 export function checkSubnet(camera: FoundCamera, seen: FoundCamera[]): Finding {
   const report = reporter('subnet', labelOf(camera));
   const { interface: via, obstacle, suggestedIp, mac } = camera;
-  const port = quoted(portOf(via.name));
+  const port = shellQuote(portOf(via.name));
   if (!obstacle) return report('ok', `Reached through ${via.name} (${cidr(via)}).`);
 
-  const remedies: Remedy[] = [];
+  const remedies: Advice[] = [];
   if (obstacle === 'route') {
     const command = `sudo ip route add ${camera.ip}/32 dev ${port} src ${via.ip}`;
     remedies.push({ text: 'Route this camera out of its own port', command });
-    remedies.push({ text: 'Give each network port a subnet of its own' });
+    remedies.push('Give each network port a subnet of its own');
   }
   if (suggestedIp) {
     const command = `gige set-ip ${mac} ${cidr({ ip: suggestedIp, mask: via.mask })} --persistent`;
@@ -87,6 +88,6 @@ export function checkSubnet(camera: FoundCamera, seen: FoundCamera[]): Finding {
     const command = ip && `sudo ip address add ${cidr({ ip, mask: camera.mask })} dev ${port}`;
     if (command) remedies.push({ text: "Join the camera's subnet", command });
   }
-  // The note's first sentence is the cause; the way out that follows it is among the remedies.
+  // The note's first sentence is the cause; the advice that follows it is among the remedies.
   return report('problem', camera.note?.replace(/(?<=\.) .*/, '') ?? '', ...remedies);
 }

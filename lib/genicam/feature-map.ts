@@ -18,13 +18,15 @@ import type { Port, RegisterAccess } from './registers';
 import { EvalContext } from './eval-context';
 import { conventionalUnit, typedValue } from './typed-value';
 import { Writer } from './writer';
-import { checkReadable, checkValue, checkWritable } from './checks';
+import { FeatureChecks } from './checks';
 
 interface FeatureMapOptions {
   registerAccess?: RegisterAccess;
   /** How long a command may stay busy. */
   commandTimeoutMs?: number;
 }
+
+type FeatureValues = Record<string, FeatureValue>;
 
 const COMMAND_TIMEOUT_MS = 10_000;
 /** These are sent for every frame and change no setting, so they are neither polled nor followed by rereading. */
@@ -79,7 +81,7 @@ export class FeatureMap {
   /** Reads a feature's value, even one outside its limits. `fresh` bypasses the cache. */
   get(name: string, { fresh = false } = {}): Promise<FeatureValue> {
     return this.withNode(name, async (node) => {
-      await this.retryUncached((context) => checkReadable(this.reader, node, context));
+      await this.retryUncached(node, (checks) => checks.readable());
       return this.valueOf(node, EvalContext.start({}, { bypassCache: fresh }));
     });
   }
@@ -96,19 +98,17 @@ export class FeatureMap {
 
   /** Throws what `set` would for a value that is out of range, whether or not the feature is locked. */
   async check(name: string, value: unknown): Promise<void> {
-    await this.withNode(name, (node) =>
-      checkValue(this.reader, node, this.parse(name, value), EvalContext.start()),
-    );
+    const checks = new FeatureChecks(this.reader, this.node(name), EvalContext.start());
+    await this.withNode(name, () => checks.value(this.parse(name, value)));
   }
 
   set(name: string, value: unknown): Promise<void> {
     return this.withNode(name, async (node) => {
       const typed = this.parse(name, value);
       const overrides = this.isLocalSelector(name) ? NOT_STREAMING : undefined;
-      const checked = await this.retryUncached(async (context) => {
-        await checkWritable(this.reader, node, context);
-        return checkValue(this.reader, node, typed, context);
-      }, overrides);
+      const check = (checks: FeatureChecks): ReturnType<FeatureChecks['value']> =>
+        checks.writable().then(() => checks.value(typed));
+      const checked = await this.retryUncached(node, check, overrides);
       const context = EvalContext.start();
       if (typeof checked === 'string') await this.writer.text(node, checked, context);
       else if (typeof checked === 'object') await this.writer.bytes(node, checked, name, context);
@@ -123,7 +123,7 @@ export class FeatureMap {
       if (node.kind !== 'Command') {
         throw new GigeError('GIGE_BAD_ACTION', `${name} is not a command: write a value to it instead.`);
       }
-      await this.retryUncached((context) => checkWritable(this.reader, node, context));
+      await this.retryUncached(node, (checks) => checks.writable());
       const operand = operandOf(node, 'CommandValue');
       if (!operand) throw badNode(node, 'has no CommandValue');
       const value = truncated(await this.reader.operand(node, operand, EvalContext.start()));
@@ -165,7 +165,7 @@ export class FeatureMap {
     this.reader.registers.clear();
   }
 
-  async readChunks(chunks: { id: number; data: Uint8Array }[]): Promise<Record<string, FeatureValue>> {
+  async readChunks(chunks: { id: number; data: Uint8Array }[]): Promise<FeatureValues> {
     const portData = new Map<GenNode, Uint8Array>();
     for (const { id, data } of chunks) {
       for (const port of this.dataPorts.byId.chunk.get(id) ?? []) portData.set(port, data);
@@ -179,17 +179,14 @@ export class FeatureMap {
   }
 
   /** Reads the features of an event. `bytes` is the whole event entry, with its header. */
-  async readEvent(
-    id: number,
-    bytes: Uint8Array,
-  ): Promise<{ name?: string; values: Record<string, FeatureValue> }> {
+  async readEvent(id: number, bytes: Uint8Array): Promise<{ name?: string; values: FeatureValues }> {
     const ports = this.dataPorts.byId.event.get(id) ?? [];
     const values = await this.readPortData(new Map(ports.map((port) => [port, bytes])));
     const name = this.dataPorts.eventName(id);
     return name === undefined ? { values } : { name, values };
   }
 
-  private async readPortData(portData: Map<GenNode, Uint8Array>): Promise<Record<string, FeatureValue>> {
+  private async readPortData(portData: Map<GenNode, Uint8Array>): Promise<FeatureValues> {
     const values = new Map<string, FeatureValue>();
     for (const node of new Set([...portData.keys()].flatMap((port) => this.dataPorts.featuresOn(port)))) {
       // A feature that these bytes do not hold is left out, and the frame is still delivered.
@@ -229,14 +226,17 @@ export class FeatureMap {
 
   /** Repeats a failed check without the cache, since files omit invalidators of limits and locks. */
   private async retryUncached<Result>(
-    check: (context: EvalContext) => Promise<Result>,
+    node: GenNode,
+    check: (checks: FeatureChecks) => Promise<Result>,
     overrides?: typeof NOT_STREAMING,
   ): Promise<Result> {
     try {
-      return await check(EvalContext.start({ overrides }));
+      return await check(new FeatureChecks(this.reader, node, EvalContext.start({ overrides })));
     } catch (error) {
       if (!hasCode(error, 'GIGE_OUT_OF_RANGE', 'GIGE_LOCKED', 'GIGE_UNAVAILABLE')) throw error;
-      return check(EvalContext.start({ overrides }, { bypassCache: true }));
+      return check(
+        new FeatureChecks(this.reader, node, EvalContext.start({ overrides }, { bypassCache: true })),
+      );
     }
   }
 

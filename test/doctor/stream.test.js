@@ -15,7 +15,7 @@ describe('gige doctor on simulated faults', () => {
     return simulator;
   }
 
-  const examine = (simulators, options) =>
+  const measure = (simulators, options) =>
     diagnose({ cameras: simulators.map(({ address }) => address), seconds: 0.3, ...options });
   const pick = (findings, check, { address } = {}) =>
     findings.find((finding) => finding.check === check && (!address || finding.subject.endsWith(address)));
@@ -40,7 +40,7 @@ describe('gige doctor on simulated faults', () => {
         startSmall({ faults, generation: settings ? 'standard' : 'older' }, settings),
       ),
     );
-    const findings = await examine(simulators, { seconds: 0.6 });
+    const findings = await measure(simulators, { seconds: 0.6 });
     // On a busy machine even this one may need a resend, which is rightly a warning.
     assert.match(pick(findings, 'stream', simulators[0]).message, /^\d+ frames arrived whole/);
     for (const [index, [check, level, message]] of cases.entries()) {
@@ -54,7 +54,7 @@ describe('gige doctor on simulated faults', () => {
   it('adds up the cameras on a link, one in use too, and its commands make them fit', async () => {
     const simulators = await Promise.all([startSmall({ generation: 'standard' }), startSmall()]);
     const holder = await connect({ address: simulators[0].address, settings: { AcquisitionFrameRate: 100 } });
-    const findings = await examine(simulators, { linkSpeed: 25 }).finally(() => holder.close());
+    const findings = await measure(simulators, { linkSpeed: 25 }).finally(() => holder.close());
     assert.equal(pick(findings, 'control', simulators[0]).level, 'warning');
     // 656 x 32 bytes and their headers, 100 and 90.5 times a second.
     const budget = pick(findings, 'link-budget');
@@ -63,14 +63,14 @@ describe('gige doctor on simulated faults', () => {
     for (const command of budget.remedies[0].command.split(' && ')) {
       assert.equal((await gige(...command.split(' ').slice(1))).code, 0, command);
     }
-    const after = pick(await examine(simulators, { linkSpeed: 25 }), 'link-budget');
+    const after = pick(await measure(simulators, { linkSpeed: 25 }), 'link-budget');
     assert.match(after.message, /^2 cameras need (19|20) Mbit\/s of 25\./);
     assert.notEqual(after.level, 'problem');
   });
 
   it('wants a socket buffer that holds a frame', async () => {
     const granted = await grantedBuffer();
-    const verdict = (buffer, payloadBytes) => checkBuffer(buffer, [{ demand: { payloadBytes } }]);
+    const verdict = (buffer, payloadBytes) => checkBuffer(buffer, [{ traffic: { payloadBytes } }]);
     assert.ok(granted >= 65_536);
     assert.equal(verdict(4 * 2 ** 20, 324_064).level, 'ok');
     assert.equal(verdict(4 * 2 ** 20, 5_000_000).level, 'warning');

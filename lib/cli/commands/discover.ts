@@ -35,6 +35,7 @@ function listing(cameras: FoundCamera[]): string[] {
   ];
 }
 
+/** The `gige discover` command. */
 export const command: Command = {
   operands: '[NAME]',
   details:

@@ -38,11 +38,12 @@ function report(findings: Finding[]): string[] {
   ];
 }
 
+/** The `gige doctor` command. */
 export const command: Command = {
   operands: '[CAMERA...]',
   details:
     'Checks the way from the cameras to this machine: subnet, reverse-path filter, MTU, socket buffer, firewall ' +
-    'and link budget. It prints the command that mends each finding, and runs none of them. It checks the ' +
+    'and link budget. It prints the command that fixes each finding, and runs none of them. It checks the ' +
     'cameras named, or else all that answer, and streams from the free ones together for a few seconds.',
   flags: {
     'read-only': { help: 'take no control of any camera, and skip the checks that need the stream' },

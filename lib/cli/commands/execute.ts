@@ -2,6 +2,7 @@ import { throwIfAborted } from '../../common/abort';
 import type { Command } from '../command';
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
 
+/** The `gige execute` command. */
 export const command: Command = {
   operands: 'CAMERA COMMAND...',
   details: "Runs the camera's commands, in order, and waits for each to finish.",

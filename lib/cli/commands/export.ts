@@ -6,6 +6,7 @@ import { checkWritable, outputFile, STANDARD_STREAM, withOutputs } from '../file
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
 import { counted, safeJson } from '../terminal';
 
+/** The `gige export` command. */
 export const command: Command = {
   operands: 'CAMERA [FILE]',
   details:
@@ -33,7 +34,7 @@ export const command: Command = {
     });
     const text = `${safeJson(recipe)}\n`;
     if (file === STANDARD_STREAM) return terminal.bytes(text);
-    await withOutputs((outputs) => outputs.write(file, text));
+    await withOutputs((write) => write(file, text));
     const settings = Object.keys(recipe).length;
     terminal.result({ file, settings }, [`Saved ${counted(settings, 'setting')} in ${file}.`]);
   },

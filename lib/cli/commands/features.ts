@@ -39,10 +39,8 @@ function listing({ features, categories }: FeatureTree, explained: boolean): str
   const placed = new Set(sections.flatMap(([, keys]) => keys));
   sections.push(['In no category', Object.keys(features).filter((key) => !placed.has(key))]);
   // One table for all, so that the columns line up from section to section.
-  const rows = columns(
-    Object.entries(features).map(([key, feature]) => rowOf(key, feature)),
-    WIDEST_CELL,
-  );
+  const cells = Object.entries(features).map(([key, feature]) => rowOf(key, feature));
+  const rows = columns(cells, WIDEST_CELL);
   const lines = new Map(Object.keys(features).map((key, index) => [key, rows[index]!]));
   const linesOf = (key: string): string[] => {
     const { description, tooltip } = features[key]!;
@@ -67,6 +65,7 @@ function filtered(tree: FeatureTree, keeps: (feature: FeatureDescription) => boo
   return { ...tree, features, categories: prune(tree.categories) };
 }
 
+/** The `gige features` command. */
 export const command: Command = {
   operands: 'CAMERA [NAME...]',
   details:

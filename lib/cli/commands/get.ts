@@ -1,8 +1,9 @@
 import { GigeError, hasCode } from '../../common/errors';
 import type { Command } from '../command';
-import { recipeLines } from '../recipe-words';
+import { recipeLines } from '../recipe-arguments';
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
 
+/** The `gige get` command. */
 export const command: Command = {
   operands: 'CAMERA FEATURE...',
   details:
@@ -21,9 +22,7 @@ export const command: Command = {
       if (!hasCode(error, 'GIGE_READ_ONLY')) throw error;
       throw new GigeError(error.code, `${error.message} Add --control.`);
     });
-    call.terminal.result(
-      values,
-      names.length === 1 ? Object.values(values).map(String) : recipeLines(values),
-    );
+    const lines = names.length === 1 ? Object.values(values).map(String) : recipeLines(values);
+    call.terminal.result(values, lines);
   },
 };

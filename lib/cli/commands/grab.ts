@@ -8,7 +8,7 @@ import type { Call, Command } from '../command';
 import { UsageError } from '../exit-codes';
 import { checkWritable, outputFile, STANDARD_STREAM, unusedName, withOutputs } from '../files';
 import { framesOf } from '../frames';
-import { recipeFrom } from '../recipe-words';
+import { recipeFrom } from '../recipe-arguments';
 import { DESCRIPTION_FLAGS, STREAM_FLAGS, withCamera } from '../session';
 import { counted } from '../terminal';
 
@@ -18,7 +18,7 @@ const EXTENSIONS: Record<string, Format> = { jpg: 'jpeg', tif: 'tiff', bin: 'raw
 const COUNT = { min: 1, max: 1_000_000, whole: true };
 const TIMEOUT_MS = { min: 1, max: 86_400_000 };
 
-interface Plan {
+interface GrabOptions {
   count: number;
   timeoutMs?: number;
   develop?: DevelopOptions;
@@ -55,7 +55,7 @@ function numbered(file: string, count: number): (index: number) => string {
     );
 }
 
-async function planOf(call: Call): Promise<Plan> {
+async function grabOptions(call: Call): Promise<GrabOptions> {
   const count = numberIn('--count', call.value('count') ?? 1, COUNT);
   const timeoutMs = call.has('timeout')
     ? numberIn('--timeout', call.value('timeout'), TIMEOUT_MS)
@@ -67,20 +67,21 @@ async function planOf(call: Call): Promise<Plan> {
   if (format === 'raw' && (given.method ?? given.quality)) {
     throw new UsageError('--method and --quality do not apply to raw frames.');
   }
-  const plan = {
+  const options = {
     count,
     timeoutMs,
     develop: format === 'raw' ? undefined : parseOptions({ ...given, output: format }),
   };
   if (named !== STANDARD_STREAM)
-    return { ...plan, fileOf: numbered(named ?? (await unusedName('frame', format)), count) };
+    return { ...options, fileOf: numbered(named ?? (await unusedName('frame', format)), count) };
   if (call.terminal.json)
     throw new UsageError('--json and the frames cannot share standard output. Name a file.');
   if (process.stdout.isTTY)
     throw new UsageError('frames are not written to a terminal. Name a file, or use a pipe.');
-  return plan;
+  return options;
 }
 
+/** The `gige grab` command. */
 export const command: Command = {
   operands: 'CAMERA [FILE]',
   details:
@@ -109,23 +110,23 @@ export const command: Command = {
   ],
   async run(call) {
     const { terminal, signal } = call;
-    const plan = await planOf(call);
+    const options = await grabOptions(call);
     const settings = await recipeFrom(call.values('set'), signal);
     const saved: { file: string; bytes: number; frame: FrameInfo }[] = [];
-    const worker = plan.develop && acquireImageWorker();
+    const worker = options.develop && acquireImageWorker();
     const encode = async ({ pixels, info }: Frame): Promise<Buffer> =>
-      worker ? (await worker.develop({ ...info, pixels }, plan.develop)).data : pixels;
+      worker ? (await worker.develop({ ...info, pixels }, options.develop)).data : pixels;
     let [index, skipped] = [0, 0];
 
-    await withOutputs((outputs) =>
+    await withOutputs((write) =>
       withCamera(call, { settings, swapBytes: call.has('swap-bytes') }, async (camera) => {
         terminal.progress('Waiting for the first frame');
-        for await (const frame of framesOf(camera, { ...plan, signal })) {
+        for await (const frame of framesOf(camera, { ...options, signal })) {
           throwIfAborted(signal);
-          terminal.progress('Saving', `${index + 1} of ${plan.count}`);
+          terminal.progress('Saving', `${index + 1} of ${options.count}`);
           const bytes = await encode(frame);
-          const file = plan.fileOf?.(index);
-          await (file === undefined ? terminal.bytes(bytes) : outputs.write(file, bytes));
+          const file = options.fileOf?.(index);
+          await (file === undefined ? terminal.bytes(bytes) : write(file, bytes));
           if (file !== undefined) saved.push({ file, bytes: bytes.length, frame: frame.info });
           index++;
           skipped += frame.info.skipped;

@@ -3,6 +3,7 @@ import { SCAN_MS } from '../../gvcp/discovery/scan-time';
 import { setIp } from '../../gvcp/discovery/set-ip';
 import type { Command } from '../command';
 
+/** The `gige set-ip` command. */
 export const command: Command = {
   operands: 'NAME NEW-IP',
   details:

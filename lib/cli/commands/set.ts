@@ -1,8 +1,9 @@
 import type { Command } from '../command';
-import { recipeFrom, recipeLines } from '../recipe-words';
+import { recipeFrom, recipeLines } from '../recipe-arguments';
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
 import { counted } from '../terminal';
 
+/** The `gige set` command. */
 export const command: Command = {
   operands: 'CAMERA SETTING...',
   details:

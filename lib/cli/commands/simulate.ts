@@ -29,6 +29,7 @@ function optionsOf({ value, values }: Call): SimulatorOptions {
   } as SimulatorOptions;
 }
 
+/** The `gige simulate` command. */
 export const command: Command = {
   operands: '',
   details:
@@ -57,13 +58,8 @@ export const command: Command = {
     const { terminal, signal } = call;
     if (call.has('list-faults')) {
       const faults = Object.entries(FAULTS).map(([name, { takes, meaning }]) => ({ name, takes, meaning }));
-      return terminal.result(
-        faults,
-        columns(
-          faults.map(({ name, takes, meaning }) => [name, takes, meaning]),
-          20,
-        ),
-      );
+      const rows = faults.map(({ name, takes, meaning }) => [name, takes, meaning]);
+      return terminal.result(faults, columns(rows, 20));
     }
     const simulator = await startSimulator(optionsOf(call));
     const { model, serial, mac } = simulator;

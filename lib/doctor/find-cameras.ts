@@ -1,4 +1,3 @@
-// Which cameras the doctor is to check, and what it means if one is missing.
 import { lookup } from 'node:dns/promises';
 import { parseAddress } from '../camera/address';
 import type { Address } from '../camera/address';
@@ -13,11 +12,11 @@ import { reporter, THIS_MACHINE } from './finding';
 import type { Finding } from './finding';
 import { reversePathDrops } from './host';
 import type { Port } from './host';
-import { checkReversePath, remediesForSilence } from './network-checks';
+import { checkReversePath, remediesForNoAnswer } from './network-checks';
 
-export interface Survey {
+interface Found {
   cameras: FoundCamera[];
-  /** Those too that were not asked for. */
+  /** All that answered, also those that were not named. */
   seen: FoundCamera[];
   findings: Finding[];
 }
@@ -34,8 +33,8 @@ async function find(address: Address, seen: FoundCamera[], signal?: AbortSignal)
   return camera ? [camera] : [];
 }
 
-/** Scans, unless every camera named is on loopback. */
-export async function survey(names: string[], ports: Port[], signal?: AbortSignal): Promise<Survey> {
+/** Finds the cameras to check, and reports those that are missing. It scans unless all named are on loopback. */
+export async function findCameras(names: string[], ports: Port[], signal?: AbortSignal): Promise<Found> {
   const addresses = names.map(parseAddress);
   const scans = addresses.length === 0 || !addresses.every(isOnLoopback);
   const report = reporter('discovery', THIS_MACHINE);
@@ -56,7 +55,7 @@ export async function survey(names: string[], ports: Port[], signal?: AbortSigna
     const who = missing.length > 0 ? ` to ${missing.map(show).join(' or ')}` : '';
     const message = `No camera answered${who}.${scans ? ` Ports scanned: ${scanned}.` : ''}`;
     const remedies = scans
-      ? await remediesForSilence(ports)
+      ? await remediesForNoAnswer(ports)
       : [{ text: 'Start a simulated one', command: 'gige simulate' }];
     findings.push(report('problem', message, ...remedies));
   } else if (scans) {

@@ -1,4 +1,3 @@
-// A recipe from the command line: NAME=VALUE pairs and files, in any mix.
 import { existsSync } from 'node:fs';
 import { isEmptyRecipe, mergeRecipes } from '../recipes/files/recipe-source';
 import { MAX_RECIPE_BYTES, parseRecipe } from '../recipes/files/parse-recipe';
@@ -28,7 +27,7 @@ async function fromFile(file: string, signal: AbortSignal): Promise<Recipe> {
   }
 }
 
-/** A later word overrides an earlier one, so that a pair can amend a file. */
+/** Builds a recipe from NAME=VALUE pairs and files. A later one overrides an earlier one. */
 export async function recipeFrom(words: string[], signal: AbortSignal): Promise<Recipe> {
   const recipes: Recipe[] = [];
   for (const word of words) {
@@ -40,6 +39,7 @@ export async function recipeFrom(words: string[], signal: AbortSignal): Promise<
   return mergeRecipes(...recipes);
 }
 
+/** Formats a recipe as a table. */
 export function recipeLines(recipe: Recipe): string[] {
   return columns(Object.entries(recipe).map(([name, value]) => [name, String(value)]));
 }

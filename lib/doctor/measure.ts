@@ -1,16 +1,16 @@
-// Runs a camera for a moment and notes what happens. Judging it is left to the checks.
+// Reads a camera and streams from it for a moment. The checks judge the results.
 import type { Camera, FrameInfo, LinkReport, Statistics } from '../camera';
 import type { FeatureDescription } from '../recipes';
 import { pause, throwIfAborted } from '../common/abort';
-import { isLinkError } from '../common/errors';
+import { tolerating } from '../common/errors';
 import { PacketSizeBits, Register } from '../gvcp/bootstrap';
 import type { FoundCamera } from '../gvcp/discovery/discover';
 import type { Port } from './host';
 
 /** How long a camera may take over its first frame, beyond its own frame time. */
-const PATIENCE_MS = 2000;
-const LONGEST_WAIT_MS = 15_000;
-/** What a camera works out comes before what it was asked for. */
+const FIRST_FRAME_MS = 2000;
+const MAX_WAIT_MS = 15_000;
+/** The resulting rate is preferred to the requested one. */
 const RATE_FEATURES = [
   'ResultingFrameRate',
   'ResultingFrameRateAbs',
@@ -18,8 +18,8 @@ const RATE_FEATURES = [
   'AcquisitionFrameRate',
 ];
 
-/** What can be read without control. */
-export interface Demand {
+/** The traffic that a camera is set to send. */
+export interface Traffic {
   payloadBytes?: number;
   packetSize: number;
   largestPacket?: number;
@@ -30,7 +30,8 @@ export interface Demand {
   linkSpeed?: number;
 }
 
-export interface Trial {
+/** What happened when a camera streamed. */
+export interface StreamTest {
   link: LinkReport;
   /** It sends only when triggered, or too seldom to wait for. */
   isIdle: boolean;
@@ -42,27 +43,26 @@ export interface Trial {
 }
 
 /** All that is known of one camera. */
-export interface Examined {
+export interface Measurements {
   camera: FoundCamera;
   port?: Port;
-  demand?: Demand;
-  trial?: Trial;
+  traffic?: Traffic;
+  test?: StreamTest;
 }
 
-/** A packet that was asked for again and then came twice was only late. */
-export function missedPackets({ statistics }: Trial): number {
+/** Counts the packets that the network lost. One that was requested again and came twice was only late. */
+export function missedPackets({ statistics }: StreamTest): number {
   return Math.max(0, statistics.resends - statistics.duplicates);
 }
 
 /** Undefined where the camera lacks the feature or register. */
 async function optional(reading: Promise<unknown>): Promise<number | undefined> {
-  const value = await reading.catch((error: unknown) => {
-    if (isLinkError(error)) throw error;
-  });
-  return Number(value) > 0 ? Number(value) : undefined;
+  const value = Number(await tolerating(reading));
+  return value > 0 ? value : undefined;
 }
 
-export async function readDemand(camera: Camera): Promise<Demand> {
+/** Reads what a camera is set to send. It needs no control. */
+export async function readTraffic(camera: Camera): Promise<Traffic> {
   const feature = (name: string): Promise<number | undefined> =>
     optional(camera.read(name).then((values) => values[name]));
   let framesPerSecond: number | undefined;
@@ -90,15 +90,15 @@ function rateOf(first: FrameInfo, last: FrameInfo, periods: number, ticksPerSeco
 }
 
 /** Streams for `seconds` from the first frame. The stream runs on until the camera is closed. */
-export async function tryStream(
+export async function testStream(
   camera: Camera,
   link: LinkReport,
   seconds: number,
   signal?: AbortSignal,
-): Promise<Trial> {
+): Promise<StreamTest> {
   const { source, longestFrameMs = 0 } = await camera.triggering();
-  const waitMs = PATIENCE_MS + 2 * longestFrameMs;
-  let isIdle = source !== 'free' || waitMs > LONGEST_WAIT_MS;
+  const waitMs = FIRST_FRAME_MS + 2 * longestFrameMs;
+  let isIdle = source !== 'free' || waitMs > MAX_WAIT_MS;
   const begun = new AbortController();
   let first: FrameInfo | undefined;
   let last: FrameInfo | undefined;
@@ -120,12 +120,7 @@ export async function tryStream(
 
   const framesPerSecond = first && last && rateOf(first, last, periods, camera.info?.ticksPerSecond);
   const { error } = camera.status;
-  const isOwnFinding = error?.code === 'GIGE_NO_IMAGE';
-  return {
-    link,
-    isIdle,
-    statistics: camera.statistics(),
-    framesPerSecond,
-    error: isOwnFinding ? undefined : error,
-  };
+  // The stream check explains missing images better than this error does.
+  const failure = error?.code === 'GIGE_NO_IMAGE' ? undefined : error;
+  return { link, isIdle, statistics: camera.statistics(), framesPerSecond, error: failure };
 }
