@@ -118,8 +118,7 @@ export class Dialog {
   /** `data-show="mode=snap|stream"` or `data-show="mode!=snap"` shows an element for those values only. */
   private followConditions(): void {
     for (const element of this.find('[data-show]')) {
-      const [, property = '', not, values = ''] =
-        /^(\w+)(!?)=(.*)$/.exec(element.dataset.setInputValue ?? '') ?? [];
+      const [, property = '', not, values = ''] = /^(\w+)(!?)=(.*)$/.exec(element.dataset.show ?? '') ?? [];
       this.watch([property], () => {
         const value = this.text(property);
         $(element).toggle(isEnv(value) || values.split('|').includes(value) === !not);
