@@ -5,11 +5,8 @@ import { parseJson } from '../common/json';
 import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { LONGEST_SIDE } from '../image/picture';
 import type { Colour } from './colour';
-import { MEASURES as DEFINITIONS } from './measures';
+import { MEASURES } from './measures';
 import type { Measure, MeasureFields, Reference } from './measures';
-
-export type { Measure, Taught } from './measures';
-export const MEASURES = Object.keys(DEFINITIONS) as Measure[];
 
 /** A rectangle of the picture, the measure to take there, and the limits within which it passes. */
 export interface Region extends MeasureFields {
@@ -108,7 +105,7 @@ function regionFrom(name: string, { color, ...given }: Record<string, unknown>):
     y: number('y', OFFSET) ?? DEFAULTS.y,
     width: number('width', SIDE),
     height: number('height', SIDE),
-    measure: oneOf('measure', measure ?? 'mean', MEASURES),
+    measure: oneOf('measure', measure ?? 'mean', Object.keys(MEASURES) as Measure[]),
     min: limitFrom('min', given.min),
     max: limitFrom('max', given.max),
     low: number('low', LEVEL) ?? DEFAULTS.low,
@@ -161,7 +158,7 @@ export function parseRegions(input: unknown): Region[] {
 
 /** Warns of limits that cannot be meant, such as a percentage where a fraction belongs. */
 export function cautionAbout({ measure, min, max }: Region): string | undefined {
-  const { largest = Infinity } = DEFINITIONS[measure];
+  const { largest = Infinity } = MEASURES[measure];
   const range = `${measure} runs from 0 to ${largest}`;
   if (min !== undefined && min > largest) return `${range}, so with min ${min} it never passes.`;
   if (max !== undefined && max > largest && (min ?? 0) <= 0)
