@@ -1,4 +1,5 @@
 // Pictures that could take much memory. memory.test.js runs each case in a process of its own.
+const { readFileSync } = require('node:fs');
 const { crc32, deflateSync } = require('node:zlib');
 const { acquireImageWorker, Inspector } = require('../../dist/lib');
 
@@ -83,7 +84,13 @@ const CASES = {
 };
 
 const [name, capMegabytes] = process.argv.slice(2);
-const peakMegabytes = () => Math.round(process.resourceUsage().maxRSS / 1024);
+
+/** On Linux, maxRSS starts at the size of the parent process, so the peak is read from /proc instead. */
+function peakMegabytes() {
+  if (process.platform !== 'linux') return Math.round(process.resourceUsage().maxRSS / 1024);
+  const [, kilobytes] = /^VmHWM:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'));
+  return Math.round(kilobytes / 1024);
+}
 
 function report(result) {
   process.stdout.write(JSON.stringify({ result, megabytes: peakMegabytes() }), () => process.exit());
