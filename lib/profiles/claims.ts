@@ -1,6 +1,9 @@
 import { conflictError } from '../signals/conflicts';
 import type { Claims } from './types';
 
+/** For a change that has no owner, and respects none. */
+export const NO_CLAIMS: Claims = { owner: '', taken: {} };
+
 /**
  * Gives those of the `named` resources that become the owner's. Naming another node's resource is no
  * conflict as long as the plan leaves it as it is, and a stored plan then shares it.

@@ -1,14 +1,14 @@
-// Names the sequence step of each frame. The camera does not send it, so it is counted from frame ids,
-// which also count the frames that were lost, and checked against the frame's region.
 import { REGION_FIELDS } from '../signals/trigger-plan';
 import type { Region } from '../signals/trigger-plan';
 
+/** The values of one step of a sequence. */
 export interface StepLabel extends Region {
   name?: string;
   exposureUs: number;
   gain: number;
 }
 
+/** The steps of the running sequence. */
 export interface FrameLabels {
   steps: StepLabel[];
   /** Differs each time that the camera's sequence was rewound to its first step. */
@@ -26,7 +26,10 @@ function distance(from: bigint, to: bigint): bigint {
   return to > from ? to - from : to + LAST_SHORT_ID - from;
 }
 
-/** One for each stream. It must see the frames in order. */
+/**
+ * Names the sequence step of each frame, which must come in order. The camera does not send the step, so it is
+ * counted from the frame ids, which also count lost frames, and checked against the frame's region.
+ */
 export class FrameLabeller {
   private labels?: FrameLabels;
   private lastId = 0n;

@@ -1,10 +1,10 @@
-// What the camera layer asks of a profile: triggers and GPIO, whatever names the camera has for them.
 import type { FeatureMap } from '../genicam';
 import type { Identity } from '../gvcp/bootstrap';
 import type { Taken } from '../signals/resolve-plan';
 import type { Settings, StreamControl } from '../recipes';
 import type { FrameLabels } from './frame-labels';
 
+/** What a profile uses of its camera's connection. */
 export interface ProfileContext {
   identity: Identity;
   features: FeatureMap;
@@ -17,16 +17,17 @@ export interface ProfileContext {
   promptly<Value>(work: () => Promise<Value>): Promise<Value>;
 }
 
-/** `restore` is for journal entries alone. Its plan is not checked. */
+/** A kind of change. `restore` replays a journal entry, whose plan is not checked. */
 export type Change = 'trigger' | 'gpio' | 'levels' | 'restore';
 
-/** Goes into a journal, in which it replaces the entry with its key, and is replayed after a reconnect. */
+/** A journal entry. It replaces the entry with its key, and is replayed after a reconnect. */
 export interface Kept {
   key: string;
   change: Change;
   plan: unknown;
 }
 
+/** The result of a change. */
 export interface Changed {
   report: unknown;
   /** Adds to the owner's claims, except that a trigger plan's replace those of the former trigger plan. */
@@ -36,6 +37,7 @@ export interface Changed {
   kept: Kept[];
 }
 
+/** Who asks for a change, and which outputs and pulse generators others hold. */
 export interface Claims {
   /** The caller's label. */
   owner: string;
@@ -55,6 +57,7 @@ export interface Claims {
   stale?: string[];
 }
 
+/** The result of a pulse. */
 export interface Pulsed {
   report: unknown;
   /** An output that was not connected, and was given a soft trigger to follow. */
@@ -65,6 +68,7 @@ export interface Pulsed {
   end?: { afterMs: number; run(): Promise<void> };
 }
 
+/** What makes the camera take a frame, and how long that takes. */
 export interface Triggering {
   /** `software`: `fire` yields a frame. */
   source: 'free' | 'software' | 'hardware';
@@ -74,14 +78,13 @@ export interface Triggering {
   awaitsReadout?: boolean;
 }
 
-/** One for each connection. The caller runs one operation at a time. */
+/** Triggers and GPIO of one camera, whatever names it has for them. The caller runs one operation at a time. */
 export interface Profile {
   /** A plan that would change a taken resource throws GIGE_CONFLICT before any write. */
   change(change: Change, plan: unknown, claims: Claims): Promise<Changed>;
   readGpio(): Promise<unknown>;
   pulse(request: unknown): Promise<Pulsed>;
   fire(request?: unknown): Promise<void>;
-  resetTimestamp(): Promise<void>;
   triggering(): Promise<Triggering>;
   /** Call with true just before each AcquisitionStart, which rewinds a sequence, and with false after a change. */
   frameLabels(starting: boolean): Promise<FrameLabels | undefined>;

@@ -4,9 +4,8 @@ import { isRecord } from '../common/values';
 import { OUTPUTS, PULSES, SOFT_TRIGGERS } from './cross-point';
 import { gpioSections, parseGpioPlan } from './gpio-plan';
 import { fieldsOf, isOneOf, spelt, splitInversion } from './plan-input';
-import { parseTriggerPlan } from './trigger-plan';
+import { needsGenerator, parseTriggerPlan } from './trigger-plan';
 import type { TriggerSource } from './trigger-plan';
-import { needsGenerator } from './trigger-wiring';
 import { sameGenerator, UNUSED_GENERATOR } from './wiring';
 
 /** The resource that every trigger plan sets, beside outputs and pulse generators. */

@@ -1,4 +1,3 @@
-// A GPIO plan as users write it, checked as far as is possible without the camera.
 import { booleanFrom, numberIn, oneOf, onlyKeys } from '../common/values';
 import {
   CLEAR_MODES,
@@ -14,11 +13,12 @@ import type { Output, Pulse, Route, SoftTrigger } from './cross-point';
 import { BAD_PLAN, badPlan, fieldsOf, hertz, microseconds, splitInversion } from './plan-input';
 import type { Clock, Generator, Times } from './pulse-timing';
 
-/** Counts or times, never both. */
+/** A generator in a plan: in counts or in times, never both. */
 export interface PulsePlan extends Partial<Generator> {
   times?: Partial<Times>;
 }
 
+/** A checked GPIO plan for the JAI CM-030GE and CB-030GE. What it leaves out stays as it is. */
 export interface GpioPlan {
   clock: Partial<Clock>;
   pulses: Partial<Record<Pulse, PulsePlan>>;
@@ -26,17 +26,19 @@ export interface GpioPlan {
   levels: Partial<Record<SoftTrigger, boolean>>;
 }
 
+/** The fields that give a pulse in ticks. */
 export const COUNT_FIELDS = ['length', 'start', 'end'] as const;
 const TIME_FIELDS = ['delay', 'width', 'period'] as const;
 const SECTIONS = ['clock', 'pulses', 'routes', 'levels'];
 /** What a report adds to the plan in it. They are passed over, so that a report is a plan too. */
 const REPORT_SECTIONS = ['timing', 'inputs', 'warnings'];
 
+/** A plan that changes nothing. */
 export function emptyPlan(): GpioPlan {
   return { clock: {}, pulses: {}, routes: {}, levels: {} };
 }
 
-/** The sections of a plan for any camera, not yet looked into. */
+/** The sections of a GPIO plan for any camera. Their contents are not checked. */
 export function gpioSections(input: unknown): Record<string, unknown> {
   const fields = fieldsOf('a GPIO plan', input, '{"routes": {"optOut1": "een"}}');
   for (const section of REPORT_SECTIONS) delete fields[section];
@@ -83,7 +85,7 @@ function parsePulse(name: Pulse, input: unknown): PulsePlan {
   return { ...pulse, times };
 }
 
-export function parseRoute(output: Output, value: unknown): Route {
+function parseRoute(output: Output, value: unknown): Route {
   const { name, inverted } = splitInversion(`the source of ${output}`, value);
   const source = oneOf(`the source of ${output}`, name, SOURCES, BAD_PLAN);
   const reason = whyInvalid(output, source);
@@ -91,6 +93,7 @@ export function parseRoute(output: Output, value: unknown): Route {
   return { source, activeLow: inverted };
 }
 
+/** A route as a plan writes it, such as `!optIn1`. */
 export function formatRoute({ source, activeLow }: Route): string {
   return activeLow ? `!${source}` : source;
 }
@@ -110,6 +113,7 @@ function parseSection<Key extends string, Value>(
   return parsed;
 }
 
+/** Checks a GPIO plan as far as is possible without the camera. */
 export function parseGpioPlan(input: unknown): GpioPlan {
   const { clock, pulses, routes, levels } = gpioSections(input);
   return {

@@ -1,5 +1,4 @@
 // The payloads of `set`, `pulse` and `fire`, in the shapes that people try first.
-import { GigeError } from '../common/errors';
 import { booleanFrom, isRecord, onlyKeys, show } from '../common/values';
 import { BAD_PLAN, badPlan, fieldsOf, fromJson, microseconds } from './plan-input';
 
@@ -9,10 +8,11 @@ const WIDTH_KEYS = ['width', 'duration'];
 const TIME = /^[\d.,]+\s*[nuµμm]?s$/i;
 const LONGEST_PULSE_US = 3600e6;
 
+/** Levels by the name of their line. */
 export type Levels = Record<string, boolean>;
 
 /** Without a width, a pulse is as short as two commands make it. */
-export interface PulseRequest {
+interface PulseRequest {
   line: string;
   widthUs?: number;
   /** The level during the pulse. */
@@ -53,7 +53,7 @@ function pulseFields(value: unknown, hasLine: boolean): Record<string, unknown> 
   if (!isRecord(value)) {
     if (typeof value !== 'string') return {};
     if (TIME.test(value)) return { width: value };
-    // With a line chosen in the node, any other text is only the cue, such as an inspection's verdict.
+    // With a line chosen in the node, any other text, such as an inspection's verdict, only starts the pulse.
     const isLine = /^(soft|optOut|pulse|Line|Out|UserOutput)\d+$/i.test(value);
     return value && (isLine || !hasLine) ? { line: value } : {};
   }
@@ -86,7 +86,7 @@ export function parsePulseRequest(
   if (width === undefined || width === '') return request;
   request.widthUs = microseconds('width', width);
   if (request.widthUs > 0 && request.widthUs <= LONGEST_PULSE_US) return request;
-  throw new GigeError(BAD_PLAN, `a pulse lasts more than zero and at most an hour, not ${show(width)}.`);
+  throw badPlan(`a pulse lasts more than zero and at most an hour, not ${show(width)}.`);
 }
 
 /** Which trigger to fire. Any payload that does not ask for the readout starts an exposure. */
@@ -95,9 +95,10 @@ export function parseFireRequest(input: unknown): 'exposure' | 'readout' {
   return which === 'readout' || which === 'trigger1' ? 'readout' : 'exposure';
 }
 
+/** What a GPIO node can do with a message. */
 export const GPIO_ACTIONS = ['configure', 'set', 'pulse', 'read'] as const;
 
-/** For a node with no action chosen. A mere cue, such as a timestamp, changes nothing. */
+/** The action for a node that has none chosen. A payload such as a timestamp changes nothing. */
 export function actionSuggestedBy(payload: unknown): (typeof GPIO_ACTIONS)[number] {
   const value = fromJson('the payload', payload);
   if (typeof value === 'boolean' || Array.isArray(value)) return 'set';

@@ -4,10 +4,12 @@ import { unicodeEncodingOf } from '../common/encoding';
 import { GigeError, messageOf } from '../common/errors';
 import { isRecord, numberIn, show } from '../common/values';
 
+/** The error code of a faulty plan or request. */
 export const BAD_PLAN = 'GIGE_BAD_PLAN';
 const LONGEST_TEXT = 65_536;
 const RATE_LIMITS = { min: 0.001, max: 20_000_000, code: BAD_PLAN } as const;
 
+/** The error for a faulty plan or request. */
 export function badPlan(message: string): GigeError {
   return new GigeError(BAD_PLAN, message);
 }
@@ -46,11 +48,12 @@ export function fieldsOf(what: string, input: unknown, example: string): Record<
   );
 }
 
-/** Whether a payload is meant as a plan, even a faulty one, and is not just a cue such as a timestamp. */
+/** Whether a payload is meant as a plan, even a faulty one, and is not just a timestamp or the like. */
 export function looksLikePlan(input: unknown): boolean {
   return isRecord(input) || input instanceof Uint8Array || (typeof input === 'string' && input.includes('{'));
 }
 
+/** Microseconds from a number, or from a text such as "2.5 ms". */
 export function microseconds(what: string, value: unknown): number {
   return parseMicroseconds(what, value, BAD_PLAN);
 }
@@ -66,6 +69,7 @@ export function entriesOf<Key extends string, Value>(record: Partial<Record<Key,
   return Object.entries(record).filter(([, value]) => value !== undefined) as [Key, Value][];
 }
 
+/** An object with a value for each of `keys`. */
 export function recordOf<Key extends string, Value>(
   keys: readonly Key[],
   valueOf: (key: Key) => Value,
@@ -73,6 +77,7 @@ export function recordOf<Key extends string, Value>(
   return Object.fromEntries(keys.map((key) => [key, valueOf(key)])) as Record<Key, Value>;
 }
 
+/** `names.includes(name)` as a type guard. */
 export function isOneOf<Name extends string>(names: readonly Name[], name: unknown): name is Name {
   return (names as readonly unknown[]).includes(name);
 }

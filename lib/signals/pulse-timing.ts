@@ -4,47 +4,53 @@ import { CLOCK_SOURCES, CLOCKS, LIMITS } from './cross-point';
 import type { ClearMode, ClockSource } from './cross-point';
 import { badPlan } from './plan-input';
 
+/** The clock of all generators: a source and its divisor. */
 export interface Clock {
   source: ClockSource;
   divide: number;
 }
 
-/** In ticks: the output rises at `start` and falls at `end` of a cycle of `length`. */
+/** A pulse in ticks: the output rises at `start` and falls at `end` of a cycle of `length`. */
 export interface Counts {
   length: number;
   start: number;
   end: number;
 }
 
+/** The five registers of a pulse generator. */
 export interface Generator extends Counts {
   repeat: number;
   clear: ClearMode;
 }
 
-/** In microseconds. Without a period the cycle ends one tick after the pulse. */
+/** A pulse in microseconds. Without a period the cycle ends one tick after the pulse. */
 export interface Times {
   delay: number;
   width: number;
   period?: number;
 }
 
-export type Wanted = readonly (readonly [name: string, times: Times])[];
+/** The times that each named generator should have. */
+type Wanted = readonly (readonly [name: string, times: Times])[];
 
 /** A relative error that is not worth restarting the running generators for. */
 const CLOSE_ENOUGH = 1e-4;
 /** What floating point adds to a time that is met exactly. */
 const ROUNDING = 1e-12;
-/** A triggered pulse starts up to a tick late, so exact times may cost at most this much coarser a tick. */
+/** A triggered pulse starts up to a tick late, so a clock with exact times may be at most this much coarser. */
 const COARSER_AT_MOST = 4;
 
+/** The length of one count, in microseconds. */
 export function tickOf({ source, divide }: Clock): number {
   return (divide * 1e6) / CLOCKS[source].hertz;
 }
 
+/** Whether two clocks have the same source and divisor. */
 export function sameClock(a: Clock, b: Clock): boolean {
   return a.source === b.source && a.divide === b.divide;
 }
 
+/** The times that counts take on a clock. */
 export function timesOf({ length, start, end }: Counts, { source, divide }: Clock): Required<Times> {
   // Multiplying first keeps 100 ticks of 25 ns at exactly 2.5.
   const time = (ticks: number): number => (ticks * divide * 1e6) / CLOCKS[source].hertz;

@@ -3,6 +3,7 @@
 import { PULSES } from './cross-point';
 import type { Output, Pulse } from './cross-point';
 
+/** The registers that exist once. */
 export const JaiRegister = {
   TriggerMode: 0xa040,
   PixelFormat: 0xa410,
@@ -26,10 +27,12 @@ export const ROUTE_REGISTERS: Readonly<Record<Output, number>> = {
 
 /** A generator's registers, in the order of their addresses. */
 export const PULSE_FIELDS = ['length', 'start', 'repeat', 'end', 'clear'] as const;
+/** One of a generator's registers. */
 export type PulseField = (typeof PULSE_FIELDS)[number];
 
 const FIRST_PULSE_REGISTER = 0xb008;
 
+/** The address of a generator's register. */
 export function pulseRegister(pulse: Pulse, field: PulseField): number {
   const index = PULSES.indexOf(pulse) * PULSE_FIELDS.length + PULSE_FIELDS.indexOf(field);
   return FIRST_PULSE_REGISTER + 4 * index;

@@ -1,4 +1,3 @@
-// What a GPIO plan makes of the present wiring. It refuses the plan whole, before anything is written.
 import { PULSES } from './cross-point';
 import type { Pulse } from './cross-point';
 import { COUNT_FIELDS } from './gpio-plan';
@@ -14,13 +13,13 @@ import {
   timesOf,
   whyNoClock,
 } from './pulse-timing';
-import type { Clock, Counts, Generator, Times } from './pulse-timing';
+import type { Counts, Generator, Times } from './pulse-timing';
 import { blankWiring, OFF, outputsFedBy, UNUSED_GENERATOR } from './wiring';
 import type { Wiring } from './wiring';
 
 type Timed = [Pulse, Times];
 
-/** Resource, such as `pulse0`, to the label of the other node that holds it. */
+/** The label of the other node that holds each resource, such as `pulse0`. */
 export type Taken = Readonly<Record<string, string>>;
 
 function checkCounts(name: Pulse, { length, start, end }: Counts): void {
@@ -34,7 +33,7 @@ function presentTimes(present: Wiring, name: Pulse): Times | undefined {
   return isPulsing(generator) ? (present.asked[name] ?? timesOf(generator, present.clock)) : undefined;
 }
 
-/** A pulse in time that the plan also gives an input is meant to answer that input, not to run freely. */
+/** A generator that gets both times and an input is meant to be started by that input, not to run freely. */
 function startedByInput(
   plan: GpioPlan,
   name: Pulse,
@@ -58,22 +57,8 @@ function completeTimes(name: Pulse, given: Partial<Times>, generator: Generator,
   return times;
 }
 
-function clockFor(
-  wanted: Timed[],
-  spare: Timed[],
-  fixed: Partial<Clock>,
-  running: Clock | undefined,
-  taken: Taken,
-): Clock {
-  const clock = chooseClock([...wanted, ...spare], fixed, running) ?? chooseClock(wanted, fixed, running);
-  if (clock) return clock;
-  const labelled = wanted.map(
-    ([name, times]) => [taken[name] ? `${name} (of ${taken[name]})` : name, times] as const,
-  );
-  throw badPlan(whyNoClock(labelled, fixed));
-}
-
 /**
+ * The wiring that a GPIO plan makes of the present one. It throws for a plan that cannot be met.
  * Generators that the plan does not name keep their times when the clock is worked out. When the plan
  * sets the clock itself, those that were given in counts keep their counts, unless another node holds them.
  */
@@ -109,14 +94,19 @@ export function resolvePlan(plan: GpioPlan, present: Wiring, taken: Taken = {}):
   const inUse = others.filter(
     ([name]) => name in taken || name in present.asked || outputsFedBy(next, name).length > 0,
   );
-  const spare = others.filter((other) => !inUse.includes(other));
-  next.clock = clockFor(
-    [...named, ...inUse],
-    spare,
-    fixed,
-    others.length > 0 ? present.clock : undefined,
-    taken,
-  );
+  const unused = others.filter((other) => !inUse.includes(other));
+  const needed = [...named, ...inUse];
+  const running = others.length > 0 ? present.clock : undefined;
+  const clock = chooseClock([...needed, ...unused], fixed, running) ?? chooseClock(needed, fixed, running);
+  const labelOf = (name: Pulse): string => (taken[name] ? `${name} (of ${taken[name]})` : name);
+  if (!clock)
+    throw badPlan(
+      whyNoClock(
+        needed.map(([name, times]) => [labelOf(name), times]),
+        fixed,
+      ),
+    );
+  next.clock = clock;
 
   const clockStays = sameClock(next.clock, present.clock);
   for (const [name, times] of clockStays ? named : [...named, ...others]) {

@@ -1,11 +1,10 @@
-// Finds the soft triggers that several outputs follow, where one message would switch them all.
 import { demandsOf } from './conflicts';
 import type { OwnedPlan } from './conflicts';
 import { PULSES } from './cross-point';
 import { isOneOf } from './plan-input';
 
 /** A soft trigger, and the outputs that follow it directly or through pulse generators. */
-export interface SharedSoftTrigger {
+interface SharedSoftTrigger {
   line: string;
   outputs: string[];
 }
@@ -15,7 +14,7 @@ function routesOf(plans: OwnedPlan[]): Map<string, string> {
   return new Map(routes.map(({ resource, value, input = value }) => [resource, input.replace(/^!/, '')]));
 }
 
-/** The soft triggers that several outputs follow under all the plans, if `own` has a part in it. */
+/** The soft triggers of `own` that several outputs follow, so that one message would switch them all. */
 export function sharedSoftTriggers(own: OwnedPlan, others: OwnedPlan[]): SharedSoftTrigger[] {
   const [ownRoutes, routes] = [routesOf([own]), routesOf([...others, own])];
   const followers = new Map<string, string[]>();

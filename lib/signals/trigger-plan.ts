@@ -1,14 +1,17 @@
-// A trigger plan as users write it, checked as far as is possible without the camera.
 import { numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { PULSES } from './cross-point';
 import type { Pulse } from './cross-point';
 import { BAD_PLAN, badPlan, fieldsOf, hertz, microseconds, splitInversion } from './plan-input';
 
+/** The modes of a trigger plan. */
 export const TRIGGER_MODES = ['continuous', 'edge', 'pulse-width', 'sequence', 'delayed-readout'] as const;
+/** The name of a mode. */
 export type TriggerMode = (typeof TRIGGER_MODES)[number];
-export const EDGES = ['rising', 'falling'] as const;
+/** The most steps that a sequence can have. */
 export const MAX_STEPS = 10;
+/** The fields of a region of the sensor. */
 export const REGION_FIELDS = ['width', 'height', 'offsetX', 'offsetY'] as const;
+/** A region of the sensor, in pixels. */
 export type Region = Record<(typeof REGION_FIELDS)[number], number>;
 
 /** `name` is `software`, `internal`, `action`, an input of the switch, or one of the camera's own names. */
@@ -17,19 +20,21 @@ export interface TriggerSource {
   falling: boolean;
 }
 
+/** One step of a sequence. `exposure` is in microseconds, and `gain` in the camera's raw steps. */
 export interface SequenceStep extends Partial<Region> {
   name?: string;
   exposure?: number;
   gain?: number;
 }
 
+/** An action command fires the cameras whose keys match these. */
 export interface ActionKeys {
   deviceKey: number;
   groupKey: number;
   groupMask: number;
 }
 
-/** Times are in microseconds, and `rate` is in hertz. */
+/** A checked trigger plan. Times are in microseconds, and `rate` is in hertz. */
 export interface TriggerPlan {
   mode: TriggerMode;
   source?: TriggerSource;
@@ -43,6 +48,7 @@ export interface TriggerPlan {
   action?: ActionKeys;
 }
 
+const EDGES = ['rising', 'falling'];
 const TRIGGERED_FIELDS = ['source', 'edge', 'delay', 'rate', 'generator', 'action'];
 /** The fields that each mode takes, besides `mode`. */
 export const MODE_FIELDS: Readonly<Record<TriggerMode, readonly string[]>> = {
@@ -56,8 +62,10 @@ export const MODE_FIELDS: Readonly<Record<TriggerMode, readonly string[]>> = {
 const ALL_FIELDS = ['mode', ...new Set(Object.values(MODE_FIELDS).flat())];
 const WORD = { min: 0, max: 0xffffffff, whole: true, code: BAD_PLAN } as const;
 const DEFAULT_KEYS: ActionKeys = { deviceKey: 1, groupKey: 1, groupMask: 1 };
+/** The names of the action keys. */
 export const ACTION_KEYS = Object.keys(DEFAULT_KEYS) as (keyof ActionKeys)[];
 
+/** Checks action keys. One that is missing is 1. */
 export function parseActionKeys(input: unknown): ActionKeys {
   const fields = fieldsOf('action', input ?? {}, JSON.stringify(DEFAULT_KEYS));
   onlyKeys('action', fields, ACTION_KEYS, BAD_PLAN);
@@ -122,6 +130,7 @@ function parseTriggering(fields: Record<string, unknown>, plan: TriggerPlan): vo
   if ('generator' in fields) plan.generator = oneOf('generator', fields.generator, PULSES, BAD_PLAN);
 }
 
+/** Checks a trigger plan as far as is possible without the camera. */
 export function parseTriggerPlan(input: unknown): TriggerPlan {
   const fields = fieldsOf('a trigger plan', input, '{"mode": "edge", "source": "software"}');
   onlyKeys('a trigger plan', fields, ALL_FIELDS, BAD_PLAN);
@@ -139,4 +148,9 @@ export function parseTriggerPlan(input: unknown): TriggerPlan {
   }
   if ('readout' in fields) plan.readout = parseSource('readout', fields.readout);
   return plan;
+}
+
+/** Whether a JAI camera needs a pulse generator to time the trigger. */
+export function needsGenerator({ mode, exposure, delay, rate }: TriggerPlan): boolean {
+  return rate !== undefined || Boolean(delay) || (mode === 'pulse-width' && exposure !== undefined);
 }

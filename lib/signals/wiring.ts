@@ -1,4 +1,3 @@
-// The state of the whole GPIO module, and that state as a report that is itself a plan.
 import { formatMicroseconds } from '../common/duration';
 import { encodeRoute, OPTO_OUTPUTS, OUTPUTS, PULSES, SOFT_TRIGGERS, whyInvalid } from './cross-point';
 import type { Output, Pulse, Route, SoftTrigger, Source } from './cross-point';
@@ -8,6 +7,7 @@ import { isPulsing, relativeError, tickOf, timesOf } from './pulse-timing';
 import type { Clock, Generator, Times } from './pulse-timing';
 import { PULSE_FIELDS } from './registers';
 
+/** The state of the whole GPIO module of a CM-030GE or CB-030GE. */
 export interface Wiring {
   clock: Clock;
   pulses: Record<Pulse, Generator>;
@@ -18,7 +18,7 @@ export interface Wiring {
   asked: Partial<Record<Pulse, Times>>;
 }
 
-export interface PulseTiming {
+interface PulseTiming {
   delayUs: number;
   widthUs: number;
   periodUs: number;
@@ -26,17 +26,17 @@ export interface PulseTiming {
   asked?: { delayUs: number; widthUs: number; periodUs?: number };
 }
 
-export interface GpioReport {
-  clock: Clock;
+interface GpioReport extends Pick<Wiring, 'clock' | 'levels'> {
   pulses: Partial<Record<Pulse, Generator>>;
   routes: Partial<Record<Output, string>>;
-  levels: Partial<Record<SoftTrigger, boolean>>;
   /** What each generator really does. */
   timing: { tickUs: number } & Partial<Record<Pulse, PulseTiming>>;
   warnings: string[];
 }
 
+/** The route of an output that is not connected. */
 export const OFF: Readonly<Route> = { source: 'off', activeLow: false };
+/** A generator as it is at power-on. */
 export const UNUSED_GENERATOR: Readonly<Generator> = {
   length: 1,
   start: 0,
@@ -58,21 +58,24 @@ export function blankWiring(): Wiring {
   };
 }
 
+/** Whether two routes have the same source and polarity. */
 export function sameRoute(a?: Route, b?: Route): boolean {
   return (a && encodeRoute(a)) === (b && encodeRoute(b));
 }
 
+/** Whether two generators have the same registers. */
 export function sameGenerator(a: Generator, b: Generator): boolean {
   return PULSE_FIELDS.every((field) => a[field] === b[field]);
 }
 
+/** The outputs that are connected straight to `source`. */
 export function outputsFedBy({ routes }: Pick<Wiring, 'routes'>, source: Source): Output[] {
   return OUTPUTS.filter((output) => routes[output]?.source === source);
 }
 
-export interface SoftPath {
+interface SoftPath {
   line: SoftTrigger;
-  /** The level of `line` that sets things off. */
+  /** The level of `line` that makes the output act. */
   active: boolean;
   /** The generators between the line and the output, nearest to the output first. */
   through: Pulse[];
@@ -120,7 +123,7 @@ function warningsAbout(wiring: Wiring, pulse: Pulse): string[] {
   return warnings;
 }
 
-/** Leaves out what `configure` would refuse, such as a selector at a value that is no valid source. */
+/** The wiring as a report that is also a valid plan. It leaves out what a plan could not hold. */
 export function reportOf(wiring: Wiring): GpioReport {
   const report: GpioReport = {
     clock: { ...wiring.clock },
@@ -143,12 +146,8 @@ export function reportOf(wiring: Wiring): GpioReport {
     const { delay, width, period } = timesOf(generator, wiring.clock);
     const timing: PulseTiming = { delayUs: delay, widthUs: width, periodUs: period, rateHz: 1e6 / period };
     const asked = wiring.asked[pulse];
-    if (asked)
-      timing.asked = {
-        delayUs: asked.delay,
-        widthUs: asked.width,
-        ...(asked.period && { periodUs: asked.period }),
-      };
+    if (asked) timing.asked = { delayUs: asked.delay, widthUs: asked.width };
+    if (asked?.period) timing.asked!.periodUs = asked.period;
     report.timing[pulse] = timing;
   }
   return report;

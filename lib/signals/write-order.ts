@@ -1,5 +1,3 @@
-// The order of writes that takes the module from one wiring to another without a stray edge.
-// A generator has five registers, and between two writes it runs on a mixture of old and new values.
 import { CLEAR_CODES, CLOCKS, encodeRoute, LIMITS, OUTPUTS, PULSES, SOFT_TRIGGERS } from './cross-point';
 import type { Output, Pulse, Route, SoftTrigger } from './cross-point';
 import { isOneOf } from './plan-input';
@@ -9,6 +7,7 @@ import type { PulseField } from './registers';
 import { sameGenerator, sameRoute } from './wiring';
 import type { Wiring } from './wiring';
 
+/** One step of a change: a register, a soft trigger's level, or a wait. */
 export type Write =
   { address: number; value: number } | { line: SoftTrigger; level: boolean } | { restMs: number };
 
@@ -63,7 +62,10 @@ function generatorsToRestart(from: Wiring, to: Wiring): Pulse[] {
   return PULSES.filter((name) => restarted.has(name));
 }
 
-/** Holds no write that would leave a register as it is. */
+/**
+ * The writes that take the module from one wiring to another without a stray edge. The order matters because a
+ * generator has five registers, and between two writes it runs on a mixture of old and new values.
+ */
 export function orderWrites(from: Wiring, to: Wiring): Write[] {
   const writes: Write[] = [];
   const [registers, wanted] = [registersOf(from), registersOf(to)];
@@ -94,7 +96,7 @@ export function orderWrites(from: Wiring, to: Wiring): Write[] {
   write(JaiRegister.ClockSource);
   write(JaiRegister.ClockDivider);
   for (const line of switched) writes.push({ line, level: to.levels[line] === true });
-  // Connecting an input that is high makes an edge, which a silent generator swallows.
+  // Connecting an input that is high makes an edge, which a silent generator ignores.
   for (const output of [...restarted, ...SINKS]) connect(output);
 
   const isFree = (pulse: Pulse): boolean => to.pulses[pulse].clear === 'free';

@@ -1,4 +1,3 @@
-// The GPIO module of a CM-030GE or CB-030GE: the manual's registers by number, the soft triggers by name.
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   CLEAR_CODES,
@@ -14,6 +13,7 @@ import {
 } from '../../signals/cross-point';
 import { tolerating } from '../../common/errors';
 import type { Output, Pulse, SoftTrigger } from '../../signals/cross-point';
+import type { GpioPlan } from '../../signals/gpio-plan';
 import { entriesOf, isOneOf } from '../../signals/plan-input';
 import { sameClock } from '../../signals/pulse-timing';
 import type { Clock, Generator } from '../../signals/pulse-timing';
@@ -22,9 +22,10 @@ import { blankWiring, sameGenerator, sameRoute } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
 import type { Write } from '../../signals/write-order';
-import type { NamedFeatures } from '../feature-access';
+import { journalEntry } from '../camera-features';
+import type { CameraFeatures } from '../camera-features';
 import { SoftLines } from '../soft-lines';
-import type { Kept, ProfileContext } from '../types';
+import type { Kept } from '../types';
 
 /** The part of the wiring that plans have set, as the journal holds it. */
 export interface SavedWiring extends Pick<Wiring, 'routes' | 'levels' | 'asked'> {
@@ -32,16 +33,7 @@ export interface SavedWiring extends Pick<Wiring, 'routes' | 'levels' | 'asked'>
   pulses: Partial<Record<Pulse, Generator>>;
 }
 
-/** What a plan names, whether or not it changes. */
-export interface Named {
-  clock?: object;
-  pulses: object;
-  routes: object;
-  levels: Wiring['levels'];
-}
-
 const TRIGGER_SELECTORS = TRIGGERS.map((trigger) => ROUTE_REGISTERS[trigger]);
-
 /** The value of the trigger mode register in which the camera takes no trigger. */
 const CONTINUOUS = 0;
 
@@ -50,28 +42,22 @@ export function movesTrigger(writes: Write[]): boolean {
   return writes.some((step) => 'address' in step && TRIGGER_SELECTORS.includes(step.address));
 }
 
-export class JaiModule {
+/** The GPIO module of a CM-030GE or CB-030GE: the manual's registers by number, the soft triggers by name. */
+export class GpioModule {
   readonly lines: SoftLines;
   private readonly registers = new Map<number, number>();
   private last?: Wiring;
   private readonly touched = { clock: false, pulses: new Set<string>(), routes: new Set<string>() };
 
-  constructor(
-    private readonly context: ProfileContext,
-    private readonly named: NamedFeatures,
-  ) {
-    this.lines = new SoftLines(context, {
-      read: async (line) => {
-        const level = await tolerating(
-          this.softFeature(line).then((name) => context.features.get(name, { fresh: true })),
-        );
-        return level === undefined ? undefined : Boolean(level);
-      },
-      write: async (line, level) => {
-        const name = await this.softFeature(line);
-        await context.features.set(name, name === 'UserOutputValue' ? level : Number(level));
-      },
-    });
+  constructor(private readonly camera: CameraFeatures) {
+    const { features } = camera.context;
+    const read = async (line: string): Promise<boolean> =>
+      Boolean(await features.get(await this.softFeature(line), { fresh: true }));
+    const write = async (line: string, level: boolean): Promise<void> => {
+      const name = await this.softFeature(line);
+      await features.set(name, name === 'UserOutputValue' ? level : Number(level));
+    };
+    this.lines = new SoftLines(camera.context, (line) => tolerating(read(line)), write);
   }
 
   invalidate(): void {
@@ -107,7 +93,8 @@ export class JaiModule {
     return wiring;
   }
 
-  async apply(present: Wiring, next: Wiring, named: Named): Promise<void> {
+  /** What `plan` names goes into the journal, even if it does not change. */
+  async apply(present: Wiring, next: Wiring, plan: GpioPlan | SavedWiring): Promise<void> {
     const writes = orderWrites(present, next);
     const write = async (): Promise<void> => {
       for (const step of writes) {
@@ -117,29 +104,29 @@ export class JaiModule {
           await this.lines.set(step.line, step.level);
         } else {
           this.registers.delete(step.address);
-          await this.context.writeRegister(step.address, step.value);
+          await this.camera.context.writeRegister(step.address, step.value);
         }
       }
     };
     await (movesTrigger(writes) ? this.withTriggerOff(write) : write());
-    for (const [line, level] of entriesOf(named.levels)) await this.lines.set(line, level);
+    for (const [line, level] of entriesOf(plan.levels)) await this.lines.set(line, level);
 
     this.last = next;
     const { touched } = this;
     for (const pulse of PULSES) {
-      if (pulse in named.pulses || !sameGenerator(present.pulses[pulse], next.pulses[pulse]))
+      if (pulse in plan.pulses || !sameGenerator(present.pulses[pulse], next.pulses[pulse]))
         touched.pulses.add(pulse);
     }
     for (const output of OUTPUTS) {
-      if (output in named.routes || !sameRoute(present.routes[output], next.routes[output]))
+      if (output in plan.routes || !sameRoute(present.routes[output], next.routes[output]))
         touched.routes.add(output);
     }
-    touched.clock ||= Object.keys(named.clock ?? {}).length > 0 || touched.pulses.size > 0;
+    touched.clock ||= Object.keys(plan.clock ?? {}).length > 0 || touched.pulses.size > 0;
   }
 
   /** Moving a trigger to a source that is high makes an edge, which must neither expose nor release a frame. */
   withTriggerOff(work: () => Promise<void>): Promise<void> {
-    const { context } = this;
+    const { context } = this.camera;
     return context.stream.whilePaused(async () => {
       const mode = await context.readRegister(JaiRegister.TriggerMode);
       if (mode === CONTINUOUS) return work();
@@ -152,22 +139,18 @@ export class JaiModule {
     });
   }
 
-  /** One entry for all of it, so that a replay too is a single change with no stray edge. */
+  /** One journal entry for the whole wiring, so that a replay too is a single change with no stray edge. */
   async kept(): Promise<Kept> {
     const { touched } = this;
-    const wiring: SavedWiring = {
-      pulses: {},
-      routes: {},
-      levels: Object.fromEntries(this.lines.resting),
-      asked: {},
-    };
+    const levels = Object.fromEntries(this.lines.resting);
+    const wiring: SavedWiring = { pulses: {}, routes: {}, levels, asked: {} };
     if (touched.clock || touched.routes.size > 0) {
       const { clock, pulses, routes, asked } = await this.present();
       if (touched.clock) Object.assign(wiring, { clock, asked });
       wiring.pulses = Object.fromEntries(entriesOf(pulses).filter(([pulse]) => touched.pulses.has(pulse)));
       wiring.routes = Object.fromEntries(entriesOf(routes).filter(([output]) => touched.routes.has(output)));
     }
-    return { key: 'wiring', change: 'restore', plan: { wiring } };
+    return journalEntry('wiring', { wiring });
   }
 
   async restore(saved: SavedWiring): Promise<void> {
@@ -184,13 +167,13 @@ export class JaiModule {
 
   private async softFeature(line: string): Promise<string> {
     const index = SOFT_TRIGGERS.indexOf(line as SoftTrigger);
-    const name = await this.named.need('soft triggers', `SoftwareTrigger${index}`, 'UserOutputValue');
-    if (name === 'UserOutputValue') await this.named.select('UserOutputSelector', `UserOutput${index}`);
+    const name = await this.camera.require('soft triggers', `SoftwareTrigger${index}`, 'UserOutputValue');
+    if (name === 'UserOutputValue') await this.camera.select('UserOutputSelector', `UserOutput${index}`);
     return name;
   }
 
   private async register(address: number): Promise<number> {
-    const value = this.registers.get(address) ?? (await this.context.readRegister(address));
+    const value = this.registers.get(address) ?? (await this.camera.context.readRegister(address));
     this.registers.set(address, value);
     return value;
   }

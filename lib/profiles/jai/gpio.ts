@@ -1,4 +1,3 @@
-// GPIO plans, levels and pulses on a CM-030GE or CB-030GE.
 import { formatMicroseconds } from '../../common/duration';
 import { oneOf } from '../../common/values';
 import { OPTO_OUTPUTS, PULSES, SOFT_TRIGGERS, TRIGGERS } from '../../signals/cross-point';
@@ -11,13 +10,14 @@ import { isPulsing, tickOf, timesOf } from '../../signals/pulse-timing';
 import { resolvePlan, timesAlreadyMet, withoutGenerators } from '../../signals/resolve-plan';
 import { outputsFedBy, reportOf, sameGenerator, sameRoute, softPathTo } from '../../signals/wiring';
 import type { Wiring } from '../../signals/wiring';
-import { claim } from '../claims';
-import type { JaiModule } from './gpio-module';
-import type { Stroke } from '../soft-lines';
+import { claim, NO_CLAIMS } from '../claims';
+import type { GpioModule } from './gpio-module';
+import { softLevelsFor } from '../soft-lines';
+import type { ActiveLevel } from '../soft-lines';
 import type { Changed, Claims, Pulsed } from '../types';
 
 const SETTABLE = [...SOFT_TRIGGERS, ...OPTO_OUTPUTS];
-const NO_CLAIMS: Claims = { owner: '', taken: {} };
+type Settable = SoftTrigger | OptoOutput;
 
 /** The outputs and generators of `plan` that become the owner's. A generator's name covers its clear input. */
 export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claims: Claims): string[] {
@@ -29,13 +29,13 @@ export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claim
   const isInUse = (resource: string): boolean =>
     next.routes[resource as Output]?.source !== 'off' ||
     (isOneOf(PULSES, resource) && isPulsing(next.pulses[resource]));
-  // Soft triggers are only ever shared. That is how a software trigger learns to take another one.
+  // A claim on a soft trigger is never a conflict. It only makes a software trigger choose another one.
   const lines = SOFT_TRIGGERS.filter((line) => claims.isStored && outputsFedBy(plan, line).length > 0);
   const named = [...Object.keys(plan.pulses), ...Object.keys(plan.routes), ...lines];
   return claim(named, changes, claims).filter(isInUse);
 }
 
-/** From the top, as software triggers take the soft triggers from the bottom. */
+/** The highest free one, since software triggers take the lowest. */
 function freeSoftTrigger(routes: Wiring['routes']): SoftTrigger | undefined {
   return SOFT_TRIGGERS.findLast((soft) => outputsFedBy({ routes }, soft).length === 0);
 }
@@ -57,19 +57,17 @@ export function nextWiring(plan: GpioPlan, present: Wiring, claims: Claims): Wir
   const { taken, isRepeat, stale = [], automatic = [] } = claims;
   const met = isRepeat ? timesAlreadyMet(plan, present) : undefined;
   const replaced = stale.filter((resource) => resource in plan.pulses);
-  const next = met
-    ? resolvePlan(
-        { ...plan, clock: {}, pulses: {} },
-        { ...present, asked: { ...present.asked, ...met } },
-        taken,
-      )
-    : resolvePlan(plan, withoutGenerators(present, replaced), taken);
+  const base = met
+    ? { ...present, asked: { ...present.asked, ...met } }
+    : withoutGenerators(present, replaced);
+  const next = resolvePlan(met ? { ...plan, clock: {}, pulses: {} } : plan, base, taken);
   moveAutomaticRoutes(plan, next, automatic);
   return next;
 }
 
+/** GPIO plans, levels and pulses on a CM-030GE or CB-030GE. */
 export class JaiGpio {
-  constructor(private readonly module: JaiModule) {}
+  constructor(private readonly module: GpioModule) {}
 
   async configure(input: unknown, claims: Claims): Promise<Changed> {
     const plan = parseGpioPlan(input);
@@ -85,59 +83,47 @@ export class JaiGpio {
 
   async setLevels(input: unknown, claims: Claims): Promise<Changed> {
     const plan = emptyPlan();
-    const report: Record<string, boolean> = {};
-    for (const [typed, level] of Object.entries(parseLevels(input))) {
-      const name = oneOf('the line', typed, SETTABLE, BAD_PLAN);
-      const { line, active } = isOneOf(SOFT_TRIGGERS, name)
-        ? { line: name, active: true }
-        : await this.softFor(name, plan);
-      if (plan.levels[line] === (level !== active))
-        throw badPlan(`these levels need ${line} both high and low.`);
-      plan.levels[line] = level === active;
-      report[name] = level;
-    }
+    const wanted = Object.entries(parseLevels(input)).map(([name, level]): [Settable, boolean] => [
+      oneOf('the line', name, SETTABLE, BAD_PLAN),
+      level,
+    ]);
+    plan.levels = await softLevelsFor(wanted, (name) => this.softLineOf(name, plan));
     let claimed: string[] = [];
     if (Object.keys(plan.routes).length > 0) {
       const routed = Object.values(plan.routes).map(({ source }) => source);
       const levels = Object.entries(plan.levels).filter(([line]) => isOneOf(routed, line));
       claimed = await this.apply({ ...plan, levels: Object.fromEntries(levels) }, claims);
     }
-    const triggers: Stroke[] = [];
+    const triggers: ActiveLevel[] = [];
     for (const trigger of TRIGGERS) {
       const path = softPathTo(await this.module.upstreamOf(trigger), trigger);
       if (path) triggers.push(path);
     }
     for (const [line, level] of Object.entries(plan.levels))
       await this.module.lines.set(line, level, triggers);
-    return { report, claimed, kept: [await this.module.kept()] };
+    return { report: Object.fromEntries(wanted), claimed, kept: [await this.module.kept()] };
   }
 
   async pulse(input: unknown): Promise<Pulsed> {
     const { line: typed, level, widthUs } = parsePulseRequest(input);
     const name = oneOf('the line', typed, [...SETTABLE, ...PULSES], BAD_PLAN);
     const { lines } = this.module;
-    const generated = isOneOf(SOFT_TRIGGERS, name) ? undefined : await this.generated(name, widthUs);
-    let stroke: Stroke = generated?.stroke ?? { line: name, active: level };
+    const generated = isOneOf(SOFT_TRIGGERS, name) ? undefined : await this.timingGenerator(name, widthUs);
     const plan = emptyPlan();
-    if (!generated && isOneOf(OPTO_OUTPUTS, name)) {
-      const { line, active } = await this.softFor(name, plan);
-      stroke = { line, active: level === active };
-      if (name in plan.routes) await this.apply({ ...plan, levels: { [line]: !stroke.active } }, NO_CLAIMS);
-    }
-    // The journal entry is made first: once the line is up, nothing may fail before its end is queued.
-    lines.resting.set(stroke.line, !stroke.active);
-    const kept = [await this.module.kept()];
+    const { line, active } = generated?.start ?? (await this.softLineOf(name as Settable, plan));
+    const softLine = { line, active: generated ? active : level === active };
     const routed = Object.keys(plan.routes);
-    if (generated || widthUs === undefined) {
-      await lines.strike(stroke);
-      return {
-        report: { line: name, timedBy: generated?.pulse ?? 'host', widthUs: generated?.widthUs },
-        kept,
-        routed,
-      };
-    }
-    const end = await lines.hold(stroke, widthUs);
-    return { report: { line: name, timedBy: 'host', widthUs }, kept, routed, end };
+    if (routed.length > 0) await this.apply({ ...plan, levels: { [line]: !softLine.active } }, NO_CLAIMS);
+    // The journal entry is made first: once the line is up, nothing may fail before its end is queued.
+    lines.resting.set(line, !softLine.active);
+    const kept = [await this.module.kept()];
+    const end = await lines.pulse(softLine, generated ? undefined : widthUs);
+    const report = {
+      line: name,
+      timedBy: generated?.pulse ?? 'host',
+      widthUs: generated?.widthUs ?? widthUs,
+    };
+    return { report, kept, routed, end };
   }
 
   private async apply(plan: GpioPlan, claims: Claims): Promise<string[]> {
@@ -149,10 +135,10 @@ export class JaiGpio {
   }
 
   /** The generator that times a pulse on `output`, if a soft trigger starts one that does. */
-  private async generated(
+  private async timingGenerator(
     output: OptoOutput | Pulse,
     asked?: number,
-  ): Promise<{ stroke: Stroke; pulse: Pulse; widthUs: number } | undefined> {
+  ): Promise<{ start: ActiveLevel; pulse: Pulse; widthUs: number } | undefined> {
     const wiring = await this.module.upstreamOf(output);
     const path = softPathTo(wiring, output);
     const pulse = path?.through[0];
@@ -167,11 +153,12 @@ export class JaiGpio {
           `Leave the width out, or configure ${pulse}.`,
       );
     }
-    return { stroke: path, pulse, widthUs: width };
+    return { start: path, pulse, widthUs: width };
   }
 
   /** The soft trigger that an opto output follows. One that is not connected gets a free one, through `plan`. */
-  private async softFor(output: OptoOutput, plan: GpioPlan): Promise<{ line: SoftTrigger; active: boolean }> {
+  private async softLineOf(output: Settable, plan: GpioPlan): Promise<ActiveLevel> {
+    if (isOneOf(SOFT_TRIGGERS, output)) return { line: output, active: true };
     const { source, activeLow } = (await this.module.upstreamOf(output)).routes[output] ?? { source: 'off' };
     if (isOneOf(SOFT_TRIGGERS, source)) return { line: source, active: !activeLow };
     if (source !== 'off') {

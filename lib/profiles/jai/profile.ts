@@ -1,4 +1,3 @@
-// The CM-030GE and CB-030GE.
 import { GigeError } from '../../common/errors';
 import { PULSES } from '../../signals/cross-point';
 import type { Output } from '../../signals/cross-point';
@@ -8,33 +7,31 @@ import { timesOf } from '../../signals/pulse-timing';
 import { softPathTo } from '../../signals/wiring';
 import type { FrameLabels } from '../frame-labels';
 import { JaiGpio } from './gpio';
-import { JaiModule } from './gpio-module';
+import { GpioModule } from './gpio-module';
 import type { SavedWiring } from './gpio-module';
-import { FULL_FRAME_US, JaiTrigger, NATIVE_SOURCE } from './trigger';
+import { FULL_FRAME_US, jaiName } from './shutter';
+import { JaiTrigger, NATIVE_SOURCE } from './trigger';
 import type { TriggerMemory } from './trigger';
-import { NamedFeatures } from '../feature-access';
-import type { SavedFeatures } from '../feature-access';
-import { actPromptly, resetTimestamp } from '../soft-lines';
-import type { Stroke } from '../soft-lines';
-import type { Change, Changed, Claims, Profile, ProfileContext, Pulsed, Triggering } from '../types';
+import type { CameraFeatures, SavedFeatures } from '../camera-features';
+import type { SoftwareTrigger } from '../soft-lines';
+import type { Change, Changed, Claims, Profile, Pulsed, Triggering } from '../types';
 
 type Saved = SavedFeatures & { wiring?: SavedWiring; memory?: TriggerMemory };
 /** How a trigger is fired, or why it cannot be. */
-type Firing = Stroke | { command: true } | { refusal: string };
+type Firing = SoftwareTrigger | { refusal: string };
 
+/** The JAI CM-030GE and CB-030GE, with the registers of their manual. */
 export class JaiProfile implements Profile {
-  private readonly named: NamedFeatures;
-  private readonly module: JaiModule;
+  private readonly module: GpioModule;
   private readonly gpio: JaiGpio;
   private readonly trigger: JaiTrigger;
   private readonly firings = new Map<Output, Firing>();
   private labelled?: { labels?: FrameLabels };
 
-  constructor(private readonly context: ProfileContext) {
-    this.named = new NamedFeatures(context);
-    this.module = new JaiModule(context, this.named);
+  constructor(private readonly camera: CameraFeatures) {
+    this.module = new GpioModule(camera);
     this.gpio = new JaiGpio(this.module);
-    this.trigger = new JaiTrigger(context, this.named, this.module);
+    this.trigger = new JaiTrigger(camera, this.module);
   }
 
   async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
@@ -64,25 +61,18 @@ export class JaiProfile implements Profile {
 
   async fire(request?: unknown): Promise<void> {
     const trigger = parseFireRequest(request) === 'readout' ? 'trigger1' : 'trigger0';
-    const firing = await actPromptly(
-      this.context,
-      () => this.firing(trigger),
-      async (found) => ('command' in found ? this.context.features.execute('TriggerSoftware') : undefined),
-    );
-    if ('refusal' in firing) throw new GigeError('GIGE_UNAVAILABLE', firing.refusal);
-    if ('line' in firing) await this.module.lines.strike(firing);
-  }
-
-  resetTimestamp(): Promise<void> {
-    return resetTimestamp(this.context);
+    await this.module.lines.fire(async () => {
+      const firing = await this.firing(trigger);
+      if ('refusal' in firing) throw new GigeError('GIGE_UNAVAILABLE', firing.refusal);
+      return firing;
+    });
   }
 
   async triggering(): Promise<Triggering> {
     const mode = await this.trigger.mode();
     if (mode === 'continuous') {
-      const divider = /1_(\d)$/.exec(
-        String(await this.named.read(this.trigger.jaiName('AcquisitionFrameRate'))),
-      );
+      const rate = await this.camera.read(jaiName(this.camera, 'AcquisitionFrameRate'));
+      const divider = /1_(\d)$/.exec(String(rate));
       return { source: 'free', longestFrameMs: ((Number(divider?.[1] ?? 1) + 1) * FULL_FRAME_US) / 1000 };
     }
     const firing = await this.firing('trigger0');
@@ -122,8 +112,8 @@ export class JaiProfile implements Profile {
   private async restore({ wiring, memory, ...features }: Saved): Promise<void> {
     if (wiring) await this.module.restore(wiring);
     if (memory) this.trigger.remember(memory);
-    const restore = (): Promise<void> => this.named.restore(features);
-    const movesSource = NATIVE_SOURCE in (await this.named.differing(features.recipe ?? {}));
+    const restore = (): Promise<void> => this.camera.restore(features);
+    const movesSource = NATIVE_SOURCE in (await this.camera.changesIn(features.recipe ?? {}));
     await (movesSource ? this.module.withTriggerOff(restore) : restore());
     this.module.invalidate();
   }
@@ -137,22 +127,21 @@ export class JaiProfile implements Profile {
   private async findFiring(trigger: Output): Promise<Firing> {
     const isReadout = trigger === 'trigger1';
     const mode = await this.trigger.mode();
-    const wayOut = `Configure ${isReadout ? '{"mode": "delayed-readout", "readout": "software"}' : '{"mode": "edge", "source": "software"}'} first.`;
+    const advice = `Configure ${isReadout ? '{"mode": "delayed-readout", "readout": "software"}' : '{"mode": "edge", "source": "software"}'} first.`;
     if (mode === 'continuous' || (isReadout && mode !== undefined && mode !== 'delayed-readout')) {
-      return {
-        refusal: `there is no ${isReadout ? 'readout' : 'trigger'} to fire in the mode ${mode}. ${wayOut}`,
-      };
+      const what = isReadout ? 'readout' : 'trigger';
+      return { refusal: `there is no ${what} to fire in the mode ${mode}. ${advice}` };
     }
     const wiring = await this.module.upstreamOf(trigger);
     const path = softPathTo(wiring, trigger);
-    const native = isReadout ? undefined : await this.named.read(NATIVE_SOURCE);
+    const native = isReadout ? undefined : await this.camera.read(NATIVE_SOURCE);
     if (native === 'Software') {
-      await this.named.select('TriggerSelector', 'FrameStart');
-      return { command: true };
+      await this.camera.select('TriggerSelector', 'FrameStart');
+      return { command: 'TriggerSoftware' };
     }
     if (!path) {
       const source = wiring.routes[trigger]?.source ?? native ?? 'an unknown source';
-      return { refusal: `${trigger} is routed to ${source}, which software cannot fire. ${wayOut}` };
+      return { refusal: `${trigger} is routed to ${source}, which software cannot fire. ${advice}` };
     }
     await this.module.lines.level(path.line);
     return path;

@@ -1,15 +1,12 @@
-// The ten steps of the sequence mode. Their addresses are not in the manual, so all of it goes by name.
 import { randomUUID } from 'node:crypto';
-import { formatMicroseconds } from '../../common/duration';
-import { about, tolerating } from '../../common/errors';
+import { about } from '../../common/errors';
 import { badPlan, recordOf } from '../../signals/plan-input';
 import { MAX_STEPS } from '../../signals/trigger-plan';
 import type { Region, SequenceStep, TriggerPlan } from '../../signals/trigger-plan';
-import { LINE_US } from '../../signals/trigger-wiring';
 import type { Recipe } from '../../recipes';
 import type { FrameLabels, StepLabel } from '../frame-labels';
-import type { NamedFeatures } from '../feature-access';
-import type { ProfileContext } from '../types';
+import type { CameraFeatures } from '../camera-features';
+import { exposureLines, linesOfScan, linesToMicroseconds, readExposure } from './shutter';
 
 const STEP_FEATURES = {
   lines: 'SequenceExposureTimeRaw',
@@ -26,53 +23,25 @@ const AXES = [
   { size: 'width', offset: 'offsetX', sizeName: 'Width', offsetName: 'OffsetX', max: 'WidthMax' },
   { size: 'height', offset: 'offsetY', sizeName: 'Height', offsetName: 'OffsetY', max: 'HeightMax' },
 ] as const;
-const SHUTTER_LINES = { min: 2, max: 511 };
 
-export function linesToMicroseconds(lines: number): number {
-  return Number((lines * LINE_US).toFixed(1));
-}
-
-/** The shutter counts whole lines, and at most those of one frame. */
-export function shutterLines(what: string, microseconds: number): number {
-  const lines = Math.round(microseconds / LINE_US);
-  if (lines >= SHUTTER_LINES.min && lines <= SHUTTER_LINES.max) return lines;
-  throw badPlan(
-    `${what} ${formatMicroseconds(microseconds)} is outside the shutter's 43.2 µs to 11.037 ms. ` +
-      'The mode pulse-width exposes from 21.6 µs to 2 s.',
-  );
-}
-
-/** The lines of one frame in the present scan, which the camera gives as the limit of its shutter. */
-export async function linesOfScan({ features }: ProfileContext): Promise<number> {
-  const name = ['JAIExposureTimeRaw', 'ExposureTimeRaw'].find((each) => features.has(each));
-  const max = name === undefined ? undefined : (await tolerating(features.info(name)))?.max;
-  return typeof max === 'number' && max >= SHUTTER_LINES.min
-    ? Math.min(max, SHUTTER_LINES.max)
-    : SHUTTER_LINES.max;
-}
-
+/** The ten steps of the sequence mode. Their addresses are not in the manual, so they are written by name. */
 export class JaiSequence {
   names: (string | undefined)[] = [];
   private current?: FrameLabels;
 
-  constructor(
-    private readonly context: ProfileContext,
-    private readonly named: NamedFeatures,
-  ) {}
+  constructor(private readonly camera: CameraFeatures) {}
 
   /** What a step leaves out, it takes from the plan's exposure and the camera's present gain and region. */
-  async recipeFor(
-    { steps = [], repeat = 0, exposure }: TriggerPlan,
-    presentExposure: number,
-  ): Promise<Recipe> {
-    await this.named.need('sequence mode', 'SequenceSelector');
-    const gain = (await this.named.number('GainRaw')) ?? 0;
+  async recipeFor({ steps = [], repeat = 0, exposure }: TriggerPlan): Promise<Recipe> {
+    exposure ??= await readExposure(this.camera);
+    await this.camera.require('sequence mode', 'SequenceSelector');
+    const gain = (await this.camera.readNumber('GainRaw')) ?? 0;
     const recipe: Recipe = {};
     for (const [index, step] of steps.entries()) {
       try {
-        const lines = shutterLines('an exposure of', step.exposure ?? exposure ?? presentExposure);
+        const lines = exposureLines(step.exposure ?? exposure);
         const values: StepValues = { lines, gain: step.gain ?? gain, ...(await this.regionOf(step)) };
-        await this.context.features.check(STEP_FEATURES.gain, values.gain);
+        await this.camera.context.features.check(STEP_FEATURES.gain, values.gain);
         for (const field of STEP_FIELDS) recipe[keyOf(field, index)] = values[field];
       } catch (error) {
         throw about(`step ${index + 1}`, error);
@@ -82,11 +51,11 @@ export class JaiSequence {
   }
 
   async readSteps(): Promise<StepLabel[]> {
-    const count = Math.min((await this.named.number('SequenceEndingPosition')) ?? 0, MAX_STEPS);
-    const longest = await linesOfScan(this.context);
+    const count = Math.min((await this.camera.readNumber('SequenceEndingPosition')) ?? 0, MAX_STEPS);
+    const longest = await linesOfScan(this.camera);
     const steps: StepLabel[] = [];
     for (let index = 0; index < count; index++) {
-      const values = await this.named.readAll(STEP_FIELDS.map((field) => keyOf(field, index)));
+      const values = await this.camera.readAll(STEP_FIELDS.map((field) => keyOf(field, index)));
       const { lines, ...rest } = recordOf(STEP_FIELDS, (field) => Number(values[keyOf(field, index)] ?? 0));
       const name = this.names[index];
       const exposureUs = linesToMicroseconds(Math.min(lines, longest));
@@ -99,8 +68,8 @@ export class JaiSequence {
   async labels(starting: boolean): Promise<FrameLabels> {
     const steps = await this.readSteps();
     const isUnderWay = !starting && this.current?.steps.length === steps.length;
-    const reset = isUnderWay ? undefined : await this.named.find('SequenceResetCommand');
-    if (reset) await this.context.features.execute(reset);
+    const reset = isUnderWay ? undefined : await this.camera.find('SequenceResetCommand');
+    if (reset) await this.camera.context.features.execute(reset);
     this.current = isUnderWay
       ? { ...this.current!, steps }
       : { steps, run: randomUUID(), midStream: !starting };
@@ -115,11 +84,9 @@ export class JaiSequence {
   private async regionOf(step: SequenceStep): Promise<Region> {
     const region = {} as Region;
     for (const { size, offset, sizeName, offsetName, max } of AXES) {
-      const [presentSize = 0, presentOffset = 0] = [
-        await this.named.number(sizeName),
-        await this.named.number(offsetName),
-      ];
-      const limit = (await this.named.number(max)) ?? presentSize + presentOffset;
+      const presentSize = (await this.camera.readNumber(sizeName)) ?? 0;
+      const presentOffset = (await this.camera.readNumber(offsetName)) ?? 0;
+      const limit = (await this.camera.readNumber(max)) ?? presentSize + presentOffset;
       const isGiven = step[size] !== undefined || step[offset] !== undefined;
       region[offset] = step[offset] ?? (isGiven ? 0 : presentOffset);
       region[size] = step[size] ?? (isGiven ? limit - region[offset] : presentSize);

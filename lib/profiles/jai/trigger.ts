@@ -1,13 +1,12 @@
-// Trigger plans on a CM-030GE or CB-030GE, with either generation of JAI's description.
 import { formatMicroseconds } from '../../common/duration';
 import { PULSES, SOFT_TRIGGERS } from '../../signals/cross-point';
 import type { Pulse } from '../../signals/cross-point';
 import { TRIGGER_MODE } from '../../signals/conflicts';
 import { formatRoute } from '../../signals/gpio-plan';
 import { badPlan, entriesOf, isOneOf } from '../../signals/plan-input';
-import { parseTriggerPlan, TRIGGER_MODES } from '../../signals/trigger-plan';
+import { needsGenerator, parseTriggerPlan, TRIGGER_MODES } from '../../signals/trigger-plan';
 import type { TriggerMode, TriggerPlan } from '../../signals/trigger-plan';
-import { LINE_US, needsGenerator, wireTrigger } from '../../signals/trigger-wiring';
+import { wireTrigger } from './trigger-wiring';
 import { reportOf, sameRoute, softPathTo } from '../../signals/wiring';
 import { orderWrites } from '../../signals/write-order';
 import type { Recipe } from '../../recipes';
@@ -15,11 +14,12 @@ import { actionRecipe } from '../action-keys';
 import { claim } from '../claims';
 import { claimWiring, nextWiring } from './gpio';
 import { movesTrigger } from './gpio-module';
-import type { JaiModule } from './gpio-module';
-import { JaiSequence, linesOfScan, linesToMicroseconds, shutterLines } from './sequence';
-import { keptFeatures, unsupported } from '../feature-access';
-import type { NamedFeatures, SavedFeatures } from '../feature-access';
-import type { Changed, Claims, Kept, ProfileContext } from '../types';
+import type { GpioModule } from './gpio-module';
+import { JaiSequence } from './sequence';
+import { jaiName, LINE_US, linesOfScan, linesToMicroseconds, readExposure, shutterRecipe } from './shutter';
+import { featureEntries, journalEntry, unsupported } from '../camera-features';
+import type { CameraFeatures } from '../camera-features';
+import type { Changed, Claims } from '../types';
 
 const MODE_ENTRIES: Readonly<Record<TriggerMode, string>> = {
   continuous: 'Continuous',
@@ -28,11 +28,9 @@ const MODE_ENTRIES: Readonly<Record<TriggerMode, string>> = {
   sequence: 'SequentialEPSTrigger',
   'delayed-readout': 'DelayedReadoutEPSTrigger',
 };
-/** Only the newer generation has it, and with it the sources that are no input of the switch. */
+/** Only the newer descriptions have this feature. It offers sources that do not pass through the cross-point switch. */
 export const NATIVE_SOURCE = 'TriggerSource[FrameStart]';
 const ACTIVATION = 'TriggerActivation[FrameStart]';
-/** 511 lines. */
-export const FULL_FRAME_US = 11_037.6;
 /** A triggered frame takes this much longer: 514 lines are the manual's 90 frames a second. */
 const TRIGGERED_EXTRA_LINES = 3;
 
@@ -42,26 +40,21 @@ export interface TriggerMemory {
   stepNames: (string | undefined)[];
 }
 
+/** Trigger plans on a CM-030GE or CB-030GE, with either generation of JAI's description. */
 export class JaiTrigger {
   readonly sequence: JaiSequence;
   private generator?: Pulse;
 
   constructor(
-    private readonly context: ProfileContext,
-    private readonly named: NamedFeatures,
-    private readonly module: JaiModule,
+    private readonly camera: CameraFeatures,
+    private readonly module: GpioModule,
   ) {
-    this.sequence = new JaiSequence(context, named);
-  }
-
-  /** The newer generation gives JAI's own controls a prefix, and their old names a standard meaning. */
-  jaiName(name: string): string {
-    return this.context.features.has(`JAI${name}`) ? `JAI${name}` : name;
+    this.sequence = new JaiSequence(camera);
   }
 
   /** Undefined in a mode that no plan sets, such as reset-continuous. */
   async mode(): Promise<TriggerMode | undefined> {
-    const entry = await this.named.read(this.jaiName('ExposureMode'));
+    const entry = await this.camera.read(jaiName(this.camera, 'ExposureMode'));
     return TRIGGER_MODES.find((mode) => MODE_ENTRIES[mode] === entry);
   }
 
@@ -71,7 +64,7 @@ export class JaiTrigger {
   }
 
   async configure(input: unknown, claims: Claims): Promise<Changed> {
-    const { named, module } = this;
+    const { camera, module } = this;
     const plan = await this.complete(parseTriggerPlan(input));
     const native = await this.nativeSource(plan);
     module.invalidate();
@@ -88,17 +81,18 @@ export class JaiTrigger {
     const { gpio, generator, unclaimed } = wireTrigger(plan, situation);
     const next = nextWiring(gpio, present, claims);
 
-    const steps = plan.steps ? await this.sequence.recipeFor(plan, await this.exposure()) : {};
-    const shutter = await this.shutterRecipe(plan);
-    const keys = plan.action && native ? await actionRecipe(named, native, plan.action) : {};
-    const modeKey = this.jaiName('ExposureMode');
+    const steps = plan.steps ? await this.sequence.recipeFor(plan) : {};
+    const isTimed = plan.mode !== 'pulse-width' && plan.mode !== 'sequence';
+    const shutter = isTimed && plan.exposure !== undefined ? await shutterRecipe(camera, plan.exposure) : {};
+    const keys = plan.action && native ? await actionRecipe(camera, native, plan.action) : {};
+    const modeKey = jaiName(camera, 'ExposureMode');
     const mode: Recipe = { [modeKey]: MODE_ENTRIES[plan.mode] };
     // Plans choose the edge in the switch. A falling edge that a recipe chose by name would undo that.
-    const isFlipped = plan.source && (await named.read(ACTIVATION)) === 'FallingEdge';
+    const isFlipped = plan.source && (await camera.read(ACTIVATION)) === 'FallingEdge';
     if (isFlipped && !present.routes.trigger0?.activeLow) mode[ACTIVATION] = 'RisingEdge';
     const source: Recipe = native ? { [NATIVE_SOURCE]: native } : {};
-    const changes = await named.differing({ ...steps, ...keys, ...mode, ...shutter });
-    const newSource = await named.differing(source);
+    const changes = await camera.changesIn({ ...steps, ...keys, ...mode, ...shutter });
+    const newSource = await camera.changesIn(source);
 
     const own = claim(
       native ? [TRIGGER_MODE, 'trigger0'] : [TRIGGER_MODE],
@@ -108,35 +102,33 @@ export class JaiTrigger {
     const claimed = [...own, ...claimWiring(gpio, present, next, claims)].filter(
       (resource) => plan.mode !== 'continuous' && (own.includes(resource) || !unclaimed.includes(resource)),
     );
-    const save = await named.find('SequenceSaveCommand');
+    const save = await camera.find('SequenceSaveCommand');
     const writes = orderWrites(present, next);
     // The trigger is off while its source changes, and so the mode comes last.
     const movesSource = movesTrigger(writes) || NATIVE_SOURCE in newSource;
     const write = async (): Promise<void> => {
-      // First, as the camera may still refuse one of these, and they are then undone.
-      await named.write(
-        movesSource ? await named.differing({ ...changes, [modeKey]: MODE_ENTRIES.continuous }) : changes,
-      );
+      // The features come first: if the camera refuses one, they are rolled back and the wiring is untouched.
+      const withTriggerOff = { ...changes, [modeKey]: MODE_ENTRIES.continuous };
+      await camera.write(movesSource ? await camera.changesIn(withTriggerOff) : changes);
       try {
         if (save && Object.keys(steps).some((key) => key in changes))
-          await this.context.features.execute(save);
+          await camera.context.features.execute(save);
         await module.apply(present, next, gpio);
-        if (native) await named.write(await named.differing(source));
+        if (native) await camera.write(await camera.changesIn(source));
       } finally {
-        if (movesSource) await named.write(await named.differing(mode));
+        if (movesSource) await camera.write(await camera.changesIn(mode));
         module.invalidate();
       }
     };
     const isShutterOnly = Object.keys({ ...changes, ...newSource }).every((key) => key in shutter);
-    await (isShutterOnly && writes.length === 0 ? write() : this.context.stream.whilePaused(write));
+    await (isShutterOnly && writes.length === 0 ? write() : camera.context.stream.whilePaused(write));
 
     const memory: TriggerMemory = { generator, stepNames: plan.steps?.map(({ name }) => name) ?? [] };
     this.remember(memory);
-    const sequence: SavedFeatures = { recipe: steps, command: save };
-    const kept: Kept[] = [
-      { key: 'trigger', change: 'restore', plan: { memory } },
-      ...(plan.steps ? [{ key: 'sequence', change: 'restore', plan: sequence } as const] : []),
-      ...keptFeatures({ ...keys, ...mode, ...shutter, ...source }),
+    const kept = [
+      journalEntry('trigger', { memory }),
+      ...(plan.steps ? [journalEntry('sequence', { recipe: steps, command: save })] : []),
+      ...featureEntries({ ...keys, ...mode, ...shutter, ...source }),
       await module.kept(),
     ];
     const routed = entriesOf(gpio.routes)
@@ -145,23 +137,23 @@ export class JaiTrigger {
     return { report: await this.report(plan, native), claimed, routed, kept };
   }
 
-  /** Fills in what this camera makes of a plan that is written for any. */
+  /** Adapts a plan, which is written for any camera, to what this one can do. */
   private async complete(plan: TriggerPlan): Promise<TriggerPlan> {
     // Its frame rate is only a divider, so a rate takes the internal trigger.
     if (plan.mode === 'continuous' && plan.rate)
       return { ...plan, mode: 'edge', source: { name: 'internal', falling: false } };
     const isUntimed = plan.source?.name === 'software' || plan.source?.name === 'internal';
     if (plan.mode !== 'pulse-width' || plan.exposure !== undefined || !isUntimed) return plan;
-    return { ...plan, exposure: await this.exposure() };
+    return { ...plan, exposure: await readExposure(this.camera) };
   }
 
   /** TriggerSoftware is one write where a soft trigger is two, but it cannot start a generator. */
   private async nativeSource(plan: TriggerPlan): Promise<string | undefined> {
     const wanted = plan.action ? plan.source?.name.replace(/^action$/, 'action1') : plan.source?.name;
     if (!plan.action && (wanted !== 'software' || needsGenerator(plan))) return undefined;
-    const isNewer = await this.named.find('TriggerSoftware');
-    if (isNewer) await this.named.select('TriggerSelector', 'FrameStart');
-    const choices = isNewer ? await this.named.choices('TriggerSource') : [];
+    const isNewer = await this.camera.find('TriggerSoftware');
+    if (isNewer) await this.camera.select('TriggerSelector', 'FrameStart');
+    const choices = isNewer ? await this.camera.choices('TriggerSource') : [];
     const source = choices.find((choice) => choice.toLowerCase() === wanted?.toLowerCase());
     if (!plan.action) return source;
     if (!source)
@@ -174,41 +166,10 @@ export class JaiTrigger {
     );
   }
 
-  private async shutterRecipe({ mode, exposure }: TriggerPlan): Promise<Recipe> {
-    if (exposure === undefined || mode === 'pulse-width' || mode === 'sequence') return {};
-    // The camera rounds down to whole lines, so the time just above the nearest line gives that line.
-    const time = Math.ceil(linesToMicroseconds(shutterLines('an exposure of', exposure)));
-    const lines = Math.floor(exposure / LINE_US + 1e-9);
-    const isSameLine = Math.floor(time / LINE_US + 1e-9) === lines;
-    const name = this.jaiName('ExposureTimeAbs');
-    const { max } = await this.context.features.info(name);
-    const value = isSameLine ? Math.ceil(exposure) : time;
-    // The limit itself is rounded down: 11037 stands for 511 lines.
-    const limited = typeof max === 'number' && value > max && value - max < LINE_US ? max : value;
-    return { [this.jaiName('ShutterMode')]: 'ExposureTimeAbs', [name]: limited };
-  }
-
-  /** The time for which the shutter is set, in microseconds. */
-  private async exposure(): Promise<number> {
-    const { named } = this;
-    const mode = await named.read(this.jaiName('ShutterMode'));
-    if (mode === 'PresetShutter') {
-      const denominator = /\d+$/.exec(String(await named.read(this.jaiName('PresetShutter'))));
-      return denominator ? Math.min(1e6 / Number(denominator[0]), FULL_FRAME_US) : FULL_FRAME_US;
-    }
-    const time = mode === 'ExposureTimeAbs' ? await named.number(this.jaiName('ExposureTimeAbs')) : undefined;
-    // A camera may give 1987.2 back as 1987.
-    const lines =
-      time === undefined
-        ? await named.number(this.jaiName('ExposureTimeRaw'))
-        : Math.floor((time + 0.99) / LINE_US);
-    return lines === undefined ? FULL_FRAME_US : linesToMicroseconds(lines);
-  }
-
-  /** What the plan really became. */
+  /** The times and sources that the camera actually has now. */
   private async report(plan: TriggerPlan, native?: string): Promise<object> {
     const { mode, source } = plan;
-    const scanLines = await linesOfScan(this.context);
+    const scanLines = await linesOfScan(this.camera);
     const wiring = await this.module.present();
     const { timing, warnings } = reportOf(wiring);
     const { trigger0, trigger1 } = wiring.routes;
@@ -217,10 +178,8 @@ export class JaiTrigger {
     if (mode !== 'continuous') {
       const input = generator ? wiring.routes[generator] : trigger0;
       const falling = generator ? wiring.pulses[generator].clear === 'falling' : input?.activeLow;
-      Object.assign(report, {
-        source: source?.name ?? input?.source,
-        edge: falling && !native ? 'falling' : 'rising',
-      });
+      report.source = source?.name ?? input?.source;
+      report.edge = falling && !native ? 'falling' : 'rising';
       if (source?.name === 'software' && !native) report.line = softPathTo(wiring, 'trigger0')?.line;
       if (!native && trigger0?.source === 'off') warnings.push('nothing is routed to trigger0 yet.');
     }
@@ -246,7 +205,7 @@ export class JaiTrigger {
     }
     const longestUs = linesToMicroseconds(scanLines);
     if (mode === 'sequence') report.steps = await this.sequence.readSteps();
-    else if (mode !== 'pulse-width') report.exposureUs = Math.min(await this.exposure(), longestUs);
+    else if (mode !== 'pulse-width') report.exposureUs = Math.min(await readExposure(this.camera), longestUs);
     const asked = (plan.steps ?? [plan]).map(({ exposure = plan.exposure }) => exposure ?? 0);
     if (mode !== 'pulse-width' && Math.round(Math.max(...asked) / LINE_US) > scanLines) {
       warnings.push(

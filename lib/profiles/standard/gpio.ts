@@ -1,52 +1,44 @@
-// GPIO plans, levels and pulses on any camera but the JAI CM-030GE and CB-030GE.
 import { booleanFrom } from '../../common/values';
 import { gpioSections } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
+import type { Levels } from '../../signals/line-requests';
 import { BAD_PLAN, badPlan, fieldsOf, splitInversion } from '../../signals/plan-input';
-import type { Traits } from '../../vendors';
 import type { Recipe } from '../../recipes';
-import { claim } from '../claims';
-import { unsupported } from '../feature-access';
-import type { NamedFeatures, SavedFeatures } from '../feature-access';
-import { SoftLines } from '../soft-lines';
-import type { Stroke } from '../soft-lines';
+import { claim, NO_CLAIMS } from '../claims';
+import { journalEntry, unsupported } from '../camera-features';
+import type { CameraFeatures } from '../camera-features';
+import { softLevelsFor, SoftLines } from '../soft-lines';
+import type { ActiveLevel } from '../soft-lines';
 import { readLineLayout } from './line-layout';
 import type { LevelFeature, LineLayout } from './line-layout';
 import { Routes } from './routes';
-import type { Rerouting } from './routes';
-import type { Changed, Claims, Kept, ProfileContext, Pulsed } from '../types';
+import type { RouteChange } from './routes';
+import type { Changed, Claims, Kept, Pulsed } from '../types';
 
 /** The routes that are to be written, by output. */
-type Reroutings = Map<string, Rerouting>;
+type RouteChanges = Map<string, RouteChange>;
 
-const userOutputsIn = (reroutings: Reroutings): string[] =>
-  [...reroutings.values()].flatMap(({ userOutput }) => userOutput ?? []);
+const userOutputsIn = (routeChanges: RouteChanges): string[] =>
+  [...routeChanges.values()].flatMap(({ userOutput }) => userOutput ?? []);
 
-/** Sets and reads a camera's I/O lines. */
-export class StandardLines {
+/** GPIO plans, levels and pulses on any camera but the JAI CM-030GE and CB-030GE. */
+export class StandardGpio {
   readonly soft: SoftLines;
-  private known?: Routes;
+  private cached?: Routes;
 
-  constructor(
-    private readonly context: ProfileContext,
-    private readonly named: NamedFeatures,
-    private readonly traits: Traits,
-  ) {
+  constructor(private readonly camera: CameraFeatures) {
     const featureOf = async (name: string): Promise<LevelFeature> => {
       const routes = await this.routes();
-      return routes.layout.userOutputs.get(routes.needUserOutput(name))!;
+      return routes.layout.userOutputs.get(routes.requireUserOutput(name))!;
     };
-    this.soft = new SoftLines(context, {
-      read: async (line) => this.readLevel(await featureOf(line)),
-      write: async (line, level) => this.writeLevel(await featureOf(line), level),
-    });
+    this.soft = new SoftLines(
+      camera.context,
+      async (line) => this.readLevel(await featureOf(line)),
+      async (line, level) => this.writeLevel(await featureOf(line), level),
+    );
   }
 
-  configure(input: unknown, claims: Claims): Promise<Changed> {
-    return this.named.whileMovable('LineSelector', () => this.configurePlan(input, claims));
-  }
-
-  private async configurePlan(input: unknown, claims: Claims): Promise<Changed> {
+  async configure(input: unknown, claims: Claims): Promise<Changed> {
     const { clock, pulses, routes: wantedRoutes, levels: wantedLevels } = gpioSections(input);
     if ([clock, pulses].some((section) => Object.keys(section ?? {}).length > 0)) {
       throw unsupported(
@@ -55,28 +47,29 @@ export class StandardLines {
       );
     }
     const routes = await this.routes();
-    const reroutings: Reroutings = new Map();
-    const levels = new Map<string, boolean>();
+    const routeChanges: RouteChanges = new Map();
+    const levels: Levels = {};
     const sources = Object.entries(fieldsOf('routes', wantedRoutes ?? {}, '{"Line2": "ExposureActive"}'))
       .map(([output, source]) => ({ output, ...splitInversion(`the source of ${output}`, source) }))
-      // An output that is switched off may need a user output, and gets one that the others leave.
+      // An output that is switched off comes last: it may need a user output that the others leave free.
       .sort((a, b) => +/^off$/i.test(a.name) - +/^off$/i.test(b.name));
     for (const { output, name, inverted } of sources) {
       const line = routes.output(output);
-      const { rest, ...rerouting } = await routes.plan(line, name, inverted, userOutputsIn(reroutings));
-      reroutings.set(line.name, rerouting);
-      if (rest !== undefined) levels.set(rerouting.userOutput!, rest);
+      const routeChange = await routes.connect(line, name, inverted, userOutputsIn(routeChanges));
+      routeChanges.set(line.name, routeChange);
+      if (routeChange.offLevel !== undefined) levels[routeChange.userOutput!] = routeChange.offLevel;
     }
     for (const [name, level] of Object.entries(fieldsOf('levels', wantedLevels ?? {}, '{"soft0": true}')))
-      levels.set(routes.needUserOutput(name), booleanFrom(name, level, BAD_PLAN));
-    return { ...(await this.apply(reroutings, levels, claims)), report: await this.read() };
+      levels[routes.requireUserOutput(name)] = booleanFrom(name, level, BAD_PLAN);
+    const { claimed, kept } = await this.apply(routeChanges, levels, claims);
+    return { report: await this.read(), claimed, kept: [this.levelsEntry(), ...kept] };
   }
 
   async read(): Promise<object> {
     const routes = await this.routes();
     const { lines, userOutputs } = routes.layout;
     if (lines.length + userOutputs.size === 0)
-      throw this.named.missing('I/O lines', ['LineSelector', 'UserOutputSelector'], /Strobe|GPIO/i);
+      throw this.camera.missing('I/O lines', ['LineSelector', 'UserOutputSelector'], /Strobe|GPIO/i);
     const report = { routes: {} as Recipe, levels: {} as Recipe, inputs: {} as Recipe, warnings: [] };
     for (const line of lines) {
       const route = await routes.read(line);
@@ -92,111 +85,97 @@ export class StandardLines {
     return report;
   }
 
-  async setLevels(input: unknown, claims: Claims, triggers: Stroke[]): Promise<Changed> {
+  async setLevels(input: unknown, claims: Claims, triggers: ActiveLevel[]): Promise<Changed> {
     const report = parseLevels(input);
-    const reroutings: Reroutings = new Map();
-    const levels = new Map<string, boolean>();
-    for (const [name, level] of Object.entries(report)) {
-      const { line, active } = await this.strokeFor(name, reroutings);
-      if (levels.get(line) === (level !== active))
-        throw badPlan(`these levels need ${line} both high and low.`);
-      levels.set(line, level === active);
-    }
-    return { ...(await this.apply(reroutings, levels, claims, triggers)), report };
+    const routeChanges: RouteChanges = new Map();
+    const levels = await softLevelsFor(Object.entries(report), (name) => this.softLineOf(name, routeChanges));
+    const { claimed, kept } = await this.apply(routeChanges, levels, claims, triggers);
+    return { report, claimed, kept: [this.levelsEntry(), ...kept] };
   }
 
   async pulse(input: unknown): Promise<Pulsed> {
     const { line: name, level, widthUs } = parsePulseRequest(input);
-    const reroutings: Reroutings = new Map();
-    const { line, active } = await this.strokeFor(name, reroutings);
-    const stroke = { line, active: level === active };
-    const rest = new Map<string, boolean>(reroutings.size > 0 ? [[line, !stroke.active]] : []);
-    const { kept, claimed } = await this.apply(reroutings, rest, { owner: '', taken: {} });
+    const routeChanges: RouteChanges = new Map();
+    const { line, active } = await this.softLineOf(name, routeChanges);
+    const softLine = { line, active: level === active };
+    const resting = routeChanges.size > 0 ? { [line]: !softLine.active } : {};
+    const { kept, claimed } = await this.apply(routeChanges, resting, NO_CLAIMS);
+    const end = await this.soft.pulse(softLine, widthUs);
     const report = { line: name, timedBy: 'host', widthUs };
-    const end =
-      widthUs === undefined ? void (await this.soft.strike(stroke)) : await this.soft.hold(stroke, widthUs);
-    const routed = kept.filter(({ key }) => key !== 'levels');
-    return { report, routed: claimed, kept: [this.keptLevels(), ...routed], end };
-  }
-
-  async restoreLevels(levels: Record<string, boolean>): Promise<void> {
-    for (const [line, level] of Object.entries(levels)) await this.soft.set(line, level);
+    return { report, routed: claimed, kept: [this.levelsEntry(), ...kept], end };
   }
 
   private async routes(): Promise<Routes> {
-    const { context, named, traits } = this;
-    const read = (): Promise<LineLayout> => readLineLayout(context.features, named, traits);
-    return (this.known ??= new Routes(named, await named.whileMovable('LineSelector', read)));
+    const read = (): Promise<LineLayout> => readLineLayout(this.camera);
+    return (this.cached ??= new Routes(
+      this.camera,
+      await this.camera.withSelectorUnlocked('LineSelector', read),
+    ));
   }
 
-  private readLevel({ feature, under, bit }: LevelFeature): Promise<boolean | undefined> {
-    const { named } = this;
+  private async readLevel({ feature, under, bit }: LevelFeature): Promise<boolean | undefined> {
     const key = under ? `${feature}[${under.join('=')}]` : feature;
-    if (bit === undefined) return named.isOn(key);
-    return named
-      .read(key)
-      .then((bits) => (bits === undefined ? bits : ((BigInt(bits) >> BigInt(bit)) & 1n) === 1n));
+    if (bit === undefined) return this.camera.isOn(key);
+    const bits = await this.camera.read(key);
+    return bits === undefined ? undefined : ((BigInt(bits) >> BigInt(bit)) & 1n) === 1n;
   }
 
   /** The selector is left where it is needed, so that a pulse takes two writes and no more. */
   private async writeLevel({ feature, under, bit }: LevelFeature, level: boolean): Promise<void> {
-    const { named } = this;
-    const { features } = this.context;
-    if (under) await named.select(...under);
-    const name = await named.need('outputs that software can set', feature);
-    if (bit === undefined) return named.set(name, named.switchValue(name, level));
-    const bits = BigInt(await features.get(name, { fresh: true }));
+    const { camera } = this;
+    if (under) await camera.select(...under);
+    const name = await camera.require('outputs that software can set', feature);
+    if (bit === undefined) return camera.set(name, camera.switchValue(name, level));
+    const bits = BigInt(await camera.context.features.get(name, { fresh: true }));
     const mask = 1n << BigInt(bit);
-    await named.set(name, level ? bits | mask : bits & ~mask);
+    await camera.set(name, level ? bits | mask : bits & ~mask);
   }
 
-  private keptLevels(): Kept {
-    return { key: 'levels', change: 'restore', plan: { levels: Object.fromEntries(this.soft.resting) } };
+  private levelsEntry(): Kept {
+    return journalEntry('levels', { levels: Object.fromEntries(this.soft.resting) });
   }
 
+  /** Gives the claimed outputs, and the journal entries of the routes. */
   private async apply(
-    reroutings: Reroutings,
-    levels: Map<string, boolean>,
+    routeChanges: RouteChanges,
+    levels: Levels,
     claims: Claims,
-    triggers: Stroke[] = [],
+    triggers: ActiveLevel[] = [],
   ): Promise<Omit<Changed, 'report'>> {
-    const recipes = [...reroutings].map(([line, { recipe }]) => [line, recipe] as const);
-    const changes = await this.named.differing(
-      Object.assign({}, ...recipes.map(([, recipe]) => recipe)) as Recipe,
-    );
+    const recipes = [...routeChanges.values()].map(({ recipe }) => recipe);
+    const changes = await this.camera.changesIn(Object.assign({}, ...recipes) as Recipe);
     const isChanged = (line: string): boolean =>
-      Object.keys(reroutings.get(line)?.recipe ?? {}).some((key) => key in changes);
-    const claimed = claim([...reroutings.keys()], isChanged, claims);
+      Object.keys(routeChanges.get(line)?.recipe ?? {}).some((key) => key in changes);
+    const claimed = claim([...routeChanges.keys()], isChanged, claims);
     // Levels first, so that a line meets its user output at the level that is wanted.
     const later: [string, boolean][] = [];
-    for (const [line, level] of levels) {
+    for (const [line, level] of Object.entries(levels)) {
       // Some cameras offer the level only once the line is routed to it.
-      const isRerouted = [...reroutings].some(
+      const isRerouted = [...routeChanges].some(
         ([output, { userOutput }]) => userOutput === line && isChanged(output),
       );
       const isHidden = isRerouted && (await this.soft.level(line)) === undefined;
       if (isHidden) later.push([line, level]);
       else await this.soft.set(line, level, triggers);
     }
-    await this.named.write(changes);
+    await this.camera.write(changes);
     // An inverter may be both a part of a route and a user output.
     if (Object.keys(changes).length > 0) this.soft.invalidate();
     for (const [line, level] of later) await this.soft.set(line, level, triggers);
     // Where the level is the line's own, a route to a signal ends it.
-    for (const [line, { userOutput }] of reroutings) if (userOutput !== line) this.soft.resting.delete(line);
-    const kept = recipes.map(([line, recipe]): Kept => ({
-      key: `route:${line}`,
-      change: 'restore',
-      plan: { recipe } satisfies SavedFeatures,
-    }));
-    return { claimed, kept: [this.keptLevels(), ...kept] };
+    for (const [line, { userOutput }] of routeChanges)
+      if (userOutput !== line) this.soft.resting.delete(line);
+    return {
+      claimed,
+      kept: [...routeChanges].map(([line, { recipe }]) => journalEntry(`route:${line}`, { recipe })),
+    };
   }
 
-  /** The user output behind a name. An output that shows nothing gets a free one, through `reroutings`. */
-  private async strokeFor(name: string, reroutings: Reroutings): Promise<Stroke> {
+  /** The user output behind a name. An output that shows nothing gets a free one, through `routeChanges`. */
+  private async softLineOf(name: string, routeChanges: RouteChanges): Promise<ActiveLevel> {
     const routes = await this.routes();
     const userOutput = /^(soft|UserOutput)\d*$/i.test(name)
-      ? routes.needUserOutput(name)
+      ? routes.requireUserOutput(name)
       : routes.userOutput(name);
     // A user output that belongs to one pin has that pin's name, and is set by way of the pin.
     const isPin = routes.layout.lines.some((line) => line.name === userOutput);
@@ -212,8 +191,8 @@ export class StandardLines {
         `${line.name} follows ${route.source}, so a flow cannot drive it. Route it to a user output first.`,
       );
     }
-    const rerouting = await routes.planFree(line, userOutputsIn(reroutings));
-    reroutings.set(line.name, rerouting);
-    return { line: rerouting.userOutput!, active: true };
+    const routeChange = await routes.connectToFree(line, userOutputsIn(routeChanges));
+    routeChanges.set(line.name, routeChange);
+    return { line: routeChange.userOutput!, active: true };
   }
 }

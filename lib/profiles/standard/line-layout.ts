@@ -1,24 +1,12 @@
-// Which I/O lines and user outputs a camera has, and which features hold their levels.
+// Finds a camera's I/O lines and user outputs. To add a vendor's line names, see lib/vendors/families.ts.
 import { tolerating } from '../../common/errors';
 import type { FeatureMap } from '../../genicam';
-import type { LineNames, Traits } from '../../vendors';
-import type { NamedFeatures } from '../feature-access';
+import { INPUT_FEATURE, OUTPUT_FEATURE, traitsOf } from '../../vendors';
+import type { LineNames } from '../../vendors';
+import type { CameraFeatures } from '../camera-features';
 import { entryAmong } from './match-entries';
 
-const STANDARD_NAMES: LineNames = {
-  selector: 'LineSelector',
-  source: 'LineSource',
-  inverter: 'LineInverter',
-  inverted: 'Invert',
-  ownSource: 'UserOutput',
-  value: 'UserOutputValue',
-  inputBits: 'LineStatusAll',
-  firstInputBit: 0,
-};
 const NAMED_OUTPUT = /^Out\d+$/;
-/** Features that are one pin each, on cameras that have no line selector. */
-const PLAIN_INPUT = /^(GPI|GPIn(put)?|(GeneralPurpose|Digital)In(put)?)_?\d*$|^Line\d+(?=Status$)/i;
-const PLAIN_OUTPUT = /^(GPO|GPOut(put)?|(GeneralPurpose|Digital)Out(put)?)_?\d*$/i;
 
 /** Where a level is held: in a feature, maybe under a selector, maybe as one bit of it. */
 export interface LevelFeature {
@@ -52,45 +40,42 @@ export interface LineLayout {
 }
 
 /** Asks the camera for its layout, and leaves the selectors as they were. */
-export async function readLineLayout(
-  features: FeatureMap,
-  named: NamedFeatures,
-  traits: Traits,
-): Promise<LineLayout> {
-  const names = { ...STANDARD_NAMES, ...traits.lines };
-  const strobeSwitch = await named.find('StrobeEnabled', 'StrobeEnable');
+export async function readLineLayout(camera: CameraFeatures): Promise<LineLayout> {
+  const { features } = camera.context;
+  const names = traitsOf(features.description).lines;
+  const strobeSwitch = await camera.find('StrobeEnabled', 'StrobeEnable');
   const layout: LineLayout = { names, strobeSwitch, lines: [], userOutputs: new Map() };
-  const entries = (await named.choices(names.selector)).filter((entry) => names.pins?.test(entry) ?? true);
+  const entries = (await camera.choices(names.selector)).filter((entry) => names.pins?.test(entry) ?? true);
   for (const [index, entry] of entries.entries())
     layout.lines.push(
-      await named.under(names.selector, entry, () => selectedLine(named, names, entry, index)),
+      await camera.withSelector(names.selector, entry, () => selectedLine(camera, names, entry, index)),
     );
   // Where the outputs are named Out1 and so on, no line can be switched.
   if (entries.some((entry) => NAMED_OUTPUT.test(entry))) {
     for (const line of layout.lines.filter(({ isInput, isOutput }) => isInput && isOutput))
       [line.isOutput, line.isInput] = [NAMED_OUTPUT.test(line.name), !NAMED_OUTPUT.test(line.name)];
   }
-  await addBitFieldInputs(named, layout);
-  if (!names.userOutputs) await addUserOutputs(named, layout);
-  await addPlainFeatures(features, layout);
+  await addBitFieldInputs(camera, layout);
+  if (!names.userOutputs) await addUserOutputs(camera, layout);
+  await addSingleLineFeatures(features, layout);
   return layout;
 }
 
 async function selectedLine(
-  named: NamedFeatures,
+  camera: CameraFeatures,
   names: LineNames,
   name: string,
   index: number,
 ): Promise<Line> {
-  const present = await named.read('LineMode');
-  const offered = (await named.isWritable('LineMode')) ? await named.choices('LineMode') : [];
+  const present = await camera.read('LineMode');
+  const offered = (await camera.isWritable('LineMode')) ? await camera.choices('LineMode') : [];
   const modes = offered.length === 0 && typeof present === 'string' ? [present] : offered;
   // Some descriptions offer both modes for every line, and show the truth in which lines have a source.
-  const lacksSource = named.has(names.source) && !(await named.find(names.source));
+  const lacksSource = camera.has(names.source) && !(await camera.find(names.source));
   const canDrive = modes.length > 0 ? entryAmong(modes, 'Output', 'Strobe') : !/In(put)?_?\d/.test(name);
   const isOutput = Boolean(canDrive) && !lacksSource;
   const isInput = !isOutput || entryAmong(modes, 'Input') !== undefined;
-  const [status, bits] = [await named.find('LineStatus'), await named.find(names.inputBits)];
+  const [status, bits] = [await camera.find('LineStatus'), await camera.find(names.inputBits)];
   const line: Line = { name, modes, isInput, isOutput, isSelected: true };
   if (!isInput) return line;
   if (status) line.status = { feature: status, under: [names.selector, name] };
@@ -99,11 +84,11 @@ async function selectedLine(
 }
 
 /** Early descriptions have no selector for the inputs, and only the trigger sources tell how many there are. */
-async function addBitFieldInputs(named: NamedFeatures, { names, lines }: LineLayout): Promise<void> {
-  const feature = names.inputSelector && (await named.find(names.inputBits));
+async function addBitFieldInputs(camera: CameraFeatures, { names, lines }: LineLayout): Promise<void> {
+  const feature = names.inputSelector && (await camera.find(names.inputBits));
   if (!feature) return;
-  const listed = await named.choices(names.inputSelector!);
-  const sources = (await named.choices('TriggerSource')).filter((source) => /^Line\d+$/i.test(source));
+  const listed = await camera.choices(names.inputSelector!);
+  const sources = (await camera.choices('TriggerSource')).filter((source) => /^Line\d+$/i.test(source));
   for (const number of (listed.length > 0 ? listed : sources).map(numberOf)) {
     const name = names.inputSelector!.replace(/Selector$/, String(number));
     const status = { feature, bit: number - 1 };
@@ -111,20 +96,20 @@ async function addBitFieldInputs(named: NamedFeatures, { names, lines }: LineLay
   }
 }
 
-async function addUserOutputs(named: NamedFeatures, layout: LineLayout): Promise<void> {
+async function addUserOutputs(camera: CameraFeatures, layout: LineLayout): Promise<void> {
   const { names, lines, userOutputs, strobeSwitch } = layout;
   const outputs = lines.filter((line) => line.isOutput);
-  const selectable = await named.choices('UserOutputSelector');
-  if (named.has('UserOutputSelector') && named.has('UserOutputValue')) {
+  const selectable = await camera.choices('UserOutputSelector');
+  if (camera.has('UserOutputSelector') && camera.has('UserOutputValue')) {
     for (const entry of selectable)
       userOutputs.set(entry, { feature: 'UserOutputValue', under: ['UserOutputSelector', entry] });
     for (const [index, line] of outputs.entries()) line.ownOutput = selectable[index];
     // A camera that lists no output has its user outputs wired straight to pins.
-    if (outputs.length === 0 && !named.has(names.source)) lines.push(...selectable.map(plainOutput));
+    if (outputs.length === 0 && !camera.has(names.source)) lines.push(...selectable.map(fixedOutput));
     return;
   }
   // With neither a value nor a source for it, an output whose strobe is off still follows its inverter.
-  const feature = [names.value, strobeSwitch && names.inverter].find((name) => name && named.has(name));
+  const feature = [names.value, strobeSwitch && names.inverter].find((name) => name && camera.has(name));
   for (const line of outputs) {
     const { name } = line;
     if (names.outputBits) userOutputs.set(name, { feature: names.outputBits, bit: numberOf(name) - 1 });
@@ -133,25 +118,25 @@ async function addUserOutputs(named: NamedFeatures, layout: LineLayout): Promise
   }
 }
 
-async function addPlainFeatures(features: FeatureMap, layout: LineLayout): Promise<void> {
+async function addSingleLineFeatures(features: FeatureMap, layout: LineLayout): Promise<void> {
   const { names, lines, userOutputs } = layout;
   const [hasInputs, hasUserOutputs] = [lines.some((line) => line.status), userOutputs.size > 0];
   for (const feature of features.names()) {
-    const input = hasInputs ? undefined : PLAIN_INPUT.exec(feature)?.[0];
+    const input = hasInputs ? undefined : INPUT_FEATURE.exec(feature)?.[0];
     const isPin =
-      PLAIN_OUTPUT.test(feature) ||
+      OUTPUT_FEATURE.test(feature) ||
       (feature === names.value && features.outline(feature).selectors.length === 0);
     const isUserOutput = !hasUserOutputs && (isPin || names.userOutputs?.test(feature));
     if (!input && !isUserOutput) continue;
     const isLevel = ['boolean', 'integer'].includes(features.outline(feature).type);
     if (!isLevel || !(await tolerating(features.implements(feature)))) continue;
-    if (input) lines.push({ ...plainOutput(input), isInput: true, isOutput: false, status: { feature } });
+    if (input) lines.push({ ...fixedOutput(input), isInput: true, isOutput: false, status: { feature } });
     else userOutputs.set(feature, { feature });
-    if (isPin) lines.push(plainOutput(feature));
+    if (isPin) lines.push(fixedOutput(feature));
   }
 }
 
-function plainOutput(name: string): Line {
+function fixedOutput(name: string): Line {
   return { name, modes: [], isInput: false, isOutput: true, isSelected: false, ownOutput: name };
 }
 

@@ -1,11 +1,10 @@
-// What each output of a camera shows, and the recipes that change it.
 import { badPlan } from '../../signals/plan-input';
 import type { Recipe } from '../../recipes';
-import { unsupported } from '../feature-access';
-import type { NamedFeatures } from '../feature-access';
+import { unsupported } from '../camera-features';
+import type { CameraFeatures } from '../camera-features';
 import { numberOf } from './line-layout';
 import type { Line, LineLayout } from './line-layout';
-import { entryAmong, lacks, standardName } from './match-entries';
+import { entryAmong, entryFor, missingEntry } from './match-entries';
 
 /** What an output shows. `source` is the camera's name for it. */
 export interface Route {
@@ -16,15 +15,17 @@ export interface Route {
 }
 
 /** A route that is still to be written. */
-export interface Rerouting {
+export interface RouteChange {
   recipe: Recipe;
   userOutput?: string;
+  /** The level at which `userOutput` is held, where it stands in for the source Off. */
+  offLevel?: boolean;
 }
 
-/** Reads and plans the routes of a camera's outputs. It writes nothing. */
+/** Reads what each output of a camera shows, and makes the recipes that change it. It writes nothing. */
 export class Routes {
   constructor(
-    private readonly named: NamedFeatures,
+    private readonly camera: CameraFeatures,
     readonly layout: LineLayout,
   ) {}
 
@@ -33,8 +34,8 @@ export class Routes {
     if (/^trigger[01]$/i.test(name))
       throw unsupported(`on this camera a trigger plan chooses the source of ${name}.`);
     const outputs = this.outputs().sort((a, b) => +a.isInput - +b.isInput);
-    if (outputs.length === 0 && !this.named.has(this.layout.names.selector))
-      throw this.named.missing(
+    if (outputs.length === 0 && !this.camera.has(this.layout.names.selector))
+      throw this.camera.missing(
         this.layout.lines.length > 0 ? 'output lines' : 'I/O lines',
         ['LineSelector'],
         /^PLC_Q[01]_Variable0|Strobe|GPO/i,
@@ -43,7 +44,7 @@ export class Routes {
     const names = outputs.map((line) => line.name);
     const line = outputs[number ? Number(number) - 1 : names.indexOf(entryAmong(names, name) ?? '')];
     if (line) return line;
-    throw lacks('output', name, names);
+    throw missingEntry('output', name, names);
   }
 
   /** `soft0` is the first user output. A source may be spelt otherwise than its user output, but for the number. */
@@ -56,67 +57,56 @@ export class Routes {
   }
 
   /** Like `userOutput`, but says what the camera has. */
-  needUserOutput(name: string): string {
+  requireUserOutput(name: string): string {
     const userOutput = this.userOutput(name);
     if (userOutput) return userOutput;
     const names = [...this.layout.userOutputs.keys()];
-    if (names.length > 0) throw lacks('user output', name, names);
-    throw this.named.missing('outputs that software can set', ['UserOutputValue'], /Strobe|GPO/i);
+    if (names.length > 0) throw missingEntry('user output', name, names);
+    throw this.camera.missing('outputs that software can set', ['UserOutputValue'], /Strobe|GPO/i);
   }
 
   /** Undefined for a line that is an input now, or whose source has no name. */
   async read(line: Line): Promise<Route | undefined> {
-    const { named, layout } = this;
+    const { camera, layout } = this;
     const { names, strobeSwitch } = layout;
-    const mode = line.isSelected ? String(await named.read(this.key('LineMode', line))) : '';
+    const mode = line.isSelected ? String(await camera.read(this.key('LineMode', line))) : '';
     if (!line.isOutput || /^(Input|Trigger)$/i.test(mode)) return undefined;
     const own = line.ownOutput && { source: line.ownOutput, inverted: false, userOutput: line.ownOutput };
     const hasStrobe = strobeSwitch && (line.isSelected ? /^Strobe$/i.test(mode) : names.strobe);
-    if (hasStrobe && !(await named.isOn(this.key(strobeSwitch, line))))
+    if (hasStrobe && !(await camera.isOn(this.key(strobeSwitch, line))))
       return (await this.isOwnWhileStrobeOff(line)) && own ? own : { source: 'Off', inverted: false };
 
-    const listed = line.isSelected ? await named.read(this.key(names.source, line)) : undefined;
+    const listed = line.isSelected ? await camera.read(this.key(names.source, line)) : undefined;
     const source = listed ?? (hasStrobe ? 'ExposureActive' : undefined);
     if (typeof source !== 'string') return (source === undefined && own) || undefined;
-    const inverter = await named.read(this.key(names.inverter, line));
+    const inverter = await camera.read(this.key(names.inverter, line));
     const inverted =
-      inverter !== undefined && inverter === named.switchValue(names.inverter, true, names.inverted);
-    return { source, inverted, userOutput: this.behind(source, line) };
+      inverter !== undefined && inverter === camera.switchValue(names.inverter, true, names.inverted);
+    return { source, inverted, userOutput: this.userOutputOf(source, line) };
   }
 
-  /** For a source as a plan names it. `off`, where the camera lacks it, gives a user output to hold at rest. */
-  async plan(
-    line: Line,
-    name: string,
-    inverted: boolean,
-    used: string[],
-  ): Promise<Rerouting & { rest?: boolean }> {
+  /** The change that makes an output show the source that a plan calls `name`. `used` are user outputs that are taken. */
+  async connect(line: Line, name: string, inverted: boolean, used: string[]): Promise<RouteChange> {
     const choices = await this.sourcesOf(line);
-    const source = /^soft\d$/i.test(name) ? undefined : standardName(name, choices);
-    if (source)
-      return {
-        recipe: await this.sourceRecipe(line, source, inverted),
-        userOutput: this.behind(source, line),
-      };
-    if (/^off$/i.test(name)) return { ...(await this.planFree(line, used)), rest: inverted };
+    const source = /^soft\d$/i.test(name) ? undefined : entryFor(name, choices);
+    if (source) {
+      const recipe = await this.sourceRecipe(line, source, inverted);
+      return { recipe, userOutput: this.userOutputOf(source, line) };
+    }
+    if (/^off$/i.test(name)) return { ...(await this.connectToFree(line, used)), offLevel: inverted };
 
-    const isOwn = entryAmong(['UserOutput', this.layout.names.ownSource], name);
-    const userOutput = isOwn
-      ? line.ownOutput
-      : /^soft\d$/i.test(name)
-        ? this.needUserOutput(name)
-        : this.userOutput(name);
+    const userOutput = /^soft\d$/i.test(name) ? this.requireUserOutput(name) : this.userOutputOf(name, line);
     const recipe = userOutput && (await this.userOutputRecipe(line, userOutput, choices, inverted));
     if (recipe) return { recipe, userOutput };
     if (userOutput && line.ownOutput && (await this.userOutputRecipe(line, line.ownOutput, choices, false))) {
       const index = [...this.layout.userOutputs.keys()].indexOf(line.ownOutput);
       throw badPlan(`${line.name} cannot follow ${name}. Its own user output is soft${index}.`);
     }
-    throw lacks(`source for ${line.name} named`, name, choices);
+    throw missingEntry(`source for ${line.name} named`, name, choices);
   }
 
   /** Connects an output to a user output that no other line follows, and that is not among `used`. */
-  async planFree(line: Line, used: string[]): Promise<Rerouting> {
+  async connectToFree(line: Line, used: string[]): Promise<RouteChange> {
     const taken = [...used];
     for (const other of this.outputs())
       if (other !== line) taken.push((await this.read(other))?.userOutput ?? '');
@@ -138,7 +128,7 @@ export class Routes {
     return isSelected ? `${feature}[${this.layout.names.selector}=${name}]` : feature;
   }
 
-  private behind(source: string, line: Line): string | undefined {
+  private userOutputOf(source: string, line: Line): string | undefined {
     const isOwn = entryAmong(['UserOutput', this.layout.names.ownSource], source);
     return isOwn ? line.ownOutput : this.userOutput(source);
   }
@@ -146,32 +136,30 @@ export class Routes {
   private sourcesOf(line: Line): Promise<string[]> {
     const { names, strobeSwitch } = this.layout;
     if (!line.isSelected) return Promise.resolve(strobeSwitch && names.strobe ? ['ExposureActive'] : []);
-    return this.named.under(names.selector, line.name, () => this.named.choices(names.source));
+    return this.camera.withSelector(names.selector, line.name, () => this.camera.choices(names.source));
   }
 
   private async isOwnWhileStrobeOff(line: Line): Promise<boolean> {
-    const hasUserSource = (await this.sourcesOf(line)).some((source) => this.behind(source, line));
+    const hasUserSource = (await this.sourcesOf(line)).some((source) => this.userOutputOf(source, line));
     return !hasUserSource && !entryAmong(line.modes, 'Output');
   }
 
   private async sourceRecipe(line: Line, source: string, inverted: boolean): Promise<Recipe> {
-    const { named, layout } = this;
+    const { camera, layout } = this;
     const { names, strobeSwitch } = layout;
-    const mode = entryAmong(
-      line.modes,
-      ...(this.behind(source, line) ? ['Output', 'Strobe'] : ['Strobe', 'Output']),
-    );
+    const preferred = this.userOutputOf(source, line) ? ['Output', 'Strobe'] : ['Strobe', 'Output'];
+    const mode = entryAmong(line.modes, ...preferred);
     const findInverter = (): Promise<string | undefined> =>
-      inverted ? named.need('inverter for its lines', names.inverter) : named.find(names.inverter);
+      inverted ? camera.require('inverter for its lines', names.inverter) : camera.find(names.inverter);
     const inverter = await (line.isSelected
-      ? named.under(names.selector, line.name, findInverter)
+      ? camera.withSelector(names.selector, line.name, findInverter)
       : findInverter());
     const hasStrobe = strobeSwitch && (!line.isSelected || /^Strobe$/i.test(mode ?? ''));
     return {
       ...(mode && line.modes.length > 1 && { [this.key('LineMode', line)]: mode }),
       ...(line.isSelected ? { [this.key(names.source, line)]: source } : names.strobe),
-      ...(inverter && { [this.key(inverter, line)]: named.switchValue(inverter, inverted, names.inverted) }),
-      ...(hasStrobe && { [this.key(strobeSwitch, line)]: named.switchValue(strobeSwitch, true) }),
+      ...(inverter && { [this.key(inverter, line)]: camera.switchValue(inverter, inverted, names.inverted) }),
+      ...(hasStrobe && { [this.key(strobeSwitch, line)]: camera.switchValue(strobeSwitch, true) }),
     };
   }
 
@@ -183,9 +171,9 @@ export class Routes {
     inverted: boolean,
   ): Promise<Recipe | undefined> {
     const { names, strobeSwitch } = this.layout;
-    const source = choices.find((choice) => this.behind(choice, line) === userOutput);
+    const source = choices.find((choice) => this.userOutputOf(choice, line) === userOutput);
     if (source) return this.sourceRecipe(line, source, inverted);
-    if (userOutput !== line.ownOutput || choices.some((choice) => this.behind(choice, line)))
+    if (userOutput !== line.ownOutput || choices.some((choice) => this.userOutputOf(choice, line)))
       return undefined;
 
     // No source stands for a user output: the line shows its own whenever it is no strobe.
@@ -195,7 +183,7 @@ export class Routes {
     if (inverted) throw unsupported(`${line.name} cannot invert its user output. Send the opposite level.`);
     return {
       ...(mode && line.modes.length > 1 && { [this.key('LineMode', line)]: mode }),
-      ...(hasStrobe && { [this.key(strobeSwitch, line)]: this.named.switchValue(strobeSwitch, false) }),
+      ...(hasStrobe && { [this.key(strobeSwitch, line)]: this.camera.switchValue(strobeSwitch, false) }),
     };
   }
 }

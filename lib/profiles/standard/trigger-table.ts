@@ -1,8 +1,7 @@
-// The triggers of a camera that has no TriggerMode, by its family's table.
 import type { TriggerKind, TriggerSetting, TriggerTable } from '../../vendors';
-import { unsupported } from '../feature-access';
-import type { NamedFeatures } from '../feature-access';
-import { entryAmong, lacks } from './match-entries';
+import { unsupported } from '../camera-features';
+import type { CameraFeatures } from '../camera-features';
+import { entryAmong, missingEntry } from './match-entries';
 import type { TriggerControl, TriggerRequest, TriggerSetup, TriggerState } from './trigger-types';
 
 const PURPOSES: Record<TriggerKind, string> = {
@@ -14,18 +13,18 @@ const PURPOSES: Record<TriggerKind, string> = {
   low: 'exposure by the width of a low pulse',
 };
 
-/** Drives the one enumeration in which such a camera holds its mode. */
+/** The triggers of a camera that has no TriggerMode. Its family's table says which enumeration holds the mode. */
 export class TriggerTableControl implements TriggerControl {
   constructor(
-    private readonly named: NamedFeatures,
+    private readonly camera: CameraFeatures,
     private readonly table: TriggerTable,
   ) {}
 
   async state(): Promise<TriggerState> {
-    const { named, table } = this;
-    const mode = await named.read(table.feature);
+    const { camera, table } = this;
+    const mode = await camera.read(table.feature);
     for (const [kind, { entries, also = {} }] of Object.entries<TriggerSetting>(table.kinds)) {
-      if (!entries.test(String(mode)) || Object.keys(await named.differing(also)).length > 0) continue;
+      if (!entries.test(String(mode)) || Object.keys(await camera.changesIn(also)).length > 0) continue;
       if (kind === 'free') return { kind, falling: false };
       if (kind === 'software') return { kind, source: 'Software', falling: false, softLine: table.softLine };
       return { kind: 'hardware', source: table.input, falling: kind === 'falling' || kind === 'low' };
@@ -35,13 +34,13 @@ export class TriggerTableControl implements TriggerControl {
   }
 
   async setupFor(request: TriggerRequest): Promise<TriggerSetup> {
-    const { named } = this;
+    const { camera } = this;
     const { feature, kinds, input } = this.table;
     if (request.delay)
       throw unsupported(`this camera has no trigger delay. Its triggers are set by ${feature}.`);
     const kind = await this.kindFor(request);
     const setting = kinds[kind];
-    const choices = await named.choices(feature);
+    const choices = await camera.choices(feature);
     const entries = choices.filter((choice) => setting?.entries.test(choice));
     if (!setting || entries.length === 0)
       throw unsupported(`this camera has no ${PURPOSES[kind]}. Its ${feature} offers ${choices.join(', ')}.`);
@@ -52,7 +51,7 @@ export class TriggerTableControl implements TriggerControl {
       byWidth: kind === 'high' || kind === 'low',
     };
     if (command) return { ...setup, recipe: also, command: { name: command, feature, entries } };
-    const entry = entryAmong(entries, String(await named.read(feature)), prefer) ?? entries[0]!;
+    const entry = entryAmong(entries, String(await camera.read(feature)), prefer) ?? entries[0]!;
     return { ...setup, recipe: { ...also, [feature]: entry } };
   }
 
@@ -62,7 +61,8 @@ export class TriggerTableControl implements TriggerControl {
     const present = source ? undefined : await this.state();
     const name = source?.name ?? (present?.kind === 'hardware' ? input : 'software');
     if (entryAmong(['software', 'soft0'], name)) return 'software';
-    if (!entryAmong(['optIn1', 'Line0', 'Line1', input], name)) throw lacks('trigger source', name, [input]);
+    if (!entryAmong(['optIn1', 'Line0', 'Line1', input], name))
+      throw missingEntry('trigger source', name, [input]);
     if ((source ?? present)?.falling) return byWidth ? 'low' : 'falling';
     return byWidth ? 'high' : 'rising';
   }

@@ -1,4 +1,3 @@
-// What a trigger plan needs of a camera's trigger features, however they are named.
 import type { ActionKeys, TriggerSource } from '../../signals/trigger-plan';
 import type { Recipe } from '../../recipes';
 import type { Triggering } from '../types';
@@ -13,6 +12,9 @@ export interface TriggerState {
   softLine?: string;
 }
 
+/** The state of a camera that waits for no trigger. */
+export const FREE_RUN: TriggerState = { kind: 'free', falling: false };
+
 /** The part of a trigger plan that concerns the trigger. */
 export interface TriggerRequest {
   isFree: boolean;
@@ -24,7 +26,7 @@ export interface TriggerRequest {
   action?: ActionKeys;
 }
 
-/** The writes that a request comes to. It is also the plan of the trigger's journal entry. */
+/** The writes that fulfil a request. It is also the plan of the trigger's journal entry. */
 export interface TriggerSetup {
   recipe: Recipe;
   /** The part of `recipe` that a later plan may rely on without naming it. */

@@ -1,36 +1,46 @@
-// Trigger plans on any camera but the JAI CM-030GE and CB-030GE.
-import { tolerating } from '../../common/errors';
+import { GigeError, tolerating } from '../../common/errors';
+import { TRIGGER_MODE } from '../../signals/conflicts';
 import { parseTriggerPlan } from '../../signals/trigger-plan';
 import type { TriggerPlan } from '../../signals/trigger-plan';
+import { traitsOf } from '../../vendors';
 import type { Traits } from '../../vendors';
 import type { Recipe } from '../../recipes';
-import { claim } from '../claims';
-import { keptFeatures, unsupported } from '../feature-access';
-import type { NamedFeatures } from '../feature-access';
+import { claim, NO_CLAIMS } from '../claims';
+import { featureEntries, journalEntry, unsupported } from '../camera-features';
+import type { CameraFeatures } from '../camera-features';
+import type { SoftwareTrigger } from '../soft-lines';
 import { entryAmong } from './match-entries';
 import { RATE_SWITCHES, readTiming } from './timing';
 import { TriggerModeControl } from './trigger-mode';
 import { TriggerTableControl } from './trigger-table';
+import { FREE_RUN } from './trigger-types';
 import type { TriggerControl, TriggerSetup, TriggerState } from './trigger-types';
-import type { Changed, Claims, Kept, ProfileContext } from '../types';
+import type { Changed, Claims } from '../types';
 
-const NO_CLAIMS: Claims = { owner: '', taken: {} };
-
-/** Applies trigger plans, and tells what triggers the camera. */
+/** Trigger plans on any camera but the JAI CM-030GE and CB-030GE. */
 export class StandardTrigger {
+  private readonly traits: Traits;
   private ignoresSoftware = false;
+  /** Kept so that firing a trigger reads nothing. */
+  private cache: { state?: TriggerState; softwareTrigger?: SoftwareTrigger } = {};
 
-  constructor(
-    private readonly context: ProfileContext,
-    private readonly named: NamedFeatures,
-    private readonly traits: Traits,
-  ) {}
+  constructor(private readonly camera: CameraFeatures) {
+    this.traits = traitsOf(camera.context.features.description);
+  }
+
+  invalidate(): void {
+    this.cache = {};
+  }
 
   /** Leaves TriggerSelector on the trigger that software would fire. */
   async state(): Promise<TriggerState> {
-    const state = (await (await this.control())?.state()) ?? { kind: 'free', falling: false };
-    const waitsForInput = this.ignoresSoftware && state.kind === 'software';
-    return waitsForInput ? { ...state, kind: 'hardware' } : state;
+    const state = (this.cache.state ??= (await (await this.control())?.state()) ?? FREE_RUN);
+    return this.ignoresSoftware && state.kind === 'software' ? { ...state, kind: 'hardware' } : state;
+  }
+
+  /** Throws if software cannot trigger the camera now. */
+  async softwareTrigger(): Promise<SoftwareTrigger> {
+    return (this.cache.softwareTrigger ??= await this.findSoftwareTrigger());
   }
 
   async configure(input: unknown, claims: Claims): Promise<Changed> {
@@ -41,58 +51,79 @@ export class StandardTrigger {
         `${what} needs a JAI CM-030GE or CB-030GE. This camera takes continuous, edge and pulse-width.`,
       );
     }
-    return this.named.whileMovable('TriggerSelector', () => this.configurePlan(plan, claims));
+    const configure = (): Promise<Changed> => this.configurePlan(plan, claims);
+    return this.camera.withSelectorUnlocked('TriggerSelector', configure).finally(() => this.invalidate());
   }
 
   private async configurePlan(plan: TriggerPlan, claims: Claims): Promise<Changed> {
     const isFree = plan.mode === 'continuous' || plan.rate !== undefined;
     const control = await this.control();
     if (!control && !isFree)
-      throw this.named.missing('trigger', ['TriggerMode'], /^(?!PLC|Timer|Counter|Grb).*(Trig|Sync)/i);
-    // A given exposure is what the shutter's timer is for.
+      throw this.camera.missing('trigger', ['TriggerMode'], /^(?!PLC|Timer|Counter|Grb).*(Trig|Sync)/i);
+    // With a given exposure the shutter is timed, also in pulse-width mode.
     const byWidth = plan.mode === 'pulse-width' && plan.exposure === undefined;
     const setup = (await control?.setupFor({ ...plan, isFree, byWidth })) ?? { recipe: {} };
     const values = { ...(await this.exposureRecipe(plan)), ...(await this.rateRecipe(plan)) };
     const claimed = await this.apply(setup, values, claims);
 
     const { falling } = await this.state();
-    const { exposureUs, delayUs, rateHz } = await readTiming(this.named);
+    const { exposureUs, delayUs, rateHz } = await readTiming(this.camera);
     const report = {
       mode: plan.mode,
       ...(isFree ? { rateHz } : { source: setup.source, edge: falling ? 'falling' : 'rising', delayUs }),
       ...(!setup.byWidth && { exposureUs }),
       warnings: [],
     };
-    const entry: Kept = { key: 'trigger', change: 'restore', plan: { trigger: setup } };
-    const kept = [...keptFeatures({ ...setup.lasting, ...values }), entry];
+    const kept = [
+      ...featureEntries({ ...setup.lasting, ...values }),
+      journalEntry('trigger', { trigger: setup }),
+    ];
     return { report, claimed: plan.mode === 'continuous' ? [] : claimed, kept };
   }
 
   /** Replays the trigger's journal entry. */
   async restore(setup: TriggerSetup): Promise<void> {
-    await this.named.select('TriggerSelector', setup.trigger);
+    await this.camera.select('TriggerSelector', setup.trigger);
     await this.apply(setup, {}, NO_CLAIMS);
   }
 
+  private async findSoftwareTrigger(): Promise<SoftwareTrigger> {
+    const { kind, source = 'an input', softLine, falling } = await this.state();
+    if (kind === 'software' && softLine) return { line: softLine, active: !falling };
+    const command = await this.camera.find('TriggerSoftware', 'SoftwareTrigger');
+    // Where the trigger mode is unknown, the camera is left to take or refuse the command.
+    if (command && (kind === 'software' || !(await this.control()))) return { command };
+    if (!command && !this.traits.trigger?.softLine)
+      throw this.camera.missing('software trigger', ['TriggerSoftware']);
+    const why =
+      kind === 'free'
+        ? 'there is no trigger to fire in the mode continuous'
+        : `the trigger source is ${source}, which software cannot fire`;
+    throw new GigeError(
+      'GIGE_UNAVAILABLE',
+      `${why}. Configure {"mode": "edge", "source": "software"} first.`,
+    );
+  }
+
   private async control(): Promise<TriggerControl | undefined> {
-    const { named, traits } = this;
-    if (await named.find('TriggerMode')) return new TriggerModeControl(named, traits);
-    return traits.trigger && new TriggerTableControl(named, traits.trigger);
+    const { camera, traits } = this;
+    if (await camera.find('TriggerMode')) return new TriggerModeControl(camera, traits);
+    return traits.trigger && new TriggerTableControl(camera, traits.trigger);
   }
 
   /** Writes what differs, with the stream paused if the trigger changes. Gives the claimed resources. */
   private async apply(setup: TriggerSetup, values: Recipe, claims: Claims): Promise<string[]> {
-    const { named, context } = this;
+    const { camera } = this;
     const { recipe, command } = setup;
-    const changes = await named.differing({ ...recipe, ...values });
-    const runsCommand = command && !command.entries.includes(String(await named.read(command.feature)));
-    const retriggers = runsCommand || Object.keys(recipe).some((key) => key in changes);
-    const claimed = claim(['trigger mode'], () => retriggers, claims);
-    if (!retriggers) await named.write(changes);
+    const changes = await camera.changesIn({ ...recipe, ...values });
+    const runsCommand = command && !command.entries.includes(String(await camera.read(command.feature)));
+    const changesTrigger = runsCommand || Object.keys(recipe).some((key) => key in changes);
+    const claimed = claim([TRIGGER_MODE], () => changesTrigger, claims);
+    if (!changesTrigger) await camera.write(changes);
     else {
-      await context.stream.whilePaused(async () => {
+      await camera.context.stream.whilePaused(async () => {
         await this.writeWithTriggersOff(recipe, changes);
-        if (runsCommand) await context.features.execute(command.name);
+        if (runsCommand) await camera.context.features.execute(command.name);
       });
     }
     this.ignoresSoftware = setup.ignoresSoftware ?? false;
@@ -104,16 +135,16 @@ export class StandardTrigger {
    * several selectors share one TriggerMode, the plan's own must be the last to be written.
    */
   private async writeWithTriggersOff(recipe: Recipe, changes: Recipe): Promise<void> {
-    const { named } = this;
+    const { camera } = this;
     const modes = Object.entries(recipe).filter(([key]) => /^TriggerMode\b/i.test(key));
     const isRewired = Object.keys(changes).some((key) => /^Trigger(Source|Selector|Activation)\b/i.test(key));
     const switchedOff: Recipe = {};
     const rest = { ...changes };
     for (const [key, wanted] of modes) {
       const goesOff = wanted === 'Off' ? key in changes : isRewired;
-      const wasOn = goesOff && (await named.isOn(key));
+      const wasOn = goesOff && (await camera.isOn(key));
       // A mode that another feature locks is left to the recipe, which finds an order.
-      if (wasOn && (await tolerating(named.write({ [key]: 'Off' }).then(() => true)))) {
+      if (wasOn && (await tolerating(camera.write({ [key]: 'Off' }).then(() => true)))) {
         switchedOff[key] = 'On';
         delete rest[key];
       }
@@ -121,32 +152,32 @@ export class StandardTrigger {
       else if (goesOff && wasOn === false) delete rest[key];
     }
     try {
-      await named.write(rest, recipe);
+      await camera.write(rest, recipe);
     } catch (error) {
-      await tolerating(named.write(switchedOff));
+      await tolerating(camera.write(switchedOff));
       throw error;
     }
   }
 
   private async exposureRecipe({ exposure }: TriggerPlan): Promise<Recipe> {
-    const { named } = this;
+    const { camera } = this;
     if (exposure === undefined) return {};
-    const hasAuto = (await named.read('ExposureAuto')) !== undefined;
-    const modes = await named.choices('ExposureMode');
+    const hasAuto = (await camera.read('ExposureAuto')) !== undefined;
+    const modes = await camera.choices('ExposureMode');
     const manual = !entryAmong(modes, 'Timed') && entryAmong(modes, 'Manual');
     return {
-      ...(hasAuto && (await named.offered({ ExposureAuto: 'Off' }))),
+      ...(hasAuto && (await camera.offered({ ExposureAuto: 'Off' }))),
       ...(manual && { ExposureMode: manual }),
-      ExposureTime: await named.valueIn('us', 'ExposureTime', exposure),
+      ExposureTime: await camera.toCameraUnit('us', 'ExposureTime', exposure),
     };
   }
 
   private async rateRecipe({ rate }: TriggerPlan): Promise<Recipe> {
-    const { named } = this;
-    const enable = await named.find(...RATE_SWITCHES);
+    const { camera } = this;
+    const enable = await camera.find(...RATE_SWITCHES);
     // A limit that a former plan set would also hold triggered frames back.
-    if (rate === undefined) return enable && named.hasWritten(enable) ? { [enable]: false } : {};
-    const value = await named.valueIn('Hz', 'AcquisitionFrameRate', rate);
+    if (rate === undefined) return enable && camera.hasWritten(enable) ? { [enable]: false } : {};
+    const value = await camera.toCameraUnit('Hz', 'AcquisitionFrameRate', rate);
     return { ...(enable && { [enable]: true }), AcquisitionFrameRate: value };
   }
 }

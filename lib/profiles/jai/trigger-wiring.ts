@@ -1,27 +1,26 @@
-// The GPIO plan behind a trigger plan on a CM-030GE or CB-030GE.
-import { formatMicroseconds } from '../common/duration';
-import { GigeError } from '../common/errors';
-import { oneOf } from '../common/values';
-import { INPUTS, PULSES, SOFT_TRIGGERS, whyInvalid } from './cross-point';
-import type { Output, Pulse, Route, SoftTrigger } from './cross-point';
-import { emptyPlan } from './gpio-plan';
-import type { GpioPlan, PulsePlan } from './gpio-plan';
-import { BAD_PLAN, badPlan, isOneOf } from './plan-input';
-import { isPulsing } from './pulse-timing';
-import { timesAlreadyMet } from './resolve-plan';
-import type { Taken } from './resolve-plan';
-import type { TriggerPlan, TriggerSource } from './trigger-plan';
-import { OFF, outputsFedBy, softPathTo, UNUSED_GENERATOR } from './wiring';
-import type { Wiring } from './wiring';
+import { formatMicroseconds } from '../../common/duration';
+import { GigeError } from '../../common/errors';
+import { oneOf } from '../../common/values';
+import { INPUTS, PULSES, SOFT_TRIGGERS, whyInvalid } from '../../signals/cross-point';
+import type { Output, Pulse, Route, SoftTrigger } from '../../signals/cross-point';
+import { emptyPlan } from '../../signals/gpio-plan';
+import type { GpioPlan, PulsePlan } from '../../signals/gpio-plan';
+import { BAD_PLAN, badPlan, isOneOf } from '../../signals/plan-input';
+import { isPulsing } from '../../signals/pulse-timing';
+import { timesAlreadyMet } from '../../signals/resolve-plan';
+import type { Taken } from '../../signals/resolve-plan';
+import { needsGenerator } from '../../signals/trigger-plan';
+import type { TriggerPlan, TriggerSource } from '../../signals/trigger-plan';
+import { OFF, outputsFedBy, softPathTo, UNUSED_GENERATOR } from '../../signals/wiring';
+import type { Wiring } from '../../signals/wiring';
+import { LINE_US } from './shutter';
 
-/** 864 periods of the 40 MHz pixel clock. */
-export const LINE_US = 21.6;
 const PULSE_WIDTH_US = { min: LINE_US, max: 2e6 };
-/** An edge trigger only has to be seen. It grows with its delay, so as not to ask for a fine clock. */
+/** An edge trigger only has to be seen. Its width grows with its delay, so that it does not need a fine clock. */
 const EDGE_PULSE = { shortestUs: 100, shareOfDelay: 0.001, shareOfPeriod: 0.4 };
 const SOFTWARE: TriggerSource = { name: 'software', falling: false };
 
-export interface TriggerWiring {
+interface TriggerWiring {
   gpio: GpioPlan;
   /** The generator that times the trigger. */
   generator?: Pulse;
@@ -29,7 +28,7 @@ export interface TriggerWiring {
   unclaimed: string[];
 }
 
-export interface TriggerSituation {
+interface TriggerSituation {
   present: Wiring;
   taken: Taken;
   /** The generator of the former trigger plan. */
@@ -44,10 +43,6 @@ export interface TriggerSituation {
   isNative?: boolean;
   /** The source that the plan names for the readout, which a software trigger must leave to it. */
   reserved?: string;
-}
-
-export function needsGenerator({ mode, exposure, delay, rate }: TriggerPlan): boolean {
-  return rate !== undefined || Boolean(delay) || (mode === 'pulse-width' && exposure !== undefined);
 }
 
 function pulseFor({ mode, exposure, delay = 0, rate }: TriggerPlan, falling: boolean): PulsePlan {
@@ -191,7 +186,7 @@ function findFormer(plan: TriggerPlan, { present, taken, stale }: TriggerSituati
   return isOwn ? generator : undefined;
 }
 
-/** The wiring that makes the camera trigger as `plan` says. Applied to its own result, it changes nothing. */
+/** The GPIO plan that makes the camera trigger as `plan` says. Applied to its own result, it changes nothing. */
 export function wireTrigger(plan: TriggerPlan, given: TriggerSituation): TriggerWiring {
   const situation = { ...given, former: given.former ?? findFormer(plan, given) };
   const wiring: TriggerWiring = { gpio: emptyPlan(), unclaimed: [] };

@@ -1,4 +1,3 @@
-// The features that a profile reaches by name: which a camera has, and writes that skip what already holds.
 import { GigeError, hasCode, tolerating } from '../common/errors';
 import type { FeatureValue } from '../genicam';
 import { convertUnit } from '../genicam/typed-value';
@@ -15,37 +14,36 @@ export interface SavedFeatures {
   command?: string;
 }
 
-export function unsupported(message: string): GigeError {
-  return new GigeError('GIGE_UNSUPPORTED', message);
-}
+/** The error for something that this camera cannot do. */
+export const unsupported = (message: string): GigeError => new GigeError('GIGE_UNSUPPORTED', message);
 
-/** One entry a feature, so that a later plan that names fewer does not lose the others. */
-export function keptFeatures(recipe: Recipe): Kept[] {
-  return Object.entries(recipe).map(([key, value]) => ({
-    key: `feature:${key}`,
-    change: 'restore',
-    plan: { recipe: { [key]: value } } satisfies SavedFeatures,
-  }));
+/** A journal entry whose `plan` comes back to the profile after a reconnect. */
+export const journalEntry = (key: string, plan: object): Kept => ({ key, change: 'restore', plan });
+
+/** One journal entry for each feature, so that a later plan that names fewer does not lose the others. */
+export function featureEntries(recipe: Recipe): Kept[] {
+  return Object.entries(recipe).map(([key, value]) =>
+    journalEntry(`feature:${key}`, { recipe: { [key]: value } }),
+  );
 }
 
 const LISTED_FEATURES = 6;
 const ON = /^(on|true|1|active|high|enabled?)$/i;
 
 /** Whether a value that was read is the one that was asked for, in any letter case, or as On for true. */
-function holds(got: FeatureValue | undefined, asked: FeatureValue): boolean {
+function isSameValue(got: FeatureValue | undefined, asked: FeatureValue): boolean {
   const word = (value: FeatureValue): string =>
     typeof value === 'boolean' ? (value ? 'on' : 'off') : String(value).toLowerCase();
   return got !== undefined && word(got) === word(asked);
 }
 
-/** Finds, reads and writes features for a profile. A name may be in another letter case than the camera's. */
-export class NamedFeatures {
+/** Finds, reads and writes features for a profile, and skips writes that change nothing. Letter case does not count. */
+export class CameraFeatures {
   /** A camera rounds some values and hides others, so what was asked is kept beside what it became. */
   private readonly written = new Map<string, { asked: FeatureValue; got?: FeatureValue }>();
-
   private readonly spellings: Map<string, string>;
 
-  constructor(private readonly context: ProfileContext) {
+  constructor(readonly context: ProfileContext) {
     this.spellings = new Map(context.features.names().map((name) => [name.toLowerCase(), name]));
   }
 
@@ -62,7 +60,7 @@ export class NamedFeatures {
   }
 
   /** Like `find`, but says what cannot be done without it. */
-  async need(purpose: string, ...names: string[]): Promise<string> {
+  async require(purpose: string, ...names: string[]): Promise<string> {
     const name = await this.find(...names);
     if (name) return name;
     throw this.missing(purpose, names);
@@ -86,7 +84,7 @@ export class NamedFeatures {
     return (await tolerating(this.context.settings.read([key])))?.[key];
   }
 
-  /** In one go if it can be, which moves each selector only once. What cannot be read is left out. */
+  /** Reads all at once if it can, which moves each selector only once. What cannot be read is left out. */
   async readAll(keys: string[]): Promise<Partial<Recipe>> {
     const all = await tolerating(this.context.settings.read(keys));
     if (all) return all;
@@ -95,7 +93,7 @@ export class NamedFeatures {
     return values;
   }
 
-  async number(key: string): Promise<number | undefined> {
+  async readNumber(key: string): Promise<number | undefined> {
     const value = await this.read(key);
     return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
   }
@@ -110,29 +108,26 @@ export class NamedFeatures {
   switchValue(name: string, isOn: boolean, on?: string): FeatureValue {
     const { features } = this.context;
     const { kind, entries } = features.graph.node(this.spelt(name));
-    const entry = entries?.find((each) => (ON.test(each.name) || holds(each.name, on ?? 'on')) === isOn);
+    const entry = entries?.find(
+      (each) => (ON.test(each.name) || isSameValue(each.name, on ?? 'on')) === isOn,
+    );
     return entry?.name ?? (kind === 'Boolean' ? isOn : Number(isOn));
   }
 
   /** The first of `names` that gives a number, in `unit`. One that states no unit is taken to have that one. */
-  async measure(unit: string, ...names: string[]): Promise<number | undefined> {
+  async readInUnit(unit: string, ...names: string[]): Promise<number | undefined> {
     for (const name of names) {
-      const value = await this.number(name);
-      if (value !== undefined) return convertUnit(value, (await this.ownUnit(name)) ?? unit, unit);
+      const value = await this.readNumber(name);
+      if (value === undefined) continue;
+      // A feature that stands in for a standard name is read in the standard's unit.
+      const own = await this.find(name);
+      return convertUnit(value, (own && this.context.features.unitOf(own)) ?? unit, unit);
     }
     return undefined;
   }
 
-  /** The upper limit of `name`, in `unit`. */
-  async maximum(unit: string, name: string): Promise<number | undefined> {
-    const { max, unit: own = unit } = (await this.context.settings.describe({ names: [name] })).features[
-      name
-    ]!;
-    return max === undefined ? undefined : convertUnit(Number(max), own, unit);
-  }
-
   /** `value`, which is in `unit`, as a recipe must give it. For a standard name the recipe finds the feature. */
-  async valueIn(unit: string, name: string, value: number): Promise<FeatureValue> {
+  async toCameraUnit(unit: string, name: string, value: number): Promise<FeatureValue> {
     const own = await this.find(name);
     if (!own) return value;
     const { features } = this.context;
@@ -141,17 +136,17 @@ export class NamedFeatures {
     return features.outline(own).type === 'integer' ? Math.round(converted) : converted;
   }
 
-  /** Whether it could be written now if the stream were stopped. */
+  /** Whether the feature could be written now if the stream were stopped. */
   async isWritable(name: string): Promise<boolean> {
     const own = await this.find(name);
     return own !== undefined && (await this.context.features.info(own, { idle: true })).access === 'RW';
   }
 
-  /** The part of `entries`, by enumeration, that this camera offers. */
+  /** Those of `entries`, each under its enumeration's name, that this camera offers. */
   async offered(entries: Record<string, string>): Promise<Recipe> {
     const recipe: Recipe = {};
     for (const [name, entry] of Object.entries(entries))
-      if ((await this.choices(name)).some((choice) => holds(choice, entry))) recipe[name] = entry;
+      if ((await this.choices(name)).some((choice) => isSameValue(choice, entry))) recipe[name] = entry;
     return recipe;
   }
 
@@ -195,7 +190,7 @@ export class NamedFeatures {
   }
 
   /** Runs `work`, with the stream paused if it locks a selector: what that governs could not even be read. */
-  async whileMovable<Result>(selector: string, work: () => Promise<Result>): Promise<Result> {
+  async withSelectorUnlocked<Result>(selector: string, work: () => Promise<Result>): Promise<Result> {
     const { features, stream } = this.context;
     const own = stream.running && (await this.find(selector));
     const { lockedBy, choices = [] } = own ? await features.info(own) : {};
@@ -203,7 +198,7 @@ export class NamedFeatures {
   }
 
   /** Runs `work` with a selector moved, and puts it back. */
-  under<Result>(selector: string, value: string, work: () => Promise<Result>): Promise<Result> {
+  withSelector<Result>(selector: string, value: string, work: () => Promise<Result>): Promise<Result> {
     return withSelection(this.context.features, async (selection) => {
       await selection.select([{ selector: this.spelt(selector), value }]);
       return work();
@@ -215,16 +210,16 @@ export class NamedFeatures {
   }
 
   /** The part of `recipe` that the camera does not hold yet. */
-  async differing(recipe: Recipe): Promise<Recipe> {
-    const differing: Recipe = {};
+  async changesIn(recipe: Recipe): Promise<Recipe> {
+    const changes: Recipe = {};
     const present = await this.readAll(Object.keys(recipe));
     for (const [key, asked] of Object.entries(recipe)) {
       const got = present[key];
       const before = this.written.get(key);
-      if (holds(got, asked)) this.written.set(key, { asked, got });
-      else if (before?.asked !== asked || before.got !== got) differing[key] = asked;
+      if (isSameValue(got, asked)) this.written.set(key, { asked, got });
+      else if (before?.asked !== asked || before.got !== got) changes[key] = asked;
     }
-    return differing;
+    return changes;
   }
 
   /** Writes all of `recipe` or, if the camera refuses a part, none of it. `whole` is what it is a part of. */
@@ -237,18 +232,12 @@ export class NamedFeatures {
   }
 
   async restore({ recipe = {}, command }: SavedFeatures): Promise<void> {
-    const differing = await this.differing(recipe);
-    await this.write(differing);
-    if (command && Object.keys(differing).length > 0) await this.context.features.execute(command);
+    const changes = await this.changesIn(recipe);
+    await this.write(changes);
+    if (command && Object.keys(changes).length > 0) await this.context.features.execute(command);
   }
 
   private spelt(name: string): string {
     return this.context.features.has(name) ? name : (this.spellings.get(name.toLowerCase()) ?? name);
-  }
-
-  /** Undefined for a standard name that another feature stands in for, which is already in the standard's unit. */
-  private async ownUnit(name: string): Promise<string | undefined> {
-    const own = await this.find(name);
-    return own && this.context.features.unitOf(own);
   }
 }
