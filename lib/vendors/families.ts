@@ -202,7 +202,7 @@ export const FAMILIES: Family[] = [
     feature: 'outputLineSource',
     lines: { source: 'outputLineSource', ownSource: 'SoftwareControlled', value: 'outputLineValue' },
   },
-  { name: 'Baumer', vendor: /^Baumer/i, scales: { Gain: [{ feature: 'Gain', unity: 1 }] } },
+  { name: 'Baumer', vendor: /^Baumer/i, scales: { Gain: [{ feature: 'Gain', model: /^HXG/, unity: 1 }] } },
   { name: 'PCO', vendor: /^PCO/i, hasOneTrigger: true },
   { name: 'Point Grey before the Blackfly S', feature: 'AcquisitionFrameRateEnabled', hasOneTrigger: true },
   {

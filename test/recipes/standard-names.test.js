@@ -2,6 +2,8 @@ const assert = require('node:assert/strict');
 const { corpusCamera } = require('../support/described-camera');
 const { needs } = require('../support/needs');
 
+const MODEL_NAME_REGISTER = 0x68;
+
 describe('standard names on cameras that have other units', () => {
   needs('corpus');
 
@@ -17,6 +19,12 @@ describe('standard names on cameras that have other units', () => {
     const { settings, features } = await corpusCamera('Baumer_TXG13');
     await settings.write({ Gain: '6 dB' });
     assert.ok(Math.abs((await features.get('Gain')) - 6) < 0.01);
+  });
+
+  it('does not convert on a model of that vendor whose scale is unknown', async () => {
+    const { settings, port } = await corpusCamera('Baumer_HXG20');
+    await port.write(MODEL_NAME_REGISTER, Buffer.from('ABC1'));
+    await assert.rejects(settings.write({ Gain: '6 dB' }), { code: 'GIGE_BAD_VALUE' });
   });
 
   for (const file of ['Spiricon_PyrocamIIIHR', 'Stemmer_CVC-EH6300', 'JAI_AM-201GE']) {
