@@ -16,7 +16,9 @@ export function entryFor(name: string, choices: string[]): string | undefined {
   const [, kind, number] = /^(optin|syncin|soft)(\d)$/.exec(name.toLowerCase()) ?? [];
   const among = (pattern: RegExp): string[] => choices.filter((choice) => pattern.test(choice));
   if (kind === 'soft') return among(/^UserOutput\d*$/i)[Number(number)];
-  if (kind) return INPUT_LINES.map(among).find((inputs) => inputs.length > 0)?.[Number(number) - 1];
+  const input = kind && INPUT_LINES.map(among).find((inputs) => inputs.length > 0)?.[Number(number) - 1];
+  // A further entry without a number, such as ExtTrigAndAcqEnbl, is another use of the first input.
+  if (kind) return number === '1' || /\d/.test(input ?? '') ? input : undefined;
   const synonyms = Object.entries(LINE_SOURCES).find(([signal, [standard = '']]) =>
     entryAmong([signal, standard], name),
   );

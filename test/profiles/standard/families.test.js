@@ -50,6 +50,12 @@ describe('trigger selectors', () => {
     assert.deepEqual(registers(), { 100: 1, 200: 1, 300: 1, 400: 1 });
   });
 
+  it('does not take a second use of the only input for optIn2', async () => {
+    const { change, registers } = cameraOf(triggers(['FrameStart'], ['ExtTrig', 'ExtTrigAndAcqEnbl']));
+    await assert.rejects(change('trigger', { source: 'optIn2' }), /no trigger source "optIn2"/);
+    assert.deepEqual(registers(), {});
+  });
+
   for (const [other, kind, source] of [
     ['FrameBurstStart', 'hardware', 0],
     ['FrameBurstStart', 'software', 1],
