@@ -5,7 +5,7 @@ import type { Recipe } from '../recipes';
 import { withSelection } from '../recipes/selection';
 import { mayBeLockedByStream } from '../recipes/stream-locks';
 import { STANDARD_NAMES } from '../recipes/standard-names/find-converter';
-import type { Kept, ProfileContext } from './types';
+import type { JournalEntry, ProfileContext } from './types';
 
 /** The plan of a journal entry that is written by name. */
 export interface SavedFeatures {
@@ -18,10 +18,10 @@ export interface SavedFeatures {
 export const unsupported = (message: string): GigeError => new GigeError('GIGE_UNSUPPORTED', message);
 
 /** A journal entry whose `plan` comes back to the profile after a reconnect. */
-export const journalEntry = (key: string, plan: object): Kept => ({ key, change: 'restore', plan });
+export const journalEntry = (key: string, plan: object): JournalEntry => ({ key, change: 'restore', plan });
 
 /** One journal entry for each feature, so that a later plan that names fewer does not lose the others. */
-export function featureEntries(recipe: Recipe): Kept[] {
+export function featureEntries(recipe: Recipe): JournalEntry[] {
   return Object.entries(recipe).map(([key, value]) =>
     journalEntry(`feature:${key}`, { recipe: { [key]: value } }),
   );

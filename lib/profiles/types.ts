@@ -20,8 +20,8 @@ export interface ProfileContext {
 /** A kind of change. `restore` replays a journal entry, whose plan is not checked. */
 export type Change = 'trigger' | 'gpio' | 'levels' | 'restore';
 
-/** A journal entry. It replaces the entry with its key, and is replayed after a reconnect. */
-export interface Kept {
+/** What is replayed after a reconnect. It replaces the earlier entry with its key. */
+export interface JournalEntry {
   key: string;
   change: Change;
   plan: unknown;
@@ -34,7 +34,7 @@ export interface Changed {
   claimed: string[];
   /** Outputs that were connected although the plan did not name them, and that nobody claims. */
   routed?: string[];
-  kept: Kept[];
+  kept: JournalEntry[];
 }
 
 /** Who asks for a change, and which outputs and pulse generators others hold. */
@@ -63,7 +63,7 @@ export interface Pulsed {
   /** An output that was not connected, and was given a soft trigger to follow. */
   routed?: string[];
   /** The level at which the line rests, so that a link that drops in mid-pulse does not leave it on. */
-  kept: Kept[];
+  kept: JournalEntry[];
   /** A pulse that the host times ends here. The caller queues `run` after `afterMs`. */
   end?: { afterMs: number; run(): Promise<void> };
 }

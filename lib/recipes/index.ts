@@ -3,5 +3,5 @@ export type { Recipe } from './keys';
 export type { RecipeSource } from './files/recipe-source';
 export { parseRecipe } from './files/parse-recipe';
 export { Settings } from './settings';
-export type { Written } from './settings';
+export type { WriteResult } from './settings';
 export type { StreamControl } from './stream-locks';

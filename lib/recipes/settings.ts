@@ -18,7 +18,7 @@ import { isOneShot } from './write/setting-writer';
 import { Transaction } from './write/transaction';
 
 /** The result of writing a recipe. */
-export interface Written {
+export interface WriteResult {
   /** As read back, under the caller's keys. */
   values: Recipe;
   /** What to write after a power cycle to get here again, each key qualified by its selectors. */
@@ -64,7 +64,7 @@ export class Settings {
   }
 
   /** Writes all of `recipe` or none of it. With the `source` of a settings file, an error names the line at fault. */
-  async write(recipe: Recipe, source?: RecipeSource): Promise<Written> {
+  async write(recipe: Recipe, source?: RecipeSource): Promise<WriteResult> {
     const { features, stream } = this;
     features.invalidate();
     try {
@@ -148,7 +148,7 @@ export class Settings {
     { settings, keys, passedOver }: ResolvedRecipe,
     readBack: Map<string, FeatureValue | undefined>,
     dependents: Setting[] = [],
-  ): Written {
+  ): WriteResult {
     const kept: Recipe = {};
     for (const setting of settings) {
       const { id, name, wanted } = setting;

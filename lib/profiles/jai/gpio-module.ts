@@ -25,7 +25,7 @@ import type { Write } from '../../signals/write-order';
 import { journalEntry } from '../camera-features';
 import type { CameraFeatures } from '../camera-features';
 import { SoftLines } from '../soft-lines';
-import type { Kept } from '../types';
+import type { JournalEntry } from '../types';
 
 /** The part of the wiring that plans have set, as the journal holds it. */
 export interface SavedWiring extends Pick<Wiring, 'routes' | 'levels' | 'asked'> {
@@ -140,7 +140,7 @@ export class GpioModule {
   }
 
   /** One journal entry for the whole wiring, so that a replay too is a single change with no stray edge. */
-  async kept(): Promise<Kept> {
+  async journalEntry(): Promise<JournalEntry> {
     const { touched } = this;
     const levels = Object.fromEntries(this.lines.resting);
     const wiring: SavedWiring = { pulses: {}, routes: {}, levels, asked: {} };

@@ -73,7 +73,11 @@ export class JaiGpio {
     const plan = parseGpioPlan(input);
     this.module.invalidate();
     const claimed = await this.apply(plan, claims);
-    return { report: reportOf(await this.module.present()), claimed, kept: [await this.module.kept()] };
+    return {
+      report: reportOf(await this.module.present()),
+      claimed,
+      kept: [await this.module.journalEntry()],
+    };
   }
 
   async read(): Promise<unknown> {
@@ -101,7 +105,7 @@ export class JaiGpio {
     }
     for (const [line, level] of Object.entries(plan.levels))
       await this.module.lines.set(line, level, triggers);
-    return { report: Object.fromEntries(wanted), claimed, kept: [await this.module.kept()] };
+    return { report: Object.fromEntries(wanted), claimed, kept: [await this.module.journalEntry()] };
   }
 
   async pulse(input: unknown): Promise<Pulsed> {
@@ -116,7 +120,7 @@ export class JaiGpio {
     if (routed.length > 0) await this.apply({ ...plan, levels: { [line]: !softLine.active } }, NO_CLAIMS);
     // The journal entry is made first: once the line is up, nothing may fail before its end is queued.
     lines.resting.set(line, !softLine.active);
-    const kept = [await this.module.kept()];
+    const kept = [await this.module.journalEntry()];
     const end = await lines.pulse(softLine, generated ? undefined : widthUs);
     const report = {
       line: name,

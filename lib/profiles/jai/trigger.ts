@@ -129,7 +129,7 @@ export class JaiTrigger {
       journalEntry('trigger', { memory }),
       ...(plan.steps ? [journalEntry('sequence', { recipe: steps, command: save })] : []),
       ...featureEntries({ ...keys, ...mode, ...shutter, ...source }),
-      await module.kept(),
+      await module.journalEntry(),
     ];
     const routed = entriesOf(gpio.routes)
       .filter(([output, route]) => route.source !== 'off' && !sameRoute(route, present.routes[output]))

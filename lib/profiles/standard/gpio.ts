@@ -13,7 +13,7 @@ import { readLineLayout } from './line-layout';
 import type { LevelFeature, LineLayout } from './line-layout';
 import { Routes } from './routes';
 import type { RouteChange } from './routes';
-import type { Changed, Claims, Kept, Pulsed } from '../types';
+import type { Changed, Claims, JournalEntry, Pulsed } from '../types';
 
 /** The routes that are to be written, by output. */
 type RouteChanges = Map<string, RouteChange>;
@@ -131,7 +131,7 @@ export class StandardGpio {
     await camera.set(name, level ? bits | mask : bits & ~mask);
   }
 
-  private levelsEntry(): Kept {
+  private levelsEntry(): JournalEntry {
     return journalEntry('levels', { levels: Object.fromEntries(this.soft.resting) });
   }
 
