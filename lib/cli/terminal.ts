@@ -24,9 +24,8 @@ export function columns(rows: string[][], widest = 48): string[] {
   const cells = rows.map((row) => row.map(printable));
   const widths: number[] = [];
   for (const row of cells) {
-    row.forEach(
-      ({ length }, index) => (widths[index] = Math.max(widths[index] ?? 0, length > widest ? 0 : length)),
-    );
+    for (const [index, { length }] of row.entries())
+      widths[index] = Math.max(widths[index] ?? 0, length > widest ? 0 : length);
   }
   return cells.map((row) =>
     row

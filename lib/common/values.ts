@@ -3,7 +3,7 @@ import { GigeError } from './errors';
 import type { ErrorCode } from './errors';
 import { didYouMean } from './suggest';
 
-const MAX_QUOTED_LENGTH = 60;
+const MAX_QUOTE = 60;
 
 /** Whether a value is an object, but not an array or a buffer. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -18,9 +18,7 @@ export function isBlank(value: unknown): boolean {
 /** Quotes a value for an error message, shortened if it is long. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {
-    return JSON.stringify(
-      value.length > MAX_QUOTED_LENGTH ? `${value.slice(0, MAX_QUOTED_LENGTH)}...` : value,
-    );
+    return JSON.stringify(value.length > MAX_QUOTE ? `${value.slice(0, MAX_QUOTE)}...` : value);
   }
   if (ArrayBuffer.isView(value)) return `a buffer of ${value.byteLength} bytes`;
   if (Array.isArray(value)) return 'an array';
@@ -38,10 +36,8 @@ export function oneOf<Choice extends string>(
   const typed = typeof value === 'string' ? value.trim() : '';
   const choice = choices.find((name) => name.toLowerCase() === typed.toLowerCase());
   if (choice !== undefined) return choice;
-  throw new GigeError(
-    code,
-    `${what} ${show(value)} is not one of ${choices.join(', ')}.${didYouMean(typed, choices)}`,
-  );
+  const message = `${what} ${show(value)} is not one of ${choices.join(', ')}.${didYouMean(typed, choices)}`;
+  throw new GigeError(code, message);
 }
 
 /** The limits of `numberIn`, and the code of its error. */
@@ -59,10 +55,8 @@ export function numberIn(what: string, value: unknown, rule: NumberRule): number
     typeof value === 'string' && /^(0x[\da-f]+|[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)$/i.test(value.trim());
   const number = isText || typeof value === 'number' ? Number(value) : NaN;
   if (number >= min && number <= max && (!whole || Number.isInteger(number))) return number;
-  throw new GigeError(
-    code,
-    `${what} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not ${show(value)}.`,
-  );
+  const message = `${what} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not ${show(value)}.`;
+  throw new GigeError(code, message);
 }
 
 /** Parses a boolean, 0 or 1, on or off, or yes or no. */
@@ -84,8 +78,6 @@ export function onlyKeys(
 ): void {
   const stray = Object.keys(value).find((key) => !known.includes(key));
   if (stray === undefined) return;
-  throw new GigeError(
-    code,
-    `${what} has no ${show(stray)}; it takes ${known.join(', ')}.${didYouMean(stray, known)}`,
-  );
+  const message = `${what} has no ${show(stray)}; it takes ${known.join(', ')}.${didYouMean(stray, known)}`;
+  throw new GigeError(code, message);
 }

@@ -67,11 +67,8 @@ export async function readTraffic(camera: Camera): Promise<Traffic> {
     optional(camera.read(name).then((values) => values[name]));
   let framesPerSecond: number | undefined;
   for (const name of RATE_FEATURES) framesPerSecond ??= await feature(name);
-  const described = (name: string): Promise<FeatureDescription | undefined> =>
-    camera.describe({ names: [name], values: true }).then(
-      ({ features }) => features[name],
-      () => undefined,
-    );
+  const described = async (name: string): Promise<FeatureDescription | undefined> =>
+    (await camera.describe({ names: [name], values: true }).catch(() => undefined))?.features[name];
   return {
     framesPerSecond,
     payloadBytes: await feature('PayloadSize'),

@@ -1,5 +1,4 @@
-// The access rules: whether a node is implemented and available, and can be read or written.
-import { isRegister, isSwissKnife, typeOf } from './description/model';
+import { isFeatureKind, isRegister, isSwissKnife } from './description/model';
 import type { NodeGraph } from './description/graph';
 import type { GenNode, Operand } from './description/model';
 import type { Numeric } from './numbers';
@@ -38,74 +37,61 @@ export function accessModeOf({ state, readable, writable, blockedBy }: Access): 
 
 const NOT_IMPLEMENTED: Access = { state: 'not implemented', readable: false, writable: false };
 
-/** Evaluates a condition node. One that the XML names but does not define is ignored. */
-async function condition(
-  reader: NodeReader,
-  name: string | undefined,
-  context: EvalContext,
-): Promise<boolean | undefined> {
-  const node = name === undefined ? undefined : reader.graph.nodes.get(name);
-  return node && Boolean(await reader.number(node, context));
-}
-
 function fromMode(mode: string): Access {
   return { state: 'available', readable: mode.includes('R'), writable: mode.includes('W') };
 }
 
-async function underlyingAccess(
-  reader: NodeReader,
-  node: GenNode,
-  context: EvalContext,
-  locks: boolean,
-): Promise<Access> {
-  if (isRegister(node)) {
-    const { AccessMode = 'RO' } = node.tags;
-    if (AccessMode === 'NI') return NOT_IMPLEMENTED;
-    return fromMode(reader.registers.chunkOrEventPort(node) ? 'RO' : AccessMode);
-  }
-  if (isSwissKnife(node) || ['category', 'port', 'node'].includes(typeOf(node))) return fromMode('RO');
-  const { source } = await reader.valueSource(node, context);
-  return 'node' in source
-    ? accessOf(reader, reader.graph.node(source.node), context, { locks })
-    : fromMode('RW');
-}
+/** Evaluates whether a node is implemented and available, and can be read or written. */
+export class AccessRules {
+  constructor(private readonly reader: NodeReader) {}
 
-/** Evaluates the access to a node. A read can skip the `locks`, which cost round trips. */
-export async function accessOf(
-  reader: NodeReader,
-  node: GenNode,
-  outer: EvalContext,
-  { locks = true } = {},
-): Promise<Access> {
-  const context = outer.enter(node.name);
-  const { pIsImplemented, pIsAvailable, pIsLocked, ImposedAccessMode = 'RW' } = node.tags;
-  if ((await condition(reader, pIsImplemented, context)) === false) return NOT_IMPLEMENTED;
-  if ((await condition(reader, pIsAvailable, context)) === false) {
-    return { ...NOT_IMPLEMENTED, state: 'unavailable', blockedBy: pIsAvailable };
+  /** A read can skip the `locks`, which cost round trips. */
+  async of(node: GenNode, outer: EvalContext, { locks = true } = {}): Promise<Access> {
+    const context = outer.enter(node.name);
+    const { pIsImplemented, pIsAvailable, pIsLocked, ImposedAccessMode = 'RW' } = node.tags;
+    if ((await this.condition(pIsImplemented, context)) === false) return NOT_IMPLEMENTED;
+    if ((await this.condition(pIsAvailable, context)) === false) {
+      return { state: 'unavailable', readable: false, writable: false, blockedBy: pIsAvailable };
+    }
+    const underlying = await this.underlying(node, context, locks);
+    if (underlying.state !== 'available') return underlying;
+    const imposed = fromMode(ImposedAccessMode);
+    const readable = underlying.readable && imposed.readable;
+    const writable = underlying.writable && imposed.writable;
+    if (!writable) return { state: 'available', readable, writable };
+    const isLocked = locks && (await this.condition(pIsLocked, context));
+    return { state: 'available', readable, writable, blockedBy: isLocked ? pIsLocked : underlying.blockedBy };
   }
-  const underlying = await underlyingAccess(reader, node, context, locks);
-  if (underlying.state !== 'available') return underlying;
-  const imposed = fromMode(ImposedAccessMode);
-  const writable = underlying.writable && imposed.writable;
-  const blockedBy =
-    locks && writable && (await condition(reader, pIsLocked, context)) ? pIsLocked : underlying.blockedBy;
-  return {
-    state: 'available',
-    readable: underlying.readable && imposed.readable,
-    writable,
-    blockedBy: writable ? blockedBy : undefined,
-  };
-}
 
-/** Returns those of an enumeration's entries that can be chosen now. */
-export async function availableEntries(
-  reader: NodeReader,
-  entries: GenNode[],
-  context: EvalContext,
-): Promise<GenNode[]> {
-  const available: GenNode[] = [];
-  for (const entry of entries) {
-    if ((await accessOf(reader, entry, context)).state === 'available') available.push(entry);
+  /** Returns those of an enumeration's entries that can be chosen now. */
+  async availableEntries(entries: GenNode[], context: EvalContext): Promise<GenNode[]> {
+    const available: GenNode[] = [];
+    for (const entry of entries) {
+      if ((await this.of(entry, context)).state === 'available') available.push(entry);
+    }
+    return available;
   }
-  return available;
+
+  /** Returns the distinct names of the available entries. */
+  async choices(entries: GenNode[], context: EvalContext): Promise<string[]> {
+    return [...new Set((await this.availableEntries(entries, context)).map(({ name }) => name))];
+  }
+
+  /** A condition that the XML names but does not define is ignored. */
+  private async condition(name: string | undefined, context: EvalContext): Promise<boolean | undefined> {
+    const node = name === undefined ? undefined : this.reader.graph.nodes.get(name);
+    return node && Boolean(await this.reader.number(node, context));
+  }
+
+  private async underlying(node: GenNode, context: EvalContext, locks: boolean): Promise<Access> {
+    const { graph, registers } = this.reader;
+    if (isRegister(node)) {
+      const { AccessMode = 'RO' } = node.tags;
+      if (AccessMode === 'NI') return NOT_IMPLEMENTED;
+      return fromMode(registers.chunkOrEventPort(node) ? 'RO' : AccessMode);
+    }
+    if (isSwissKnife(node) || !isFeatureKind(node)) return fromMode('RO');
+    const { source } = await this.reader.valueSource(node, context);
+    return 'node' in source ? this.of(graph.node(source.node), context, { locks }) : fromMode('RW');
+  }
 }

@@ -1,7 +1,6 @@
 import { GigeError } from '../common/errors';
-import { accessOf, availableEntries } from './access';
 import type { Access } from './access';
-import { choicesOf, inheritedTag } from './feature-info';
+import { inheritedTag } from './feature-info';
 import { STREAM_LOCK } from './description/graph';
 import { typeOf } from './description/model';
 import type { FeatureValue, GenNode } from './description/model';
@@ -48,7 +47,7 @@ export class FeatureChecks {
   }
 
   private async available(options: { locks: boolean }): Promise<Access> {
-    const access = await accessOf(this.reader, this.node, this.context, options);
+    const access = await this.reader.access.of(this.node, this.context, options);
     if (access.state === 'available') return access;
     const problem = access.blockedBy
       ? `is not available just now; that depends on ${(await this.listCauses(access.blockedBy)) || access.blockedBy}`
@@ -75,9 +74,9 @@ export class FeatureChecks {
   private async entry(name: string): Promise<bigint> {
     const { reader, node, context } = this;
     const named = node.entries?.filter((entry) => entry.name === name) ?? [];
-    const [entry] = await availableEntries(reader, named, context);
+    const [entry] = await reader.access.availableEntries(named, context);
     if (entry) return entryValue(entry);
-    const choices = listChoices(await choicesOf(reader, node, context)) || 'none';
+    const choices = listChoices(await reader.access.choices(node.entries ?? [], context)) || 'none';
     const message = `${node.name} ${name} is not available; the choices now are ${choices}.`;
     throw new GigeError('GIGE_UNAVAILABLE', message);
   }

@@ -2,7 +2,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError, hasCode, isLinkError } from '../common/errors';
-import { accessOf } from './access';
 import type { GenNode } from './description/model';
 import { entryValue } from './reader';
 import type { Reader } from './reader';
@@ -26,7 +25,7 @@ export async function waitUntilDone(
   const deadline = monotonicMs() + timeoutMs;
   const longestPause = Math.min(Number(PollingTime) || FIRST_POLL_MS, timeoutMs);
   try {
-    if (!(await accessOf(reader, target, EvalContext.start())).readable) return;
+    if (!(await reader.access.of(target, EvalContext.start())).readable) return;
     for (let pause = FIRST_POLL_MS; (await reader.number(target, uncached())) == value; pause *= 2) {
       if (monotonicMs() > deadline) {
         throw new GigeError('GIGE_TIMEOUT', `${command.name} has not finished after ${timeoutMs / 1000} s.`);

@@ -1,6 +1,6 @@
 // The metadata of a feature: its texts, access, limits and choices.
 import { isLinkError, messageOf } from '../common/errors';
-import { accessModeOf, accessOf, availableEntries } from './access';
+import { accessModeOf } from './access';
 import type { AccessMode } from './access';
 import type { NodeGraph } from './description/graph';
 import type { Selectors } from './description/selectors';
@@ -49,11 +49,7 @@ export interface FeatureInfo extends FeatureOutline {
 }
 
 /** Returns a tag of the node or of the nodes that hold its value, but not from behind a converter. */
-export function inheritedTag(
-  graph: NodeGraph,
-  node: GenNode,
-  tag: 'Unit' | 'Representation',
-): string | undefined {
+export function inheritedTag(graph: NodeGraph, node: GenNode, tag: string): string | undefined {
   let each: GenNode | undefined = node;
   for (let depth = 0; each && depth < MAX_REFERENCE_DEPTH; depth++) {
     if (each.tags[tag] || isConverter(each)) return each.tags[tag];
@@ -87,16 +83,6 @@ export function outlineOf(graph: NodeGraph, selectors: Selectors, node: GenNode)
   });
 }
 
-/** Returns the names of an enumeration's entries that can be chosen now. */
-export async function choicesOf(
-  reader: Reader,
-  { entries = [] }: GenNode,
-  context: EvalContext,
-): Promise<string[]> {
-  const available = await availableEntries(reader, entries, context);
-  return [...new Set(available.map(({ name }) => name))];
-}
-
 /** Adds the camera's present state to an outline. Only a lost connection throws. */
 export async function infoOf(
   reader: Reader,
@@ -106,7 +92,7 @@ export async function infoOf(
   const node = reader.graph.node(outline.name);
   const info: FeatureInfo = { ...outline, access: 'NA' };
   try {
-    const access = await accessOf(reader, node, context);
+    const access = await reader.access.of(node, context);
     const { state, blockedBy } = access;
     info.access = accessModeOf(access);
     if (state === 'not implemented') return info;
@@ -116,7 +102,7 @@ export async function infoOf(
     if (state === 'unavailable') return { ...info, dependsOn: causes };
     if (causes) info.lockedBy = causes;
 
-    if (node.entries) info.choices = await choicesOf(reader, node, context);
+    if (node.entries) info.choices = await reader.access.choices(node.entries, context);
     const range = await reader.range(node, context);
     for (const key of ['min', 'max', 'increment'] as const) {
       const limit = range[key];

@@ -2,9 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GigeError, about, hasCode } from '../common/errors';
 import { didYouMean } from '../common/suggest';
 import { show } from '../common/values';
-import { accessOf } from './access';
 import { ChunkAndEventPorts } from './chunks-and-events';
-import { choicesOf, infoOf, inheritedTag, outlineOf } from './feature-info';
+import { infoOf, inheritedTag, outlineOf } from './feature-info';
 import type { FeatureInfo, FeatureOutline } from './feature-info';
 import { NodeGraph, STREAM_LOCK } from './description/graph';
 import { operandOf, reach, typeOf } from './description/model';
@@ -31,7 +30,7 @@ type FeatureValues = Record<string, FeatureValue>;
 const COMMAND_TIMEOUT_MS = 10_000;
 /** These are sent for every frame and change no setting, so they are neither polled nor followed by rereading. */
 const SOFTWARE_TRIGGER = /^(TriggerSoftware|SoftwareTrigger)$/i;
-const NOT_STREAMING = new Map([[STREAM_LOCK, 0n]]);
+const NOT_STREAMING = { overrides: new Map([[STREAM_LOCK, 0n]]) };
 
 /** Reads, writes and executes a camera's features by name, through a memory port. */
 export class FeatureMap {
@@ -64,7 +63,7 @@ export class FeatureMap {
   /** Whether this camera has the feature. A category that bears the name does not count. */
   async implements(name: string): Promise<boolean> {
     if (!this.has(name) || this.node(name).kind === 'Category') return false;
-    const access = await this.withNode(name, (node) => accessOf(this.reader, node, EvalContext.start()));
+    const access = await this.withNode(name, (node) => this.reader.access.of(node, EvalContext.start()));
     return access.state !== 'not implemented';
   }
 
@@ -81,7 +80,7 @@ export class FeatureMap {
   /** Reads a feature's value, even one outside its limits. `fresh` bypasses the cache. */
   get(name: string, { fresh = false } = {}): Promise<FeatureValue> {
     return this.withNode(name, async (node) => {
-      await this.retryUncached(node, (checks) => checks.readable());
+      await this.retryUncached(node, {}, (checks) => checks.readable());
       return this.valueOf(node, EvalContext.start({}, { bypassCache: fresh }));
     });
   }
@@ -105,10 +104,11 @@ export class FeatureMap {
   set(name: string, value: unknown): Promise<void> {
     return this.withNode(name, async (node) => {
       const typed = this.parse(name, value);
-      const overrides = this.isLocalSelector(name) ? NOT_STREAMING : undefined;
-      const check = (checks: FeatureChecks): ReturnType<FeatureChecks['value']> =>
-        checks.writable().then(() => checks.value(typed));
-      const checked = await this.retryUncached(node, check, overrides);
+      const state = this.isLocalSelector(name) ? NOT_STREAMING : {};
+      const checked = await this.retryUncached(node, state, async (checks) => {
+        await checks.writable();
+        return checks.value(typed);
+      });
       const context = EvalContext.start();
       if (typeof checked === 'string') await this.writer.text(node, checked, context);
       else if (typeof checked === 'object') await this.writer.bytes(node, checked, name, context);
@@ -123,7 +123,7 @@ export class FeatureMap {
       if (node.kind !== 'Command') {
         throw new GigeError('GIGE_BAD_ACTION', `${name} is not a command: write a value to it instead.`);
       }
-      await this.retryUncached(node, (checks) => checks.writable());
+      await this.retryUncached(node, {}, (checks) => checks.writable());
       const operand = operandOf(node, 'CommandValue');
       if (!operand) throw badNode(node, 'has no CommandValue');
       const value = truncated(await this.reader.operand(node, operand, EvalContext.start()));
@@ -145,8 +145,7 @@ export class FeatureMap {
 
   /** Describes a feature as it is now or, with `idle`, as it would be if the camera were not streaming. */
   async info(name: string, { idle = false } = {}): Promise<FeatureInfo> {
-    const context = EvalContext.start({ overrides: idle ? NOT_STREAMING : undefined });
-    return infoOf(this.reader, this.outline(name), context);
+    return infoOf(this.reader, this.outline(name), EvalContext.start(idle ? NOT_STREAMING : {}));
   }
 
   /** Like `info` for each, but a register that several share is read once. */
@@ -227,16 +226,14 @@ export class FeatureMap {
   /** Repeats a failed check without the cache, since files omit invalidators of limits and locks. */
   private async retryUncached<Result>(
     node: GenNode,
+    state: Partial<typeof NOT_STREAMING>,
     check: (checks: FeatureChecks) => Promise<Result>,
-    overrides?: typeof NOT_STREAMING,
   ): Promise<Result> {
     try {
-      return await check(new FeatureChecks(this.reader, node, EvalContext.start({ overrides })));
+      return await check(new FeatureChecks(this.reader, node, EvalContext.start(state)));
     } catch (error) {
       if (!hasCode(error, 'GIGE_OUT_OF_RANGE', 'GIGE_LOCKED', 'GIGE_UNAVAILABLE')) throw error;
-      return check(
-        new FeatureChecks(this.reader, node, EvalContext.start({ overrides }, { bypassCache: true })),
-      );
+      return check(new FeatureChecks(this.reader, node, EvalContext.start(state, { bypassCache: true })));
     }
   }
 
@@ -255,8 +252,7 @@ export class FeatureMap {
         const value = truncated(await this.reader.number(node, context));
         const entries = (node.entries ?? []).filter((entry) => int64(entryValue(entry)) === int64(value));
         // Entries for different models may share a value.
-        const [usable] =
-          entries.length > 1 ? await choicesOf(this.reader, { ...node, entries }, context) : [];
+        const [usable] = entries.length > 1 ? await this.reader.access.choices(entries, context) : [];
         return usable ?? entries[0]?.name ?? toJsonNumber(value);
       }
       default:

@@ -1,6 +1,6 @@
 import { GigeError, hasCode } from '../common/errors';
 import { show } from '../common/values';
-import { ACCESS_MODES, accessOf, accessModeOf } from './access';
+import { ACCESS_MODES, accessModeOf, AccessRules } from './access';
 import { evaluate } from './formula/evaluate';
 import { parseFormula } from './formula/parse';
 import type { Formula } from './formula/parse';
@@ -60,6 +60,7 @@ export const numericValue = (entry: GenNode): Numeric =>
 export class Reader {
   /** Values written to nodes that the XML stores itself, not in a register, as it does many selectors. */
   readonly variables = new Map<string, Numeric | string>();
+  readonly access: AccessRules = new AccessRules(this);
   private readonly formulas = new Map<string, Formula>();
 
   constructor(
@@ -269,7 +270,7 @@ export class Reader {
       return entryValue(entry);
     }
     if (attribute === 'AccessMode')
-      return BigInt(ACCESS_MODES.indexOf(accessModeOf(await accessOf(this, target, context))));
+      return BigInt(ACCESS_MODES.indexOf(accessModeOf(await this.access.of(target, context))));
     if (attribute === 'Visibility') return BigInt(VISIBILITIES.indexOf(visibilityOf(target)));
     if (attribute === 'CachingMode') {
       const message = `${node.name} uses ${name} in a formula, which is not supported.`;

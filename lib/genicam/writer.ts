@@ -1,6 +1,5 @@
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
-import { availableEntries } from './access';
 import { hasNumericEntries, isConverter, isRegister, isSwissKnife, typeOf } from './description/model';
 import type { GenNode } from './description/model';
 import { toJsonNumber, rounded } from './numbers';
@@ -25,10 +24,8 @@ export function withinRange(subject: string, value: Numeric, { min, max }: Range
     return Number(beyond);
   }
   const side = value < beyond ? 'below the minimum' : 'above the maximum';
-  throw new GigeError(
-    'GIGE_OUT_OF_RANGE',
-    `${subject} is ${side} of ${formatLimit(beyond)}${unit && ` ${unit}`}.`,
-  );
+  const limit = `${formatLimit(beyond)}${unit && ` ${unit}`}`;
+  throw new GigeError('GIGE_OUT_OF_RANGE', `${subject} is ${side} of ${limit}.`);
 }
 
 /** The nearest whole number that the range's increment allows. */
@@ -109,14 +106,18 @@ export class Writer {
   ): Promise<Numeric> {
     const range = await this.reader.range(target, context, false);
     const fitted = typeOf(target) === 'float' ? Number(value) : roundToIncrement(value, range);
-    const within = withinRange(`${subject} needs a raw value of ${toJsonNumber(fitted)}, which`, fitted, range);
+    const within = withinRange(
+      `${subject} needs a raw value of ${toJsonNumber(fitted)}, which`,
+      fitted,
+      range,
+    );
     const valid = (await this.reader.validValues(target, range, context)) ?? [];
     return nearest(valid, (each) => each, value) ?? within;
   }
 
   /** The register's code for the available entry whose NumericValue is closest. */
   private async nearestEntry(node: GenNode, value: Numeric, context: EvalContext): Promise<bigint> {
-    const available = await availableEntries(this.reader, node.entries ?? [], context);
+    const available = await this.reader.access.availableEntries(node.entries ?? [], context);
     const entry = nearest(available, numericValue, value);
     if (entry) return entryValue(entry);
     throw new GigeError('GIGE_UNAVAILABLE', `no entry of ${node.name} is available just now.`);

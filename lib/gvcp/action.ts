@@ -1,4 +1,3 @@
-import type { Socket } from 'node:dgram';
 import { GigeError } from '../common/errors';
 import { show } from '../common/values';
 import { Command, decodeAck, encodeCommand, encodeWords, Flag, randomRequestId } from './packets';
@@ -16,7 +15,6 @@ interface ActionOptions {
   cameras?: string[];
   /** An address such as 192.168.1.255, to which a single packet goes instead. */
   broadcast?: string;
-  timeoutMs?: number;
 }
 
 function endpointOf(address: string): Endpoint {
@@ -26,33 +24,38 @@ function endpointOf(address: string): Endpoint {
   throw new GigeError('GIGE_BAD_ADDRESS', message);
 }
 
-function exchange(
-  socket: Socket,
-  body: Buffer,
-  targets: string[],
-  awaited: string[],
-  timeoutMs: number,
-): Promise<Map<string, number>> {
+/** Sends the command, and returns the status of each camera that answered in time. */
+async function exchange(options: ActionOptions, awaited: string[]): Promise<Map<string, number>> {
+  const { deviceKey, groupKey, groupMask, broadcast } = options;
+  const targets = (broadcast ? [broadcast] : awaited).map(endpointOf);
+  if (targets.length === 0)
+    throw new GigeError('GIGE_BAD_OPTION', 'an action command needs cameras or a broadcast address.');
+  const body = encodeWords([deviceKey, groupKey, groupMask]);
   const id = randomRequestId();
   const packet = encodeCommand({ flags: Flag.Ack, code: Command.Action, id, body });
   const statuses = new Map<string, number>();
+  const socket = await openSocket();
   let timer: NodeJS.Timeout;
   return new Promise<Map<string, number>>((resolve, reject) => {
+    if (broadcast) socket.setBroadcast(true);
     // Timers run before sockets are read: after a stall the acks may be waiting.
-    timer = setTimeout(() => setImmediate(resolve, statuses), timeoutMs);
+    timer = setTimeout(() => setImmediate(resolve, statuses), ACK_TIMEOUT_MS);
     socket.on('message', (bytes, sender) => {
       const ack = decodeAck(bytes);
       if (ack?.id !== id) return;
       statuses.set(formatEndpoint({ ip: sender.address, port: sender.port }), ack.status);
       if (awaited.length > 0 && awaited.every((address) => statuses.has(address))) resolve(statuses);
     });
-    for (const { ip, port } of targets.map(endpointOf)) {
+    for (const { ip, port } of targets) {
       sendTo(socket, packet, { ip, port }).catch((cause: Error) => {
         const message = `cannot send an action command to ${ip}: ${cause.message}.`;
         reject(new GigeError('GIGE_NETWORK', message, { cause }));
       });
     }
-  }).finally(() => clearTimeout(timer));
+  }).finally(() => {
+    clearTimeout(timer);
+    return closeSocket(socket);
+  });
 }
 
 /**
@@ -60,27 +63,9 @@ function exchange(
  * It is never repeated. Returns the addresses of the cameras that fired.
  */
 export async function sendAction(options: ActionOptions): Promise<string[]> {
-  const { cameras = [], broadcast, timeoutMs = ACK_TIMEOUT_MS, ...keys } = options;
+  const { cameras = [], deviceKey, groupKey, groupMask } = options;
   const awaited = [...new Set(cameras.map((address) => formatEndpoint(endpointOf(address))))];
-  const targets = broadcast ? [formatEndpoint(endpointOf(broadcast))] : awaited;
-  if (targets.length === 0)
-    throw new GigeError('GIGE_BAD_OPTION', 'an action command needs cameras or a broadcast address.');
-
-  const socket = await openSocket();
-  let statuses: Map<string, number>;
-  try {
-    if (broadcast) socket.setBroadcast(true);
-    statuses = await exchange(
-      socket,
-      encodeWords([keys.deviceKey, keys.groupKey, keys.groupMask]),
-      targets,
-      awaited,
-      timeoutMs,
-    );
-  } finally {
-    await closeSocket(socket);
-  }
-
+  const statuses = await exchange(options, awaited);
   const fired = [...statuses].filter(([, status]) => !isErrorStatus(status)).map(([address]) => address);
   const others = fired.length > 0 ? ` ${fired.join(', ')} did fire.` : '';
   for (const [address, status] of statuses) {
@@ -93,6 +78,6 @@ export async function sendAction(options: ActionOptions): Promise<string[]> {
   throw new GigeError(
     'GIGE_TIMEOUT',
     `no answer to the action command from ${silent.join(', ') || 'any camera'}, and it was not repeated.${others} ` +
-      `A camera answers only if its trigger plan has the source "action" and the keys ${JSON.stringify(keys)}.`,
+      `A camera answers only if its trigger plan has the source "action" and the keys ${JSON.stringify({ deviceKey, groupKey, groupMask })}.`,
   );
 }

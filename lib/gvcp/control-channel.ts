@@ -175,10 +175,8 @@ export class ControlChannel {
   private setTimer(exchange: Exchange, ms: number, then: () => void): void {
     clearTimeout(exchange.timer);
     // Timers run before sockets are read: after a stall the ack may be waiting, so let it in first.
-    const timer = setTimeout(
-      () => setImmediate(() => this.exchange === exchange && exchange.timer === timer && then()),
-      ms,
-    );
+    const expire = (): unknown => this.exchange === exchange && exchange.timer === timer && then();
+    const timer = setTimeout(() => setImmediate(expire), ms);
     exchange.timer = timer;
   }
 

@@ -89,14 +89,6 @@ export class FrameAssembler {
     this.ids = new BlockIds(options.leastFrameTicks, options.formerId);
   }
 
-  get gaps(): BlockIds {
-    return this.ids;
-  }
-
-  get newestId(): bigint | undefined {
-    return this.ids.newestId;
-  }
-
   /** Whether `tick` has work to come. */
   get busy(): boolean {
     const [first] = this.open;

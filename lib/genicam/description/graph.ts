@@ -1,5 +1,5 @@
 import { GigeError } from '../../common/errors';
-import { addTo, valueSourcesOf, inputsOf, reach, typeOf } from './model';
+import { addTo, valueSourcesOf, inputsOf, isFeatureKind, reach } from './model';
 import type { Description, GenNode } from './model';
 
 /** The feature that the host sets while it streams, and by which descriptions lock other features. */
@@ -109,6 +109,6 @@ export class NodeGraph {
     // Without a tree, the features are the nodes that hold no other node's value.
     const names =
       seen.size > 1 ? [...seen] : [...this.nodes.keys()].filter((name) => !this.valueUsers.has(name));
-    return new Set(names.filter((name) => !['category', 'port', 'node'].includes(typeOf(this.node(name)))));
+    return new Set(names.filter((name) => isFeatureKind(this.node(name))));
   }
 }

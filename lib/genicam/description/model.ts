@@ -77,6 +77,9 @@ export interface Description {
 /** Returns the type of a node's value. */
 export const typeOf = (node: GenNode): FeatureType => NODE_TYPES[node.kind];
 
+/** Whether the node has a value or is a command, unlike a category or a port. */
+export const isFeatureKind = (node: GenNode): boolean => !['category', 'port', 'node'].includes(typeOf(node));
+
 /** Whether the node is a register of any type. */
 export const isRegister = ({ kind }: GenNode): boolean => kind.endsWith('Reg') || kind === 'Register';
 

@@ -62,34 +62,29 @@ function floatArithmetic(operator: string, a: number, b: number): number {
   return operator === '/' ? a / b : a % b;
 }
 
+const BITWISE: Record<string, (a: bigint, b: bigint) => bigint> = {
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '<<': shift,
+  '>>': (a, b) => shift(a, -b),
+};
+
+/** Loose equality compares a bigint with a number by value. */
+const COMPARISONS: Record<string, (a: Numeric, b: Numeric) => boolean> = {
+  '=': (a, b) => a == b,
+  '==': (a, b) => a == b,
+  '<>': (a, b) => a != b,
+  '!=': (a, b) => a != b,
+  '<': (a, b) => a < b,
+  '>': (a, b) => a > b,
+  '<=': (a, b) => a <= b,
+  '>=': (a, b) => a >= b,
+};
+
 function binary(operator: string, a: Numeric, b: Numeric, integer: boolean): Numeric {
-  switch (operator) {
-    case '&':
-      return toInt64(a) & toInt64(b);
-    case '|':
-      return toInt64(a) | toInt64(b);
-    case '^':
-      return toInt64(a) ^ toInt64(b);
-    case '<<':
-      return shift(toInt64(a), toInt64(b));
-    case '>>':
-      return shift(toInt64(a), -toInt64(b));
-    // Loose equality is what compares a bigint with a number by value.
-    case '=':
-    case '==':
-      return fromBoolean(a == b);
-    case '<>':
-    case '!=':
-      return fromBoolean(a != b);
-    case '<':
-      return fromBoolean(a < b);
-    case '>':
-      return fromBoolean(a > b);
-    case '<=':
-      return fromBoolean(a <= b);
-    case '>=':
-      return fromBoolean(a >= b);
-  }
+  if (BITWISE[operator]) return BITWISE[operator](toInt64(a), toInt64(b));
+  if (COMPARISONS[operator]) return fromBoolean(COMPARISONS[operator](a, b));
   if (typeof a === 'bigint' && typeof b === 'bigint') {
     if (integer) return int64(integerArithmetic(operator, a, b));
     if (operator !== '/' && operator !== '**') {
@@ -137,13 +132,9 @@ export async function evaluate(expression: Expression, scope: Scope): Promise<Nu
     case 'conditional':
       return evaluate((await evaluate(expression.condition, scope)) ? expression.yes : expression.no, scope);
     case 'call': {
-      const [x, digits] = expression.operands;
-      return call(
-        expression.name,
-        await evaluate(x!, scope),
-        digits && (await evaluate(digits, scope)),
-        integer,
-      );
+      const [first, second] = expression.operands;
+      const x = await evaluate(first!, scope);
+      return call(expression.name, x, second && (await evaluate(second, scope)), integer);
     }
     case 'binary': {
       const left = await evaluate(expression.left, scope);

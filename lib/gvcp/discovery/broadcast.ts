@@ -10,11 +10,8 @@ const GLOBAL_BROADCAST = '255.255.255.255';
 /** Longer prefixes are point-to-point links, which have no broadcast address. */
 const LONGEST_BROADCAST_PREFIX = 30;
 
-interface Broadcaster {
-  /** Rejects only if the packet left for no destination. */
-  send(packet: Buffer): Promise<void>;
-  close(): Promise<void>;
-}
+/** Broadcasts a packet. It rejects only if the packet left for no destination. */
+type Broadcast = (packet: Buffer) => Promise<void>;
 
 /** Some cameras answer only one kind of broadcast. On loopback there is only the usual address to ask. */
 function destinations({ ip, mask }: HostInterface): string[] {
@@ -35,14 +32,15 @@ async function openOnFreePort(address: string): Promise<Socket> {
 }
 
 /**
- * Opens sockets to broadcast commands on one network port. The sender is bound to that port's address, so
- * that a global broadcast leaves there. On Linux and macOS it then receives no broadcast, which is how a
+ * Runs `work` with sockets that broadcast on one network port. The sender is bound to that port's address,
+ * so that a global broadcast leaves there. On Linux and macOS it then receives no broadcast, which is how a
  * camera in another subnet answers, so a second socket listens on the same UDP port with no address.
  */
-export async function openBroadcaster(
+export async function withBroadcast(
   from: HostInterface,
   onAck: (ack: AckPacket) => void,
-): Promise<Broadcaster> {
+  work: (broadcast: Broadcast) => Promise<void>,
+): Promise<void> {
   const sender = await openOnFreePort(from.ip);
   const sockets = [sender];
   if (!isLoopback(from.ip)) {
@@ -56,16 +54,9 @@ export async function openBroadcaster(
       if (ack) onAck(ack);
     });
   }
-  return {
-    async send(packet) {
-      try {
-        await Promise.any(destinations(from).map((ip) => sendTo(sender, packet, { ip, port: GVCP_PORT })));
-      } catch (error) {
-        throw (error as AggregateError).errors[0];
-      }
-    },
-    async close() {
-      await Promise.all(sockets.map(closeSocket));
-    },
+  const broadcast: Broadcast = (packet) => {
+    const sends = destinations(from).map((ip) => sendTo(sender, packet, { ip, port: GVCP_PORT }));
+    return Promise.any(sends).catch(({ errors }: AggregateError) => Promise.reject(errors[0] as Error));
   };
+  await work(broadcast).finally(() => Promise.all(sockets.map(closeSocket)));
 }

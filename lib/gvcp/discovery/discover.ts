@@ -4,7 +4,7 @@ import { GigeError, messageOf } from '../../common/errors';
 import { numberIn } from '../../common/values';
 import { decodeIdentity, IDENTITY_BYTES, Privilege, Register } from '../bootstrap';
 import type { Identity } from '../bootstrap';
-import { openBroadcaster } from './broadcast';
+import { withBroadcast } from './broadcast';
 import { ControlChannel } from '../control-channel';
 import { hostInterfaces, neighbours } from './interfaces';
 import { cidr, freeAddress } from './subnets';
@@ -16,8 +16,6 @@ import type { Obstacle } from './reachability';
 import { DEFAULT_SCAN_MS, SCAN_MS } from './scan-time';
 import { isErrorStatus, Status } from '../status';
 import type { Endpoint } from '../udp';
-
-export { formatEndpoint } from '../udp';
 
 const MAX_CAMERAS = 512;
 /** The discovery command is sent this many times, as either it or its answer may be lost. */
@@ -167,22 +165,20 @@ async function scanPort(
   onIdentity: (identity: Identity) => void,
 ): Promise<void> {
   const id = randomRequestId();
-  const broadcaster = await openBroadcaster(via, (ack) => {
+  const onAck = (ack: AckPacket): void => {
     const identity = ack.id === id ? decodeDiscoveryAck(ack) : undefined;
     if (identity) onIdentity(identity);
-  });
-  try {
+  };
+  await withBroadcast(via, onAck, async (broadcast) => {
     for (let round = 0; round < ROUNDS && !signal.aborted; round++) {
       // One round forbids a broadcast answer, which a firewall may drop where it lets a direct one in.
       const flags = round === 1 ? Flag.Ack : Flag.Ack | Flag.BroadcastAck;
-      await broadcaster.send(encodeCommand({ flags, code: Command.Discovery, id, body: Buffer.alloc(0) }));
+      await broadcast(encodeCommand({ flags, code: Command.Discovery, id, body: Buffer.alloc(0) }));
       await pause(timeoutMs / ROUNDS, signal);
     }
     // Timers run before sockets are read: after a stall, let in the answers that are waiting.
     await new Promise(setImmediate);
-  } finally {
-    await broadcaster.close();
-  }
+  });
 }
 
 /** Returns what tells a camera from others: its MAC, or its IP address if it has no MAC. */

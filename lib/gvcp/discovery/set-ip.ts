@@ -2,7 +2,7 @@ import { pause, throwIfAborted } from '../../common/abort';
 import { about, GigeError, messageOf } from '../../common/errors';
 import { booleanFrom, isBlank, isRecord, numberIn, onlyKeys, show } from '../../common/values';
 import { isLoopback, parseMac, sameSubnet } from '../addresses';
-import { openBroadcaster } from './broadcast';
+import { withBroadcast } from './broadcast';
 import { discover, identify, NO_MAC, withChannel } from './discover';
 import type { FoundCamera } from './discover';
 import { hostInterfaces, neighbours } from './interfaces';
@@ -261,16 +261,14 @@ async function sendForceIp(camera: FoundCamera, target: IpSettings): Promise<voi
     await sent.catch(() => undefined);
     return;
   }
-  const broadcaster = await openBroadcaster(camera.interface, () => undefined);
-  try {
-    const id = randomRequestId();
-    await broadcaster.send(encodeCommand({ flags: Flag.Ack, code: Command.ForceIp, id, body }));
-  } catch (cause) {
-    const message = `cannot broadcast on ${camera.interface.name}: ${messageOf(cause)}. Check the firewall for UDP port ${GVCP_PORT}.`;
-    throw new GigeError('GIGE_NETWORK', message, { cause });
-  } finally {
-    await broadcaster.close();
-  }
+  const packet = encodeCommand({ flags: Flag.Ack, code: Command.ForceIp, id: randomRequestId(), body });
+  const ignoreAck = (): void => undefined;
+  await withBroadcast(camera.interface, ignoreAck, (broadcast) =>
+    broadcast(packet).catch((cause: unknown) => {
+      const message = `cannot broadcast on ${camera.interface.name}: ${messageOf(cause)}. Check the firewall for UDP port ${GVCP_PORT}.`;
+      throw new GigeError('GIGE_NETWORK', message, { cause });
+    }),
+  );
 }
 
 async function lookAgain(
