@@ -47,8 +47,11 @@ export class CameraClient extends EventEmitter<Events> {
     // Read-only means that nothing is written, so the settings wait for the day when it is switched off.
     if (options.settings && !options.link.readOnly) {
       const onResult = (error?: GigeError, warning?: unknown): void => {
+        const hasRecovered = this.settingsError !== undefined && !error;
         this.settingsError = error && this.connection.about(error);
         this.state.settings = error ? 'failed' : 'written';
+        // At once, so that no frame comes while the status still shows the error.
+        if (hasRecovered) this.refresh();
         if (warning instanceof GigeError) this.warnOfSettings(warning);
       };
       this.state.storedSteps.add({ owner: 'the settings', step: { recipe: options.settings }, onResult });
