@@ -3,7 +3,7 @@ import { assertInTime } from '../common/action-deadline';
 import { monotonicMs } from '../common/clock';
 import { hasCode } from '../common/errors';
 import { badPlan } from '../signals/plan-input';
-import type { ProfileContext, Pulsed } from './types';
+import type { ProfileContext, PulseResult } from './types';
 
 /** How long a failed trigger waits for its line to be lowered, so that the next in the queue finds it low. */
 const RECOVERY_MS = 100;
@@ -79,7 +79,7 @@ export class SoftLines {
    * Without a width, the pulse is as short as two writes make it. With one, the caller runs the end that this
    * gives. Pulses that overlap join, and the line returns when the last of them ends.
    */
-  async pulse({ line, active }: ActiveLevel, widthUs?: number): Promise<Pulsed['end']> {
+  async pulse({ line, active }: ActiveLevel, widthUs?: number): Promise<PulseResult['end']> {
     await this.begin({ line, active }, widthUs !== undefined && this.pulsing.has(line));
     if (widthUs === undefined) {
       this.pulsing.delete(line);

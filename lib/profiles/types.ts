@@ -28,7 +28,7 @@ export interface JournalEntry {
 }
 
 /** The result of a change. */
-export interface Changed {
+export interface ChangeResult {
   report: unknown;
   /** Adds to the owner's claims, except that a trigger plan's replace those of the former trigger plan. */
   claimed: string[];
@@ -58,7 +58,7 @@ export interface Claims {
 }
 
 /** The result of a pulse. */
-export interface Pulsed {
+export interface PulseResult {
   report: unknown;
   /** An output that was not connected, and was given a soft trigger to follow. */
   routed?: string[];
@@ -81,9 +81,9 @@ export interface Triggering {
 /** Triggers and GPIO of one camera, whatever names it has for them. The caller runs one operation at a time. */
 export interface Profile {
   /** A plan that would change a taken resource throws GIGE_CONFLICT before any write. */
-  change(change: Change, plan: unknown, claims: Claims): Promise<Changed>;
+  change(change: Change, plan: unknown, claims: Claims): Promise<ChangeResult>;
   readGpio(): Promise<unknown>;
-  pulse(request: unknown): Promise<Pulsed>;
+  pulse(request: unknown): Promise<PulseResult>;
   fire(request?: unknown): Promise<void>;
   triggering(): Promise<Triggering>;
   /** Call with true just before each AcquisitionStart, which rewinds a sequence, and with false after a change. */

@@ -7,7 +7,7 @@ import { isOneOf } from '../../signals/plan-input';
 import { deployments } from './deployments';
 import type { Operate } from '../threads/worker-client';
 import { NO_CLAIMS, Plans } from './plans';
-import type { Change, Changed } from '../../profiles';
+import type { Change, ChangeResult } from '../../profiles';
 import type { Recipe } from '../../recipes';
 import { parseKey } from '../../recipes/keys';
 import { mergeRecipes, passedOverWarning, sourceOf, writtenPart } from '../../recipes/files/recipe-source';
@@ -75,7 +75,7 @@ export class Journal {
     return report;
   }
 
-  private keep(kept: Changed['kept']): void {
+  private keep(kept: ChangeResult['kept']): void {
     for (const { key, change, plan } of kept) this.note(`plan ${key}`, { change, plan });
   }
 
@@ -161,7 +161,7 @@ export class Journal {
   }
 
   /** Brings the entries that are there already up to date, so that a replay does not undo a deploy. */
-  private refresh(kept: Changed['kept']): void {
+  private refresh(kept: ChangeResult['kept']): void {
     this.keep(kept.filter(({ key }) => this.steps.has(`plan ${key}`)));
   }
 
@@ -211,7 +211,7 @@ export class Journal {
     return this.storedSteps.flatMap((other) => (other.owner === setup.owner ? [] : (planOf(other) ?? [])));
   }
 
-  private async setUp(setup: StoredStep, onKept?: (kept: Changed['kept']) => void): Promise<void> {
+  private async setUp(setup: StoredStep, onKept?: (kept: ChangeResult['kept']) => void): Promise<void> {
     const { step, owner } = setup;
     this.failed.delete(setup);
     const applyPlan = async (change: Change, plan: unknown): Promise<unknown> => {

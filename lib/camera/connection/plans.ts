@@ -7,7 +7,7 @@ import { isOneOf } from '../../signals/plan-input';
 import { deployments } from './deployments';
 import type { Operate } from '../threads/worker-client';
 import { Ownership } from './ownership';
-import type { Change, Changed, Claims, Pulsed } from '../../profiles';
+import type { Change, ChangeResult, Claims, PulseResult } from '../../profiles';
 import type { Recipe } from '../../recipes';
 import { CameraRoutes } from './route-records';
 import type { WritableCamera } from './route-records';
@@ -39,7 +39,7 @@ export class Plans {
   }
 
   /** Applies the plan that a node stores, unless it is in conflict with one of the `others`. */
-  async applyStored(request: PlanRequest, others: OwnedPlan[], wasApplied: boolean): Promise<Changed> {
+  async applyStored(request: PlanRequest, others: OwnedPlan[], wasApplied: boolean): Promise<ChangeResult> {
     const { owner, revision, change, plan } = request;
     const conflict = findConflict({ owner, change: change === 'trigger' ? change : 'gpio', plan }, others);
     if (conflict) throw conflict;
@@ -56,7 +56,7 @@ export class Plans {
     );
   }
 
-  async pulse(request: unknown, owner: string, askedAt: number): Promise<Omit<Pulsed, 'end'>> {
+  async pulse(request: unknown, owner: string, askedAt: number): Promise<Omit<PulseResult, 'end'>> {
     const revision = deployments.revisionOf(owner);
     const pulsed = await this.operate('pulse', request, askedAt);
     await this.routes.record(revision, pulsed.routed ?? [], 'automatic');
@@ -78,7 +78,11 @@ export class Plans {
   }
 
   /** Applies a plan that removes stale routes. Also gives those of `settings` that have to be written again. */
-  async remove(change: Change, plan: object, settings: Recipe): Promise<Changed & { overridden: Recipe }> {
+  async remove(
+    change: Change,
+    plan: object,
+    settings: Recipe,
+  ): Promise<ChangeResult & { overridden: Recipe }> {
     const read = async (): Promise<Recipe> => {
       const values: Recipe = {};
       for (const key of Object.keys(settings))
@@ -95,7 +99,7 @@ export class Plans {
   }
 
   /** Applies a plan or levels. `stored` is empty for those that came in a message. */
-  async apply(request: PlanRequest, stored: Partial<Claims>, askedAt?: number): Promise<Changed> {
+  async apply(request: PlanRequest, stored: Partial<Claims>, askedAt?: number): Promise<ChangeResult> {
     const { owner, revision, change, plan } = request;
     const { isStored = false } = stored;
     const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;

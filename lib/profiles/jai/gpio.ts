@@ -14,7 +14,7 @@ import { claim, NO_CLAIMS } from '../claims';
 import type { GpioModule } from './gpio-module';
 import { softLevelsFor } from '../soft-lines';
 import type { ActiveLevel } from '../soft-lines';
-import type { Changed, Claims, Pulsed } from '../types';
+import type { ChangeResult, Claims, PulseResult } from '../types';
 
 const SETTABLE = [...SOFT_TRIGGERS, ...OPTO_OUTPUTS];
 type Settable = SoftTrigger | OptoOutput;
@@ -69,7 +69,7 @@ export function nextWiring(plan: GpioPlan, present: Wiring, claims: Claims): Wir
 export class JaiGpio {
   constructor(private readonly module: GpioModule) {}
 
-  async configure(input: unknown, claims: Claims): Promise<Changed> {
+  async configure(input: unknown, claims: Claims): Promise<ChangeResult> {
     const plan = parseGpioPlan(input);
     this.module.invalidate();
     const claimed = await this.apply(plan, claims);
@@ -85,7 +85,7 @@ export class JaiGpio {
     return reportOf(await this.module.present());
   }
 
-  async setLevels(input: unknown, claims: Claims): Promise<Changed> {
+  async setLevels(input: unknown, claims: Claims): Promise<ChangeResult> {
     const plan = emptyPlan();
     const wanted = Object.entries(parseLevels(input)).map(([name, level]): [Settable, boolean] => [
       oneOf('the line', name, SETTABLE, BAD_PLAN),
@@ -108,7 +108,7 @@ export class JaiGpio {
     return { report: Object.fromEntries(wanted), claimed, kept: [await this.module.journalEntry()] };
   }
 
-  async pulse(input: unknown): Promise<Pulsed> {
+  async pulse(input: unknown): Promise<PulseResult> {
     const { line: typed, level, widthUs } = parsePulseRequest(input);
     const name = oneOf('the line', typed, [...SETTABLE, ...PULSES], BAD_PLAN);
     const { lines } = this.module;

@@ -14,7 +14,7 @@ import { JaiTrigger, NATIVE_SOURCE } from './trigger';
 import type { TriggerMemory } from './trigger';
 import type { CameraFeatures, SavedFeatures } from '../camera-features';
 import type { SoftwareTrigger } from '../soft-lines';
-import type { Change, Changed, Claims, Profile, Pulsed, Triggering } from '../types';
+import type { Change, ChangeResult, Claims, Profile, PulseResult, Triggering } from '../types';
 
 type Saved = SavedFeatures & { wiring?: SavedWiring; memory?: TriggerMemory };
 /** How a trigger is fired, or why it cannot be. */
@@ -34,7 +34,7 @@ export class JaiProfile implements Profile {
     this.trigger = new JaiTrigger(camera, this.module);
   }
 
-  async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
+  async change(change: Change, plan: unknown, claims: Claims): Promise<ChangeResult> {
     if (change === 'levels') return this.gpio.setLevels(plan, claims);
     this.labelled = undefined;
     try {
@@ -55,7 +55,7 @@ export class JaiProfile implements Profile {
     return this.gpio.read();
   }
 
-  pulse(request: unknown): Promise<Pulsed> {
+  pulse(request: unknown): Promise<PulseResult> {
     return this.gpio.pulse(request);
   }
 

@@ -19,7 +19,7 @@ import { JaiSequence } from './sequence';
 import { jaiName, LINE_US, linesOfScan, linesToMicroseconds, readExposure, shutterRecipe } from './shutter';
 import { featureEntries, journalEntry, unsupported } from '../camera-features';
 import type { CameraFeatures } from '../camera-features';
-import type { Changed, Claims } from '../types';
+import type { ChangeResult, Claims } from '../types';
 
 const MODE_ENTRIES: Readonly<Record<TriggerMode, string>> = {
   continuous: 'Continuous',
@@ -63,7 +63,7 @@ export class JaiTrigger {
     this.sequence.names = stepNames;
   }
 
-  async configure(input: unknown, claims: Claims): Promise<Changed> {
+  async configure(input: unknown, claims: Claims): Promise<ChangeResult> {
     const { camera, module } = this;
     const plan = await this.complete(parseTriggerPlan(input));
     const native = await this.nativeSource(plan);

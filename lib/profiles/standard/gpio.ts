@@ -13,7 +13,7 @@ import { readLineLayout } from './line-layout';
 import type { LevelFeature, LineLayout } from './line-layout';
 import { Routes } from './routes';
 import type { RouteChange } from './routes';
-import type { Changed, Claims, JournalEntry, Pulsed } from '../types';
+import type { ChangeResult, Claims, JournalEntry, PulseResult } from '../types';
 
 /** The routes that are to be written, by output. */
 type RouteChanges = Map<string, RouteChange>;
@@ -38,7 +38,7 @@ export class StandardGpio {
     );
   }
 
-  async configure(input: unknown, claims: Claims): Promise<Changed> {
+  async configure(input: unknown, claims: Claims): Promise<ChangeResult> {
     const { clock, pulses, routes: wantedRoutes, levels: wantedLevels } = gpioSections(input);
     if ([clock, pulses].some((section) => Object.keys(section ?? {}).length > 0)) {
       throw unsupported(
@@ -85,7 +85,7 @@ export class StandardGpio {
     return report;
   }
 
-  async setLevels(input: unknown, claims: Claims, triggers: ActiveLevel[]): Promise<Changed> {
+  async setLevels(input: unknown, claims: Claims, triggers: ActiveLevel[]): Promise<ChangeResult> {
     const report = parseLevels(input);
     const routeChanges: RouteChanges = new Map();
     const levels = await softLevelsFor(Object.entries(report), (name) => this.softLineOf(name, routeChanges));
@@ -93,7 +93,7 @@ export class StandardGpio {
     return { report, claimed, kept: [this.levelsEntry(), ...kept] };
   }
 
-  async pulse(input: unknown): Promise<Pulsed> {
+  async pulse(input: unknown): Promise<PulseResult> {
     const { line: name, level, widthUs } = parsePulseRequest(input);
     const routeChanges: RouteChanges = new Map();
     const { line, active } = await this.softLineOf(name, routeChanges);
@@ -141,7 +141,7 @@ export class StandardGpio {
     levels: Levels,
     claims: Claims,
     triggers: ActiveLevel[] = [],
-  ): Promise<Omit<Changed, 'report'>> {
+  ): Promise<Omit<ChangeResult, 'report'>> {
     const recipes = [...routeChanges.values()].map(({ recipe }) => recipe);
     const changes = await this.camera.changesIn(Object.assign({}, ...recipes) as Recipe);
     const isChanged = (line: string): boolean =>

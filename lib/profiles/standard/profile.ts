@@ -3,7 +3,7 @@ import { parseFireRequest } from '../../signals/line-requests';
 import type { Levels } from '../../signals/line-requests';
 import { unsupported } from '../camera-features';
 import type { CameraFeatures, SavedFeatures } from '../camera-features';
-import type { Change, Changed, Claims, Profile, Pulsed, Triggering } from '../types';
+import type { Change, ChangeResult, Claims, Profile, PulseResult, Triggering } from '../types';
 import { StandardGpio } from './gpio';
 import { longestFrameMs } from './timing';
 import { StandardTrigger } from './trigger';
@@ -22,7 +22,7 @@ export class StandardProfile implements Profile {
     this.trigger = new StandardTrigger(camera);
   }
 
-  async change(change: Change, plan: unknown, claims: Claims): Promise<Changed> {
+  async change(change: Change, plan: unknown, claims: Claims): Promise<ChangeResult> {
     if (change === 'gpio')
       return this.camera.withSelectorUnlocked('LineSelector', () => this.gpio.configure(plan, claims));
     if (change === 'levels') {
@@ -42,7 +42,7 @@ export class StandardProfile implements Profile {
     return this.gpio.read();
   }
 
-  pulse(request: unknown): Promise<Pulsed> {
+  pulse(request: unknown): Promise<PulseResult> {
     return this.gpio.pulse(request);
   }
 

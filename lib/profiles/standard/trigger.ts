@@ -15,7 +15,7 @@ import { TriggerModeControl } from './trigger-mode';
 import { TriggerTableControl } from './trigger-table';
 import { FREE_RUN } from './trigger-types';
 import type { TriggerControl, TriggerSetup, TriggerState } from './trigger-types';
-import type { Changed, Claims } from '../types';
+import type { ChangeResult, Claims } from '../types';
 
 /** Trigger plans on any camera but the JAI CM-030GE and CB-030GE. */
 export class StandardTrigger {
@@ -43,7 +43,7 @@ export class StandardTrigger {
     return (this.cache.softwareTrigger ??= await this.findSoftwareTrigger());
   }
 
-  async configure(input: unknown, claims: Claims): Promise<Changed> {
+  async configure(input: unknown, claims: Claims): Promise<ChangeResult> {
     const plan = parseTriggerPlan(input);
     if (plan.mode === 'sequence' || plan.mode === 'delayed-readout' || plan.generator) {
       const what = plan.generator ? 'a pulse generator' : `the mode ${plan.mode}`;
@@ -51,11 +51,11 @@ export class StandardTrigger {
         `${what} needs a JAI CM-030GE or CB-030GE. This camera takes continuous, edge and pulse-width.`,
       );
     }
-    const configure = (): Promise<Changed> => this.configurePlan(plan, claims);
+    const configure = (): Promise<ChangeResult> => this.configurePlan(plan, claims);
     return this.camera.withSelectorUnlocked('TriggerSelector', configure).finally(() => this.invalidate());
   }
 
-  private async configurePlan(plan: TriggerPlan, claims: Claims): Promise<Changed> {
+  private async configurePlan(plan: TriggerPlan, claims: Claims): Promise<ChangeResult> {
     const isFree = plan.mode === 'continuous' || plan.rate !== undefined;
     const control = await this.control();
     if (!control && !isFree)

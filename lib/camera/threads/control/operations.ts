@@ -5,7 +5,7 @@ import type { FeatureValue } from '../../../genicam';
 import { Register, TimestampControl } from '../../../gvcp/bootstrap';
 import type { Geometry } from '../../../gvsp/packets';
 import type { Chunk } from '../../../gvsp/payload';
-import type { Change, Changed, Claims, Pulsed, Triggering } from '../../../profiles';
+import type { Change, ChangeResult, Claims, PulseResult, Triggering } from '../../../profiles';
 import type { DescribeOptions, FeatureTree, Recipe, RecipeSource, Settings } from '../../../recipes';
 import { geometryFromChunks } from './chunks';
 import { assertInTime, LATEST_ACTION_MS } from '../../../common/action-deadline';
@@ -97,7 +97,7 @@ export class Operations {
   }
 
   /** With `askedAt` the change is an action, which is refused once it is late. */
-  change(change: Change, plan: unknown, claims: Claims, askedAt?: number): Promise<Changed> {
+  change(change: Change, plan: unknown, claims: Claims, askedAt?: number): Promise<ChangeResult> {
     if (askedAt !== undefined) assertInTime(askedAt);
     return this.session.change(() => this.session.profile.change(change, plan, claims));
   }
@@ -106,7 +106,7 @@ export class Operations {
     return this.session.profile.readGpio();
   }
 
-  async pulse(request: unknown, askedAt: number): Promise<Omit<Pulsed, 'end'>> {
+  async pulse(request: unknown, askedAt: number): Promise<Omit<PulseResult, 'end'>> {
     assertInTime(askedAt);
     const { end, ...pulsed } = await this.session.profile.pulse(request);
     if (end) this.session.schedule(end.afterMs, () => end.run());
