@@ -59,7 +59,7 @@ async function buildToolkit() {
   return `resources/${manifest.name}/toolkit.js`;
 }
 
-/** Throws unless each folder with a dialog is listed in package.json, and each listed node has all its files. */
+/** Throws unless each folder with a dialog is listed in package.json, and each listed node is complete. */
 function checkNodeFiles() {
   for (const name of fs.readdirSync(path.join(root, 'nodes'))) {
     if (exists('nodes', name, 'editor.ts') && !manifest['node-red'].nodes[`gige-${name}`]) {
@@ -74,6 +74,9 @@ function checkNodeFiles() {
     const files = [...own.map((file) => `nodes/${name}/${file}`), `icons/${type}.svg`];
     const missing = files.filter((file) => !exists(file));
     if (missing.length > 0) throw new Error(`The node ${type} lacks ${missing.join(', ')}.`);
+    for (const file of [`nodes/${name}/${name}.ts`, `nodes/${name}/editor.ts`]) {
+      if (!read(file).includes(`'${type}'`)) throw new Error(`${file} must register the type '${type}'.`);
+    }
   }
 }
 

@@ -4,9 +4,17 @@ import { GigeError, messageOf } from '../../lib/common/errors';
 import { show } from '../../lib/common/values';
 
 /** The choices of the `action` property. The first is the default. */
-// prettier-ignore
 export const ACTIONS = [
-  'pulse', 'set', 'feed', 'conveyor', 'faults', 'mend', 'power-cycle', 'power-off', 'power-on', 'read',
+  'pulse',
+  'set',
+  'feed',
+  'conveyor',
+  'faults',
+  'mend',
+  'power-cycle',
+  'power-off',
+  'power-on',
+  'read',
 ] as const;
 /** An action of gige-simulator. */
 export type Action = (typeof ACTIONS)[number];

@@ -48,7 +48,10 @@ describe('the GPIO and trigger dialogs', function () {
     );
     const drawn = await page.getAttribute('.gige-trace', 'd');
     await entry('pulses.pulse0.width').fill('30us');
-    assert.match(await page.textContent('.gige-plan-fault'), /no gap in a period of 25 µs/);
+    assert.match(
+      await page.textContent('.gige-plan-fault'),
+      /Pulse generator \d.*no gap in a period of 25 µs/,
+    );
     await entry('pulses.pulse0.width').fill('5us');
     assert.notEqual(await page.getAttribute('.gige-trace', 'd'), drawn);
     await entry('pulses.pulse0.width').fill('10us');
