@@ -71,10 +71,9 @@ export function parseWords(words: string[], command: Command): Words {
 }
 
 function findFlag(typed: string, known: Map<string, Flag>): [string, Flag] {
-  const found = [...known].find(
-    ([name, { short }]) => typed === `--${name}` || (short && typed === `-${short}`),
-  );
-  if (found) return found;
+  for (const [name, flag] of known) {
+    if (typed === `--${name}` || (flag.short && typed === `-${flag.short}`)) return [name, flag];
+  }
   const names = [...known.keys()].map((name) => `--${name}`);
   const long = typed.replace(/^-+/, '--');
   const begun = long.length > 3 ? names.find((name) => name.startsWith(long)) : undefined;

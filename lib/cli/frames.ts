@@ -59,7 +59,7 @@ async function snapOne(camera: Camera, timeoutMs?: number): Promise<Frame> {
   return frame!;
 }
 
-/** Yields the frames of `gige grab`. The first is a snap, so it is never stale; the rest follow in the stream. */
+/** Yields the frames of `gige grab`. The first is a snap, so it is never stale; the rest are streamed. */
 export async function* framesOf(camera: Camera, options: FramesOptions): AsyncGenerator<Frame> {
   const { count, timeoutMs, signal } = options;
   const triggering = await camera.triggering();

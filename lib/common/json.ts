@@ -1,4 +1,4 @@
-// JSON as people edit it: with comments and a last comma. The editor bundles this file.
+// JSON as people edit it: with comments and trailing commas. The editor bundles this file.
 import { GigeError, messageOf } from './errors';
 import type { ErrorCode } from './errors';
 
@@ -42,7 +42,7 @@ function lineOfUnexpectedToken(text: string): number {
   return low;
 }
 
-/** Parses JSON that may have comments and last commas. An error has `code`, and names `subject`, the line and the cause. */
+/** Parses JSON with comments and trailing commas. An error names `subject`, the line and the cause. */
 export function parseJson(text: string, subject: string, code: ErrorCode): ParsedJson {
   const keys = new Set<string>();
   let repeatedKey: string | undefined;

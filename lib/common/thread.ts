@@ -8,7 +8,7 @@ type Methods<Api> = { [Name in keyof Api]: (...args: never[]) => unknown };
 type Call = { id: number; method: string; args: unknown[] };
 type Reply<Event> = { id: number; value?: unknown; error?: ErrorData } | { event: Event };
 
-/** Left alone, V8 doubles a busy thread's young generation now and then, up to 32 MB, which looks like a leak. */
+/** Without it, V8 grows a busy thread's young generation up to 32 MB, which looks like a leak. */
 const YOUNG_LIMIT = { maxYoungGenerationSizeMb: 6 };
 
 /** A result whose buffers move to the caller instead of being copied. */

@@ -33,7 +33,7 @@ async function find(address: Address, seen: FoundCamera[], signal?: AbortSignal)
   return camera ? [camera] : [];
 }
 
-/** Finds the cameras to check, and reports those that are missing. It scans unless all named are on loopback. */
+/** Finds the cameras to check, and reports missing ones. It scans unless all named are on loopback. */
 export async function findCameras(names: string[], ports: Port[], signal?: AbortSignal): Promise<Found> {
   const addresses = names.map(parseAddress);
   const scans = addresses.length === 0 || !addresses.every(isOnLoopback);

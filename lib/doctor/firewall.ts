@@ -39,7 +39,7 @@ async function openingCommand(port: string, source?: string): Promise<string | u
   return (await inputChains()).map((chain) => `sudo nft insert rule ${chain} ${rule}`).join(' && ');
 }
 
-/** The remedy that lets UDP in on `port` through this machine's firewall: from `source`, or from any address. */
+/** The remedy that lets UDP in on `port` through the firewall: from `source`, or from any address. */
 export async function openFirewall(port: string, source?: string): Promise<Remedy> {
   const text = source
     ? `Let UDP from ${source} through the firewall`

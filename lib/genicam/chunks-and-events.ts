@@ -37,7 +37,7 @@ export class ChunkAndEventPorts {
     return features;
   }
 
-  /** By convention, the constant EventExposureEnd holds the id of ExposureEnd. Older files only have the port. */
+  /** The constant EventExposureEnd holds the id of ExposureEnd. Older files only have the port. */
   eventName(id: number): string | undefined {
     const holdsId = ({ tags }: GenNode): boolean => parseNumeric(tags.Value ?? '') == id;
     for (const node of this.graph.nodes.values()) {

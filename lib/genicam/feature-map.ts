@@ -28,7 +28,7 @@ interface FeatureMapOptions {
 type FeatureValues = Record<string, FeatureValue>;
 
 const COMMAND_TIMEOUT_MS = 10_000;
-/** These are sent for every frame and change no setting, so they are neither polled nor followed by rereading. */
+/** These are sent for every frame and change no setting, so they are not polled and keep the cache. */
 const SOFTWARE_TRIGGER = /^(TriggerSoftware|SoftwareTrigger)$/i;
 const NOT_STREAMING = { overrides: new Map([[STREAM_LOCK, 0n]]) };
 
@@ -195,7 +195,7 @@ export class FeatureMap {
     return Object.fromEntries(values);
   }
 
-  /** Whether a selector is stored in the description and not in the camera, so that it may move while streaming. */
+  /** Whether a selector is stored in the description, not the camera, and so may move while streaming. */
   private isLocalSelector(name: string): boolean {
     const { graph } = this;
     if (!this.isSelector(name)) return false;

@@ -11,7 +11,7 @@ interface ActionOptions {
   deviceKey: number;
   groupKey: number;
   groupMask: number;
-  /** The cameras that must answer, as `ip` or `ip:port`. Each gets its own packet unless there is a `broadcast`. */
+  /** The cameras that must answer, as `ip` or `ip:port`. Without `broadcast`, each gets its own packet. */
   cameras?: string[];
   /** An address such as 192.168.1.255, to which a single packet goes instead. */
   broadcast?: string;

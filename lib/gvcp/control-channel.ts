@@ -41,8 +41,8 @@ interface Request {
   reject(error: GigeError): void;
 }
 
-interface Exchange {
-  request: Request;
+/** The request in flight. */
+interface Exchange extends Request {
   id: number;
   sent: number;
   busy: number;
@@ -160,12 +160,12 @@ export class ControlChannel {
     if (!request) return;
     this.lastId = nextRequestId(this.lastId);
     const deadline = performance.now() + MAX_COMMAND_MS;
-    this.exchange = { request, id: this.lastId, sent: 0, busy: 0, deadline };
+    this.exchange = { ...request, id: this.lastId, sent: 0, busy: 0, deadline };
     this.transmit(this.exchange);
   }
 
   private transmit(exchange: Exchange): void {
-    const { code, body } = exchange.request;
+    const { code, body } = exchange;
     exchange.sent++;
     const packet = encodeCommand({ flags: Flag.Ack, code, id: exchange.id, body });
     this.socket.send(packet, this.camera.port, this.camera.ip);
@@ -185,7 +185,7 @@ export class ControlChannel {
     for (const request of this.queue) if (request.once) request.reject(notSent());
     this.queue = this.queue.filter((request) => !request.once);
 
-    const { doing, tries, once } = exchange.request;
+    const { doing, tries, once } = exchange;
     if (once) {
       const message = `no answer to ${doing}. It was not repeated, so it may or may not have happened.`;
       this.finish(new GigeError('GIGE_TIMEOUT', message));
@@ -202,20 +202,19 @@ export class ControlChannel {
   private receive(ack: AckPacket): void {
     const { exchange } = this;
     if (exchange?.id !== ack.id) return;
-    const { request } = exchange;
     // Some cameras put no proper code in an error ack, so the id alone must match there.
-    if (ack.code !== request.code + 1 && ack.code !== PENDING_ACK && !isErrorStatus(ack.status)) return;
+    if (ack.code !== exchange.code + 1 && ack.code !== PENDING_ACK && !isErrorStatus(ack.status)) return;
     this.isSilent = false;
 
     if (ack.code === PENDING_ACK) {
       this.extend(exchange, ack.body.length >= 4 ? ack.body.readUInt16BE(2) : 0);
-    } else if (ack.status === Status.Busy && !request.once && ++exchange.busy < BUSY_TRIES) {
+    } else if (ack.status === Status.Busy && !exchange.once && ++exchange.busy < BUSY_TRIES) {
       // Under the old id a camera would only repeat its answer.
       exchange.id = this.lastId = nextRequestId(this.lastId);
       exchange.sent = 0;
       this.setTimer(exchange, BUSY_PAUSE_MS, () => this.transmit(exchange));
     } else if (isErrorStatus(ack.status)) {
-      const message = `the camera refused ${request.doing}: ${describeStatus(ack.status)}.`;
+      const message = `the camera refused ${exchange.doing}: ${describeStatus(ack.status)}.`;
       this.finish(new GigeError('GIGE_REFUSED', message, { status: ack.status }));
     } else {
       this.finish(ack.body);
@@ -224,7 +223,7 @@ export class ControlChannel {
 
   private extend(exchange: Exchange, askedMs: number): void {
     const left = exchange.deadline - performance.now();
-    const message = `${exchange.request.doing} was still pending after ${MAX_COMMAND_MS / 1000} s.`;
+    const message = `${exchange.doing} was still pending after ${MAX_COMMAND_MS / 1000} s.`;
     const giveUp = (): void => this.finish(new GigeError('GIGE_TIMEOUT', message));
     if (left <= 0) giveUp();
     else if (askedMs + this.timeoutMs >= left) this.setTimer(exchange, left, giveUp);
@@ -235,16 +234,14 @@ export class ControlChannel {
     const { exchange } = this;
     this.exchange = undefined;
     clearTimeout(exchange?.timer);
-    if (outcome instanceof GigeError) exchange?.request.reject(outcome);
-    else exchange?.request.resolve(outcome);
+    if (outcome instanceof GigeError) exchange?.reject(outcome);
+    else exchange?.resolve(outcome);
     this.startNext();
   }
 }
 
-function shortAnswer(doing: string): GigeError {
-  return new GigeError('GIGE_PROTOCOL', `the answer to ${doing} was too short.`);
-}
+const shortAnswer = (doing: string): GigeError =>
+  new GigeError('GIGE_PROTOCOL', `the answer to ${doing} was too short.`);
 
-function notSent(): GigeError {
-  return new GigeError('GIGE_NOT_CONNECTED', 'not sent, because the camera has stopped answering.');
-}
+const notSent = (): GigeError =>
+  new GigeError('GIGE_NOT_CONNECTED', 'not sent, because the camera has stopped answering.');

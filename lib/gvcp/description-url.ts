@@ -10,7 +10,7 @@ interface FileLocation {
 const LOCAL_URL =
   /^local\s*:\s*\/*([^;]*);\s*(?:0x)?([\da-f]{1,16})\s*;\s*(?:0x)?([\da-f]{1,16})\s*(?:\?.*)?$/i;
 
-/** Parses the URL of a camera's GenICam file. Only its own memory is allowed, or it could choose what we open. */
+/** Parses the URL of a camera's XML. It must point into the camera, or the camera could choose what we open. */
 export function parseDescriptionUrl(url: string, maxBytes: number): FileLocation {
   const refuse = (why: string): GigeError =>
     new GigeError(

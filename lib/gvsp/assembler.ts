@@ -80,7 +80,7 @@ export class FrameAssembler {
   readonly ids: BlockIds;
   private paceMs = 0;
   private stride?: number;
-  // Nearly every packet belongs to the block of the one before, which spares a BigInt and a search.
+  // Nearly every packet belongs to the block of the one before, which saves a BigInt and a search.
   private recent?: OpenBlock;
   private recentLow = -1;
   private recentHigh = -1;
@@ -97,7 +97,7 @@ export class FrameAssembler {
     );
   }
 
-  /** When the frame that the camera has yet to finish began to arrive, or 0 if there is none. */
+  /** When the frame that is still arriving began, or 0 if there is none. */
   get unfinishedSince(): number {
     const block = this.open.at(-1)?.block;
     return block && !block.trailer ? (block.arrival ?? block.leaderArrival ?? 0) : 0;

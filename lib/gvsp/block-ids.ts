@@ -46,7 +46,7 @@ export class BlockIds {
     this.intervals = [];
   }
 
-  /** Places a block that is not open; undefined if it is an old one. `ticks` is given for a leader that was not resent. */
+  /** Places a new block; undefined for an old one. `ticks` is given only for a leader that was not resent. */
   place(
     id: bigint,
     extended: boolean,

@@ -23,7 +23,7 @@ export interface PayloadPart extends Omit<Part, 'bytes'> {
 /** A block's image, without padding, and what came with it. */
 export interface Payload {
   image: Buffer;
-  /** Absent from a payload of chunks alone: its image chunk is given whole, and its other chunks say the rest. */
+  /** Absent from a payload of chunks alone, whose other chunks describe the image chunk. */
   geometry?: Geometry;
   chunks?: Chunk[];
   /** All parts of a multi-part payload. They share one ArrayBuffer with `image`, which is one of them. */
@@ -98,8 +98,8 @@ function readParts(block: Block, announced: Part[]): Payload | string {
 }
 
 /**
- * Extracts the payload of a whole block, or returns the reason why it holds no image. `expected` is the geometry that the
- * camera's features give, for a leader that gives none.
+ * Extracts the payload of a whole block, or returns the reason why it holds no image. `expected` is the
+ * geometry that the camera's features give, for a leader that gives none.
  */
 export function readPayload(block: Block, expected?: Geometry): Payload | string {
   const { leader, trailer } = block;

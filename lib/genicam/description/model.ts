@@ -33,7 +33,7 @@ export type NodeKind = keyof typeof NODE_TYPES;
 /** The type of a feature's value. */
 export type FeatureType = (typeof NODE_TYPES)[NodeKind];
 
-/** A feature's value. An integer beyond 2^53 is a decimal string; a block of bytes is `0x` and its hex digits. */
+/** A feature's value. An integer beyond 2^53 is a decimal string, and a block of bytes a `0x` string. */
 export type FeatureValue = number | string | boolean;
 
 /** A number as the XML spells it, or the name of the node that gives one. */

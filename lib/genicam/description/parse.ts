@@ -118,13 +118,11 @@ class Builder {
         break;
       case 'pVariable':
       case 'Constant':
-      case 'Expression':
-        node.symbols ??= new Map();
-        node.symbols.set(
-          this.intern(attributes.Name ?? ''),
-          tag === 'pVariable' ? { node: text } : { formula: text },
-        );
+      case 'Expression': {
+        const symbol = tag === 'pVariable' ? { node: text } : { formula: text };
+        (node.symbols ??= new Map()).set(this.intern(attributes.Name ?? ''), symbol);
         break;
+      }
       default:
         if (tag === 'pIndex' && isRegister(node)) {
           (node.address ??= []).push({ term: operand, stride: this.strideOf(attributes) });

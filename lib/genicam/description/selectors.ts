@@ -9,7 +9,7 @@ const NO_SELECTOR = /(Test(Image|Pattern)|Default(Set)?|ImageSource|Mode)Selecto
 const MAX_SELECTORS = 256;
 const MAX_VISITS = 500_000;
 
-/** Which selector governs which features. Half of all files leave out some pSelected, so it is also inferred. */
+/** Which selector governs which features. Many files leave out pSelected, so it is also inferred. */
 export class Selectors {
   readonly governs = new Map<string, string[]>();
   private readonly governedBy = new Map<string, string[]>();
@@ -57,7 +57,7 @@ export class Selectors {
     const known = others([...declared, ...this.addressedBy(selector)]);
     if (known.length > 0) return known;
 
-    // If the camera itself applies the selector, only the naming convention shows it: LineSelector and LineSource.
+    // If the camera applies the selector, only the names show it: LineSelector and LineSource.
     const stem = selector.replace(/Selector$/, '');
     const siblings = graph.categoryOf(selector)?.pFeature ?? [];
     return others(siblings).filter(

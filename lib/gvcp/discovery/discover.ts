@@ -1,5 +1,5 @@
 // Finds cameras: by broadcast on every network port, or by asking one address.
-import { pause, shared, throwIfAborted } from '../../common/abort';
+import { allowManyListeners, pause, throwIfAborted } from '../../common/abort';
 import { GigeError, messageOf } from '../../common/errors';
 import { numberIn } from '../../common/values';
 import { decodeIdentity, IDENTITY_BYTES, Privilege, Register } from '../bootstrap';
@@ -222,7 +222,7 @@ async function askWhetherInUse(cameras: FoundCamera[], signal?: AbortSignal): Pr
   const waiting = cameras.filter((camera) => camera.reachable);
   const probe = async (): Promise<void> => {
     for (let camera = waiting.pop(); camera; camera = waiting.pop()) {
-      const inUse = await isInUse({ ip: camera.ip, port: GVCP_PORT }, shared(signal));
+      const inUse = await isInUse({ ip: camera.ip, port: GVCP_PORT }, allowManyListeners(signal));
       if (inUse !== undefined) camera.inUse = inUse;
     }
   };

@@ -11,7 +11,7 @@ export interface Obstacle {
   reason: string;
 }
 
-/** Checks the way to a camera that answered on `via`, one of `all` this machine's addresses. Nothing is sent. */
+/** Checks the route to a camera that answered on `via`, one of `all` this machine's addresses. */
 export async function obstacleTo(
   camera: { ip: string; mask: string },
   via: HostInterface,

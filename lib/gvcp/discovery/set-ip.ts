@@ -1,25 +1,21 @@
-import { pause, throwIfAborted } from '../../common/abort';
-import { about, GigeError, messageOf } from '../../common/errors';
+import { about, GigeError } from '../../common/errors';
 import { booleanFrom, isBlank, isRecord, numberIn, onlyKeys, show } from '../../common/values';
 import { isLoopback, parseMac, sameSubnet } from '../addresses';
-import { withBroadcast } from './broadcast';
-import { discover, identify, NO_MAC, withChannel } from './discover';
+import { identify } from './discover';
 import type { FoundCamera } from './discover';
 import { hostInterfaces, neighbours } from './interfaces';
 import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
 import { checkIpSettings, parseWantedIp, badAddress } from './ip-settings';
 import type { IpSettings, WantedIp } from './ip-settings';
-import { cameraAt, endpointOf, labelOf, lookUp, notFound } from './look-up';
-import { Command, encodeCommand, encodeForceIp, Flag, GVCP_PORT, randomRequestId } from '../packets';
+import { endpointOf, labelOf, lookUp, notFound } from './look-up';
+import { forceIp } from './force-ip';
 import { inUseError, storeIp } from './persistent-ip';
 import { obstacleTo, portOf } from './reachability';
 import { SCAN_MS } from './scan-time';
 
 /** A camera restarts its network stack, and some renegotiate the link. */
 const DEFAULT_CONFIRM_MS = 10_000;
-const LOOK_MS = 600;
-const RESEND_AFTER_MS = 2500;
 const AUTO_TRIES = 16;
 const KEYS = ['mac', 'address', 'ip', 'mask', 'gateway', 'persistent', 'force', 'timeoutMs'];
 
@@ -147,7 +143,7 @@ async function change(camera: FoundCamera, seen: FoundCamera[], task: Task): Pro
 
   // Storing needs a connection, so it comes last, unless the move puts the camera out of reach.
   if (task.persistent && !willBeReachable) await storeIp(camera, target, task);
-  const moved = hasSettings(camera, target) ? camera : await forceIp(camera, target, task);
+  const moved = await forceIp(camera, target, task);
   if (task.persistent && willBeReachable) {
     await storeIp(moved, target, task).catch((error: unknown) => {
       throw about(`it has ${cidr(target)} until it is powered off, but storing that failed`, error);
@@ -215,72 +211,4 @@ async function whoHas(
   if (other && other.mac !== camera.mac) return `camera ${other.model} ${other.mac}`;
   const mac = neighbours().get(ip);
   return mac === undefined || mac === camera.mac ? undefined : `a device with the MAC ${mac}`;
-}
-
-function hasSettings(camera: IpSettings, { ip, mask, gateway }: IpSettings): boolean {
-  return camera.ip === ip && camera.mask === mask && camera.gateway === gateway;
-}
-
-/** Sends FORCEIP, and then looks for the camera: an ack proves little and is often lost with the old address. */
-async function forceIp(camera: FoundCamera, target: IpSettings, task: Task): Promise<FoundCamera> {
-  if (camera.mac === NO_MAC) {
-    throw new GigeError('GIGE_UNSUPPORTED', 'it reports no MAC, and a new address is sent to a MAC.');
-  }
-  const start = performance.now();
-  let sentAt = -Infinity;
-  let last: FoundCamera | undefined = camera;
-  task.onProgress?.(`Waiting for the camera at ${target.ip}`);
-  do {
-    // A camera that is silent may be restarting, which a second command would start over.
-    if (last && performance.now() - sentAt > RESEND_AFTER_MS) {
-      throwIfAborted(task.signal);
-      await sendForceIp(camera, target);
-      sentAt = performance.now();
-    }
-    last = await lookAgain(camera, target, task.signal);
-    if (last?.ip === target.ip && last.mask === target.mask) return last;
-  } while (performance.now() - start < task.timeoutMs);
-
-  if (last) {
-    const message = `it kept ${cidr(last)}. A camera ignores a new address while a program controls it.`;
-    throw new GigeError('GIGE_REFUSED', message);
-  }
-  throw new GigeError(
-    'GIGE_TIMEOUT',
-    `it was sent ${cidr(target)} and has not answered for ${task.timeoutMs / 1000} s. Scan again; a power cycle undoes a temporary address.`,
-  );
-}
-
-async function sendForceIp(camera: FoundCamera, target: IpSettings): Promise<void> {
-  const body = encodeForceIp({ mac: camera.mac, ...target });
-  const endpoint = endpointOf(camera);
-  if (isLoopback(endpoint.ip)) {
-    const sent = withChannel(endpoint, { timeoutMs: 100, tries: 1 }, (channel) =>
-      channel.request(Command.ForceIp, body, ''),
-    );
-    await sent.catch(() => undefined);
-    return;
-  }
-  const packet = encodeCommand({ flags: Flag.Ack, code: Command.ForceIp, id: randomRequestId(), body });
-  const ignoreAck = (): void => undefined;
-  await withBroadcast(camera.interface, ignoreAck, (broadcast) =>
-    broadcast(packet).catch((cause: unknown) => {
-      const message = `cannot broadcast on ${camera.interface.name}: ${messageOf(cause)}. Check the firewall for UDP port ${GVCP_PORT}.`;
-      throw new GigeError('GIGE_NETWORK', message, { cause });
-    }),
-  );
-}
-
-async function lookAgain(
-  camera: FoundCamera,
-  target: IpSettings,
-  signal?: AbortSignal,
-): Promise<FoundCamera | undefined> {
-  const endpoint = endpointOf(camera);
-  if (isLoopback(endpoint.ip)) {
-    await pause(LOOK_MS / 6, signal);
-    return (await cameraAt({ ...endpoint, ip: target.ip }, signal)) ?? cameraAt(endpoint, signal);
-  }
-  const until = (found: FoundCamera): boolean => found.mac === camera.mac && hasSettings(found, target);
-  return (await discover({ timeoutMs: LOOK_MS, until, signal })).find(({ mac }) => mac === camera.mac);
 }
