@@ -42,10 +42,12 @@ async function picture(RED: NodeAPI, { params, query }: RouteRequest): Promise<P
 
 /** An offline camera is reported in the reply; the request itself succeeds. */
 async function state(RED: NodeAPI, { params, query }: RouteRequest): Promise<CameraReply> {
-  const found = findCamera(RED, params.source);
+  // Wait first: only a camera that has answered is recognised as the one that a flow uses under another name.
+  const pending = query.wait ? findCamera(RED, params.source) : undefined;
+  await pending?.camera.ready().catch(() => undefined);
+  const found = findCamera(RED, params.source) ?? pending;
   if (!found) return { state: 'unknown' };
   const { camera, deployed } = found;
-  if (query.wait) await camera.ready().catch(() => undefined);
   const { state, error } = camera.status;
   return { state, error: error && toErrorData(error), identity: camera.info, deployed };
 }

@@ -96,6 +96,13 @@ describe('a subflow', () => {
       assert.equal(simulator.frames.filter(({ id }) => Number(id) === 1).length, 1);
     });
 
+    it('knows that a flow uses the camera, even if it answers slowly under another name', async () => {
+      const { simulator, open } = await deployed({ readOnly: true });
+      await simulator.setFaults({ ackDelay: 300 });
+      const call = await open({ address: simulator.address.replace('127.0.0.1', 'localhost') });
+      assert.equal((await call('GET', 'state')).deployed, true);
+    });
+
     it('does not take control of a camera that the flow only reads', async () => {
       const { simulator, open } = await deployed({ readOnly: true });
       const call = await open({ address: '${ADDRESS}' });
