@@ -179,6 +179,8 @@ describe('what the dialogs say before a deploy', () => {
 
     await editor.open('camera');
     await page.click('#gige-camera-features');
+    // Node-RED focuses the tray's first field a moment after it opens, which would take the typed text.
+    await page.locator('#gige-feature-search:focus').waitFor();
     assert.equal(await readingAfter('[data-key=ExposureTimeAbs] input', '2500'), '= 2.5 ms');
     await page.getByPlaceholder('Search features').fill('ExposureTimeAbs');
     await page.locator('[data-feature=ExposureTimeAbs]').getByText('= 2.5 ms').waitFor();
