@@ -19,7 +19,7 @@ const RATE_FEATURES = [
 ];
 
 /** The traffic that a camera is set to send. */
-export interface Traffic {
+interface Traffic {
   payloadBytes?: number;
   packetSize: number;
   largestPacket?: number;
