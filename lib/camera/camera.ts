@@ -106,7 +106,7 @@ export class Camera extends CameraClient {
     return this.ask('triggering');
   }
 
-  /** Applies a trigger plan, and returns what the camera made of it. `owner` is named in a conflict. */
+  /** Applies a trigger plan, and returns the actual mode and timing. `owner` is named in a conflict. */
   configureTrigger(plan: unknown, owner = PROGRAM): Promise<unknown> {
     return this.change(() => this.connection.journal.change('trigger', plan, owner));
   }
@@ -161,7 +161,7 @@ export class Camera extends CameraClient {
     this.connection.journal.release(owner);
   }
 
-  /** Runs the stream, across reconnects, until the returned function is called. Troubles show in `status`. */
+  /** Runs the stream, across reconnects, until the returned function is called. Errors are reported in `status`. */
   stream(onFrame: (frame: Frame) => void): Unsubscribe {
     this.assertWritable();
     return this.subscribe({ onFrame, startsStream: true });

@@ -8,7 +8,7 @@ import { isEmptyRecipe } from '../recipes/files/recipe-source';
 import { parseRecipe } from '../recipes/files/parse-recipe';
 import type { Recipe } from '../recipes';
 
-/** What holds for a connection as a whole. */
+/** Options that all clients of a connection share. */
 export interface LinkOptions {
   /** Takes no control: features can be read while another program runs the camera. */
   readOnly?: boolean;

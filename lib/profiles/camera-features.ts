@@ -20,6 +20,15 @@ export const unsupported = (message: string): GigeError => new GigeError('GIGE_U
 /** A journal entry whose `plan` comes back to the profile after a reconnect. */
 export const journalEntry = (key: string, plan: object): JournalEntry => ({ key, change: 'restore', plan });
 
+/** What is left of a journal entry without the routes of `outputs`. */
+export function withoutRoutes(entry: JournalEntry, outputs: string[]): JournalEntry | undefined {
+  if (outputs.some((output) => entry.key === `route:${output}`)) return undefined;
+  const { wiring } = entry.plan as { wiring?: { routes: object } };
+  if (!wiring) return entry;
+  const routes = Object.entries(wiring.routes).filter(([output]) => !outputs.includes(output));
+  return journalEntry(entry.key, { wiring: { ...wiring, routes: Object.fromEntries(routes) } });
+}
+
 /** One journal entry for each feature, so that a later plan that names fewer does not lose the others. */
 export function featureEntries(recipe: Recipe): JournalEntry[] {
   return Object.entries(recipe).map(([key, value]) =>

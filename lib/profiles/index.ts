@@ -3,6 +3,7 @@ import { JaiProfile } from './jai/profile';
 import { StandardProfile } from './standard/profile';
 import type { Profile, ProfileContext } from './types';
 
+export { withoutRoutes } from './camera-features';
 export { NO_CLAIMS } from './claims';
 export { FrameLabeller } from './frame-labels';
 export type { FrameLabels } from './frame-labels';

@@ -30,10 +30,12 @@ export interface JournalEntry {
 /** The result of a change. */
 export interface ChangeResult {
   report: unknown;
-  /** Adds to the owner's claims, except that a trigger plan's replace those of the former trigger plan. */
+  /** The outputs, generators and trigger mode that the plan uses. */
   claimed: string[];
   /** Outputs that were connected although the plan did not name them, and that nobody claims. */
   routed?: string[];
+  /** The lines whose level was set, by the camera's names. */
+  driven?: string[];
   kept: JournalEntry[];
 }
 
@@ -62,6 +64,7 @@ export interface PulseResult {
   report: unknown;
   /** An output that was not connected, and was given a soft trigger to follow. */
   routed?: string[];
+  driven?: string[];
   /** The level at which the line rests, so that a link that drops in mid-pulse does not leave it on. */
   kept: JournalEntry[];
   /** A pulse that the host times ends here. The caller queues `run` after `afterMs`. */

@@ -1,7 +1,7 @@
 // Conflicts between two nodes' plans, found from the plans alone. The dialogs and the runtime both use this.
 import { GigeError } from '../common/errors';
 import { isRecord } from '../common/values';
-import { OUTPUTS, PULSES, SOFT_TRIGGERS } from './cross-point';
+import { INPUTS, OUTPUTS, PULSES, SOFT_TRIGGERS } from './cross-point';
 import { gpioSections, parseGpioPlan } from './gpio-plan';
 import { fieldsOf, isOneOf, spelt, splitInversion } from './plan-input';
 import { needsGenerator, parseTriggerPlan } from './trigger-plan';
@@ -26,7 +26,8 @@ export interface OwnedPlan extends PlanOwner {
 /** What a plan needs of one resource. Two plans agree on it if their values are equal. */
 export interface Demand {
   resource: string;
-  part?: 'timing';
+  /** Of a generator: one field of its timing. */
+  part?: string;
   value: string;
   /** What starts the generator that a trigger plan sets up. */
   input?: string;
@@ -79,9 +80,13 @@ function gpioDemands(plan: unknown): Demand[] {
   }
   const timings = Object.entries(parseGpioPlan({ pulses: sections.pulses }).pulses)
     .filter(([, pulse]) => !isSwitchedOff(pulse))
-    .map(([resource, pulse]): Demand => ({ resource, part: 'timing', value: JSON.stringify(pulse) }));
-  // A plan that sets up a generator also decides what starts it.
-  for (const { resource } of timings) if (!routes.has(resource)) routes.set(resource, 'off');
+    .flatMap(([resource, { times, ...counts }]) =>
+      Object.entries({ ...counts, ...times }).map(([part, value]) => ({
+        resource,
+        part,
+        value: String(value),
+      })),
+    );
   return [...timings, ...[...routes].map(([resource, value]) => ({ resource, value }))];
 }
 
@@ -115,13 +120,27 @@ function disagree(a: Demand, b: Demand): boolean {
   // A software trigger can take the soft trigger that the other plan names.
   const values = [a.value, b.value];
   if (values.includes('software') && values.some((value) => isOneOf(SOFT_TRIGGERS, value))) return false;
+  // Only the camera can tell whether its own name for a source means the same as one of ours.
+  if (!a.part && a.resource !== TRIGGER_MODE && isCameraName(a.value) !== isCameraName(b.value)) return false;
   return a.value !== b.value;
+}
+
+function isCameraName(source: string): boolean {
+  return /^!?\w+$/.test(source) && !spelt([...INPUTS, 'software', 'action'], source.replace('!', ''));
+}
+
+/** Whether a trigger plan only asks for a free-running camera. It gives way to another node's trigger plan. */
+export function isFreeRunPlan(plan: OwnedPlan): boolean {
+  const demands = demandsOf(plan);
+  return demands.length === 1 && demands[0]!.resource === TRIGGER_MODE && demands[0]!.value === 'continuous';
 }
 
 /** The conflict of `plan` with one of `others` on the same camera, if there is one. */
 export function findConflict(plan: OwnedPlan, others: OwnedPlan[]): GigeError | undefined {
-  const demands = demandsOf(plan);
-  for (const other of others.toSorted((a, b) => (a.owner < b.owner ? -1 : 1))) {
+  const demands = isFreeRunPlan(plan) ? [] : demandsOf(plan);
+  for (const other of others
+    .filter((each) => !isFreeRunPlan(each))
+    .sort((a, b) => (a.owner < b.owner ? -1 : 1))) {
     const [resource] = demandsOf(other)
       .flatMap((theirs) => demands.flatMap((ours) => (disagree(ours, theirs) ? [ours, theirs] : [])))
       .map((demand) => demand.resource)

@@ -1,6 +1,7 @@
 import type { Node } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import { deployments } from '../../lib/camera/connection/deployments';
+import { updateConnections } from '../../lib/camera/connection/pool';
 import { toGigeError } from '../../lib/common/errors';
 import type { GigeError } from '../../lib/common/errors';
 import { isBlank, isRecord } from '../../lib/common/values';
@@ -28,8 +29,11 @@ export class StoredPlan {
     routing: unknown[],
   ) {
     this.plan = isBlank(plan) ? undefined : plan;
-    const remove = deployments.add(access.owner, revisionOf(node.id, this.plan, ...routing));
+    const revision = revisionOf(node.id, this.plan, ...routing);
+    const remove = deployments.add({ owner: access.owner, revision, camera: () => access.opened?.info });
     node.on('close', () => remove());
+    // If the address now leads to another camera, the former one still has this node's routes.
+    access.onStatus(({ state }) => state === 'connected' && updateConnections());
     if (this.plan === undefined || !access.opened) return;
     try {
       const onResult = (error?: GigeError, report?: unknown): void => this.onApplied(error, report);

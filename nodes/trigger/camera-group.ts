@@ -45,7 +45,9 @@ export class CameraGroup {
   ) {
     const ids = new Set([config.camera, ...MORE_CAMERAS.flatMap((property) => config[property] || [])]);
     const cameras = [...ids].map((camera) => useCamera(RED, node, { ...config, camera }));
-    this.members = cameras.map((access) => new StoredPlan(node, access, 'trigger', config.plan, [...ids]));
+    this.members = cameras.map(
+      (access) => new StoredPlan(node, access, 'trigger', config.plan, [config.camera]),
+    );
     this.keys = Promise.resolve(actionKeysOf(config.plan));
     // A camera that reconnects must not hide the status of another that is still offline.
     for (const access of cameras.length > 1 ? cameras : []) {

@@ -187,6 +187,99 @@ describe('trigger and GPIO nodes over several deploys', () => {
     });
   }
 
+  for (const generation of ['older', 'standard']) {
+    it(`do not switch on the output of a node that was deleted while the ${generation} camera was off`, async () => {
+      const rig = await run([gpio(undefined, { action: 'set', line: 'optOut1' })], { generation });
+      await rig.flow.send('gpio', { payload: true });
+      let edges;
+      await rig.reconnect(async () => {
+        await rig.simulator.setPower(false);
+        await until(() => rig.flow.camera('camera').status.state === 'offline');
+        await rig.redeploy([], 'nodes').catch(() => undefined);
+        edges = await traceEdges(rig.simulator, ['optOut1']);
+        await rig.simulator.setPower(true);
+      });
+      assert.deepEqual([await rig.routes(), await edges()], [{}, []]);
+    });
+
+    it(`keep the routes that another node has also set by a message: ${generation} camera`, async () => {
+      const pair = (suffix) => [
+        node(`lamp${suffix}`, 'gpio', { action: 'set', line: 'optOut1' }),
+        node(`wiring${suffix}`, 'gpio'),
+      ];
+      const rig = await run([...pair(1), ...pair(2)], { generation });
+      for (const suffix of [1, 2]) {
+        await rig.flow.send(`lamp${suffix}`, { payload: suffix === 2 });
+        await rig.flow.send(`wiring${suffix}`, { payload: { routes: { optOut2: 'een' } } });
+      }
+      const before = await rig.routes();
+      await rig.redeploy(pair(2), 'nodes');
+      assert.deepEqual([await rig.routes(), Object.keys(before).length], [before, 2]);
+      await rig.redeploy([], 'nodes');
+      assert.deepEqual(await rig.routes(), {});
+    });
+
+    it(`let a plan for a free-running ${generation} camera give way to a trigger plan`, async () => {
+      const nodes = [
+        node('free', 'trigger', { plan: { mode: 'continuous' } }),
+        trigger({ source: 'software' }),
+      ];
+      for (const order of [nodes, nodes.toReversed()]) {
+        const rig = await run(order, { generation });
+        assert.deepEqual(
+          [await rig.source(), rig.flow.errors('free'), rig.flow.errors('trigger')],
+          ['software', [], []],
+        );
+        await rig.redeploy([nodes[0]], 'nodes');
+        assert.equal(await rig.source(), 'free');
+      }
+    });
+  }
+
+  it('let a message switch between plans where two nodes store the same one', async () => {
+    const plan = { source: 'software' };
+    const rig = await run([trigger(plan), node('twin', 'trigger', { plan })]);
+    for (const [payload, source] of [
+      [{ mode: 'continuous' }, 'free'],
+      [plan, 'software'],
+    ]) {
+      await rig.flow.send('trigger', { action: 'configure', payload });
+      assert.equal(await rig.source(), source);
+    }
+  });
+
+  it('accept plans that say the same in other words, in either order', async () => {
+    const pulse = (pulse0, routes) => ({ pulses: { pulse0 }, routes });
+    for (const [generation, ...plans] of [
+      ['older', pulse({ width: '3ms' }), pulse({ delay: 0, width: 3000, repeat: 1 }, { pulse0: 'soft3' })],
+      ['standard', { routes: { optOut1: 'een' } }, { routes: { optOut1: 'ExposureActive' } }],
+    ]) {
+      for (const [first, second] of [plans, plans.toReversed()]) {
+        const rig = await run([gpio(first), node('other', 'gpio', { plan: second })], { generation });
+        assert.equal(Object.keys(await rig.routes()).length, 1);
+        assert.deepEqual([rig.flow.errors('gpio'), rig.flow.errors('other')], [[], []]);
+      }
+    }
+  });
+
+  it('remove their routes from a camera whose address was replaced', async () => {
+    const [former, next] = [await start(), await start()];
+    const flowOn = ({ address }) => [
+      { id: 'camera', type: 'gige-camera', address },
+      gpio({ routes: { optOut1: 'een' } }),
+    ];
+    const keeper = [
+      { id: 'kept', type: 'gige-camera', address: former.address },
+      node('reader', 'gpio', { camera: 'kept' }),
+    ];
+    const flow = await deploy([...flowOn(former), ...keeper]);
+    await until(async () => (await former.readRegister(0xb070)) === 3);
+    await flow.redeploy([...flowOn(next), ...keeper]);
+    await until(
+      async () => (await former.readRegister(0xb070)) === 0x7f && (await next.readRegister(0xb070)) === 3,
+    );
+  });
+
   it('write nothing to a camera that kept its power while it was away', async () => {
     const rig = await run([gpio(REJECT), trigger({ mode: 'delayed-readout', delay: '7ms' })]);
     const [before, { featureWrites }] = [await rig.routes(), await rig.simulator.statistics()];
@@ -276,7 +369,7 @@ describe('trigger and GPIO nodes over several deploys', () => {
         routes: { ...REJECT.routes, trigger0: 'pulse1', pulse1: 'optIn1' },
       },
       'the trigger mode': {
-        nodes: [node('free', 'trigger', { plan: { mode: 'continuous' } }), trigger({ source: 'optIn1' })],
+        nodes: [node('free', 'trigger', { plan: { mode: 'pulse-width' } }), trigger({ source: 'optIn1' })],
         advice: /Keep the trigger plan in one of the two nodes/,
         followed: [node('free', 'trigger'), trigger({ source: 'optIn1' })],
         routes: { trigger0: 'optIn1' },

@@ -38,7 +38,7 @@ export class Connection {
   readonly journal = new Journal(
     this.operate,
     (error) => this.warn(error),
-    () => (this.options.readOnly ? undefined : this.info),
+    () => (this.options.readOnly || this.hasOnlyHadGuests ? undefined : this.info),
   );
   readonly router = new FrameRouter(this);
   /** Its clients' addresses. They are kept while it has no client. */

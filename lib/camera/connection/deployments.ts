@@ -1,5 +1,6 @@
 // Which versions of the trigger and GPIO nodes are deployed, and what each has set up in each camera.
 // A program that uses the library alone registers no node, and so nothing is recorded or removed.
+import { NO_MAC } from '../../gvcp/discovery/discover';
 
 /** An output, a pulse generator or the trigger mode, as one node has set it up. */
 export interface RouteRecord {
@@ -18,10 +19,28 @@ export type RouteRecords = Record<string, RouteRecord[]>;
 /** Each start of a simulator is a new camera. */
 const MAX_CAMERAS = 100;
 
+/** What tells one camera from another. */
+export interface CameraIdentity {
+  mac: string;
+  address: string;
+}
+
+/** The key of a camera in `RouteRecords`. */
+export function recordKeyOf(camera: CameraIdentity | undefined): string | undefined {
+  return camera?.mac === NO_MAC ? camera.address : camera?.mac;
+}
+
+interface DeployedNode {
+  owner: string;
+  revision: string;
+  /** Undefined until its camera has connected. */
+  camera(): CameraIdentity | undefined;
+}
+
 class Deployments {
-  /** While a deploy is under way or the flows are stopped, a node that is missing may yet come back. */
-  isComplete = false;
-  private readonly revisions = new Map<string, string>();
+  /** False while a deploy is under way or the flows are stopped: a node that is missing may yet come back. */
+  isComplete?: boolean;
+  private readonly nodes = new Set<DeployedNode>();
   private records: RouteRecords = {};
   private save?: (records: RouteRecords) => void;
 
@@ -30,18 +49,21 @@ class Deployments {
     [this.records, this.save] = [records, save];
   }
 
-  /** Registers a running node, until the returned function is called. */
-  add(owner: string, revision: string): () => void {
-    this.revisions.set(owner, revision);
-    return () => void this.revisions.delete(owner);
+  /** Registers a running node, once for each of its cameras, until the returned function is called. */
+  add(node: DeployedNode): () => void {
+    this.nodes.add(node);
+    return () => void this.nodes.delete(node);
   }
 
   revisionOf(owner: string): string | undefined {
-    return this.revisions.get(owner);
+    return [...this.nodes].find((node) => node.owner === owner)?.revision;
   }
 
-  isDeployed(revision: string): boolean {
-    return [...this.revisions.values()].includes(revision);
+  /** Whether a node of this revision is deployed, and not known to use another camera than `cameraKey`. */
+  isDeployed(revision: string, cameraKey: string | undefined): boolean {
+    return [...this.nodes].some(
+      (node) => node.revision === revision && (recordKeyOf(node.camera()) ?? cameraKey) === cameraKey,
+    );
   }
 
   recordsOf(camera: string): RouteRecord[] {

@@ -1,12 +1,13 @@
 import { about, GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../common/errors';
 import { Status } from '../../gvcp/status';
-import { findConflict, TRIGGER_MODE } from '../../signals/conflicts';
+import { conflictError, findConflict, isFreeRunPlan, TRIGGER_MODE } from '../../signals/conflicts';
 import type { OwnedPlan } from '../../signals/conflicts';
 import { TRIGGERS } from '../../signals/cross-point';
 import { isOneOf } from '../../signals/plan-input';
 import { deployments } from './deployments';
 import type { Operate } from '../threads/worker-client';
-import { NO_CLAIMS, Plans } from './plans';
+import { Plans } from './plans';
+import { NO_CLAIMS, withoutRoutes } from '../../profiles';
 import type { Change, ChangeResult } from '../../profiles';
 import type { Recipe } from '../../recipes';
 import { parseKey } from '../../recipes/keys';
@@ -23,6 +24,7 @@ export interface StoredStep {
   onResult(error: GigeError | undefined, report?: unknown): void;
 }
 
+const PLAN_PREFIX = 'plan ';
 const OFFSETS: Readonly<Record<string, string>> = { width: 'OffsetX', height: 'OffsetY' };
 
 /** Everything that has been set on a camera, in order, so that it can be set again after a power cycle. */
@@ -30,15 +32,17 @@ export class Journal {
   /** A later step replaces the earlier one with its key and goes to the end, which bounds the size. */
   private readonly steps = new Map<string | StoredStep, Step>();
   private readonly failed = new Map<StoredStep, GigeError>();
-  /** The storedSteps that the present camera has taken. */
+  /** The stored steps that the present camera has taken. */
   private accepted = new WeakSet<StoredStep>();
-  /** The storedSteps that are wanted now. */
+  /** The stored steps that are wanted now. */
   private storedSteps: StoredStep[] = [];
-  /** The revision of each setup's node, as it was when the setup came. */
+  /** The revision of each stored step's node at the last update. */
   private readonly revisions = new WeakMap<StoredStep, string | undefined>();
   private readonly plans: Plans;
   /** The camera was too busy to have stale routes removed. */
   private isRemovalDue = false;
+  /** What a refused plan was in conflict with may have gone. */
+  private mayHaveLostRival = false;
 
   constructor(
     private readonly operate: Operate,
@@ -51,7 +55,7 @@ export class Journal {
   async write(recipe: Recipe): Promise<Recipe> {
     const { values, kept, passedOver } = await this.operate('write', recipe, sourceOf(recipe));
     for (const [key, value] of Object.entries(kept))
-      this.note(`feature ${key}`, { recipe: { [key]: value } });
+      this.replaceStep(`feature ${key}`, { recipe: { [key]: value } });
     const warning = passedOverWarning(passedOver);
     if (warning) this.warn(warning);
     return values;
@@ -59,54 +63,64 @@ export class Journal {
 
   async execute(name: string): Promise<void> {
     const command = await this.operate('execute', name);
-    if (command) this.note('user set', { command });
+    if (command) this.replaceStep('user set', { command });
   }
 
   async change(change: Change, plan: unknown, owner: string, askedAt?: number): Promise<unknown> {
     const request = { owner, revision: deployments.revisionOf(owner), change, plan };
     const { report, kept } = await this.plans.apply(request, {}, askedAt);
-    this.keep(kept);
+    this.addEntries(kept);
     return report;
   }
 
   async pulse(request: unknown, owner: string, askedAt: number): Promise<unknown> {
     const { report, kept } = await this.plans.pulse(request, owner, askedAt);
-    this.keep(kept);
+    this.addEntries(kept);
     return report;
   }
 
-  private keep(kept: ChangeResult['kept']): void {
-    for (const { key, change, plan } of kept) this.note(`plan ${key}`, { change, plan });
+  private addEntries(kept: ChangeResult['kept']): void {
+    for (const { key, change, plan } of kept) this.replaceStep(PLAN_PREFIX + key, { change, plan });
   }
 
   /** Frees what `owner` holds. The next `update` tries again the plans that were refused for a conflict. */
   release(owner: string): void {
-    if (this.plans.ownership.release(owner)) this.retry((error) => error.code === 'GIGE_CONFLICT');
+    if (this.plans.ownership.release(owner)) this.mayHaveLostRival = true;
   }
 
-  /** Has the next `update` do again what the camera was only too busy for. Returns whether there is any. */
+  /** Has the next `update` retry the steps that failed with busy or a time-out. Returns whether there is any. */
   retryTemporaryFailures(): boolean {
     return this.retry(isTemporary) || this.isRemovalDue;
   }
 
-  /** Forgets the storedSteps that have gone, applies those that are new, and removes what no node wants any more. */
+  /** Forgets the stored steps that have gone, applies those that are new, and removes what no node wants any more. */
   async update(storedSteps: StoredStep[]): Promise<void> {
     this.storedSteps = storedSteps;
-    for (const setup of storedSteps) this.revisions.set(setup, deployments.revisionOf(setup.owner));
+    for (const stored of storedSteps) this.revisions.set(stored, deployments.revisionOf(stored.owner));
     const gone = [...this.steps.keys()].filter(
       (key): key is StoredStep => typeof key !== 'string' && !storedSteps.includes(key),
     );
-    for (const setup of gone) this.forget(setup);
-    // What failed may have been in conflict with one that has gone.
-    if (gone.length > 0) this.retry(() => true);
-    await this.applyNewSetups();
-    if (await this.removeStaleRoutes()) await this.applyNewSetups();
+    for (const stored of gone) this.forget(stored);
+    if (gone.length > 0) {
+      this.retry((error) => error.code !== 'GIGE_CONFLICT');
+      this.mayHaveLostRival = true;
+    }
+    // In the middle of a deploy the rival may be about to come back.
+    const isMidDeploy =
+      deployments.isComplete === false && storedSteps.some((stored) => this.revisions.get(stored));
+    if (this.mayHaveLostRival && !isMidDeploy) {
+      this.retry((error) => error.code === 'GIGE_CONFLICT');
+      this.mayHaveLostRival = false;
+    }
+    await this.applyNewSteps();
+    if (await this.removeStaleRoutes()) await this.applyNewSteps();
   }
 
   /** Repeats every step on a camera that may have forgotten them. Returns the errors of those that it refused. */
   async restore(storedSteps: StoredStep[], isSameCamera: boolean): Promise<GigeError[]> {
     this.storedSteps = storedSteps;
     if (!isSameCamera) this.accepted = new WeakSet();
+    this.forgetStaleRoutes();
     const errors: GigeError[] = [];
     const refused: Step[] = [];
     const attempt = async (step: Step): Promise<GigeError | undefined> => {
@@ -130,7 +144,7 @@ export class Journal {
       if (typeof key === 'string') await attempt(step);
       else if (storedSteps.includes(key) && this.failed.get(key)?.code !== 'GIGE_CONFLICT') {
         const later = entries.slice(index + 1).map(([, next]) => next);
-        errors.push(...(await this.setUpAgain(key, step, later)));
+        errors.push(...(await this.reapplyStored(key, step, later)));
       }
     }
     await flush();
@@ -148,24 +162,36 @@ export class Journal {
     return errors;
   }
 
+  /** A node that was deleted while the camera was away must not have its outputs switched on again. */
+  private forgetStaleRoutes(): void {
+    const { routes } = this.plans;
+    const stale = routes.hasRecordsToDrop ? routes.stale.map(({ resource }) => resource) : [];
+    for (const [key, step] of this.steps) {
+      if (typeof key !== 'string' || !('change' in step)) continue;
+      const rest = withoutRoutes({ ...step, key: key.slice(PLAN_PREFIX.length) }, stale);
+      if (rest) this.steps.set(key, { change: rest.change, plan: rest.plan });
+      else this.steps.delete(key);
+    }
+  }
+
   /** If it is still wanted, the next `update` applies it again. */
-  private forget(setup: StoredStep): void {
-    this.steps.delete(setup);
-    this.failed.delete(setup);
+  private forget(stored: StoredStep): void {
+    this.steps.delete(stored);
+    this.failed.delete(stored);
   }
 
   private retry(isWanted: (error: GigeError) => boolean): boolean {
     const again = [...this.failed].filter(([, error]) => isWanted(error));
-    for (const [setup] of again) this.forget(setup);
+    for (const [stored] of again) this.forget(stored);
     return again.length > 0;
   }
 
   /** Brings the entries that are there already up to date, so that a replay does not undo a deploy. */
-  private refresh(kept: ChangeResult['kept']): void {
-    this.keep(kept.filter(({ key }) => this.steps.has(`plan ${key}`)));
+  private updateEntries(kept: ChangeResult['kept']): void {
+    this.addEntries(kept.filter(({ key }) => this.steps.has(PLAN_PREFIX + key)));
   }
 
-  private note(key: string, step: Step): void {
+  private replaceStep(key: string, step: Step): void {
     this.steps.delete(key);
     this.steps.set(key, step);
   }
@@ -174,9 +200,9 @@ export class Journal {
    * A camera that kept its power still holds the later steps, which may rule out a value that it took before
    * them, as an offset does the full width. That is no fault of the settings, and must not cost the frames.
    */
-  private async setUpAgain(setup: StoredStep, step: Step, later: Step[]): Promise<GigeError[]> {
-    if (!('recipe' in step) || later.length === 0 || !this.accepted.has(setup)) {
-      await this.setUp(setup);
+  private async reapplyStored(stored: StoredStep, step: Step, later: Step[]): Promise<GigeError[]> {
+    if (!('recipe' in step) || later.length === 0 || !this.accepted.has(stored)) {
+      await this.applyStored(stored);
       return [];
     }
     const errors: GigeError[] = [];
@@ -184,62 +210,80 @@ export class Journal {
       const error = await this.refusalOf({ recipe: { [key]: value } });
       if (error && !later.some((next) => 'recipe' in next && key in next.recipe)) errors.push(error);
     }
-    this.failed.delete(setup);
-    setup.onResult(undefined);
+    this.failed.delete(stored);
+    stored.onResult(undefined);
     return errors;
   }
 
   /** GPIO plans come before trigger plans, which pick their generators from those that are left. */
-  private async applyNewSetups(): Promise<void> {
-    if (this.storedSteps.every((setup) => this.steps.has(setup))) return;
+  private async applyNewSteps(): Promise<void> {
+    if (this.storedSteps.every((stored) => this.steps.has(stored))) return;
     let hasNewWiring = false;
-    for (const setup of this.storedSteps) {
-      const stored = planOf(setup);
+    for (const stored of this.storedSteps) {
+      const plan = planOf(stored);
       const isDisplaced =
-        hasNewWiring && stored?.change === 'trigger' && this.plans.ownership.isShared(setup.owner);
+        hasNewWiring && plan?.change === 'trigger' && this.plans.ownership.isShared(stored.owner);
       const isInNewConflict =
-        stored && !this.failed.has(setup) && findConflict(stored, this.plansBeside(setup));
-      if (this.steps.has(setup) && !isDisplaced && !isInNewConflict) continue;
-      hasNewWiring ||= stored?.change === 'gpio';
-      this.steps.delete(setup);
-      this.steps.set(setup, setup.step);
-      await this.setUp(setup, (kept) => this.refresh(kept));
+        plan &&
+        !this.failed.has(stored) &&
+        (findConflict(plan, this.otherNodesPlans(stored)) ?? this.overriderOf(stored));
+      if (this.steps.has(stored) && !isDisplaced && !isInNewConflict) continue;
+      hasNewWiring ||= plan?.change === 'gpio';
+      this.steps.delete(stored);
+      this.steps.set(stored, stored.step);
+      await this.applyStored(stored, (kept) => this.updateEntries(kept));
     }
   }
 
-  private plansBeside(setup: StoredStep): OwnedPlan[] {
-    return this.storedSteps.flatMap((other) => (other.owner === setup.owner ? [] : (planOf(other) ?? [])));
+  private otherNodesPlans(stored: StoredStep): OwnedPlan[] {
+    return this.storedSteps.flatMap((other) => (other.owner === stored.owner ? [] : (planOf(other) ?? [])));
   }
 
-  private async setUp(setup: StoredStep, onKept?: (kept: ChangeResult['kept']) => void): Promise<void> {
-    const { step, owner } = setup;
-    this.failed.delete(setup);
+  /** The other node's trigger plan to which a plan for a free-running camera gives way. */
+  private overriderOf(stored: StoredStep): OwnedPlan | undefined {
+    const plan = planOf(stored);
+    if (!plan || !isFreeRunPlan(plan)) return undefined;
+    return this.otherNodesPlans(stored).find((other) => other.change === 'trigger' && !isFreeRunPlan(other));
+  }
+
+  private async applyStored(
+    stored: StoredStep,
+    onKept?: (kept: ChangeResult['kept']) => void,
+  ): Promise<void> {
+    const { step, owner } = stored;
+    const overrider = this.overriderOf(stored);
+    if (overrider) {
+      this.failed.set(stored, conflictError(TRIGGER_MODE, { owner, change: 'trigger' }, overrider));
+      const warning = `The mode continuous is not applied, because ${overrider.owner} has a trigger plan.`;
+      return stored.onResult(undefined, { warnings: [warning] });
+    }
+    this.failed.delete(stored);
     const applyPlan = async (change: Change, plan: unknown): Promise<unknown> => {
-      const request = { owner, revision: this.revisions.get(setup), change, plan };
+      const request = { owner, revision: this.revisions.get(stored), change, plan };
       const changed = await this.plans.applyStored(
         request,
-        this.plansBeside(setup),
-        this.accepted.has(setup),
+        this.otherNodesPlans(stored),
+        this.accepted.has(stored),
       );
       onKept?.(changed.kept);
       return changed.report;
     };
     const work =
-      'change' in step ? applyPlan(step.change, step.plan) : this.writeSettings(setup, step.recipe);
+      'change' in step ? applyPlan(step.change, step.plan) : this.writeSettings(stored, step.recipe);
     await work.then(
       (report) => {
-        this.accepted.add(setup);
-        setup.onResult(undefined, report);
+        this.accepted.add(stored);
+        stored.onResult(undefined, report);
       },
-      (error: unknown) => this.refuse(setup, unlessLinkError(error)),
+      (error: unknown) => this.refuse(stored, unlessLinkError(error)),
     );
   }
 
-  private refuse(setup: StoredStep, error: GigeError): void {
-    const stored = error.code === 'GIGE_CONFLICT' ? planOf(setup) : undefined;
-    const owners = stored ? this.plans.withdraw(stored, error) : [];
+  private refuse(stored: StoredStep, error: GigeError): void {
+    const plan = error.code === 'GIGE_CONFLICT' ? planOf(stored) : undefined;
+    const owners = plan ? this.plans.withdraw(plan, error) : [];
     for (const refused of new Set([
-      setup,
+      stored,
       ...this.storedSteps.filter(({ owner }) => owners.includes(owner)),
     ])) {
       this.failed.set(refused, error);
@@ -252,7 +296,7 @@ export class Journal {
     this.isRemovalDue = false;
     const { routes, ownership } = this.plans;
     if (!routes.hasRecordsToDrop || [...this.failed.values()].some(isTemporary)) return false;
-    const triggers = this.storedSteps.filter((setup) => planOf(setup)?.change === 'trigger');
+    const triggers = this.storedSteps.filter((stored) => planOf(stored)?.change === 'trigger');
     // A camera whose trigger plan was refused must not start to run freely.
     const spared = [...ownership.resources, ...(triggers.length > 0 ? [TRIGGER_MODE] : [])];
     let removed: string[];
@@ -267,7 +311,7 @@ export class Journal {
     // A stale generator may have kept a plan from its clock, and a trigger plan may have adopted a stale source.
     this.retry((error) => error.code !== 'GIGE_CONFLICT');
     const hasLostSource = removed.some((resource) => isOneOf(TRIGGERS, resource));
-    for (const setup of hasLostSource ? triggers : []) if (!this.failed.has(setup)) this.forget(setup);
+    for (const stored of hasLostSource ? triggers : []) if (!this.failed.has(stored)) this.forget(stored);
     return true;
   }
 
@@ -280,7 +324,7 @@ export class Journal {
     }
     try {
       const { kept, overridden } = await this.plans.remove(change, plan, settings);
-      this.refresh(kept);
+      this.updateEntries(kept);
       if (Object.keys(overridden).length > 0) await this.write(overridden);
     } catch (error) {
       if (isTemporary(unlessLinkError(error))) throw error;
@@ -291,14 +335,14 @@ export class Journal {
   }
 
   /**
-   * Gives the warning for what a settings file had passed over. An offset that a message or an earlier run has
+   * Returns the warning for the settings of a file that were skipped. An offset that a message or an earlier run has
    * left in the camera must not keep the settings out for good.
    */
-  private async writeSettings(setup: StoredStep, recipe: Recipe): Promise<GigeError | undefined> {
+  private async writeSettings(stored: StoredStep, recipe: Recipe): Promise<GigeError | undefined> {
     let refusal: GigeError;
     try {
       const { values, passedOver } = await this.operate('write', recipe, sourceOf(recipe));
-      this.steps.set(setup, { recipe: writtenPart(recipe, values) });
+      this.steps.set(stored, { recipe: writtenPart(recipe, values) });
       return passedOverWarning(passedOver);
     } catch (error) {
       refusal = unlessLinkError(error);
@@ -307,7 +351,7 @@ export class Journal {
     if (!offset || offset in recipe || !hasCode(refusal, 'GIGE_OUT_OF_RANGE', 'GIGE_REFUSED')) throw refusal;
     const former = (await tolerating(this.operate('read', [offset])))?.[offset];
     if (!former) throw refusal;
-    const warning = await this.writeSettings(setup, mergeRecipes({ [offset]: 0 }, recipe));
+    const warning = await this.writeSettings(stored, mergeRecipes({ [offset]: 0 }, recipe));
     this.warn(
       new GigeError(refusal.code, `${offset} was moved from ${former} to 0 to make room: ${refusal.message}`),
     );

@@ -14,6 +14,8 @@ interface Claim extends Claimant {
 /** Who holds each output, pulse generator and the trigger mode. Stored plans that agree on one share it. */
 export class Ownership {
   private claims: Claim[] = [];
+  /** What each owner's stored plan holds. A message may change that, even where other stored plans share it. */
+  private readonly stored = new Map<string, string[]>();
 
   /** All that is held. */
   get resources(): string[] {
@@ -39,6 +41,7 @@ export class Ownership {
 
   /** A trigger plan's resources replace those of its owner's former trigger plan. A GPIO plan's are added. */
   add(claimant: Claimant, resources: string[]): void {
+    if (claimant.isStored) this.stored.set(claimant.owner, resources);
     const isReplaced = ({ owner, change, resource }: Claim): boolean =>
       owner === claimant.owner &&
       change === claimant.change &&
@@ -50,6 +53,7 @@ export class Ownership {
   /** Returns whether `owner` held anything. */
   release(owner: string): boolean {
     const count = this.claims.length;
+    this.stored.delete(owner);
     this.claims = this.claims.filter((claim) => claim.owner !== owner);
     return this.claims.length < count;
   }
@@ -71,6 +75,10 @@ export class Ownership {
   /** A stored trigger plan gives way to a stored GPIO plan and is applied again, as at a full deploy. */
   private rivalsOf(claimant: Claimant): Claim[] {
     const yielding = claimant.isStored && claimant.change === 'gpio' ? this.ofStoredTriggers : [];
-    return this.claims.filter((claim) => claim.owner !== claimant.owner && !yielding.includes(claim));
+    const own = claimant.isStored ? [] : (this.stored.get(claimant.owner) ?? []);
+    const rivals = this.claims.filter(
+      ({ owner, resource }) => owner !== claimant.owner && !own.includes(resource),
+    );
+    return rivals.filter((claim) => !yielding.includes(claim));
   }
 }

@@ -7,13 +7,12 @@ import { isOneOf } from '../../signals/plan-input';
 import { deployments } from './deployments';
 import type { Operate } from '../threads/worker-client';
 import { Ownership } from './ownership';
+import { NO_CLAIMS } from '../../profiles';
 import type { Change, ChangeResult, Claims, PulseResult } from '../../profiles';
 import type { Recipe } from '../../recipes';
-import { CameraRoutes } from './route-records';
+import { RouteRecorder } from './route-records';
 import type { WritableCamera } from './route-records';
 
-/** For a change that has no owner, and respects none. */
-export const NO_CLAIMS: Claims = { owner: 'the journal', taken: {} };
 /** The settings that a trigger plan overrides. */
 const TRIGGER_SETTINGS = /^(JAI)?(Trigger|Exposure)/i;
 
@@ -29,13 +28,13 @@ export interface PlanRequest {
 /** Applies trigger and GPIO plans to one camera for their owners, and removes what a former plan has left. */
 export class Plans {
   readonly ownership = new Ownership();
-  readonly routes: CameraRoutes;
+  readonly routes: RouteRecorder;
 
   constructor(
     private readonly operate: Operate,
     camera: WritableCamera,
   ) {
-    this.routes = new CameraRoutes(operate, camera);
+    this.routes = new RouteRecorder(operate, camera);
   }
 
   /** Applies the plan that a node stores, unless it is in conflict with one of the `others`. */
@@ -59,13 +58,17 @@ export class Plans {
   async pulse(request: unknown, owner: string, askedAt: number): Promise<Omit<PulseResult, 'end'>> {
     const revision = deployments.revisionOf(owner);
     const pulsed = await this.operate('pulse', request, askedAt);
-    await this.routes.record(revision, pulsed.routed ?? [], 'automatic');
+    await this.routes.record(
+      revision,
+      [...(pulsed.routed ?? []), ...this.automaticAmong(pulsed.driven)],
+      'automatic',
+    );
     return pulsed;
   }
 
   /**
-   * Takes a stored plan out of force for a conflict, and with it the other stored plan that `error` names,
-   * so that it does not matter which came first. Returns the owners of both.
+   * Deactivates both stored plans of a conflict, so that it does not matter which came first.
+   * Returns their owners.
    */
   withdraw(plan: OwnedPlan, error: GigeError): string[] {
     const rival = this.ownership.storedRivalIn(error, { ...plan, isStored: true });
@@ -103,20 +106,31 @@ export class Plans {
     const { owner, revision, change, plan } = request;
     const { isStored = false } = stored;
     const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;
-    const automatic = namesOf(this.routes.live.filter(({ isAutomatic }) => isAutomatic));
-    const claims = { ...this.ownership.claimsFor(claimant), ...stored, automatic };
+    const claims = { ...this.ownership.claimsFor(claimant), ...stored, automatic: this.automatic };
     const changed = await this.operate('change', change, plan, claims, askedAt);
     const { claimed, routed = [] } = changed;
     // The route that a level makes for itself is claimed by nobody: a plan may take the output over.
     if (change === 'levels') {
-      await this.routes.record(revision, claimed, 'automatic');
+      await this.routes.record(revision, [...claimed, ...this.automaticAmong(changed.driven)], 'automatic');
       return changed;
     }
-    if (revision === deployments.revisionOf(owner)) this.ownership.add(claimant, claimed);
+    // Stored plans share what they agree on. A message leaves it with its owner.
+    const owned = claimed.filter((resource) => isStored || !Object.hasOwn(claims.taken, resource));
+    if (revision === deployments.revisionOf(owner)) this.ownership.add(claimant, owned);
     const resources = [...claimed, ...routed, ...(change === 'trigger' ? [TRIGGER_MODE] : [])];
     const recorded = resources.filter((resource) => !isOneOf(SOFT_TRIGGERS, resource));
     await this.routes.record(revision, recorded, isStored ? 'stored' : 'message');
     return changed;
+  }
+
+  /** The outputs that a `set` or `pulse` has connected by itself. */
+  private get automatic(): string[] {
+    return namesOf(this.routes.live.filter(({ isAutomatic }) => isAutomatic));
+  }
+
+  /** Such a route stays for as long as any node is deployed that has used it. */
+  private automaticAmong(outputs: string[] = []): string[] {
+    return outputs.filter((output) => this.automatic.includes(output));
   }
 }
 

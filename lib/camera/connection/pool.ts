@@ -13,7 +13,7 @@ export interface PoolClient extends ClientState {
 }
 
 const open = new Set<Connection>();
-/** Those that are still giving their camera back. */
+/** Connections that are still releasing control of their camera. */
 const closing = new Map<Connection, Promise<void>>();
 /** Those without clients that wait for one, each with the way to end the wait. */
 const lingering = new Map<Connection, (taken: boolean) => void>();

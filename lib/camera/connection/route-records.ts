@@ -1,18 +1,17 @@
 import { tolerating } from '../../common/errors';
-import { NO_MAC } from '../../gvcp/discovery/discover';
 import { TRIGGER_MODE } from '../../signals/conflicts';
 import { PULSES, TRIGGERS } from '../../signals/cross-point';
 import { isOneOf } from '../../signals/plan-input';
 import { UNUSED_GENERATOR } from '../../signals/wiring';
-import { deployments } from './deployments';
-import type { RouteRecord } from './deployments';
+import { deployments, recordKeyOf } from './deployments';
+import type { CameraIdentity, RouteRecord } from './deployments';
 import type { Operate } from '../threads/worker-client';
 
-/** The revision of records whose node is still deployed, but whose plan is no longer in force. */
+/** The revision of records whose node is still deployed, but whose plan is no longer active. */
 const WITHDRAWN = 'withdrawn';
 
 /** Identifies the connected camera. Undefined while it must not be changed. */
-export type WritableCamera = () => { mac: string; address: string } | undefined;
+export type WritableCamera = () => CameraIdentity | undefined;
 
 /** The GPIO plan that disconnects `resources`, given the camera's present routes. */
 function disconnecting(resources: string[], routes: Record<string, string>): object {
@@ -29,7 +28,7 @@ function disconnecting(resources: string[], routes: Record<string, string>): obj
 }
 
 /** Records what each deployed node sets up in one camera, and finds what an edited or deleted node has left. */
-export class CameraRoutes {
+export class RouteRecorder {
   constructor(
     private readonly operate: Operate,
     private readonly camera: WritableCamera,
@@ -37,7 +36,7 @@ export class CameraRoutes {
 
   /** The records of deployed nodes. */
   get live(): RouteRecord[] {
-    return this.all.filter(({ revision }) => deployments.isDeployed(revision));
+    return this.all.filter(({ revision }) => deployments.isDeployed(revision, this.key));
   }
 
   /** The records of nodes that were edited or deleted, for resources that no deployed node has set up since. */
@@ -48,7 +47,7 @@ export class CameraRoutes {
 
   /** Whether a deploy is over that has left records of nodes that are gone. */
   get hasRecordsToDrop(): boolean {
-    return deployments.isComplete && this.live.length < this.all.length;
+    return deployments.isComplete === true && this.live.length < this.all.length;
   }
 
   /** Notes that a node has set up `resources`. A program has no `revision`, and nothing is noted for it. */
@@ -63,7 +62,7 @@ export class CameraRoutes {
     const lines = resources.map((resource) => /\w+\d$/.exec(values[resource] ?? '')?.[0] ?? '');
     const records = new Map<string, RouteRecord>();
     for (const record of this.all) {
-      const isReplaced = record.isAutomatic && resources.includes(record.resource);
+      const isReplaced = record.isAutomatic && origin !== 'automatic' && resources.includes(record.resource);
       if (isReplaced) continue;
       // Where the profile has not moved an automatic route off a soft trigger that the plan uses, it is removed.
       const isInTheWay = record.isAutomatic && lines.includes(values[record.resource] ?? 'off');
@@ -93,10 +92,10 @@ export class CameraRoutes {
     spared: string[],
     remove: (change: 'trigger' | 'gpio', plan: object) => Promise<void>,
   ): Promise<string[]> {
-    const done = this.all.filter(
-      ({ revision, resource }) => !deployments.isDeployed(revision) && !spared.includes(resource),
+    const obsolete = this.all.filter(
+      ({ revision, resource }) => !deployments.isDeployed(revision, this.key) && !spared.includes(resource),
     );
-    const stale = this.stale.filter((record) => done.includes(record));
+    const stale = this.stale.filter((record) => obsolete.includes(record));
     const present = stale.length > 0 ? await this.readRoutes() : {};
     const unchanged = stale.filter(
       ({ resource, value }) => value === undefined || value === present[resource],
@@ -106,13 +105,12 @@ export class CameraRoutes {
     // Outputs first, so that none follows the exposures of a camera that runs freely again.
     if (wired.length > 0) await remove('gpio', disconnecting(wired, present));
     if (resources.includes(TRIGGER_MODE)) await remove('trigger', { mode: 'continuous' });
-    this.all = this.all.filter((record) => !done.includes(record));
+    this.all = this.all.filter((record) => !obsolete.includes(record));
     return resources;
   }
 
   private get key(): string | undefined {
-    const camera = this.camera();
-    return camera?.mac === NO_MAC ? camera.address : camera?.mac;
+    return recordKeyOf(this.camera());
   }
 
   private get all(): RouteRecord[] {

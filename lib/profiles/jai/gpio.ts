@@ -21,8 +21,12 @@ type Settable = SoftTrigger | OptoOutput;
 
 /** The outputs and generators of `plan` that become the owner's. A generator's name covers its clear input. */
 export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claims: Claims): string[] {
+  // One stored plan may say what starts a generator whose timing another shares.
+  const isOpenInput = (resource: string): boolean =>
+    Boolean(claims.isStored) && resource in plan.pulses && present.routes[resource as Pulse]?.source === 'off';
   const changes = (resource: string): boolean =>
-    !sameRoute(present.routes[resource as Output], next.routes[resource as Output]) ||
+    (!sameRoute(present.routes[resource as Output], next.routes[resource as Output]) &&
+      !isOpenInput(resource)) ||
     (resource in plan.pulses &&
       !sameGenerator(present.pulses[resource as Pulse], next.pulses[resource as Pulse]));
   // What is switched off is free for others, or a plan from `read` would claim everything.
@@ -105,7 +109,8 @@ export class JaiGpio {
     }
     for (const [line, level] of Object.entries(plan.levels))
       await this.module.lines.set(line, level, triggers);
-    return { report: Object.fromEntries(wanted), claimed, kept: [await this.module.journalEntry()] };
+    const report = Object.fromEntries(wanted);
+    return { report, claimed, driven: Object.keys(report), kept: [await this.module.journalEntry()] };
   }
 
   async pulse(input: unknown): Promise<PulseResult> {
@@ -127,7 +132,7 @@ export class JaiGpio {
       timedBy: generated?.pulse ?? 'host',
       widthUs: generated?.widthUs ?? widthUs,
     };
-    return { report, kept, routed, end };
+    return { report, kept, routed, driven: [name], end };
   }
 
   private async apply(plan: GpioPlan, claims: Claims): Promise<string[]> {

@@ -90,7 +90,8 @@ export class StandardGpio {
     const routeChanges: RouteChanges = new Map();
     const levels = await softLevelsFor(Object.entries(report), (name) => this.softLineOf(name, routeChanges));
     const { claimed, kept } = await this.apply(routeChanges, levels, claims, triggers);
-    return { report, claimed, kept: [this.levelsEntry(), ...kept] };
+    const driven = await this.outputNames(Object.keys(report));
+    return { report, claimed, driven, kept: [this.levelsEntry(), ...kept] };
   }
 
   async pulse(input: unknown): Promise<PulseResult> {
@@ -100,9 +101,10 @@ export class StandardGpio {
     const softLine = { line, active: level === active };
     const resting = routeChanges.size > 0 ? { [line]: !softLine.active } : {};
     const { kept, claimed } = await this.apply(routeChanges, resting, NO_CLAIMS);
+    const driven = await this.outputNames([name]);
     const end = await this.soft.pulse(softLine, widthUs);
     const report = { line: name, timedBy: 'host', widthUs };
-    return { report, routed: claimed, kept: [this.levelsEntry(), ...kept], end };
+    return { report, routed: claimed, driven, kept: [this.levelsEntry(), ...kept], end };
   }
 
   private async routes(): Promise<Routes> {
@@ -111,6 +113,11 @@ export class StandardGpio {
       this.camera,
       await this.camera.withSelectorUnlocked('LineSelector', read),
     ));
+  }
+
+  private async outputNames(names: string[]): Promise<string[]> {
+    const routes = await this.routes();
+    return names.flatMap((name) => (routes.userOutput(name) ? [] : routes.output(name).name));
   }
 
   private async readLevel({ feature, under, bit }: LevelFeature): Promise<boolean | undefined> {
