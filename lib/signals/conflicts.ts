@@ -87,6 +87,8 @@ function gpioDemands(plan: unknown): Demand[] {
         value: String(value),
       })),
     );
+  // A plan that sets up a generator also decides what starts it.
+  for (const { resource } of timings) if (!routes.has(resource)) routes.set(resource, 'off');
   return [...timings, ...[...routes].map(([resource, value]) => ({ resource, value }))];
 }
 

@@ -63,7 +63,7 @@ function register(RED: NodeAPI): void {
       const timeoutMs = isBlank(config.timeout) ? undefined : (config.timeout as number);
       const cameras = await scan(payload, { timeoutMs, signal, onWarning: (message) => this.warn(message) });
       const unreachable = cameras.filter(({ reachable }) => !reachable).length;
-      const text = `${cameras.length} found${unreachable > 0 ? `, ${unreachable} unreachable` : ''}`;
+      const text = `${cameras.length} found${unreachable > 0 ? `, ${unreachable} out of reach` : ''}`;
       status.show(text, cameras.length === 0 || unreachable > 0 ? 'yellow' : 'green');
       return cameras;
     };

@@ -83,7 +83,7 @@ function register(RED: NodeAPI): void {
       if (annotated) msg.annotated = annotated;
       counts[pass ? 'passed' : 'failed']++;
       if (error) counts.unjudged++;
-      const note = counts.unjudged > 0 ? ` (${counts.unjudged} not judged)` : '';
+      const note = counts.unjudged > 0 ? ` (${counts.unjudged} unjudged)` : '';
       status.showResult(`${counts.passed} pass, ${counts.failed} fail${note}`, pass ? 'green' : 'yellow');
       send(pass ? [msg, null] : [null, msg]);
       if (error) throw fromErrorData(error);

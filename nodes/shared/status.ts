@@ -18,7 +18,7 @@ const STATUS_TEXTS: Partial<Record<ErrorCode, string>> = {
   GIGE_BAD_DESCRIPTION: 'bad camera XML',
   GIGE_NO_IMAGE: 'no image data',
   GIGE_BAD_FRAME: 'not a frame',
-  GIGE_LIMIT: 'limit exceeded',
+  GIGE_LIMIT: 'above a limit',
   GIGE_INTERNAL: 'internal error',
 };
 

@@ -111,6 +111,6 @@ describe('gige-inspect', () => {
       (await flow.take('fail', 2)).map(({ inspection }) => inspection.error.code),
       ['GIGE_QUEUE_FULL', 'GIGE_QUEUE_FULL'],
     );
-    await flow.status('inspect', /^1 pass, 2 fail \(2 not judged\)$/);
+    await flow.status('inspect', /^1 pass, 2 fail \(2 unjudged\)$/);
   });
 });

@@ -72,7 +72,7 @@ async function factoryWords(file) {
   const values = inquiryValues(features.graph);
   const { registers } = features.reader;
   const read = registers.read.bind(registers);
-  registers.read = async (node, span, trail) => {
+  registers.read = async (node, span, context) => {
     const value = values.get(node.name);
     if (value !== undefined) {
       const { address, length } = span;
@@ -86,9 +86,9 @@ async function factoryWords(file) {
           : encodeInteger(node, whole, former),
       );
     }
-    trail.pass.forget();
+    context.invalidate();
     registers.clear();
-    return read(node, span, trail);
+    return read(node, span, context);
   };
   const used = features.names().filter((name) => USED_FEATURES.test(name));
   await features.infos(used);

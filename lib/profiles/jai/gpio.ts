@@ -21,12 +21,8 @@ type Settable = SoftTrigger | OptoOutput;
 
 /** The outputs and generators of `plan` that become the owner's. A generator's name covers its clear input. */
 export function claimWiring(plan: GpioPlan, present: Wiring, next: Wiring, claims: Claims): string[] {
-  // One stored plan may say what starts a generator whose timing another shares.
-  const isOpenInput = (resource: string): boolean =>
-    Boolean(claims.isStored) && resource in plan.pulses && present.routes[resource as Pulse]?.source === 'off';
   const changes = (resource: string): boolean =>
-    (!sameRoute(present.routes[resource as Output], next.routes[resource as Output]) &&
-      !isOpenInput(resource)) ||
+    !sameRoute(present.routes[resource as Output], next.routes[resource as Output]) ||
     (resource in plan.pulses &&
       !sameGenerator(present.pulses[resource as Pulse], next.pulses[resource as Pulse]));
   // What is switched off is free for others, or a plan from `read` would claim everything.
