@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../common/clock';
 import { GigeError } from '../common/errors';
 import { numberIn, show } from '../common/values';
-import { LATEST_ACTION_MS, tooLate } from '../common/action-deadline';
+import { LATEST_ACTION_MS, lateActionError } from '../common/action-deadline';
 import type { LinkReport } from './threads/control/operations';
 import { toFrame } from './frames/frame';
 import type { Frame } from './frames/frame';
@@ -268,14 +268,14 @@ export class Camera extends CameraClient {
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
       timer = setTimeout(
-        () => reject(this.connection.about(tooLate())),
+        () => reject(this.connection.about(lateActionError())),
         at + LATEST_ACTION_MS - monotonicMs(),
       );
     });
     const done = this.run(() => {
       clearTimeout(timer);
       // Timers may fire a millisecond early.
-      return monotonicMs() - at > LATEST_ACTION_MS - 2 ? Promise.reject(tooLate()) : work(at);
+      return monotonicMs() - at > LATEST_ACTION_MS - 2 ? Promise.reject(lateActionError()) : work(at);
     });
     return Promise.race([done, late]).finally(() => clearTimeout(timer));
   }

@@ -2,7 +2,7 @@ import type { Camera, Frame } from '../camera';
 import { timeoutOf } from '../camera/frames/snaps';
 import { pause, throwIfAborted } from '../common/abort';
 import { about, GigeError, hasCode } from '../common/errors';
-import { labelOf } from '../gvcp/discovery/look-up';
+import { cameraLabel } from '../gvcp/discovery/look-up';
 
 /** Frames wait here while earlier ones are saved. Beyond this they are dropped, and counted in `skipped`. */
 const MAX_QUEUED_BYTES = 256 * 2 ** 20;
@@ -87,7 +87,7 @@ export async function* framesOf(camera: Camera, options: FramesOptions): AsyncGe
     } while (!frame && timeoutMs === undefined && packets > 0 && !signal.aborted);
     if (!frame) {
       const message = `frame ${taken + 1} of ${count} did not come within ${waitMs} ms.`;
-      throw camera.status.error ?? about(labelOf(camera.info!), new GigeError('GIGE_NO_IMAGE', message));
+      throw camera.status.error ?? about(cameraLabel(camera.info!), new GigeError('GIGE_NO_IMAGE', message));
     }
     yield frame;
   }

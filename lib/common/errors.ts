@@ -92,7 +92,7 @@ export function isLinkError(error: unknown): boolean {
 }
 
 /** Resolves to undefined if the camera refuses or lacks something. A lost connection still throws. */
-export async function tolerating<Result>(work: Promise<Result>): Promise<Result | undefined> {
+export async function ignoreRefusal<Result>(work: Promise<Result>): Promise<Result | undefined> {
   try {
     return await work;
   } catch (error) {

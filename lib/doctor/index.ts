@@ -5,7 +5,7 @@ import { throwIfAborted } from '../common/abort';
 import { hasCode, messageOf } from '../common/errors';
 import { numberIn } from '../common/values';
 import type { FoundCamera } from '../gvcp/discovery/discover';
-import { labelOf } from '../gvcp/discovery/look-up';
+import { cameraLabel } from '../gvcp/discovery/look-up';
 import { portOf } from '../gvcp/discovery/reachability';
 import { reporter } from './finding';
 import type { Finding } from './finding';
@@ -52,13 +52,13 @@ interface Target extends Measurements {
 }
 
 function controlFinding(camera: FoundCamera, error?: unknown): Finding {
-  const report = reporter('control', labelOf(camera));
+  const report = reporter('control', cameraLabel(camera));
   if (camera.inUse || hasCode(error, 'GIGE_IN_USE')) {
     const remedy = 'For all checks, stop that program or flow and run the doctor again';
     return report('warning', 'Another program controls the camera.', remedy);
   }
   if (error === undefined) return report('ok', 'The camera answers commands, and is free.');
-  return report('problem', messageOf(error).replace(`${labelOf(camera)}: `, ''));
+  return report('problem', messageOf(error).replace(`${cameraLabel(camera)}: `, ''));
 }
 
 /** Streams from all cameras at once, since together they may overflow a link that each fits alone. */
@@ -119,7 +119,7 @@ export async function diagnose(options: DiagnoseOptions = {}): Promise<Finding[]
       findings.push(target.control ?? controlFinding(camera), checkMtu(target), await checkStream(target));
     } else if (camera.reachable) {
       const message = `Only ${MAX_CAMERAS} cameras are tried at once. Name this one to check it.`;
-      findings.push(reporter('control', labelOf(camera))('skipped', message));
+      findings.push(reporter('control', cameraLabel(camera))('skipped', message));
     }
   }
   return [...findings, ...checkLinkBudget(targets, linkSpeed), ...checkPackages()];

@@ -1,7 +1,7 @@
 import { streamMegabits } from '../camera/bandwidth';
 import { ETHERNET_MTU, SAFE_PACKET_SIZE } from '../camera/threads/control/packet-size';
 import { isLoopback } from '../gvcp/addresses';
-import { labelOf } from '../gvcp/discovery/look-up';
+import { cameraLabel } from '../gvcp/discovery/look-up';
 import { portOf } from '../gvcp/discovery/reachability';
 import { reporter } from './finding';
 import type { Finding, Remedy } from './finding';
@@ -31,7 +31,7 @@ function checkOwnLink({ camera, traffic }: Measurements): Finding[] {
   if (!traffic?.linkSpeed || traffic.linkSpeed >= GIGABIT) return [];
   const message = `The camera's link runs at only ${traffic.linkSpeed} Mbit/s.`;
   const remedy = 'Gigabit needs all four pairs of the cable, and a gigabit port: replace one or the other';
-  return [reporter('link-budget', labelOf(camera))('warning', message, remedy)];
+  return [reporter('link-budget', cameraLabel(camera))('warning', message, remedy)];
 }
 
 function slowDown(sharing: Measurements[], factor: number): Remedy {

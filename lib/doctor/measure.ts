@@ -2,7 +2,7 @@
 import type { Camera, FrameInfo, LinkReport, Statistics } from '../camera';
 import type { FeatureDescription } from '../recipes';
 import { pause, throwIfAborted } from '../common/abort';
-import { tolerating } from '../common/errors';
+import { ignoreRefusal } from '../common/errors';
 import { PacketSizeBits, Register } from '../gvcp/bootstrap';
 import type { FoundCamera } from '../gvcp/discovery/discover';
 import type { Port } from './host';
@@ -57,7 +57,7 @@ export function missedPackets({ statistics }: StreamTest): number {
 
 /** Undefined where the camera lacks the feature or register. */
 async function optional(reading: Promise<unknown>): Promise<number | undefined> {
-  const value = Number(await tolerating(reading));
+  const value = Number(await ignoreRefusal(reading));
   return value > 0 ? value : undefined;
 }
 

@@ -3,7 +3,7 @@ import { isLoopback } from '../gvcp/addresses';
 import type { FoundCamera } from '../gvcp/discovery/discover';
 import { hostInterfaces } from '../gvcp/discovery/interfaces';
 import { cidr, freeAddress, networkAddress, NO_ADDRESS } from '../gvcp/discovery/subnets';
-import { labelOf } from '../gvcp/discovery/look-up';
+import { cameraLabel } from '../gvcp/discovery/look-up';
 import { portOf } from '../gvcp/discovery/reachability';
 import { shellQuote, reporter, THIS_MACHINE } from './finding';
 import type { Advice, Finding, Remedy } from './finding';
@@ -66,7 +66,7 @@ export function checkReversePath(dropped: number, missing: boolean): Finding {
 
 /** Checks that a camera can be reached from its network port. `seen` are all cameras that answered. */
 export function checkSubnet(camera: FoundCamera, seen: FoundCamera[]): Finding {
-  const report = reporter('subnet', labelOf(camera));
+  const report = reporter('subnet', cameraLabel(camera));
   const { interface: via, obstacle, suggestedIp, mac } = camera;
   const port = shellQuote(portOf(via.name));
   if (!obstacle) return report('ok', `Reached through ${via.name} (${cidr(via)}).`);

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { ETHERNET_MTU } from '../camera/threads/control/packet-size';
 import { isLoopback } from '../gvcp/addresses';
 import type { FoundCamera } from '../gvcp/discovery/discover';
-import { endpointOf, labelOf } from '../gvcp/discovery/look-up';
+import { endpointOf, cameraLabel } from '../gvcp/discovery/look-up';
 import { portOf } from '../gvcp/discovery/reachability';
 import { closeSocket, openSocket } from '../gvcp/udp';
 import { enlargeBuffer, WANTED_BUFFER_BYTES } from '../gvsp/receiver';
@@ -32,7 +32,7 @@ function setMtu(text: string, { interface: via }: FoundCamera, mtu: number): Rem
 
 /** Checks the camera's packet size against the network port and the path. */
 export function checkMtu({ camera, port, traffic, test }: Measurements): Finding {
-  const report = reporter('mtu', labelOf(camera));
+  const report = reporter('mtu', cameraLabel(camera));
   const { name } = camera.interface;
   const size = test?.link.packetSize ?? traffic?.packetSize ?? 0;
   // A free camera's present size says nothing: the next connection chooses its own.
@@ -125,7 +125,7 @@ async function remediesForBlockedStream(camera: FoundCamera, { link }: StreamTes
 
 /** Checks that frames arrived whole, and else says where they were lost. */
 export async function checkStream({ camera, test }: Measurements): Promise<Finding> {
-  const report = reporter('stream', labelOf(camera));
+  const report = reporter('stream', cameraLabel(camera));
   if (!test) return report('skipped', 'Streaming needs control of the camera.');
   const { link, isIdle, error, framesPerSecond } = test;
   const { frames, packets, foreignPackets, lost } = test.statistics;

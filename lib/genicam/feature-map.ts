@@ -6,7 +6,7 @@ import { ChunkAndEventPorts } from './chunks-and-events';
 import { infoOf, inheritedTag, outlineOf } from './feature-info';
 import type { FeatureInfo, FeatureOutline } from './feature-info';
 import { NodeGraph, STREAM_LOCK } from './description/graph';
-import { operandOf, reach, typeOf } from './description/model';
+import { operandOf, reachableFrom, typeOf } from './description/model';
 import type { Description, FeatureValue, GenNode } from './description/model';
 import { Selectors } from './description/selectors';
 import { int64, toJsonNumber, truncated } from './numbers';
@@ -203,7 +203,7 @@ export class FeatureMap {
       ...graph.holders(each),
       ...(graph.nodes.get(each)?.pValueCopy ?? []),
     ];
-    return [...reach([name], targets)].every((each) => !graph.nodes.get(each)?.address);
+    return [...reachableFrom([name], targets)].every((each) => !graph.nodes.get(each)?.address);
   }
 
   private node(name: string): GenNode {

@@ -1,4 +1,4 @@
-import { GigeError, hasCode, tolerating } from '../common/errors';
+import { GigeError, hasCode, ignoreRefusal } from '../common/errors';
 import type { FeatureValue } from '../genicam';
 import { convertUnit } from '../genicam/typed-value';
 import type { Recipe } from '../recipes';
@@ -59,7 +59,7 @@ export class CameraFeatures {
   /** The first of `names` that this camera implements, as it spells it. */
   async find(...names: string[]): Promise<string | undefined> {
     for (const name of names.map((each) => this.spelt(each)))
-      if (await tolerating(this.context.features.implements(name))) return name;
+      if (await ignoreRefusal(this.context.features.implements(name))) return name;
     return undefined;
   }
 
@@ -90,12 +90,12 @@ export class CameraFeatures {
   /** `key` may carry a selector's value, as in a recipe. */
   async read(key: string): Promise<FeatureValue | undefined> {
     if (!this.has(key.replace(/\[.*/, '')) && !STANDARD_NAMES.includes(key)) return undefined;
-    return (await tolerating(this.context.settings.read([key])))?.[key];
+    return (await ignoreRefusal(this.context.settings.read([key])))?.[key];
   }
 
   /** Reads all at once if it can, which moves each selector only once. What cannot be read is left out. */
   async readAll(keys: string[]): Promise<Partial<Recipe>> {
-    const all = await tolerating(this.context.settings.read(keys));
+    const all = await ignoreRefusal(this.context.settings.read(keys));
     if (all) return all;
     const values: Partial<Recipe> = {};
     for (const key of keys) values[key] = await this.read(key);
@@ -182,7 +182,7 @@ export class CameraFeatures {
   async select(anyCase: string, value: FeatureValue | undefined): Promise<void> {
     const { features } = this.context;
     const selector = this.spelt(anyCase);
-    if (value !== undefined && (await tolerating(features.get(selector))) !== value)
+    if (value !== undefined && (await ignoreRefusal(features.get(selector))) !== value)
       await this.set(selector, value);
   }
 

@@ -1,6 +1,6 @@
 import { hasCode, isLinkError, messageOf } from '../common/errors';
 import type { FeatureInfo, FeatureMap, FeatureOutline, FeatureValue } from '../genicam';
-import { addTo, reach } from '../genicam/description/model';
+import { addTo, reachableFrom } from '../genicam/description/model';
 import { withSelection } from './selection';
 import { targetOf } from './targets';
 
@@ -90,7 +90,10 @@ export async function describeFeatures(
   const { graph } = features;
   const found = new Map<string, FeatureDescription>();
   const isCategory = (name: string): boolean => graph.nodes.get(name)?.kind === 'Category';
-  const members = reach(names?.filter(isCategory) ?? [], (name) => graph.nodes.get(name)?.pFeature ?? []);
+  const members = reachableFrom(
+    names?.filter(isCategory) ?? [],
+    (name) => graph.nodes.get(name)?.pFeature ?? [],
+  );
   const listed = features.names().filter((name) => !names || members.has(name));
   if (!values) for (const name of listed) found.set(name, outlined(features, name));
   for (const info of values ? await features.infos(listed) : []) {

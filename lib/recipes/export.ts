@@ -1,6 +1,6 @@
-import { hasCode, tolerating } from '../common/errors';
+import { hasCode, ignoreRefusal } from '../common/errors';
 import type { FeatureMap, FeatureOutline, FeatureValue } from '../genicam';
-import { addTo, reach } from '../genicam/description/model';
+import { addTo, reachableFrom } from '../genicam/description/model';
 import { Status } from '../gvcp/status';
 import type { Recipe } from './keys';
 import { prerequisitesOf } from './rules';
@@ -32,7 +32,7 @@ function isSetting(
   if (!SETTING_TYPES.includes(type) || visibility === 'Invisible' || selects || streamable === false)
     return false;
   const { graph } = features;
-  const categories = reach([name], (each) => [graph.categoryOf(each)?.name ?? each]);
+  const categories = reachableFrom([name], (each) => [graph.categoryOf(each)?.name ?? each]);
   if (!name.startsWith('GevEvent') && [...categories].some((each) => LEFT_OUT_CATEGORY.test(each)))
     return false;
   return !isTransportFeature(name) && !LEFT_OUT.some((pattern) => pattern.test(name));
@@ -84,7 +84,8 @@ class Exporter {
     if (access !== 'RW') return undefined;
     if (choices) return choices;
     const count = Math.floor((Number(max) - Number(min)) / Number(increment)) + 1;
-    const isUsedLut = selector === 'LUTIndex' && (await tolerating(this.features.get('LUTEnable'))) === true;
+    const isUsedLut =
+      selector === 'LUTIndex' && (await ignoreRefusal(this.features.get('LUTEnable'))) === true;
     const limit = selector === 'LUTIndex' ? (isUsedLut ? MAX_LUT_INDEXES : 0) : MAX_INDEXES;
     return count > 0 && count <= limit
       ? Array.from({ length: count }, (_, step) => Number(min) + step * Number(increment))
@@ -100,13 +101,13 @@ class Exporter {
       // An auto mode owns the value, or another kind of shutter is in use.
       const now =
         typeof prerequisite.value === 'string'
-          ? await tolerating(features.get(prerequisite.name))
+          ? await ignoreRefusal(features.get(prerequisite.name))
           : undefined;
       if (now !== undefined && now !== prerequisite.value) return undefined;
     }
     // A value outside the feature's own limits could never be written back.
-    const value = await tolerating(features.get(name));
-    if (value === undefined || !(await tolerating(features.check(name, value).then(() => true))))
+    const value = await ignoreRefusal(features.get(name));
+    if (value === undefined || !(await ignoreRefusal(features.check(name, value).then(() => true))))
       return undefined;
     return value === 'Once' ? 'Off' : value;
   }

@@ -1,6 +1,6 @@
 // What the standard names imply about other features and the stream, which descriptions often do not say.
 import type { FeatureMap, FeatureValue } from '../genicam';
-import { reach } from '../genicam/description/model';
+import { reachableFrom } from '../genicam/description/model';
 import { findEntry } from '../genicam/typed-value';
 
 /** A feature that must be at `value` before another can be written, as ExposureAuto must be Off for ExposureTime. */
@@ -59,6 +59,6 @@ export function shapesStream(features: FeatureMap, name: string): boolean {
   if (FORMAT.test(name) || STREAM_SHAPE.test(name)) return true;
   const { graph } = features;
   const payload = graph.sources(['PayloadSize']);
-  const holders = [...reach([name], (each) => graph.holders(each))];
+  const holders = [...reachableFrom([name], (each) => graph.holders(each))];
   return !features.isSelector(name) && holders.some((each) => payload.has(each));
 }

@@ -1,4 +1,4 @@
-import { tolerating } from '../common/errors';
+import { ignoreRefusal } from '../common/errors';
 import type { FeatureInfo, FeatureMap, FeatureValue } from '../genicam';
 
 /** A selector, and the value that it is moved to. */
@@ -31,7 +31,7 @@ export class Selection {
     for (const { selector, value } of wanted.slice(depth)) {
       let moved = this.moved[depth++];
       if (!moved) {
-        const former = await tolerating(this.features.get(selector));
+        const former = await ignoreRefusal(this.features.get(selector));
         this.moved.push((moved = { selector, former, value: former ?? NaN }));
       }
       if (moved.value === value) continue;
@@ -42,19 +42,19 @@ export class Selection {
 
   /** Reads from the camera, not the cache. Undefined if the camera refuses. */
   read({ name, selectors }: SelectedFeature): Promise<FeatureValue | undefined> {
-    return tolerating(this.select(selectors).then(() => this.features.get(name, { fresh: true })));
+    return ignoreRefusal(this.select(selectors).then(() => this.features.get(name, { fresh: true })));
   }
 
   /** Access and limits under the feature's selectors. Undefined if the camera refuses those. */
   info({ name, selectors }: SelectedFeature): Promise<FeatureInfo | undefined> {
-    return tolerating(this.select(selectors).then(() => this.features.info(name)));
+    return ignoreRefusal(this.select(selectors).then(() => this.features.info(name)));
   }
 
   private async putBack(depth: number): Promise<void> {
     while (this.moved.length > depth) {
       const { selector, value, former } = this.moved.pop()!;
       // Some cameras power up with a selector outside its own range, to which there is no way back.
-      if (former !== undefined && former !== value) await tolerating(this.features.set(selector, former));
+      if (former !== undefined && former !== value) await ignoreRefusal(this.features.set(selector, former));
     }
   }
 }

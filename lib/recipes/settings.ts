@@ -1,4 +1,4 @@
-import { about, toGigeError, tolerating } from '../common/errors';
+import { about, toGigeError, ignoreRefusal } from '../common/errors';
 import type { FeatureMap, FeatureValue } from '../genicam';
 import { describeFeatures } from './describe';
 import type { DescribeOptions, FeatureTree } from './describe';
@@ -136,7 +136,7 @@ export class Settings {
     for (const name of [...(changesRegion ? REGION : []), ...(changesTiming ? this.writtenTiming : [])]) {
       if (!features.has(name) || settings.some((setting) => setting.name === name)) continue;
       const { access, lockedBy } = await features.info(name);
-      const former = access === 'RW' || lockedBy ? await tolerating(features.get(name)) : undefined;
+      const former = access === 'RW' || lockedBy ? await ignoreRefusal(features.get(name)) : undefined;
       if (former !== undefined)
         dependents.push({ ...(await settingOf(features, { name, selectors: [] }, former)), former });
     }

@@ -2,7 +2,7 @@
 import { hasCode } from '../common/errors';
 import { STREAM_LOCK } from '../genicam';
 import type { FeatureInfo, FeatureMap } from '../genicam';
-import { reach } from '../genicam/description/model';
+import { reachableFrom } from '../genicam/description/model';
 import { Status } from '../gvcp/status';
 
 /** The camera's stream, as far as writing features is concerned. */
@@ -39,7 +39,7 @@ export async function isLockedByStream(features: FeatureMap, name: string): Prom
 
 /** Whether the feature's lock also reads a register that no feature shows, which may be the acquisition's state. */
 function hasHiddenLock({ graph }: FeatureMap, name: string): boolean {
-  const locks = [...reach([name], (each) => graph.holders(each))].flatMap(
+  const locks = [...reachableFrom([name], (each) => graph.holders(each))].flatMap(
     (each) => graph.nodes.get(each)?.tags.pIsLocked ?? [],
   );
   return [...graph.sources(locks)].some(

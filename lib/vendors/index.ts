@@ -2,7 +2,7 @@ import type { Description } from '../genicam';
 import { FAMILIES, STANDARD_LINE_NAMES } from './families';
 import type { LineNames, Traits } from './traits';
 
-export * from './synonyms';
+export * from './common-spellings';
 export type * from './traits';
 
 /** The merged traits of every family that the description matches. */

@@ -251,7 +251,11 @@ describe('trigger and GPIO nodes over several deploys', () => {
   it('accept plans that say the same in other words, in either order', async () => {
     const pulse = (pulse0, routes) => ({ pulses: { pulse0 }, routes });
     for (const [generation, ...plans] of [
-      ['older', pulse({ width: '3ms' }, { pulse0: 'soft3' }), pulse({ delay: 0, width: 3000, repeat: 1 }, { pulse0: 'soft3' })],
+      [
+        'older',
+        pulse({ width: '3ms' }, { pulse0: 'soft3' }),
+        pulse({ delay: 0, width: 3000, repeat: 1 }, { pulse0: 'soft3' }),
+      ],
       ['standard', { routes: { optOut1: 'een' } }, { routes: { optOut1: 'ExposureActive' } }],
     ]) {
       for (const [first, second] of [plans, plans.toReversed()]) {

@@ -3,7 +3,7 @@ import { monotonicMs } from '../../common/clock';
 import { about, GigeError, isLinkError, toGigeError } from '../../common/errors';
 import { SerialQueue } from '../../common/serial-queue';
 import { formatEndpoint } from '../../gvcp/udp';
-import { labelOf } from '../../gvcp/discovery/look-up';
+import { cameraLabel } from '../../gvcp/discovery/look-up';
 import { koffiFailure } from '../../gvsp/mmsg';
 import type { Address, Located } from '../address';
 import { FrameRouter } from '../frames/frame-router';
@@ -117,7 +117,7 @@ export class Connection {
   about(error: unknown): GigeError {
     if (!this.located) return about(this.addresses[0]?.text ?? 'camera', error);
     const { identity, endpoint } = this.located;
-    return about(labelOf({ model: identity.model, address: formatEndpoint(endpoint) }), error);
+    return about(cameraLabel({ model: identity.model, address: formatEndpoint(endpoint) }), error);
   }
 
   notConnected(): GigeError {

@@ -1,4 +1,4 @@
-import { about, GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../common/errors';
+import { about, GigeError, hasCode, isLinkError, toGigeError, ignoreRefusal } from '../../common/errors';
 import { Status } from '../../gvcp/status';
 import { conflictError, findConflict, isFreeRunPlan, TRIGGER_MODE } from '../../signals/conflicts';
 import type { OwnedPlan } from '../../signals/conflicts';
@@ -349,7 +349,7 @@ export class Journal {
     }
     const offset = refusal.setting && OFFSETS[parseKey(refusal.setting).name.toLowerCase()];
     if (!offset || offset in recipe || !hasCode(refusal, 'GIGE_OUT_OF_RANGE', 'GIGE_REFUSED')) throw refusal;
-    const former = (await tolerating(this.operate('read', [offset])))?.[offset];
+    const former = (await ignoreRefusal(this.operate('read', [offset])))?.[offset];
     if (!former) throw refusal;
     const warning = await this.writeSettings(stored, mergeRecipes({ [offset]: 0 }, recipe));
     this.warn(

@@ -1,4 +1,4 @@
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import type { GigeError } from '../../common/errors';
 import { demandsOf, findConflict, TRIGGER_MODE, withoutSwitchingOff } from '../../signals/conflicts';
 import type { OwnedPlan } from '../../signals/conflicts';
@@ -89,7 +89,7 @@ export class Plans {
     const read = async (): Promise<Recipe> => {
       const values: Recipe = {};
       for (const key of Object.keys(settings))
-        Object.assign(values, await tolerating(this.operate('read', [key])));
+        Object.assign(values, await ignoreRefusal(this.operate('read', [key])));
       return values;
     };
     const before = await read();

@@ -1,4 +1,4 @@
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import { TRIGGER_MODE } from '../../signals/conflicts';
 import { PULSES, TRIGGERS } from '../../signals/cross-point';
 import { isOneOf } from '../../signals/plan-input';
@@ -122,7 +122,7 @@ export class RouteRecorder {
   }
 
   private async readRoutes(): Promise<Record<string, string>> {
-    const report = (await tolerating(this.operate('readGpio'))) as
+    const report = (await ignoreRefusal(this.operate('readGpio'))) as
       { routes?: Record<string, string> } | undefined;
     return report?.routes ?? {};
   }

@@ -1,5 +1,5 @@
 import { GigeError } from '../../common/errors';
-import { addTo, valueSourcesOf, inputsOf, isFeatureKind, reach } from './model';
+import { addTo, valueSourcesOf, inputsOf, isFeatureKind, reachableFrom } from './model';
 import type { Description, GenNode } from './model';
 
 /** The feature that the host sets while it streams, and by which descriptions lock other features. */
@@ -34,12 +34,12 @@ export class NodeGraph {
 
   /** The named nodes and every node whose value is made from theirs. */
   dependents(names: Iterable<string>): Set<string> {
-    return reach(names, (name) => this.directDependents.get(name) ?? []);
+    return reachableFrom(names, (name) => this.directDependents.get(name) ?? []);
   }
 
   /** The named nodes and every node that their values are made from. */
   sources(names: Iterable<string>): Set<string> {
-    return reach(names, (name) => (this.nodes.has(name) ? inputsOf(this.node(name)) : []));
+    return reachableFrom(names, (name) => (this.nodes.has(name) ? inputsOf(this.node(name)) : []));
   }
 
   /** The nodes whose cached values a write to `written` may invalidate. It may return more than needed. */
@@ -51,7 +51,7 @@ export class NodeGraph {
       const selected = this.nodes.get(name)?.pSelected ?? selectedBy.get(name) ?? [];
       for (const other of [...(this.invalidates.get(name) ?? []), ...selected]) {
         // The XML may name a feature where it means the register beneath.
-        const beneath = reach([other], (each) => (declared.has(each) ? [] : this.holders(each)));
+        const beneath = reachableFrom([other], (each) => (declared.has(each) ? [] : this.holders(each)));
         for (const each of beneath) {
           declared.add(each);
           stale.add(each);
@@ -66,9 +66,9 @@ export class NodeGraph {
     const isCause = (name: string): boolean => name === STREAM_LOCK || this.features.has(name);
     const causes = new Set<string>();
     const visited = new Set<string>();
-    reach([condition], (name) => {
+    reachableFrom([condition], (name) => {
       // A condition may read a feature's register instead of the feature.
-      const above = reach([name], (each) =>
+      const above = reachableFrom([name], (each) =>
         isCause(each) || visited.has(each) ? [] : this.valueUsersOf(each),
       );
       const owners = [...above].filter(isCause);

@@ -125,7 +125,7 @@ export function inputsOf(node: GenNode): string[] {
 }
 
 /** Returns `starts` and all that `next` leads to from them. Cycles are harmless. */
-export function reach<Item>(starts: Iterable<Item>, next: (item: Item) => Iterable<Item>): Set<Item> {
+export function reachableFrom<Item>(starts: Iterable<Item>, next: (item: Item) => Iterable<Item>): Set<Item> {
   const found = new Set(starts);
   for (const item of found) for (const other of next(item)) found.add(other);
   return found;

@@ -1,5 +1,5 @@
 import type { NodeGraph } from './graph';
-import { addTo, reach, typeOf } from './model';
+import { addTo, reachableFrom, typeOf } from './model';
 
 /** Vendors also put pSelected on real settings, such as a mode, merely to have a GUI refresh. */
 const DECLARED_SELECTOR = /Select|Index$|Idx$|Port$/;
@@ -33,7 +33,7 @@ export class Selectors {
     const direct = (feature: string): string[] => this.governedBy.get(feature) ?? [];
     const order = (selector: string): number =>
       2 * direct(selector).length + Number(this.graph.node(selector).kind !== 'Enumeration');
-    return [...reach(direct(name), direct)]
+    return [...reachableFrom(direct(name), direct)]
       .filter((each) => each !== name)
       .sort((a, b) => order(a) - order(b));
   }
@@ -42,8 +42,8 @@ export class Selectors {
   private addressedBy(selector: string): string[] {
     if (this.visited > MAX_VISITS) return [];
     const { graph } = this;
-    const holders = reach([selector], (name) => graph.holders(name));
-    const aliases = reach(holders, (name) => graph.valueUsersOf(name));
+    const holders = reachableFrom([selector], (name) => graph.holders(name));
+    const aliases = reachableFrom(holders, (name) => graph.valueUsersOf(name));
     const dependents = graph.dependents(holders);
     this.visited += dependents.size;
     return [...dependents].filter((name) => !aliases.has(name));

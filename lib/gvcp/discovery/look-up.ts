@@ -62,6 +62,6 @@ export async function lookUp(
 }
 
 /** Returns a label such as `CB-030GE 169.254.1.7`, with which errors about a camera begin. */
-export function labelOf({ model, address }: { model: string; address: string }): string {
+export function cameraLabel({ model, address }: { model: string; address: string }): string {
   return `${model} ${address}`.trim();
 }

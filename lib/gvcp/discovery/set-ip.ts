@@ -8,7 +8,7 @@ import { cidr, freeAddress } from './subnets';
 import type { HostInterface } from './interfaces';
 import { checkIpSettings, parseWantedIp, badAddress } from './ip-settings';
 import type { IpSettings, WantedIp } from './ip-settings';
-import { endpointOf, labelOf, lookUp, notFound } from './look-up';
+import { endpointOf, cameraLabel, lookUp, notFound } from './look-up';
 import { forceIp } from './force-ip';
 import { inUseError, storeIp } from './persistent-ip';
 import { obstacleTo, portOf } from './reachability';
@@ -80,7 +80,7 @@ export async function setIp(request: SetIpRequest, options: SetIpOptions = {}): 
   try {
     return await change(camera, seen, { ...options, ...checked });
   } catch (error) {
-    throw about(labelOf(camera), error);
+    throw about(cameraLabel(camera), error);
   }
 }
 

@@ -11,7 +11,7 @@ import {
   SOFT_TRIGGERS,
   TRIGGERS,
 } from '../../signals/cross-point';
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import type { Output, Pulse, SoftTrigger } from '../../signals/cross-point';
 import type { GpioPlan } from '../../signals/gpio-plan';
 import { entriesOf, isOneOf } from '../../signals/plan-input';
@@ -57,7 +57,7 @@ export class GpioModule {
       const name = await this.softFeature(line);
       await features.set(name, name === 'UserOutputValue' ? level : Number(level));
     };
-    this.lines = new SoftLines(camera.context, (line) => tolerating(read(line)), write);
+    this.lines = new SoftLines(camera.context, (line) => ignoreRefusal(read(line)), write);
   }
 
   invalidate(): void {

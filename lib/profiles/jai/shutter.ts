@@ -1,6 +1,6 @@
 // The shutter of the CM-030GE and CB-030GE, which counts whole lines of the sensor.
 import { formatMicroseconds } from '../../common/duration';
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import type { Recipe } from '../../recipes';
 import { badPlan } from '../../signals/plan-input';
 import type { CameraFeatures } from '../camera-features';
@@ -31,7 +31,7 @@ export function exposureLines(microseconds: number): number {
 
 /** The lines of one frame in the present scan, which the camera gives as the limit of its shutter. */
 export async function linesOfScan(camera: CameraFeatures): Promise<number> {
-  const max = (await tolerating(camera.context.features.info(jaiName(camera, 'ExposureTimeRaw'))))?.max;
+  const max = (await ignoreRefusal(camera.context.features.info(jaiName(camera, 'ExposureTimeRaw'))))?.max;
   return typeof max === 'number' && max >= SHUTTER_LINES.min
     ? Math.min(max, SHUTTER_LINES.max)
     : SHUTTER_LINES.max;

@@ -1,5 +1,5 @@
 // Finds a camera's I/O lines and user outputs. To add a vendor's line names, see lib/vendors/families.ts.
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import type { FeatureMap } from '../../genicam';
 import { INPUT_FEATURE, OUTPUT_FEATURE, traitsOf } from '../../vendors';
 import type { LineNames } from '../../vendors';
@@ -129,7 +129,7 @@ async function addSingleLineFeatures(features: FeatureMap, layout: LineLayout): 
     const isUserOutput = !hasUserOutputs && (isPin || names.userOutputs?.test(feature));
     if (!input && !isUserOutput) continue;
     const isLevel = ['boolean', 'integer'].includes(features.outline(feature).type);
-    if (!isLevel || !(await tolerating(features.implements(feature)))) continue;
+    if (!isLevel || !(await ignoreRefusal(features.implements(feature)))) continue;
     if (input) lines.push({ ...fixedOutput(input), isInput: true, isOutput: false, status: { feature } });
     else userOutputs.set(feature, { feature });
     if (isPin) lines.push(fixedOutput(feature));

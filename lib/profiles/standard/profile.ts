@@ -1,4 +1,4 @@
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import { parseFireRequest } from '../../signals/line-requests';
 import type { Levels } from '../../signals/line-requests';
 import { unsupported } from '../camera-features';
@@ -26,7 +26,7 @@ export class StandardProfile implements Profile {
     if (change === 'gpio')
       return this.camera.withSelectorUnlocked('LineSelector', () => this.gpio.configure(plan, claims));
     if (change === 'levels') {
-      const { softLine, falling } = (await tolerating(this.trigger.state())) ?? {};
+      const { softLine, falling } = (await ignoreRefusal(this.trigger.state())) ?? {};
       return this.gpio.setLevels(plan, claims, softLine ? [{ line: softLine, active: !falling }] : []);
     }
     this.trigger.invalidate();

@@ -1,5 +1,5 @@
 // How long a camera takes for a frame, from whichever of its timing features it has.
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import { convertUnit } from '../../genicam/typed-value';
 import type { CameraFeatures } from '../camera-features';
 
@@ -46,7 +46,7 @@ async function autoExposureLimitUs(camera: CameraFeatures): Promise<number | und
   if (!isAuto) return undefined;
   const limit = await camera.readInUnit('us', ...AUTO_EXPOSURE_LIMITS);
   if (limit !== undefined) return limit;
-  const tree = await tolerating(camera.context.settings.describe({ names: ['ExposureTime'] }));
+  const tree = await ignoreRefusal(camera.context.settings.describe({ names: ['ExposureTime'] }));
   const { max, unit = 'us' } = tree?.features.ExposureTime ?? {};
   return max === undefined ? undefined : convertUnit(Number(max), unit, 'us');
 }

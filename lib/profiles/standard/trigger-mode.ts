@@ -1,4 +1,4 @@
-import { tolerating } from '../../common/errors';
+import { ignoreRefusal } from '../../common/errors';
 import type { Traits } from '../../vendors';
 import type { Recipe } from '../../recipes';
 import { actionRecipe } from '../action-keys';
@@ -41,7 +41,7 @@ export class TriggerModeControl implements TriggerControl {
       const startsFrame = trigger === frameTrigger || entryAmong(FRAME_TRIGGERS, trigger!);
       if (!startsFrame) return { kind: 'hardware', source, falling };
       // TriggerSoftware fires the trigger on which the selector stands.
-      await tolerating(camera.select('TriggerSelector', trigger));
+      await ignoreRefusal(camera.select('TriggerSelector', trigger));
       if (source && /^UserOutput\d+$/i.test(source))
         return { kind: 'software', source, falling, softLine: source };
       const isSoftware = source

@@ -1,4 +1,4 @@
-import { GigeError, tolerating } from '../../common/errors';
+import { GigeError, ignoreRefusal } from '../../common/errors';
 import { TRIGGER_MODE } from '../../signals/conflicts';
 import { parseTriggerPlan } from '../../signals/trigger-plan';
 import type { TriggerPlan } from '../../signals/trigger-plan';
@@ -144,7 +144,7 @@ export class StandardTrigger {
       const goesOff = wanted === 'Off' ? key in changes : isRewired;
       const wasOn = goesOff && (await camera.isOn(key));
       // A mode that another feature locks is left to the recipe, which finds an order.
-      if (wasOn && (await tolerating(camera.write({ [key]: 'Off' }).then(() => true)))) {
+      if (wasOn && (await ignoreRefusal(camera.write({ [key]: 'Off' }).then(() => true)))) {
         switchedOff[key] = 'On';
         delete rest[key];
       }
@@ -154,7 +154,7 @@ export class StandardTrigger {
     try {
       await camera.write(rest, recipe);
     } catch (error) {
-      await tolerating(camera.write(switchedOff));
+      await ignoreRefusal(camera.write(switchedOff));
       throw error;
     }
   }

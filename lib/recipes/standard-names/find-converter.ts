@@ -1,5 +1,5 @@
 // Finds ExposureTime, Gain and the frame rates on cameras that have other names or units for them.
-import { GigeError, tolerating } from '../../common/errors';
+import { GigeError, ignoreRefusal } from '../../common/errors';
 import { show } from '../../common/values';
 import type { FeatureMap } from '../../genicam';
 import { QUANTITIES, traitsOf } from '../../vendors';
@@ -35,7 +35,7 @@ function describedUnit(features: FeatureMap, name: string): string | undefined {
 async function scalesOf(features: FeatureMap, name: string): Promise<Scale[]> {
   const scales: Scale[] = [];
   for (const scale of traitsOf(features.description).scales?.[name] ?? []) {
-    const isModel = scale.model?.test(String(await tolerating(features.get('DeviceModelName')))) ?? true;
+    const isModel = scale.model?.test(String(await ignoreRefusal(features.get('DeviceModelName')))) ?? true;
     if (isModel && (await features.implements(scale.feature))) scales.push(scale);
   }
   return scales;

@@ -1,5 +1,5 @@
 // Older JAI cameras have no frame rate in Hz: an enumeration divides the full rate by 1, 2, 4 or 8.
-import { GigeError, tolerating } from '../../common/errors';
+import { GigeError, ignoreRefusal } from '../../common/errors';
 import { show } from '../../common/values';
 import type { FeatureMap } from '../../genicam';
 import { numberFrom } from '../../genicam/typed-value';
@@ -42,7 +42,7 @@ export async function byRateDivider(
 ): Promise<Converter | undefined> {
   const entries = (features.graph.node(name).entries ?? []).map((entry) => entry.name);
   if (entries.length === 0 || !entries.every((entry) => DIVIDER_ENTRY.test(entry))) return undefined;
-  const full = await tolerating(fullRate(features, recipe));
+  const full = await ignoreRefusal(fullRate(features, recipe));
   return {
     name,
     toCamera(value) {

@@ -1,4 +1,4 @@
-import { GigeError, toGigeError, tolerating } from '../../common/errors';
+import { GigeError, toGigeError, ignoreRefusal } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { SAVED_FILE_KEY } from '../files/recipe-source';
 import type { PassedOver, RecipeSource } from '../files/recipe-source';
@@ -40,7 +40,7 @@ export function settingOf(
       // An inner selector may have a value for each outer one.
       const value =
         given.find((each) => each.selector === selector)?.value ??
-        (await tolerating(selection.select(selectors).then(() => features.get(selector))));
+        (await ignoreRefusal(selection.select(selectors).then(() => features.get(selector))));
       if (value !== undefined) selectors.push({ selector, value });
     }
     selectors.push(...given.filter(({ selector }) => !governing.includes(selector)));

@@ -1,4 +1,4 @@
-import { hasCode, isLinkError, tolerating } from '../../common/errors';
+import { hasCode, isLinkError, ignoreRefusal } from '../../common/errors';
 import type { FeatureMap, FeatureValue } from '../../genicam';
 import { findEntry } from '../../genicam/typed-value';
 import { prerequisitesOf, shapesStream } from '../rules';
@@ -88,7 +88,7 @@ export class SettingWriter {
   private async write(setting: Setting): Promise<void> {
     const { features } = this;
     const read = (): Promise<FeatureValue | undefined> =>
-      tolerating(features.get(setting.name, { fresh: true }));
+      ignoreRefusal(features.get(setting.name, { fresh: true }));
     let now = await read();
     const holds = now === undefined ? this.written.has(setting) : isWanted(features, setting, now);
     if (!holds) {
@@ -123,8 +123,8 @@ export class SettingWriter {
     )) {
       const former = await selection.read({ name, selectors: setting.selectors });
       if (former === undefined || former === value) continue;
-      if (!(await tolerating(this.features.set(name, value).then(() => true)))) continue;
-      const isWritten = await tolerating(this.write(setting).then(() => true));
+      if (!(await ignoreRefusal(this.features.set(name, value).then(() => true)))) continue;
+      const isWritten = await ignoreRefusal(this.write(setting).then(() => true));
       await this.features.set(name, former);
       if (isWritten) return true;
     }

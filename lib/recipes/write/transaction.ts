@@ -1,4 +1,4 @@
-import { GigeError, hasCode, toGigeError, tolerating } from '../../common/errors';
+import { GigeError, hasCode, toGigeError, ignoreRefusal } from '../../common/errors';
 import type { FeatureMap } from '../../genicam';
 import { prerequisitesOf, shapesStream } from '../rules';
 import { withSelection } from '../selection';
@@ -37,7 +37,7 @@ export class Transaction {
       await this.rollBackOn(await this.allOutOfRange(changes), true);
       return stream.whilePaused(writeStopped);
     }
-    const payloadSize = (): Promise<unknown> => tolerating(features.get('PayloadSize', { fresh: true }));
+    const payloadSize = (): Promise<unknown> => ignoreRefusal(features.get('PayloadSize', { fresh: true }));
     const before = await payloadSize();
     if (!(await this.write(true))) return stream.whilePaused(writeStopped);
     // The description did not show that the size would change, but the receiver has to learn it.

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../../common/clock';
-import { about, GigeError, isLinkError, toGigeError, tolerating } from '../../../common/errors';
+import { about, GigeError, isLinkError, toGigeError, ignoreRefusal } from '../../../common/errors';
 import type { Thread } from '../../../common/thread';
 import { STREAM_LOCK } from '../../../genicam';
 import type { Geometry } from '../../../gvsp/packets';
@@ -47,14 +47,15 @@ export class Acquisition implements StreamControl {
       // Single frames are taken from the stream, or by a trigger.
       if (
         features.has('AcquisitionMode') &&
-        (await tolerating(features.get('AcquisitionMode'))) !== 'Continuous'
+        (await ignoreRefusal(features.get('AcquisitionMode'))) !== 'Continuous'
       ) {
-        await tolerating(features.set('AcquisitionMode', 'Continuous'));
+        await ignoreRefusal(features.set('AcquisitionMode', 'Continuous'));
       }
       await this.updateLabels(true);
-      if (features.has(STREAM_LOCK)) await tolerating(features.set(STREAM_LOCK, 1));
+      if (features.has(STREAM_LOCK)) await ignoreRefusal(features.set(STREAM_LOCK, 1));
       const payloadBytes = await this.payloadBytes();
-      const scanType = features.has('DeviceScanType') && (await tolerating(features.get('DeviceScanType')));
+      const scanType =
+        features.has('DeviceScanType') && (await ignoreRefusal(features.get('DeviceScanType')));
       this.scansLines = /^line/i.test(String(scanType));
       this.geometry = await this.readGeometry();
       await this.thread().call('start', {
@@ -87,7 +88,7 @@ export class Acquisition implements StreamControl {
   /** Also undoes what a run that crashed has left: a running stream, and the locks that go with it. */
   async stopCamera(drain?: () => Promise<void>): Promise<void> {
     const { features } = this.device;
-    if (features.has('AcquisitionStop')) await tolerating(features.execute('AcquisitionStop'));
+    if (features.has('AcquisitionStop')) await ignoreRefusal(features.execute('AcquisitionStop'));
     await drain?.();
     await this.channel.close();
     await this.unlock();
@@ -101,13 +102,13 @@ export class Acquisition implements StreamControl {
       return await work();
     } finally {
       // The work's own outcome is what its caller asked for; the connection sees the stopped stream.
-      await tolerating(this.start());
+      await ignoreRefusal(this.start());
     }
   }
 
   async updateLabels(starting = false): Promise<void> {
     if (starting || this.running)
-      await this.thread().call('useLabels', await tolerating(this.labels(starting)));
+      await this.thread().call('useLabels', await ignoreRefusal(this.labels(starting)));
   }
 
   /** Lets the stream thread use the camera's pace to tell lost frames from a jump in the ids. */
@@ -130,9 +131,9 @@ export class Acquisition implements StreamControl {
       const refusal = await features.set(STREAM_LOCK, 0).then(() => undefined, toGigeError);
       if (refusal && isLinkError(refusal)) throw refusal;
       if (!isBlocked(refusal) || monotonicMs() > deadline) return;
-      if (!(await tolerating(features.get(STREAM_LOCK, { fresh: true })))) return;
+      if (!(await ignoreRefusal(features.get(STREAM_LOCK, { fresh: true })))) return;
       if (tries === 1 && features.has('AcquisitionAbort'))
-        await tolerating(features.execute('AcquisitionAbort'));
+        await ignoreRefusal(features.execute('AcquisitionAbort'));
       await sleep(UNLOCK_POLL_MS);
     }
   }
@@ -140,7 +141,7 @@ export class Acquisition implements StreamControl {
   private async readGeometry(): Promise<Geometry | undefined> {
     const { features } = this.device;
     if (!features.has('PixelFormat')) return undefined;
-    const formatName = String(await tolerating(features.get('PixelFormat')));
+    const formatName = String(await ignoreRefusal(features.get('PixelFormat')));
     const ownCode = [...this.device.formatNames].find(([, name]) => name === formatName)?.[0];
     const pixelFormat = ownCode && bitsPerPixel(ownCode) > 0 ? ownCode : pixelFormatByName(formatName)?.code;
     const [width, height] = [await readNumber(features, 'Width'), await readNumber(features, 'Height')];

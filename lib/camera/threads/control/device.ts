@@ -1,4 +1,4 @@
-import { GigeError, tolerating } from '../../../common/errors';
+import { GigeError, ignoreRefusal } from '../../../common/errors';
 import type { Description, FeatureMap, Port } from '../../../genicam';
 import type { ControlChannel } from '../../../gvcp/control-channel';
 import type { LinkOptions } from '../../options';
@@ -37,7 +37,7 @@ export function formatNamesOf({ nodes }: Description): Map<number, string> {
 /** The first of `names` that the camera has and can read as a number. */
 export async function readNumber(features: FeatureMap, ...names: string[]): Promise<number | undefined> {
   for (const name of names.filter((name) => features.has(name))) {
-    const value = await tolerating(features.get(name));
+    const value = await ignoreRefusal(features.get(name));
     if (typeof value === 'number') return value;
   }
   return undefined;

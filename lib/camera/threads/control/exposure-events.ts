@@ -1,4 +1,4 @@
-import { tolerating } from '../../../common/errors';
+import { ignoreRefusal } from '../../../common/errors';
 import type { FeatureMap } from '../../../genicam';
 import type { Settings } from '../../../recipes';
 
@@ -21,18 +21,18 @@ export class ExposureEvents {
     if (this.isChecked || !features.has('EventSelector') || !features.has('EventNotification')) return;
     this.isChecked = true;
     const choicesOf = async (name: string): Promise<string[]> =>
-      (await tolerating(features.info(name)))?.choices ?? [];
+      (await ignoreRefusal(features.info(name)))?.choices ?? [];
     const events = await choicesOf('EventSelector');
     this.name = EXPOSURE_EVENTS.find((name) => events.includes(name));
-    if (!this.name || (await tolerating(settings.read([this.key])))?.[this.key] !== 'Off') return;
+    if (!this.name || (await ignoreRefusal(settings.read([this.key])))?.[this.key] !== 'Off') return;
     const entries = await choicesOf('EventNotification');
     const on = ON_ENTRIES.find((entry) => entries.includes(entry));
-    if (on) this.isPrivate = (await tolerating(settings.write({ [this.key]: on }))) !== undefined;
+    if (on) this.isPrivate = (await ignoreRefusal(settings.write({ [this.key]: on }))) !== undefined;
   }
 
   /** Puts the camera back as the user had it, until the next `enable`. */
   async disable(settings: Settings): Promise<void> {
-    if (this.isPrivate) await tolerating(settings.write({ [this.key]: 'Off' }));
+    if (this.isPrivate) await ignoreRefusal(settings.write({ [this.key]: 'Off' }));
     this.isPrivate = this.isChecked = false;
   }
 

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:dgram';
-import { tolerating } from '../../../common/errors';
+import { ignoreRefusal } from '../../../common/errors';
 import { ipToNumber } from '../../../gvcp/addresses';
 import { Capability, Register } from '../../../gvcp/bootstrap';
 import { Command, decodeCommand, decodeEvents, encodeAck, Flag } from '../../../gvcp/packets';
@@ -39,8 +39,8 @@ export class MessageChannel {
     });
     const destination = ipToNumber(options.hostAddress ?? channel.local.ip);
     const { port } = socket.address();
-    await tolerating(channel.writeRegister(Register.MessageDestination, destination));
-    await tolerating(channel.writeRegister(Register.MessagePort, port));
+    await ignoreRefusal(channel.writeRegister(Register.MessageDestination, destination));
+    await ignoreRefusal(channel.writeRegister(Register.MessagePort, port));
     await this.openFirewall();
   }
 
@@ -48,12 +48,12 @@ export class MessageChannel {
   async openFirewall(): Promise<void> {
     if (!this.socket) return;
     const { channel } = this.device;
-    const port = ((await tolerating(channel.readRegister(Register.MessageSourcePort))) ?? 0) & 0xffff;
+    const port = ((await ignoreRefusal(channel.readRegister(Register.MessageSourcePort))) ?? 0) & 0xffff;
     if (port) this.socket?.send(Buffer.alloc(8), port, channel.camera.ip);
   }
 
   async tellCameraToStop(): Promise<void> {
-    if (this.socket) await tolerating(this.device.channel.writeRegister(Register.MessagePort, 0));
+    if (this.socket) await ignoreRefusal(this.device.channel.writeRegister(Register.MessagePort, 0));
   }
 
   async close(): Promise<void> {

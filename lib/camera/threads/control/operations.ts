@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../../common/clock';
-import { tolerating } from '../../../common/errors';
+import { ignoreRefusal } from '../../../common/errors';
 import type { FeatureValue } from '../../../genicam';
 import { Register, TimestampControl } from '../../../gvcp/bootstrap';
 import type { Geometry } from '../../../gvsp/packets';
@@ -91,7 +91,9 @@ export class Operations {
       if (/^\s*Acquisition(Start|Stop|Abort)\s*$/i.test(name))
         supervisor.isStoppedByUser = !/start/i.test(name);
       if (!/^\s*UserSetLoad\b/i.test(name)) return undefined;
-      const selected = name.includes('[') ? undefined : await tolerating(settings.read(['UserSetSelector']));
+      const selected = name.includes('[')
+        ? undefined
+        : await ignoreRefusal(settings.read(['UserSetSelector']));
       return selected ? `UserSetLoad[${selected.UserSetSelector}]` : name;
     });
   }

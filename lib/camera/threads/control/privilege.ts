@@ -1,5 +1,5 @@
 // Taking control of a camera, and keeping it.
-import { GigeError, hasCode, toGigeError, tolerating } from '../../../common/errors';
+import { GigeError, hasCode, toGigeError, ignoreRefusal } from '../../../common/errors';
 import { numberToIp } from '../../../gvcp/addresses';
 import { Capability, GvcpConfig, Privilege, Register } from '../../../gvcp/bootstrap';
 import type { ControlChannel } from '../../../gvcp/control-channel';
@@ -35,7 +35,7 @@ export function controlLost(): GigeError {
 
 async function holderOf(channel: ControlChannel, capabilities: number): Promise<string | undefined> {
   if (!(capabilities & Capability.ControllerAddress)) return undefined;
-  const ip = await tolerating(channel.readRegister(Register.ControllerIp));
+  const ip = await ignoreRefusal(channel.readRegister(Register.ControllerIp));
   return ip ? `a program on ${numberToIp(ip)}` : undefined;
 }
 
@@ -47,16 +47,16 @@ export async function takeControl({ channel, capabilities, options }: Device): P
   } catch (error) {
     if (!isDenied(error) && !hasCode(error, 'GIGE_UNREACHABLE')) throw error;
     // Some cameras ignore a stranger's write instead of refusing it, but still answer reads.
-    await tolerating(channel.readRegister(Register.Version));
+    await ignoreRefusal(channel.readRegister(Register.Version));
     throw inUse(await holderOf(channel, capabilities));
   }
   const wanted = options.heartbeat ?? DEFAULT_HEARTBEAT_MS;
-  await tolerating(channel.writeRegister(Register.HeartbeatTimeout, wanted));
+  await ignoreRefusal(channel.writeRegister(Register.HeartbeatTimeout, wanted));
   if (capabilities & Capability.PendingAck) {
-    const config = (await tolerating(channel.readRegister(Register.GvcpConfig))) ?? 0;
-    await tolerating(channel.writeRegister(Register.GvcpConfig, config | GvcpConfig.PendingAck));
+    const config = (await ignoreRefusal(channel.readRegister(Register.GvcpConfig))) ?? 0;
+    await ignoreRefusal(channel.writeRegister(Register.GvcpConfig, config | GvcpConfig.PendingAck));
   }
-  return (await tolerating(channel.readRegister(Register.HeartbeatTimeout))) || wanted;
+  return (await ignoreRefusal(channel.readRegister(Register.HeartbeatTimeout))) || wanted;
 }
 
 /** Who controls the camera, as far as it tells; undefined for nobody. */
@@ -64,7 +64,7 @@ async function controller({ channel, capabilities }: Device): Promise<number | u
   const privilege = await channel.readRegister(Register.ControlPrivilege);
   if (!(privilege & (Privilege.Control | Privilege.Exclusive))) return undefined;
   if (!(capabilities & Capability.ControllerAddress)) return 0;
-  return (await tolerating(channel.readRegister(Register.ControllerPort))) ?? 0;
+  return (await ignoreRefusal(channel.readRegister(Register.ControllerPort))) ?? 0;
 }
 
 /** Beats until the returned function is called. Without control it only watches that the camera answers. */

@@ -1,4 +1,4 @@
-import { GigeError, hasCode, isLinkError, toGigeError, tolerating } from '../../../common/errors';
+import { GigeError, hasCode, isLinkError, toGigeError, ignoreRefusal } from '../../../common/errors';
 import { SerialQueue } from '../../../common/serial-queue';
 import type { Thread } from '../../../common/thread';
 import { FeatureMap } from '../../../genicam';
@@ -163,14 +163,16 @@ export class Session {
   }
 
   async triggering(): Promise<Triggering> {
-    return (this.cached.triggering ??= (await tolerating(this.profile.triggering())) ?? { source: 'free' });
+    return (this.cached.triggering ??= (await ignoreRefusal(this.profile.triggering())) ?? {
+      source: 'free',
+    });
   }
 
   /** The time for which each frame is exposed, or 0 where it varies or the camera does not tell. */
   async exposureMs(): Promise<number> {
     if (this.cached.exposureMs !== undefined) return this.cached.exposureMs;
     const read = async (name: string): Promise<unknown> =>
-      (await tolerating(this.settings.read([name])))?.[name];
+      (await ignoreRefusal(this.settings.read([name])))?.[name];
     const varies = /Width|Continuous|Once/.test(
       [await read('ExposureMode'), await read('ExposureAuto')].join(),
     );
@@ -189,7 +191,7 @@ export class Session {
     if (!options.readOnly && channel.answering) {
       await within(
         this.run(async () => {
-          for (const work of this.scheduled) await tolerating(work());
+          for (const work of this.scheduled) await ignoreRefusal(work());
           await this.acquisition.stop();
           await this.acquisition.channel.restoreMultiPart();
           await this.disableExposureEvents();

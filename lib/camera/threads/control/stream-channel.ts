@@ -1,4 +1,4 @@
-import { about, GigeError, hasCode, tolerating } from '../../../common/errors';
+import { about, GigeError, hasCode, ignoreRefusal } from '../../../common/errors';
 import type { Thread } from '../../../common/thread';
 import { ipToNumber, isLoopback } from '../../../gvcp/addresses';
 import { Capability, GvspConfig, PacketSizeBits, Register, StreamChannelBits } from '../../../gvcp/bootstrap';
@@ -56,23 +56,23 @@ export class StreamChannel {
   /** A 3D camera lets its components be chosen only once this is on. It needs extended block ids. */
   async enableMultiPart(): Promise<void> {
     const { channel } = this.device;
-    const capability = (await tolerating(channel.readRegister(Register.StreamChannelCapability))) ?? 0;
+    const capability = (await ignoreRefusal(channel.readRegister(Register.StreamChannelCapability))) ?? 0;
     if (!(capability & StreamChannelBits.MultiPart)) return;
     for (const [address, bit] of [
       [Register.GvspConfig, GvspConfig.ExtendedIds],
       [Register.StreamChannelConfig, StreamChannelBits.MultiPart],
     ] as const) {
-      const word = await tolerating(channel.readRegister(address));
+      const word = await ignoreRefusal(channel.readRegister(address));
       if (word === undefined || word & bit) continue;
       this.formerWords.set(address, word);
-      await tolerating(channel.writeRegister(address, word | bit));
+      await ignoreRefusal(channel.writeRegister(address, word | bit));
     }
   }
 
   /** The next program may not understand multi-part payloads. */
   async restoreMultiPart(): Promise<void> {
     for (const [address, word] of [...this.formerWords].reverse())
-      await tolerating(this.device.channel.writeRegister(address, word));
+      await ignoreRefusal(this.device.channel.writeRegister(address, word));
   }
 
   async open(): Promise<StreamChannelInfo> {
@@ -90,7 +90,7 @@ export class StreamChannel {
     }
     await this.openFirewall();
     const size = await this.setPacketSize();
-    const linkSpeed = (await tolerating(channel.readRegister(Register.LinkSpeed))) || undefined;
+    const linkSpeed = (await ignoreRefusal(channel.readRegister(Register.LinkSpeed))) || undefined;
     if (options.bandwidth) await this.limit(options.bandwidth, size.packetSize, linkSpeed ?? GIGABIT);
     features.invalidate();
     const canResend = (capabilities & Capability.PacketResend) !== 0;
@@ -98,13 +98,13 @@ export class StreamChannel {
   }
 
   async close(): Promise<void> {
-    await tolerating(this.device.channel.writeRegister(Register.StreamPort, 0));
+    await ignoreRefusal(this.device.channel.writeRegister(Register.StreamPort, 0));
   }
 
   /** Firewalls forget, so this is repeated while the stream runs. */
   async openFirewall(): Promise<void> {
     const { channel } = this.device;
-    this.sourcePort = ((await tolerating(channel.readRegister(Register.StreamSourcePort))) ?? 0) & 0xffff;
+    this.sourcePort = ((await ignoreRefusal(channel.readRegister(Register.StreamSourcePort))) ?? 0) & 0xffff;
     if (this.sourcePort)
       await this.thread().call('openFirewall', { ip: channel.camera.ip, port: this.sourcePort });
   }
@@ -132,7 +132,7 @@ export class StreamChannel {
     } catch (error) {
       if (!hasCode(error, 'GIGE_REFUSED')) throw error;
       if (choice.packetSize !== current && given) throw about(`packet size ${given}`, error);
-      await tolerating(channel.writeRegister(Register.StreamPacketSize, flags | current));
+      await ignoreRefusal(channel.writeRegister(Register.StreamPacketSize, flags | current));
     }
     const word = await channel.readRegister(Register.StreamPacketSize);
     const packetSize = word & PacketSizeBits.Size;
@@ -147,7 +147,7 @@ export class StreamChannel {
   private async search(current: number): Promise<NonNullable<StreamChannel['found']>> {
     const { features } = this.device;
     const info = features.has(PACKET_SIZE_FEATURE)
-      ? await tolerating(features.info(PACKET_SIZE_FEATURE))
+      ? await ignoreRefusal(features.info(PACKET_SIZE_FEATURE))
       : undefined;
     const most = Number(info?.max) >= SAFE_PACKET_SIZE ? Number(info?.max) : undefined;
     const tested = await findPacketSize({ test: (size) => this.test(size), current, most });
@@ -161,7 +161,7 @@ export class StreamChannel {
     await this.thread().call('listenForTests');
     for (let round = 0; round < TEST_TRIES; round++) {
       const fire = PacketSizeBits.FireTest | PacketSizeBits.DontFragment | size;
-      const taken = await tolerating(
+      const taken = await ignoreRefusal(
         channel
           .writeRegister(Register.StreamPacketSize, fire)
           .then(async () => (await channel.readRegister(Register.StreamPacketSize)) & PacketSizeBits.Size),

@@ -1,5 +1,5 @@
 import { monotonicMs } from '../../../common/clock';
-import { tolerating } from '../../../common/errors';
+import { ignoreRefusal } from '../../../common/errors';
 import { Capability, Register, TimestampControl } from '../../../gvcp/bootstrap';
 import type { ControlChannel } from '../../../gvcp/control-channel';
 import type { Device } from './device';
@@ -22,7 +22,7 @@ async function readPair(channel: ControlChannel, high: number, together: boolean
 
 /** Ticks a second of the camera's clock, or 0 if it does not tell. */
 export async function readTickRate(channel: ControlChannel): Promise<number> {
-  return Number((await tolerating(readPair(channel, Register.TickFrequencyHigh, false))) ?? 0);
+  return Number((await ignoreRefusal(readPair(channel, Register.TickFrequencyHigh, false))) ?? 0);
 }
 
 /** Undefined for a camera that cannot latch its clock. */
@@ -39,5 +39,5 @@ export async function sampleClock({
     const ticks = await readPair(channel, Register.TimestampHigh, together);
     return ticks === 0n ? undefined : { ticks, ticksPerSecond, earliest, latest };
   };
-  return tolerating(sample());
+  return ignoreRefusal(sample());
 }

@@ -1,5 +1,5 @@
 import { monotonicMs } from '../../../common/clock';
-import { tolerating } from '../../../common/errors';
+import { ignoreRefusal } from '../../../common/errors';
 import type { FeatureMap } from '../../../genicam';
 
 const SELECTOR = 'AcquisitionStatusSelector';
@@ -30,7 +30,7 @@ export class TriggerReadiness {
       const read = features
         .set(SELECTOR, state)
         .then(() => features.get('AcquisitionStatus', { fresh: true }));
-      const status = await tolerating(read);
+      const status = await ignoreRefusal(read);
       if (status) return (this.hasBeenReady = true);
       isReadable ||= status !== undefined;
     }
@@ -40,7 +40,7 @@ export class TriggerReadiness {
 
   private async findStates(): Promise<string[]> {
     if (!this.features.has(SELECTOR) || !this.features.has('AcquisitionStatus')) return [];
-    const choices = (await tolerating(this.features.info(SELECTOR)))?.choices ?? [];
+    const choices = (await ignoreRefusal(this.features.info(SELECTOR)))?.choices ?? [];
     return WAIT_STATES.filter((state) => choices.includes(state));
   }
 }

@@ -1,7 +1,7 @@
 // The control thread of one camera. It outlives its sessions, so that a reconnect finds the description parsed.
 import { join } from 'node:path';
 import { workerData } from 'node:worker_threads';
-import { GigeError, toErrorData, tolerating } from '../../../common/errors';
+import { GigeError, toErrorData, ignoreRefusal } from '../../../common/errors';
 import type { ErrorData } from '../../../common/errors';
 import { post, serve, Thread } from '../../../common/thread';
 import type { FeatureValue } from '../../../genicam';
@@ -82,7 +82,7 @@ function relay({ id, block, ticks, bytes }: EventEntry): void {
   const time = Date.now();
   const { name: exposureName, isPrivate } = exposureEvents;
   const frameId = block <= Number.MAX_SAFE_INTEGER ? Number(block) : String(block);
-  const read = current.run(() => tolerating(current.device.features.readEvent(id, bytes)));
+  const read = current.run(() => ignoreRefusal(current.device.features.readEvent(id, bytes)));
   void read
     .catch(() => undefined)
     .then((known) => {
