@@ -15,7 +15,7 @@ const LAYERS = {
   camera: ['profiles', 'recipes', 'genicam', 'gvcp', 'gvsp', 'image', 'signals'],
   simulator: ['gvcp', 'gvsp', 'signals'],
   doctor: ['camera', 'recipes', 'gvcp', 'gvsp', 'image'],
-  cli: ['doctor', 'simulator', 'camera', 'recipes', 'genicam', 'gvcp', 'image'],
+  cli: ['doctor', 'inspect', 'simulator', 'camera', 'recipes', 'genicam', 'gvcp', 'image'],
 };
 
 /** Subfolders from the bottom up: each may import only those before it. */

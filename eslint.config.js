@@ -18,7 +18,7 @@ module.exports = defineConfig(
   },
   {
     files: ['**/*.ts'],
-    ignores: ['lib/image/kernels/**'],
+    ignores: ['lib/**/kernels/**'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: {
       parserOptions: {
@@ -35,5 +35,5 @@ module.exports = defineConfig(
     },
   },
   // AssemblyScript has its own types, which its compiler checks at build time.
-  { files: ['lib/image/kernels/**/*.ts'], extends: [ts.configs.recommended] },
+  { files: ['lib/**/kernels/*.ts'], extends: [ts.configs.recommended] },
 );

@@ -1,11 +1,9 @@
-// Compiles the AssemblyScript pixel kernels to WebAssembly SIMD.
+// Compiles each folder of lib/ that is named kernels from AssemblyScript to WebAssembly SIMD, as kernels.wasm beside it.
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
 const { root } = require('./sources');
 
-const sources = path.join(root, 'lib', 'image', 'kernels');
-const target = path.join(root, 'dist', 'lib', 'image', 'kernels.wasm');
 const cache = path.join(root, 'node_modules', '.cache', 'gige-kernels');
 const FLAGS = [
   '--enable',
@@ -21,7 +19,7 @@ const FLAGS = [
 /** In WebAssembly instructions. */
 const LARGEST_HELPER = 400;
 
-function digest() {
+function digest(sources) {
   const hash = createHash('sha256')
     .update(require('assemblyscript/package.json').version)
     .update(fs.readFileSync(__filename));
@@ -31,7 +29,7 @@ function digest() {
   return hash.digest('hex');
 }
 
-async function compile(file) {
+async function compile(sources, file) {
   const asc = await import('assemblyscript/asc');
   const { default: binaryen } = await import('assemblyscript/binaryen');
   // Does the work of @inline, which neither ESLint nor Prettier can parse: every helper without a loop is inlined.
@@ -49,17 +47,22 @@ async function compile(file) {
     ['index.ts', '--baseDir', sources, '--outFile', unfinished, ...FLAGS],
     { transforms: [inlineHelpers] },
   );
-  if (error) throw new Error(`the pixel kernels do not compile:\n${stderr}`);
+  if (error) throw new Error(`${path.relative(root, sources)} does not compile:\n${stderr}`);
   fs.renameSync(unfinished, file);
 }
 
 /** The compiler takes seconds, so its result is kept until the kernels change. */
 async function buildKernels() {
-  const compiled = path.join(cache, `${digest()}.wasm`);
   fs.mkdirSync(cache, { recursive: true });
-  if (!fs.existsSync(compiled)) await compile(compiled);
-  fs.mkdirSync(path.dirname(target), { recursive: true });
-  fs.copyFileSync(compiled, target);
+  for (const folder of fs.readdirSync(path.join(root, 'lib'), { recursive: true })) {
+    if (path.basename(folder) !== 'kernels') continue;
+    const sources = path.join(root, 'lib', folder);
+    const compiled = path.join(cache, `${digest(sources)}.wasm`);
+    if (!fs.existsSync(compiled)) await compile(sources, compiled);
+    const target = path.join(root, 'dist', 'lib', `${folder}.wasm`);
+    fs.mkdirSync(path.dirname(target), { recursive: true });
+    fs.copyFileSync(compiled, target);
+  }
 }
 
 module.exports = { buildKernels };

@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
-import { GigeError, messageOf } from '../common/errors';
+import { instantiateKernels } from '../common/wasm';
 
 /** The kernels' enum Layout, in its order. */
 export const LAYOUTS = [
@@ -60,26 +58,9 @@ interface Kernels {
   ): void;
 }
 
-// TypeScript declares WebAssembly only together with the DOM.
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Kernels };
-};
-
 let loaded: Kernels | undefined;
 
 /** Loads the WebAssembly that is built from kernels/, once in each thread. */
 export function loadKernels(): Kernels {
-  try {
-    loaded ??= new WebAssembly.Instance(
-      new WebAssembly.Module(readFileSync(path.join(__dirname, 'kernels.wasm'))),
-    ).exports;
-  } catch (cause) {
-    throw new GigeError(
-      'GIGE_UNSUPPORTED',
-      `the pixel kernels did not load (${messageOf(cause)}). They need WebAssembly SIMD: x86-64 with SSE4.1, or ARM with NEON.`,
-      { cause },
-    );
-  }
-  return loaded;
+  return (loaded ??= instantiateKernels<Kernels>(__dirname));
 }

@@ -5,6 +5,7 @@ const path = require('node:path');
 
 const root = path.join(__dirname, '..', '..');
 const corpus = path.join(root, '..', 'shared', 'corpus');
+const pictures = path.join(root, '..', 'shared', 'pictures');
 // Debian's modules are only seen by Debian's interpreter.
 const python = '/usr/bin/python3';
 
@@ -18,6 +19,7 @@ const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore
 
 const REQUIREMENTS = {
   corpus: ["real cameras' files in ../shared/corpus", () => fs.existsSync(corpus)],
+  pictures: ['real photographs in ../shared/pictures', () => fs.existsSync(pictures)],
   aravis: ["Debian's aravis-tools", () => which('arv-fake-gv-camera-0.8')],
   'aravis-python': [
     "Debian's gir1.2-aravis-0.8 and python3-gi",
@@ -63,4 +65,4 @@ function needs(...names) {
   });
 }
 
-module.exports = { needs, which, root, corpus, python };
+module.exports = { needs, which, root, corpus, pictures, python };
