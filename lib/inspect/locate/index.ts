@@ -1,0 +1,3 @@
+// Finds a taught pattern at any shift and angle, and cuts out the regions that follow it.
+export { DEFAULT_MIN_SCORE } from './defaults';
+export { warp } from './warp';
