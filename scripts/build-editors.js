@@ -18,8 +18,8 @@ const TOOLKIT_GLOBAL = 'gigeVisionToolkit';
 const sharedToolkit = {
   name: 'shared-toolkit',
   setup(build) {
-    build.onResolve({ filter: /^\.\.\/editor$/ }, () => ({ path: 'toolkit', namespace: 'shared' }));
-    build.onResolve({ filter: /^\.\.\/editor\// }, () => ({
+    build.onResolve({ filter: /^(\.\.\/)+editor$/ }, () => ({ path: 'toolkit', namespace: 'shared' }));
+    build.onResolve({ filter: /^(\.\.\/)+editor\// }, () => ({
       errors: [{ text: "Import the toolkit from '../editor', and export what you need in its index.ts." }],
     }));
     build.onLoad({ filter: /^/, namespace: 'shared' }, () => ({
