@@ -1,4 +1,4 @@
-// Converts a raw frame to samples or a picture file, on the calling thread. worker.ts runs it on the image thread.
+// Converts a raw frame to samples or a picture file, on the calling thread. tasks.ts runs it on the thread pool.
 import type { Sharp } from 'sharp';
 import { GigeError, messageOf } from '../common/errors';
 import { BufferPool } from './buffer-pool';

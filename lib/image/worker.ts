@@ -1,21 +1,23 @@
-// The entry point of the image thread. worker-client.ts calls it.
-import { Moved, serve } from '../common/thread';
-import { develop } from './develop';
-import type { DevelopOptions } from './options';
-import type { Picture } from './picture';
-import { preview } from './preview';
-import { greyGains } from './white-balance';
+// The entry point of each thread of the pool. It runs the tasks of any file that exports `tasks`.
+import { createRequire } from 'node:module';
+import { serve } from '../common/thread';
+
+type Tasks = Record<string, (...args: unknown[]) => unknown>;
+
+const load = createRequire(__filename);
+const loaded = new Map<string, Tasks>();
+
+function tasksOf(file: string): Tasks {
+  if (!loaded.has(file)) loaded.set(file, (load(file) as { tasks: Tasks }).tasks);
+  return loaded.get(file)!;
+}
 
 const api = {
-  async develop(picture: Picture, options: DevelopOptions) {
-    const developed = await develop(picture, options);
-    return new Moved(developed, [developed.data.buffer as ArrayBuffer]);
-  },
-  greyGains,
-  preview,
+  load: (files: string[]): void => files.forEach(tasksOf),
+  run: (file: string, task: string, args: unknown[]): unknown => tasksOf(file)[task]!(...args),
 };
 
 /** The calls that the thread answers. */
-export type ImageApi = typeof api;
+export type WorkerApi = typeof api;
 
 serve(api);

@@ -1,4 +1,5 @@
 import { GigeError } from '../../lib/common/errors';
+import { poolSize } from '../../lib/image/thread-pool';
 
 const MEGABYTE = 2 ** 20;
 /** What a message costs beside its pixels, so that tiny frames cannot queue without end. */
@@ -26,6 +27,7 @@ interface Waiting {
 /** Keeps frames in order, and limits their memory, when they arrive faster than they can be converted. */
 export class FrameQueue {
   dropped = 0;
+  private readonly maxWorking: number;
   private readonly waiting: Waiting[] = [];
   private waitingBytes = 0;
   private working = 0;
@@ -39,7 +41,10 @@ export class FrameQueue {
   constructor(
     private readonly whenBusy: 'queue' | 'latest',
     private readonly megabytes: number,
-  ) {}
+  ) {
+    // For the latest frame, several at a time would only add delay.
+    this.maxWorking = whenBusy === 'latest' ? 1 : poolSize();
+  }
 
   /** Resolves once the frame has been emitted or dropped. */
   async run<Result>(job: Job<Result>): Promise<void> {
@@ -84,9 +89,8 @@ export class FrameQueue {
   }
 
   private advance(): void {
-    // With two, one is demosaiced while the other is encoded. For the latest frame that would only add delay.
-    const maxWorking = this.whenBusy === 'latest' ? 1 : 2;
-    for (; this.working < maxWorking && this.waiting.length > 0; this.working++) this.remove(0).release(true);
+    for (; this.working < this.maxWorking && this.waiting.length > 0; this.working++)
+      this.remove(0).release(true);
   }
 
   /** Drops the oldest frames that may be dropped. One frame may always wait, however large. */

@@ -25,7 +25,9 @@ async function withInspector<Value>(use: (inspector: Inspector) => Promise<Value
   requests++;
   try {
     // The number of requests bounds the queue, however large a frame is.
-    return await use((inspector ??= new Inspector({ queueMegabytes: QUEUE_MEGABYTES.max })));
+    return await use(
+      (inspector ??= new Inspector({ queueMegabytes: QUEUE_MEGABYTES.max, background: true })),
+    );
   } finally {
     if (--requests === 0) idleTimer = setTimeout(stopInspector, IDLE_MS).unref();
   }

@@ -3,7 +3,12 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const os = require('node:os');
 const { which } = require('../support/needs');
 
-const BENCHMARKS = { ...require('./aravis'), ...require('./load'), demosaic: require('./demosaic').run };
+const BENCHMARKS = {
+  ...require('./aravis'),
+  ...require('./load'),
+  demosaic: require('./demosaic').run,
+  ...require('./pool'),
+};
 
 const short = (value) => (value === undefined ? '' : Number(value.toPrecision(value < 100 ? 3 : 4)));
 

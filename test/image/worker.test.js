@@ -37,14 +37,15 @@ describe('the image worker', () => {
     await assert.rejects(worker.develop(undefined), { code: 'GIGE_BAD_FRAME' });
   });
 
-  it('fails the frames in flight when its thread dies, and develops the next', async () => {
-    const inFlight = [worker.develop(frameOf(1)), worker.develop(frameOf(2), { output: 'png' })];
-    thread.terminate();
-    await Promise.all(inFlight.map((call) => assert.rejects(call, { code: 'GIGE_INTERNAL' })));
-    assert.deepEqual((await worker.develop(frameOf(3))).data, toRgb8(frameOf(3)));
+  it('fails the frame in flight when its thread dies, and develops the next', async () => {
+    await worker.develop(frameOf(1));
+    thread.postMessage = () => void thread.terminate();
+    const [inFlight, next] = [worker.develop(frameOf(2)), worker.develop(frameOf(3))];
+    await assert.rejects(inFlight, { code: 'GIGE_INTERNAL' });
+    assert.deepEqual((await next).data, toRgb8(frameOf(3)));
   });
 
-  it('shares one thread, which finishes its work and ends with the last user', async () => {
+  it('shares its threads, which finish their work and end with the last user', async () => {
     const other = acquireImageWorker();
     await worker.close();
     await assert.rejects(worker.develop(frameOf(1)), { code: 'GIGE_CLOSED' });

@@ -99,7 +99,8 @@ describe('Inspector', () => {
     });
 
     it('the frame in a thread that crashes, and judges the next', async () => {
-      const { worker } = inspector.thread.running;
+      await judge(grey(0), ANY);
+      const { worker } = inspector.pool.pool.threads[0];
       worker.postMessage = () => void worker.terminate();
       const [lost, next] = await Promise.all([judge(grey(1), ANY), judge(grey(2), ANY)]);
       assert.deepEqual([lost.pass, lost.error.code, next.pass], [false, 'GIGE_INTERNAL', true]);

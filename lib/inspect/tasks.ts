@@ -1,5 +1,4 @@
-// The entry point of an inspector's thread. inspector.ts calls it.
-import { Moved, serve } from '../common/thread';
+import { Moved } from '../common/thread';
 import { checkPicture } from '../image/picture';
 import { annotate } from './annotate';
 import { decodeFile } from './input';
@@ -10,7 +9,8 @@ import type { Taught } from './measures';
 import type { Annotate } from './options';
 import type { Region } from './regions';
 
-const api = {
+/** What inspector.ts runs on the thread pool. */
+export const tasks = {
   async inspect(subject: Subject, regions: Region[], when: Annotate): Promise<Moved<Verdict>> {
     const picture = subject instanceof Uint8Array ? await decodeFile(subject) : subject;
     const inspection = await judge(checkPicture(picture.pixels, picture), regions);
@@ -26,8 +26,3 @@ const api = {
     return teach(checkPicture(picture.pixels, picture), regions);
   },
 };
-
-/** The calls that the thread answers. */
-export type InspectApi = typeof api;
-
-serve(api);
