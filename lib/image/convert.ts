@@ -1,8 +1,9 @@
 // Converts any pixel format to grey or RGB samples, by running the kernels on strips that fit the CPU's cache.
 import { GigeError } from '../common/errors';
 import { isRecord, onlyKeys, show } from '../common/values';
-import { LAYOUTS, loadKernels, ORDERS, PACKINGS } from './kernel-module';
-import { DEFAULT_METHOD, METHODS, parseOptions, RAW_OUTPUTS } from './options';
+import { LAYOUTS, loadKernels, ORDERS, PACKINGS, TARGETS } from './kernel-module';
+import type { Target } from './kernel-module';
+import { DEFAULT_METHOD, METHODS, parseOptions } from './options';
 import type { Method, RawOutput, Tone } from './options';
 import { checkInside, checkPicture } from './picture';
 import type { CheckedPicture, Geometry, Picture, Rectangle } from './picture';
@@ -21,9 +22,10 @@ const BLOCK_START = 16;
 /** Samples per pixel of each raw output. */
 export const CHANNELS: Readonly<Record<RawOutput, 1 | 3 | 4>> = { gray: 1, rgb: 3, bgr: 3, rgba: 4 };
 
-interface Conversion extends Tone {
+/** What to make of a picture. */
+export interface Conversion<Kind extends Target = RawOutput> extends Tone {
   method?: Method;
-  target: RawOutput;
+  target: Kind;
   /** 16-bit samples are little-endian. */
   depth: 8 | 16;
   crop?: Rectangle;
@@ -34,8 +36,8 @@ interface Conversion extends Tone {
  * So a strip starts a multiple of 32 bytes away from its place in the caller's buffer. JavaScript cannot see
  * that buffer's address: where BLOCK_START is a wrong guess, a copy may still be slow, but is never wrong.
  */
-function alignedWith(byteOffset: number, address: number): number {
-  return address + ((BLOCK_START + byteOffset) % ALIGNMENT);
+function alignedWith(other: number, address: number): number {
+  return address + (other % ALIGNMENT);
 }
 
 /** The kernels read the byte order of YUV from its table. */
@@ -44,18 +46,28 @@ function kernelLayout({ layout, yuv }: PixelFormat): number {
   return LAYOUTS.findIndex((known) => known === layout);
 }
 
-/** Converts a picture or a crop of it. `allocate` provides the result's memory, of exactly the size asked for. */
-export function convert<Result extends Uint8Array>(
+/** A conversion that has been checked and can run, strip by strip. */
+interface Strips {
+  /** The height of all strips but the last. */
+  rows: number;
+  /** A strip is valid until `take` returns. `alignment` is the address that the first will be copied to. */
+  forEach(alignment: number, take: (strip: Uint8Array, bytesBefore: number) => void): void;
+}
+
+/**
+ * Converts a picture or a crop of it to rows that lie `rowBytes` apart, in strips of a multiple of `rowMultiple`.
+ * A row of `planes` has its red, green and blue in a third of those bytes each.
+ */
+export function convertStrips(
   picture: CheckedPicture,
-  conversion: Conversion,
-  allocate: (bytes: number) => Result,
-): Result {
+  conversion: Conversion<Target>,
+  rowBytes: number,
+  rowMultiple = 1,
+): Strips {
   const { pixels, width, height, format } = picture;
   const { method = DEFAULT_METHOD, target, depth, crop = { x: 0, y: 0, width, height } } = conversion;
   checkInside('the crop', crop, picture);
   const tones = toneTables(format, conversion, depth);
-  const rowBytes = (crop.width * CHANNELS[target] * depth) / 8;
-  const result = allocate(rowBytes * crop.height);
 
   const kernels = loadKernels();
   const { packing, order = 'RG', signed = false } = format;
@@ -76,12 +88,13 @@ export function convert<Result extends Uint8Array>(
     crop.y,
     crop.width,
     METHODS.indexOf(method),
-    RAW_OUTPUTS.indexOf(target),
+    TARGETS.indexOf(target),
     depth,
     Boolean(tones),
   );
   const bytesOf = (pixelCount: number): number => Math.ceil((pixelCount * bits) / 8);
-  const stripRows = Math.max(Math.ceil(STRIP_BYTES / (rowBytes + planes * bytesOf(width))), 2 * reach);
+  const leastRows = Math.max(STRIP_BYTES / (rowBytes + planes * bytesOf(width)), 2 * reach);
+  const stripRows = rowMultiple * Math.ceil(leastRows / rowMultiple);
   kernels.reserve(
     planes * bytesOf((stripRows + 2 * reach) * width + GROUP_PIXELS) + ALIGNMENT,
     stripRows * rowBytes + ALIGNMENT,
@@ -91,21 +104,37 @@ export function convert<Result extends Uint8Array>(
   const yuv = yuvTable(format);
   if (yuv) new Int16Array(memory.buffer, kernels.yuvAddress()).set(yuv);
 
-  const bottom = crop.y + crop.height;
-  for (let top = crop.y; top < bottom; top += stripRows) {
-    const rows = Math.min(stripRows, bottom - top);
-    const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP_PIXELS) * GROUP_PIXELS;
-    const [start, end] = [bytesOf(firstPixel), bytesOf(Math.min(top + rows + reach, height) * width)];
-    const done = (top - crop.y) * rowBytes;
-    const from = alignedWith(pixels.byteOffset + start, kernels.inputAddress());
-    const to = alignedWith(result.byteOffset + done, kernels.outputAddress());
-    for (let plane = 0; plane < planes; plane++) {
-      const offset = plane * bytesOf(width * height);
-      memory.set(pixels.subarray(offset + start, offset + end), from + plane * (end - start));
+  const forEach: Strips['forEach'] = (alignment, take) => {
+    const bottom = crop.y + crop.height;
+    for (let top = crop.y; top < bottom; top += stripRows) {
+      const rows = Math.min(stripRows, bottom - top);
+      const firstPixel = Math.floor((Math.max(top - reach, 0) * width) / GROUP_PIXELS) * GROUP_PIXELS;
+      const [start, end] = [bytesOf(firstPixel), bytesOf(Math.min(top + rows + reach, height) * width)];
+      const done = (top - crop.y) * rowBytes;
+      const from = alignedWith(BLOCK_START + pixels.byteOffset + start, kernels.inputAddress());
+      const to = alignedWith(alignment + done, kernels.outputAddress());
+      for (let plane = 0; plane < planes; plane++) {
+        const offset = plane * bytesOf(width * height);
+        memory.set(pixels.subarray(offset + start, offset + end), from + plane * (end - start));
+      }
+      kernels.developStrip(from, firstPixel, end - start, to, top, rows, rowBytes);
+      take(memory.subarray(to, to + rows * rowBytes), done);
     }
-    kernels.developStrip(from, firstPixel, end - start, to, top, rows, rowBytes);
-    result.set(memory.subarray(to, to + rows * rowBytes), done);
-  }
+  };
+  return { rows: stripRows, forEach };
+}
+
+/** Converts a picture or a crop of it. `allocate` provides the result's memory, of exactly the size asked for. */
+export function convert<Result extends Uint8Array>(
+  picture: CheckedPicture,
+  conversion: Conversion,
+  allocate: (bytes: number) => Result,
+): Result {
+  const { width, height } = conversion.crop ?? picture;
+  const rowBytes = (width * CHANNELS[conversion.target] * conversion.depth) / 8;
+  const strips = convertStrips(picture, conversion, rowBytes);
+  const result = allocate(rowBytes * height);
+  strips.forEach(BLOCK_START + result.byteOffset, (strip, bytesBefore) => result.set(strip, bytesBefore));
   return result;
 }
 

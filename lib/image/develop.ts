@@ -3,6 +3,7 @@ import type { Sharp } from 'sharp';
 import { GigeError, messageOf } from '../common/errors';
 import { BufferPool } from './buffer-pool';
 import { CHANNELS, convert, freshBuffer } from './convert';
+import { encodeJpeg, LONGEST_JPEG_SIDE } from './jpeg/encode';
 import { loadSharp } from './load-sharp';
 import { DEFAULT_OUTPUT, DEFAULT_QUALITY, ENCODINGS, parseOptions, RAW_OUTPUTS } from './options';
 import type { DevelopOptions, Encoding, RawOutput } from './options';
@@ -117,6 +118,9 @@ export async function develop(source: Picture, asked: DevelopOptions = {}): Prom
   const description = { pixelFormat: `${FORMAT_NAMES[stored]}${depth}`, channels: CHANNELS[stored], depth };
   if (!encoding && !needsTransform(options)) {
     return { data: convert(picture, conversion, freshBuffer), width, height, ...description };
+  }
+  if (encoding === 'jpeg' && !needsTransform(options) && Math.max(width, height) <= LONGEST_JPEG_SIDE) {
+    return { data: encodeJpeg(picture, conversion, quality), width, height, ...description, encoding };
   }
 
   if (options.crop) checkInside('the crop', options.crop, picture);

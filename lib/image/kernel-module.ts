@@ -1,4 +1,5 @@
 import { instantiateKernels } from '../common/wasm';
+import { RAW_OUTPUTS } from './options';
 
 /** The kernels' enum Layout, in its order. */
 export const LAYOUTS = [
@@ -14,6 +15,10 @@ export const LAYOUTS = [
 ] as const;
 /** The kernels' enum Packing, in its order. */
 export const PACKINGS = ['none', 'pairs', 'stream', 'word32', 'lowBitsFirst', '565'] as const;
+/** The kernels' enum Target, in its order. */
+export const TARGETS = [...RAW_OUTPUTS, 'planes'] as const;
+/** One of TARGETS. */
+export type Target = (typeof TARGETS)[number];
 /** The Bayer orders, by the position of red among the first 2 x 2 pixels. */
 export const ORDERS = ['RG', 'GR', 'GB', 'BG'] as const;
 

@@ -7,7 +7,7 @@ import { GigeError } from '../common/errors';
 import { loadFailure } from '../common/load-failure';
 
 const CONSEQUENCE =
-  'Without it there are no picture files, previews, flips, turns, resizing or taught pictures; raw frames still work.';
+  'Without it there are no picture files but JPEG, and no previews, flips, turns, resizing or taught pictures; raw frames still work.';
 const SHARP_BINARY = /sharp-[^\\/]*\.node$/;
 
 const load = createRequire(__filename);

@@ -52,6 +52,7 @@ enum Target {
   Rgb,
   Bgr,
   Rgba,
+  Planes,
 }
 enum Colour {
   Red,
@@ -91,6 +92,9 @@ let firstPixel = 0;
 let firstAddress: usize = 0;
 /** From a plane of the strip to the next. */
 let planeBytes = 0;
+
+/** From a plane of the result to the next, if it has planes. */
+let resultPlaneBytes = 0;
 
 let input: usize = 0;
 let output: usize = 0;
@@ -264,6 +268,10 @@ function runMethod<L, Kind>(y: i32, start: i32): void {
   else directionalRow<L, Kind>(mosaic, y, start, end, most);
 }
 
+function planeOf(result: usize, colour: Colour): usize {
+  return result ? result + colour * resultPlaneBytes : colours.row(colour);
+}
+
 /** Writes the row to `result` if given; else to the planes of `colours`, or just its luma to the green one. */
 function demosaicRow<T, L>(y: i32, result: usize): void {
   for (; nextRow <= y + reach; nextRow++) {
@@ -275,15 +283,16 @@ function demosaicRow<T, L>(y: i32, result: usize): void {
   const isRed = ((y ^ redY) & 1) == 0;
   const isGray = target == Target.Gray;
   const shift = <usize>start * sizeof<T>();
-  const to = result ? result : colours.row(Colour.Green);
-  const own = colours.row(isRed ? Colour.Red : Colour.Blue) + shift;
-  const other = colours.row(isRed ? Colour.Blue : Colour.Red) + shift;
-  setSink<L>(to + (result && !isGray ? 3 * shift : shift), own, other, isRed);
+  const isPlanar = !isGray && (!result || target == Target.Planes);
+  const to = result && !isPlanar ? result : planeOf(result, Colour.Green);
+  const own = planeOf(result, isRed ? Colour.Red : Colour.Blue) + shift;
+  const other = planeOf(result, isRed ? Colour.Blue : Colour.Red) + shift;
+  setSink<L>(to + (isGray || isPlanar ? shift : 3 * shift), own, other, isRed);
 
   // A row that starts in column -1 writes over the last pixel of the row before.
   const before = load<u64>(to - 8);
   if (isGray) runMethod<L, Luma>(y, start);
-  else if (!result) runMethod<L, Planar>(y, start);
+  else if (isPlanar) runMethod<L, Planar>(y, start);
   else if (isRed == (target == Target.Rgb)) runMethod<L, OwnFirst>(y, start);
   else runMethod<L, OwnLast>(y, start);
   store<u64>(to - 8, before);
@@ -368,7 +377,11 @@ function developRow(to: usize, y: i32): void {
     toTargetDepth(red);
     toTargetDepth(blue);
   }
-  if (targetDepth > 8) writeColours<u16, u32>(to, red, green, blue);
+  if (target == Target.Planes) {
+    copyBytes(planeOf(to, Colour.Red), red, columns);
+    copyBytes(planeOf(to, Colour.Green), green, columns);
+    copyBytes(planeOf(to, Colour.Blue), blue, columns);
+  } else if (targetDepth > 8) writeColours<u16, u32>(to, red, green, blue);
   else writeColours<u8, u16>(to, red, green, blue);
 }
 
@@ -383,6 +396,7 @@ export function developStrip(
   rowBytes: i32,
 ): void {
   planeBytes = planeSize;
+  resultPlaneBytes = rowBytes / 3;
   firstAddress = from;
   firstPixel = pixel;
   for (let row = 0; row < rows; row++) developRow(to + row * rowBytes, top + row);
