@@ -10,8 +10,21 @@ export type {
   Picture,
   PixelFormat,
 } from './image';
-export { Inspector } from './inspect';
-export type { Inspection, Measure, RegionResult, Taught, Verdict } from './inspect';
+export { Inspector, jobFolder, listJobs, listPictures, readJob } from './inspect';
+export type {
+  HeatMap,
+  Inspection,
+  Job,
+  JobChanges,
+  JobDraft,
+  LoadedJob,
+  Measure,
+  Pose,
+  RegionResult,
+  StoredJob,
+  Taught,
+  Verdict,
+} from './inspect';
 export { Camera, connect, openCamera, ratesBetween, streamMegabits } from './camera';
 export type {
   CameraEvent,

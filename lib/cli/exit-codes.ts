@@ -23,7 +23,7 @@ const CODES: [number, ErrorCode[]][] = [
   [Exit.Refused, ['GIGE_LOCKED', 'GIGE_READ_ONLY', 'GIGE_NOT_READABLE', 'GIGE_NOT_WRITABLE']],
   [Exit.Refused, ['GIGE_BAD_VALUE', 'GIGE_OUT_OF_RANGE']],
   [Exit.NoImage, ['GIGE_NO_IMAGE', 'GIGE_FRAME_LOST', 'GIGE_BAD_FRAME']],
-  [Exit.File, ['GIGE_FILE', 'GIGE_BAD_RECIPE']],
+  [Exit.File, ['GIGE_FILE', 'GIGE_BAD_RECIPE', 'GIGE_BAD_JOB']],
 ];
 
 /** A mistake in the command line. It is printed with a pointer to the help. */

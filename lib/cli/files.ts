@@ -1,29 +1,14 @@
-// Files that the commands read and write. A run that fails leaves every existing file as it was.
-import { randomBytes } from 'node:crypto';
+// Files that the commands read and write.
 import { createReadStream } from 'node:fs';
 import * as fs from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { GigeError, messageOf } from '../common/errors';
+import { failOn } from '../common/files';
 import type { Call } from './command';
 import { UsageError } from './exit-codes';
 
 /** Stands for standard input or output in the place of a file. */
 export const STANDARD_STREAM = '-';
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'no such file or folder',
-  EACCES: 'permission denied',
-  EISDIR: 'it is a folder',
-  ENOTDIR: 'a part of the path is not a folder',
-  ENOSPC: 'the disk is full',
-  EROFS: 'the disk is read-only',
-};
-
-function fail(doing: string, file: string, cause: unknown): never {
-  const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
-  throw new GigeError('GIGE_FILE', `cannot ${doing} ${file}: ${reason}.`, { cause });
-}
 
 /** Reads a file, or standard input, of at most `maxBytes`. */
 export async function readInput(file: string, maxBytes: number, signal: AbortSignal): Promise<Buffer> {
@@ -37,7 +22,7 @@ export async function readInput(file: string, maxBytes: number, signal: AbortSig
       chunks.push(chunk);
     }
   } catch (cause) {
-    fail('read', file, cause);
+    failOn('read', file, cause);
   }
   return Buffer.concat(chunks);
 }
@@ -49,40 +34,7 @@ export async function checkWritable(file: string): Promise<void> {
     if (existing?.isDirectory() || /[/\\]$/.test(file)) throw new Error('it is a folder; add a file name');
     await fs.access(existing ? file : dirname(file), fs.constants.W_OK);
   } catch (cause) {
-    fail('write', file, cause);
-  }
-}
-
-type WriteFile = (file: string, bytes: Uint8Array | string) => Promise<void>;
-
-/** Runs `work`, whose files are written under hidden names and get their own only if it succeeds. */
-export async function withOutputs(work: (write: WriteFile) => Promise<void>): Promise<void> {
-  const staged = new Map<string, string>();
-  const stage: WriteFile = async (file, bytes) => {
-    const existing = await fs.stat(file).catch(() => undefined);
-    // A device or a pipe must be written to, not replaced.
-    if (existing && !existing.isFile()) return fs.writeFile(file, bytes);
-    const target = existing ? await fs.realpath(file) : file;
-    const temporary = join(dirname(target), `.${basename(target)}.${randomBytes(4).toString('hex')}.part`);
-    const handle = await fs.open(temporary, 'wx');
-    staged.set(temporary, target);
-    try {
-      await handle.writeFile(bytes);
-      // Else a power cut could leave an empty file in the place of the old one.
-      if (existing) await handle.sync();
-    } finally {
-      await handle.close();
-    }
-    if (existing) await fs.chmod(temporary, existing.mode);
-  };
-  try {
-    await work((file, bytes) => stage(file, bytes).catch((cause) => fail('write', file, cause)));
-    for (const [temporary, file] of staged) {
-      await fs.rename(temporary, file).catch((cause) => fail('write', file, cause));
-      staged.delete(temporary);
-    }
-  } finally {
-    for (const temporary of staged.keys()) await fs.rm(temporary, { force: true });
+    failOn('write', file, cause);
   }
 }
 

@@ -2,10 +2,10 @@
 import { toRgb8 } from '../image/convert';
 import { loadSharp } from '../image/load-sharp';
 import type { Picture, Plane, Rectangle } from '../image/picture';
-import type { Colour } from './colour';
+import type { Colour } from './fields';
 import { formatValue } from './format-value';
-import { rectangleOf } from './judge';
 import type { Inspection } from './judge';
+import { rectangleOf } from './regions';
 import type { Region } from './regions';
 
 interface Canvas extends Plane {

@@ -1,6 +1,7 @@
 // Decodes the picture files that can be inspected, within limits on their size.
 import type { Metadata } from 'sharp';
-import { GigeError, messageOf } from '../common/errors';
+import { about, GigeError, messageOf } from '../common/errors';
+import { readOrdinaryFile } from '../common/files';
 import { loadSharp } from '../image/load-sharp';
 import { ENCODINGS } from '../image/options';
 import type { Encoding } from '../image/options';
@@ -9,6 +10,9 @@ import type { Picture } from '../image/picture';
 
 /** What can be inspected: a picture in any pixel format, or the bytes of a picture file. */
 export type Subject = Picture | Uint8Array;
+
+/** The largest picture file that is read from a disk. */
+export const MAX_FILE_BYTES = 2 ** 29;
 
 /** How the files that gige-demosaic writes begin. sharp reads more, such as SVG, which no camera flow makes. */
 const SIGNATURES: Readonly<Record<Encoding, RegExp>> = {
@@ -66,4 +70,11 @@ export async function decodeFile(bytes: Uint8Array): Promise<Picture> {
     if (error instanceof GigeError) throw error;
     throw new GigeError('GIGE_BAD_FRAME', `the picture file is damaged: ${messageOf(error).split('\n')[0]}`);
   }
+}
+
+/** Reads and decodes a picture file. An error names it. */
+export async function readPicture(file: string): Promise<Picture> {
+  return decodeFile(await readOrdinaryFile(file, MAX_FILE_BYTES)).catch((error: unknown) => {
+    throw about(file, error);
+  });
 }

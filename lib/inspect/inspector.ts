@@ -4,6 +4,13 @@ import { asBuffer } from '../common/thread';
 import { numberIn, oneOf } from '../common/values';
 import { PoolClient } from '../image/thread-pool';
 import type { Subject } from './input';
+import { JobCache, nameOf } from './job/cache';
+import type { JobSource, LoadedJob } from './job/cache';
+import type { JobFile } from './job/job';
+import type { Model } from './job/model';
+import type { StoredJob } from './job/store';
+import { writeJob } from './job/write';
+import type { Png } from './job/write';
 import { unjudged } from './judge';
 import type { Verdict } from './judge';
 import type { Taught } from './measures';
@@ -18,12 +25,37 @@ const ENTRY_BYTES = 4096;
 
 const closed = (): GigeError => new GigeError('GIGE_CLOSED', 'closed before the frame was judged.');
 
+/** What is made beside the inspection. */
+export interface JobOptions {
+  annotate?: Annotate;
+  /** Whether the verdict is to hold the regions' heat maps. */
+  heatMaps?: boolean;
+}
+
+/** The verdict of a job, and the job if it could be loaded. */
+export interface JobVerdict extends Verdict {
+  job?: LoadedJob;
+}
+
+/** What `Inspector.saveJob` changes. All else stays as it is. */
+export interface JobChanges {
+  /** Keys of job.json. One that is null is removed. */
+  job?: JobFile;
+  /** Good pictures to put after the others. */
+  add?: Subject[];
+  /** A good picture to put before the others, as the new reference. */
+  reference?: Subject;
+  /** The file names of good pictures to delete. */
+  remove?: string[];
+}
+
 /** Judges frames on the shared thread pool, one at a time and in the order given. Close it when done. */
 export class Inspector {
   /** How many frames have failed without being judged, because the queue was full. */
   overflowed = 0;
   private readonly queueMegabytes: number;
   private readonly pool: PoolClient<typeof tasks>;
+  private readonly jobs = new JobCache((...lesson) => this.pool.call('learn', ...lesson));
   private last: Promise<unknown> = Promise.resolve();
   private queuedBytes = 0;
   private state: 'open' | 'draining' | 'closed' = 'open';
@@ -41,19 +73,56 @@ export class Inspector {
    * Judges a picture or a picture file. It never rejects: any error, also one given as the subject, becomes a failed
    * verdict with `inspection.error`. Verdicts come in order, except that a full queue answers at once.
    */
-  async inspect(subject: Subject | Error, regions: unknown, annotate: Annotate = 'never'): Promise<Verdict> {
-    return this.enqueue(subject, (copy) => {
-      const parsed = parseRegions(regions);
-      return this.pool.call('inspect', copy, parsed, oneOf('annotate', annotate, ANNOTATE_CHOICES));
-    }).then(
-      (verdict) => (verdict.annotated ? { ...verdict, annotated: asBuffer(verdict.annotated) } : verdict),
-      (error) => ({ inspection: unjudged(error) }),
-    );
+  inspect(subject: Subject | Error, regions: unknown, annotate: Annotate = 'never'): Promise<Verdict> {
+    return this.enqueue([subject], () =>
+      this.share(subject, (copy) => this.judge(copy, { regions: parseRegions(regions) }, { annotate })),
+    ).catch((error) => ({ inspection: unjudged(error) }));
+  }
+
+  /**
+   * `inspect` by a job: its folder, or a draft. The job is looked at when the frame's turn comes, and what has changed
+   * in it is learnt again. Later frames wait for that.
+   */
+  async inspectJob(
+    subject: Subject | Error,
+    source: JobSource | Promise<JobSource>,
+    options: JobOptions = {},
+  ): Promise<JobVerdict> {
+    const asked = Promise.resolve(source);
+    // It may fail long before its turn.
+    asked.catch(() => undefined);
+    let job: LoadedJob | undefined;
+    const verdict: Verdict = await this.enqueue([subject], async () => {
+      const loaded = await this.jobs.load(await asked);
+      job = loaded.job;
+      return this.share(subject, (copy) => this.judge(copy, loaded.model, options));
+    }).catch((error) => ({ inspection: unjudged(error) }));
+    const name = await asked.then(nameOf).catch(() => undefined);
+    return { ...verdict, job, inspection: { ...(name && { job: name }), ...verdict.inspection } };
+  }
+
+  /** Learns a job ahead of its first frame. Rejects if it is missing or damaged. */
+  loadJob(source: JobSource): Promise<LoadedJob> {
+    return this.enqueue([], async () => (await this.jobs.load(source)).job);
+  }
+
+  /** Creates or changes the job in `folder`. Changes that are refused leave it as it was. */
+  saveJob(folder: string, { job, add = [], reference, remove }: JobChanges): Promise<StoredJob> {
+    const toPng = (subject: Subject): Promise<Png> =>
+      this.share(subject, (copy) => this.pool.call('toPng', copy));
+    return this.enqueue([reference, ...add], async () => {
+      const added: Png[] = [];
+      for (const subject of add) added.push(await toPng(subject));
+      const changes = { job, add: added, reference: reference && (await toPng(reference)), remove };
+      return writeJob(folder, changes, (file) => this.pool.call('sizeOf', file));
+    });
   }
 
   /** Returns what each region has to store of the good part in `subject`, in the order of `regions`. */
   teach(subject: Subject, regions: unknown): Promise<Taught[]> {
-    return this.enqueue(subject, (copy) => this.pool.call('teach', copy, parseRegions(regions)));
+    return this.enqueue([subject], () =>
+      this.share(subject, (copy) => this.pool.call('teach', copy, parseRegions(regions))),
+    );
   }
 
   /** Goes on judging the waiting frames for up to `timeoutMs`, fails the rest, and leaves the pool. */
@@ -63,15 +132,34 @@ export class Inspector {
     // The frame that is being judged is always finished, even after the time-out.
     await this.last;
     clearTimeout(timer);
+    this.jobs.clear();
     await this.pool.close();
   }
 
-  private async enqueue<Value>(
+  private async judge(
+    copy: Subject,
+    model: Model,
+    { annotate = 'never', heatMaps = false }: JobOptions,
+  ): Promise<Verdict> {
+    const when = oneOf('annotate', annotate, ANNOTATE_CHOICES);
+    const verdict = await this.pool.call('inspect', copy, model, when, heatMaps);
+    return verdict.annotated ? { ...verdict, annotated: asBuffer(verdict.annotated) } : verdict;
+  }
+
+  private async share<Value>(
     subject: Subject | Error,
-    work: (copy: Subject) => Promise<Value>,
+    use: (copy: Subject) => Promise<Value>,
   ): Promise<Value> {
+    if (subject instanceof Error) throw subject;
+    return subject instanceof Uint8Array
+      ? this.pool.shareBytes(subject, use)
+      : this.pool.sharePicture(subject, use);
+  }
+
+  /** Runs `work` in its turn. `subjects` are what it holds while it waits. */
+  private async enqueue<Value>(subjects: unknown[], work: () => Promise<Value>): Promise<Value> {
     if (this.state !== 'open') throw closed();
-    const cost = bytesOf(subject) + ENTRY_BYTES;
+    const cost = subjects.reduce((sum: number, subject) => sum + bytesOf(subject), ENTRY_BYTES);
     // An empty queue takes any frame, so that a bound below the frame's size does not stop all work.
     if (this.queuedBytes > 0 && this.queuedBytes + cost > this.queueMegabytes * MEGABYTE) {
       this.overflowed++;
@@ -84,9 +172,7 @@ export class Inspector {
     this.queuedBytes += cost;
     const result = this.last.then(() => {
       if (this.state === 'closed') throw closed();
-      if (subject instanceof Error) throw subject;
-      if (subject instanceof Uint8Array) return this.pool.shareBytes(subject, work);
-      return this.pool.sharePicture(subject, work);
+      return work();
     });
     const release = (): void => void (this.queuedBytes -= cost);
     this.last = result.then(release, release);

@@ -1,22 +1,25 @@
-// Measures the regions of a picture and compares them with their limits, or teaches them.
-import { about, GigeError, toErrorData } from '../common/errors';
+// Finds the part in a picture, measures its regions and compares them with their limits, or teaches them.
+import { about, fromErrorData, GigeError, toErrorData } from '../common/errors';
 import type { ErrorData } from '../common/errors';
-import { convert, convertInBands, freshBuffer } from '../image/convert';
-import type { CheckedPicture, Picture, Plane, Rectangle } from '../image/picture';
-import { meanColour } from './colour';
-import { MEASURES } from './measures';
-import type { Measurement, RegionPixels, Taught } from './measures';
-import { differenceFrom, makeReference } from './reference';
-import { labelOf } from './regions';
+import type { CheckedPicture, Picture } from '../image/picture';
+import { checkCalibratedSize } from './calibration/calibration';
+import type { Taught } from './fields';
+import type { Placement, Pose } from './geometry';
+import { checkTaughtSize, follow } from './job/model';
+import type { Learnt, Model } from './job/model';
+import { MEASURERS } from './measuring';
+import type { Details, HeatMap, Measurement } from './measuring/measurer';
+import { Scene } from './measuring/scene';
+import { labelOf, limitsOf } from './regions';
 import type { Region } from './regions';
 
 /** The outcome for one region. */
-export interface RegionResult extends Omit<Measurement, 'value'> {
+export interface RegionResult extends Details {
   /** Null when the region could not be measured. */
   value: number | null;
-  /** Whether the value is within the region's limits. */
+  /** Whether the value is within the region's limits, and there is no `reason` against it. */
   pass: boolean;
-  /** Why the region could not be measured. */
+  /** The fault that kept the region from being measured. */
   error?: ErrorData;
 }
 
@@ -28,7 +31,14 @@ export interface Inspection {
   regions: Record<string, RegionResult>;
   /** The names of the regions that did not pass. */
   failed: string[];
-  /** Why the frame could not be judged. */
+  /** The name of the job that was asked for. */
+  job?: string;
+  /** For a job with `locate`: whether the part was found. If not, `reason` says so and nothing is measured. */
+  found?: boolean;
+  reason?: string;
+  /** Where the part was found. */
+  pose?: Pose;
+  /** The fault that kept the frame from being judged. */
   error?: ErrorData;
 }
 
@@ -39,47 +49,15 @@ export interface Verdict {
   annotated?: Buffer;
   /** The decoded pixels, if a picture file was inspected. */
   decoded?: Picture;
+  /** The heat map of each region that has one, by its name, if they were asked for. */
+  heatMaps?: Record<string, HeatMap>;
 }
 
-/** The rectangle that a region covers. It may reach outside the picture. */
-export function rectangleOf({ x, y, width, height }: Region, picture: Picture): Rectangle {
-  width ??= Math.max(1, picture.width - x);
-  height ??= Math.max(1, picture.height - y);
-  return { x, y, width, height };
-}
-
-/** Returns a function that reads one region at a time. All share one buffer, so many regions cost no more memory. */
-function regionReader(picture: CheckedPicture, regions: Region[]): (region: Region) => RegionPixels {
-  const rectangles = regions.map((region) => rectangleOf(region, picture));
-  const largestArea = Math.max(...rectangles.map(({ width, height }) => width * height));
-  let buffer: Buffer | undefined;
-  const allocate = (bytes: number): Buffer =>
-    (buffer ??= freshBuffer(Math.min(largestArea, picture.width * picture.height))).subarray(0, bytes);
-
-  return (region) => {
-    const crop = rectangleOf(region, picture);
-    const { x, y, width, height } = crop;
-    if (x + width > picture.width || y + height > picture.height) {
-      throw new GigeError(
-        'GIGE_OUT_OF_RANGE',
-        `${width} x ${height} at ${x}, ${y} reaches outside the ${picture.width} x ${picture.height} picture. Move it or make it smaller.`,
-      );
-    }
-    const grey = (): Plane => {
-      const samples =
-        picture.pixelFormat === 'Mono8' && width === picture.width
-          ? picture.pixels.subarray(y * width, (y + height) * width)
-          : convert(picture, { target: 'gray', depth: 8, crop }, allocate);
-      return { samples, width, height };
-    };
-    return {
-      rectangle: crop,
-      grey,
-      meanColour: () => meanColour(convertInBands(picture, { target: 'rgb', depth: 8, crop })),
-      makeReference: () => makeReference(grey()),
-      differenceFrom: (reference) => differenceFrom(reference, grey()),
-    };
-  };
+/** An inspection, with what else an overlay needs. */
+export interface Judgement {
+  inspection: Inspection;
+  placement: Placement;
+  heatMaps: Map<string, HeatMap>;
 }
 
 /** The failed inspection of a frame that could not be judged at all. */
@@ -87,18 +65,25 @@ export function unjudged(error: unknown): Inspection {
   return { pass: false, regions: {}, failed: [], error: toErrorData(error) };
 }
 
-/** Judges every region. One that cannot be measured fails, and the others are still measured. */
-export async function judge(picture: CheckedPicture, regions: Region[]): Promise<Inspection> {
-  if (regions.length === 0) {
-    return unjudged(new GigeError('GIGE_BAD_OPTION', 'there are no regions to judge by. Add at least one.'));
+async function measure(scene: Scene, region: Region, learnt?: Learnt): Promise<Measurement> {
+  if (learnt?.error) throw fromErrorData(learnt.error);
+  const measurer = MEASURERS[region.measure];
+  if (scene.isCutOff(region) && !measurer.mayLeavePicture) {
+    return { value: null, reason: 'it has followed the part out of the picture.' };
   }
-  const read = regionReader(picture, regions);
+  return measurer.measure(scene.read(region), region, learnt?.value);
+}
+
+async function judgeRegions(scene: Scene, model: Model, heatMaps: Map<string, HeatMap>): Promise<Inspection> {
   const results: [string, RegionResult][] = [];
-  for (const region of regions) {
-    const { name, min = -Infinity, max = Infinity } = region;
+  for (const [index, region] of model.regions.entries()) {
+    const { name } = region;
+    const { min = -Infinity, max = Infinity } = limitsOf(region);
     try {
-      const { value, ...details } = await MEASURES[region.measure].measure(read(region), region);
-      results.push([name, { value, pass: value >= min && value <= max, ...details }]);
+      const { value, heatMap, ...details } = await measure(scene, region, model.learnt?.[index]);
+      const pass = value !== null && value >= min && value <= max && details.reason === undefined;
+      results.push([name, { value, pass, ...details }]);
+      if (heatMap) heatMaps.set(name, heatMap);
     } catch (error) {
       results.push([name, { value: null, pass: false, error: toErrorData(about(labelOf(name), error)) }]);
     }
@@ -108,14 +93,32 @@ export async function judge(picture: CheckedPicture, regions: Region[]): Promise
   return { pass: failed.length === 0, regions: Object.fromEntries(results), failed, ...(error && { error }) };
 }
 
+/** Judges every region. One that cannot be measured fails, and the others are still measured. */
+export async function judge(picture: CheckedPicture, model: Model): Promise<Judgement> {
+  const scene = new Scene(picture, model.calibration);
+  const heatMaps = new Map<string, HeatMap>();
+  const inspect = async (): Promise<Inspection> => {
+    if (model.reference) checkTaughtSize(picture, model.reference);
+    if (model.calibration) checkCalibratedSize(model.calibration, picture);
+    const search = model.locator && follow(scene, model.locator);
+    if (search && !search.found) return { pass: false, regions: {}, failed: [], ...search };
+    // A job that locates may ask no more than that the part is there.
+    if (model.regions.length === 0 && !search) {
+      throw new GigeError('GIGE_BAD_OPTION', 'there are no regions to judge by. Add at least one.');
+    }
+    return { ...(await judgeRegions(scene, model, heatMaps)), ...search };
+  };
+  return { inspection: await inspect().catch(unjudged), placement: scene.placement, heatMaps };
+}
+
 /** Returns what each region has to store of a good part. Most measures need nothing. */
 export async function teach(picture: CheckedPicture, regions: Region[]): Promise<Taught[]> {
-  const read = regionReader(picture, regions);
+  const scene = new Scene(picture);
   const results: Taught[] = [];
   for (const region of regions) {
     try {
-      const pixels = read(region);
-      results.push((await MEASURES[region.measure].teach?.(pixels)) ?? {});
+      const pixels = scene.read(region);
+      results.push((await MEASURERS[region.measure].teach?.(pixels)) ?? {});
     } catch (error) {
       throw about(labelOf(region.name), error);
     }

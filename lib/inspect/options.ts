@@ -9,3 +9,6 @@ export type Annotate = (typeof ANNOTATE_CHOICES)[number];
 export const DEFAULT_QUEUE_MEGABYTES = 32;
 /** The sizes that the queue may be given. */
 export const QUEUE_MEGABYTES = { min: 0, max: 4096 };
+
+/** The types of gige-inspect's property `job`. */
+export const JOB_TYPES = ['str', 'msg', 'flow', 'global', 'env', 'jsonata'] as const;

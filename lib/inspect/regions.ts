@@ -4,37 +4,44 @@ import { about, GigeError } from '../common/errors';
 import { parseJson } from '../common/json';
 import { isBlank, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { LONGEST_SIDE } from '../image/picture';
-import type { Colour } from './colour';
+import type { Rectangle } from '../image/picture';
+import { FIELDS, SIDE } from './fields';
+import type { MeasureFields } from './fields';
 import { MEASURES } from './measures';
-import type { Measure, MeasureFields, Reference } from './measures';
+import type { Limits, Measure } from './measures';
 
-/** A rectangle of the picture, the measure to take there, and the limits within which it passes. */
-export interface Region extends MeasureFields {
+/** The shapes of a region or a mask. A circle is the ellipse that fills the rectangle. */
+export const SHAPES = ['rectangle', 'circle'] as const;
+
+/** A rectangle, or with `shape` the ellipse within it. */
+export interface Outline extends Rectangle {
+  shape?: (typeof SHAPES)[number];
+}
+
+/** A part of the picture, the measure to take there, and the limits within which it passes. */
+export interface Region extends MeasureFields, Limits, Pick<Outline, 'x' | 'y' | 'shape'> {
   name: string;
-  x: number;
-  y: number;
   /** Without a width or a height, the region reaches to the edge of the picture. */
   width?: number;
   height?: number;
+  /** What is left out of the region, in the coordinates of the picture that it was drawn on. */
+  masks?: Outline[];
   measure: Measure;
-  min?: number;
-  max?: number;
+  low: number;
+  high: number;
+  minArea: number;
 }
 
-/** How the data URL of a taught picture begins. */
-export const REFERENCE_PREFIX = 'data:image/png;base64,';
 /** The values of the fields that a region leaves out. */
 export const DEFAULTS = { x: 0, y: 0, low: 128, high: 255, minArea: 1 };
 
 const MAX_REGIONS = 256;
-const KEYS = [
-  ...['name', 'x', 'y', 'width', 'height', 'measure', 'min', 'max'],
-  ...['low', 'high', 'minArea', 'maxArea', 'colour', 'reference'],
-];
+const MAX_MASKS = 64;
+const OUTLINE_KEYS = ['x', 'y', 'width', 'height', 'shape'];
+const KEYS = ['name', ...OUTLINE_KEYS, 'masks', 'measure', 'min', 'max', ...Object.keys(FIELDS)];
 const OFFSET = { min: 0, max: LONGEST_SIDE, whole: true };
-const SIDE = { min: 1, max: LONGEST_SIDE, whole: true };
-const LEVEL = { min: 0, max: 255, whole: true };
-const AREA = { min: 0, max: Number.MAX_SAFE_INTEGER, whole: true };
+/** A round mask may hang over the picture's edge. */
+const MASK_OFFSET = { ...OFFSET, min: -LONGEST_SIDE };
 const ANY_NUMBER = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE };
 /** Pairs of fields, of which the first may not be above the second. */
 const RANGES = [
@@ -45,42 +52,56 @@ const RANGES = [
 
 const badOption = (message: string): GigeError => new GigeError('GIGE_BAD_OPTION', message);
 
-function decodeText(bytes: Uint8Array): string {
+/** Decodes a file that a person saved as UTF-8 or UTF-16. `subject` begins the error, as in "the regions are". */
+export function decodeText(bytes: Uint8Array, subject: string): string {
   try {
     return new TextDecoder(unicodeEncodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    throw badOption('the regions are not UTF-8 or UTF-16 text. Save the file as UTF-8.');
+    throw badOption(`${subject} not UTF-8 or UTF-16 text. Save the file as UTF-8.`);
   }
+}
+
+/** Parses JSON as people type it, with any kind of space around it. */
+export function parseTypedJson(text: string, subject: string): unknown {
+  // Trims a byte order mark too, but keeps the line numbers.
+  const json = text.replace(/^\s+/, (space) => space.replace(/[^\n]/g, '')).trimEnd();
+  return parseJson(json, subject, 'GIGE_BAD_OPTION').value;
 }
 
 /** Parses JSON text or its bytes, without checking the regions. It allows comments and trailing commas. */
 export function listFrom(input: unknown): unknown {
-  const text = input instanceof Uint8Array ? decodeText(input) : input;
+  const text = input instanceof Uint8Array ? decodeText(input, 'the regions are') : input;
   if (isBlank(text)) return [];
-  if (typeof text !== 'string') return text;
-  // Trims a byte order mark too, but keeps the line numbers.
-  const json = text.replace(/^\s+/, (space) => space.replace(/[^\n]/g, '')).trimEnd();
-  return parseJson(json, 'the list of regions', 'GIGE_BAD_OPTION').value;
+  return typeof text === 'string' ? parseTypedJson(text, 'the list of regions') : text;
 }
 
-function colourFrom(value: unknown): Colour {
-  const hex = typeof value === 'string' ? /^#?(..)(..)(..)$/.exec(value.trim()) : null;
-  const channels = hex ? hex.slice(1).map((digits) => `0x${digits}`) : value;
-  if (!Array.isArray(channels) || channels.length !== 3) {
-    throw badOption(`colour must be [red, green, blue] or "#rrggbb", not ${show(value)}.`);
-  }
-  return channels.map((level) => numberIn('each part of colour', level, { min: 0, max: 255 })) as Colour;
+function shapeFrom(value: unknown): Outline['shape'] {
+  return isBlank(value) ? undefined : oneOf('shape', value, SHAPES);
 }
 
-function referenceFrom(value: unknown): Reference {
-  if (!isRecord(value) || typeof value.picture !== 'string' || !value.picture.startsWith(REFERENCE_PREFIX)) {
-    throw badOption('its taught picture is damaged. Teach it again.');
-  }
+function maskFrom(given: unknown, index: number): Outline {
+  const what = `mask ${index + 1}`;
+  if (!isRecord(given)) throw badOption(`${what} must be {x, y, width, height}, not ${show(given)}.`);
+  onlyKeys(what, given, OUTLINE_KEYS);
   return {
-    width: numberIn('reference.width', value.width, SIDE),
-    height: numberIn('reference.height', value.height, SIDE),
-    picture: value.picture,
+    x: numberIn(`x of ${what}`, given.x ?? DEFAULTS.x, MASK_OFFSET),
+    y: numberIn(`y of ${what}`, given.y ?? DEFAULTS.y, MASK_OFFSET),
+    width: numberIn(`the width of ${what}`, given.width, SIDE),
+    height: numberIn(`the height of ${what}`, given.height, SIDE),
+    shape: shapeFrom(given.shape),
   };
+}
+
+function masksFrom(value: unknown): Outline[] | undefined {
+  if (isBlank(value)) return undefined;
+  const list: unknown[] = Array.isArray(value) ? value : [value];
+  if (list.length <= MAX_MASKS) return Array.from(list, maskFrom);
+  throw new GigeError('GIGE_LIMIT', `${list.length} masks are more than the ${MAX_MASKS} of one region.`);
+}
+
+function fieldsFrom(given: Record<string, unknown>): MeasureFields {
+  const present = Object.entries(FIELDS).filter(([key]) => !isBlank(given[key]));
+  return Object.fromEntries(present.map(([key, field]) => [key, field.parse(key, given[key])]));
 }
 
 function limitFrom(key: string, value: unknown): number | undefined {
@@ -96,7 +117,6 @@ function regionFrom(name: string, { color, ...given }: Record<string, unknown>):
   onlyKeys('a region', given, KEYS);
   const number = (key: string, rule: typeof SIDE): number | undefined =>
     isBlank(given[key]) ? undefined : numberIn(key, given[key], rule);
-  const colour = given.colour ?? color;
   const measure =
     typeof given.measure === 'string' ? given.measure.replace(/color/i, 'colour') : given.measure;
   const region: Region = {
@@ -105,15 +125,15 @@ function regionFrom(name: string, { color, ...given }: Record<string, unknown>):
     y: number('y', OFFSET) ?? DEFAULTS.y,
     width: number('width', SIDE),
     height: number('height', SIDE),
+    shape: shapeFrom(given.shape),
+    masks: masksFrom(given.masks),
     measure: oneOf('measure', measure ?? 'mean', Object.keys(MEASURES) as Measure[]),
     min: limitFrom('min', given.min),
     max: limitFrom('max', given.max),
-    low: number('low', LEVEL) ?? DEFAULTS.low,
-    high: number('high', LEVEL) ?? DEFAULTS.high,
-    minArea: number('minArea', AREA) ?? DEFAULTS.minArea,
-    maxArea: number('maxArea', AREA),
-    colour: isBlank(colour) ? undefined : colourFrom(colour),
-    reference: isBlank(given.reference) ? undefined : referenceFrom(given.reference),
+    low: DEFAULTS.low,
+    high: DEFAULTS.high,
+    minArea: DEFAULTS.minArea,
+    ...fieldsFrom({ ...given, colour: given.colour ?? color }),
   };
   for (const [lower, upper] of RANGES) {
     if ((region[lower] ?? -Infinity) > (region[upper] ?? Infinity)) {
@@ -154,6 +174,22 @@ export function parseRegions(input: unknown): Region[] {
       throw about(labelOf(name), error);
     }
   });
+}
+
+/** The rectangle that a region covers on a picture of this size. It may reach outside. */
+export function rectangleOf(
+  { x, y, width, height }: Region,
+  picture: { width: number; height: number },
+): Rectangle {
+  width ??= Math.max(1, picture.width - x);
+  height ??= Math.max(1, picture.height - y);
+  return { x, y, width, height };
+}
+
+/** The limits that a region is judged by: its own, or else its measure's. */
+export function limitsOf({ measure, min, max }: Region): Limits {
+  const { defaultLimits } = MEASURES[measure];
+  return { min: min ?? defaultLimits?.min, max: max ?? defaultLimits?.max };
 }
 
 /** Warns of limits that cannot be meant, such as a percentage where a fraction belongs. */

@@ -1,7 +1,7 @@
 // gige-inspect: passes or fails each frame by the limits of its regions.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { fromErrorData, toGigeError } from '../../lib/common/errors';
-import { oneOf } from '../../lib/common/values';
+import { fromErrorData, hasCode, toGigeError } from '../../lib/common/errors';
+import { isBlank, oneOf } from '../../lib/common/values';
 import {
   ANNOTATE_CHOICES,
   cautionAbout,
@@ -11,15 +11,17 @@ import {
   parseRegions,
   unjudged,
 } from '../../lib/inspect';
-import type { Subject, Verdict } from '../../lib/inspect';
+import type { Annotate, LoadedJob, Region, Subject, Verdict } from '../../lib/inspect';
 import { offerPicture } from '../admin';
 import { frameFieldsOf, frameOf } from '../shared/frame-message';
 import { copyError, onInput } from '../shared/input';
 import type { Message } from '../shared/input';
 import { NodeStatus } from '../shared/status';
+import { jobChooser } from './jobs';
+import type { JobProperties } from './jobs';
 import { registerInspectRoutes } from './routes';
 
-interface InspectConfig extends NodeDef {
+interface InspectConfig extends NodeDef, JobProperties {
   regions?: unknown;
   annotate?: unknown;
   queueMegabytes?: unknown;
@@ -38,22 +40,65 @@ function subjectOf(msg: Message): Subject | Error {
   }
 }
 
+type Judge = (subject: Subject | Error, msg: Message) => Promise<Verdict>;
+
+function warnOfLimits(node: Node, regions: Region[]): void {
+  for (const region of regions) {
+    const caution = cautionAbout(region);
+    if (caution) node.warn(`${labelOf(region.name)}: ${caution}`);
+  }
+}
+
+function judgeByRegions(node: Node, config: InspectConfig, inspector: Inspector, annotate: Annotate): Judge {
+  const regions = parseRegions(config.regions);
+  warnOfLimits(node, regions);
+  return (subject, msg) => inspector.inspect(subject, regions.length > 0 ? regions : msg.regions, annotate);
+}
+
+function judgeByJob(
+  RED: NodeAPI,
+  node: Node,
+  config: InspectConfig,
+  inspector: Inspector,
+  annotate: Annotate,
+): Judge {
+  const choose = jobChooser(RED, node, config);
+  const seen = new WeakSet<LoadedJob>();
+  const warnOnce = (job: LoadedJob): void => {
+    if (!seen.has(job)) for (const warning of job.warnings) node.warn(warning);
+    seen.add(job);
+  };
+  if (choose.fixed !== undefined) {
+    inspector.loadJob(choose.fixed).then(warnOnce, (error) => {
+      if (hasCode(error, 'GIGE_CLOSED')) return;
+      NodeStatus.of(node).fail(error);
+      node.error(copyError(error));
+    });
+  }
+  return async (subject, msg) => {
+    const verdict = await inspector.inspectJob(subject, choose.folderFor(msg), { annotate });
+    if (verdict.job) warnOnce(verdict.job);
+    // An earlier job's settings must not stay on a message that passes through two nodes.
+    delete msg.jobSettings;
+    if (verdict.job?.settings) msg.jobSettings = structuredClone(verdict.job.settings);
+    return verdict;
+  };
+}
+
 /** Returns the function that inspects one message. Throws if the node's properties are invalid. */
 function startJudging(RED: NodeAPI, node: Node, config: InspectConfig): (msg: Message) => Promise<Verdict> {
-  const regions = parseRegions(config.regions);
   const annotate = oneOf('Annotate', config.annotate || 'never', ANNOTATE_CHOICES);
   const inspector = new Inspector(
     config.queueMegabytes === '' ? {} : { queueMegabytes: config.queueMegabytes ?? undefined },
   );
   node.on('close', (done: () => void) => void inspector.close().then(done, done));
-  for (const region of regions) {
-    const caution = cautionAbout(region);
-    if (caution) node.warn(`${labelOf(region.name)}: ${caution}`);
-  }
+  const judge = isBlank(config.job)
+    ? judgeByRegions(node, config, inspector, annotate)
+    : judgeByJob(RED, node, config, inspector, annotate);
   return async (msg) => {
     const subject = subjectOf(msg);
     if ('pixels' in subject) offerPicture(node, subject);
-    const verdict = await inspector.inspect(subject, regions.length > 0 ? regions : msg.regions, annotate);
+    const verdict = await judge(subject, msg);
     if (verdict.decoded) offerPicture(node, verdict.decoded);
     return verdict;
   };

@@ -3,7 +3,7 @@ const fc = require('fast-check');
 const sharp = require('sharp');
 const { imageBytes, PIXEL_FORMATS } = require('../../dist/lib/image');
 const { Inspector } = require('../../dist/lib/inspect');
-const { findBlobs } = require('../../dist/lib/inspect/blobs');
+const { findBlobs } = require('../../dist/lib/inspect/measuring/blobs');
 const { hash } = require('../../dist/lib/simulator/random');
 
 const noiseBytes = (count) => Buffer.alloc(count).map((_, at) => 256 * hash(1, at));

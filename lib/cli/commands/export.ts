@@ -1,8 +1,9 @@
 import type { Camera } from '../../camera';
+import { withOutputs } from '../../common/files';
 import type { Recipe } from '../../recipes';
 import { hasCode } from '../../common/errors';
 import type { Command } from '../command';
-import { checkWritable, outputFile, STANDARD_STREAM, withOutputs } from '../files';
+import { checkWritable, outputFile, STANDARD_STREAM } from '../files';
 import { DESCRIPTION_FLAGS, withCamera } from '../session';
 import { counted, safeJson } from '../terminal';
 

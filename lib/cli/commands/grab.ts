@@ -1,12 +1,13 @@
 import { basename, dirname, extname, join } from 'node:path';
 import type { Frame, FrameInfo } from '../../camera';
+import { withOutputs } from '../../common/files';
 import { throwIfAborted } from '../../common/abort';
 import { numberIn, oneOf } from '../../common/values';
 import { acquireImageWorker, DEFAULT_METHOD, ENCODINGS, METHODS, parseOptions } from '../../image';
 import type { DevelopOptions } from '../../image';
 import type { Call, Command } from '../command';
 import { UsageError } from '../exit-codes';
-import { checkWritable, outputFile, STANDARD_STREAM, unusedName, withOutputs } from '../files';
+import { checkWritable, outputFile, STANDARD_STREAM, unusedName } from '../files';
 import { framesOf } from '../frames';
 import { recipeFrom } from '../recipe-arguments';
 import { DESCRIPTION_FLAGS, STREAM_FLAGS, withCamera } from '../session';

@@ -1,17 +1,9 @@
 // Finds connected components from runs of pixels. It holds two rows at a time, so memory grows only with the width.
-import type { Plane, Rectangle } from '../image/picture';
+import type { Plane, Rectangle } from '../../image/picture';
+import type { Blob, Measurer } from './measurer';
 
-/** A connected area of pixels within the brightness range. */
-export interface Blob {
-  area: number;
-  /** The centre of mass. A pixel's centre has whole coordinates. */
-  x: number;
-  y: number;
-  box: Rectangle;
-}
-
-/** The brightness range of `blobs` and `coverage`, and the areas that count as a blob. All ends are included. */
-export interface BlobRule {
+/** The brightness range, and the areas that count as a blob. All ends are included. */
+interface BlobRule {
   low: number;
   high: number;
   minArea: number;
@@ -134,3 +126,11 @@ export function findBlobs(
   }));
   return { count, largest };
 }
+
+/** The number of blobs. */
+export const blobs: Measurer = {
+  measure(pixels, rule) {
+    const { count, largest } = findBlobs(pixels.grey(), rule, pixels.rectangle);
+    return { value: count, blobs: largest };
+  },
+};

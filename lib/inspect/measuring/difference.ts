@@ -1,11 +1,13 @@
-// The taught picture of a `difference` region, in a form that is small enough to live in a flow.
+// The measure `difference`. Its taught picture is small enough to live in a flow.
 import { createHash } from 'node:crypto';
-import { GigeError } from '../common/errors';
-import { loadSharp } from '../image/load-sharp';
-import type { Plane } from '../image/picture';
-import { encodingOf } from './input';
-import type { Reference } from './measures';
-import { REFERENCE_PREFIX } from './regions';
+import { GigeError } from '../../common/errors';
+import { loadSharp } from '../../image/load-sharp';
+import type { Plane } from '../../image/picture';
+import { REFERENCE_PREFIX } from '../fields';
+import type { Reference } from '../fields';
+import { encodingOf } from '../input';
+import { fromReference, notTaught } from './measurer';
+import type { Measurer } from './measurer';
 
 /** A region of up to 256 x 256 is kept pixel for pixel, and no region costs a flow more than about 90 kB. */
 const MAX_PIXELS = 65_536;
@@ -32,7 +34,7 @@ function downscale(grey: Plane): Plane {
 }
 
 /** Stores a region's pixels as a reference. */
-export async function makeReference(grey: Plane): Promise<Reference> {
+async function makeReference(grey: Plane): Promise<Reference> {
   const { samples, width, height } = downscale(grey);
   const png = await loadSharp()(samples, { raw: { width, height, channels: 1 } })
     .toColourspace('b-w')
@@ -65,7 +67,7 @@ async function decode({ picture }: Reference): Promise<Plane | undefined> {
 }
 
 /** The mean absolute difference between a region and its reference. Throws GIGE_NOT_TAUGHT if they do not match in size. */
-export async function differenceFrom(reference: Reference, grey: Plane): Promise<number> {
+async function differenceFrom(reference: Reference, grey: Plane, mask?: Uint8Array): Promise<number> {
   if (reference.width !== grey.width || reference.height !== grey.height) {
     throw new GigeError(
       'GIGE_NOT_TAUGHT',
@@ -76,7 +78,23 @@ export async function differenceFrom(reference: Reference, grey: Plane): Promise
   if (taught?.width !== seen.width || taught.height !== seen.height) {
     throw new GigeError('GIGE_NOT_TAUGHT', 'its taught picture is damaged. Teach it again.');
   }
-  let sum = 0;
-  for (let i = 0; i < seen.samples.length; i++) sum += Math.abs(taught.samples[i]! - seen.samples[i]!);
-  return sum / seen.samples.length;
+  // A block counts by the share of its pixels that are measured.
+  const weights = mask && downscale({ ...grey, samples: mask.map((isMeasured) => 255 * isMeasured) }).samples;
+  let [sum, total] = [0, 0];
+  for (let i = 0; i < seen.samples.length; i++) {
+    const weight = weights ? weights[i]! : 1;
+    sum += weight * Math.abs(taught.samples[i]! - seen.samples[i]!);
+    total += weight;
+  }
+  return sum / total;
 }
+
+/** The difference from the picture that the region stores, or else from the job's reference. */
+export const difference: Measurer<Reference> = {
+  learn: (region) => (region.reference ? undefined : fromReference((pixels) => makeReference(pixels.grey()))),
+  teach: async (pixels) => ({ reference: await makeReference(pixels.grey()) }),
+  async measure(pixels, region, learnt) {
+    const reference = region.reference ?? learnt ?? notTaught('picture');
+    return { value: await differenceFrom(reference, pixels.grey(), pixels.mask()) };
+  },
+};

@@ -1,0 +1,158 @@
+// Keeps the jobs that were used last, and notices when one has changed.
+import * as fs from 'node:fs/promises';
+import path from 'node:path';
+import { about, GigeError, hasCode } from '../../common/errors';
+import { isBlank, isRecord, show } from '../../common/values';
+import { cautionAbout, labelOf } from '../regions';
+import { parseJob } from './job';
+import type { Job } from './job';
+import type { Knowledge, Lesson } from './learn';
+import type { Model } from './model';
+import { JOB_FILE, jobFileFrom, keyOf, listGood, MAX_GOOD_PICTURES, readJobText, stampOf } from './store';
+import type { GoodPicture } from './store';
+import { jobFiles } from './write';
+
+const MAX_JOBS = 8;
+const MAX_BYTES = 256 * 2 ** 20;
+/** FAT keeps times to 2 s. A file that is younger could change again and keep its time. */
+const TIME_STEP_MS = 2000;
+
+/** A job that need not be on a disk. What `readJob` returns is one. */
+export interface JobDraft {
+  /** Drafts of one name reuse what the one before has learnt. */
+  name?: string;
+  /** What job.json would hold. */
+  job: unknown;
+  /** The first is the reference. */
+  good?: GoodPicture[];
+}
+
+/** The path of a job's folder, or a draft. */
+export type JobSource = string | JobDraft;
+
+/** A job that is ready to judge. It stays the same object until the job changes. */
+export interface LoadedJob extends Job {
+  name?: string;
+  /** Good pictures that were left out, and limits that cannot be meant. */
+  warnings: string[];
+}
+
+interface Loaded {
+  job: LoadedJob;
+  model: Model;
+}
+
+/** A job as it is now. */
+interface Reading {
+  /** What errors call it. */
+  file: string;
+  /** Differs whenever the content does. */
+  key: string;
+  good: GoodPicture[];
+  parse(): Job;
+  /** The stamp of job.json, if it is old enough to be trusted, and the key of its text. */
+  text?: { stamp?: string; key: string };
+}
+
+interface Entry extends Pick<Reading, 'key' | 'text'> {
+  /** A refusal is kept too, so that a broken job is not learnt again for each frame. */
+  outcome: Loaded | GigeError;
+  knowledge: Knowledge;
+  bytes: number;
+}
+
+/** The name of a job, as `msg.inspection.job` gives it. */
+export function nameOf(source: JobSource): string | undefined {
+  return typeof source === 'string' ? path.basename(path.resolve(source)) : source.name;
+}
+
+async function readFolder(folder: string, known?: Entry): Promise<Reading> {
+  const file = path.join(folder, JOB_FILE);
+  const stats = await fs.stat(file, { bigint: true }).catch(() => undefined);
+  const isSettled = stats && Math.abs(Date.now() - Number(stats.ctimeMs)) > TIME_STEP_MS;
+  const stamp = isSettled ? stampOf(stats) : undefined;
+  const isKnown = stamp !== undefined && stamp === known?.text?.stamp;
+  let text = isKnown ? undefined : await readJobText(file);
+  const good = await listGood(folder);
+  const keyWith = (textKey: string): string => keyOf(textKey, good);
+  if (text === undefined && keyWith(known!.text!.key) !== known!.key) text = await readJobText(file);
+  const textKey = text === undefined ? known!.text!.key : keyOf(text);
+  const parse = (): Job => parseJob(jobFileFrom(text!, file), file);
+  return { file, key: keyWith(textKey), good, parse, text: { stamp, key: textKey } };
+}
+
+function readDraft({ name, job, good = [] }: JobDraft): Reading {
+  if (good.length > MAX_GOOD_PICTURES) {
+    throw new GigeError(
+      'GIGE_BAD_JOB',
+      `a job may have ${MAX_GOOD_PICTURES} good pictures, not ${good.length}.`,
+    );
+  }
+  const file = name === undefined ? 'the job' : `job ${show(name)}`;
+  const key = keyOf(
+    job,
+    good.map((picture) => [picture.file, picture.key]),
+  );
+  return { file, key, good, parse: () => parseJob(job, file) };
+}
+
+/** The learnt jobs of one inspector, which loads one at a time. */
+export class JobCache {
+  /** From the least to the most recently used. */
+  private readonly entries = new Map<string, Entry>();
+
+  constructor(
+    private readonly learn: (job: Job, good: GoodPicture[], earlier: Knowledge) => Promise<Lesson>,
+  ) {}
+
+  /** Returns the job as it is now, or throws. It never falls back on what the job was before. */
+  async load(source: JobSource): Promise<Loaded> {
+    if (typeof source === 'string' ? isBlank(source) : !isRecord(source)) {
+      throw new GigeError(
+        'GIGE_BAD_JOB',
+        `a job is the path of its folder, or a draft, not ${show(source)}.`,
+      );
+    }
+    const id = typeof source === 'string' ? path.resolve(source) : `draft ${source.name}`;
+    const known = this.entries.get(id);
+    const reading =
+      typeof source === 'string' ? await jobFiles.run(() => readFolder(source, known)) : readDraft(source);
+    const entry = reading.key === known?.key ? known : await this.study(reading, nameOf(source), known);
+    this.keep(id, { ...entry, text: reading.text });
+    if (entry.outcome instanceof GigeError) throw entry.outcome;
+    return entry.outcome;
+  }
+
+  clear(): void {
+    this.entries.clear();
+  }
+
+  private async study({ file, key, good, parse }: Reading, name?: string, known?: Entry): Promise<Entry> {
+    const { knowledge: earlier = new Map<string, unknown>(), bytes: earlierBytes = 0 } = known ?? {};
+    try {
+      const job = parse();
+      const { model, warnings, knowledge, bytes } = await this.learn(job, good, earlier);
+      for (const region of job.regions) {
+        const caution = cautionAbout(region);
+        if (caution) warnings.push(`${file}: ${labelOf(region.name)}: ${caution}`);
+      }
+      return { key, outcome: { job: { ...job, name, warnings }, model }, knowledge, bytes };
+    } catch (error) {
+      // These may pass without any change to the job.
+      if (hasCode(error, 'GIGE_FILE', 'GIGE_INTERNAL', 'GIGE_CLOSED')) throw about(file, error);
+      const outcome = new GigeError('GIGE_BAD_JOB', about(file, error).message);
+      return { key, outcome, knowledge: earlier, bytes: earlierBytes };
+    }
+  }
+
+  private keep(id: string, entry: Entry): void {
+    this.entries.delete(id);
+    this.entries.set(id, entry);
+    let bytes = [...this.entries.values()].reduce((sum, kept) => sum + kept.bytes, 0);
+    for (const [oldest, kept] of this.entries) {
+      if (oldest === id || (this.entries.size <= MAX_JOBS && bytes <= MAX_BYTES)) return;
+      this.entries.delete(oldest);
+      bytes -= kept.bytes;
+    }
+  }
+}

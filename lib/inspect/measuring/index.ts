@@ -1,0 +1,18 @@
+// The code of each measure. docs/contributing.md says how to add one.
+import type { Measure } from '../measures';
+import { blobs } from './blobs';
+import { coverage, mean, sharpness, stddev } from './brightness';
+import { colour } from './colour';
+import { difference } from './difference';
+import type { Measurer } from './measurer';
+
+/** Every measure, by name. */
+export const MEASURERS: Record<Measure, Measurer<unknown>> = {
+  mean,
+  stddev,
+  sharpness,
+  coverage,
+  colour,
+  blobs,
+  difference,
+};

@@ -1,0 +1,54 @@
+// Where the jobs are, and which of them a message is judged by.
+import path from 'node:path';
+import type { Node, NodeAPI } from 'node-red';
+import { GigeError } from '../../lib/common/errors';
+import { isBlank, oneOf } from '../../lib/common/values';
+import { jobFolder } from '../../lib/inspect';
+import { JOB_TYPES } from '../../lib/inspect/options';
+import { typedValue } from '../shared/input';
+import type { Message } from '../shared/input';
+
+/** The properties of gige-inspect that choose its job. */
+export interface JobProperties {
+  job?: unknown;
+  jobType?: unknown;
+}
+
+/** How a node finds its job. */
+export interface JobChooser {
+  /** The folder, if it does not depend on the message. */
+  fixed?: string;
+  folderFor(msg: Message): string | Promise<string>;
+}
+
+const userDirectory = (RED: NodeAPI): string => RED.settings.userDir ?? process.cwd();
+
+/** The folder that holds the jobs: `gigeJobs` in settings.js, or else `jobs` in the user directory. */
+export function jobsFolder(RED: NodeAPI): string {
+  const chosen: unknown = Reflect.get(RED.settings, 'gigeJobs');
+  return path.resolve(userDirectory(RED), typeof chosen === 'string' && !isBlank(chosen) ? chosen : 'jobs');
+}
+
+/** The folder of a name or a path that the flow's author wrote. Never give it what came in a message or a request. */
+export function configuredFolder(RED: NodeAPI, job: string): string {
+  return path.resolve(/[/\\]/.test(job) ? userDirectory(RED) : jobsFolder(RED), job.trim());
+}
+
+/** Reads a node's `job`. Text and environment variables may be paths; whatever a message can set is only a name. */
+export function jobChooser(RED: NodeAPI, node: Node, { job, jobType }: JobProperties): JobChooser {
+  const type = oneOf("The job's type", jobType || 'str', JOB_TYPES);
+  const missing = (): GigeError => new GigeError('GIGE_BAD_JOB', `${type}.${String(job)} names no job.`);
+  if (type === 'str' || type === 'env') {
+    const value: unknown = RED.util.evaluateNodeProperty(String(job), type, node, {});
+    if (isBlank(value)) throw missing();
+    const fixed = configuredFolder(RED, String(value));
+    return { fixed, folderFor: () => fixed };
+  }
+  return {
+    async folderFor(msg) {
+      const name = await typedValue(RED, node, msg, job, type);
+      if (isBlank(name)) throw missing();
+      return jobFolder(jobsFolder(RED), name);
+    },
+  };
+}
