@@ -5,29 +5,20 @@ const path = require('node:path');
 const { createInterface } = require('node:readline');
 const { promisify } = require('node:util');
 const { startSimulator } = require('../../dist/lib');
-const { startAravisCamera } = require('../support/aravis');
 const { python } = require('../support/needs');
 const { median, sum } = require('../support/statistics');
+const { IP, onCamera, PACKET_SIZE } = require('./aravis-camera');
 const { measureFlow, pipeline, withFlow } = require('./flows');
 const { atMost, cpuMs, inTurns, medianOf } = require('./measure');
 
-const IP = '127.0.0.1';
 const ROUNDS = 3;
 const SECONDS = 10;
 const WARM_UP_SECONDS = 2;
 const SIDE = 1024;
 const RATE = 100;
-/** The camera's own default, which Aravis keeps. */
-const PACKET_SIZE = 1400;
 const IMAGE = { Width: SIDE, Height: SIDE, PixelFormat: 'Mono8' };
 /** Aravis's camera looks for a trigger every 40 ms, so the pauses cover that cycle evenly. */
 const PAUSES_MS = Array.from({ length: 200 }, (_, index) => 10 + ((index * 17) % 40));
-
-/** A new camera for each turn, so that none finds another's settings. */
-const onCamera = (use) => async () => {
-  const stop = await startAravisCamera(IP);
-  return use().finally(stop);
-};
 
 /** It prints a line a second, such as `98 frames/s - 103 MiB/s - 2 errors`. */
 async function aravisStream(...flags) {

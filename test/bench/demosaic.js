@@ -1,13 +1,15 @@
-// Demosaicing beside OpenCV: time on one thread, and closeness to the true picture.
+// Demosaicing and JPEG beside OpenCV: time on one thread, and closeness to the true picture.
 const sharp = require('sharp');
 const { demosaic } = require('../../dist/lib');
+const { develop } = require('../../dist/lib/image/develop');
 const { FIVE_PICTURES, OTHER_PICTURES, startOpenCv } = require('../peers/opencv-demosaic');
-const { median } = require('../support/statistics');
+const { median, sum } = require('../support/statistics');
 const { atMost, inTurns } = require('./measure');
 
 const ROUNDS = 9;
 /** Each side's turn in a round covers about this many pixels. */
 const PIXELS_A_TURN = 25e6;
+const QUALITY = 85;
 const JAI_SIZE = [656, 494];
 const LARGE_SIZE = [2448, 2048];
 const TENFOLD_SIZE = [2074, 1562];
@@ -79,20 +81,62 @@ async function scalingRows(opencv) {
   return rows;
 }
 
-/** @returns {Promise<{name: string, ours: number, peer: number, unit: string, target: string, met: boolean}[]>} */
-async function run() {
+function withOpenCv(use) {
   const opencv = startOpenCv();
-  try {
-    return [
-      ...(await speedRows(opencv, JAI_SIZE)),
-      ...(await speedRows(opencv, LARGE_SIZE)),
-      await qualityRow(opencv, 'five pictures', FIVE_PICTURES),
-      await qualityRow(opencv, 'five others', OTHER_PICTURES),
-      ...(await scalingRows(opencv)),
-    ];
-  } finally {
-    await opencv.close();
-  }
+  return use(opencv).finally(() => opencv.close());
 }
 
-module.exports = { run };
+function demosaicing() {
+  return withOpenCv(async (opencv) => [
+    ...(await speedRows(opencv, JAI_SIZE)),
+    ...(await speedRows(opencv, LARGE_SIZE)),
+    await qualityRow(opencv, 'five pictures', FIVE_PICTURES),
+    await qualityRow(opencv, 'five others', OTHER_PICTURES),
+    ...(await scalingRows(opencv)),
+  ]);
+}
+
+async function encodingRow(opencv, size) {
+  const frame = await filmAt(opencv, size);
+  async function encoding() {
+    const times = [];
+    while (times.length < callsFor(frame)) {
+      const start = performance.now();
+      await develop(frame, { method: 'bilinear', output: 'jpeg', quality: QUALITY });
+      times.push(performance.now() - start);
+    }
+    return times;
+  }
+  const [ours, peer] = await race(encoding, () => opencv.time('bilinear', callsFor(frame), QUALITY));
+  return atMost(
+    `bilinear and JPEG of a photograph, ${size.join(' x ')}, against OpenCV`,
+    'ms',
+    ours,
+    peer,
+    1,
+  );
+}
+
+async function fileRows(opencv) {
+  const files = [];
+  for (const name of [...FIVE_PICTURES, ...OTHER_PICTURES])
+    files.push(await opencv.compareJpeg(name, QUALITY));
+  const means = (key) =>
+    ['ours', 'theirs'].map((side) => sum(files.map((file) => file[side][key])) / files.length);
+  const [ours, peer] = means('psnr');
+  const name = 'JPEG PSNR, ten pictures, against OpenCV';
+  return [
+    { name, ours, peer, unit: 'dB', target: 'at most 0.05 dB below', met: ours >= peer - 0.05 },
+    atMost('JPEG size, ten pictures, against OpenCV', 'kB', ...means('kilobytes'), 1.01),
+  ];
+}
+
+function encode() {
+  return withOpenCv(async (opencv) => [
+    await encodingRow(opencv, JAI_SIZE),
+    await encodingRow(opencv, LARGE_SIZE),
+    ...(await fileRows(opencv)),
+  ]);
+}
+
+module.exports = { demosaic: demosaicing, encode };

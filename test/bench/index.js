@@ -6,14 +6,16 @@ const { which } = require('../support/needs');
 const BENCHMARKS = {
   ...require('./aravis'),
   ...require('./load'),
-  demosaic: require('./demosaic').run,
+  ...require('./whole-job'),
+  ...require('./demosaic'),
   ...require('./pool'),
 };
 
 const short = (value) => (value === undefined ? '' : Number(value.toPrecision(value < 100 ? 3 : 4)));
 
 function print({ name, ours, peer, unit, target = '', met }) {
-  const comparison = unit === 'dB' ? `+${short(ours - peer)} dB` : `${short(ours / peer)}x`;
+  const comparison =
+    unit === 'dB' ? `${ours < peer ? '' : '+'}${short(ours - peer)} dB` : `${short(ours / peer)}x`;
   const verdict = met === undefined ? '' : met ? 'met' : 'MISSED';
   console.log(
     `| ${[name, unit, short(ours), short(peer), peer ? comparison : '', target, verdict].join(' | ')} |`,

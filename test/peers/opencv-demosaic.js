@@ -1,9 +1,10 @@
-// OpenCV as the judge of demosaicing, for the tests and the benchmark.
+// OpenCV as the judge of demosaicing and JPEG, for the tests and the benchmark.
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const path = require('node:path');
 const readline = require('node:readline');
 const { demosaic } = require('../../dist/lib');
+const { develop } = require('../../dist/lib/image/develop');
 const { mosaicOf } = require('../image/reference');
 const { python } = require('../support/needs');
 
@@ -48,8 +49,19 @@ function startOpenCv() {
       return { pixels, width, height, pixelFormat: 'BayerRG8' };
     },
     demosaic: async (method) => (await ask('demosaic', { method })).pixels,
-    /** The milliseconds of each of `count` calls. */
-    time: async (method, count) => (await ask('time', { method, count })).times,
+    /** The milliseconds of each of `count` calls. With a `quality`, each also makes a JPEG. */
+    time: async (method, count, quality) => (await ask('time', { method, count, quality })).times,
+    /** The size and PSNR of our JPEG of a photograph, and of OpenCV's. OpenCV decodes both. */
+    async compareJpeg(name, quality) {
+      const truth = await opencv.photograph(name);
+      async function judge(file) {
+        const { pixels } = await ask('decode', { file: file.toString('base64') });
+        return { kilobytes: file.length / 1000, psnr: psnr(pixels, truth) };
+      }
+      const ours = await develop({ ...truth, pixelFormat: 'RGB8' }, { output: 'jpeg', quality });
+      const theirs = await ask('encode', { ...truth, pixels: truth.pixels.toString('base64'), quality });
+      return { ours: await judge(ours.data), theirs: await judge(theirs.pixels) };
+    },
     /** The mean PSNR of each of our `methods`, and of OpenCV's VNG. */
     async meanPsnr(names, methods) {
       const means = Object.fromEntries([...methods, 'vng'].map((method) => [method, 0]));
