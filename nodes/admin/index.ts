@@ -12,11 +12,14 @@ import type { CameraReply, PictureReply } from './replies';
 import { route } from './route';
 import type { RouteRequest } from './route';
 import { cameraOf, closeSession, findCamera, openSession } from './sessions';
+import { advanceStrip, closeStrip, renewStrip } from './strips';
 import { startViewing, stopViewing, viewerOf } from './viewers';
 
 export { offerFrame, offerPicture } from './latest-frames';
+export { stillOf } from './previews';
 export { route } from './route';
 export { cameraOf } from './sessions';
+export { frameInStrip } from './strips';
 
 /** The newest frame of a node or session. Throws if there is none. */
 export function pictureOf(RED: NodeAPI, source: unknown): OfferedPicture {
@@ -27,15 +30,21 @@ export function pictureOf(RED: NodeAPI, source: unknown): OfferedPicture {
   throw new GigeError('GIGE_NO_IMAGE', 'no frame has arrived yet.');
 }
 
+async function framesOf(owner: object, { size, after, strip }: RouteRequest['query']): Promise<PictureReply> {
+  if (size === 'none') return { known: true };
+  const recent = typeof strip === 'string' ? advanceStrip(strip, owner) : undefined;
+  const known = size === 'thumbnail' || size === 'large' ? size : 'dialog';
+  return { ...(await previewOf(owner, known, Number(after))), recent };
+}
+
 async function picture(RED: NodeAPI, { params, query }: RouteRequest): Promise<PictureReply> {
-  const size = query.size === 'thumbnail' ? 'thumbnail' : 'dialog';
   const camera = findCamera(RED, params.source)?.camera;
   if (!camera) {
     const node = RED.nodes.getNode(String(params.source));
-    return node ? previewOf(node, size, Number(query.after)) : { known: false };
+    return node ? framesOf(node, query) : { known: false };
   }
   const viewer = viewerOf(camera);
-  const reply = await previewOf(viewer, size, Number(query.after));
+  const reply = await framesOf(viewer, query);
   const { error } = camera.status;
   return { ...reply, live: viewer.isLive, error: error ? toErrorData(error) : reply.error };
 }
@@ -62,6 +71,8 @@ export function registerRoutes(RED: NodeAPI): void {
   }));
   route(RED, 'POST', 'set-ip', 'write', ({ body }) => setIp(body as unknown as SetIpRequest));
   route(RED, 'GET', 'pictures/:source', 'read', (request) => picture(RED, request));
+  route(RED, 'GET', 'strips/:id', 'read', ({ params }) => renewStrip(String(params.id)));
+  route(RED, 'DELETE', 'strips/:id', 'read', ({ params }) => closeStrip(String(params.id)));
 
   route(RED, 'POST', 'sessions', 'write', ({ body }) => ({ session: openSession(RED, body) }));
   route(RED, 'DELETE', 'sessions/:source', 'write', async ({ params }) => {

@@ -23,12 +23,22 @@ export interface LatestFrame {
 
 /** Keyed by node or viewer, so that a frame is freed with its owner. */
 const latest = new WeakMap<object, LatestFrame>();
+const followers = new WeakMap<object, Set<(frame: LatestFrame) => void>>();
 // Starts from the clock, so that the numbers do not repeat for an editor that stays open across a restart.
 let sequence = Date.now();
 
 /** Stores `picture` as the newest frame of `owner`. Call it for each frame. */
 export function offerPicture(owner: object, picture: OfferedPicture): void {
-  latest.set(owner, { picture, sequence: ++sequence, atMs: monotonicMs() });
+  const frame = { picture, sequence: ++sequence, atMs: monotonicMs() };
+  latest.set(owner, frame);
+  followers.get(owner)?.forEach((follow) => follow(frame));
+}
+
+/** Calls `follow` with each frame that `owner` offers, until the returned function is called. */
+export function followFrames(owner: object, follow: (frame: LatestFrame) => void): () => void {
+  const all = followers.get(owner) ?? new Set();
+  followers.set(owner, all.add(follow));
+  return () => void all.delete(follow);
 }
 
 /** `offerPicture` for a frame as a camera delivers it. */

@@ -1,23 +1,28 @@
 // Renders previews on request, one at a time and at a limited rate, for all editors together.
 import { monotonicMs } from '../../lib/common/clock';
-import { toErrorData } from '../../lib/common/errors';
+import { fromErrorData, toErrorData } from '../../lib/common/errors';
 import { acquireImageWorker } from '../../lib/image';
 import type { ImageWorker } from '../../lib/image';
 import { latestFrame } from './latest-frames';
 import type { LatestFrame } from './latest-frames';
-import type { PictureReply } from './replies';
+import type { PictureReply, Preview } from './replies';
 
 /** The maximum width of a preview, and the minimum time between two previews of one source. */
 export const SIZES = {
+  large: { maxWidth: 1280, intervalMs: 125 },
   dialog: { maxWidth: 640, intervalMs: 125 },
   thumbnail: { maxWidth: 160, intervalMs: 400 },
 };
 type PreviewSize = keyof typeof SIZES;
 
+/** The maximum width of a picture that stands still, and so can be zoomed into. */
+const STILL_WIDTH = 4096;
+
 /** The image thread is released after this long without a preview. */
 const WORKER_IDLE_MS = 5000;
 
 type Outcome = Pick<PictureReply, 'preview' | 'error'>;
+type Numbered = Pick<LatestFrame, 'picture' | 'sequence'>;
 
 interface CachedPreview {
   sequence: number;
@@ -27,7 +32,7 @@ interface CachedPreview {
 }
 
 const cache = new WeakMap<object, Partial<Record<PreviewSize, CachedPreview>>>();
-/** Holds at most one preview for each source and size. */
+/** Holds at most one preview for each source and size, and the stills that their callers allow. */
 let queue: Promise<unknown> = Promise.resolve();
 let worker: ImageWorker | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
@@ -40,11 +45,12 @@ export async function releaseWorker(): Promise<void> {
   await leaving?.close().catch(() => undefined);
 }
 
-async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Promise<Outcome> {
+async function render({ picture, sequence }: Numbered, size: PreviewSize | 'still'): Promise<Outcome> {
   clearTimeout(idleTimer);
   try {
     worker ??= acquireImageWorker();
-    const options = { ...(size === 'thumbnail' && picture.options), maxWidth: SIZES[size].maxWidth };
+    const maxWidth = size === 'still' ? STILL_WIDTH : SIZES[size].maxWidth;
+    const options = { ...(size === 'thumbnail' && picture.options), maxWidth };
     const { jpeg, histogram, focus } = await worker.preview(picture, options);
     const { width, height, pixelFormat, frame } = picture;
     return {
@@ -65,6 +71,15 @@ async function render({ picture, sequence }: LatestFrame, size: PreviewSize): Pr
   } finally {
     idleTimer = setTimeout(() => void releaseWorker(), WORKER_IDLE_MS).unref();
   }
+}
+
+/** The preview of one picture, as a thumbnail or to zoom into. The caller limits its open calls. */
+export async function stillOf(frame: Numbered, isThumbnail: boolean): Promise<Preview> {
+  const outcome = queue.then(() => render(frame, isThumbnail ? 'thumbnail' : 'still'));
+  queue = outcome;
+  const { preview, error } = await outcome;
+  if (error) throw fromErrorData(error);
+  return preview!;
 }
 
 /** The newest preview of `owner`'s frames, left out if it is the one numbered `after`. */

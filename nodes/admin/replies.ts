@@ -6,6 +6,9 @@ import type { Identity } from '../../lib/gvcp/bootstrap';
 /** A session or a live picture ends when the editor has not asked for it for this long. */
 export const LEASE_MS = 8000;
 
+/** A strip of recent frames ends when the editor has not asked for this long. A hidden tab asks once a minute. */
+export const STRIP_LEASE_MS = 150_000;
+
 /** A reduced picture of one frame, with its histogram and focus value. */
 export interface Preview {
   /** Differs from frame to frame. */
@@ -32,6 +35,8 @@ export interface PictureReply {
   live?: boolean;
   /** The time since the newest frame arrived. */
   ageMs?: number;
+  /** The sequence numbers of the frames in the strip that the request named, oldest first. */
+  recent?: number[];
   error?: ErrorData;
 }
 

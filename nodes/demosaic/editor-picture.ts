@@ -84,7 +84,7 @@ export function showPicture(form: Dialog): void {
     const shown: ShownRectangle[] = [];
     if (crop) shown.push({ ...crop, label: form.t('demosaic.rows.crop.label') });
     if (patch) shown.push({ ...patch, tone: 'good' });
-    picture.setRectangles(shown);
+    picture.screen.layer.set(shown);
   }
 
   /** Hands the runtime's own tone tables to an SVG filter on the picture. */

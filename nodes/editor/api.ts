@@ -8,7 +8,7 @@ export function mayWrite(): boolean {
 }
 
 /**
- * Calls `route(RED, method, path, ...)`. Rejects with the route's own error.
+ * Calls `route(RED, method, path, ...)`. Rejects with the route's own error. A Blob is sent as its bytes.
  * Unlike jQuery's requests, a DELETE from here outlives a closing tab.
  */
 export async function call<Reply>(
@@ -19,8 +19,11 @@ export async function call<Reply>(
   const token = (RED.settings.get('auth-tokens') as { access_token?: string } | undefined)?.access_token;
   const response = await fetch(`${RED.settings.apiRootUrl ?? ''}gige/${path}`, {
     method,
-    headers: { 'Content-Type': 'application/json', ...(token && { Authorization: `Bearer ${token}` }) },
-    body: body && JSON.stringify(body),
+    headers: {
+      'Content-Type': body instanceof Blob ? 'application/octet-stream' : 'application/json',
+      ...(token && { Authorization: `Bearer ${token}` }),
+    },
+    body: body instanceof Blob ? body : body && JSON.stringify(body),
     keepalive: method === 'DELETE',
   }).catch(() => {
     throw new GigeError('GIGE_NETWORK', RED._('node-red:common.notification.errors.no-response'));

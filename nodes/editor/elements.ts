@@ -27,6 +27,16 @@ export function iconButton(icon: string, title: string, onClick: () => void): JQ
   return button(icon, '', onClick).addClass('red-ui-button-small').attr({ title, 'aria-label': title });
 }
 
+/** An icon button that stays pressed until it is clicked again. */
+export function toggleButton(icon: string, title: string, onToggle: (isOn: boolean) => void): JQuery {
+  const toggle = iconButton(icon, title, () => {
+    const isOn = toggle.attr('aria-pressed') !== 'true';
+    toggle.attr('aria-pressed', String(isOn));
+    onToggle(isOn);
+  });
+  return toggle.attr('aria-pressed', 'false');
+}
+
 /** An entry of a select or a datalist. */
 export function option(value: string, label = value): JQuery {
   return element('option', '', label).val(value);

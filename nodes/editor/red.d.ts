@@ -53,6 +53,15 @@ interface TrayOptions {
   close?(): void;
 }
 
+interface NotifyOptions {
+  type?: string;
+  id?: string;
+  timeout?: number;
+  modal?: boolean;
+  fixed?: boolean;
+  buttons?: { id?: string; text: string; class?: string; click(): void }[];
+}
+
 declare const RED: {
   _(key: string, values?: Record<string, unknown>): string;
   nodes: {
@@ -68,7 +77,7 @@ declare const RED: {
       target?: { id: string };
     }): { source: EditorNode; target: EditorNode }[];
   };
-  notify(text: string | JQuery, options?: string | { type?: string; id?: string; timeout?: number }): void;
+  notify(text: string | JQuery, options?: string | NotifyOptions): { close(): void };
   tray: { show(options: TrayOptions): void; close(done?: () => void): void };
   events: {
     on(name: string, listener: (...values: never[]) => void): void;

@@ -145,7 +145,7 @@ export class RegionsEditor {
         tone: toneOf(this.results.get(row)),
       };
     });
-    this.picture.setRectangles(rectangles, this.selected && rows.indexOf(this.selected));
+    this.picture.screen.layer.set(rectangles, this.selected && rows.indexOf(this.selected));
   }
 
   private async measure(): Promise<void> {

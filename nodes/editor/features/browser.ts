@@ -44,8 +44,8 @@ function roiPicture(dialog: Dialog, model: FeatureModel, container: JQuery): Liv
     const sensor = sensorOf(model);
     whole.prop('disabled', !sensor);
     if (!sensor) return;
-    picture.setSensor(sensor);
-    picture.setRectangles([{ ...roiOf(model), label: dialog.t('gige.features.roi') }], 0);
+    picture.screen.setSensor(sensor);
+    picture.screen.layer.set([{ ...roiOf(model), label: dialog.t('gige.features.roi') }], 0);
   });
   return picture;
 }

@@ -6,20 +6,20 @@ import type { CameraClient } from '../camera/camera-client';
 import type { Dialog } from '../form/dialog';
 import { AGE_REFRESH_MS, FrameAge } from './frame-age';
 import { Gauges } from './gauges';
-import type { Size } from './geometry';
 import { runtimeIdOf } from '../form/subflow-instances';
 import { busy, button, element, note } from '../elements';
-import { place, RectangleLayer } from './rectangles';
-import type { RectangleEvents, ShownRectangle } from './rectangles';
+import { Screen } from './screen';
+import type { ScreenOptions } from './screen';
 
 const POLL_INTERVAL_MS = 150;
 
 /** The options of a `LivePicture`. */
-export interface PictureOptions extends RectangleEvents {
+export interface PictureOptions extends ScreenOptions {
   /** Shows the histogram and the focus figure. */
   gauges?: boolean;
-  /** The picture's maximum height, in CSS pixels. */
-  maxHeight?: number;
+  /** The id of a strip, in which the runtime is to keep the recent frames. `onRecent` gets their numbers. */
+  strip?: string;
+  onRecent?(sequences: number[]): void;
   /** Runs before Live starts the camera. The default writes the settings, unless a flow uses the camera. */
   beforeLive?: () => Promise<void>;
   onFrame?(preview: Preview): void;
@@ -27,26 +27,25 @@ export interface PictureOptions extends RectangleEvents {
 
 /** The picture in a dialog. It shows the frames of the running flow; only its Live button starts a camera. */
 export class LivePicture {
-  /** The frame on show. */
+  /** The picture on show. */
   preview?: Preview;
-  /** Where it came from, for a route's `pictureOf(RED, source)`. */
+  /** Where the newest frame came from, for a route's `pictureOf(RED, source)`. */
   source?: string;
   /** Holds the Live button. A dialog may add its own buttons. */
   readonly toolbar = element('div', 'gige-toolbar');
+  readonly screen: Screen;
   readonly stop: () => void;
 
   private readonly client: CameraClient;
-  private readonly layer: RectangleLayer;
   private readonly gauges?: Gauges;
-  private readonly stage = element('div', 'gige-stage').hide();
-  private readonly image = element('img').attr({ alt: '', draggable: 'false' });
-  private readonly hint = element('div', 'gige-picture-hint');
   private readonly caption = element('span', 'gige-caption');
   private readonly notLive = element('div', 'gige-not-live').hide();
   private readonly age = new FrameAge();
   private readonly errorNote = element('div', 'gige-note');
   private readonly liveButton: JQuery;
-  private sensor?: Size;
+  private frame?: Preview;
+  /** Defined while the picture is frozen. */
+  private stillTitle?: string;
   private isPollingError = false;
 
   constructor(
@@ -55,7 +54,7 @@ export class LivePicture {
     private readonly options: PictureOptions = {},
   ) {
     this.client = cameraClient(dialog);
-    this.layer = new RectangleLayer(options);
+    this.screen = new Screen(dialog.t, options);
     this.liveButton = button('play', dialog.t('gige.picture.live'), () => this.setLive(!this.isLive))
       .addClass('gige-live')
       .prop('disabled', !mayWrite());
@@ -64,10 +63,7 @@ export class LivePicture {
       .addClass('gige-picture')
       .append(
         this.toolbar.append(this.liveButton, this.caption),
-        element('div', 'gige-screen').append(
-          this.stage.append(this.image, this.layer.root, this.notLive.text(dialog.t('gige.picture.notLive'))),
-          this.hint,
-        ),
+        this.screen.root.append(this.notLive.text(dialog.t('gige.picture.notLive'))),
         this.gauges?.root ?? [],
         this.errorNote,
       );
@@ -89,14 +85,22 @@ export class LivePicture {
     return this.client.live !== undefined;
   }
 
-  setRectangles(rectangles: ShownRectangle[], selected?: number): void {
-    this.layer.set(rectangles, selected);
+  get isFrozen(): boolean {
+    return this.stillTitle !== undefined;
   }
 
-  /** Shows the frame where it lies on the sensor; rectangles are then in the sensor's pixels. */
-  setSensor(sensor: Size): void {
-    this.sensor = sensor;
-    this.layOut();
+  /** Stops following the frames. With `still`, shows that in their place, under the name `title`. */
+  freeze(still = this.preview, title = ''): void {
+    this.stillTitle = title;
+    this.preview = still;
+    this.screen.show(still);
+    this.showCaption();
+  }
+
+  /** Follows the frames again. */
+  resume(): void {
+    this.stillTitle = undefined;
+    this.showFrame(this.frame);
   }
 
   setLive(isLive: boolean): void {
@@ -120,10 +124,8 @@ export class LivePicture {
   /** Forgets the picture, as when another camera is chosen. */
   clear(): void {
     this.setLive(false);
-    this.preview = this.source = undefined;
-    this.hint.show();
-    this.stage.hide();
-    this.caption.text('');
+    this.frame = this.source = undefined;
+    this.resume();
     this.gauges?.clear();
   }
 
@@ -135,7 +137,7 @@ export class LivePicture {
     const text = t(source ? 'gige.picture.stop' : 'gige.picture.live');
     if (label.text() !== text) label.text(text);
     const idle = this.client.node() ? 'gige.picture.idle' : 'gige.picture.noCamera';
-    this.hint.text(t(source ? 'gige.picture.waiting' : idle)).toggle(!this.preview);
+    this.screen.hint.text(t(source ? 'gige.picture.waiting' : idle));
   }
 
   /** Live frames, else those that reach the node, else those that its camera sends for other nodes. */
@@ -150,11 +152,13 @@ export class LivePicture {
     this.showLive(this.client.live);
     try {
       for (const source of this.sources()) {
-        const after = source === this.source ? (this.preview?.sequence ?? 0) : 0;
-        const reply = await call<PictureReply>(
-          'GET',
-          `pictures/${encodeURIComponent(source)}?after=${after}`,
-        );
+        const query = $.param({
+          after: source === this.source ? (this.frame?.sequence ?? 0) : 0,
+          // A frozen picture asks only to keep Live running.
+          size: this.isFrozen ? 'none' : this.options.zoom ? 'large' : 'dialog',
+          ...(this.options.strip && { strip: this.options.strip }),
+        });
+        const reply = await call<PictureReply>('GET', `pictures/${encodeURIComponent(source)}?${query}`);
         if (!this.sources().includes(source)) return;
         if (source === this.client.live && !reply.live) this.showLive(undefined);
         if (reply.ageMs !== undefined) this.show(source, reply);
@@ -168,7 +172,7 @@ export class LivePicture {
 
   /** What is wrong with the deployed camera, if the picture is no longer live. */
   private async cameraError(): Promise<CameraReply['error']> {
-    const camera = this.age.staleFor() && this.client.deployedId();
+    const camera = !this.isFrozen && this.age.staleFor() && this.client.deployedId();
     if (!camera) return undefined;
     return (await call<CameraReply>('GET', `cameras/${encodeURIComponent(camera)}/state`)).error;
   }
@@ -180,39 +184,31 @@ export class LivePicture {
   }
 
   private show(source: string, reply: PictureReply): void {
-    const { preview } = reply;
     this.age.update(reply);
-    if (preview) {
-      this.preview = preview;
+    if (reply.preview) {
       this.source = source;
-      this.image.attr('src', preview.image);
-      this.layOut();
-      this.gauges?.show(preview);
-      this.options.onFrame?.(preview);
+      this.frame = reply.preview;
+      if (!this.isFrozen) this.showFrame(reply.preview);
     }
+    if (reply.recent) this.options.onRecent?.(reply.recent);
     this.showCaption();
   }
 
-  private showCaption(): void {
-    const age = this.preview && this.age.staleFor();
-    this.notLive.toggle(age !== undefined);
-    if (!this.preview) return;
-    const { width, height, pixelFormat } = this.preview;
-    const ago = age ? `, ${this.dialog.t('gige.picture.ago', { age })}` : '';
-    this.caption.text(`${width} × ${height} ${pixelFormat}${ago}`);
+  private showFrame(frame: Preview | undefined): void {
+    this.preview = frame;
+    this.screen.show(frame);
+    this.showCaption();
+    if (!frame) return;
+    this.gauges?.show(frame);
+    this.options.onFrame?.(frame);
   }
 
-  private layOut(): void {
-    const { preview, sensor, options } = this;
-    const size = sensor ?? preview;
-    if (!size) return;
-    const { width, height } = size;
-    const maxWidth = ((options.maxHeight ?? 300) * width) / height;
-    this.stage.css({ aspectRatio: `${width} / ${height}`, maxWidth }).show();
-    this.layer.setSize({ width, height });
-    this.hint.toggle(!preview);
-    this.image.toggle(Boolean(preview));
-    if (!preview) return;
-    place(this.image, { ...preview, x: sensor ? preview.offsetX : 0, y: sensor ? preview.offsetY : 0 }, size);
+  private showCaption(): void {
+    const { preview, stillTitle } = this;
+    const age = preview && !this.isFrozen ? this.age.staleFor() : undefined;
+    this.notLive.toggle(age !== undefined);
+    const format = preview && `${preview.width} × ${preview.height} ${preview.pixelFormat}`;
+    const parts = [stillTitle, format, age && this.dialog.t('gige.picture.ago', { age })];
+    this.caption.text(parts.filter(Boolean).join(', '));
   }
 }

@@ -1,48 +1,37 @@
-import type { Point, Rectangle, Size } from './geometry';
-import { labelPlaces } from './label-places';
+import { UNMOVED } from '../../../lib/inspect/geometry';
+import type { Placement } from '../../../lib/inspect/geometry';
 import { element } from '../elements';
 import type { Tone } from '../elements';
+import { followDrag } from './drag';
+import type { Point, Rectangle, Size } from './geometry';
+import { showLabels } from './labels';
+import { between, circleThrough, clamp, middleOf, moved, resized } from './rectangle-edits';
 
-/** A rectangle with its label and colour. */
-export type ShownRectangle = Rectangle & { label?: string; tone?: Tone };
+/** How a rectangle is drawn. */
+export interface Look {
+  /** A circle is the one that fits in the rectangle. */
+  shape?: 'rectangle' | 'circle';
+  /** A mask is hatched, and a pattern dashed. */
+  kind?: 'mask' | 'pattern';
+  tone?: Tone;
+}
+
+/** A rectangle with its label and look. */
+export type ShownRectangle = Rectangle & Look & { label?: string; isFixed?: boolean };
 
 /** What the user can do on a picture. */
 export interface RectangleEvents {
-  /** A click that hit no rectangle. */
-  onPick?(point: Point): void;
-  /** A drag that began outside every rectangle. Nothing is added until `setRectangles` says so. */
+  /** A click that hit no rectangle: the pixel, and the exact place, with pixel centres at whole numbers. */
+  onPick?(pixel: Point, exact: Point): void;
+  /** A drag that began outside every rectangle, or with a pen. Nothing is added until `set` says so. */
   onDraw?(rectangle: Rectangle): void;
   /** A rectangle was moved or resized. Without this they are fixed. */
   onChange?(index: number, rectangle: Rectangle): void;
   onSelect?(index: number): void;
 }
 
-const HANDLES = ['n', 'e', 's', 'w', 'nw', 'ne', 'se', 'sw'];
-/** A pointer that moves fewer screen pixels than this has clicked. */
-const CLICK_TOLERANCE = 4;
-
-const clamp = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
-
-function between(a: Point, b: Point): Rectangle {
-  const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
-  return { x, y, width: Math.max(1, Math.abs(a.x - b.x)), height: Math.max(1, Math.abs(a.y - b.y)) };
-}
-
-function resized({ x, y, width, height }: Rectangle, handle: string, to: Point): Rectangle {
-  return between(
-    { x: handle.includes('w') ? to.x : x, y: handle.includes('n') ? to.y : y },
-    { x: handle.includes('e') ? to.x : x + width, y: handle.includes('s') ? to.y : y + height },
-  );
-}
-
-function moved({ x, y, width, height }: Rectangle, from: Point, to: Point, within: Size): Rectangle {
-  return {
-    x: clamp(x + to.x - from.x, 0, within.width - width),
-    y: clamp(y + to.y - from.y, 0, within.height - height),
-    width,
-    height,
-  };
-}
+const SIDES = ['n', 'e', 's', 'w'];
+const CORNERS = ['nw', 'ne', 'se', 'sw'];
 
 /** Puts `box` where `rectangle` lies in `within`, at whatever size that is shown. */
 export function place(box: JQuery, rectangle: Rectangle, within: Size): void {
@@ -54,18 +43,29 @@ export function place(box: JQuery, rectangle: Rectangle, within: Size): void {
   });
 }
 
-/** Rectangles that the user draws, moves and resizes over a picture. Coordinates are picture pixels. */
+function boxFor({ shape = 'rectangle', kind, tone = 'plain' }: Look): JQuery {
+  return element('div', 'gige-rectangle').attr({ 'data-shape': shape, 'data-kind': kind, 'data-tone': tone });
+}
+
+/** Rectangles and circles that the user draws, moves and resizes over a picture. Coordinates are picture pixels. */
 export class RectangleLayer {
   readonly root = element('div', 'gige-layer');
+  /** While there is a pen, every drag draws with it, even inside a rectangle. */
+  private pen?: Look;
+  /** Holds the rectangles, and is turned and shifted with the part that they follow. */
+  private readonly plane = element('div', 'gige-plane').appendTo(this.root);
+  private readonly labels = element('div', 'gige-labels').appendTo(this.root);
   private rectangles: ShownRectangle[] = [];
+  private boxes: JQuery[] = [];
   private selected?: number;
+  private placement = UNMOVED;
   private size?: Size;
   private isDragging = false;
 
   constructor(private readonly events: RectangleEvents) {
     this.root.toggleClass('gige-layer-active', 'onPick' in events || 'onDraw' in events);
     this.root[0]?.addEventListener('pointerdown', (event) => this.drag(event));
-    new ResizeObserver(() => this.draw()).observe(this.root[0]!);
+    new ResizeObserver(() => this.placeLabels()).observe(this.root[0]!);
   }
 
   setSize(size: Size): void {
@@ -74,102 +74,109 @@ export class RectangleLayer {
     this.draw();
   }
 
-  set(rectangles: ShownRectangle[], selected?: number): void {
+  /** With a `placement`, the rectangles are given and reported as they lie on a reference picture. */
+  set(rectangles: ShownRectangle[], selected?: number, placement: Placement = UNMOVED): void {
     this.rectangles = rectangles.map((rectangle) => ({ ...rectangle }));
     this.selected = selected;
+    this.placement = placement;
     this.draw();
   }
 
+  setPen(pen: Look | undefined): void {
+    this.pen = pen;
+    this.root.toggleClass('gige-layer-pen', pen !== undefined);
+  }
+
+  /** Call it when the visible part of the picture has changed. */
+  placeLabels(): void {
+    const labelled = this.boxes.flatMap((box, index) => {
+      const { label, shape } = this.rectangles[index] ?? {};
+      return label ? { box: box[0]!, label, isRound: shape === 'circle' } : [];
+    });
+    showLabels(this.labels, labelled, this.placement);
+  }
+
+  /** The placement's shift for coordinates that count from a pixel's corner, as the rectangles' do. */
+  private get shift(): Point {
+    const { cos, sin, shift } = this.placement;
+    return { x: shift.x + (1 - cos + sin) / 2, y: shift.y + (1 - cos - sin) / 2 };
+  }
+
   private draw(): void {
-    const { size } = this;
+    const { size, shift, placement } = this;
     if (!size || this.isDragging) return;
-    this.root.empty();
-    this.rectangles.forEach((rectangle, index) => {
-      const box = element('div', 'gige-rectangle')
+    const offset = `${(100 * shift.x) / size.width}%, ${(100 * shift.y) / size.height}%`;
+    const angle = Math.atan2(placement.sin, placement.cos);
+    this.plane.empty().css('transform', `translate(${offset}) rotate(${angle}rad)`);
+    this.boxes = this.rectangles.map((rectangle, index) => {
+      const box = boxFor(rectangle)
         .toggleClass('gige-selected', index === this.selected)
-        .attr({ 'data-index': index, 'data-tone': rectangle.tone ?? 'plain' })
-        .appendTo(this.root);
-      if (rectangle.label) box.append(element('span', '', rectangle.label));
-      if (!this.events.onChange) box.css('pointer-events', 'none');
-      else box.append(HANDLES.map((handle) => element('i').attr('data-handle', handle)));
+        .attr('data-index', index)
+        // Smaller ones lie on top, so that one inside another can be reached.
+        .css('z-index', -Math.round(Math.sqrt(rectangle.width * rectangle.height)));
+      const handles = rectangle.shape === 'circle' ? SIDES : [...SIDES, ...CORNERS];
+      if (!this.events.onChange || rectangle.isFixed) box.css('pointer-events', 'none');
+      else box.append(handles.map((handle) => element('i').attr('data-handle', handle)));
       place(box, rectangle, size);
+      return box.appendTo(this.plane);
     });
     this.placeLabels();
   }
 
-  private placeLabels(): void {
-    const picture = this.root[0]!.getBoundingClientRect();
-    const all = Array.from(this.root.find('span'), (span) => {
-      const box = span.parentElement!;
-      const { x, y, width, height } = box.getBoundingClientRect();
-      return {
-        span,
-        isSelected: box.classList.contains('gige-selected'),
-        rectangle: { x: x - picture.x, y: y - picture.y, width, height },
-        label: { width: span.offsetWidth, height: span.offsetHeight },
-      };
-    });
-    const selected = all.find(({ isSelected }) => isSelected);
-    const places = labelPlaces(all, picture, selected);
-    for (const each of all) {
-      const { span, rectangle } = each;
-      const at = places.get(each);
-      if (at) $(span).css({ left: at.x - rectangle.x, top: at.y - rectangle.y });
-      else span.remove();
-    }
+  /** Gives the place of a pointer among the rectangles, as they lie now. */
+  private pointReader(size: Size): (event: PointerEvent) => Point {
+    const { shift, placement } = this;
+    const { cos, sin } = placement;
+    return ({ clientX, clientY }) => {
+      const { left, top, width, height } = this.root[0]!.getBoundingClientRect();
+      const x = ((clientX - left) / width) * size.width - shift.x;
+      const y = ((clientY - top) / height) * size.height - shift.y;
+      return { x: clamp(cos * x + sin * y, 0, size.width), y: clamp(cos * y - sin * x, 0, size.height) };
+    };
   }
 
   private drag(down: PointerEvent): void {
-    const { size, events } = this;
-    const surface = down.currentTarget as HTMLElement;
+    const { size, events, pen } = this;
     if (!size || down.button !== 0) return;
-    down.preventDefault();
-    const pointAt = (event: PointerEvent): Point => {
-      const { left, top, width, height } = surface.getBoundingClientRect();
-      return {
-        x: clamp(Math.round(((event.clientX - left) / width) * size.width), 0, size.width),
-        y: clamp(Math.round(((event.clientY - top) / height) * size.height), 0, size.height),
-      };
-    };
-    const from = pointAt(down);
+    const pointAt = this.pointReader(size);
+    const rounded = ({ x, y }: Point): Point => ({ x: Math.round(x), y: Math.round(y) });
+    const exact = pointAt(down);
+    const from = rounded(exact);
     const { handle } = (down.target as HTMLElement).dataset;
     const hit = $(down.target as HTMLElement).closest('.gige-rectangle');
     const index = Number(hit.attr('data-index'));
     const original = this.rectangles[index];
     // One that fills the picture cannot move, and would leave nowhere to draw.
     const fillsPicture = original && original.width >= size.width && original.height >= size.height;
-    const held = fillsPicture && !handle && events.onDraw ? undefined : original;
-    const box = held ? hit : element('div', 'gige-rectangle gige-selected');
+    const held = pen || (fillsPicture && !handle && events.onDraw) ? undefined : original;
+    const box = held ? hit : boxFor(pen ?? {}).addClass('gige-selected');
+    const isRound = (held ?? pen)?.shape === 'circle';
     let result: Rectangle | undefined;
 
-    const listening = new AbortController();
-    const on = (name: 'pointermove' | 'pointerup' | 'pointercancel', act: (e: PointerEvent) => void): void =>
-      surface.addEventListener(name, act, { signal: listening.signal });
-    const end = (): void => {
-      listening.abort();
-      this.isDragging = false;
-      this.draw();
+    const move = (event: PointerEvent): void => {
+      if (!held && !events.onDraw) return;
+      const to = rounded(pointAt(event));
+      if (held && !handle) result = moved(held, from, to, size);
+      else if (isRound) result = circleThrough(held ? middleOf(held) : from, to, size);
+      else result = held && handle ? resized(held, handle, to) : between(from, to);
+      place(box.appendTo(this.plane), result, size);
+      this.placeLabels();
     };
     this.isDragging = true;
-    surface.setPointerCapture(down.pointerId);
-    on('pointermove', (event) => {
-      const distance = Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY);
-      if ((!result && distance < CLICK_TOLERANCE) || (!held && !events.onDraw)) return;
-      const to = pointAt(event);
-      if (!held) result = between(from, to);
-      else result = handle ? resized(held, handle, to) : moved(held, from, to, size);
-      place(box.appendTo(this.root), result, size);
-    });
-    on('pointercancel', end);
-    on('pointerup', () => {
-      if (held) this.selected = index;
-      if (held && result) Object.assign(held, result);
-      end();
+    followDrag(down, move, (isCancelled) => {
+      this.isDragging = false;
+      if (held && !isCancelled) {
+        this.selected = index;
+        Object.assign(held, result);
+      }
+      this.draw();
+      if (isCancelled) return;
       if (held) events.onSelect?.(index);
       if (held && result) events.onChange?.(index, result);
       else if (result) events.onDraw?.(result);
       else if (!held) {
-        events.onPick?.({ x: Math.min(from.x, size.width - 1), y: Math.min(from.y, size.height - 1) });
+        const pixel = { x: Math.min(from.x, size.width - 1), y: Math.min(from.y, size.height - 1) };
+        events.onPick?.(pixel, { x: exact.x - 0.5, y: exact.y - 0.5 });
       }
     });
   }
