@@ -68,10 +68,11 @@ export function unjudged(error: unknown): Inspection {
 async function measure(scene: Scene, region: Region, learnt?: Learnt): Promise<Measurement> {
   if (learnt?.error) throw fromErrorData(learnt.error);
   const measurer = MEASURERS[region.measure];
-  if (scene.isCutOff(region) && !measurer.mayLeavePicture) {
+  const pixels = scene.read(region);
+  if (scene.isCutOff(region) && !(measurer.mayLeavePicture && pixels.mask()?.includes(1))) {
     return { value: null, reason: 'it has followed the part out of the picture.' };
   }
-  return measurer.measure(scene.read(region), region, learnt?.value);
+  return measurer.measure(pixels, region, learnt?.value);
 }
 
 async function judgeRegions(scene: Scene, model: Model, heatMaps: Map<string, HeatMap>): Promise<Inspection> {

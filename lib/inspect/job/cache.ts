@@ -10,7 +10,7 @@ import type { Knowledge, Lesson } from './learn';
 import type { Model } from './model';
 import { JOB_FILE, jobFileFrom, keyOf, listGood, MAX_GOOD_PICTURES, readJobText, stampOf } from './store';
 import type { GoodPicture } from './store';
-import { jobFiles } from './write';
+import { betweenWrites } from './write';
 
 const MAX_JOBS = 8;
 const MAX_BYTES = 256 * 2 ** 20;
@@ -46,24 +46,29 @@ interface Loaded {
 interface Reading {
   /** What errors call it. */
   file: string;
-  /** Differs whenever the content does. */
-  key: string;
+  text: string;
+  /** The stamp of job.json, if it is old enough to be trusted. */
+  stamp?: string;
   good: GoodPicture[];
-  parse(): Job;
-  /** The stamp of job.json, if it is old enough to be trusted, and the key of its text. */
-  text?: { stamp?: string; key: string };
 }
 
-interface Entry extends Pick<Reading, 'key' | 'text'> {
+interface Entry extends Pick<Reading, 'text' | 'stamp'> {
+  /** A key of the good pictures. */
+  pictures: string;
   /** A refusal is kept too, so that a broken job is not learnt again for each frame. */
   outcome: Loaded | GigeError;
   knowledge: Knowledge;
   bytes: number;
 }
 
+/** People point at job.json as often as at its folder. */
+function folderOf(given: string): string {
+  return path.basename(given) === JOB_FILE ? path.dirname(given) : given;
+}
+
 /** The name of a job, as `msg.inspection.job` gives it. */
 export function nameOf(source: JobSource): string | undefined {
-  return typeof source === 'string' ? path.basename(path.resolve(source)) : source.name;
+  return typeof source === 'string' ? path.basename(path.resolve(folderOf(source))) : source.name;
 }
 
 async function readFolder(folder: string, known?: Entry): Promise<Reading> {
@@ -71,14 +76,8 @@ async function readFolder(folder: string, known?: Entry): Promise<Reading> {
   const stats = await fs.stat(file, { bigint: true }).catch(() => undefined);
   const isSettled = stats && Math.abs(Date.now() - Number(stats.ctimeMs)) > TIME_STEP_MS;
   const stamp = isSettled ? stampOf(stats) : undefined;
-  const isKnown = stamp !== undefined && stamp === known?.text?.stamp;
-  let text = isKnown ? undefined : await readJobText(file);
-  const good = await listGood(folder);
-  const keyWith = (textKey: string): string => keyOf(textKey, good);
-  if (text === undefined && keyWith(known!.text!.key) !== known!.key) text = await readJobText(file);
-  const textKey = text === undefined ? known!.text!.key : keyOf(text);
-  const parse = (): Job => parseJob(jobFileFrom(text!, file), file);
-  return { file, key: keyWith(textKey), good, parse, text: { stamp, key: textKey } };
+  const text = stamp !== undefined && stamp === known?.stamp ? known.text : await readJobText(file);
+  return { file, text, stamp, good: await listGood(folder) };
 }
 
 function readDraft({ name, job, good = [] }: JobDraft): Reading {
@@ -89,12 +88,10 @@ function readDraft({ name, job, good = [] }: JobDraft): Reading {
     );
   }
   const file = name === undefined ? 'the job' : `job ${show(name)}`;
-  const key = keyOf(
-    job,
-    good.map((picture) => [picture.file, picture.key]),
-  );
-  return { file, key, good, parse: () => parseJob(job, file) };
+  return { file, text: JSON.stringify(job) ?? '', good };
 }
+
+const keyOfPictures = ({ good }: Reading): string => keyOf(good.map(({ file, key }) => [file, key]));
 
 /** The learnt jobs of one inspector, which loads one at a time. */
 export class JobCache {
@@ -115,10 +112,18 @@ export class JobCache {
     }
     const id = typeof source === 'string' ? path.resolve(source) : `draft ${source.name}`;
     const known = this.entries.get(id);
-    const reading =
-      typeof source === 'string' ? await jobFiles.run(() => readFolder(source, known)) : readDraft(source);
-    const entry = reading.key === known?.key ? known : await this.study(reading, nameOf(source), known);
-    this.keep(id, { ...entry, text: reading.text });
+    const read = async (): Promise<Reading> =>
+      typeof source === 'string'
+        ? betweenWrites(() => readFolder(folderOf(source), known))
+        : readDraft(source);
+    const reading = await read();
+    const entry = await this.study(reading, nameOf(source), known).catch(async (error: unknown) => {
+      // A picture may have been removed while the job was being learnt.
+      const again = await read();
+      if (keyOfPictures(again) === keyOfPictures(reading)) throw error;
+      return this.study(again, nameOf(source), known);
+    });
+    this.keep(id, entry);
     if (entry.outcome instanceof GigeError) throw entry.outcome;
     return entry.outcome;
   }
@@ -127,32 +132,36 @@ export class JobCache {
     this.entries.clear();
   }
 
-  private async study({ file, key, good, parse }: Reading, name?: string, known?: Entry): Promise<Entry> {
+  private async study(reading: Reading, name?: string, known?: Entry): Promise<Entry> {
+    const { file, text, stamp, good } = reading;
+    const pictures = keyOfPictures(reading);
+    if (text === known?.text && pictures === known.pictures) return { ...known, stamp };
     const { knowledge: earlier = new Map<string, unknown>(), bytes: earlierBytes = 0 } = known ?? {};
     try {
-      const job = parse();
+      const job = parseJob(jobFileFrom(text, file), file);
       const { model, warnings, knowledge, bytes } = await this.learn(job, good, earlier);
       for (const region of job.regions) {
         const caution = cautionAbout(region);
         if (caution) warnings.push(`${file}: ${labelOf(region.name)}: ${caution}`);
       }
-      return { key, outcome: { job: { ...job, name, warnings }, model }, knowledge, bytes };
+      return { text, stamp, pictures, outcome: { job: { ...job, name, warnings }, model }, knowledge, bytes };
     } catch (error) {
       // These may pass without any change to the job.
       if (hasCode(error, 'GIGE_FILE', 'GIGE_INTERNAL', 'GIGE_CLOSED')) throw about(file, error);
       const outcome = new GigeError('GIGE_BAD_JOB', about(file, error).message);
-      return { key, outcome, knowledge: earlier, bytes: earlierBytes };
+      return { text, stamp, pictures, outcome, knowledge: earlier, bytes: earlierBytes };
     }
   }
 
   private keep(id: string, entry: Entry): void {
     this.entries.delete(id);
     this.entries.set(id, entry);
-    let bytes = [...this.entries.values()].reduce((sum, kept) => sum + kept.bytes, 0);
+    const weightOf = ({ bytes, text }: Entry): number => bytes + text.length;
+    let total = [...this.entries.values()].reduce((sum, kept) => sum + weightOf(kept), 0);
     for (const [oldest, kept] of this.entries) {
-      if (oldest === id || (this.entries.size <= MAX_JOBS && bytes <= MAX_BYTES)) return;
+      if (oldest === id || (this.entries.size <= MAX_JOBS && total <= MAX_BYTES)) return;
       this.entries.delete(oldest);
-      bytes -= kept.bytes;
+      total -= weightOf(kept);
     }
   }
 }

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { BigIntStats } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import path from 'node:path';
+import { visit } from 'jsonc-parser';
 import { GigeError, messageOf } from '../../common/errors';
 import { failOn, readOrdinaryFile } from '../../common/files';
 import { isBlank, isRecord, show } from '../../common/values';
@@ -10,7 +11,7 @@ import { decodeText, parseTypedJson } from '../regions';
 import { inJobFile } from './job';
 import type { JobFile } from './job';
 
-/** The names within a job's folder. */
+/** The file that describes a job. */
 export const JOB_FILE = 'job.json';
 /** The folder of the good pictures. */
 export const GOOD_FOLDER = 'good';
@@ -92,11 +93,26 @@ export async function readJobText(file: string): Promise<string> {
   return inJobFile(file, () => decodeText(bytes, 'it is'));
 }
 
+/** JSON lets the last of two equal keys win in silence, so that a change to the first would have no effect. */
+function checkKeysDiffer(text: string): void {
+  const objects: Set<string>[] = [];
+  visit(text, {
+    onObjectBegin: () => void objects.push(new Set()),
+    onObjectEnd: () => void objects.pop(),
+    onObjectProperty(key, _offset, _length, line) {
+      if (objects.at(-1)?.has(key))
+        throw new Error(`it has ${show(key)} a second time on line ${line + 1}. Remove one.`);
+      objects.at(-1)?.add(key);
+    },
+  });
+}
+
 /** Parses the text of a job.json, without checking what it says. */
 export function jobFileFrom(text: string, file: string): JobFile {
   return inJobFile(file, () => {
     if (isBlank(text)) throw new Error('it is empty.');
     const value = parseTypedJson(text, 'it');
+    checkKeysDiffer(text);
     if (isRecord(value)) return value;
     throw new Error(`it must be an object with version and regions, not ${show(value)}.`);
   });

@@ -42,10 +42,23 @@ interface Changes {
   remove?: string[];
 }
 
+type NewFile = [file: string, content: Uint8Array | string];
+
 const EMPTY_JOB = `{\n  "version": ${JOB_VERSION},\n  "regions": []\n}\n`;
 
-/** Writes take turns, and a reader takes its turn too, so that it sees no job that is half changed. */
-export const jobFiles = new SerialQueue();
+const writes = new SerialQueue();
+/** Settles when the files of the last write have all got their names. */
+let committing = Promise.resolve();
+
+/** Runs `read` until no write of this process has come between, so that it sees no job that is half changed. */
+export async function betweenWrites<Value>(read: () => Promise<Value>): Promise<Value> {
+  for (;;) {
+    const before = committing;
+    const result = before.then(read);
+    await result.catch(() => undefined);
+    if (committing === before) return result;
+  }
+}
 
 const badJob = (message: string): GigeError => new GigeError('GIGE_BAD_JOB', message);
 
@@ -82,9 +95,33 @@ function nameBefore(first: string): string {
 /** The new pictures, by their file names. No name in `taken` is used again, so no picture is overwritten. */
 function named(taken: string[], { add, reference }: Changes): [string, Png][] {
   let last = taken.at(-1);
-  const nextName = (): string => (last = nameAfter(last));
+  const nextName = (): string => {
+    last = nameAfter(last);
+    // Windows and macOS take A.png and a.png for one file.
+    return taken.some((name) => name.toLowerCase() === last?.toLowerCase()) ? nextName() : last;
+  };
   const first: [string, Png][] = reference ? [[taken[0] ? nameBefore(taken[0]) : nextName(), reference]] : [];
   return [...first, ...add.map((png): [string, Png] => [nextName(), png])];
+}
+
+async function commit(files: NewFile[], obsolete: string[]): Promise<void> {
+  let committed = (): void => undefined;
+  try {
+    const stage: Parameters<typeof withOutputs>[0] = async (write) => {
+      for (const [file, content] of files) {
+        await fs
+          .mkdir(path.dirname(file), { recursive: true })
+          .catch((cause) => failOn('write', file, cause));
+        await write(file, content);
+      }
+      // Only from here do readers wait, so a slow disk holds up no verdict.
+      committing = new Promise((resolve) => (committed = resolve));
+    };
+    await withOutputs(stage, { durable: true });
+    for (const file of obsolete) await fs.rm(file).catch((cause) => failOn('remove', file, cause));
+  } finally {
+    committed();
+  }
 }
 
 async function change(
@@ -122,18 +159,12 @@ async function change(
     }
   }
 
-  const deepest = added.length > 0 ? good : folder;
-  await fs.mkdir(deepest, { recursive: true }).catch((cause) => failOn('create', deepest, cause));
-  await withOutputs(
-    async (write) => {
-      for (const [name, { bytes }] of added) await write(path.join(good, name), bytes);
-      if (text !== oldText) await write(file, text);
-    },
-    { durable: true },
+  const files = added.map(([name, { bytes }]): NewFile => [path.join(good, name), bytes]);
+  if (text !== oldText) files.push([file, text]);
+  await commit(
+    files,
+    [...new Set(remove)].map((name) => path.join(good, name)),
   );
-  for (const name of new Set(remove)) {
-    await fs.rm(path.join(good, name)).catch((cause) => failOn('remove', path.join(good, name), cause));
-  }
 }
 
 /** Creates or changes the job in `folder`. `sizeOf` reads the size of a picture file. */
@@ -142,7 +173,7 @@ export function writeJob(
   changes: Changes,
   sizeOf: (file: string) => Promise<Size>,
 ): Promise<StoredJob> {
-  return jobFiles.run(async () => {
+  return writes.run(async () => {
     await change(folder, changes, sizeOf);
     return readJob(folder);
   });

@@ -1,5 +1,7 @@
 // Finds connected components from runs of pixels. It holds two rows at a time, so memory grows only with the width.
 import type { Plane, Rectangle } from '../../image/picture';
+import { place } from '../geometry';
+import { boundsOf } from './mask';
 import type { Blob, Measurer } from './measurer';
 
 /** The brightness range, and the areas that count as a blob. All ends are included. */
@@ -8,6 +10,8 @@ interface BlobRule {
   high: number;
   minArea: number;
   maxArea?: number;
+  /** A pixel at which it is 0 belongs to no blob. */
+  mask?: Uint8Array;
 }
 
 /** Noise can make a million blobs. All are counted, but a message lists only the largest. */
@@ -52,12 +56,13 @@ function merge(one: Patch, other: Patch): Patch {
   return larger;
 }
 
-function runsIn({ samples, width }: Plane, y: number, { low, high }: BlobRule): Run[] {
+function runsIn({ samples, width }: Plane, y: number, { low, high, mask }: BlobRule): Run[] {
   const runs: Run[] = [];
   const row = y * width;
   for (let x = 0; x < width; x++) {
     const first = x;
-    while (x < width && samples[row + x]! >= low && samples[row + x]! <= high) x++;
+    while (x < width && samples[row + x]! >= low && samples[row + x]! <= high && (!mask || mask[row + x]))
+      x++;
     if (x === first) continue;
     const last = x - 1;
     const area = x - first;
@@ -101,7 +106,7 @@ function eachPatch(grey: Plane, rule: BlobRule, found: (patch: Patch) => void): 
   }
 }
 
-/** Counts the blobs of a region whose corner is at `origin`, and lists the largest in the picture's coordinates. */
+/** Counts the blobs of a region whose corner is at `origin`, and lists the largest. */
 export function findBlobs(
   grey: Plane,
   rule: BlobRule,
@@ -129,8 +134,14 @@ export function findBlobs(
 
 /** The number of blobs. */
 export const blobs: Measurer = {
-  measure(pixels, rule) {
-    const { count, largest } = findBlobs(pixels.grey(), rule, pixels.rectangle);
-    return { value: count, blobs: largest };
+  measure(pixels, region) {
+    const { rectangle, placement } = pixels;
+    const { count, largest } = findBlobs(pixels.grey(), { ...region, mask: pixels.mask() }, rectangle);
+    const placed = largest.map((blob) => ({
+      ...blob,
+      ...place(blob, placement),
+      box: boundsOf(blob.box, placement),
+    }));
+    return { value: count, blobs: placed };
   },
 };

@@ -1,16 +1,16 @@
 // The measures that are statistics of a region's grey values.
-import type { Plane } from '../../image/picture';
-import type { Measurer, RegionPixels } from './measurer';
+import type { MaskedPlane, Measurer, RegionPixels } from './measurer';
 
-function histogram(pixels: RegionPixels): { counts: Uint32Array; total: number } {
-  const [{ samples }, mask] = [pixels.grey(), pixels.mask()];
+const aligned = (pixels: RegionPixels): MaskedPlane => ({ grey: pixels.grey(), mask: pixels.mask() });
+
+function histogram({ grey: { samples }, mask }: MaskedPlane): { counts: Uint32Array; total: number } {
   const counts = new Uint32Array(256);
   if (mask) for (let i = 0; i < samples.length; i++) counts[samples[i]!]! += mask[i]!;
   else for (let i = 0; i < samples.length; i++) counts[samples[i]!]!++;
   return { counts, total: counts.reduce((sum, count) => sum + count, 0) };
 }
 
-function brightness(pixels: RegionPixels): { mean: number; stddev: number } {
+function brightness(pixels: MaskedPlane): { mean: number; stddev: number } {
   const { counts, total } = histogram(pixels);
   const mean = counts.reduce((sum, count, level) => sum + count * level, 0) / total;
   const variance = counts.reduce((sum, count, level) => sum + count * (level - mean) ** 2, 0) / total;
@@ -18,7 +18,7 @@ function brightness(pixels: RegionPixels): { mean: number; stddev: number } {
 }
 
 /** The variance of the four-neighbour Laplacian. The plane is mirrored about its outermost pixels. */
-function laplacianVariance({ samples, width, height }: Plane, mask?: Uint8Array): number {
+function laplacianVariance({ grey: { samples, width, height }, mask }: MaskedPlane): number {
   const [lastX, lastY] = [width - 1, height - 1];
   let [sum, squares, count] = [0, 0, 0];
   for (let y = 0; y < height; y++) {
@@ -29,6 +29,8 @@ function laplacianVariance({ samples, width, height }: Plane, mask?: Uint8Array)
       if (mask && !mask[row + x]) continue;
       const left = x > 0 ? x - 1 : Math.min(1, lastX);
       const right = x < lastX ? x + 1 : Math.max(0, lastX - 1);
+      // What is masked must not count as a neighbour either.
+      if (mask && !(mask[above + x] && mask[below + x] && mask[row + left] && mask[row + right])) continue;
       const around = samples[above + x]! + samples[below + x]! + samples[row + left]! + samples[row + right]!;
       const response = around - 4 * samples[row + x]!;
       sum += response;
@@ -36,24 +38,24 @@ function laplacianVariance({ samples, width, height }: Plane, mask?: Uint8Array)
       count++;
     }
   }
-  return Math.max(0, squares / count - (sum / count) ** 2);
+  return count === 0 ? 0 : Math.max(0, squares / count - (sum / count) ** 2);
 }
 
 /** The mean brightness. */
-export const mean: Measurer = { measure: (pixels) => ({ value: brightness(pixels).mean }) };
+export const mean: Measurer = { measure: (pixels) => ({ value: brightness(aligned(pixels)).mean }) };
 
 /** The standard deviation of the brightness. */
-export const stddev: Measurer = { measure: (pixels) => ({ value: brightness(pixels).stddev }) };
+export const stddev: Measurer = { measure: (pixels) => ({ value: brightness(pixels.unresampled()).stddev }) };
 
 /** The strength of fine detail. */
 export const sharpness: Measurer = {
-  measure: (pixels) => ({ value: laplacianVariance(pixels.grey(), pixels.mask()) }),
+  measure: (pixels) => ({ value: laplacianVariance(pixels.unresampled()) }),
 };
 
 /** The share of the pixels whose brightness is from `low` to `high`. */
 export const coverage: Measurer = {
   measure(pixels, { low, high }) {
-    const { counts, total } = histogram(pixels);
+    const { counts, total } = histogram(aligned(pixels));
     return { value: counts.subarray(low, high + 1).reduce((sum, count) => sum + count, 0) / total };
   },
 };

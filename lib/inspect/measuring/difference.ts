@@ -78,15 +78,17 @@ async function differenceFrom(reference: Reference, grey: Plane, mask?: Uint8Arr
   if (taught?.width !== seen.width || taught.height !== seen.height) {
     throw new GigeError('GIGE_NOT_TAUGHT', 'its taught picture is damaged. Teach it again.');
   }
-  // A block counts by the share of its pixels that are measured.
-  const weights = mask && downscale({ ...grey, samples: mask.map((isMeasured) => 255 * isMeasured) }).samples;
-  let [sum, total] = [0, 0];
+  // A block with any masked pixel in it is left out.
+  const hidden =
+    mask && downscale({ ...grey, samples: mask.map((isMeasured) => (isMeasured ? 0 : 255)) }).samples;
+  let [sum, count] = [0, 0];
   for (let i = 0; i < seen.samples.length; i++) {
-    const weight = weights ? weights[i]! : 1;
-    sum += weight * Math.abs(taught.samples[i]! - seen.samples[i]!);
-    total += weight;
+    if (hidden?.[i]) continue;
+    sum += Math.abs(taught.samples[i]! - seen.samples[i]!);
+    count++;
   }
-  return sum / total;
+  if (count > 0) return sum / count;
+  throw new GigeError('GIGE_BAD_OPTION', 'its masks leave too little to compare. Make them smaller.');
 }
 
 /** The difference from the picture that the region stores, or else from the job's reference. */

@@ -66,7 +66,8 @@ export function boundsOf(outline: Outline, placement: Placement): Rectangle {
   const across = reach(cos * outline.width, sin * outline.height);
   const down = reach(sin * outline.width, cos * outline.height);
   const centre = place(centreOf(outline), placement);
-  const [x, y] = [Math.ceil(centre.x - across), Math.ceil(centre.y - down)];
+  // Adding 0 turns -0 into 0.
+  const [x, y] = [Math.ceil(centre.x - across) + 0, Math.ceil(centre.y - down) + 0];
   return { x, y, width: Math.floor(centre.x + across) - x + 1, height: Math.floor(centre.y + down) - y + 1 };
 }
 

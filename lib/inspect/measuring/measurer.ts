@@ -6,6 +6,12 @@ import type { Colour, Taught } from '../fields';
 import type { Placement } from '../geometry';
 import type { Region } from '../regions';
 
+/** Grey pixels, and which of them are measured. */
+export interface MaskedPlane {
+  grey: Plane;
+  mask?: Uint8Array;
+}
+
 /** The pixels of one region. Do not change them, and keep none beyond the call: the next region reuses the memory. */
 export interface RegionPixels {
   /** Where the region was drawn, on the reference. */
@@ -22,6 +28,8 @@ export interface RegionPixels {
   rgbBands(): Iterable<Uint8Array>;
   /** For each pixel of the rectangle, 1 if it is measured and 0 if not. Undefined if all are. */
   mask(): Uint8Array | undefined;
+  /** `grey` and `mask` of the picture's own pixels under the region, for what interpolation would smooth away. */
+  unresampled(): MaskedPlane;
   /** The whole picture in grey, not resampled. */
   wholeGrey(): Plane;
 }

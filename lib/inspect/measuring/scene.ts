@@ -3,17 +3,30 @@ import { GigeError } from '../../common/errors';
 import { convert, convertInBands, freshBuffer } from '../../image/convert';
 import type { CheckedPicture, Plane, Rectangle } from '../../image/picture';
 import type { Calibration } from '../calibration/calibration';
-import { UNMOVED } from '../geometry';
+import { place, UNMOVED } from '../geometry';
 import type { Placement } from '../geometry';
 import { warp } from '../locate';
 import { rectangleOf } from '../regions';
 import type { Outline, Region } from '../regions';
-import { leaves, Mask } from './mask';
-import type { RegionPixels } from './measurer';
+import { boundsOf, leaves, Mask } from './mask';
+import type { MaskedPlane, RegionPixels } from './measurer';
 
 function once<Value>(make: () => Value): () => Value {
   let made: { value: Value } | undefined;
   return () => (made ??= { value: make() }).value;
+}
+
+function inverseOf({ cos, sin, shift }: Placement): Placement {
+  const rotation = { ...UNMOVED, cos, sin: -sin };
+  return { ...rotation, shift: place({ x: -shift.x, y: -shift.y }, rotation) };
+}
+
+/** The pixels of `area` that `toReference` takes into `outline` and into none of `masks`. */
+function maskOver(area: Rectangle, outline: Outline, masks: Outline[], toReference: Placement): Mask {
+  const mask = new Mask(area);
+  mask.clear('outside', outline, toReference);
+  for (const hidden of masks) mask.clear('inside', hidden, toReference);
+  return mask;
 }
 
 /** One picture, while it is judged or learnt from. */
@@ -44,19 +57,25 @@ export class Scene {
     const { picture, placement, calibration } = this;
     const rectangle = rectangleOf(region, picture);
     const outline = this.outlineOf(region);
+    const { masks = [] } = region;
     const isMoved = placement !== UNMOVED;
     const rgb = (): Plane =>
       isMoved ? warp(this.rgb(), 3, rectangle, placement) : this.crop('rgb', rectangle, freshBuffer);
+    const grey = once(() =>
+      isMoved ? warp(this.grey(), 1, rectangle, placement) : this.greyCrop(rectangle),
+    );
+    const mask = once(() => this.maskOf(outline, masks));
     return {
       rectangle,
       placement,
       calibration,
       isColour: picture.format.layout !== 'mono',
-      grey: once(() => (isMoved ? warp(this.grey(), 1, rectangle, placement) : this.greyCrop(rectangle))),
+      grey,
       rgb: once(rgb),
       rgbBands: () =>
         isMoved ? [rgb().samples] : convertInBands(picture, { target: 'rgb', depth: 8, crop: rectangle }),
-      mask: once(() => this.maskOf(outline, region.masks ?? [])),
+      mask,
+      unresampled: () => (isMoved && this.footprintOf(outline, masks)) || { grey: grey(), mask: mask() },
       wholeGrey: this.grey,
     };
   }
@@ -75,14 +94,24 @@ export class Scene {
   private maskOf(outline: Outline, masks: Outline[]): Uint8Array | undefined {
     const isCutOff = leaves(outline, this.placement, this.frame);
     if (outline.shape !== 'circle' && masks.length === 0 && !isCutOff) return undefined;
-    const mask = new Mask(outline);
-    mask.clear('outside', outline, UNMOVED);
-    for (const hidden of masks) mask.clear('inside', hidden, UNMOVED);
+    const mask = maskOver(outline, outline, masks, UNMOVED);
     if (!mask.values.includes(1)) {
       throw new GigeError('GIGE_BAD_OPTION', 'its masks cover all of it. Remove one or make it smaller.');
     }
     if (isCutOff) mask.clear('outside', this.frame, this.placement);
     return mask.values;
+  }
+
+  /** Undefined for a region that is so small that it covers no pixel's centre. */
+  private footprintOf(outline: Outline, masks: Outline[]): MaskedPlane | undefined {
+    const bounds = boundsOf(outline, this.placement);
+    const [x, y] = [Math.max(bounds.x, 0), Math.max(bounds.y, 0)];
+    const width = Math.min(bounds.x + bounds.width, this.frame.width) - x;
+    const height = Math.min(bounds.y + bounds.height, this.frame.height) - y;
+    if (width < 1 || height < 1) return undefined;
+    const area = { x, y, width, height };
+    const mask = maskOver(area, outline, masks, inverseOf(this.placement));
+    return mask.values.includes(1) ? { grey: this.greyCrop(area), mask: mask.values } : undefined;
   }
 
   private greyCrop(crop: Rectangle): Plane {
