@@ -20,9 +20,9 @@ export interface ImageWorker {
   close(): Promise<void>;
 }
 
-/** Returns an ImageWorker, and starts the shared thread pool if needed. Close it when done. */
-export function acquireImageWorker(): ImageWorker {
-  const pool = new PoolClient<typeof tasks>(path.join(__dirname, 'tasks.js'));
+/** Returns an ImageWorker, and starts the shared thread pool if needed. `background` is for dialogs. Close it when done. */
+export function acquireImageWorker(options?: { background?: boolean }): ImageWorker {
+  const pool = new PoolClient<typeof tasks>(path.join(__dirname, 'tasks.js'), options);
   return {
     async develop(picture, options = {}) {
       const developed = await pool.sharePicture(picture, (copy) => pool.call('develop', copy, options));

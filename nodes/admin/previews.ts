@@ -48,7 +48,7 @@ export async function releaseWorker(): Promise<void> {
 async function render({ picture, sequence }: Numbered, size: PreviewSize | 'still'): Promise<Outcome> {
   clearTimeout(idleTimer);
   try {
-    worker ??= acquireImageWorker();
+    worker ??= acquireImageWorker({ background: true });
     const maxWidth = size === 'still' ? STILL_WIDTH : SIZES[size].maxWidth;
     const options = { ...(size === 'thumbnail' && picture.options), maxWidth };
     const { jpeg, histogram, focus } = await worker.preview(picture, options);
