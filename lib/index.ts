@@ -17,6 +17,8 @@ export type {
   Job,
   JobChanges,
   JobDraft,
+  JobSource,
+  JobVerdict,
   LoadedJob,
   Measure,
   Pose,
