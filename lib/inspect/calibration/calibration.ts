@@ -6,7 +6,7 @@ import { LONGEST_SIDE } from '../../image/picture';
 import type { Point } from '../geometry';
 import { invert, project } from './homography';
 import type { Homography } from './homography';
-import { undistort } from './lens';
+import { distort, undistort } from './lens';
 import type { Lens } from './lens';
 
 /** One scale for the whole picture. */
@@ -115,6 +115,12 @@ export function toMillimetres(calibration: Calibration, point: Point): Point {
     `the calibration does not reach to ${Math.round(point.x)}, ${Math.round(point.y)}. ` +
       'Calibrate with a board that covers this part of the picture.',
   );
+}
+
+/** The inverse of `toMillimetres`. */
+export function toPixels(calibration: Calibration, point: Point): Point {
+  if ('homography' in calibration) return distort(calibration.lens, project(invert(calibration.homography), point));
+  return { x: point.x / calibration.millimetresPerPixel, y: point.y / calibration.millimetresPerPixel };
 }
 
 /** Throws GIGE_BAD_FRAME for a picture of another size than the chessboard's. A plain scale fits any. */

@@ -1,0 +1,118 @@
+// The `distance` gauge: between two straight edges that cross a region.
+import { GigeError } from '../../common/errors';
+import { along, between, distanceOf, moved, perpendicular, unit } from '../calibration/vectors';
+import type { Point } from '../geometry';
+import { MIN_CONTRAST_SHARE } from './choices';
+import type { EdgeChoice } from './choices';
+import { findContours } from './contours';
+import type { Contour, ShapeKind } from './contours';
+import { fitRobustly } from './robust-fit';
+import { Surface } from './surface';
+import type { GaugeInput } from './surface';
+
+/** A measured distance, and the ends of its two edges in the picture. */
+export interface Distance {
+  value: number;
+  edges: [Point, Point][];
+}
+
+/** A straight edge, by where it crosses the region's middle line, and its normal, which points along the region. */
+interface Line {
+  position: number;
+  point: Point;
+  normal: Point;
+}
+
+/** The cosine of the largest slant of an edge, 30°. */
+const MIN_SQUARENESS = 0.866;
+const MAX_SCANS = 24;
+const MAX_STATIONS = 100;
+
+/** `count` values that divide a length around 0 evenly. */
+const spread = (length: number, count: number): number[] =>
+  Array.from({ length: count }, (_, index) => ((index + 0.5) / count - 0.5) * length);
+
+function linesOf(surface: Surface): ShapeKind<Line> & { ends(line: Line): [Point, Point] } {
+  const axis = unit(surface.toFlat(surface.pointAt(1, 0)));
+  const side = surface.toFlat(surface.pointAt(0, 1));
+  const breadth = surface.breadth * Math.abs(along(side, perpendicular(axis)));
+  const lineAt = (through: Point, tangent: Point): Line | undefined => {
+    const normal = unit(moved({ x: 0, y: 0 }, perpendicular(tangent), along(perpendicular(tangent), axis)));
+    if (!(along(normal, axis) >= MIN_SQUARENESS)) return undefined;
+    const position = along(through, normal) / along(axis, normal);
+    return { position, point: moved({ x: 0, y: 0 }, axis, position), normal };
+  };
+  const pointOf = ({ point, normal }: Line, crosswise: number): Point =>
+    moved(point, perpendicular(normal), crosswise / along(normal, axis));
+  return {
+    scans: () =>
+      spread(surface.breadth, Math.min(surface.breadth, MAX_SCANS)).map((crosswise) => ({
+        middle: surface.pointAt(0, crosswise),
+        direction: surface.axis,
+        reach: surface.length / 2 + 1,
+      })),
+    through(pick) {
+      const first = pick();
+      return lineAt(first, between(first, pick()));
+    },
+    fit(points, { normal }) {
+      const tangent = perpendicular(normal);
+      const rows = points.map((point) => [1, along(point, tangent)]);
+      const fitted = fitRobustly(rows, points.map((point) => along(point, normal)));
+      if (!fitted) return undefined;
+      const [offset = 0, slant = 0] = fitted.solution;
+      const shape = lineAt(moved({ x: 0, y: 0 }, normal, offset), moved(tangent, normal, slant));
+      return shape && { shape, errors: fitted.errors };
+    },
+    offset: (line, point) => along(between(line.point, point), line.normal),
+    normal: (line) => line.normal,
+    stations: (line) => spread(breadth, Math.min(surface.breadth, MAX_STATIONS)).map((at) => pointOf(line, at)),
+    slack: () => ({ guessed: 0.5 + 0.02 * breadth, fitted: 0.4 + 0.03 * breadth }),
+    ends: (line) => [surface.toPixel(pointOf(line, -breadth / 2)), surface.toPixel(pointOf(line, breadth / 2))],
+  };
+}
+
+/** Drops the two edges of each scratch or hair, unless such thin lines are all that there is. */
+function withoutScratches(edges: Contour<Line>[]): Contour<Line>[] {
+  const gaps = edges.slice(1).map((b, index) => {
+    const a = edges[index]!;
+    return { a, b, width: b.shape.position - a.shape.position };
+  });
+  const rest = new Set(edges);
+  for (const { a, b, width } of gaps.sort((one, other) => one.width - other.width)) {
+    const isThin = a.sign !== b.sign && width < 3 + 2 * Math.max(a.sigma, b.sigma);
+    if (isThin && rest.has(a) && rest.has(b)) [a, b].forEach((edge) => rest.delete(edge));
+  }
+  return rest.size > 0 ? [...rest] : edges;
+}
+
+/** Prefers the two sides of one bar or gap, and then a pair around the region's middle. */
+function choosePair(edges: Contour<Line>[], choice: EdgeChoice): [Line, Line] | undefined {
+  const pairs = edges.flatMap((a, index) =>
+    edges.slice(index + 1).map((b) => ({
+      lines: [a.shape, b.shape] as [Line, Line],
+      rank: (a.sign === b.sign ? 0 : 2) + (a.shape.position * b.shape.position <= 0 ? 1 : 0),
+      width: distanceOf(a.shape.point, b.shape.point) * (choice === 'outer' ? 1 : -1),
+    })),
+  );
+  return pairs.sort((a, b) => b.rank - a.rank || b.width - a.width)[0]?.lines;
+}
+
+/** Measures at the region's middle line, at right angles to the edges. Throws GIGE_NO_MATCH without two edges. */
+export function measureDistance(input: GaugeInput, choice: EdgeChoice = 'outer'): Distance {
+  const surface = new Surface(input);
+  const lines = linesOf(surface);
+  const found = withoutScratches(findContours(surface, lines).sort((a, b) => a.shape.position - b.shape.position));
+  const strongest = Math.max(...found.map(({ contrast }) => contrast));
+  const edges = found.filter(({ contrast }) => contrast >= MIN_CONTRAST_SHARE * strongest);
+  const pair = choosePair(edges, choice);
+  if (!pair) {
+    throw new GigeError(
+      'GIGE_NO_MATCH',
+      `${edges.length === 0 ? 'no' : 'only one'} straight edge crosses it. Its longer side must run across both edges.`,
+    );
+  }
+  const [a, b] = pair;
+  const value = surface.unit * along(between(a.point, b.point), unit(moved(a.normal, b.normal)));
+  return { value, edges: pair.map((line) => lines.ends(line)) };
+}

@@ -1,0 +1,90 @@
+// A placed region as the gauges see it: where it lies in the picture, and on the flat plane of the parts.
+import type { Plane, Rectangle } from '../../image/picture';
+import { toMillimetres, toPixels } from '../calibration/calibration';
+import type { Calibration } from '../calibration/calibration';
+import { levelAt } from '../calibration/grey-levels';
+import { along, between, moved, perpendicular } from '../calibration/vectors';
+import { centreOf, place, UNMOVED } from '../geometry';
+import type { Placement, Point } from '../geometry';
+
+/** What a gauge measures in. */
+export interface GaugeInput {
+  /** The picture, or a part of it that reaches `GAUGE_MARGIN` beyond the placed region. */
+  grey: Plane;
+  /** Where that part begins in the picture. */
+  origin?: Point;
+  /** The region on the reference. */
+  rectangle: Rectangle;
+  placement?: Placement;
+  calibration?: Calibration;
+  /** Whether a point of the reference is masked, so that edges there do not count. */
+  isMasked?: (point: Point) => boolean;
+}
+
+/** How far beyond its region a gauge reads, in pixels: its filters need room around an edge. */
+export const GAUGE_MARGIN = 48;
+/** A thinner region is widened to this, so that its edges have a direction. */
+const MIN_SIDE = 5;
+const ZERO = { x: 0, y: 0 };
+
+/**
+ * Shapes are sought and fitted in flat coordinates. These are free of perspective and distortion, have their origin
+ * at the region's centre, and are scaled to be about pixels there.
+ */
+export class Surface {
+  /** The region's centre, the direction of its longer side, and its two sides, in the picture. */
+  readonly centre: Point;
+  readonly axis: Point;
+  readonly length: number;
+  readonly breadth: number;
+  /** One flat unit in millimetres, or in pixels if there is no calibration. */
+  readonly unit: number;
+  private readonly calibration: Calibration;
+  private readonly placement: Placement;
+  private readonly origin: Point;
+  private readonly flatOrigin: Point;
+
+  constructor(private readonly input: GaugeInput) {
+    const { width, height } = input.rectangle;
+    this.placement = input.placement ?? UNMOVED;
+    this.calibration = input.calibration ?? { millimetresPerPixel: 1 };
+    this.origin = input.origin ?? ZERO;
+    this.centre = place(centreOf(input.rectangle), this.placement);
+    const right = { x: this.placement.cos, y: this.placement.sin };
+    this.axis = width >= height ? right : perpendicular(right);
+    this.length = Math.max(width, height, MIN_SIDE);
+    this.breadth = Math.max(Math.min(width, height), MIN_SIDE);
+    this.flatOrigin = toMillimetres(this.calibration, this.centre);
+    const stepOf = (step: Point): Point =>
+      between(this.flatOrigin, toMillimetres(this.calibration, moved(this.centre, step)));
+    this.unit = Math.sqrt(Math.abs(along(stepOf({ x: 0, y: 1 }), perpendicular(stepOf({ x: 1, y: 0 })))));
+  }
+
+  /** The grey level at a position in the picture. */
+  levelAt(x: number, y: number): number {
+    return levelAt(this.input.grey, x - this.origin.x, y - this.origin.y);
+  }
+
+  /** The point of the picture that lies so far along and across the region from its centre. */
+  pointAt(lengthwise: number, crosswise: number): Point {
+    return moved(moved(this.centre, this.axis, lengthwise), perpendicular(this.axis), crosswise);
+  }
+
+  /** Whether a point of the picture lies in the region, and under no mask. */
+  contains(pixel: Point): boolean {
+    const offset = between(this.centre, pixel);
+    const isInside =
+      Math.abs(along(offset, this.axis)) <= this.length / 2 &&
+      Math.abs(along(offset, perpendicular(this.axis))) <= this.breadth / 2;
+    const { cos, sin, shift } = this.placement;
+    return isInside && !this.input.isMasked?.(place(between(shift, pixel), { cos, sin: -sin, shift: ZERO }));
+  }
+
+  toFlat(pixel: Point): Point {
+    return moved(ZERO, between(this.flatOrigin, toMillimetres(this.calibration, pixel)), 1 / this.unit);
+  }
+
+  toPixel(flat: Point): Point {
+    return toPixels(this.calibration, moved(this.flatOrigin, flat, this.unit));
+  }
+}
