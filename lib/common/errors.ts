@@ -30,6 +30,7 @@ export type ErrorCode =
   | 'GIGE_FRAME_LOST'
   | 'GIGE_BAD_FRAME'
   | 'GIGE_NOT_TAUGHT'
+  | 'GIGE_NO_MATCH'
   | 'GIGE_BAD_JOB'
   // Anywhere
   | 'GIGE_BAD_ACTION'

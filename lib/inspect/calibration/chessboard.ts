@@ -3,10 +3,10 @@ import { GigeError } from '../../common/errors';
 import type { Plane } from '../../image/picture';
 import type { Point } from '../geometry';
 import type { BoardSize } from './board';
-import { findCorners, refineCorner } from './corners';
+import { cornerAt, findCorners, refineCorner } from './corners';
 import { halved, smoothed } from './grey-levels';
 import type { Levels } from './grey-levels';
-import { findGrids } from './grids';
+import { joinCorners, trimmed } from './grids';
 import type { Grid, GridCorner } from './grids';
 import { along, distanceOf, lengthOf, meanOf, moved, perpendicular } from './vectors';
 
@@ -42,21 +42,31 @@ function layersOf(plane: Plane, scale = 1): Layer[] {
   return plane.width * plane.height > MAX_PIXELS ? smaller : [layer, ...smaller];
 }
 
-/** The grids of a layer, in the pixels of the picture. */
-function gridsOf(layer: Layer): Grid[] {
+/** The radius of the window around a corner, and the layer that shows it in enough detail. */
+function windowOf(layers: Layer[], { across, down }: GridCorner): { radius: number; layer: Layer } {
+  const height = Math.abs(along(down, perpendicular(across))) / Math.max(lengthOf(across), lengthOf(down));
+  const radius = Math.max(MIN_RADIUS, WINDOW * height);
+  return { radius, layer: layers.find(({ scale }) => radius / scale <= MAX_RADIUS) ?? layers.at(-1)! };
+}
+
+/** In a small layer, a narrow white margin before a dark background looks like one more line of corners. */
+function isTrueCorner(layers: Layer[], corner: GridCorner): boolean {
+  const { layer } = windowOf(layers, corner);
+  const halfAxis = (side: Point): Point => moved(ORIGIN, side, WINDOW / layer.scale);
+  return !!cornerAt(layer.levels(), toPicture(corner, 1 / layer.scale), halfAxis(corner.across), halfAxis(corner.down));
+}
+
+/** The grids that one of the layers shows, in the pixels of the picture. */
+function gridsOf(layers: Layer[], layer: Layer): Grid[] {
   const enlarged = (corner: GridCorner): GridCorner => ({
     ...corner,
     ...toPicture(corner, layer.scale),
     across: moved(ORIGIN, corner.across, layer.scale),
     down: moved(ORIGIN, corner.down, layer.scale),
   });
-  const grids = findGrids(layer.levels(), findCorners(layer.levels()));
-  return grids.map((grid) => ({ ...grid, corners: grid.corners.map(enlarged) }));
-}
-
-/** The smaller height of the squares at a corner. */
-function squareAt({ across, down }: GridCorner): number {
-  return Math.abs(along(down, perpendicular(across))) / Math.max(lengthOf(across), lengthOf(down));
+  return joinCorners(layer.levels(), findCorners(layer.levels())).flatMap(
+    (joined) => trimmed(joined.map(enlarged), (corner) => isTrueCorner(layers, corner)) ?? [],
+  );
 }
 
 function hasSize(grid: BoardSize, { columns, rows }: BoardSize): boolean {
@@ -75,8 +85,7 @@ function isPartOf(grid: Grid, other: Grid): boolean {
 }
 
 function refined(layers: Layer[], corner: GridCorner): BoardCorner {
-  const radius = Math.max(MIN_RADIUS, WINDOW * squareAt(corner));
-  const layer = layers.find(({ scale }) => radius / scale <= MAX_RADIUS) ?? layers.at(-1)!;
+  const { radius, layer } = windowOf(layers, corner);
   const found = refineCorner(layer.levels(), toPicture(corner, 1 / layer.scale), radius / layer.scale);
   return { ...toPicture(found, layer.scale), column: corner.column, row: corner.row };
 }
@@ -110,7 +119,7 @@ export function findChessboard(grey: Plane, size: BoardSize): BoardCorner[] {
   for (const layer of layers.toReversed()) {
     // A board counts once the next finer layer, which sees smaller squares, has found no more of it.
     const earlier = grids.find(isBoard);
-    grids.push(...gridsOf(layer));
+    grids.push(...gridsOf(layers, layer));
     if (earlier && isBoard(earlier)) break;
   }
   const board = grids.find(isBoard);

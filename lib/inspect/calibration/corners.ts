@@ -19,11 +19,9 @@ const MIN_CONTRAST = 5;
 /** The saddle strength that a blurred corner of that contrast still has. */
 const MIN_SADDLE = 4;
 const RING_RADIUS = 3.5;
-const RING = Array.from({ length: 8 }, (_, index) => (index * Math.PI) / 8).map((angle) => ({
-  x: RING_RADIUS * Math.cos(angle),
-  y: RING_RADIUS * Math.sin(angle),
-  cos: Math.cos(2 * angle),
-  sin: Math.sin(2 * angle),
+const RING = Array.from({ length: 8 }, (_, index) => ((index + 0.5) * Math.PI) / 8).map((angle) => ({
+  cos: Math.cos(angle),
+  sin: Math.sin(angle),
 }));
 /** How much opposite sides of the ring may differ, as a share of the contrast. At an L or a T it is about 1. */
 const MAX_ASYMMETRY = 0.3;
@@ -39,7 +37,22 @@ function saddleAt(samples: Levels['samples'], at: number, width: number): number
   return xy * xy - xx * yy;
 }
 
-/** The corner at the saddle next to a pixel, if the ring around it looks the same after half a turn. */
+/** The corner at a point, if the ring with the half axes `u` and `v` looks the same after half a turn. */
+export function cornerAt(levels: Levels, { x, y }: Point, u: Point, v: Point): Corner | undefined {
+  const phase = { x: 0, y: 0 };
+  let asymmetry = 0;
+  for (const { cos, sin } of RING) {
+    const [right, down] = [cos * u.x + sin * v.x, cos * u.y + sin * v.y];
+    const [near, far] = [levelAt(levels, x + right, y + down), levelAt(levels, x - right, y - down)];
+    asymmetry += Math.abs(near - far) / RING.length;
+    phase.x += ((near + far) * (cos * cos - sin * sin)) / 4;
+    phase.y += ((near + far) * cos * sin) / 2;
+  }
+  const contrast = lengthOf(phase);
+  return contrast >= MIN_CONTRAST && asymmetry <= MAX_ASYMMETRY * contrast ? { x, y, phase, contrast } : undefined;
+}
+
+/** The corner at the saddle next to a pixel, if there is one. */
 function cornerNear(levels: Levels, column: number, row: number): Corner | undefined {
   const at = (right: number, down: number): number => levels.samples[(row + down) * levels.width + column + right]!;
   const [dx, dy] = [(at(1, 0) - at(-1, 0)) / 2, (at(0, 1) - at(0, -1)) / 2];
@@ -48,18 +61,8 @@ function cornerNear(levels: Levels, column: number, row: number): Corner | undef
   const determinant = xx * yy - xy * xy;
   const step = { x: (xy * dy - yy * dx) / determinant, y: (xy * dx - xx * dy) / determinant };
   if (!(lengthOf(step) < 2)) return undefined;
-  const [x, y] = [column + step.x, row + step.y];
-  const phase = { x: 0, y: 0 };
-  let asymmetry = 0;
-  for (const spoke of RING) {
-    const near = levelAt(levels, x + spoke.x, y + spoke.y);
-    const far = levelAt(levels, x - spoke.x, y - spoke.y);
-    asymmetry += Math.abs(near - far) / RING.length;
-    phase.x += ((near + far) * spoke.cos) / 4;
-    phase.y += ((near + far) * spoke.sin) / 4;
-  }
-  const contrast = lengthOf(phase);
-  return contrast >= MIN_CONTRAST && asymmetry <= MAX_ASYMMETRY * contrast ? { x, y, phase, contrast } : undefined;
+  const point = { x: column + step.x, y: row + step.y };
+  return cornerAt(levels, point, { x: RING_RADIUS, y: 0 }, { x: 0, y: RING_RADIUS });
 }
 
 /** The corners of a smoothed picture, the clearest first. */

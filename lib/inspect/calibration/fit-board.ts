@@ -15,6 +15,9 @@ interface Pair {
   seen: Point;
 }
 
+/** Distances from the centre, in half diagonals, among which an undistorted picture's corners lie. */
+const FAR_OUT = [1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2];
+
 // The parameters are eight entries of the homography from board to picture, and then the lens.
 const homographyOf = (parameters: number[]): Homography => [...parameters.slice(0, 8), 1] as Homography;
 
@@ -48,10 +51,19 @@ function withoutDistortion(pairs: Pair[]): number[] {
 /**
  * How unusual a lens is, in standard deviations. One picture leaves much open, above all with a small board or a
  * good lens, and a free fit would be wild beyond the board. A usual lens has its centre near the picture's, and
- * higher terms that are small beside `strength`, the size of its first.
+ * higher terms that are small beside `strength`, the size of its first. And it reaches the picture's corners.
  */
-function oddities({ x, y, k1, k2, k3 }: Lens, strength: number): number[] {
-  return [x / 0.1, y / 0.1, k1 / 0.2, (k2 - k1 ** 2) / (0.005 + 0.2 * strength), k3 / (0.001 + 0.3 * strength ** 2)];
+function oddities(lens: Lens, strength: number): number[] {
+  const { x, y, k1, k2, k3 } = lens;
+  const reach = Math.max(...FAR_OUT.map((distance) => distort(lens, { x: x + distance, y }).x - x));
+  return [
+    x / 0.1,
+    y / 0.1,
+    k1 / 0.2,
+    (k2 - k1 ** 2) / (0.005 + 0.2 * strength),
+    k3 / (0.001 + 0.3 * strength ** 2),
+    Math.max(0, 1.02 + Math.hypot(x, y) - reach) / 0.01,
+  ];
 }
 
 function fit(pairs: Pair[]): number[] {

@@ -102,32 +102,30 @@ function grow(levels: Levels, corners: Corner[], seed: Corner, used: Set<Corner>
   return [...grid.values()];
 }
 
-/** Drops sparse outer lines, and counts the columns and rows from 0. */
-function trimmed(corners: GridCorner[]): Grid {
+/** The grid without outer lines that have few true corners, and with its columns and rows counted from 0. */
+export function trimmed(corners: GridCorner[], isTrue: (corner: GridCorner) => boolean): Grid | undefined {
   const spanOf = (key: 'column' | 'row'): { key: typeof key; first: number; last: number } => {
     const indices = corners.map((corner) => corner[key]);
     return { key, first: Math.min(...indices), last: Math.max(...indices) };
   };
   const [across, down] = [spanOf('column'), spanOf('row')];
   const [columns, rows] = [across.last - across.first + 1, down.last - down.first + 1];
-  for (const { key, first, last } of [across, down]) {
-    for (const line of [first, last]) {
-      const rest = corners.filter((corner) => corner[key] !== line);
-      if (corners.length - rest.length < MIN_LINE_SHARE * (key === 'row' ? columns : rows) && rest.length > 0) {
-        return trimmed(rest);
-      }
-    }
-  }
+  if (Math.min(columns, rows) < 3) return undefined;
+  const [sparsest] = [across, down]
+    .flatMap(({ key, first, last }) => [first, last].map((index) => ({ key, index })))
+    .map(({ key, index }) => {
+      const count = corners.filter((corner) => corner[key] === index && isTrue(corner)).length;
+      return { key, index, share: count / (key === 'row' ? columns : rows) };
+    })
+    .sort((a, b) => a.share - b.share);
+  const { key, index, share } = sparsest!;
+  if (share < MIN_LINE_SHARE) return trimmed(corners.filter((corner) => corner[key] !== index), isTrue);
   const counted = corners.map((one) => ({ ...one, column: one.column - across.first, row: one.row - down.first }));
   return { columns, rows, corners: counted };
 }
 
-/** Every grid of at least 3 x 3 among the corners of a smoothed picture. */
-export function findGrids(levels: Levels, corners: Corner[]): Grid[] {
+/** The groups of corners that the sides of squares join, in a smoothed picture. */
+export function joinCorners(levels: Levels, corners: Corner[]): GridCorner[][] {
   const used = new Set<Corner>();
-  return corners
-    .map((seed) => (used.has(seed) ? [] : grow(levels, corners, seed, used)))
-    .filter((joined) => joined.length >= 9)
-    .map(trimmed)
-    .filter(({ columns, rows }) => Math.min(columns, rows) >= 3);
+  return corners.map((seed) => (used.has(seed) ? [] : grow(levels, corners, seed, used))).filter(({ length }) => length > 0);
 }
