@@ -27,6 +27,8 @@ export type {
   Taught,
   Verdict,
 } from './inspect';
+export { calibrate, scaleFromPoints, toMillimetres } from './inspect';
+export type { BoardOptions, Calibrated, Calibration, Point } from './inspect';
 export { Camera, connect, openCamera, ratesBetween, streamMegabits } from './camera';
 export type {
   CameraEvent,

@@ -3,6 +3,7 @@ import { GigeError } from '../common/errors';
 import { isRecord, numberIn, oneOf, show } from '../common/values';
 import type { NumberRule } from '../common/values';
 import { LONGEST_SIDE } from '../image/picture';
+import { EDGE_CHOICES } from './gauges/choices';
 
 /** An sRGB colour, with each channel from 0 to 255. */
 export type Colour = [red: number, green: number, blue: number];
@@ -67,6 +68,7 @@ export const FIELDS = {
   high: numberField(LEVEL),
   minArea: numberField(AREA),
   maxArea: numberField(AREA),
+  edge: choiceField(EDGE_CHOICES),
   colour: { kind: 'taught', parse: colourFrom },
   reference: { kind: 'taught', parse: referenceFrom },
 } satisfies Record<string, Field<unknown>>;

@@ -1,4 +1,9 @@
-export type { Pose } from './geometry';
+export type { BoardOptions } from './calibration/board';
+export { calibrate } from './calibration/calibrate';
+export { scaleFromPoints, toMillimetres } from './calibration/calibration';
+export type { Calibration } from './calibration/calibration';
+export type { Calibrated } from './calibration/tasks';
+export type { Point, Pose } from './geometry';
 export { isPictureFile, MAX_FILE_BYTES } from './input';
 export type { Subject } from './input';
 export { Inspector } from './inspector';

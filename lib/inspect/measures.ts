@@ -51,6 +51,14 @@ const DEFINITIONS = {
     fields: ['reference'],
     suggestLimits: () => ({ max: 5 }),
   },
+  distance: {
+    fields: ['edge'],
+    suggestLimits: (value) => around(value, value / 50),
+  },
+  diameter: {
+    fields: ['edge'],
+    suggestLimits: (value) => around(value, value / 50),
+  },
 } satisfies Record<string, MeasureDefinition>;
 
 /** The name of a measure. */

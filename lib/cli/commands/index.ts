@@ -19,6 +19,10 @@ export const COMMANDS = new Map<string, Entry>([
   ['export', { summary: 'save all settings as a recipe', load: () => import('./export.js') }],
   ['grab', { summary: 'save frames, raw or as pictures', load: () => import('./grab.js') }],
   ['inspect', { summary: 'judge picture files by a job', load: () => import('./inspect.js') }],
+  [
+    'calibrate',
+    { summary: 'turn pixels into millimetres, from a chessboard', load: () => import('./calibrate.js') },
+  ],
   ['doctor', { summary: 'check the network, and print how to fix it', load: () => import('./doctor.js') }],
   ['simulate', { summary: 'serve a simulated camera', load: () => import('./simulate.js') }],
 ]);

@@ -34,7 +34,10 @@ export function parseBoard(options: BoardOptions): Board {
   const board: unknown = options?.board;
   const sides = typeof board === 'string' && /^(\d+)\s*[x×*,]\s*(\d+)$/i.exec(board.trim());
   if (!sides) {
-    throw new GigeError('GIGE_BAD_OPTION', `the board must be its inner corners, such as 9x6, not ${show(board)}.`);
+    throw new GigeError(
+      'GIGE_BAD_OPTION',
+      `the board must be its inner corners, such as 9x6, not ${show(board)}.`,
+    );
   }
   return {
     columns: numberIn("the board's inner corners along each side", sides[1], CORNERS),

@@ -14,7 +14,9 @@ export async function calibrate(subject: Subject, options: BoardOptions): Promis
   const pool = new PoolClient<typeof tasks>(path.join(__dirname, 'tasks.js'), { background: true });
   const work = (copy: Subject): Promise<Calibrated> => pool.call('calibrate', copy, board);
   try {
-    return await (subject instanceof Uint8Array ? pool.shareBytes(subject, work) : pool.sharePicture(subject, work));
+    return await (subject instanceof Uint8Array
+      ? pool.shareBytes(subject, work)
+      : pool.sharePicture(subject, work));
   } finally {
     await pool.close();
   }

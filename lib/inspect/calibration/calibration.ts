@@ -119,7 +119,8 @@ export function toMillimetres(calibration: Calibration, point: Point): Point {
 
 /** The inverse of `toMillimetres`. */
 export function toPixels(calibration: Calibration, point: Point): Point {
-  if ('homography' in calibration) return distort(calibration.lens, project(invert(calibration.homography), point));
+  if ('homography' in calibration)
+    return distort(calibration.lens, project(invert(calibration.homography), point));
   return { x: point.x / calibration.millimetresPerPixel, y: point.y / calibration.millimetresPerPixel };
 }
 

@@ -31,7 +31,10 @@ const MIN_RADIUS = 3;
 const MAX_RADIUS = 24;
 
 const ORIGIN = { x: 0, y: 0 };
-const toPicture = ({ x, y }: Point, scale: number): Point => ({ x: (x + 0.5) * scale - 0.5, y: (y + 0.5) * scale - 0.5 });
+const toPicture = ({ x, y }: Point, scale: number): Point => ({
+  x: (x + 0.5) * scale - 0.5,
+  y: (y + 0.5) * scale - 0.5,
+});
 
 /** The picture and its halves, the largest first. */
 function layersOf(plane: Plane, scale = 1): Layer[] {
@@ -53,7 +56,14 @@ function windowOf(layers: Layer[], { across, down }: GridCorner): { radius: numb
 function isTrueCorner(layers: Layer[], corner: GridCorner): boolean {
   const { layer } = windowOf(layers, corner);
   const halfAxis = (side: Point): Point => moved(ORIGIN, side, WINDOW / layer.scale);
-  return !!cornerAt(layer.levels(), toPicture(corner, 1 / layer.scale), halfAxis(corner.across), halfAxis(corner.down));
+  const found = cornerAt(
+    layer.levels(),
+    toPicture(corner, 1 / layer.scale),
+    halfAxis(corner.across),
+    halfAxis(corner.down),
+  );
+  // Its squares must lie between the grid's axes.
+  return !!found && Math.abs(found.phase.y) > 2 * Math.abs(found.phase.x);
 }
 
 /** The grids that one of the layers shows, in the pixels of the picture. */
@@ -75,9 +85,9 @@ function hasSize(grid: BoardSize, { columns, rows }: BoardSize): boolean {
 
 const isComplete = ({ columns, rows, corners }: Grid): boolean => corners.length === columns * rows;
 
-/** Whether `other` is the same board, with more of its lines. */
+/** Whether `other` is the same board, with more of its corners. */
 function isPartOf(grid: Grid, other: Grid): boolean {
-  if (other.columns * other.rows <= grid.columns * grid.rows) return false;
+  if (other.corners.length <= grid.corners.length) return false;
   const shared = grid.corners.filter((corner) =>
     other.corners.some((its) => distanceOf(corner, its) < WINDOW * lengthOf(corner.across)),
   );
@@ -124,5 +134,7 @@ export function findChessboard(grey: Plane, size: BoardSize): BoardCorner[] {
   }
   const board = grids.find(isBoard);
   if (!board) throw new GigeError('GIGE_NO_MATCH', whyNot(grids, size));
-  return board.corners.map((corner) => refined(layers, corner)).sort((a, b) => a.row - b.row || a.column - b.column);
+  return board.corners
+    .map((corner) => refined(layers, corner))
+    .sort((a, b) => a.row - b.row || a.column - b.column);
 }

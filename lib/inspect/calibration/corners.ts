@@ -33,7 +33,8 @@ function saddleAt(samples: Levels['samples'], at: number, width: number): number
   const twice = 2 * samples[at]!;
   const xx = samples[at - 2]! + samples[at + 2]! - twice;
   const yy = samples[at - 2 * width]! + samples[at + 2 * width]! - twice;
-  const xy = samples[at - width - 1]! + samples[at + width + 1]! - samples[at - width + 1]! - samples[at + width - 1]!;
+  const xy =
+    samples[at - width - 1]! + samples[at + width + 1]! - samples[at - width + 1]! - samples[at + width - 1]!;
   return xy * xy - xx * yy;
 }
 
@@ -49,12 +50,15 @@ export function cornerAt(levels: Levels, { x, y }: Point, u: Point, v: Point): C
     phase.y += ((near + far) * cos * sin) / 2;
   }
   const contrast = lengthOf(phase);
-  return contrast >= MIN_CONTRAST && asymmetry <= MAX_ASYMMETRY * contrast ? { x, y, phase, contrast } : undefined;
+  return contrast >= MIN_CONTRAST && asymmetry <= MAX_ASYMMETRY * contrast
+    ? { x, y, phase, contrast }
+    : undefined;
 }
 
 /** The corner at the saddle next to a pixel, if there is one. */
 function cornerNear(levels: Levels, column: number, row: number): Corner | undefined {
-  const at = (right: number, down: number): number => levels.samples[(row + down) * levels.width + column + right]!;
+  const at = (right: number, down: number): number =>
+    levels.samples[(row + down) * levels.width + column + right]!;
   const [dx, dy] = [(at(1, 0) - at(-1, 0)) / 2, (at(0, 1) - at(0, -1)) / 2];
   const [xx, yy] = [at(1, 0) + at(-1, 0) - 2 * at(0, 0), at(0, 1) + at(0, -1) - 2 * at(0, 0)];
   const xy = (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4;
@@ -98,8 +102,14 @@ export function refineCorner(levels: Levels, start: Point, radius: number): Poin
     levelAt(levels, x + 0.5, y) - levelAt(levels, x - 0.5, y),
     levelAt(levels, x, y + 0.5) - levelAt(levels, x, y - 0.5),
   ];
-  const room = { x: Math.min(start.x, levels.width - 1 - start.x), y: Math.min(start.y, levels.height - 1 - start.y) };
-  const [columns, lines] = [room.x, room.y].map((most) => Math.floor(Math.min(radius, most - 1))) as [number, number];
+  const room = {
+    x: Math.min(start.x, levels.width - 1 - start.x),
+    y: Math.min(start.y, levels.height - 1 - start.y),
+  };
+  const [columns, lines] = [room.x, room.y].map((most) => Math.floor(Math.min(radius, most - 1))) as [
+    number,
+    number,
+  ];
   let { x, y } = start;
   for (let iteration = 0; iteration < MAX_REFINEMENTS; iteration++) {
     const rows: number[][] = [];

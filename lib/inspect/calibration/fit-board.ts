@@ -73,7 +73,10 @@ function fit(pairs: Pair[]): number[] {
     const noise = rmsOf(pairs, parameters) / Math.SQRT2 + 1e-7;
     const strength = Math.abs(lensOf(parameters).k1);
     parameters = minimise(
-      (tried) => [...errorsOf(pairs, tried), ...oddities(lensOf(tried), strength).map((value) => value * noise)],
+      (tried) => [
+        ...errorsOf(pairs, tried),
+        ...oddities(lensOf(tried), strength).map((value) => value * noise),
+      ],
       parameters,
     );
   }
@@ -116,7 +119,10 @@ export function fitBoard(
   };
   const seenAt = (x: number, y: number): Point => distort(lens, project(toPixels, { x, y }));
   const half = square / 2;
-  const [across, down] = [between(seenAt(-half, 0), seenAt(half, 0)), between(seenAt(0, -half), seenAt(0, half))];
+  const [across, down] = [
+    between(seenAt(-half, 0), seenAt(half, 0)),
+    between(seenAt(0, -half), seenAt(0, half)),
+  ];
   return {
     millimetresPerPixel: rounded(square / Math.sqrt(Math.abs(along(down, perpendicular(across)))), 6),
     rms: rounded(radius * rmsOf(pairs, parameters), 3),

@@ -28,7 +28,8 @@ export function halved({ samples, width, height }: Plane): Plane {
   const means = new Uint8Array(half.width * half.height);
   for (let y = 0, to = 0; y < half.height; y++) {
     for (let x = 0, at = 2 * y * width; x < half.width; x++, at += 2) {
-      means[to++] = (samples[at]! + samples[at + 1]! + samples[at + width]! + samples[at + width + 1]! + 2) >> 2;
+      means[to++] =
+        (samples[at]! + samples[at + 1]! + samples[at + width]! + samples[at + width + 1]! + 2) >> 2;
     }
   }
   return { samples: means, ...half };
@@ -42,7 +43,8 @@ export function smoothed({ samples, width, height }: Plane): Levels {
   for (let y = 0; y < height; y++) {
     const [a, b, c, d, e] = [rowAt(y - 2), rowAt(y - 1), rowAt(y), rowAt(y + 1), rowAt(y + 2)];
     for (let x = 0; x < width; x++) {
-      sums[x + 2] = samples[a + x]! + samples[e + x]! + 4 * (samples[b + x]! + samples[d + x]!) + 6 * samples[c + x]!;
+      sums[x + 2] =
+        samples[a + x]! + samples[e + x]! + 4 * (samples[b + x]! + samples[d + x]!) + 6 * samples[c + x]!;
     }
     sums.fill(sums[2]!, 0, 2).fill(sums[width + 1]!, width + 2);
     for (let x = 0; x < width; x++) {

@@ -28,6 +28,8 @@ const MAX_SURPRISE = 0.35;
 const NEAREST = 16;
 /** An outer line with less than this share of its corners is clutter beside the board. */
 const MIN_LINE_SHARE = 0.3;
+/** A grid with less than this share of true corners is some other pattern, such as a keyboard. */
+const MIN_TRUE_SHARE = 0.8;
 const STEPS = [
   [1, 0],
   [-1, 0],
@@ -66,7 +68,11 @@ function nearest(corners: Corner[], point: Point, count: number): Corner[] {
 }
 
 /** The grid's two directions at a corner, if it has a neighbour on both hands in each. */
-function axesAt(levels: Levels, corners: Corner[], seed: Corner): Pick<GridCorner, 'across' | 'down'> | undefined {
+function axesAt(
+  levels: Levels,
+  corners: Corner[],
+  seed: Corner,
+): Pick<GridCorner, 'across' | 'down'> | undefined {
   const sides = nearest(corners, seed, NEAREST)
     .filter((other) => areJoined(levels, seed, other))
     .map((other) => between(seed, other));
@@ -119,13 +125,24 @@ export function trimmed(corners: GridCorner[], isTrue: (corner: GridCorner) => b
     })
     .sort((a, b) => a.share - b.share);
   const { key, index, share } = sparsest!;
-  if (share < MIN_LINE_SHARE) return trimmed(corners.filter((corner) => corner[key] !== index), isTrue);
-  const counted = corners.map((one) => ({ ...one, column: one.column - across.first, row: one.row - down.first }));
+  if (share < MIN_LINE_SHARE)
+    return trimmed(
+      corners.filter((corner) => corner[key] !== index),
+      isTrue,
+    );
+  if (corners.filter(isTrue).length < MIN_TRUE_SHARE * corners.length) return undefined;
+  const counted = corners.map((one) => ({
+    ...one,
+    column: one.column - across.first,
+    row: one.row - down.first,
+  }));
   return { columns, rows, corners: counted };
 }
 
 /** The groups of corners that the sides of squares join, in a smoothed picture. */
 export function joinCorners(levels: Levels, corners: Corner[]): GridCorner[][] {
   const used = new Set<Corner>();
-  return corners.map((seed) => (used.has(seed) ? [] : grow(levels, corners, seed, used))).filter(({ length }) => length > 0);
+  return corners
+    .map((seed) => (used.has(seed) ? [] : grow(levels, corners, seed, used)))
+    .filter(({ length }) => length > 0);
 }

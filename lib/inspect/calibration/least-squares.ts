@@ -42,7 +42,9 @@ export function minimise(residualsOf: (parameters: number[]) => number[], start:
   let damping = 1e-4;
   for (let iteration = 0; iteration < MAX_ITERATIONS && damping < 1e4; iteration++) {
     const nudged = parameters.map((value, i) => residualsOf(parameters.with(i, value + DIFFERENCE_STEP)));
-    const slopes = residuals.map((value, row) => nudged.map((other) => (other[row]! - value) / DIFFERENCE_STEP));
+    const slopes = residuals.map((value, row) =>
+      nudged.map((other) => (other[row]! - value) / DIFFERENCE_STEP),
+    );
     const step = solveLinear(slopes, residuals, damping);
     const tried = parameters.map((value, i) => value - (step?.[i] ?? NaN));
     const triedResiduals = residualsOf(tried);

@@ -6,12 +6,12 @@ import type { Point } from '../geometry';
 import { MIN_CONTRAST_SHARE } from './choices';
 import type { EdgeChoice } from './choices';
 import { findContours } from './contours';
-import type { Contour, ShapeKind } from './contours';
 import { sidewaysVariance } from './edges';
 import type { Scan } from './edges';
 import { fitRobustly } from './robust-fit';
 import { Surface } from './surface';
 import type { GaugeInput } from './surface';
+import type { Contour, ShapeKind } from './trace';
 
 /** A circle's centre and radius. */
 export interface Circle extends Point {
@@ -74,19 +74,32 @@ function circlesOf(surface: Surface): ShapeKind<Circle> {
       ...scansAlong(axis, length, breadth, sigma),
       ...scansAlong(perpendicular(axis), breadth, length, sigma),
     ],
-    through(pick) {
-      const circle = circleThrough(pick(), pick(), pick());
-      return isPossible(circle) ? circle : undefined;
+    wanted: 1,
+    minAligned: 0.5,
+    pointsNeeded: 3,
+    through([a, b, c], sigma) {
+      const circle = circleThrough(a!, b!, c!);
+      // A wide filter makes any small shape look round.
+      return isPossible(circle) && circle.radius > 8 * (sigma - 1) ? circle : undefined;
     },
     // Outliers are judged against an oval, so that a part that is not quite round gives its mean diameter.
     fit(points, near) {
       const rows = points
         .map((point) => unit(between(near, point)))
         .map(({ x, y }) => [1, x, y, x * x - y * y, 2 * x * y]);
-      const oval = fitRobustly(rows, points.map((point) => distanceOf(near, point)));
+      const oval = fitRobustly(
+        rows,
+        points.map((point) => distanceOf(near, point)),
+      );
       if (!oval) return undefined;
-      const shape = fitCircle(points.filter((_, index) => oval.isInlier[index]), near);
-      const isRound = Math.hypot(...oval.solution.slice(3)) <= MAX_OVALITY * shape.radius;
+      const ovality = Math.hypot(...oval.solution.slice(3));
+      // The two terms follow a strong oval only roughly.
+      const limit = Math.max(oval.limit, ovality / 4);
+      const shape = fitCircle(
+        points.filter((_, index) => oval.errors[index]! <= limit),
+        near,
+      );
+      const isRound = ovality <= MAX_OVALITY * shape.radius;
       return isRound && isPossible(shape) ? { shape, errors: oval.errors } : undefined;
     },
     offset: (circle, point) => distanceOf(circle, point) - circle.radius,
@@ -112,7 +125,10 @@ export function measureDiameter(input: GaugeInput, choice: EdgeChoice = 'outer')
   const surface = new Surface(input);
   const contour = choose(findContours(surface, circlesOf(surface)), choice);
   if (!contour) {
-    throw new GigeError('GIGE_NO_MATCH', 'it holds no round edge. Draw it around the whole circle, with a margin.');
+    throw new GigeError(
+      'GIGE_NO_MATCH',
+      'it holds no round edge. Draw it around the whole circle, with a margin.',
+    );
   }
   const { shape, blur, sigma } = contour;
   // Blur along a curved edge draws it inwards, by its variance over the diameter.

@@ -5,10 +5,10 @@ import type { Point } from '../geometry';
 import { MIN_CONTRAST_SHARE } from './choices';
 import type { EdgeChoice } from './choices';
 import { findContours } from './contours';
-import type { Contour, ShapeKind } from './contours';
 import { fitRobustly } from './robust-fit';
 import { Surface } from './surface';
 import type { GaugeInput } from './surface';
+import type { Contour, ShapeKind } from './trace';
 
 /** A measured distance, and the ends of its two edges in the picture. */
 export interface Distance {
@@ -51,14 +51,17 @@ function linesOf(surface: Surface): ShapeKind<Line> & { ends(line: Line): [Point
         direction: surface.axis,
         reach: surface.length / 2 + 1,
       })),
-    through(pick) {
-      const first = pick();
-      return lineAt(first, between(first, pick()));
-    },
+    wanted: 2,
+    minAligned: 0.3,
+    pointsNeeded: 2,
+    through: ([a, b]) => lineAt(a!, between(a!, b!)),
     fit(points, { normal }) {
       const tangent = perpendicular(normal);
       const rows = points.map((point) => [1, along(point, tangent)]);
-      const fitted = fitRobustly(rows, points.map((point) => along(point, normal)));
+      const fitted = fitRobustly(
+        rows,
+        points.map((point) => along(point, normal)),
+      );
       if (!fitted) return undefined;
       const [offset = 0, slant = 0] = fitted.solution;
       const shape = lineAt(moved({ x: 0, y: 0 }, normal, offset), moved(tangent, normal, slant));
@@ -66,9 +69,13 @@ function linesOf(surface: Surface): ShapeKind<Line> & { ends(line: Line): [Point
     },
     offset: (line, point) => along(between(line.point, point), line.normal),
     normal: (line) => line.normal,
-    stations: (line) => spread(breadth, Math.min(surface.breadth, MAX_STATIONS)).map((at) => pointOf(line, at)),
+    stations: (line) =>
+      spread(breadth, Math.min(surface.breadth, MAX_STATIONS)).map((at) => pointOf(line, at)),
     slack: () => ({ guessed: 0.5 + 0.02 * breadth, fitted: 0.4 + 0.03 * breadth }),
-    ends: (line) => [surface.toPixel(pointOf(line, -breadth / 2)), surface.toPixel(pointOf(line, breadth / 2))],
+    ends: (line) => [
+      surface.toPixel(pointOf(line, -breadth / 2)),
+      surface.toPixel(pointOf(line, breadth / 2)),
+    ],
   };
 }
 
@@ -102,7 +109,9 @@ function choosePair(edges: Contour<Line>[], choice: EdgeChoice): [Line, Line] | 
 export function measureDistance(input: GaugeInput, choice: EdgeChoice = 'outer'): Distance {
   const surface = new Surface(input);
   const lines = linesOf(surface);
-  const found = withoutScratches(findContours(surface, lines).sort((a, b) => a.shape.position - b.shape.position));
+  const found = withoutScratches(
+    findContours(surface, lines).sort((a, b) => a.shape.position - b.shape.position),
+  );
   const strongest = Math.max(...found.map(({ contrast }) => contrast));
   const edges = found.filter(({ contrast }) => contrast >= MIN_CONTRAST_SHARE * strongest);
   const pair = choosePair(edges, choice);

@@ -1,7 +1,8 @@
 // Fits that ignore outliers.
 import { dot, solveLinear } from '../calibration/least-squares';
 
-const TRIALS = 60;
+/** For each unknown. */
+const TRIALS = 20;
 /** The standard deviation of normal noise, as a multiple of its median size. */
 const SIGMA_PER_MEDIAN = 1.4826;
 /** Within this many pixels a point always counts: a clean edge's own ripple is no outlier. */
@@ -18,11 +19,11 @@ export function picker(): <Item>(items: Item[]) => Item {
   return (items) => items[Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * items.length)]!;
 }
 
-/** A linear fit, with each row's error and whether it was used. */
+/** A linear fit, with each row's error and the largest error of those that were used. */
 interface RobustFit {
   solution: number[];
   errors: number[];
-  isInlier: boolean[];
+  limit: number;
 }
 
 /** Like `solveLinear`, for targets in pixels of which nearly half may be wrong: by the least median of errors. */
@@ -30,7 +31,8 @@ export function fitRobustly(rows: number[][], targets: number[]): RobustFit | un
   const size = rows[0]?.length ?? 0;
   if (rows.length <= size) return undefined;
   const indices = [...rows.keys()];
-  const errorsOf = (solution: number[]): number[] => rows.map((row, i) => Math.abs(dot(row, solution) - targets[i]!));
+  const errorsOf = (solution: number[]): number[] =>
+    rows.map((row, i) => Math.abs(dot(row, solution) - targets[i]!));
   const solveFor = (chosen: number[]): number[] | undefined =>
     solveLinear(
       chosen.map((i) => rows[i]!),
@@ -49,13 +51,16 @@ export function fitRobustly(rows: number[][], targets: number[]): RobustFit | un
     [errors, median] = [triedErrors, quantile(triedErrors, 0.5)];
   }
 
-  let isInlier: boolean[] = [];
+  let limit = 0;
   for (let round = 0; round < 3; round++) {
-    const limit = Math.max(MIN_LIMIT, 3 * SIGMA_PER_MEDIAN * median);
-    isInlier = errors.map((error) => error <= limit);
-    solution = solveFor(indices.filter((i) => isInlier[i])) ?? solution;
+    limit = Math.max(MIN_LIMIT, 3 * SIGMA_PER_MEDIAN * median);
+    const inliers = indices.filter((i) => errors[i]! <= limit);
+    solution = solveFor(inliers) ?? solution;
     errors = errorsOf(solution);
-    median = quantile(errors.filter((_, i) => isInlier[i]), 0.5);
+    median = quantile(
+      inliers.map((i) => errors[i]!),
+      0.5,
+    );
   }
-  return { solution, errors, isInlier };
+  return { solution, errors, limit };
 }

@@ -9,20 +9,16 @@ import type { Placement, Point } from '../geometry';
 
 /** What a gauge measures in. */
 export interface GaugeInput {
-  /** The picture, or a part of it that reaches `GAUGE_MARGIN` beyond the placed region. */
+  /** The whole picture. */
   grey: Plane;
-  /** Where that part begins in the picture. */
-  origin?: Point;
   /** The region on the reference. */
   rectangle: Rectangle;
   placement?: Placement;
   calibration?: Calibration;
-  /** Whether a point of the reference is masked, so that edges there do not count. */
-  isMasked?: (point: Point) => boolean;
+  /** For each pixel of the rectangle, 0 if edges there do not count. */
+  mask?: Uint8Array;
 }
 
-/** How far beyond its region a gauge reads, in pixels: its filters need room around an edge. */
-export const GAUGE_MARGIN = 48;
 /** A thinner region is widened to this, so that its edges have a direction. */
 const MIN_SIDE = 5;
 const ZERO = { x: 0, y: 0 };
@@ -41,14 +37,12 @@ export class Surface {
   readonly unit: number;
   private readonly calibration: Calibration;
   private readonly placement: Placement;
-  private readonly origin: Point;
   private readonly flatOrigin: Point;
 
   constructor(private readonly input: GaugeInput) {
     const { width, height } = input.rectangle;
     this.placement = input.placement ?? UNMOVED;
     this.calibration = input.calibration ?? { millimetresPerPixel: 1 };
-    this.origin = input.origin ?? ZERO;
     this.centre = place(centreOf(input.rectangle), this.placement);
     const right = { x: this.placement.cos, y: this.placement.sin };
     this.axis = width >= height ? right : perpendicular(right);
@@ -62,7 +56,7 @@ export class Surface {
 
   /** The grey level at a position in the picture. */
   levelAt(x: number, y: number): number {
-    return levelAt(this.input.grey, x - this.origin.x, y - this.origin.y);
+    return levelAt(this.input.grey, x, y);
   }
 
   /** The point of the picture that lies so far along and across the region from its centre. */
@@ -76,8 +70,14 @@ export class Surface {
     const isInside =
       Math.abs(along(offset, this.axis)) <= this.length / 2 &&
       Math.abs(along(offset, perpendicular(this.axis))) <= this.breadth / 2;
-    const { cos, sin, shift } = this.placement;
-    return isInside && !this.input.isMasked?.(place(between(shift, pixel), { cos, sin: -sin, shift: ZERO }));
+    const { mask, rectangle } = this.input;
+    if (!isInside || !mask) return isInside;
+    const { cos, sin } = this.placement;
+    const indexOf = (distance: number, side: number): number =>
+      Math.min(Math.max(Math.floor(distance + side / 2), 0), side - 1);
+    const column = indexOf(cos * offset.x + sin * offset.y, rectangle.width);
+    const row = indexOf(cos * offset.y - sin * offset.x, rectangle.height);
+    return mask[row * rectangle.width + column] !== 0;
   }
 
   toFlat(pixel: Point): Point {

@@ -4,6 +4,7 @@ import { blobs } from './blobs';
 import { coverage, mean, sharpness, stddev } from './brightness';
 import { colour } from './colour';
 import { difference } from './difference';
+import { diameter, distance } from './gauges';
 import type { Measurer } from './measurer';
 
 /** Every measure, by name. */
@@ -15,4 +16,6 @@ export const MEASURERS: Record<Measure, Measurer<unknown>> = {
   colour,
   blobs,
   difference,
+  distance,
+  diameter,
 };

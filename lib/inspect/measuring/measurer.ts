@@ -3,7 +3,8 @@ import { GigeError } from '../../common/errors';
 import type { Plane, Rectangle } from '../../image/picture';
 import type { Calibration } from '../calibration/calibration';
 import type { Colour, Taught } from '../fields';
-import type { Placement } from '../geometry';
+import type { Circle } from '../gauges/diameter';
+import type { Placement, Point } from '../geometry';
 import type { Region } from '../regions';
 
 /** Grey pixels, and which of them are measured. */
@@ -58,6 +59,10 @@ export interface Details {
   colour?: Colour;
   /** For `blobs`: the largest ones. */
   blobs?: Blob[];
+  /** For `distance`: the ends of its two edges. */
+  edges?: [Point, Point][];
+  /** For `diameter`: the circle, in pixels. */
+  circle?: Circle;
 }
 
 /** What a measure returns. Without a value, it gives a `reason`. */
