@@ -1,5 +1,5 @@
 // Finds connected components from runs of pixels. It holds two rows at a time, so memory grows only with the width.
-import type { Plane, Rectangle } from '../../image/picture';
+import type { Plane } from '../../image/picture';
 import { place } from '../geometry';
 import { boundsOf } from './mask';
 import type { Blob, Measurer } from './measurer';
@@ -61,7 +61,12 @@ function runsIn({ samples, width }: Plane, y: number, { low, high, mask }: BlobR
   const row = y * width;
   for (let x = 0; x < width; x++) {
     const first = x;
-    while (x < width && samples[row + x]! >= low && samples[row + x]! <= high && (!mask || mask[row + x]))
+    while (
+      x < width &&
+      samples[row + x]! >= low &&
+      samples[row + x]! <= high &&
+      (mask === undefined || mask[row + x] === 1)
+    )
       x++;
     if (x === first) continue;
     const last = x - 1;

@@ -20,22 +20,28 @@ function brightness(pixels: MaskedPlane): { mean: number; stddev: number } {
 /** The variance of the four-neighbour Laplacian. The plane is mirrored about its outermost pixels. */
 function laplacianVariance({ grey: { samples, width, height }, mask }: MaskedPlane): number {
   const [lastX, lastY] = [width - 1, height - 1];
-  let [sum, squares, count] = [0, 0, 0];
+  let sum = 0;
+  let squares = 0;
+  let count = samples.length;
   for (let y = 0; y < height; y++) {
     const row = y * width;
     const above = (y > 0 ? y - 1 : Math.min(1, lastY)) * width;
     const below = (y < lastY ? y + 1 : Math.max(0, lastY - 1)) * width;
     for (let x = 0; x < width; x++) {
-      if (mask && !mask[row + x]) continue;
       const left = x > 0 ? x - 1 : Math.min(1, lastX);
       const right = x < lastX ? x + 1 : Math.max(0, lastX - 1);
       // What is masked must not count as a neighbour either.
-      if (mask && !(mask[above + x] && mask[below + x] && mask[row + left] && mask[row + right])) continue;
+      if (
+        mask !== undefined &&
+        !(mask[row + x] && mask[above + x] && mask[below + x] && mask[row + left] && mask[row + right])
+      ) {
+        count--;
+        continue;
+      }
       const around = samples[above + x]! + samples[below + x]! + samples[row + left]! + samples[row + right]!;
       const response = around - 4 * samples[row + x]!;
       sum += response;
       squares += response * response;
-      count++;
     }
   }
   return count === 0 ? 0 : Math.max(0, squares / count - (sum / count) ** 2);

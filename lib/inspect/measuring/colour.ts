@@ -5,17 +5,21 @@ import type { Measurer, RegionPixels } from './measurer';
 
 function meanColour(pixels: RegionPixels): Colour {
   const mask = pixels.mask();
-  let [red, green, blue, count, at] = [0, 0, 0, 0, 0];
+  let [red, green, blue, hidden, seen] = [0, 0, 0, 0, 0];
   for (const samples of pixels.rgbBands()) {
+    const band = mask?.subarray(seen);
     for (let i = 0; i < samples.length; i += 3) {
-      if (mask && !mask[at++]) continue;
+      if (band !== undefined && band[i / 3] === 0) {
+        hidden++;
+        continue;
+      }
       red += samples[i]!;
       green += samples[i + 1]!;
       blue += samples[i + 2]!;
-      count++;
     }
+    seen += samples.length / 3;
   }
-  return [red, green, blue].map((sum) => sum / count) as Colour;
+  return [red, green, blue].map((sum) => sum / (seen - hidden)) as Colour;
 }
 
 /** Linear sRGB to CIE XYZ (ITU-R BT.709 primaries). Each row adds up to the D65 white. */

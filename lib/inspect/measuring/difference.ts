@@ -81,9 +81,10 @@ async function differenceFrom(reference: Reference, grey: Plane, mask?: Uint8Arr
   // A block with any masked pixel in it is left out.
   const hidden =
     mask && downscale({ ...grey, samples: mask.map((isMeasured) => (isMeasured ? 0 : 255)) }).samples;
-  let [sum, count] = [0, 0];
+  let sum = 0;
+  let count = 0;
   for (let i = 0; i < seen.samples.length; i++) {
-    if (hidden?.[i]) continue;
+    if (hidden !== undefined && hidden[i]! > 0) continue;
     sum += Math.abs(taught.samples[i]! - seen.samples[i]!);
     count++;
   }
