@@ -32,6 +32,25 @@ function storeChroma(to: usize, own: v128, other: v128, weight: i16): void {
   v128.store64_lane(to, i8x16.narrow_i16x8_u(level, level), 0);
 }
 
+/** A colour minus green, at the even pixels of a vector. */
+function evenStep(colour: v128, green: v128): v128 {
+  return i16x8.sub(even(colour), even(green));
+}
+
+function oddStep(colour: v128, green: v128): v128 {
+  return i16x8.sub(odd(colour), odd(green));
+}
+
+function lumaOf(red: v128, green: v128, blue: v128): v128 {
+  const atEven = lumaStep(evenStep(red, green), evenStep(blue, green));
+  const atOdd = lumaStep(oddStep(red, green), oddStep(blue, green));
+  return i8x16.add(green, v128.or(odd(atEven), v128.and(atOdd, i16x8.splat(<i16>0xff00))));
+}
+
+function pairStep(colour: v128, green: v128): v128 {
+  return i16x8.add(evenStep(colour, green), oddStep(colour, green));
+}
+
 /**
  * Converts two rows in place. Each has three planes, `stride` bytes apart. The luma replaces the green, and Cb and Cr
  * go to the start of the upper row's red and blue.
@@ -39,24 +58,17 @@ function storeChroma(to: usize, own: v128, other: v128, weight: i16): void {
 export function toYCbCr(upper: usize, stride: usize, columns: usize): void {
   let x: usize = 0;
   do {
-    let redSum = i16x8.splat(0);
-    let blueSum = i16x8.splat(0);
-    for (let at = upper + x, row = 0; row < 2; row++, at += 3 * stride) {
-      const red = v128.load(at);
-      const green = v128.load(at + stride);
-      const blue = v128.load(at + 2 * stride);
-      const evenRed = i16x8.sub(even(red), even(green));
-      const evenBlue = i16x8.sub(even(blue), even(green));
-      const oddRed = i16x8.sub(odd(red), odd(green));
-      const oddBlue = i16x8.sub(odd(blue), odd(green));
-      const steps = v128.or(
-        odd(lumaStep(evenRed, evenBlue)),
-        v128.andnot(lumaStep(oddRed, oddBlue), i16x8.splat(0xff)),
-      );
-      v128.store(at + stride, i8x16.add(green, steps));
-      redSum = i16x8.add(redSum, i16x8.add(evenRed, oddRed));
-      blueSum = i16x8.add(blueSum, i16x8.add(evenBlue, oddBlue));
-    }
+    const at = upper + x;
+    const red = v128.load(at);
+    const green = v128.load(at + stride);
+    const blue = v128.load(at + 2 * stride);
+    v128.store(at + stride, lumaOf(red, green, blue));
+    const redBelow = v128.load(at + 3 * stride);
+    const greenBelow = v128.load(at + 4 * stride);
+    const blueBelow = v128.load(at + 5 * stride);
+    v128.store(at + 4 * stride, lumaOf(redBelow, greenBelow, blueBelow));
+    const redSum = i16x8.add(pairStep(red, green), pairStep(redBelow, greenBelow));
+    const blueSum = i16x8.add(pairStep(blue, green), pairStep(blueBelow, greenBelow));
     storeChroma(upper + (x >> 1), blueSum, redSum, RED_IN_CB);
     storeChroma(upper + 2 * stride + (x >> 1), redSum, blueSum, BLUE_IN_CR);
     x += 16;

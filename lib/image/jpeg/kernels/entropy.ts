@@ -48,38 +48,37 @@ function write(word: u32): void {
 /** Writes a block, given the address of its lane in a group. `predictor` holds its component's last DC value. */
 export function writeBlock(block: usize, book: usize, predictor: usize): void {
   const dc = <i32>load<i16>(block);
-  write(load<u32>(book + DC_ZERO + ((dc - load<i32>(predictor)) << 2)));
+  let word = load<u32>(book + DC_ZERO + ((dc - load<i32>(predictor)) << 2));
   store<i32>(predictor, dc);
-
-  // The loop keeps the state of `write` in registers.
+  let left = (u64(load<u32>(block, NONZERO)) | (u64(load<u32>(block, NONZERO + 16)) << 32)) >> 1;
+  const words = book + AC_ZERO;
+  // The loop is `write` with its state in registers, and then finds the next word.
   let bits = pending;
   let count = pendingCount;
   let to = cursor;
-  let left = ((<u64>load<u32>(block, NONZERO)) | ((<u64>load<u32>(block, NONZERO + 16)) << 32)) >> 1;
-  const words = book + AC_ZERO;
-  let last = -1;
-  while (left) {
-    const index = <i32>ctz(left);
-    const run = index - last - 1;
-    let word: u32;
-    if (run > LONGEST_RUN) {
-      word = load<u32>(words, 4 * LONGEST_RUN);
-      last += LONGEST_RUN + 1;
-    } else {
-      word = load<u32>(words + ((<i32>load<i16>(block + (index << 4), 16)) << 6) + (run << 2));
-      last = index;
-      left &= left - 1;
-    }
+  let next = 0;
+  while (true) {
     bits = append(bits, word);
     count += lengthOf(word);
     store<u64>(to, bits << u64(0 - count));
     to -= count >> 3;
     count &= 7;
+    if (!left) break;
+    const index = <i32>ctz(left);
+    const run = index - next;
+    if (run > LONGEST_RUN) {
+      word = load<u32>(words, 4 * LONGEST_RUN);
+      next += LONGEST_RUN + 1;
+      continue;
+    }
+    word = load<u32>(words + (i32(load<i16>(block + (index << 4), 16)) << 6) + (run << 2));
+    next = index + 1;
+    left &= left - 1;
   }
   pending = bits;
   pendingCount = count;
   cursor = to;
-  if (last < 62) write(load<u32>(words));
+  if (next < 63) write(load<u32>(words));
 }
 
 /** Fills the last byte with ones. */
