@@ -110,17 +110,28 @@ export async function develop(source: Picture, asked: DevelopOptions = {}): Prom
   const { depth = keepsEveryBit ? 16 : 8, quality = DEFAULT_QUALITY } = options;
   const target = RAW_OUTPUTS.find((raw) => raw === output) ?? colorSpace;
   const encoding = ENCODINGS.find((known) => known === output);
-  const conversion = { ...options, target, depth };
+  const conversion = { target, depth, ...options };
   const { width, height } = options.crop ?? picture;
   const channels = CHANNELS[target];
   // WebP stores grey as colour.
   const stored = encoding === 'webp' ? 'rgb' : target;
-  const description = { pixelFormat: `${FORMAT_NAMES[stored]}${depth}`, channels: CHANNELS[stored], depth };
-  if (!encoding && !needsTransform(options)) {
-    return { data: convert(picture, conversion, freshBuffer), width, height, ...description };
-  }
-  if (encoding === 'jpeg' && !needsTransform(options) && Math.max(width, height) <= LONGEST_JPEG_SIDE) {
-    return { data: encodeJpeg(picture, conversion, quality), width, height, ...description, encoding };
+  const pixelFormat = `${FORMAT_NAMES[stored]}${depth}`;
+  const resultOf = (data: Uint8Array, size: Size = { width, height }): Developed<Uint8Array> => {
+    const result = {
+      data,
+      width: size.width,
+      height: size.height,
+      pixelFormat,
+      channels: CHANNELS[stored],
+      depth,
+    };
+    return encoding ? Object.assign(result, { encoding }) : result;
+  };
+  if (!needsTransform(options)) {
+    if (!encoding) return resultOf(convert(picture, conversion, freshBuffer));
+    if (encoding === 'jpeg' && Math.max(width, height) <= LONGEST_JPEG_SIDE) {
+      return resultOf(encodeJpeg(picture, conversion, quality));
+    }
   }
 
   if (options.crop) checkInside('the crop', options.crop, picture);
@@ -134,7 +145,7 @@ export async function develop(source: Picture, asked: DevelopOptions = {}): Prom
     if (depth === 16) image.toColourspace(channels === 1 ? 'grey16' : 'rgb16');
     else if (channels === 1) image.toColourspace('b-w');
     const { data, info } = await encode(image, encoding, depth, quality).toUint8Array();
-    return { data, width: info.width, height: info.height, ...description, ...(encoding && { encoding }) };
+    return resultOf(data, info);
   } catch (cause) {
     if (cause instanceof GigeError) throw cause;
     const what = `a ${width} x ${height} frame could not be made into ${encoding ?? target}`;

@@ -94,7 +94,9 @@ function recordOf(what: string, value: unknown, keys: string[]): Record<string, 
     throw new GigeError('GIGE_BAD_OPTION', `${what} must be {${keys.join(', ')}}, not ${show(value)}.`);
   }
   onlyKeys(what, value, keys);
-  return Object.fromEntries(Object.entries(value).filter(([, entry]) => !isBlank(entry)));
+  const given: Record<string, unknown> = {};
+  for (const key of Object.keys(value)) if (!isBlank(value[key])) given[key] = value[key];
+  return given;
 }
 
 const PARSERS: { [Key in keyof Required<DevelopOptions>]: (value: unknown) => DevelopOptions[Key] } = {
@@ -125,12 +127,13 @@ const PARSERS: { [Key in keyof Required<DevelopOptions>]: (value: unknown) => De
   },
 };
 
+const KEYS = Object.keys(PARSERS);
+
 /** Checks options, or throws GIGE_BAD_OPTION. Numbers may be given as text, and blank values are dropped. */
-export function parseOptions(input: unknown, keys = Object.keys(PARSERS)): DevelopOptions {
-  const given = Object.entries(recordOf('options', input ?? {}, keys));
-  const options: DevelopOptions = Object.fromEntries(
-    given.map(([key, value]) => [key, PARSERS[key as keyof DevelopOptions](value)]),
-  );
+export function parseOptions(input: unknown, keys = KEYS): DevelopOptions {
+  const given = recordOf('options', input ?? {}, keys);
+  for (const key of Object.keys(given)) given[key] = PARSERS[key as keyof DevelopOptions](given[key]);
+  const options: DevelopOptions = given;
   const { black = 0, white = Infinity, depth, output } = options;
   if (black >= white) throw new GigeError('GIGE_BAD_OPTION', `black ${black} must be below white ${white}.`);
   if (depth === 16 && (output === 'jpeg' || output === 'webp')) {

@@ -10,6 +10,7 @@ import { pixelsPerChroma } from './yuv';
 export const LONGEST_SIDE = 65_535;
 /** Above the largest sensors sold, and within what sharp takes by default. */
 const MAX_PIXELS = 250_000_000;
+const SIDE = { min: 1, max: LONGEST_SIDE, whole: true, code: 'GIGE_BAD_FRAME' } as const;
 
 /** What is needed to read a frame's pixels: its size and its format. */
 export interface Geometry {
@@ -67,9 +68,8 @@ export function checkPicture(pixels: unknown, geometry: unknown): CheckedPicture
   if (!isRecord(geometry)) {
     throw badFrame(`the pixels need {width, height, pixelFormat}, not ${show(geometry)}.`);
   }
-  const side = { min: 1, max: LONGEST_SIDE, whole: true, code: 'GIGE_BAD_FRAME' } as const;
-  const width = numberIn("the frame's width", geometry.width, side);
-  const height = numberIn("the frame's height", geometry.height, side);
+  const width = numberIn("the frame's width", geometry.width, SIDE);
+  const height = numberIn("the frame's height", geometry.height, SIDE);
   const format = formatOf(geometry.pixelFormat);
   const expected = imageBytes(format.code, width, height);
   if (pixels.byteLength !== expected) {

@@ -189,6 +189,7 @@ const VENDOR_FORMATS: readonly [pattern: RegExp, name: string][] = [
 
 const keyOf = (name: string): string => name.trim().toLowerCase().replaceAll('_', '');
 const byCode = new Map(PIXEL_FORMATS.map((entry) => [entry.code, entry]));
+const bySpelling = new Map(PIXEL_FORMATS.map((entry) => [entry.name, entry]));
 const byName = new Map(PIXEL_FORMATS.map((entry) => [keyOf(entry.name), entry]));
 
 function byPattern(patterns: typeof ALIASES, key: string): PixelFormat | undefined {
@@ -198,6 +199,7 @@ function byPattern(patterns: typeof ALIASES, key: string): PixelFormat | undefin
 
 /** Finds a format by its name in any case, or by a former or vendor's name. The result has the standard's code. */
 export function pixelFormatByName(name: string): PixelFormat | undefined {
+  if (bySpelling.has(name)) return bySpelling.get(name);
   const key = keyOf(name);
   const known = byName.get(key) ?? byPattern(ALIASES, key);
   if (known) return known;

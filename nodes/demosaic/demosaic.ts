@@ -19,10 +19,14 @@ const DEFAULTS = { whenBusy: 'queue', queueMegabytes: 32, overridesType: 'msg' }
 
 type DemosaicConfig = NodeDef & Record<string, unknown>;
 
-interface Outcome {
-  developed: Developed;
+/** How one frame is developed. */
+interface Choice {
   options: Options;
   measured?: Gains;
+}
+
+interface Outcome extends Choice {
+  developed: Developed;
 }
 
 function payloadOf({ developed, options }: Outcome): unknown {
@@ -46,24 +50,20 @@ function describe(
 ): FrameFields {
   const { width, height, pixelFormat, encoding } = developed;
   const { crop } = options;
-  return {
-    ...frame,
-    width,
-    height,
-    pixelFormat,
-    skipped,
-    ...(encoding && { encoding }),
-    ...(crop && {
-      offsetX: (Number(frame.offsetX) || 0) + crop.x,
-      offsetY: (Number(frame.offsetY) || 0) + crop.y,
-    }),
-    ...(measured && { whiteBalance: { ...measured } }),
-  };
+  const fields: FrameFields = Object.assign({}, frame, { width, height, pixelFormat, skipped });
+  if (encoding) fields.encoding = encoding;
+  if (crop) {
+    fields.offsetX = (Number(frame.offsetX) || 0) + crop.x;
+    fields.offsetY = (Number(frame.offsetY) || 0) + crop.y;
+  }
+  if (measured) fields.whiteBalance = { ...measured };
+  return fields;
 }
 
 function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
   const { whenBusy, queueMegabytes, overridesType } = withDefaults(config, DEFAULTS);
-  const configured = optionsOf((name) => config[name]);
+  const { greyPatch: ownPatch, ...fixed } = optionsOf((name) => config[name]);
+  const hasOverrides = !isBlank(config.overrides);
   const queue = new FrameQueue(
     oneOf('whenBusy', whenBusy, WHEN_BUSY),
     numberIn('The queue size', queueMegabytes, QUEUE_MEGABYTES),
@@ -74,11 +74,6 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
   let measured: Gains | undefined;
   let measuring: Promise<unknown> = Promise.resolve();
 
-  async function changesFor(msg: Message): Promise<unknown> {
-    if (isBlank(config.overrides)) return undefined;
-    return typedValue(RED, node, msg, config.overrides, String(overridesType));
-  }
-
   /** The node's own patch is measured until that succeeds; one in the overrides, on each frame that has it. */
   function balance(
     picture: Picture,
@@ -87,7 +82,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
   ): Promise<Gains | undefined> {
     const { black, white, levelDepth } = options;
     const next = measuring.then(async () => {
-      const patch = asked ?? (measured ? undefined : configured.greyPatch);
+      const patch = asked ?? (measured ? undefined : ownPatch);
       if (patch) measured = await worker.greyGains(picture, patch, { black, white, levelDepth });
       return measured;
     });
@@ -95,10 +90,12 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
     return next;
   }
 
-  async function develop(picture: Picture, msg: Message): Promise<Outcome> {
-    const changes = await changesFor(msg);
-    const base = { ...configured, greyPatch: undefined };
-    const { greyPatch, ...options } = isBlank(changes) ? base : withChanges(base, changes);
+  /** The options with the message's overrides and the measured white balance. */
+  async function optionsFor(picture: Picture, msg: Message): Promise<Choice> {
+    const changes = hasOverrides
+      ? await typedValue(RED, node, msg, config.overrides, String(overridesType))
+      : undefined;
+    const { greyPatch, ...options }: Options = isBlank(changes) ? fixed : withChanges(fixed, changes);
     const gains = await balance(picture, greyPatch, options).catch((error: unknown) => {
       // Show the frame anyway, so that the user can move the patch in the dialog.
       offerPicture(node, picture);
@@ -109,8 +106,14 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
       const { red = 1, green = 1, blue = 1 } = options.gains ?? {};
       options.gains = { red: red * gains.red, green: green * gains.green, blue: blue * gains.blue };
     }
-    offerPicture(node, { ...picture, options });
-    return { developed: await worker.develop(picture, options), options, measured: gains };
+    return { options, measured: gains };
+  }
+
+  async function develop(picture: Picture, msg: Message): Promise<Outcome> {
+    const { options, measured }: Choice =
+      hasOverrides || ownPatch ? await optionsFor(picture, msg) : { options: fixed };
+    offerPicture(node, { options, ...picture });
+    return { developed: await worker.develop(picture, options), options, measured };
   }
 
   let lastOutput = '';

@@ -37,6 +37,7 @@ export class NodeStatus {
   private activity: Shown = {};
   private idle: Shown = {};
   private shown: Shown = {};
+  private result = { text: '', atMs: 0 };
   private shownAt = -Infinity;
   private failedAt = -Infinity;
   private wasOffline = false;
@@ -68,11 +69,9 @@ export class NodeStatus {
 
   /** The outcome of the newest frame. When no other follows, it turns grey and says when that was. */
   showResult(text: string, fill?: Shown['fill']): void {
-    const at = new Date();
-    clearTimeout(this.staleTimer);
-    const showAsOld = (): void =>
-      this.show(`${text}, last at ${at.toTimeString().slice(0, 8)}`, 'grey', 'ring');
-    this.staleTimer = setTimeout(showAsOld, STALE_MS).unref();
+    this.result = { text, atMs: Date.now() };
+    this.staleTimer ??= setTimeout(() => this.showResultAsOld(), STALE_MS).unref();
+    this.staleTimer.refresh();
     this.show(text, fill);
   }
 
@@ -103,6 +102,11 @@ export class NodeStatus {
     if (state === 'offline') this.wasOffline = true;
     else if (this.wasOffline) [this.failure, this.wasOffline] = [undefined, false];
     this.update(true);
+  }
+
+  private showResultAsOld(): void {
+    const { text, atMs } = this.result;
+    this.show(`${text}, last at ${new Date(atMs).toTimeString().slice(0, 8)}`, 'grey', 'ring');
   }
 
   private update(urgent = false): void {

@@ -45,7 +45,7 @@ function loadEncoder(): Encoder {
 }
 
 function setupFor(width: number, height: number, channels: 1 | 3, quality: number): Setup {
-  const key = [width, height, channels, quality].join();
+  const key = `${width} ${height} ${channels} ${quality}`;
   if (!setups.has(key)) {
     if (setups.size >= MAX_CACHED_SETUPS) setups.delete(setups.keys().next().value!);
     const steps = stepsFor(quality);
@@ -63,8 +63,11 @@ export function encodeJpeg(picture: CheckedPicture, conversion: Conversion, qual
   const setup = setupFor(width, height, channels, quality);
   const encoder = loadEncoder();
   const memory = (): Uint8Array => new Uint8Array(encoder.memory.buffer);
-  const target = channels === 1 ? 'gray' : 'planes';
-  const strips = convertStrips(picture, { ...conversion, target, depth: 8 }, rowBytes, BAND_ROWS);
+  const planes = Object.assign({}, conversion, {
+    target: channels === 1 ? 'gray' : 'planes',
+    depth: 8,
+  } as const);
+  const strips = convertStrips(picture, planes, rowBytes, BAND_ROWS);
 
   const start = encoder.begin(width, channels, planeBytes, strips.rows, setup.header.length);
   memory().set(setup.header, start);
