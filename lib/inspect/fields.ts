@@ -3,6 +3,7 @@ import { GigeError } from '../common/errors';
 import { isRecord, numberIn, oneOf, show } from '../common/values';
 import type { NumberRule } from '../common/values';
 import { LONGEST_SIDE } from '../image/picture';
+import { matcherOf } from './codes/expect';
 import { EDGE_CHOICES } from './gauges/choices';
 
 /** An sRGB colour, with each channel from 0 to 255. */
@@ -62,6 +63,15 @@ function referenceFrom(key: string, value: unknown): Reference {
   };
 }
 
+function expectFrom(key: string, value: unknown): string {
+  if (typeof value !== 'string' && !Number.isSafeInteger(value)) {
+    throw new GigeError('GIGE_BAD_OPTION', `${key} must be text in quotes, not ${show(value)}.`);
+  }
+  // It throws for a faulty regular expression.
+  matcherOf(String(value));
+  return String(value);
+}
+
 /** Every such field, by its key. */
 export const FIELDS = {
   low: numberField(LEVEL),
@@ -69,6 +79,7 @@ export const FIELDS = {
   minArea: numberField(AREA),
   maxArea: numberField(AREA),
   edge: choiceField(EDGE_CHOICES),
+  expect: { kind: 'text', parse: expectFrom },
   colour: { kind: 'taught', parse: colourFrom },
   reference: { kind: 'taught', parse: referenceFrom },
 } satisfies Record<string, Field<unknown>>;

@@ -40,3 +40,9 @@ export function placementOf(pattern: Rectangle, pose: Pose): Placement {
   const rotated = place(centreOf(pattern), rotation);
   return { ...rotation, shift: { x: pose.x - rotated.x, y: pose.y - rotated.y } };
 }
+
+/** Takes points of the picture back to the reference. */
+export function inverseOf({ cos, sin, shift }: Placement): Placement {
+  const rotation = { ...UNMOVED, cos, sin: -sin };
+  return { ...rotation, shift: place({ x: -shift.x, y: -shift.y }, rotation) };
+}

@@ -59,6 +59,10 @@ const DEFINITIONS = {
     fields: ['edge'],
     suggestLimits: (value) => around(value, value / 50),
   },
+  code: {
+    fields: ['expect'],
+    suggestLimits: () => ({ min: 1 }),
+  },
 } satisfies Record<string, MeasureDefinition>;
 
 /** The name of a measure. */

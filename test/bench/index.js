@@ -9,6 +9,7 @@ const BENCHMARKS = {
   ...require('./whole-job'),
   ...require('./demosaic'),
   ...require('./pool'),
+  ...require('./codes'),
 };
 
 const short = (value) => (value === undefined ? '' : Number(value.toPrecision(value < 100 ? 3 : 4)));

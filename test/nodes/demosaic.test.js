@@ -151,6 +151,9 @@ describe('gige-demosaic', () => {
     }
     /** Three of the test's frames fit, with what a message costs. */
     const queueMegabytes = 0.009;
+    // A node works on as many frames as there are threads, and the rest wait.
+    before(() => (process.env.GIGE_IMAGE_THREADS = '2'));
+    after(() => delete process.env.GIGE_IMAGE_THREADS);
 
     it('keeps the order although a later frame is done first', async () => {
       const flow = await chain({ overrides: 'wanted' });

@@ -2,6 +2,7 @@
 import type { Measure } from '../measures';
 import { blobs } from './blobs';
 import { coverage, mean, sharpness, stddev } from './brightness';
+import { code } from './code';
 import { colour } from './colour';
 import { difference } from './difference';
 import { diameter, distance } from './gauges';
@@ -18,4 +19,5 @@ export const MEASURERS: Record<Measure, Measurer<unknown>> = {
   difference,
   distance,
   diameter,
+  code,
 };

@@ -2,6 +2,7 @@
 import { GigeError } from '../../common/errors';
 import type { Plane, Rectangle } from '../../image/picture';
 import type { Calibration } from '../calibration/calibration';
+import type { Code } from '../codes/read-codes';
 import type { Colour, Taught } from '../fields';
 import type { Circle } from '../gauges/diameter';
 import type { Placement, Point } from '../geometry';
@@ -63,6 +64,10 @@ export interface Details {
   edges?: [Point, Point][];
   /** For `diameter`: the circle, in pixels. */
   circle?: Circle;
+  /** For `code`: the text and format of the expected or most central code, and all that were read. */
+  text?: string;
+  format?: string;
+  codes?: Code[];
 }
 
 /** What a measure returns. Without a value, it gives a `reason`. */

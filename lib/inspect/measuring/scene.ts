@@ -3,7 +3,7 @@ import { GigeError } from '../../common/errors';
 import { convert, convertInBands, freshBuffer } from '../../image/convert';
 import type { CheckedPicture, Plane, Rectangle } from '../../image/picture';
 import type { Calibration } from '../calibration/calibration';
-import { place, UNMOVED } from '../geometry';
+import { inverseOf, UNMOVED } from '../geometry';
 import type { Placement } from '../geometry';
 import { warp } from '../locate';
 import { rectangleOf } from '../regions';
@@ -14,11 +14,6 @@ import type { MaskedPlane, RegionPixels } from './measurer';
 function once<Value>(make: () => Value): () => Value {
   let made: { value: Value } | undefined;
   return () => (made ??= { value: make() }).value;
-}
-
-function inverseOf({ cos, sin, shift }: Placement): Placement {
-  const rotation = { ...UNMOVED, cos, sin: -sin };
-  return { ...rotation, shift: place({ x: -shift.x, y: -shift.y }, rotation) };
 }
 
 /** The pixels of `area` that `toReference` takes into `outline` and into none of `masks`. */
