@@ -1,6 +1,6 @@
 // Typed calls into a worker thread, and events out of it.
-import { parentPort, Worker } from 'node:worker_threads';
-import type { Transferable, WorkerOptions } from 'node:worker_threads';
+import { MessageChannel, parentPort, Worker } from 'node:worker_threads';
+import type { MessagePort, Transferable, WorkerOptions } from 'node:worker_threads';
 import { fromErrorData, GigeError, messageOf, toErrorData } from './errors';
 import type { ErrorData } from './errors';
 
@@ -107,6 +107,14 @@ export function serve<Api extends Methods<Api>>(api: Api): void {
 /** The worker's side: sends an event to `onEvent`. */
 export function post<Event>(event: Event, buffers: Transferable[] = []): void {
   parentPort?.postMessage({ event }, buffers);
+}
+
+let closedPort: MessagePort | undefined;
+
+/** Frees the whole ArrayBuffer behind `bytes` without waiting for a collection, by moving it to nowhere. */
+export function freeNow(bytes: Uint8Array): void {
+  if (!closedPort) (closedPort = new MessageChannel().port1).close();
+  closedPort.postMessage(undefined, [bytes.buffer as ArrayBuffer]);
 }
 
 /** A Buffer over the same bytes. */

@@ -1,3 +1,4 @@
+import { freeNow } from '../common/thread';
 import type { ResendRequest } from '../gvcp/packets';
 import { describeStatus, isErrorStatus, Status } from '../gvcp/status';
 import { Block } from './block';
@@ -261,6 +262,8 @@ export class FrameAssembler {
     const payload = block.hasAllData
       ? readPayload(block, this.options.geometry)
       : (block.fault ?? this.describeLoss(block));
+    // This thread seldom collects garbage, so dead frames would pile up.
+    if (block.data && (typeof payload === 'string' || payload.parts)) freeNow(block.data);
     if (typeof payload === 'string') {
       const { leader, arrival, leaderArrival } = block;
       this.options.onLost({ count: 1, reason: payload, ticks: leader?.ticks, arrival, leaderArrival });

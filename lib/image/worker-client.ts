@@ -26,7 +26,7 @@ export function acquireImageWorker(options?: { background?: boolean }): ImageWor
   return {
     async develop(picture, options = {}) {
       const developed = await pool.sharePicture(picture, (copy) => pool.call('develop', copy, options));
-      noteMovedIn(developed.data.buffer);
+      noteMovedIn(pool, developed.data.buffer);
       return { ...developed, data: asBuffer(developed.data) };
     },
     greyGains: (picture, patch, levels) =>

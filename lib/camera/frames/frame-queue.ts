@@ -1,10 +1,12 @@
 import { messageOf } from '../../common/errors';
+import { noteMovedIn } from '../../common/scavenge';
+import { freeNow } from '../../common/thread';
 import type { Chunk } from '../../gvsp/payload';
 import { imageBytes } from '../../image/pixel-formats';
 import type { ChunkValues } from '../threads/control/operations';
 import type { ReceivedFrame } from './frame';
-import { countOf, joinLosses, kilobytesOf, lossOf } from '../threads/stream/messages';
-import type { FrameMessage, LossMessage, StreamMessage } from '../threads/stream/messages';
+import { countOf, joinLosses, lossOf } from '../threads/stream/messages';
+import type { FrameMessage, LossMessage, StreamMessage, WaitingMessage } from '../threads/stream/messages';
 
 interface FrameQueueListener {
   readChunks(chunks: Chunk[]): Promise<ChunkValues>;
@@ -15,12 +17,14 @@ interface FrameQueueListener {
 /**
  * Frames that have reached the flow's thread. One is handed on in each turn of the event loop, which is the
  * pace at which Node-RED delivers messages, so a slow flow backs up here, where there is a bound.
+ * A frame enters the heap only in its turn: one that waited there would grow old, and outlast its use until
+ * V8's next full collection.
  */
 export class FrameQueue {
   limitKilobytes = 0;
   /** Of the newest frame handed on or lost. */
   private sequence = 0;
-  private readonly waiting: StreamMessage[] = [];
+  private readonly waiting: WaitingMessage[] = [];
   private kilobytes = 0;
   /** What was pushed out, which comes before all that waits. */
   private evicted?: LossMessage;
@@ -32,20 +36,21 @@ export class FrameQueue {
     return !this.busy;
   }
 
-  add(message: StreamMessage): void {
+  add(message: WaitingMessage): void {
     this.waiting.push(message);
-    this.kilobytes += kilobytesOf(message);
+    this.kilobytes += message.kilobytes;
     while (this.kilobytes > this.limitKilobytes && this.waiting.length > 2) {
       const oldest = this.take()!;
       this.evicted = joinLosses(this.evicted, oldest.kind === 'loss' ? oldest : lossOf(oldest));
+      if (oldest.kind === 'frame') freeNow(oldest.pixels);
     }
     if (!this.busy) this.next();
   }
 
   private take(): StreamMessage | undefined {
     const message = this.waiting.shift();
-    if (message) this.kilobytes -= kilobytesOf(message);
-    return message;
+    if (message) this.kilobytes -= message.kilobytes;
+    return message?.take();
   }
 
   private readonly next = (): void => {
@@ -55,6 +60,7 @@ export class FrameQueue {
     const message = this.take();
     this.busy = message !== undefined;
     if (!message) return;
+    if (message.kind === 'frame') noteMovedIn(this, message.pixels.buffer);
     if (message.kind === 'frame' && message.chunks) return void this.withChunks(message, message.chunks);
     setImmediate(this.next);
     if (message.kind === 'loss') this.lose(message);

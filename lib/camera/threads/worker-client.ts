@@ -1,15 +1,13 @@
 import { join } from 'node:path';
-import { MessageChannel } from 'node:worker_threads';
+import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { fromErrorData } from '../../common/errors';
 import type { GigeError } from '../../common/errors';
-import { noteMovedIn } from '../../common/scavenge';
 import { Thread } from '../../common/thread';
 import type { Operations } from './control/operations';
 import type { CameraEvent, ControlApi, ControlData, ControlEvent, SessionInfo } from './control/worker';
 import type { Located } from '../address';
 import type { LinkOptions } from '../options';
-import { kilobytesOf } from './stream/messages';
-import type { StreamMessage } from './stream/messages';
+import type { StreamMessage, WaitingMessage } from './stream/messages';
 
 const RELEASE_AT_EXIT_MS = 1500;
 
@@ -21,7 +19,7 @@ export type Operate = <Name extends keyof Operations>(
 ) => Promise<Outcome<Name>>;
 
 interface WorkerListener {
-  onStream(message: StreamMessage): void;
+  onStream(message: WaitingMessage): void;
   /** `dropped`: events before this one that were not kept. */
   onCameraEvent(event: CameraEvent, dropped: number): void;
   /** The camera has reported an exposure, at this time on its own clock. */
@@ -80,20 +78,21 @@ export class WorkerClient {
   private startThread(): Thread<ControlApi, ControlEvent> {
     if (running.size === 0) process.on('exit', releaseAll);
     running.add(this);
-    const { port1, port2 } = new MessageChannel();
+    const [messages, notices] = [new MessageChannel(), new MessageChannel()];
     const [backlog, events] = [
       new Int32Array(new SharedArrayBuffer(4)),
       new Int32Array(new SharedArrayBuffer(8)),
     ];
-    port1.on('message', (message: StreamMessage) => {
-      Atomics.sub(backlog, 0, kilobytesOf(message));
-      if (message.kind === 'frame') noteMovedIn(message.pixels.buffer);
-      this.listener.onStream(message);
+    const take = (): StreamMessage => receiveMessageOnPort(messages.port1)!.message as StreamMessage;
+    notices.port1.on('message', (kilobytes: number) => {
+      Atomics.sub(backlog, 0, kilobytes);
+      this.listener.onStream({ kilobytes, take });
     });
-    const workerData: ControlData = { line: { port: port2, backlog, counters: this.counters }, events };
+    const line = { messages: messages.port2, notices: notices.port2, backlog, counters: this.counters };
+    const workerData: ControlData = { line, events };
     return new Thread<ControlApi, ControlEvent>(join(__dirname, 'control', 'worker.js'), {
       workerData,
-      transferList: [port2],
+      transferList: [line.messages, line.notices],
       onEvent: (event) => this.take(event, events),
       onCrash: (error) => this.listener.onLost(error),
     });

@@ -53,7 +53,8 @@ module.exports = (RED) => {
       return { rss: process.memoryUsage.rss(), descriptors, threads };
     },
     heaps: ({ workers }) => heapsOf(workers),
-    peakBytes: () => 1024 * process.resourceUsage().maxRSS,
+    // Not maxRSS, which a process inherits from its parent.
+    peakBytes: () => 1024 * /VmHWM:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1],
     watchDelay: () => void (delay.reset(), delay.enable()),
     delayMs: () => delay.disable() && { p99: delay.percentile(99) / 1e6, max: delay.max / 1e6 },
     /** Milliseconds from a message into the node `id` to the next frame here, after each of `pausesMs`. */

@@ -66,7 +66,7 @@ let opening: { channel?: ControlChannel; done: Promise<unknown> } | undefined;
 function streamThread(): Thread<StreamApi> {
   return (thread ??= new Thread(join(__dirname, '..', 'stream', 'worker.js'), {
     workerData: line,
-    transferList: [line.port],
+    transferList: [line.messages, line.notices],
     // The port to the consumer went with it, so this thread ends too, and both are made anew.
     onCrash: (error) => {
       throw error;

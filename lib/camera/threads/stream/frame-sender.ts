@@ -1,3 +1,4 @@
+import { freeNow } from '../../../common/thread';
 import { joinLosses, kilobytesOf, lossOf } from './messages';
 import type { LossMessage, FramePipe, StreamMessage } from './messages';
 
@@ -15,6 +16,7 @@ export class FrameSender {
     this.sendUnsent();
     if (!this.unsent && this.hasRoom) return this.post(message);
     this.unsent = joinLosses(this.unsent, message.kind === 'loss' ? message : lossOf(message));
+    if (message.kind === 'frame') freeNow(message.pixels);
     this.timer ??= setInterval(() => this.sendUnsent(), RETRY_MS);
   }
 
@@ -31,10 +33,10 @@ export class FrameSender {
   }
 
   private post(message: StreamMessage): void {
-    Atomics.add(this.line.backlog, 0, kilobytesOf(message));
-    this.line.port.postMessage(
-      message,
-      message.kind === 'frame' ? [message.pixels.buffer as ArrayBuffer] : [],
-    );
+    const { backlog, messages, notices } = this.line;
+    const kilobytes = kilobytesOf(message);
+    Atomics.add(backlog, 0, kilobytes);
+    messages.postMessage(message, message.kind === 'frame' ? [message.pixels.buffer as ArrayBuffer] : []);
+    notices.postMessage(kilobytes);
   }
 }

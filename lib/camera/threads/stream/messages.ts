@@ -38,6 +38,12 @@ export interface LossMessage {
 /** What the stream thread sends to the flow's thread. */
 export type StreamMessage = FrameMessage | LossMessage;
 
+/** A message that waits outside the flow's heap. Messages must be taken in the order of their notices. */
+export interface WaitingMessage {
+  kilobytes: number;
+  take(): StreamMessage;
+}
+
 /** Places in `FramePipe.counters`. Only the stream thread writes them. */
 export const Counter = {
   Packets: 0,
@@ -54,9 +60,11 @@ export const Counter = {
 
 /** The stream thread's way to the flow's thread, and the memory that the three threads share. */
 export interface FramePipe {
-  /** Straight to the flow's thread. */
-  port: MessagePort;
-  /** Kilobytes posted to `port` and not yet taken from it. */
+  /** Carries each `StreamMessage` straight to the flow's thread, which leaves it there until its turn. */
+  messages: MessagePort;
+  /** Tells of each message in `messages`, by its kilobytes. */
+  notices: MessagePort;
+  /** Kilobytes whose notice the flow's thread has yet to see. */
   backlog: Int32Array;
   counters: Float64Array;
 }
