@@ -39,7 +39,9 @@ export class FrameQueue {
   add(message: WaitingMessage): void {
     this.waiting.push(message);
     this.kilobytes += message.kilobytes;
-    while (this.kilobytes > this.limitKilobytes && this.waiting.length > 2) {
+    // A flow that stays slow gets recent frames, so room is made for them ahead of time.
+    const limit = message.crowded ? this.limitKilobytes / 2 : this.limitKilobytes;
+    while (this.kilobytes > limit && this.waiting.length > 2) {
       const oldest = this.take()!;
       this.evicted = joinLosses(this.evicted, oldest.kind === 'loss' ? oldest : lossOf(oldest));
       if (oldest.kind === 'frame') freeNow(oldest.pixels);

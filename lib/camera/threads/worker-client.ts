@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { fromErrorData } from '../../common/errors';
 import type { GigeError } from '../../common/errors';
 import { Thread } from '../../common/thread';
@@ -7,7 +6,8 @@ import type { Operations } from './control/operations';
 import type { CameraEvent, ControlApi, ControlData, ControlEvent, SessionInfo } from './control/worker';
 import type { Located } from '../address';
 import type { LinkOptions } from '../options';
-import type { StreamMessage, WaitingMessage } from './stream/messages';
+import { openFramePipe } from './stream/frame-pipe';
+import type { WaitingMessage } from './stream/messages';
 
 const RELEASE_AT_EXIT_MS = 1500;
 
@@ -78,17 +78,8 @@ export class WorkerClient {
   private startThread(): Thread<ControlApi, ControlEvent> {
     if (running.size === 0) process.on('exit', releaseAll);
     running.add(this);
-    const [messages, notices] = [new MessageChannel(), new MessageChannel()];
-    const [backlog, events] = [
-      new Int32Array(new SharedArrayBuffer(4)),
-      new Int32Array(new SharedArrayBuffer(8)),
-    ];
-    const take = (): StreamMessage => receiveMessageOnPort(messages.port1)!.message as StreamMessage;
-    notices.port1.on('message', (kilobytes: number) => {
-      Atomics.sub(backlog, 0, kilobytes);
-      this.listener.onStream({ kilobytes, take });
-    });
-    const line = { messages: messages.port2, notices: notices.port2, backlog, counters: this.counters };
+    const line = openFramePipe(this.counters, (message) => this.listener.onStream(message));
+    const events = new Int32Array(new SharedArrayBuffer(8));
     const workerData: ControlData = { line, events };
     return new Thread<ControlApi, ControlEvent>(join(__dirname, 'control', 'worker.js'), {
       workerData,

@@ -41,6 +41,8 @@ export type StreamMessage = FrameMessage | LossMessage;
 /** A message that waits outside the flow's heap. Messages must be taken in the order of their notices. */
 export interface WaitingMessage {
   kilobytes: number;
+  /** Whether `Backlog.Crowded` was set. */
+  crowded: boolean;
   take(): StreamMessage;
 }
 
@@ -58,13 +60,22 @@ export const Counter = {
   UnfinishedSince: 7,
 } as const;
 
+/** Places in `FramePipe.backlog`. */
+export const Backlog = {
+  /** Kilobytes in `messages`. */
+  Held: 0,
+  /** Those of them whose notice the flow's thread has yet to see. */
+  Unseen: 1,
+  /** Set when a new frame was dropped for the sake of old ones that the flow's thread could have dropped. */
+  Crowded: 2,
+} as const;
+
 /** The stream thread's way to the flow's thread, and the memory that the three threads share. */
 export interface FramePipe {
   /** Carries each `StreamMessage` straight to the flow's thread, which leaves it there until its turn. */
   messages: MessagePort;
   /** Tells of each message in `messages`, by its kilobytes. */
   notices: MessagePort;
-  /** Kilobytes whose notice the flow's thread has yet to see. */
   backlog: Int32Array;
   counters: Float64Array;
 }
