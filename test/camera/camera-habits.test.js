@@ -234,6 +234,13 @@ describe('camera habits', () => {
       });
     }
 
+    it('tells the first jump in the ids from a loss, although the camera is slow to answer', async () => {
+      const { simulator, camera } = await connected({ blockIds: 'jumping' });
+      await simulator.setFaults({ ackDelay: 50 });
+      await takeFrames(camera, 8);
+      assert.equal(camera.statistics().lost.network, 0);
+    });
+
     it('counts the first frames of a stream as lost once it knows that the ids began again', async () => {
       const { simulator, camera } = await connected({});
       await takeFrames(camera, 6);

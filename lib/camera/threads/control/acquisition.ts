@@ -39,7 +39,8 @@ export class Acquisition implements StreamControl {
     this.channel = new StreamChannel(device, thread);
   }
 
-  async start(): Promise<void> {
+  /** `isFreeRunning` is told before the first frame, so that the pace is known by the first jump in the ids. */
+  async start(isFreeRunning = false): Promise<void> {
     if (this.running) return;
     const { features, options, formatNames, ticksPerSecond } = this.device;
     try {
@@ -68,6 +69,7 @@ export class Acquisition implements StreamControl {
         senderPort: this.channel.senderPort,
         leastFrameTicks: (ticksPerSecond * payloadBytes) / (linkSpeed * BYTES_A_SECOND_FOR_EACH_MEGABIT),
       });
+      await this.thread().call('setFreeRunning', isFreeRunning);
       await features.execute('AcquisitionStart').catch((error: unknown) => {
         throw about('cannot start acquisition', error);
       });

@@ -57,8 +57,8 @@ export class StreamSupervisor {
   private async start(): Promise<void> {
     this.isStoppedByUser = false;
     try {
-      await this.acquisition.start();
-      await this.tellPace();
+      await this.acquisition.start(await this.isFreeRunning());
+      this.isPaceKnown = true;
       if (this.reported?.error.code !== 'GIGE_NO_IMAGE') this.report(undefined);
     } catch (error) {
       if (!isLinkError(error) || toGigeError(error).code === 'GIGE_NETWORK') this.report(toGigeError(error));
@@ -68,8 +68,12 @@ export class StreamSupervisor {
     }
   }
 
+  private async isFreeRunning(): Promise<boolean> {
+    return (await this.host.triggering()).source === 'free';
+  }
+
   private async tellPace(): Promise<void> {
-    await this.acquisition.setFreeRunning((await this.host.triggering()).source === 'free');
+    await this.acquisition.setFreeRunning(await this.isFreeRunning());
     this.isPaceKnown = true;
   }
 
