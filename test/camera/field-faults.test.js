@@ -173,8 +173,9 @@ describe('field faults', () => {
   });
 
   it('sends no flood of requests for packets that the camera no longer has', async () => {
+    // In bursts, since a simulator that stalls in mid-frame is rightly asked for the rest.
     const { simulator } = await streamed(
-      { resendHistory: 0, packetLoss: 0.01 },
+      { resendHistory: 0, packetLoss: 0.01, bursts: true },
       { settings: { Height: 100 } },
       60,
     );

@@ -18,7 +18,8 @@ describe('snap', () => {
   const { start, connect } = useCameras();
 
   async function triggered(plan, faults) {
-    const simulator = await start({ faults });
+    // In a burst no stall of the simulator parts a leader from its data, which would make its stamp look early.
+    const simulator = await start({ faults: { bursts: true, ...faults } });
     const camera = await connect(simulator, SMALL);
     await camera.configureTrigger(plan);
     camera.arm();
