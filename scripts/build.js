@@ -1,9 +1,10 @@
-// Builds dist/: the library and nodes, the pixel kernels, and each node's editor file.
+// Builds dist/: the library and nodes, their threads, the pixel kernels, and each node's editor file.
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { buildEditors } = require('./build-editors');
 const { buildKernels } = require('./build-kernels');
+const { buildThreads } = require('./build-threads');
 const { root, stampFile, sourceStamp } = require('./sources');
 
 /** What was compiled from a file that has since moved would otherwise be packed. */
@@ -19,6 +20,7 @@ async function build() {
   fs.rmSync(stampFile, { force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });
   removeOrphans();
+  await buildThreads();
   await buildKernels();
   await buildEditors();
   fs.chmodSync(path.join(root, require('../package.json').bin.gige), 0o755);
