@@ -80,11 +80,12 @@ const malvar = linear({
   diagonal: [[0, 0, -1.5, 0, 0], [0, 2, 0, 2, 0], [-1.5, 0, 6, 0, -1.5], [0, 2, 0, 2, 0], [0, 0, -1.5, 0, 0]],
 });
 
+/** For a function of a place, less than 4096 pixels from the corner, and perhaps of a direction. */
 function remembered(compute) {
   const known = new Map();
-  return (...args) => {
-    const key = args.join();
-    if (!known.has(key)) known.set(key, compute(...args));
+  return (x, y, dx = 0, dy = 0) => {
+    const key = ((y * 8192 + x) * 3 + dy) * 3 + dx;
+    if (!known.has(key)) known.set(key, compute(x, y, dx, dy));
     return known.get(key);
   };
 }
@@ -122,9 +123,11 @@ function directional(raw, colourOf, depth) {
     );
     return colourOf(x, y) === 'G' ? -line : line;
   });
-  const change = (x, y, dx, dy) =>
-    Math.floor(Math.abs(difference(x + dx, y + dy, dx, dy) - difference(x - dx, y - dy, dx, dy)) / 2) +
-    Math.abs(raw(x + dx, y + dy) - raw(x - dx, y - dy));
+  const change = remembered(
+    (x, y, dx, dy) =>
+      Math.floor(Math.abs(difference(x + dx, y + dy, dx, dy) - difference(x - dx, y - dy, dx, dy)) / 2) +
+      Math.abs(raw(x + dx, y + dy) - raw(x - dx, y - dy)),
+  );
   const roughness = remembered((x, y, dx, dy) => {
     const changes = [-1, 0, 1].flatMap((along) =>
       [-1, 0, 1].map(
@@ -168,7 +171,7 @@ function directional(raw, colourOf, depth) {
     const followed = Math.round((slope(x, y) * (missed - Math.round(missed / 4))) / 16);
     return within(mean + followed, -widest, widest);
   });
-  const green = (x, y) => within(raw(x, y) + Math.round(minusOwn(x, y) / 4), 0, 2 ** depth - 1);
+  const green = remembered((x, y) => within(raw(x, y) + Math.round(minusOwn(x, y) / 4), 0, 2 ** depth - 1));
   const minus = (x, y, colour) => (colourOf(x, y) === colour ? minusOwn(x, y) : minusOther(x, y));
 
   return (x, y, wanted) => {

@@ -1,8 +1,7 @@
 // Runs a test file in a network namespace of its own, where broadcasts reach nobody.
-const assert = require('node:assert/strict');
-const { execFileSync, spawn } = require('node:child_process');
-const { once } = require('node:events');
-const { needs, root, which } = require('./needs');
+const { execFileSync } = require('node:child_process');
+const { needs, which } = require('./needs');
+const { runMocha } = require('./run-mocha');
 
 /**
  * Like `describe`, once a file. In the outer run it is a single test, which runs `file` again under
@@ -18,22 +17,8 @@ function describeInNamespace(title, file, requirements, body) {
     needs('namespaces', ...requirements);
     it('passes in its own network namespace', async function () {
       this.timeout(600_000);
-      const mocha = [process.execPath, require.resolve('mocha/bin/mocha.js'), '--fail-zero', file];
-      const child = spawn('unshare', ['-rn', ...mocha], {
-        cwd: root,
-        env: { ...process.env, GIGE_NAMESPACE: file },
-        stdio: ['ignore', 'pipe', 'inherit'],
-      });
-      let output = '';
-      child.stdout.on('data', (text) => (output += text));
-      const [code] = await once(child, 'close');
-      assert.equal(code, 0, output);
-      console.log(
-        output
-          .match(/^.*✔.*$/gm)
-          .join('\n')
-          .replace(/^/gm, '  '),
-      );
+      const output = await runMocha(['unshare', '-rn', process.execPath], [file], { GIGE_NAMESPACE: file });
+      for (const line of output.match(/^.*✔.*$/gm)) console.log(`  ${line}`);
     });
   });
 }

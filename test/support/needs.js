@@ -15,6 +15,9 @@ function which(program) {
     .find((file) => fs.existsSync(file));
 }
 
+/** The headless shell is the same engine without the windows around it, and takes much less CPU. */
+const findChromium = () => which('chromium-headless-shell') ?? which('chromium');
+
 const succeeds = (program, ...args) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
 
 const REQUIREMENTS = {
@@ -30,12 +33,16 @@ const REQUIREMENTS = {
     () => succeeds(python, '-c', 'import cv2, skimage'),
   ],
   tshark: ['tshark', () => which('tshark')],
-  chromium: ['Chromium', () => which('chromium')],
+  chromium: ['Chromium', findChromium],
   mosquitto: ['Mosquitto', () => which('mosquitto')],
   nftables: ['nftables', () => which('nft')],
   namespaces: ['network namespaces (unshare, ip)', () => which('ip') && succeeds('unshare', '-rn', 'true')],
   linux: ['Linux', () => process.platform === 'linux'],
   recvmmsg: ['Linux and the optional package koffi', () => process.platform === 'linux' && loads('koffi')],
+  arm: [
+    "Debian's qemu-user, and the ARM builds that .ci/run puts in .cache/",
+    () => which('qemu-arm') && fs.existsSync(path.join(root, '.cache', 'arm', 'installed')),
+  ],
   'ci-tools': [
     'the packages that .ci/run puts in .cache/',
     () => fs.existsSync(path.join(root, '.cache', 'ready')),
@@ -65,4 +72,4 @@ function needs(...names) {
   });
 }
 
-module.exports = { needs, which, root, corpus, pictures, python };
+module.exports = { needs, which, findChromium, root, corpus, pictures, python };
