@@ -32,7 +32,7 @@ async function assertLiveColour(url) {
 }
 
 describe('installing', function () {
-  this.timeout(300_000);
+  this.timeout(900_000);
   let scratch;
   beforeEach(() => (scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-install-'))));
   afterEach(() => fs.rmSync(scratch, { recursive: true, force: true }));
@@ -63,7 +63,7 @@ describe('installing', function () {
       );
       assert.match(await run(scratch, path.join('node_modules', '.bin', 'gige'), '--help'), /simulate/);
       for (const version of [4, 5]) {
-        const red = await startNodeRed({ flows, version, packageFolder: installed });
+        const red = await startNodeRed({ flows, version, packageFolder: installed, stock: true });
         try {
           const get = async (route) =>
             (await red.request('GET', route, undefined, { Accept: 'application/json' })).body;

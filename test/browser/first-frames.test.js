@@ -48,7 +48,7 @@ async function goLiveAndDeploy(editor) {
 
 describeInNamespace('from an empty flow to live frames', __filename, ['chromium', 'ci-tools'], () => {
   describe('on Node-RED 4', () => {
-    const suite = useEditor();
+    const suite = useEditor({ stock: true });
     const start = useSimulators();
     afterEach(clearNetwork);
 
@@ -88,7 +88,7 @@ describeInNamespace('from an empty flow to live frames', __filename, ['chromium'
   });
 
   describe('on Node-RED 5', () => {
-    const suite = useEditor({ version: 5 });
+    const suite = useEditor({ version: 5, stock: true });
 
     it('offers the simulator when no camera answers', async () => {
       const editor = await suite.edit(onTab([]), { dark: true });

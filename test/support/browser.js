@@ -1,7 +1,7 @@
 // Node-RED's editor in Chromium.
 const assert = require('node:assert/strict');
 const { chromium } = require('playwright-core');
-const { needs, which } = require('./needs');
+const { findChromium, needs } = require('./needs');
 const { startNodeRed } = require('./node-red');
 
 const FLAGS = [
@@ -18,7 +18,7 @@ const FLAGS = [
 const LONGEST_TEST_MS = 300_000;
 
 function startBrowser() {
-  return chromium.launch({ executablePath: which('chromium'), args: FLAGS });
+  return chromium.launch({ executablePath: findChromium(), args: FLAGS });
 }
 
 /**
@@ -38,6 +38,11 @@ async function openEditor(browser, nodeRed, { dark = false, token, width = 1400,
   // Trays slide for a quarter of a second, which a test would only wait for.
   await page.addInitScript(`addEventListener('DOMContentLoaded', () => document.head.insertAdjacentHTML(
     'beforeend', '<style>.red-ui-tray { transition: none !important }</style>'))`);
+
+  // Node-RED evaluates 3.5 MB of Mermaid at each load, for diagrams that no help of ours has.
+  await page.addInitScript(
+    "addEventListener('DOMContentLoaded', () => window.RED && (RED.editor.mermaid.render = () => {}))",
+  );
 
   if (dark) await page.addInitScript("localStorage.setItem('view-dark-theme', 'dark')");
 

@@ -15,6 +15,19 @@ const VERSIONS = {
   5: [cached('node-24', 'bin', 'node'), cached('node-red-5', 'node_modules', 'node-red', 'red.js')],
 };
 
+/** Leaves out what no test uses and every start would load: these core nodes, and Monaco in the editor. */
+const LEAN = {
+  nodesExcludes: [
+    '21-httprequest.js',
+    '22-websocket.js',
+    '23-watch.js',
+    '70-HTML.js',
+    '70-XML.js',
+    '70-YAML.js',
+  ],
+  editorTheme: { codeEditor: { lib: 'ace' } },
+};
+
 /** Puts nodes that name no tab on one, and gives them the place and wires that the editor insists on. */
 function onTab(nodes) {
   const placed = nodes.map((node, index) =>
@@ -25,7 +38,7 @@ function onTab(nodes) {
   return [{ id: 'tab', type: 'tab', label: 'Flow 1' }, ...placed];
 }
 
-function makeUserDir(flows, settings, palette, packageFolder) {
+function makeUserDir(flows, { base, settings }, palette, packageFolder) {
   const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-node-red-'));
   const packages = [
     [packageName, packageFolder],
@@ -42,8 +55,9 @@ function makeUserDir(flows, settings, palette, packageFolder) {
     credentialSecret: false,
     telemetry: { enabled: false, updateNotification: false },
     externalModules: { autoInstall: false, palette: { allowInstall: false } },
+    ...base,
     ...settings,
-    editorTheme: { tours: false, palette: { catalogues: [] }, ...settings.editorTheme },
+    editorTheme: { tours: false, palette: { catalogues: [] }, ...base.editorTheme, ...settings.editorTheme },
   };
   fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(all)};`);
   // Node-RED 5.0 throws when its first tip is due, 15 s after the page has loaded.
@@ -56,6 +70,7 @@ function makeUserDir(flows, settings, palette, packageFolder) {
 /**
  * Resolves once the flows run. Version 5 and `palette` (names of packages) need `needs('ci-tools')`.
  * `settings` is plain data for settings.js, and `files` maps names in the user folder to their text.
+ * `stock` loads all of Node-RED, as users have it.
  */
 async function startNodeRed({
   flows = [],
@@ -66,8 +81,9 @@ async function startNodeRed({
   packageFolder = root,
   nodeFlags = [],
   files = {},
+  stock = false,
 } = {}) {
-  const userDir = makeUserDir(flows, settings, palette, packageFolder);
+  const userDir = makeUserDir(flows, { base: stock ? {} : LEAN, settings }, palette, packageFolder);
   for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(userDir, name), text);
   // Node-RED takes port 0 for "use the default".
   const port = await freePort();

@@ -7,6 +7,7 @@ async function startProbed(nodes, nodeFlags = []) {
     flows: onTab(nodes),
     settings: { nodesDir: path.join(__dirname, 'probe') },
     nodeFlags,
+    stock: true,
   });
   red.ask = async (command, body = {}) => (await red.request('POST', `probe/${command}`, body)).body;
   return red;
