@@ -63,6 +63,10 @@ const DEFINITIONS = {
     fields: ['expect'],
     suggestLimits: () => ({ min: 1 }),
   },
+  anomaly: {
+    defaultLimits: { max: 1 },
+    suggestLimits: () => ({ max: 1 }),
+  },
 } satisfies Record<string, MeasureDefinition>;
 
 /** The name of a measure. */

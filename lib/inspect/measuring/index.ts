@@ -1,5 +1,6 @@
 // The code of each measure. docs/contributing.md says how to add one.
 import type { Measure } from '../measures';
+import { anomaly } from './anomaly';
 import { blobs } from './blobs';
 import { coverage, mean, sharpness, stddev } from './brightness';
 import { code } from './code';
@@ -20,4 +21,5 @@ export const MEASURERS: Record<Measure, Measurer<unknown>> = {
   distance,
   diameter,
   code,
+  anomaly,
 };

@@ -60,6 +60,8 @@ export interface Details {
   colour?: Colour;
   /** For `blobs`: the largest ones. */
   blobs?: Blob[];
+  /** For `anomaly`: the spot that gave the value. */
+  worst?: Point;
   /** For `distance`: the ends of its two edges. */
   edges?: [Point, Point][];
   /** For `diameter`: the circle, in pixels. */

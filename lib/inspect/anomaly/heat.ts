@@ -1,0 +1,65 @@
+// Turns the distances of the three scales into one heat map.
+import { gridOf, SCALES } from './descriptors';
+import type { Sample, Size } from './reduce';
+
+const BINOMIAL = [1, 4, 6, 4, 1].map((weight) => weight / 16);
+
+/** Averages each cell with its surroundings, by the weights 1 4 6 4 1. Beyond the edges is 0. */
+export function smoothed(values: Float32Array, { width, height }: Size): Float32Array {
+  const pass = (from: Float32Array, step: number, count: number): Float32Array => {
+    const to = new Float32Array(from.length);
+    for (let at = 0; at < from.length; at++) {
+      const index = Math.floor(at / step) % count;
+      const last = Math.min(2, count - 1 - index);
+      for (let i = Math.max(-2, -index); i <= last; i++) to[at]! += BINOMIAL[i + 2]! * from[at + i * step]!;
+    }
+    return to;
+  };
+  return pass(pass(values, 1, width), width, height);
+}
+
+/** For each of SCALES, how much each cell counts: less where it, or its surroundings, are unknown or beyond the edge. */
+export function weightsOf(sample: Sample): Float32Array[] {
+  const { pixels, width, height } = sample;
+  return SCALES.map((scale) => {
+    const grid = gridOf(sample, scale);
+    const { level } = scale;
+    const weights = new Float32Array(grid.width * grid.height);
+    const share = 4 ** -level;
+    for (let y = 0, at = 3; y < height; y++) {
+      const row = (y >> level) * grid.width;
+      for (let x = 0; x < width; x++, at += 4) if (pixels[at]) weights[row + (x >> level)]! += share;
+    }
+    return smoothed(weights, grid).map((around, at) => around * weights[at]!);
+  });
+}
+
+/** Resamples a map bilinearly: `zoom` cells of the result, which has `size`, span one of `values`. */
+function enlarged(values: Float32Array, size: Size, zoom: number): Float32Array {
+  const [width, height] = [size.width / zoom, size.height / zoom];
+  const source = (index: number, count: number): number =>
+    Math.min(count - 1, Math.max(0, (index + 0.5) / zoom - 0.5));
+  const along = (row: number, x: number): number => {
+    const left = values[row * width + Math.floor(x)]!;
+    return left + (values[row * width + Math.ceil(x)]! - left) * (x % 1);
+  };
+  return Float32Array.from({ length: size.width * size.height }, (_, at) => {
+    const x = source(at % size.width, width);
+    const y = source(Math.floor(at / size.width), height);
+    const top = along(Math.floor(y), x);
+    return top + (along(Math.ceil(y), x) - top) * (y % 1);
+  });
+}
+
+/** The root of the sum of one map for each of SCALES, on the finest grid of a picture of `size`. */
+export function heatOf(maps: Float32Array[], size: Size): Float32Array {
+  const finest = SCALES[0]!;
+  const grid = gridOf(size, finest);
+  const layers = maps.map((map, scale) => enlarged(map, grid, 2 ** (SCALES[scale]!.level - finest.level)));
+  return layers[0]!.map((_, at) => Math.sqrt(layers.reduce((sum, layer) => sum + layer[at]!, 0)));
+}
+
+/** The largest of `values`. */
+export function peakOf(values: Float32Array): number {
+  return values.reduce((peak, value) => Math.max(peak, value), 0);
+}

@@ -1,0 +1,10 @@
+// The kernels of anomaly detection. A grid holds its cells row by row, and each cell is a whole number of vectors.
+export { addRow, averageColumns, blur, halve } from './filters';
+export { compress, energies, opponents } from './features';
+export { addProducts, quantise, squaredLengths, transform } from './algebra';
+export { residuals, search } from './matching';
+
+/** The first address after the module's own data. */
+export function firstFree(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,58 @@
+// Explains each cell by the cells near it in the good pictures. What remains unexplained is its residual.
+import { FEATURES } from './descriptors';
+import { wasm } from './kernel-module';
+import type { Size } from './reduce';
+import { whiten } from './whitening';
+import type { Whitening } from './whitening';
+
+/** One standard deviation in a quantised descriptor, and in a residual. */
+export const UNIT = 64;
+
+/** Descriptors in the form that is compared: whitened, and rounded to 16 bits. */
+export function encode(descriptors: Float32Array, whitening: Whitening): Int16Array {
+  wasm.releaseAll();
+  const [from, to] = [whiten(descriptors, whitening), wasm.allocate(2 * descriptors.length)];
+  wasm.kernels.quantise(to, from, descriptors.length / FEATURES, UNIT);
+  return new Int16Array(wasm.bytesAt(to, 2 * descriptors.length).slice().buffer);
+}
+
+/** The residual of each cell of `query`, from the cells of `goods` that lie within `reach`. */
+export function residualsOf(query: Int16Array, goods: Int16Array[], grid: Size, reach: number): Float32Array {
+  const { width, height } = grid;
+  const { kernels } = wasm;
+  // Searching writes whole vectors.
+  const pitch = 16 * Math.ceil((width * height) / 4);
+  wasm.releaseAll();
+  const [cells, bank] = [wasm.upload(query), wasm.allocate(goods.length * query.byteLength)];
+  const [costs, shifts] = [wasm.allocate(goods.length * pitch), wasm.allocate(goods.length * pitch)];
+  const [scratch, result] = [wasm.allocate(4 * (width + 4) * (height + 3)), wasm.allocate(4 * query.length)];
+  for (const [index, good] of goods.entries()) {
+    const address = bank + index * good.byteLength;
+    new Int16Array(kernels.memory.buffer, address, good.length).set(good);
+    kernels.search(
+      costs + index * pitch,
+      shifts + index * pitch,
+      cells,
+      address,
+      width,
+      height,
+      reach,
+      scratch,
+    );
+  }
+  kernels.residuals(result, cells, bank, costs, shifts, pitch, goods.length, width, height);
+  return wasm.floatsAt(result, query.length).slice();
+}
+
+/** The squared length of each residual, once it has been whitened, times its cell's weight. */
+export function distancesOf(
+  residuals: Float32Array,
+  whitening: Whitening,
+  weights: Float32Array,
+): Float32Array {
+  const count = residuals.length / FEATURES;
+  wasm.releaseAll();
+  const [from, to] = [whiten(residuals, whitening), wasm.allocate(4 * count)];
+  wasm.kernels.squaredLengths(to, from, count);
+  return wasm.floatsAt(to, count).map((distance, cell) => distance * weights[cell]!);
+}

@@ -1,0 +1,32 @@
+// The measure `anomaly`.
+import { GigeError } from '../../common/errors';
+import { learnAnomaly, reduce, scoreAnomaly } from '../anomaly';
+import type { AnomalyModel, Sample } from '../anomaly';
+import { place } from '../geometry';
+import type { Measurer, RegionPixels } from './measurer';
+
+function sampleOf(pixels: RegionPixels): Sample {
+  return reduce(pixels.isColour ? pixels.rgb() : pixels.grey(), pixels.mask());
+}
+
+/** How unlike the job's good pictures the region is. */
+export const anomaly: Measurer<AnomalyModel> = {
+  mayLeavePicture: true,
+  learn() {
+    const samples: Sample[] = [];
+    return { add: (pixels) => void samples.push(sampleOf(pixels)), finish: () => learnAnomaly(samples) };
+  },
+  measure(pixels, _region, model) {
+    if (!model) {
+      throw new GigeError(
+        'GIGE_NOT_TAUGHT',
+        'anomaly learns from the good pictures of a job, and there are none. Add about 20.',
+      );
+    }
+    const found = scoreAnomaly(model, sampleOf(pixels));
+    if (!found) return { value: null, reason: 'too much of it has followed the part out of the picture.' };
+    const { x, y, width, height } = pixels.rectangle;
+    const worst = { x: x + found.worst.x * width - 0.5, y: y + found.worst.y * height - 0.5 };
+    return { ...found, worst: place(worst, pixels.placement) };
+  },
+};
