@@ -3,7 +3,7 @@
 //
 // Loops over a row are do-while: V8 moves constants and addresses out of a loop only if its body is sure to run.
 import { BILINEAR_REACH, bilinearRow } from './bilinear';
-import { DIRECTIONAL_REACH, directionalRow, feedDirectional, reserveDirectional } from './directional';
+import { directionalRow, feedDirectional, reserveDirectional } from './directional';
 import { fill, sampleBytes } from './lanes';
 import { MALVAR_REACH, malvarRow } from './malvar';
 import { interleave, toBytes, toLuma, toWords } from './pack';
@@ -21,6 +21,7 @@ import {
   unpackStream,
   unpackWord32,
 } from './unpack';
+import { DIRECTIONAL_REACH } from './window';
 import { OneVector, TwoVectors, unpackLuma, unpackYuv, YUV_TABLE } from './yuv';
 
 enum Layout {
