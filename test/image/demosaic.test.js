@@ -20,6 +20,16 @@ async function assertPlain(frame, format, method) {
 }
 
 describe('demosaic', () => {
+  it("has room in the directional method's rows for the widest picture of 16 bits", () => {
+    const [width, height] = [65_535, 4];
+    const frame = noiseFrame(pixelFormatByName('BayerRG16'), width, height);
+    const whole = toRgb8(frame);
+    for (const x of [0, width - 50]) {
+      const part = toRgb8(frame, { crop: { x, y: height - 1, width: 50, height: 1 } });
+      assert.deepEqual(whole.subarray(3 * ((height - 1) * width + x)).subarray(0, 3 * 50), part);
+    }
+  });
+
   for (const method of METHODS) {
     describe(method, () => {
       it('equals the plain reference at odd and tiny sizes, in all four orders, at 8 and 16 bits', async () => {

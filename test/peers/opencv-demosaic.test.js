@@ -20,6 +20,14 @@ describe('demosaicing beside OpenCV', () => {
     }
   });
 
+  it('JPEG files are read by OpenCV, and have the size and loss of its own', async () => {
+    for (const quality of [20, 85, 100]) {
+      const { ours, theirs } = await opencv.compareJpeg('chelsea.png', quality);
+      const what = JSON.stringify({ quality, ours, theirs });
+      assert.ok(ours.psnr > theirs.psnr - 0.1 && ours.kilobytes < 1.01 * theirs.kilobytes, what);
+    }
+  });
+
   it('malvar is as close to the truth as VNG, and directional 3 dB closer', async () => {
     const means = await opencv.meanPsnr(FIVE_PICTURES, METHODS);
     assert.ok(means.vng > 35, 'VNG is realigned');
