@@ -1,7 +1,6 @@
 // The recent frames of each open dialog. Nothing is kept, and no frame is noticed, while no dialog asks.
-import { GigeError } from '../../lib/common/errors';
 import { followFrames, latestFrame } from './latest-frames';
-import type { LatestFrame } from './latest-frames';
+import type { LatestFrame, OfferedPicture } from './latest-frames';
 import { STRIP_LEASE_MS } from './replies';
 
 /** The bounds of one strip, and how many there may be. A strip keeps its newest frame, however large. */
@@ -66,9 +65,7 @@ export function advanceStrip(id: string, owner: object): number[] {
   return strip.listed.map(({ sequence }) => sequence);
 }
 
-/** A frame of a strip, by its number. Throws if it has left the strip. */
-export function frameInStrip(id: unknown, sequence: unknown): LatestFrame {
-  const frame = strips.get(String(id))?.listed.find((each) => each.sequence === sequence);
-  if (frame) return frame;
-  throw new GigeError('GIGE_NO_IMAGE', 'this frame is no longer kept. Choose a newer one.');
+/** A frame of a strip, by its number. Undefined if it has left the strip. */
+export function frameInStrip(id: unknown, sequence: unknown): OfferedPicture | undefined {
+  return strips.get(String(id))?.listed.find((frame) => frame.sequence === sequence)?.picture;
 }

@@ -48,6 +48,7 @@ interface NodeDefinition {
 interface TrayOptions {
   title: string;
   width?: number;
+  focusElement?: false;
   buttons: { id: string; text: string; class?: string; click(): void }[];
   open(tray: JQuery): void;
   close?(): void;

@@ -1,7 +1,8 @@
-import { ANNOTATE_CHOICES, QUEUE_MEGABYTES } from '../../lib/inspect/options';
+import { ANNOTATE_CHOICES, JOB_TYPES, QUEUE_MEGABYTES } from '../../lib/inspect/options';
 import { parseRegions } from '../../lib/inspect/regions';
 import { COLOR, dialog, field, labelStyle } from '../editor';
-import { RegionsEditor } from './editor-regions';
+import { JobChoice } from './dialog/job-choice';
+import { StoredRegions } from './dialog/stored-regions';
 
 RED.nodes.registerType('gige-inspect', {
   category: 'GigE Vision',
@@ -12,6 +13,8 @@ RED.nodes.registerType('gige-inspect', {
   paletteLabel: 'gige inspect',
   defaults: {
     name: field.text(),
+    job: field.typed('', 'jobType', [...JOB_TYPES]),
+    jobType: field.text('str'),
     regions: field.custom([], (value) => void parseRegions(value)),
     annotate: field.choice('never', 'Annotate', ANNOTATE_CHOICES),
     queueMegabytes: field.number('', 'The queue', QUEUE_MEGABYTES),
@@ -24,5 +27,8 @@ RED.nodes.registerType('gige-inspect', {
   outputLabels(index) {
     return this._(index === 0 ? 'inspect.pass' : 'inspect.fail');
   },
-  oneditprepare: dialog((form) => void new RegionsEditor(form)),
+  oneditprepare: dialog((form) => {
+    new StoredRegions(form);
+    new JobChoice(form);
+  }),
 });

@@ -9,7 +9,7 @@ const { root } = require('../support/needs');
 const { onTab } = require('../support/node-red');
 const { startRecorded, untilStatistics } = require('../support/simulator');
 
-/** Each of these was read, and neither changes a setting nor opens what the caller names. All others need write. */
+/** Each of these was read, and neither changes a setting nor opens a path that the caller names. All others need write. */
 const READ_ROUTES = [
   'POST /gige/scan',
   'GET /gige/pictures/:source',
@@ -18,6 +18,10 @@ const READ_ROUTES = [
   'POST /gige/cameras/:source/details',
   'POST /gige/demosaic/grey',
   'POST /gige/inspect/measure',
+  'GET /gige/inspect/jobs',
+  'GET /gige/inspect/job',
+  'GET /gige/strips/:id',
+  'DELETE /gige/strips/:id',
 ];
 
 const USERS = { admin: '*', reader: 'read', stranger: ['flows.read', 'flows.write'] };

@@ -1,9 +1,7 @@
 // The arithmetic behind the labels on a dialog's picture. It needs no browser.
 const assert = require('node:assert/strict');
-const path = require('node:path');
-const { buildSync } = require('esbuild');
 const fc = require('fast-check');
-const { root } = require('../support/needs');
+const { editorModule } = require('../support/editor-module');
 
 const PICTURE = { width: 480, height: 360 };
 const LABEL = { width: 50, height: 15 };
@@ -15,14 +13,7 @@ const shared = (a, b, start, size) =>
 const depth = (a, b) => Math.min(shared(a, b, 'x', 'width'), shared(a, b, 'y', 'height'));
 
 describe('the labels of rectangles', () => {
-  let labelPlaces;
-  before(() => {
-    const entryPoints = [path.join(root, 'nodes', 'editor', 'picture', 'label-places.ts')];
-    const [{ text }] = buildSync({ entryPoints, format: 'cjs', write: false }).outputFiles;
-    const built = {};
-    new Function('module', text)(built);
-    ({ labelPlaces } = built.exports);
-  });
+  const { labelPlaces } = editorModule('editor/picture/label-places.ts');
   const corners = (all, favoured) => {
     const places = labelPlaces(all, PICTURE, favoured);
     return all.map((each) => places.has(each) && [places.get(each).x, places.get(each).y]);

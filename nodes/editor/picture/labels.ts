@@ -34,10 +34,15 @@ function outlineOf({ box, isRound }: LabelledBox, labelWidth: number, { cos, sin
 
 /** Fills `container`, which covers the picture, with a label for each box that is in view and has room for one. */
 export function showLabels(container: JQuery, boxes: LabelledBox[], placement: Placement): void {
-  const spans = boxes.map(({ box, label }) => element('span', '', label).attr('data-tone', box.dataset.tone!));
+  const spans = boxes.map(({ box, label }) =>
+    element('span', '', label).attr('data-tone', box.dataset.tone!),
+  );
   container.empty().append(spans);
   const picture = container[0]!.getBoundingClientRect();
-  const view = intersection(picture, container.closest('.gige-screen')[0]?.getBoundingClientRect() ?? picture);
+  const view = intersection(
+    picture,
+    container.closest('.gige-screen')[0]?.getBoundingClientRect() ?? picture,
+  );
   const all = boxes.map((each, index) => {
     const span = spans[index]![0]!;
     const label = { width: span.offsetWidth, height: span.offsetHeight };

@@ -89,11 +89,17 @@ export class LivePicture {
     return this.stillTitle !== undefined;
   }
 
-  /** Stops following the frames. With `still`, shows that in their place, under the name `title`. */
-  freeze(still = this.preview, title = ''): void {
+  /** Stops following the frames, and keeps the picture on show. */
+  freeze(): void {
+    this.showStill(this.preview, '');
+  }
+
+  /** Stops following the frames, and shows another picture, or none, under the name `title`. */
+  showStill(still: Preview | undefined, title: string): void {
     this.stillTitle = title;
     this.preview = still;
     this.screen.show(still);
+    this.screen.hint.hide();
     this.showCaption();
   }
 

@@ -34,7 +34,8 @@ export class Screen {
   ) {
     this.layer = new RectangleLayer(options);
     this.root.append(this.stage.append(this.image, this.overlay, this.layer.root), this.hint);
-    if (options.zoom) this.viewport = new Viewport(this.root[0]!, this.stage, t, () => this.layer.placeLabels());
+    if (options.zoom)
+      this.viewport = new Viewport(this.root[0]!, this.stage, t, () => this.layer.placeLabels());
   }
 
   show(preview: Preview | undefined): void {

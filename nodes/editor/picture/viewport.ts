@@ -77,7 +77,8 @@ export class Viewport {
   }
 
   private turnWheel(event: WheelEvent): void {
-    if (!this.size) return;
+    // With nothing to zoom out of, the wheel scrolls the dialog.
+    if (!this.size || (event.deltaY >= 0 && this.chosenScale === undefined)) return;
     event.preventDefault();
     const { x, y, width, height } = this.screen.getBoundingClientRect();
     const travel = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE);

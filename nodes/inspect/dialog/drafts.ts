@@ -1,11 +1,13 @@
 // Helpers for the regions that are being edited in the dialog.
-import { isRecord } from '../../lib/common/values';
-import { formatValue } from '../../lib/inspect/format-value';
-import { MEASURES } from '../../lib/inspect/measures';
-import type { Measure } from '../../lib/inspect/measures';
-import { listFrom, parseRegions } from '../../lib/inspect/regions';
-import type { Region } from '../../lib/inspect/regions';
-import { validOrUndefined } from '../editor';
+import { isRecord } from '../../../lib/common/values';
+import { FIELDS } from '../../../lib/inspect/fields';
+import type { Field } from '../../../lib/inspect/fields';
+import { formatValue } from '../../../lib/inspect/format-value';
+import { MEASURES } from '../../../lib/inspect/measures';
+import type { Limits, Measure } from '../../../lib/inspect/measures';
+import { listFrom, parseRegions } from '../../../lib/inspect/regions';
+import type { Region } from '../../../lib/inspect/regions';
+import { validOrUndefined } from '../../editor';
 
 /** A region as the user entered it. It may be incomplete or invalid. */
 export type Draft = Record<string, unknown>;
@@ -26,8 +28,10 @@ export function regionOf(draft: Draft): Region | undefined {
 /** Stores typed text in a draft, as a number where it is one. Blank text removes the field. */
 export function setField(draft: Draft, key: string, typed: string): void {
   const text = typed.trim();
+  const fields: Record<string, Field<unknown>> = FIELDS;
+  const isText = key === 'name' || fields[key]?.kind === 'text';
   if (text === '') delete draft[key];
-  else draft[key] = key !== 'name' && Number.isFinite(Number(text)) ? Number(text) : text;
+  else draft[key] = !isText && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
 /** Changes the measure, and removes the limits and taught values of the previous one. */
@@ -48,9 +52,9 @@ export function freeName(drafts: Draft[]): string {
 }
 
 /** Limits to start from, around the value of one good part. */
-export function suggestLimits(measure: Measure, value: number): { min?: number; max?: number } {
+export function suggestLimits(measure: Measure, value: number): Limits {
   const { largest = Infinity } = MEASURES[measure];
   const round = (limit: number): number => Number(formatValue(Math.min(Math.max(0, limit), largest)));
-  const limits = Object.entries(MEASURES[measure].suggestLimits(value));
+  const limits = Object.entries({ ...MEASURES[measure].suggestLimits(value) });
   return Object.fromEntries(limits.map(([key, limit]) => [key, round(limit)]));
 }

@@ -1,0 +1,13 @@
+import { Moved } from '../../../lib/common/thread';
+import type { Picture } from '../../../lib/image';
+import { decodeFile } from '../../../lib/inspect/input';
+import { tasks as inspectorTasks } from '../../../lib/inspect/tasks';
+
+/** What workshop.ts runs on the thread pool. */
+export const tasks = {
+  async decode(file: Uint8Array): Promise<Moved<Picture>> {
+    const picture = await decodeFile(file);
+    return new Moved(picture, [picture.pixels.buffer as ArrayBuffer]);
+  },
+  toPng: (picture: Picture) => inspectorTasks.toPng(picture),
+};
