@@ -1,8 +1,9 @@
-// Builds dist/: the library and nodes, their threads, the pixel kernels, and each node's editor file.
+// Builds dist/: the library and nodes, their threads, the pixel kernels, the overlays' font, and each node's editor file.
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { buildEditors } = require('./build-editors');
+const { buildFont } = require('./build-font');
 const { buildKernels } = require('./build-kernels');
 const { buildThreads } = require('./build-threads');
 const { root, stampFile, sourceStamp } = require('./sources');
@@ -22,6 +23,7 @@ async function build() {
   removeOrphans();
   await buildThreads();
   await buildKernels();
+  buildFont();
   await buildEditors();
   fs.chmodSync(path.join(root, require('../package.json').bin.gige), 0o755);
   fs.writeFileSync(stampFile, stamp);

@@ -3,7 +3,6 @@ import { toGrey8, toRgb8 } from '../image/convert';
 import { loadSharp } from '../image/load-sharp';
 import { checkPicture } from '../image/picture';
 import type { CheckedPicture } from '../image/picture';
-import { annotate } from './annotate';
 import type { Taught } from './fields';
 import { decodeFile, readPicture } from './input';
 import type { Subject } from './input';
@@ -13,6 +12,7 @@ import type { Png, Size } from './job/write';
 import { judge, teach } from './judge';
 import type { Verdict } from './judge';
 import type { Annotate } from './options';
+import { annotate } from './overlay/annotate';
 import type { Region } from './regions';
 
 async function pictureOf(subject: Subject): Promise<CheckedPicture> {
@@ -31,11 +31,11 @@ export const tasks = {
     withHeatMaps: boolean,
   ): Promise<Moved<Verdict>> {
     const picture = await pictureOf(subject);
-    const { inspection, heatMaps } = await judge(picture, model);
+    const judgement = await judge(picture, model);
+    const { inspection, heatMaps } = judgement;
     const verdict: Verdict = { inspection };
     if (when === 'always' || (when === 'failed' && !inspection.pass)) {
-      const measured = model.regions.filter(({ name }) => Object.hasOwn(inspection.regions, name));
-      verdict.annotated = await annotate(picture, measured, inspection);
+      verdict.annotated = await annotate(picture, model, judgement);
     }
     if (withHeatMaps) verdict.heatMaps = Object.fromEntries(heatMaps);
     if (!(subject instanceof Uint8Array)) return new Moved(verdict, []);
