@@ -20,6 +20,8 @@ const { until } = require('../support/until');
 
 /** Frames of which any socket buffer holds dozens. */
 const SMALL = { settings: { Width: 64, Height: 32 } };
+/** The camera can resend its last 64 frames. At this pace those outlast a stall of 2.5 s, and not just one of 0.7 s. */
+const UNHURRIED = { slowFrames: 40 };
 
 const TRANSPARENT = {
   'junk in its names': { dirtyNames: true },
@@ -42,11 +44,11 @@ const TRANSPARENT = {
   'reordered packets and no resend': { reorder: 0.1, noResend: true },
   'doubled packets': { duplicates: 0.1 },
   'junk between packets': { junkPackets: 0.1 },
-  'lost leaders': { loseLeaders: 0.5 },
+  'lost leaders': { ...UNHURRIED, loseLeaders: 0.5 },
   'lost trailers': { loseTrailers: 0.5 },
   'lost trailers and no resend': { loseTrailers: 1, noResend: true },
-  'extended block ids': { extendedIds: true, firstBlockId: 2 ** 32 - 3, packetLoss: 0.01 },
-  'block ids that wrap': { firstBlockId: 65_532, packetLoss: 0.01 },
+  'extended block ids': { ...UNHURRIED, extendedIds: true, firstBlockId: 2 ** 32 - 3, packetLoss: 0.01 },
+  'block ids that wrap': { ...UNHURRIED, firstBlockId: 65_532, packetLoss: 0.01 },
   'a long pause after the leader': { leaderPause: 150 },
   'line padding': { linePadding: 12 },
   'image padding': { imagePadding: 5000 },
@@ -89,7 +91,7 @@ describe('field faults', () => {
 
   for (const chunks of ['image', 'chunk', 'extended']) {
     it(`gives exactly the image, and the chunk values, of payloads of the kind "${chunks}"`, async () => {
-      const { camera, frames } = await streamed({ chunks, packetLoss: 0.01 });
+      const { camera, frames } = await streamed({ ...UNHURRIED, chunks, packetLoss: 0.01 });
       assertNoneLost(camera, frames);
       for (const { info, pixels } of frames) {
         assert.equal(pixels.length, 656 * 494);
