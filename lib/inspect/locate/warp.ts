@@ -2,6 +2,14 @@
 import type { Plane, Rectangle } from '../../image/picture';
 import { place } from '../geometry';
 import type { Placement } from '../geometry';
+import { allocate, bytesAt, kernels, releaseAll } from './kernel-module';
+
+/** The first and the number of the pixels, along a side of `size`, that interpolation between `places` reads. */
+function span(places: number[], size: number): [number, number] {
+  const clamp = (value: number): number => Math.min(Math.max(value, 0), size - 1);
+  const first = clamp(Math.floor(Math.min(...places)));
+  return [first, clamp(Math.ceil(Math.max(...places))) - first + 1];
+}
 
 /**
  * The pixels of `area`, a rectangle of the reference, as they lie in `source`. They are interpolated bilinearly, so
@@ -9,25 +17,26 @@ import type { Placement } from '../geometry';
  */
 export function warp(source: Plane, channels: 1 | 3, area: Rectangle, placement: Placement): Plane {
   const { width, height } = area;
-  const samples = new Uint8Array(width * height * channels);
-  const from = source.samples;
-  let to = 0;
-  for (let row = 0; row < height; row++) {
-    const start = place({ x: area.x, y: area.y + row }, placement);
-    for (let column = 0; column < width; column++) {
-      const x = Math.min(Math.max(start.x + column * placement.cos, 0), source.width - 1);
-      const y = Math.min(Math.max(start.y + column * placement.sin, 0), source.height - 1);
-      const right = x - Math.floor(x);
-      const down = y - Math.floor(y);
-      const above = (Math.floor(y) * source.width + Math.floor(x)) * channels;
-      const next = right > 0 ? channels : 0;
-      const below = down > 0 ? source.width * channels : 0;
-      for (let at = above; at < above + channels; at++) {
-        const top = from[at]! + right * (from[at + next]! - from[at]!);
-        const bottom = from[at + below]! + right * (from[at + below + next]! - from[at + below]!);
-        samples[to++] = top + down * (bottom - top) + 0.5;
-      }
-    }
+  const corners = [area.x, area.x + width - 1].flatMap((x) =>
+    [area.y, area.y + height - 1].map((y) => place({ x, y }, placement)),
+  );
+  const [left, columns] = span(corners.map(({ x }) => x), source.width);
+  const [top, rows] = span(corners.map(({ y }) => y), source.height);
+  const rowBytes = columns * channels;
+
+  releaseAll();
+  const input = allocate((rows + 1) * rowBytes);
+  const output = allocate(width * height * channels);
+  const window = bytesAt(input, rows * rowBytes);
+  for (let row = 0; row < rows; row++) {
+    const start = ((top + row) * source.width + left) * channels;
+    window.set(source.samples.subarray(start, start + rowBytes), row * rowBytes);
   }
-  return { samples, width, height };
+  kernels().setPicture(input, columns, rows);
+  for (let row = 0; row < height; row++) {
+    const { x, y } = place({ x: area.x, y: area.y + row }, placement);
+    const to = output + row * width * channels;
+    kernels().resample(to, width, channels, x - left, y - top, placement.cos, placement.sin);
+  }
+  return { samples: bytesAt(output, width * height * channels).slice(), width, height };
 }
