@@ -4,7 +4,7 @@ import { checkPicture } from '../../image/picture';
 import type { CheckedPicture } from '../../image/picture';
 import { placementOf } from '../geometry';
 import { decodeFile, readPicture } from '../input';
-import { learnPattern } from './pending-locate';
+import { learnPattern } from '../locate';
 import { MEASURERS } from '../measuring';
 import type { Learner } from '../measuring/measurer';
 import { Scene } from '../measuring/scene';

@@ -31,9 +31,16 @@ interface Candidate<Found extends Pose = Pose> {
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** The candidates near the best `merit`, best first, and of those within `angleStep` and a pixel only one. */
-function contenders<Item extends Candidate>(all: Item[], merit: (item: Item) => number, { scale }: Level, angleStep: number): Item[] {
+function contenders<Item extends Candidate>(
+  all: Item[],
+  merit: (item: Item) => number,
+  { scale }: Level,
+  angleStep: number,
+): Item[] {
   const isSame = (a: Pose, b: Pose): boolean =>
-    Math.abs(a.x - b.x) < scale && Math.abs(a.y - b.y) < scale && 180 - Math.abs(180 - Math.abs(a.angle - b.angle)) < angleStep / 2;
+    Math.abs(a.x - b.x) < scale &&
+    Math.abs(a.y - b.y) < scale &&
+    180 - Math.abs(180 - Math.abs(a.angle - b.angle)) < angleStep / 2;
   const ranked = all.map((item) => ({ item, value: merit(item) })).sort((a, b) => b.value - a.value);
   const kept: Item[] = [];
   for (const { item, value } of ranked) {
@@ -47,7 +54,9 @@ function followEdges({ edges, searchLevel }: Pattern, levels: Level[], maxAngle:
   const top = new EdgeSearch(edges[0]!, levels[searchLevel]!, maxAngle);
   const trials = top.level.width * top.level.height * top.angles.length;
   let most = Math.min(Math.max(Math.ceil(trials / TRIALS_A_POSE), FEWEST_POSES), MOST_POSES);
-  let candidates: Candidate[] = top.everywhere(most).map((pose) => ({ pose, outline: [pose.score], details: [] }));
+  let candidates: Candidate[] = top
+    .everywhere(most)
+    .map((pose) => ({ pose, outline: [pose.score], details: [] }));
   for (let index = 1; index < edges.length && candidates.length > 0; index++, most >>= 1) {
     const search = new EdgeSearch(edges[index]!, levels[searchLevel - index]!, maxAngle);
     const followed = candidates.slice(0, most).map(({ pose, outline, details }) => {
@@ -60,7 +69,12 @@ function followEdges({ edges, searchLevel }: Pattern, levels: Level[], maxAngle:
 }
 
 /** Ranks the candidates after a fit at one more level. Of those that tie, the one that has moved least comes first. */
-function fitTiles(candidates: Candidate[], fitter: Fitter, taught: Point, maxAngle: number): Candidate<Match>[] {
+function fitTiles(
+  candidates: Candidate[],
+  fitter: Fitter,
+  taught: Point,
+  maxAngle: number,
+): Candidate<Match>[] {
   const fitted = candidates.map(({ pose, outline, details }) => {
     const match = fitter.refine(pose, maxAngle, 'rough');
     return { pose: match, outline, details: [...details, match.score] };
@@ -70,7 +84,8 @@ function fitTiles(candidates: Candidate[], fitter: Fitter, taught: Point, maxAng
   const merit = ({ outline, details }: Candidate): number => mean(details) + weight * mean(outline);
   const ranked = contenders(fitted, merit, fitter.level, fitter.angleStep);
   const best = ranked[0]!;
-  const motion = ({ pose }: Candidate): number => Math.abs(pose.angle) + 0.01 * Math.hypot(pose.x - taught.x, pose.y - taught.y);
+  const motion = ({ pose }: Candidate): number =>
+    Math.abs(pose.angle) + 0.01 * Math.hypot(pose.x - taught.x, pose.y - taught.y);
   const steady = ranked
     .toSorted((a, b) => motion(a) - motion(b))
     .find((other) => merit(best) - merit(other) <= noiseBetween(best.pose, other.pose, fitter))!;

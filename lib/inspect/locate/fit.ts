@@ -31,7 +31,8 @@ function solve(matrix: Float64Array, values: Float64Array): Float64Array {
     for (let row = 0; row < UNKNOWNS; row++) {
       if (row === pivot) continue;
       const factor = matrix[row * UNKNOWNS + pivot]! / matrix[pivot * UNKNOWNS + pivot]!;
-      for (let at = pivot; at < UNKNOWNS; at++) matrix[row * UNKNOWNS + at]! -= factor * matrix[pivot * UNKNOWNS + at]!;
+      for (let at = pivot; at < UNKNOWNS; at++)
+        matrix[row * UNKNOWNS + at]! -= factor * matrix[pivot * UNKNOWNS + at]!;
       values[row]! -= factor * values[pivot]!;
     }
   }
@@ -132,9 +133,11 @@ export class Fitter {
     for (let tile = 0; tile < similarities.length; tile++) {
       const similarity = similarities[tile]!;
       if (similarity <= 0) continue;
-      const weight = (weights[tile]! / energies[tile]!) * (similarity ** 2 / (1 + (1 - similarity) / tolerance));
+      const weight =
+        (weights[tile]! / energies[tile]!) * (similarity ** 2 / (1 + (1 - similarity) / tolerance));
       const gain = Math.sqrt(results[tile * RESULTS + ENERGY]! / energies[tile]!) + 1e-6;
-      for (let at = 0; at < UNKNOWNS; at++) values[at]! += (weight / gain) * results[tile * RESULTS + DERIVATIVES + at]!;
+      for (let at = 0; at < UNKNOWNS; at++)
+        values[at]! += (weight / gain) * results[tile * RESULTS + DERIVATIVES + at]!;
       for (let at = 0; at < matrix.length; at++) matrix[at]! += weight * products[tile * matrix.length + at]!;
     }
     // What the pattern leaves open, such as the place along a straight edge, stays as it is.

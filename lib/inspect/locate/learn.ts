@@ -49,11 +49,16 @@ function chooseSearch(levels: Level[], area: Rectangle): { searchLevel: number; 
   const options = levels
     .map((level, searchLevel) => ({ level, searchLevel }))
     .filter(({ level }) => level.width * level.height <= MOST_SEARCHED)
-    .filter(({ level }) => level === levels.at(-1) || (area.width * area.height) / level.scale ** 2 <= MOST_SAMPLED)
+    .filter(
+      ({ level }) => level === levels.at(-1) || (area.width * area.height) / level.scale ** 2 <= MOST_SAMPLED,
+    )
     .map(({ level, searchLevel }) => ({ searchLevel, edges: learnEdges(level, area, SOUGHT_EDGES) }));
-  if (options.length === 0) throw refuse(area, 'is too small to seek in so large a picture. Draw a larger one.');
+  if (options.length === 0)
+    throw refuse(area, 'is too small to seek in so large a picture. Draw a larger one.');
   const best = Math.max(...options.map(({ edges }) => edges.contrast));
-  const clear = options.filter(({ edges }) => edges.contrast >= Math.max(SEARCH_CONTRAST * best, LEAST_CONTRAST));
+  const clear = options.filter(
+    ({ edges }) => edges.contrast >= Math.max(SEARCH_CONTRAST * best, LEAST_CONTRAST),
+  );
   const chosen = clear.findLast(({ edges }) => edges.count >= SEARCH_EDGES) ?? clear[0];
   if (!chosen) throw refuse(area, 'has no features to find. Draw it around edges, corners or print.');
   return chosen;
@@ -64,13 +69,16 @@ export function learnPattern(reference: Plane, area: Rectangle): Pattern {
   checkInside('the pattern', area, { ...reference, pixelFormat: 'Mono8' });
   const side = Math.min(area.width, area.height);
   const pixels = area.width * area.height;
-  if (side < SHORTEST_SIDE) throw refuse(area, `is too small. It needs ${SHORTEST_SIDE} pixels on each side.`);
+  if (side < SHORTEST_SIDE)
+    throw refuse(area, `is too small. It needs ${SHORTEST_SIDE} pixels on each side.`);
 
   const top = Math.floor(Math.log2(Math.min(side / SEARCH_SIDE, Math.sqrt(pixels / SEARCH_AREA))));
   const levels = buildPyramid(reference, top);
   const { searchLevel, edges } = chooseSearch(levels, area);
   const finer = levels.slice(0, searchLevel).reverse();
-  const followed = finer.slice(0, FOLLOWED_LEVELS).filter(({ width, height }) => width * height <= MOST_SEARCHED);
+  const followed = finer
+    .slice(0, FOLLOWED_LEVELS)
+    .filter(({ width, height }) => width * height <= MOST_SEARCHED);
   const fitLevel = searchLevel - followed.length;
   const fitted = finer.slice(followed.length).filter(({ scale }) => pixels / scale ** 2 <= MOST_FITTED);
   return {

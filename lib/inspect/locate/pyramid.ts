@@ -57,7 +57,8 @@ export function areaAt({ x, y, width, height }: Rectangle, { scale }: Level): Re
 /** Reads a level's pixels, and the nearest one for a place outside it. It is valid until the next allocation. */
 export function readerOf({ address, width, height }: Level): Reader {
   const samples = bytesAt(address, width * height);
-  return (x, y) => samples[Math.min(Math.max(y, 0), height - 1) * width + Math.min(Math.max(x, 0), width - 1)]!;
+  return (x, y) =>
+    samples[Math.min(Math.max(y, 0), height - 1) * width + Math.min(Math.max(x, 0), width - 1)]!;
 }
 
 /** Sobel's gradient, as the kernels take it. */

@@ -22,7 +22,10 @@ const RADIANS = Math.PI / 180;
 /** Angles from -`maxAngle` to `maxAngle`, 0 among them, at most `step` apart, all in degrees. */
 export function anglesWithin(maxAngle: number, step: number): number[] {
   const steps = Math.ceil(maxAngle / step);
-  const angles = Array.from({ length: 2 * steps + 1 }, (_, index) => (maxAngle * (index - steps)) / (steps || 1));
+  const angles = Array.from(
+    { length: 2 * steps + 1 },
+    (_, index) => (maxAngle * (index - steps)) / (steps || 1),
+  );
   return maxAngle === 180 ? angles.slice(1) : angles;
 }
 
@@ -80,10 +83,12 @@ export class EdgeSearch {
   /** The best pose near one that was found at the level above. */
   near(pose: Pose): Pose {
     const { angles, level, stride, words } = this;
-    const nearest = angles.indexOf(0) + Math.round((pose.angle / (this.maxAngle || 1)) * (angles.length >> 1));
+    const nearest =
+      angles.indexOf(0) + Math.round((pose.angle / (this.maxAngle || 1)) * (angles.length >> 1));
     const origin = this.originAt(pose.angle);
     const side = 2 * REACH + 1;
-    const first = (middle: number, size: number): number => Math.max(0, Math.min(Math.round(middle) - REACH, size - side));
+    const first = (middle: number, size: number): number =>
+      Math.max(0, Math.min(Math.round(middle) - REACH, size - side));
     const left = first(toLevel(pose.x, level) + origin.x, level.width);
     const corner = first(toLevel(pose.y, level) + origin.y, level.height) * stride + left;
     let best = { ...pose, score: -Infinity };

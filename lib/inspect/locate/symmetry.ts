@@ -16,7 +16,11 @@ const ODD_TURN = 137.5;
 function turnedTo(angle: number, pose: Pose, { tiles, level }: Fitter): Pose {
   const pivotAt = (degrees: number): Point => {
     const radians = (degrees * Math.PI) / 180;
-    return place(tiles.pivot, { ...UNMOVED, cos: level.scale * Math.cos(radians), sin: level.scale * Math.sin(radians) });
+    return place(tiles.pivot, {
+      ...UNMOVED,
+      cos: level.scale * Math.cos(radians),
+      sin: level.scale * Math.sin(radians),
+    });
   };
   const [before, after] = [pivotAt(pose.angle), pivotAt(angle)];
   return { x: pose.x + before.x - after.x, y: pose.y + before.y - after.y, angle, score: pose.score };

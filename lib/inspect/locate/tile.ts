@@ -35,10 +35,17 @@ export function gradientsOf(at: Reader, { left, top }: Tile): Gradient[] {
 }
 
 /** The gradients' directions, all x and all y, scaled so that the tile agrees with itself by 1; and its weight. */
-export function directionsOf(at: Reader, tile: Tile, contrast: number): { vectors: Float32Array[]; weight: number } {
+export function directionsOf(
+  at: Reader,
+  tile: Tile,
+  contrast: number,
+): { vectors: Float32Array[]; weight: number } {
   const gradients = gradientsOf(at, tile).filter(({ size }) => size > 0);
   const weightOf = (size: number): number => Math.min(size / contrast, STRONG) ** 2;
-  const weight = gradients.reduce((sum, { size }) => sum + weightOf(size) * Math.min(size / (FAINT * contrast), 1), 0);
+  const weight = gradients.reduce(
+    (sum, { size }) => sum + weightOf(size) * Math.min(size / (FAINT * contrast), 1),
+    0,
+  );
   const [across, below] = [new Float32Array(PIXELS), new Float32Array(PIXELS)];
   for (const { x, y, right, down, size } of gradients) {
     const index = (y - tile.top) * TILE + x - tile.left;
@@ -63,7 +70,9 @@ export function derivativesOf(at: Reader, tile: Tile, radius: number): Float32Ar
     const turn = down * (tile.x + column - (TILE - 1) / 2) - right * (tile.y + row - (TILE - 1) / 2);
     const gamma = (value + 16) * Math.log((value + 16) / 128);
     const blur = at(x + 1, y) + at(x - 1, y) + at(x, y + 1) + at(x, y - 1) - 4 * value;
-    [value, right, down, turn / radius, gamma, blur].forEach((entry, vector) => (vectors[vector]![index] = entry));
+    [value, right, down, turn / radius, gamma, blur].forEach(
+      (entry, vector) => (vectors[vector]![index] = entry),
+    );
   }
   const pixels = vectors[0]!;
   for (const vector of vectors) {

@@ -100,11 +100,18 @@ function turnEnergy({ xx, xy, yy, xt, yt, tt }: Survey, { x, y }: Point): number
 function pivotOf(tiles: Survey[]): Point {
   let pivot = { x: 0, y: 0 };
   for (let round = 0; round < 4; round++) {
-    const weight = (tile: Survey): number => (round ? 1 / (1 + turnEnergy(tile, pivot) / (tile.xx + tile.yy + 1)) : 1);
+    const weight = (tile: Survey): number =>
+      round ? 1 / (1 + turnEnergy(tile, pivot) / (tile.xx + tile.yy + 1)) : 1;
     const total = (key: keyof Survey): number => sumOf(tiles, (tile) => weight(tile) * tile[key]);
     // Straight edges leave it open along them.
     const ridge = 1e-3 * (total('xx') + total('yy')) + 1e-9;
-    const [xx, xy, yy, xt, yt] = [total('xx') + ridge, total('xy'), total('yy') + ridge, total('xt'), total('yt')];
+    const [xx, xy, yy, xt, yt] = [
+      total('xx') + ridge,
+      total('xy'),
+      total('yy') + ridge,
+      total('xt'),
+      total('yt'),
+    ];
     const determinant = xx * yy - xy * xy;
     pivot = { x: (xx * yt - xy * xt) / determinant, y: (xy * yt - yy * xt) / determinant };
   }
@@ -123,7 +130,10 @@ export function learnTiles(level: Level, area: Rectangle): Tiles {
   const lively = all.filter(({ energy }) => energy > FLAT * typical);
   const pivot = pivotOf(lively);
   const slopes = sumOf(lively, ({ xx, yy }) => xx + yy);
-  const spread = sumOf(lively, (tile) => (tile.xx + tile.yy) * ((tile.x - pivot.x) ** 2 + (tile.y - pivot.y) ** 2));
+  const spread = sumOf(
+    lively,
+    (tile) => (tile.xx + tile.yy) * ((tile.x - pivot.x) ** 2 + (tile.y - pivot.y) ** 2),
+  );
   const radius = Math.max(TILE / 2, Math.sqrt(spread / slopes) || 0);
 
   const marks = lively.sort((a, b) => turnEnergy(b, pivot) - turnEnergy(a, pivot)).slice(0, MARKS);
@@ -140,7 +150,9 @@ export function learnTiles(level: Level, area: Rectangle): Tiles {
   const parts = directions.flatMap(({ vectors }, index) => [...vectors, ...derivatives[index]!]);
   const vectors = new Float32Array(parts.length * TILE * TILE);
   parts.forEach((part, index) => vectors.set(part, index * part.length));
-  const products = derivatives.flatMap((own) => own.flatMap((first) => own.map((second) => dot(first, second))));
+  const products = derivatives.flatMap((own) =>
+    own.flatMap((first) => own.map((second) => dot(first, second))),
+  );
   return {
     centres: Float32Array.from(chosen.flatMap((tile) => [tile.x, tile.y])),
     vectors,

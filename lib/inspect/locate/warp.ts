@@ -20,8 +20,14 @@ export function warp(source: Plane, channels: 1 | 3, area: Rectangle, placement:
   const corners = [area.x, area.x + width - 1].flatMap((x) =>
     [area.y, area.y + height - 1].map((y) => place({ x, y }, placement)),
   );
-  const [left, columns] = span(corners.map(({ x }) => x), source.width);
-  const [top, rows] = span(corners.map(({ y }) => y), source.height);
+  const [left, columns] = span(
+    corners.map(({ x }) => x),
+    source.width,
+  );
+  const [top, rows] = span(
+    corners.map(({ y }) => y),
+    source.height,
+  );
   const rowBytes = columns * channels;
 
   releaseAll();

@@ -77,7 +77,8 @@ export function correlate(
       const at = <usize>(4 * (y * stride + x));
       for (let part: usize = 0; part < 64; part += 16) v128.store(scores + at + part, i32x4.splat(0));
       const best = addEdges(scores + at, field + at, edges, third);
-      if (v128.any_true(i32x4.gt_s(best, promising))) addEdges(scores + at, field + at, third, edges + 8 * count);
+      if (v128.any_true(i32x4.gt_s(best, promising)))
+        addEdges(scores + at, field + at, third, edges + 8 * count);
     }
   }
 }
