@@ -272,7 +272,7 @@ export class FrameAssembler {
     if (block.dataPackets > 1) this.stride = block.stride;
     this.paceMs = resends.longestSilenceMs;
     const { id, leader, arrival = 0, leaderArrival = arrival } = block;
-    this.options.onFrame({ ...payload, id, ticks: leader!.ticks, arrival, leaderArrival });
+    this.options.onFrame({ id, ticks: leader!.ticks, arrival, leaderArrival, ...payload });
   }
 
   private describeLoss(block: Block): string {

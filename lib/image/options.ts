@@ -24,7 +24,7 @@ export type RawOutput = (typeof RAW_OUTPUTS)[number];
 /** One of ENCODINGS. */
 export type Encoding = (typeof ENCODINGS)[number];
 
-/** The sharpest method, and still faster than encoding the result. docs/reference/images.md compares them. */
+/** The sharpest method. docs/reference/images.md compares them. */
 export const DEFAULT_METHOD: Method = 'directional';
 /** The output if none is given. */
 export const DEFAULT_OUTPUT = 'rgb';

@@ -84,7 +84,7 @@ export class FrameQueue {
     if (!geometry) return this.refuse(message, 'neither its chunks nor the camera tell its size');
     const needed = imageBytes(geometry.pixelFormat, geometry.width, geometry.height);
     if (pixels.length < needed) return this.refuse(message, `it holds ${pixels.length} of ${needed} bytes`);
-    this.listener.onFrame({ ...message, geometry, values, sequence: ++this.sequence });
+    this.listener.onFrame({ sequence: ++this.sequence, ...message, geometry, values });
   }
 
   private refuse(message: FrameMessage, reason: string): void {

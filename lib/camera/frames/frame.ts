@@ -58,7 +58,8 @@ export interface ReceivedFrame extends FrameMessage {
 
 const NO_IMAGE = { width: 0, height: 0, offsetX: 0, offsetY: 0, pixelFormat: '' };
 
-function imageFields(geometry: Geometry): typeof NO_IMAGE {
+function imageFields(geometry?: Geometry): typeof NO_IMAGE {
+  if (!geometry) return { ...NO_IMAGE };
   const { pixelFormat: code, formatName, width, height, offsetX, offsetY } = geometry;
   const known = pixelFormatByCode(code) ?? pixelFormatByName(formatName ?? '');
   return { width, height, offsetX, offsetY, pixelFormat: known?.name ?? formatName ?? hex(code, 8) };
@@ -74,8 +75,7 @@ export function toFrame(
   const time = Math.round(Date.now() - (monotonicMs() - arrival));
   const frameOf = (data: Uint8Array, image?: Geometry, componentId?: number): Frame => ({
     pixels: asBuffer(data.subarray(0, image && imageBytes(image.pixelFormat, image.width, image.height))),
-    info: {
-      ...(image ? imageFields(image) : NO_IMAGE),
+    info: Object.assign(imageFields(image), {
       id: id <= Number.MAX_SAFE_INTEGER ? Number(id) : String(id),
       ticks: String(ticks),
       time,
@@ -84,7 +84,7 @@ export function toFrame(
       ...labels,
       ...(values && { chunks: { ...values } }),
       ...(componentId !== undefined && { componentId }),
-    },
+    }),
   });
   const frame = frameOf(
     received.pixels,

@@ -122,7 +122,7 @@ export class Stream {
     this.add(Counter.Whole, 1);
     this.count();
     const labels = this.labeller.label({ id: frame.id, ...(frame.geometry ?? NO_REGION) });
-    this.sender.send({ ...frame, kind: 'frame', pixels: image, labels });
+    this.sender.send({ kind: 'frame', ...frame, pixels: image, labels });
   }
 
   private lose({ count, reason, ...times }: LostFrames): void {
