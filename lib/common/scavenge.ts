@@ -3,42 +3,56 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-type Collect = (options: { type: 'minor' }) => unknown;
-
-/** Well within the 8 MB by which V8 may let the heap and its buffers grow after a full collection. */
-const EVERY_BYTES = 4 * 2 ** 20;
+const MEGABYTE = 2 ** 20;
+/** V8 may start a full collection once the heap and its buffers have grown by this much since the last. */
+const V8_ALLOWANCE = 8 * MEGABYTE;
+const EVERY_BYTES = V8_ALLOWANCE / 2;
+/** With larger buffers, those that are dead but not yet freed use up the allowance. */
+const LARGE_BYTES = 1.5 * MEGABYTE;
+/** Where one live buffer exceeds the allowance, each young collection starts a full one, so they are made rare. */
+const HUGE_BUFFERS_A_COLLECTION = 4;
 /** glibc does not learn from blocks above 32 MB. */
-const LARGEST_COUNTED_BLOCK = 31 * 2 ** 20;
+const LARGEST_COUNTED_BLOCK = 31 * MEGABYTE;
 
-let collect: Collect | undefined;
+const mayChangeFlags = !process.env.GIGE_KEEP_V8_FLAGS;
+let collect: typeof globalThis.gc;
 let bytes = 0;
+let hasLarge = false;
 /** Those that have brought a buffer since the last collection was asked for, and the one that asked. */
 let sources = new WeakSet<object>();
 let isDue = false;
+let isPrepared = false;
 
-/** Only a new context gets `gc`. The flag is put back at once, so that Function nodes see no change. */
-function findCollector(): Collect | undefined {
-  if (globalThis.gc || process.env.GIGE_KEEP_V8_FLAGS) return globalThis.gc;
-  setFlagsFromString('--expose-gc');
-  const found = runInNewContext('globalThis.gc') as Collect | undefined;
-  setFlagsFromString('--no-expose-gc');
-  return found;
+/** Runs `work` with a flag turned from its default, which other nodes never get to see. */
+function withFlag<Value>(turned: string, restored: string, work: () => Value): Value {
+  if (!mayChangeFlags) return work();
+  setFlagsFromString(turned);
+  try {
+    return work();
+  } finally {
+    setFlagsFromString(restored);
+  }
 }
 
-/**
- * glibc hands freed memory back to the kernel, and the next frames pay for each of its pages again. It keeps
- * twice the size of the largest block that it has seen freed, so it is shown one. The block is never touched.
- */
-function keepFreedMemory(): void {
+function prepare(): void {
+  isPrepared = true;
+  // Only a new context gets `gc`.
+  collect =
+    globalThis.gc ??
+    withFlag('--expose-gc', '--no-expose-gc', () => runInNewContext('globalThis.gc') as typeof collect);
+  // glibc hands freed memory back to the kernel, and the next frames pay for each of its pages again. It keeps
+  // twice the size of the largest block that it has seen freed, so it is shown one. The block is never touched.
   Buffer.allocUnsafeSlow(LARGEST_COUNTED_BLOCK);
 }
 
 function collectYoung(): void {
-  isDue = false;
+  if (!isPrepared) prepare();
+  const run = (): void => collect?.({ type: 'minor' });
+  // V8 frees dead buffers in the background, and meanwhile holds them against the allowance.
+  if (hasLarge) withFlag('--no-concurrent-array-buffer-sweeping', '--concurrent-array-buffer-sweeping', run);
+  else run();
   bytes = 0;
-  if (!collect) keepFreedMemory();
-  collect ??= findCollector() ?? (() => undefined);
-  collect({ type: 'minor' });
+  isDue = hasLarge = false;
 }
 
 /**
@@ -48,7 +62,9 @@ function collectYoung(): void {
  */
 export function noteMovedIn(source: object, { byteLength }: ArrayBufferLike): void {
   bytes += byteLength;
-  if (!isDue && bytes >= EVERY_BYTES && sources.has(source)) {
+  hasLarge ||= byteLength > LARGE_BYTES;
+  const enough = byteLength < V8_ALLOWANCE ? EVERY_BYTES : HUGE_BUFFERS_A_COLLECTION * byteLength;
+  if (!isDue && bytes >= enough && sources.has(source)) {
     isDue = true;
     sources = new WeakSet();
     // Afterwards, so that the frame at hand is not held up.
