@@ -27,6 +27,8 @@ export interface FrameRecord {
 /** The data of each event, by its name. */
 export interface SimulatorEvents {
   frame: FrameRecord;
+  /** The stream was closed before any data of this recorded frame had left the camera. */
+  unsent: Pick<FrameRecord, 'id' | 'ticks'>;
   output: { name: OptoOutput; level: boolean; ns: number };
   /** A traced signal has changed. */
   edge: { signal: string; level: boolean; ns: number };

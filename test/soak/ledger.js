@@ -14,6 +14,14 @@ class Ledger {
     this.#waiting.push(record);
   }
 
+  /** No host can count a frame of which nothing left the camera. */
+  unsent(record) {
+    const index = this.#waiting.findIndex(({ id, ticks }) => id === record.id && ticks === record.ticks);
+    assert.ok(index >= 0, `frame ${record.id} was delivered, yet never sent`);
+    this.#waiting.splice(index, 1);
+    this.totals.made--;
+  }
+
   delivered(frame) {
     const { totals, last } = this;
     const gap = this.#waiting.findIndex(({ id, ticks }) => id === frame.id && ticks === frame.ticks);
@@ -31,11 +39,14 @@ class Ledger {
     this.last = frame;
   }
 
-  /** With the stream stopped, the connection's statistics must explain all else. */
-  close({ frames, lost }) {
+  uncounted({ frames, lost }) {
     const { made, duringOutages } = this.totals;
-    const counted = frames + lost.network + lost.socketBuffer + lost.slowFlow;
-    assert.equal(counted + duringOutages, made, 'the statistics do not add up to the frames made');
+    return made - duringOutages - frames - lost.network - lost.socketBuffer - lost.slowFlow;
+  }
+
+  /** With the stream stopped, the connection's statistics must explain all else. */
+  close(statistics) {
+    assert.equal(this.uncounted(statistics), 0, 'the statistics do not add up to the frames made');
   }
 }
 

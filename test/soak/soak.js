@@ -76,6 +76,7 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
   const ledger = new Ledger();
   const simulator = await startSimulator({ record: true, faults: { seed } });
   simulator.on('frame', (record) => ledger.made(record));
+  simulator.on('unsent', (record) => ledger.unsent(record));
   const red = await startProbed(flowFor(simulator.address, ''), NODE_FLAGS);
 
   async function collect() {
@@ -117,8 +118,12 @@ async function soak({ minutes = 0, seed = 1, longestMs = 6000, calmMs = 1000, on
 
     await red.ask('send', { id: 'grab', msg: { action: 'stop' } });
     await until(async () => !(await simulator.statistics()).streamOpen);
-    await red.ask('send', { id: 'status', msg: {} });
-    const statistics = await until(async () => (await collect()).statistics);
+    // The last frames are counted a moment after the camera has closed its stream.
+    const statistics = await until(async () => {
+      await red.ask('send', { id: 'status', msg: {} });
+      const latest = await until(async () => (await collect()).statistics);
+      return ledger.uncounted(latest) <= 0 && latest;
+    }, 'the statistics to add up to the frames made');
     ledger.close(statistics);
     const trends = Object.fromEntries(Object.keys(samples[0]).map((name) => [name, trend(samples, name)]));
     const heaps = Object.fromEntries(

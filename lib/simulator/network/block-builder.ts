@@ -25,6 +25,7 @@ const ETHERNET_BYTES = 38;
 /** One frame, ready to be sent. */
 export interface Block {
   id: bigint;
+  ticks: bigint;
   extended: boolean;
   leader: Buffer;
   trailer: Buffer;
@@ -157,6 +158,7 @@ export class BlockBuilder {
     this.linkFreeNs = dueNs(last);
     return {
       id: BigInt(id),
+      ticks,
       extended: this.isExtended,
       leader: leaderOf(settings, layout, ticks),
       trailer,

@@ -60,6 +60,9 @@ export class StreamChannel {
     this.session++;
     clearTimeout(this.timer);
     this.timer = undefined;
+    const { setup, emit } = this.environment;
+    for (const { id, ticks, sent } of setup.record ? this.queue : [])
+      if (sent <= 1) emit('unsent', { id: Number(id), ticks: String(ticks) });
     this.queue = [];
     this.history = [];
     this.resends = [];

@@ -84,7 +84,12 @@ export class Acquisition implements StreamControl {
   async stop(): Promise<void> {
     if (!this.running) return;
     this.running = false;
-    await this.stopCamera(() => this.thread().call('stop'));
+    try {
+      await this.stopCamera(() => this.thread().call('drain'));
+    } finally {
+      // Only now, since a camera may begin another frame until its channel is closed.
+      await this.thread().call('stop');
+    }
   }
 
   /** Also undoes what a run that crashed has left: a running stream, and the locks that go with it. */

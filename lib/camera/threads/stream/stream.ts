@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { monotonicMs } from '../../../common/clock';
 import { encodeResend, nextRequestId } from '../../../gvcp/packets';
 import type { ResendRequest } from '../../../gvcp/packets';
@@ -90,10 +90,17 @@ export class Stream {
     this.assembler?.ids.setFreeRunning(isFreeRunning);
   }
 
-  async stop(): Promise<void> {
+  /** Waits for the frame on the wire. */
+  async drain(): Promise<void> {
     const deadline = monotonicMs() + DRAIN_MS;
     do await sleep(DRAIN_STEP_MS);
     while (this.assembler?.busy && monotonicMs() < deadline);
+  }
+
+  async stop(): Promise<void> {
+    // A whole turn of the event loop, in which the socket's last packets are read.
+    await nextTurn();
+    await nextTurn();
     this.end();
   }
 

@@ -42,6 +42,7 @@ const api = {
   start: (start: StreamStart): void => opened().start(start),
   useLabels: (labels: FrameLabels | undefined): void => opened().labeller.use(labels),
   setFreeRunning: (isFreeRunning: boolean): void => stream?.setFreeRunning(isFreeRunning),
+  drain: async (): Promise<void> => stream?.drain(),
   stop: async (): Promise<void> => stream?.stop(),
   async close(): Promise<void> {
     const closing = stream;
