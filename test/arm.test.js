@@ -29,6 +29,7 @@ const FILES = [
   'image/jpeg',
   'image/worker',
   'inspect/inspector',
+  'inspect/kernels',
   'gvsp/assembler',
   'gvsp/captures',
   'gvsp/receiver',
