@@ -1,9 +1,9 @@
 // The points where four squares of a chessboard meet: finds them, and places them to a fraction of a pixel.
 import type { Point } from '../geometry';
-import { levelAt } from './grey-levels';
+import { levelAt, patchAround, smoothed } from './grey-levels';
 import type { Levels } from './grey-levels';
 import { solveLinear } from './least-squares';
-import { distanceOf, lengthOf } from './vectors';
+import { between, distanceOf, lengthOf, moved } from './vectors';
 
 /** A point that looks like a chessboard's corner. */
 export interface Corner extends Point {
@@ -93,29 +93,22 @@ export function findCorners(levels: Levels): Corner[] {
 }
 
 /**
- * Moves a corner to the point about which the picture within `radius` is most symmetric. Neither perspective,
+ * The point about which the picture within `radius` is most symmetric. Neither perspective,
  * blur nor overexposure breaks that symmetry. Uneven light does, so its slope is fitted too.
  */
-export function refineCorner(levels: Levels, start: Point, radius: number): Point {
+function centreOfSymmetry(levels: Levels, start: Point, radius: number): Point {
   const read = (x: number, y: number): [level: number, dx: number, dy: number] => [
     levelAt(levels, x, y),
     levelAt(levels, x + 0.5, y) - levelAt(levels, x - 0.5, y),
     levelAt(levels, x, y + 0.5) - levelAt(levels, x, y - 0.5),
   ];
-  const room = {
-    x: Math.min(start.x, levels.width - 1 - start.x),
-    y: Math.min(start.y, levels.height - 1 - start.y),
-  };
-  const [columns, lines] = [room.x, room.y].map((most) => Math.floor(Math.min(radius, most - 1))) as [
-    number,
-    number,
-  ];
+  const reach = Math.floor(radius);
   let { x, y } = start;
   for (let iteration = 0; iteration < MAX_REFINEMENTS; iteration++) {
     const rows: number[][] = [];
     const differences: number[] = [];
-    for (let down = 0; down <= lines; down++) {
-      for (let right = down === 0 ? 1 : -columns; right <= columns; right++) {
+    for (let down = 0; down <= reach; down++) {
+      for (let right = down === 0 ? 1 : -reach; right <= reach; right++) {
         const weight = 1 - (right * right + down * down) / radius ** 2;
         if (weight <= 0) continue;
         const [near, far] = [read(x + right, y + down), read(x - right, y - down)];
@@ -129,4 +122,16 @@ export function refineCorner(levels: Levels, start: Point, radius: number): Poin
     if (Math.hypot(dx, dy) < 0.002) break;
   }
   return distanceOf(start, { x, y }) < radius ? { x, y } : start;
+}
+
+/** Places a corner to a fraction of a pixel, by the picture within about `window` pixels of it. */
+export function refineCorner(levels: Levels, start: Point, window: number): Point {
+  const room = Math.min(start.x, start.y, levels.width - 1 - start.x, levels.height - 1 - start.y);
+  const radius = Math.min(window, 0.8 * room);
+  const reach = Math.ceil(1.5 * radius) + 1;
+  const origin = { x: Math.round(start.x) - reach, y: Math.round(start.y) - reach };
+  let patch = patchAround(levels, origin.x + reach, origin.y + reach, reach);
+  // A sharp edge is drawn towards the pixels' borders, and a blurred one is not.
+  for (let variance = 2; variance < (radius / 7) ** 2; variance++) patch = smoothed(patch);
+  return moved(origin, centreOfSymmetry(patch, between(origin, start), radius));
 }

@@ -18,7 +18,7 @@ interface Pair {
 /** Distances from the centre, in half diagonals, among which an undistorted picture's corners lie. */
 const FAR_OUT = [1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2];
 
-// The parameters are eight entries of the homography from board to picture, and then the lens.
+// The parameters are eight entries of the homography from board to picture, and then as much of the lens as is used.
 const homographyOf = (parameters: number[]): Homography => [...parameters.slice(0, 8), 1] as Homography;
 
 function lensOf(parameters: number[]): Lens {
@@ -45,7 +45,7 @@ function withoutDistortion(pairs: Pair[]): number[] {
     [0, 0, 0, x, y, 1, -seen.y * x, -seen.y * y],
   ]);
   const targets = pairs.flatMap(({ seen }) => [seen.x, seen.y]);
-  return [...solveLinear(rows, targets)!, 0, 0, 0, 0, 0];
+  return solveLinear(rows, targets)!;
 }
 
 /**
@@ -60,16 +60,17 @@ function oddities(lens: Lens, strength: number): number[] {
     x / 0.1,
     y / 0.1,
     k1 / 0.2,
-    (k2 - k1 ** 2) / (0.005 + 0.2 * strength),
-    k3 / (0.001 + 0.3 * strength ** 2),
+    k2 / (0.01 + 0.4 * strength),
+    k3 / (0.005 + 0.2 * strength),
     Math.max(0, 1.02 + Math.hypot(x, y) - reach) / 0.01,
   ];
 }
 
-function fit(pairs: Pair[]): number[] {
-  let parameters = withoutDistortion(pairs);
-  // The corners' noise weighs them against the oddities, and each round knows it better.
-  for (let round = 0; round < 4; round++) {
+/** Fits the homography, the centre and the first `terms` radial terms. */
+function fitWith(pairs: Pair[], terms: number, start: number[]): number[] {
+  let parameters = [...start, 0, 0, 0].slice(0, 10 + terms);
+  // The corners' noise weighs them against the oddities, and the second round knows it better.
+  for (let round = 0; round < 2; round++) {
     const noise = rmsOf(pairs, parameters) / Math.SQRT2 + 1e-7;
     const strength = Math.abs(lensOf(parameters).k1);
     parameters = minimise(
@@ -81,6 +82,16 @@ function fit(pairs: Pair[]): number[] {
     );
   }
   return parameters;
+}
+
+/** Uses as few terms as the corners call for, by Schwarz's criterion: one that fits noise does harm beyond the board. */
+function fit(pairs: Pair[]): number[] {
+  const fits = [withoutDistortion(pairs)];
+  for (const terms of [1, 2, 3]) fits.push(fitWith(pairs, terms, fits.at(-1)!));
+  const count = 2 * pairs.length;
+  const costOf = (parameters: number[]): number =>
+    2 * count * Math.log(rmsOf(pairs, parameters) + 1e-9) + parameters.length * Math.log(count);
+  return fits.sort((a, b) => costOf(a) - costOf(b))[0]!;
 }
 
 const rounded = (value: number, digits = 9): number => Number(value.toPrecision(digits)) || 0;

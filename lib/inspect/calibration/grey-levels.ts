@@ -35,10 +35,21 @@ export function halved({ samples, width, height }: Plane): Plane {
   return { samples: means, ...half };
 }
 
+/** The square that reaches `reach` pixels to each side of a pixel. */
+export function patchAround(levels: Levels, column: number, row: number, reach: number): Levels {
+  const side = 2 * reach + 1;
+  const samples = new Float32Array(side * side);
+  for (let y = 0; y < side; y++) {
+    for (let x = 0; x < side; x++)
+      samples[y * side + x] = levelAt(levels, column + x - reach, row + y - reach);
+  }
+  return { samples, width: side, height: side };
+}
+
 /** Blurred by the binomial filter of 5 x 5, which is close to a Gaussian of 1 px. */
-export function smoothed({ samples, width, height }: Plane): Levels {
+export function smoothed({ samples, width, height }: Levels): Levels {
   const result = new Float32Array(width * height);
-  const sums = new Uint16Array(width + 4);
+  const sums = new Float32Array(width + 4);
   const rowAt = (y: number): number => Math.min(Math.max(y, 0), height - 1) * width;
   for (let y = 0; y < height; y++) {
     const [a, b, c, d, e] = [rowAt(y - 2), rowAt(y - 1), rowAt(y), rowAt(y + 1), rowAt(y + 2)];
