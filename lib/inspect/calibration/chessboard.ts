@@ -8,7 +8,7 @@ import { halved, smoothed } from './grey-levels';
 import type { Levels } from './grey-levels';
 import { joinCorners, trimmed } from './grids';
 import type { Grid, GridCorner } from './grids';
-import { along, distanceOf, lengthOf, meanOf, moved, perpendicular } from './vectors';
+import { along, lengthOf, meanOf, moved, perpendicular } from './vectors';
 
 /** An inner corner in the picture, with its place on the board. */
 export interface BoardCorner extends Point {
@@ -85,13 +85,13 @@ function hasSize(grid: BoardSize, { columns, rows }: BoardSize): boolean {
 
 const isComplete = ({ columns, rows, corners }: Grid): boolean => corners.length === columns * rows;
 
-/** Whether `other` is the same board, with more of its corners. */
-function isPartOf(grid: Grid, other: Grid): boolean {
-  if (other.corners.length <= grid.corners.length) return false;
-  const shared = grid.corners.filter((corner) =>
-    other.corners.some((its) => distanceOf(corner, its) < WINDOW * lengthOf(corner.across)),
-  );
-  return shared.length > grid.corners.length / 2;
+function areaOf({ corners }: Grid): number {
+  return corners.reduce((sum, { across, down }) => sum + Math.abs(along(down, perpendicular(across))), 0);
+}
+
+/** A grid that another outdoes is a part of the board, or a pattern in the background. */
+function isOutdone(grid: Grid, other: Grid): boolean {
+  return other.corners.length > grid.corners.length && areaOf(other) > areaOf(grid);
 }
 
 function refined(layers: Layer[], corner: GridCorner): BoardCorner {
@@ -102,7 +102,9 @@ function refined(layers: Layer[], corner: GridCorner): BoardCorner {
 
 function whyNot(grids: Grid[], size: BoardSize): string {
   const asked = `${size.columns} x ${size.rows}`;
-  const [largest] = grids.toSorted((a, b) => b.corners.length - a.corners.length);
+  const [largest] = grids
+    .filter((grid) => !grids.some((other) => isOutdone(grid, other)))
+    .sort((a, b) => areaOf(b) - areaOf(a));
   if (!largest) {
     return `no chessboard of ${asked} inner corners was found. Show all of it, in focus, with squares of 10 pixels or more.`;
   }
@@ -125,7 +127,7 @@ export function findChessboard(grey: Plane, size: BoardSize): BoardCorner[] {
   const layers = layersOf(grey);
   const grids: Grid[] = [];
   const isBoard = (grid: Grid): boolean =>
-    hasSize(grid, size) && isComplete(grid) && !grids.some((other) => isPartOf(grid, other));
+    hasSize(grid, size) && isComplete(grid) && !grids.some((other) => isOutdone(grid, other));
   for (const layer of layers.toReversed()) {
     // A board counts once the next finer layer, which sees smaller squares, has found no more of it.
     const earlier = grids.find(isBoard);

@@ -13,11 +13,11 @@ export function project([a, b, c, d, e, f, g, h, i]: Homography, { x, y }: Point
 
 /** The map back. It is not finite if there is none. */
 export function invert([a, b, c, d, e, f, g, h, i]: Homography): Homography {
-  const adjugate = [
-    ...[e * i - f * h, c * h - b * i, b * f - c * e],
-    ...[f * g - d * i, a * i - c * g, c * d - a * f],
-    ...[d * h - e * g, b * g - a * h, a * e - b * d],
-  ];
-  const determinant = a * adjugate[0]! + b * adjugate[3]! + c * adjugate[6]!;
-  return adjugate.map((entry) => entry / determinant) as Homography;
+  const determinant = a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g);
+  // prettier-ignore
+  return [
+    e * i - f * h, c * h - b * i, b * f - c * e,
+    f * g - d * i, a * i - c * g, c * d - a * f,
+    d * h - e * g, b * g - a * h, a * e - b * d,
+  ].map((entry) => entry / determinant) as Homography;
 }

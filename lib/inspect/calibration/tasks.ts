@@ -30,7 +30,7 @@ export const tasks = {
     if (!(calibration.rms * calibration.millimetresPerPixel <= MAX_MISFIT * board.square)) {
       throw new GigeError(
         'GIGE_NO_MATCH',
-        `the chessboard's corners lie ${calibration.rms} pixels from those of a flat board with equal squares. Lay it flat.`,
+        `the chessboard's corners lie ${calibration.rms} pixels from those of a flat board with equal squares. Lay it flat, and check focus and light.`,
       );
     }
     return { calibration, corners: corners.map(({ x, y }) => ({ x, y })) };

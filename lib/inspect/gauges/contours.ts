@@ -11,6 +11,7 @@ import type { Contour, Search, ShapeKind } from './trace';
 /** An edge point in flat coordinates, with the direction in which the picture gets brighter. */
 interface Seed extends Point {
   uphill: Point;
+  slope: number;
 }
 
 /** A shape that some seeds lie on. */
@@ -18,6 +19,7 @@ interface Guess<Shape> {
   shape: Shape;
   sign: number;
   seeds: Seed[];
+  weight: number;
 }
 
 /** Filter widths in pixels. A wider one is tried when too few edges stand out from noise or texture. */
@@ -27,26 +29,32 @@ const CLEAR_SLOPE = 8;
 /** The cosine of the largest angle between a seed's direction and its shape's. */
 const ALIGNED = 0.85;
 const MIN_SEEDS = 3;
+const FIRST_SEEDS = 100;
 const MAX_SEEDS = 4000;
 const MAX_TRIALS = 3000;
 const MAX_GUESSES = 30;
 const MAX_MISSES = 6;
 const MAX_CONTOURS = 100;
 const NOISE_SCANS = 8;
+const NOISE_MARGIN = 16;
 /** The lower quartile of the size of normal noise, in standard deviations. */
 const NOISE_QUARTILE = 0.319;
 
-/** The standard deviation of the slopes between the edges. */
+/** The standard deviation of the slopes between the edges, or along them if they leave no room between. */
 function noiseOf(surface: Surface, sigma: number): number {
   const filter = slopeFilter(surface, sigma);
-  const sizes = Array.from({ length: NOISE_SCANS }, (_, index) => {
-    const middle = surface.pointAt(0, ((index + 0.5) / NOISE_SCANS - 0.5) * surface.breadth);
-    // The scan reaches beyond the region, because a tight one holds little but edges.
-    const slopes = filter({ middle, direction: surface.axis, reach: surface.length / 2 + 16 });
-    const light = quantile(slopes, 0.5);
-    return slopes.map((slope) => Math.abs(slope - light));
-  });
-  return quantile(sizes.flat(), 0.25) / NOISE_QUARTILE;
+  const noiseAlong = (direction: Point, long: number, wide: number): number => {
+    // The scans reach beyond the region, because a tight one holds little but edges.
+    const sizes = surface.scans(direction, long + 2 * NOISE_MARGIN, wide, NOISE_SCANS).flatMap((scan) => {
+      const slopes = filter(scan);
+      const light = quantile(slopes, 0.5);
+      return slopes.map((slope) => Math.abs(slope - light));
+    });
+    return quantile(sizes, 0.25) / NOISE_QUARTILE;
+  };
+  const { axis, length, breadth } = surface;
+  // A short scan underrates the noise, so the one across the region counts only if it is far lower.
+  return Math.min(noiseAlong(axis, length, breadth), 3 * noiseAlong(perpendicular(axis), breadth, length));
 }
 
 function seedsOf<Shape>(search: Search<Shape>): Seed[] {
@@ -68,18 +76,20 @@ function seedsOf<Shape>(search: Search<Shape>): Seed[] {
     return {
       x,
       y,
+      slope: Math.abs(edge.slope),
       uphill: perpendicular(unit(between({ x, y }, surface.toFlat(moved(edge, unit(tangent)))))),
     };
   });
 }
 
-/** The shape that most seeds lie on. */
+/** The shape with the most edge on it. The seeds come strongest first, and early trials pick only among the first. */
 function bestGuess<Shape>({ kind, sigma }: Search<Shape>, seeds: Seed[]): Guess<Shape> | undefined {
   const pick = picker();
   let best: Guess<Shape> | undefined;
   const trials = Math.min(MAX_TRIALS, 10 * seeds.length);
   for (let trial = 0, guesses = 0; trial < trials && guesses < MAX_GUESSES; trial++) {
-    const picked = Array.from({ length: kind.pointsNeeded }, () => pick(seeds));
+    const among = Math.min(seeds.length, FIRST_SEEDS + trial * Math.max(2, seeds.length / 500));
+    const picked = Array.from({ length: kind.pointsNeeded }, () => seeds[pick(among)]!);
     const shape = kind.through(picked, sigma);
     if (!shape) continue;
     const alignment = (seed: Seed): number => along(seed.uphill, kind.normal(shape, seed));
@@ -90,8 +100,8 @@ function bestGuess<Shape>({ kind, sigma }: Search<Shape>, seeds: Seed[]): Guess<
     const near = seeds.filter(
       (seed) => Math.abs(kind.offset(shape, seed)) < slack && sign * alignment(seed) > ALIGNED,
     );
-    if (near.length >= MIN_SEEDS && near.length > (best?.seeds.length ?? 0))
-      best = { shape, sign, seeds: near };
+    const weight = near.reduce((sum, { slope }) => sum + slope, 0);
+    if (near.length >= MIN_SEEDS && weight > (best?.weight ?? 0)) best = { shape, sign, seeds: near, weight };
   }
   return best;
 }

@@ -7,7 +7,6 @@ import { MIN_CONTRAST_SHARE } from './choices';
 import type { EdgeChoice } from './choices';
 import { findContours } from './contours';
 import { sidewaysVariance } from './edges';
-import type { Scan } from './edges';
 import { fitRobustly } from './robust-fit';
 import { Surface } from './surface';
 import type { GaugeInput } from './surface';
@@ -59,21 +58,16 @@ function stationsOf(circle: Circle): Point[] {
 }
 
 function circlesOf(surface: Surface): ShapeKind<Circle> {
-  const { centre, axis, length, breadth } = surface;
+  const { axis, length, breadth } = surface;
   const isPossible = ({ radius }: Circle): boolean => radius >= MIN_RADIUS && radius <= length;
-  const scansAlong = (direction: Point, long: number, wide: number, sigma: number): Scan[] => {
-    const count = Math.ceil(wide / Math.max(2 * sigma, breadth / MAX_SCANS));
-    return Array.from({ length: count }, (_, index) => ({
-      middle: moved(centre, perpendicular(direction), ((index + 0.5) / count - 0.5) * wide),
-      direction,
-      reach: long / 2 + 1,
-    }));
-  };
   return {
-    scans: (sigma) => [
-      ...scansAlong(axis, length, breadth, sigma),
-      ...scansAlong(perpendicular(axis), breadth, length, sigma),
-    ],
+    scans(sigma) {
+      const gap = Math.max(2 * sigma, breadth / MAX_SCANS);
+      return [
+        ...surface.scans(axis, length, breadth, Math.ceil(breadth / gap)),
+        ...surface.scans(perpendicular(axis), breadth, length, Math.ceil(length / gap)),
+      ];
+    },
     wanted: 1,
     minAligned: 0.5,
     pointsNeeded: 3,

@@ -6,7 +6,7 @@ import { MIN_CONTRAST_SHARE } from './choices';
 import type { EdgeChoice } from './choices';
 import { findContours } from './contours';
 import { fitRobustly } from './robust-fit';
-import { Surface } from './surface';
+import { spread, Surface } from './surface';
 import type { GaugeInput } from './surface';
 import type { Contour, ShapeKind } from './trace';
 
@@ -28,13 +28,9 @@ const MIN_SQUARENESS = 0.866;
 const MAX_SCANS = 24;
 const MAX_STATIONS = 100;
 
-/** `count` values that divide a length around 0 evenly. */
-const spread = (length: number, count: number): number[] =>
-  Array.from({ length: count }, (_, index) => ((index + 0.5) / count - 0.5) * length);
-
 function linesOf(surface: Surface): ShapeKind<Line> & { ends(line: Line): [Point, Point] } {
-  const axis = unit(surface.toFlat(surface.pointAt(1, 0)));
-  const side = surface.toFlat(surface.pointAt(0, 1));
+  const axis = unit(surface.toFlat(moved(surface.centre, surface.axis)));
+  const side = surface.toFlat(moved(surface.centre, perpendicular(surface.axis)));
   const breadth = surface.breadth * Math.abs(along(side, perpendicular(axis)));
   const lineAt = (through: Point, tangent: Point): Line | undefined => {
     const normal = unit(moved({ x: 0, y: 0 }, perpendicular(tangent), along(perpendicular(tangent), axis)));
@@ -46,15 +42,12 @@ function linesOf(surface: Surface): ShapeKind<Line> & { ends(line: Line): [Point
     moved(point, perpendicular(normal), crosswise / along(normal, axis));
   return {
     scans: () =>
-      spread(surface.breadth, Math.min(surface.breadth, MAX_SCANS)).map((crosswise) => ({
-        middle: surface.pointAt(0, crosswise),
-        direction: surface.axis,
-        reach: surface.length / 2 + 1,
-      })),
+      surface.scans(surface.axis, surface.length, surface.breadth, Math.min(surface.breadth, MAX_SCANS)),
     wanted: 2,
     minAligned: 0.3,
     pointsNeeded: 2,
-    through: ([a, b]) => lineAt(a!, between(a!, b!)),
+    // A filter that is wide for the region makes a speck look like a line.
+    through: ([a, b], sigma) => (sigma <= Math.max(2, breadth / 8) ? lineAt(a!, between(a!, b!)) : undefined),
     fit(points, { normal }) {
       const tangent = perpendicular(normal);
       const rows = points.map((point) => [1, along(point, tangent)]);

@@ -1,15 +1,7 @@
 // Edges along one scan line of the picture, to a fraction of a pixel.
 import { moved } from '../calibration/vectors';
 import type { Point } from '../geometry';
-import type { Surface } from './surface';
-
-/** A line of the picture that reaches `reach` pixels to both sides of `middle`. */
-export interface Scan {
-  middle: Point;
-  /** Of length 1. */
-  direction: Point;
-  reach: number;
-}
+import type { Scan, Surface } from './surface';
 
 /** Where the level changes fastest. */
 export interface Edge extends Point {

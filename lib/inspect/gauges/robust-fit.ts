@@ -13,10 +13,10 @@ export function quantile(values: number[], share: number): number {
   return Float64Array.from(values).sort()[Math.floor(values.length * share)] ?? 0;
 }
 
-/** Picks from lists as if at random, but the same each time, so that a picture always gives the same value. */
-export function picker(): <Item>(items: Item[]) => Item {
+/** Picks indices below a count as if at random, but the same each time, so that a picture always gives one value. */
+export function picker(): (count: number) => number {
   let state = 1;
-  return (items) => items[Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * items.length)]!;
+  return (count) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * count);
 }
 
 /** A linear fit, with each row's error and the largest error of those that were used. */
@@ -45,7 +45,7 @@ export function fitRobustly(rows: number[][], targets: number[]): RobustFit | un
   let errors = errorsOf(solution);
   let median = quantile(errors, 0.5);
   for (let trial = 0; trial < TRIALS * size && median > MIN_LIMIT / 4; trial++) {
-    const tried = solveFor(Array.from({ length: size }, () => pick(indices)));
+    const tried = solveFor(Array.from({ length: size }, () => pick(rows.length)));
     const triedErrors = tried && errorsOf(tried);
     if (!triedErrors || triedErrors.filter((error) => error < median).length <= rows.length / 2) continue;
     [errors, median] = [triedErrors, quantile(triedErrors, 0.5)];

@@ -19,9 +19,22 @@ export interface GaugeInput {
   mask?: Uint8Array;
 }
 
+/** A line of the picture that reaches `reach` pixels to both sides of `middle`. */
+export interface Scan {
+  middle: Point;
+  /** Of length 1. */
+  direction: Point;
+  reach: number;
+}
+
 /** A thinner region is widened to this, so that its edges have a direction. */
 const MIN_SIDE = 5;
 const ZERO = { x: 0, y: 0 };
+
+/** The middles of `count` equal parts of a length that lies around 0. */
+export function spread(length: number, count: number): number[] {
+  return Array.from({ length: count }, (_, index) => ((index + 0.5) / count - 0.5) * length);
+}
 
 /**
  * Shapes are sought and fitted in flat coordinates. These are free of perspective and distortion, have their origin
@@ -59,9 +72,13 @@ export class Surface {
     return levelAt(this.input.grey, x, y);
   }
 
-  /** The point of the picture that lies so far along and across the region from its centre. */
-  pointAt(lengthwise: number, crosswise: number): Point {
-    return moved(moved(this.centre, this.axis, lengthwise), perpendicular(this.axis), crosswise);
+  /** `count` scans in a direction, which evenly cover an area of `long` by `wide` around the region's centre. */
+  scans(direction: Point, long: number, wide: number, count: number): Scan[] {
+    return spread(wide, count).map((aside) => ({
+      middle: moved(this.centre, perpendicular(direction), aside),
+      direction,
+      reach: long / 2 + 1,
+    }));
   }
 
   /** Whether a point of the picture lies in the region, and under no mask. */

@@ -2,9 +2,9 @@
 import { between, moved, perpendicular, unit } from '../calibration/vectors';
 import type { Point } from '../geometry';
 import { edgesOf, slopeAt, slopeFilter } from './edges';
-import type { Edge, Scan } from './edges';
+import type { Edge } from './edges';
 import { quantile } from './robust-fit';
-import type { Surface } from './surface';
+import type { Scan, Surface } from './surface';
 
 /** A kind of shape, such as the circle. All its points are in the surface's flat coordinates. */
 export interface ShapeKind<Shape> {
@@ -114,9 +114,10 @@ function trace<Shape>(search: Search<Shape>, shape: Shape, sign: number): Trace<
   });
   const slope = quantile(
     nearest.map((edge) => edge.slope),
-    0.5,
+    0.75,
   );
-  const edges = nearest.filter((edge) => edge.slope >= slope / 4);
+  // The faint ends of a speck do not make it longer.
+  const edges = nearest.filter((edge) => edge.slope >= Math.max(0.4 * slope, least / 2));
   if (slope < least || edges.length < MIN_SUPPORT * scans.length) return undefined;
   const fitted = kind.fit(
     edges.map((edge) => surface.toFlat(edge)),
