@@ -8,7 +8,7 @@ import type { Pattern } from './learn';
 import { buildPyramid } from './pyramid';
 import type { Level } from './pyramid';
 import { EdgeSearch } from './search';
-import { noiseBetween, sweep, uprightIfRound } from './symmetry';
+import { noiseBetween, opposites, sweep, uprightIfRound } from './symmetry';
 
 /** One pose is followed for so many that were tried, within these bounds. Each level passes on half. */
 const TRIALS_A_POSE = 2000;
@@ -18,13 +18,17 @@ const MOST_POSES = 1000;
 const TILE_BUDGET = 5000;
 /** A pose is dropped when its mean score is this far behind the best. */
 const MARGIN = 0.2;
+/** A second pose with this score shows that the part repeats. So many repeats are stepped over at most. */
+const ALIKE = 0.75;
+const MOST_HOPS = 8;
 /** How much the outline counts against the details, where those do not fit at all. */
-const OUTLINE_WEIGHT = 8;
+const OUTLINE_WEIGHT = 12;
 
 /** A pose with its scores on the way: by edges, which see the outline, and by tiles, which see the details. */
 interface Candidate<Found extends Pose = Pose> {
   pose: Found;
-  outline: number[];
+  /** The mean of the levels, of which each counts half as much as the one above. */
+  outline: number;
   details: number[];
 }
 
@@ -56,40 +60,53 @@ function followEdges({ edges, searchLevel }: Pattern, levels: Level[], maxAngle:
   let most = Math.min(Math.max(Math.ceil(trials / TRIALS_A_POSE), FEWEST_POSES), MOST_POSES);
   let candidates: Candidate[] = top
     .everywhere(most)
-    .map((pose) => ({ pose, outline: [pose.score], details: [] }));
+    .map((pose) => ({ pose, outline: pose.score, details: [] }));
   for (let index = 1; index < edges.length && candidates.length > 0; index++, most >>= 1) {
     const search = new EdgeSearch(edges[index]!, levels[searchLevel - index]!, maxAngle);
     const followed = candidates.slice(0, most).map(({ pose, outline, details }) => {
       const near = search.near(pose);
-      return { pose: near, outline: [...outline, near.score], details };
+      return { pose: near, outline: outline + (near.score - outline) / (2 ** (index + 1) - 1), details };
     });
-    candidates = contenders(followed, ({ outline }) => mean(outline), search.level, 1e-3);
+    candidates = contenders(followed, ({ outline }) => outline, search.level, 1e-3);
   }
   return candidates;
 }
 
-/** Ranks the candidates after a fit at one more level. Of those that tie, the one that has moved least comes first. */
-function fitTiles(
-  candidates: Candidate[],
-  fitter: Fitter,
-  taught: Point,
-  maxAngle: number,
-): Candidate<Match>[] {
-  const fitted = candidates.map(({ pose, outline, details }) => {
-    const match = fitter.refine(pose, maxAngle, 'rough');
-    return { pose: match, outline, details: [...details, match.score] };
-  });
+/** Sorts fitted candidates. Of those that tie with the best, the one that has moved least comes first. */
+function rank(fitted: Candidate<Match>[], fitter: Fitter, taught: Point): Candidate<Match>[] {
   // Details mislead where they differ from part to part, as a screw's thread and its glints do.
   const weight = OUTLINE_WEIGHT * (1 - Math.max(...fitted.map(({ details }) => mean(details))));
-  const merit = ({ outline, details }: Candidate): number => mean(details) + weight * mean(outline);
+  const merit = ({ outline, details }: Candidate): number =>
+    (mean(details) + weight * outline) / (1 + weight);
   const ranked = contenders(fitted, merit, fitter.level, fitter.angleStep);
   const best = ranked[0]!;
   const motion = ({ pose }: Candidate): number =>
     Math.abs(pose.angle) + 0.01 * Math.hypot(pose.x - taught.x, pose.y - taught.y);
   const steady = ranked
     .toSorted((a, b) => motion(a) - motion(b))
-    .find((other) => merit(best) - merit(other) <= noiseBetween(best.pose, other.pose, fitter))!;
+    .find(
+      (other) => (1 + weight) * (merit(best) - merit(other)) <= noiseBetween(best.pose, other.pose, fitter),
+    )!;
   return [steady, ...ranked.filter((other) => other !== steady)];
+}
+
+/** Fits the candidates at one more level, and then the look-alikes that they point to, while those are better. */
+function fitTiles(starts: Candidate[], fitter: Fitter, taught: Point, maxAngle: number): Candidate<Match>[] {
+  const fit = ({ pose, outline, details }: Candidate): Candidate<Match> => {
+    const match = fitter.refine(pose, maxAngle, 'rough');
+    return { pose: match, outline, details: [...details, match.score] };
+  };
+  let ranked = rank(starts.map(fit), fitter, taught);
+  for (let hops = 0; hops < MOST_HOPS; hops++) {
+    const [best, ...others] = ranked as [Candidate<Match>, ...Candidate<Match>[]];
+    const alike = others.map(({ pose }) => pose).filter(({ score }) => score > ALIKE);
+    const more = opposites(best.pose, alike, fitter, maxAngle).map((pose) =>
+      fit({ pose, outline: best.outline, details: best.details.slice(0, -1) }),
+    );
+    ranked = rank([...ranked, ...more], fitter, taught);
+    if (!more.includes(ranked[0]!)) break;
+  }
+  return ranked;
 }
 
 /**
@@ -114,7 +131,12 @@ export function findPattern(pattern: Pattern, grey: Plane, maxAngleDegrees: numb
   }
   const finest = fitters.at(-1)!;
   const match = uprightIfRound(finest.refine(candidates[0]!.pose, maxAngle, 'exact'), finest);
-  const score = Math.min(fitters[0]!.score(match), 1);
+  const details = fitters[0]!.score(match);
+  // A sound outline makes up in part for details that differ, or that drown in noise.
+  const score = Math.min(
+    Math.max(details, (details + candidates[0]!.outline) / 2) * fitters[0]!.plausibility(),
+    1,
+  );
   // Adding 0 turns -0 into 0.
   return score > 0 ? { x: match.x, y: match.y, angle: match.angle + 0, score } : undefined;
 }

@@ -1,6 +1,6 @@
 // Compares a pattern's tiles with a picture at one level, and improves a pose by Gauss-Newton steps.
 import type { Pose } from '../geometry';
-import { allocate, kernels, upload } from './kernel-module';
+import { wasm } from './kernel-module';
 import { toLevel } from './pyramid';
 import type { Level } from './pyramid';
 import { TILE, UNKNOWNS } from './tile';
@@ -17,6 +17,9 @@ const LONGEST_STEP = 1;
 const DEGREES = 180 / Math.PI;
 /** A fit ends after so many steps, or at one that is shorter than this, in pixels of the level. */
 const EFFORTS = { rough: { steps: 4, precision: 0.08 }, exact: { steps: 12, precision: 0.002 } };
+/** A picture may have so many times the taught contrast, and a tile so many times more or less, at no loss. */
+const MOST_GAIN = 2;
+const GAIN_SPREAD = 1.5;
 /** The best score lies a little beside the best fit, so a fit may lose this much of it. */
 const TOLERATED_LOSS = 0.005;
 
@@ -24,6 +27,8 @@ const TOLERATED_LOSS = 0.005;
 export interface Match extends Pose {
   similarities: Float32Array;
 }
+
+const wrap = (degrees: number): number => degrees - 360 * Math.round(degrees / 360);
 
 /** Solves `matrix` · x = `values` in place. The matrix is positive definite, so it needs no pivoting. */
 function solve(matrix: Float64Array, values: Float64Array): Float64Array {
@@ -55,9 +60,9 @@ export class Fitter {
     readonly level: Level,
   ) {
     const count = tiles.weights.length;
-    this.centres = upload(tiles.centres);
-    this.vectors = upload(tiles.vectors);
-    this.output = allocate(4 * RESULTS * count);
+    this.centres = wasm.upload(tiles.centres);
+    this.vectors = wasm.upload(tiles.vectors);
+    this.output = wasm.allocate(4 * RESULTS * count);
     this.similarities = new Float32Array(count);
   }
 
@@ -69,13 +74,13 @@ export class Fitter {
   /** The weighted mean similarity of the first `count` tiles: how well their gradients point as taught. */
   score({ x, y, angle }: Pose, count = this.similarities.length): number {
     // A view is emptied when the memory grows.
-    if (this.results.length === 0) this.results = new Float32Array(kernels().memory.buffer, this.output);
+    if (this.results.length === 0) this.results = new Float32Array(wasm.kernels.memory.buffer, this.output);
     const { level, results, similarities } = this;
     const { weights, faint } = this.tiles;
     const [cos, sin] = [Math.cos(angle / DEGREES), Math.sin(angle / DEGREES)];
     const [column, row] = [toLevel(x, level), toLevel(y, level)];
-    kernels().setPicture(level.address, level.width, level.height);
-    kernels().compareTiles(this.output, this.centres, this.vectors, count, faint, column, row, cos, sin);
+    wasm.kernels.setPicture(level.address, level.width, level.height);
+    wasm.kernels.compareTiles(this.output, this.centres, this.vectors, count, faint, column, row, cos, sin);
 
     let [earned, possible] = [0, 0];
     for (let tile = 0; tile < count; tile++) {
@@ -87,10 +92,27 @@ export class Fitter {
     return earned / possible;
   }
 
+  /**
+   * From 0 to 1: how far the tiles' contrasts in the latest comparison are the taught ones in another light. A belt's
+   * texture may point as a pattern does by chance, but is seldom as strong in the same places too.
+   */
+  plausibility(): number {
+    const { weights, energies } = this.tiles;
+    const gains = Array.from(energies, (energy, tile) =>
+      Math.sqrt((this.results[tile * RESULTS + ENERGY]! + 1) / energy),
+    );
+    const trusts = Array.from(weights, (weight, tile) => weight * Math.max(this.similarities[tile]!, 0));
+    const meanOf = (value: (gain: number) => number): number =>
+      trusts.reduce((sum, trust, tile) => sum + trust * value(gains[tile]!), 0) /
+      trusts.reduce((sum, trust) => sum + trust, 1e-12);
+    const light = Math.min(Math.exp(meanOf(Math.log)), MOST_GAIN);
+    return meanOf((gain) => Math.min(1, (GAIN_SPREAD * gain) / light, (GAIN_SPREAD * light) / gain));
+  }
+
   /** Improves a pose within ± `maxAngle`. It stays as it is if shading has led the fit astray. */
   refine(start: Pose, maxAngle: number, effort: keyof typeof EFFORTS): Match {
     const { steps: mostSteps, precision } = EFFORTS[effort];
-    const pose = { x: start.x, y: start.y, angle: start.angle, score: this.score(start) };
+    const pose = { x: start.x, y: start.y, angle: wrap(start.angle), score: this.score(start) };
     const unchanged = { ...pose, similarities: this.similarities.slice() };
     let [lastRight, lastDown, lastArc, pace] = [0, 0, 0, 1];
     for (let steps = 0; steps < mostSteps; steps++) {
@@ -110,7 +132,7 @@ export class Fitter {
       pose.y -= share * this.level.scale * (sin * right + cos * down);
       pose.angle -= share * arc * this.angleStep;
       if (maxAngle < 180) pose.angle = Math.min(Math.max(pose.angle, -maxAngle), maxAngle);
-      else pose.angle -= 360 * Math.round(pose.angle / 360);
+      else pose.angle = wrap(pose.angle);
       pose.score = this.score(pose);
       [lastRight, lastDown, lastArc] = [right, down, arc];
     }

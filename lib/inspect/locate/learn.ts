@@ -17,13 +17,13 @@ const SEARCH_AREA = 144;
 const SEARCH_SIDE = 5;
 /** It should also keep this many edges, and this share of the contrast that it has at its best level. */
 const SEARCH_EDGES = 80;
-const SEARCH_CONTRAST = 0.35;
+const SEARCH_CONTRAST = 0.2;
 /** These bound time and memory: the pixels of the picture and of the pattern that are searched, and that are fitted. */
 const MOST_SEARCHED = 6e6;
 const MOST_SAMPLED = 2e4;
 const MOST_FITTED = 1.2e6;
-/** In grey levels a pixel. Smoothed noise stays below it. */
-const LEAST_CONTRAST = 1;
+/** In grey levels a pixel. A sensor's noise, which halves from level to level, stays below it. */
+const leastContrast = (level: number): number => Math.max(1, 3 / 2 ** level);
 /** The edges that are sought everywhere, and that are followed through each of so many finer levels. */
 const SOUGHT_EDGES = 96;
 const FOLLOWED_EDGES = 256;
@@ -57,7 +57,8 @@ function chooseSearch(levels: Level[], area: Rectangle): { searchLevel: number; 
     throw refuse(area, 'is too small to seek in so large a picture. Draw a larger one.');
   const best = Math.max(...options.map(({ edges }) => edges.contrast));
   const clear = options.filter(
-    ({ edges }) => edges.contrast >= Math.max(SEARCH_CONTRAST * best, LEAST_CONTRAST),
+    ({ searchLevel, edges }) =>
+      edges.contrast >= Math.max(SEARCH_CONTRAST * best, leastContrast(searchLevel)),
   );
   const chosen = clear.findLast(({ edges }) => edges.count >= SEARCH_EDGES) ?? clear[0];
   if (!chosen) throw refuse(area, 'has no features to find. Draw it around edges, corners or print.');

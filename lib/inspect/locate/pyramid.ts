@@ -1,7 +1,7 @@
 // A picture at its full size, at half of it, and so on. Level n has one pixel for each 2^n x 2^n.
 import type { Plane, Rectangle } from '../../image/picture';
 import type { Point } from '../geometry';
-import { allocate, bytesAt, kernels, releaseAll, upload } from './kernel-module';
+import { wasm } from './kernel-module';
 
 /** One level, in the kernels' memory. */
 export interface Level {
@@ -24,13 +24,13 @@ export interface Gradient extends Point {
 
 /** Frees the kernels' memory, and builds levels 0 to `top` in it. */
 export function buildPyramid({ samples, width, height }: Plane, top: number): Level[] {
-  releaseAll();
-  let level = { address: upload(samples, width), width, height, scale: 1 };
+  wasm.releaseAll();
+  let level = { address: wasm.upload(samples, width), width, height, scale: 1 };
   const levels = [level];
   while (levels.length <= top) {
     const half = { width: level.width >> 1, height: level.height >> 1, scale: 2 * level.scale };
-    const address = allocate(half.width * (half.height + 1));
-    kernels().halve(address, level.address, level.width, level.height);
+    const address = wasm.allocate(half.width * (half.height + 1));
+    wasm.kernels.halve(address, level.address, level.width, level.height);
     level = { address, ...half };
     levels.push(level);
   }
@@ -56,7 +56,7 @@ export function areaAt({ x, y, width, height }: Rectangle, { scale }: Level): Re
 
 /** Reads a level's pixels, and the nearest one for a place outside it. It is valid until the next allocation. */
 export function readerOf({ address, width, height }: Level): Reader {
-  const samples = bytesAt(address, width * height);
+  const samples = wasm.bytesAt(address, width * height);
   return (x, y) =>
     samples[Math.min(Math.max(y, 0), height - 1) * width + Math.min(Math.max(x, 0), width - 1)]!;
 }

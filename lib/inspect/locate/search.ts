@@ -2,7 +2,7 @@
 // Directions do not change with the light, and what is hidden or outside the picture only adds nothing.
 import type { Pose } from '../geometry';
 import type { Edges } from './edges';
-import { allocate, bytesAt, kernels } from './kernel-module';
+import { wasm } from './kernel-module';
 import { fromLevel, toLevel } from './pyramid';
 import type { Level } from './pyramid';
 import { FAINT } from './tile';
@@ -54,10 +54,18 @@ export class EdgeSearch {
     this.stride = width + margin + 16;
     this.field = this.allocateWithMargin(margin + 1);
     this.scores = this.allocateWithMargin(2);
-    this.lists = allocate(8 * edges.weights.length * this.angles.length);
+    this.lists = wasm.allocate(8 * edges.weights.length * this.angles.length);
     this.perfect = UNIT * UNIT * edges.weights.reduce((sum, weight) => sum + weight);
-    this.words = new Int32Array(kernels().memory.buffer);
-    kernels().directions(this.field, this.stride, level.address, width, height, FAINT * edges.contrast, UNIT);
+    this.words = new Int32Array(wasm.kernels.memory.buffer);
+    wasm.kernels.directions(
+      this.field,
+      this.stride,
+      level.address,
+      width,
+      height,
+      FAINT * edges.contrast,
+      UNIT,
+    );
   }
 
   /** The `most` likeliest poses of all. Neighbouring angles all count, as a finer level may tell them apart. */
@@ -69,7 +77,7 @@ export class EdgeSearch {
     const best = (): Pose[] => poses.sort((a, b) => b.score - a.score).slice(0, most);
     for (const turn of this.angles.keys()) {
       this.correlate(turn, 0, this.level.width, this.level.height, least);
-      for (let at = 0; (at = kernels().nextPeak(scores, stride, at, end, least * perfect)) < end; at++) {
+      for (let at = 0; (at = wasm.kernels.nextPeak(scores, stride, at, end, least * perfect)) < end; at++) {
         poses.push(this.poseAt(turn, at));
         least = Math.max(least, LEAST_OF_BEST * poses.at(-1)!.score);
         if (poses.length < 2 * most) continue;
@@ -109,8 +117,8 @@ export class EdgeSearch {
   /** The address of the first pixel of a cleared picture of words, with `rows` more above and below it. */
   private allocateWithMargin(rows: number): number {
     const bytes = 4 * this.stride * (this.level.height + 2 * rows);
-    const address = allocate(bytes);
-    bytesAt(address, bytes).fill(0);
+    const address = wasm.allocate(bytes);
+    wasm.bytesAt(address, bytes).fill(0);
     return address + 4 * this.stride * rows;
   }
 
@@ -147,6 +155,6 @@ export class EdgeSearch {
       }
     }
     const [scores, field] = [this.scores + 4 * corner, this.field + 4 * corner];
-    kernels().correlate(scores, field, stride, width, height, list, weights.length, least * this.perfect);
+    wasm.kernels.correlate(scores, field, stride, width, height, list, weights.length, least * this.perfect);
   }
 }

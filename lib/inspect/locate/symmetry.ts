@@ -6,6 +6,7 @@ import { anglesWithin } from './search';
 import { MARKS } from './tiles';
 
 const SWEEP_PEAKS = 4;
+const NEIGHBOURS = 6;
 /** Bounds on the difference of score that counts as noise. */
 const LEAST_NOISE = 0.001;
 const MOST_NOISE = 0.03;
@@ -37,6 +38,22 @@ export function sweep(fitter: Fitter, pose: Pose, maxAngle: number): Pose[] {
     .slice(0, SWEEP_PEAKS);
 }
 
+/** The poses opposite the nearest of `others`, as seen from `pose`. Teeth, pins and meshes repeat at equal steps. */
+export function opposites(pose: Pose, others: Pose[], fitter: Fitter, maxAngle: number): Pose[] {
+  const distance = ({ x, y, angle }: Pose): number =>
+    Math.hypot(x - pose.x, y - pose.y, (fitter.level.scale * (angle - pose.angle)) / fitter.angleStep);
+  return others
+    .toSorted((a, b) => distance(a) - distance(b))
+    .slice(0, NEIGHBOURS)
+    .map(({ x, y, angle }) => ({
+      ...pose,
+      x: 2 * pose.x - x,
+      y: 2 * pose.y - y,
+      angle: 2 * pose.angle - angle,
+    }))
+    .filter(({ angle }) => maxAngle === 180 || Math.abs(angle) <= maxAngle);
+}
+
 /** The lead in score that noise explains. The median tile shows it, as a mark changes only a few. */
 export function noiseBetween(first: Match, second: Match, { tiles }: Fitter): number {
   const differences = Array.from(tiles.weights, (weight, tile) => ({
@@ -51,7 +68,9 @@ export function noiseBetween(first: Match, second: Match, { tiles }: Fitter): nu
 /** `match` turned to angle 0 if nothing on the part shows its angle. */
 export function uprightIfRound(match: Match, fitter: Fitter): Match {
   if (!fitter.tiles.round) return match;
-  const ties = (other: Match): boolean => match.score - other.score <= noiseBetween(match, other, fitter);
+  // Glints and dust favour some angle, but by less than they differ from the taught ones.
+  const ties = (other: Match): boolean =>
+    match.score - other.score <= Math.max(noiseBetween(match, other, fitter), (1 - match.score) / 2);
   if (!ties(fitter.refine(turnedTo(match.angle + ODD_TURN, match, fitter), 180, 'rough'))) return match;
   const upright = fitter.refine(turnedTo(0, match, fitter), 0, 'exact');
   return ties(upright) ? upright : match;

@@ -2,7 +2,7 @@
 import type { Plane, Rectangle } from '../../image/picture';
 import { place } from '../geometry';
 import type { Placement } from '../geometry';
-import { allocate, bytesAt, kernels, releaseAll } from './kernel-module';
+import { wasm } from './kernel-module';
 
 /** The first and the number of the pixels, along a side of `size`, that interpolation between `places` reads. */
 function span(places: number[], size: number): [number, number] {
@@ -30,19 +30,19 @@ export function warp(source: Plane, channels: 1 | 3, area: Rectangle, placement:
   );
   const rowBytes = columns * channels;
 
-  releaseAll();
-  const input = allocate((rows + 1) * rowBytes);
-  const output = allocate(width * height * channels);
-  const window = bytesAt(input, rows * rowBytes);
+  wasm.releaseAll();
+  const input = wasm.allocate((rows + 1) * rowBytes);
+  const output = wasm.allocate(width * height * channels);
+  const window = wasm.bytesAt(input, rows * rowBytes);
   for (let row = 0; row < rows; row++) {
     const start = ((top + row) * source.width + left) * channels;
     window.set(source.samples.subarray(start, start + rowBytes), row * rowBytes);
   }
-  kernels().setPicture(input, columns, rows);
+  wasm.kernels.setPicture(input, columns, rows);
   for (let row = 0; row < height; row++) {
     const { x, y } = place({ x: area.x, y: area.y + row }, placement);
     const to = output + row * width * channels;
-    kernels().resample(to, width, channels, x - left, y - top, placement.cos, placement.sin);
+    wasm.kernels.resample(to, width, channels, x - left, y - top, placement.cos, placement.sin);
   }
-  return { samples: bytesAt(output, width * height * channels).slice(), width, height };
+  return { samples: wasm.bytesAt(output, width * height * channels).slice(), width, height };
 }
