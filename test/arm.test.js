@@ -4,7 +4,6 @@ const { execFile } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { promisify } = require('node:util');
-const { GIGE, useFolder } = require('./support/gige');
 const { needs, root } = require('./support/needs');
 const { runMocha } = require('./support/run-mocha');
 const { assertExact, useSimulators } = require('./support/simulator');
@@ -41,17 +40,29 @@ const SWEEPS = [
   'libjpeg at every quality',
   'the longest sides that libjpeg reads',
   'holds the largest files',
+  'JPEG encoder takes every pixel format',
   'a line-scan frame that is longer than a JPEG can be',
   'either delivers a frame exactly or counts it',
   'never throws on damaged packets',
 ];
+
+/** Runs on ARM. The heartbeat and the camera's history of frames outlast any stall of the emulator. */
+async function grab() {
+  const [, address, receiver] = process.argv;
+  const settings = { Width: 320, Height: 160, AcquisitionFrameRate: 1 };
+  const { connect } = require('./dist/lib/camera');
+  const camera = await connect({ address, receiver, settings, packetSize: 1500, heartbeat: 600_000 });
+  const snapped = await camera.snap({ count: 3, timeoutMs: 600_000 });
+  const frames = snapped.map(({ pixels, info }) => ({ pixels: pixels.toString('base64'), info }));
+  console.log(JSON.stringify({ link: await camera.link(), frames }));
+  await camera.close();
+}
 
 for (const [processor, node] of Object.entries(NODES)) {
   describe(`on ${processor}`, function () {
     needs('arm');
     this.timeout(LONGEST_MS);
     const start = useSimulators();
-    const inFolder = useFolder();
 
     it('passes the pixel, protocol and receiver tests', async () => {
       // Mocha only warns of a file that is not there.
@@ -64,19 +75,15 @@ for (const [processor, node] of Object.entries(NODES)) {
     for (const receiver of ['recvmmsg', 'dgram']) {
       it(`grabs exact frames through ${receiver} from a camera that loses packets`, async () => {
         const simulator = await start({ generation: 'standard', faults: { packetLoss: 0.1 } });
-        const options = `--receiver ${receiver} --count 3 --packet-size 1500 --timeout ${LONGEST_MS} --json`;
-        // At this rate the camera can still resend a frame after a minute.
-        const settings = ['Width=320', 'Height=160', 'AcquisitionFrameRate=1'].flatMap((each) => [
-          '--set',
-          each,
-        ]);
-        const [program, ...args] = [...node, GIGE, 'grab', simulator.address, inFolder('frame.raw')];
-        const { stdout } = await promisify(execFile)(program, [...args, ...options.split(' '), ...settings], {
+        const [program, ...args] = [...node, '-e', `(${grab})()`, simulator.address, receiver];
+        const { stdout } = await promisify(execFile)(program, args, {
+          cwd: root,
           env: { ...process.env, ...ENV },
         });
-        const saved = JSON.parse(stdout);
-        assert.equal(saved.length, 3);
-        for (const { file, frame } of saved) await assertExact(simulator, fs.readFileSync(file), frame);
+        const { link, frames } = JSON.parse(stdout);
+        assert.deepEqual([link.receiver, frames.length], [receiver, 3]);
+        for (const { pixels, info } of frames)
+          await assertExact(simulator, Buffer.from(pixels, 'base64'), info);
         assert.ok((await simulator.statistics()).resentPackets > 0);
       });
     }
