@@ -52,9 +52,13 @@ async function grab() {
   const settings = { Width: 320, Height: 160, AcquisitionFrameRate: 1 };
   const { connect } = require('./dist/lib/camera');
   const camera = await connect({ address, receiver, settings, packetSize: 1500, heartbeat: 600_000 });
-  const snapped = await camera.snap({ count: 3, timeoutMs: 600_000 });
-  const frames = snapped.map(({ pixels, info }) => ({ pixels: pixels.toString('base64'), info }));
-  console.log(JSON.stringify({ link: await camera.link(), frames }));
+  const frames = [];
+  await new Promise((resolve) => {
+    camera.stream(({ pixels, info }) => {
+      if (frames.push({ pixels: pixels.toString('base64'), info }) === 3) resolve();
+    });
+  });
+  console.log(JSON.stringify({ link: await camera.link(), frames: frames.slice(0, 3) }));
   await camera.close();
 }
 
@@ -74,10 +78,13 @@ for (const [processor, node] of Object.entries(NODES)) {
 
     for (const receiver of ['recvmmsg', 'dgram']) {
       it(`grabs exact frames through ${receiver} from a camera that loses packets`, async () => {
-        const simulator = await start({ generation: 'standard', faults: { packetLoss: 0.1 } });
+        // With every leader lost, no frame is whole without a resend.
+        const faults = { packetLoss: 0.1, loseLeaders: 1 };
+        const simulator = await start({ generation: 'standard', faults });
         const [program, ...args] = [...node, '-e', `(${grab})()`, simulator.address, receiver];
         const { stdout } = await promisify(execFile)(program, args, {
           cwd: root,
+          timeout: LONGEST_MS,
           env: { ...process.env, ...ENV },
         });
         const { link, frames } = JSON.parse(stdout);
