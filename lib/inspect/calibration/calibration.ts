@@ -81,7 +81,7 @@ function homographyFrom(given: unknown): Homography {
 
 /** Checks what `gige calibrate --json` prints, as an object or as text, or a scale in millimetres per pixel. */
 export function parseCalibration(input: unknown): Calibration {
-  const isJson = typeof input === 'string' && input.trim().startsWith('{');
+  const isJson = typeof input === 'string' && input.includes('{');
   const given = isJson ? parseJson(input.trim(), 'the calibration', 'GIGE_BAD_OPTION').value : input;
   if (!isRecord(given)) return scaleFrom(given);
   if (!('homography' in given || 'lens' in given)) return namedScaleFrom(given);

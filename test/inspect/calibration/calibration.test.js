@@ -23,7 +23,7 @@ describe('a calibration', () => {
       { scale: 0.25 },
       { pixelsPerMm: 4 },
     ];
-    for (const given of [0.25, ' 0.25', ...objects, '{"mmPerPixel": 0.25,}']) {
+    for (const given of [0.25, ' 0.25', ...objects, '// Line 2\n{"mmPerPixel": 0.25,}']) {
       assert.deepEqual(parseCalibration(given), { millimetresPerPixel: 0.25 });
     }
   });
