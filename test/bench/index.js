@@ -10,6 +10,7 @@ const BENCHMARKS = {
   ...require('./demosaic'),
   ...require('./pool'),
   ...require('./codes'),
+  ...require('./gauges'),
 };
 
 const short = (value) => (value === undefined ? '' : Number(value.toPrecision(value < 100 ? 3 : 4)));
