@@ -5,12 +5,15 @@ import type { DevelopOptions } from './options';
 import type { Picture } from './picture';
 
 const PREVIEW_QUALITY = 75;
+const FINE_QUALITY = 96;
 /** The figures are taken from about this many pixels, on evenly spread rows. */
 const SAMPLED_PIXELS = 100_000;
 
 /** The options of `preview`, which chooses the method, output, depth and quality itself. */
 export interface PreviewOptions extends DevelopOptions {
   maxWidth?: number;
+  /** For a picture that is zoomed into, where the JPEG's blocks would pass for defects. */
+  isFine?: boolean;
 }
 
 /** A small JPEG, with figures for setting exposure and focus. */
@@ -52,7 +55,7 @@ function measure(picture: Picture): Pick<Preview, 'histogram' | 'focus'> {
 /** Makes the preview that the editor shows of a frame. */
 export async function preview(
   picture: Picture,
-  { maxWidth = 640, ...options }: PreviewOptions = {},
+  { maxWidth = 640, isFine, ...options }: PreviewOptions = {},
 ): Promise<Preview<Uint8Array>> {
   // A preview's error is not logged, so it must not use up the one full explanation that loadSharp gives.
   const failure = preloadSharp();
@@ -68,7 +71,7 @@ export async function preview(
     // Scaling down by half hides what the better methods add.
     method: scale <= 0.5 ? 'bilinear' : 'malvar',
     output: 'jpeg',
-    quality: PREVIEW_QUALITY,
+    quality: isFine ? FINE_QUALITY : PREVIEW_QUALITY,
     resize: scale < 1 ? { width: side(fullWidth), height: side(fullHeight) } : options.resize,
   });
   return { jpeg: data, width, height, ...figures };

@@ -50,7 +50,7 @@ async function render({ picture, sequence }: Numbered, size: PreviewSize | 'stil
   try {
     worker ??= acquireImageWorker({ background: true });
     const maxWidth = size === 'still' ? STILL_WIDTH : SIZES[size].maxWidth;
-    const options = { ...(size === 'thumbnail' && picture.options), maxWidth };
+    const options = { ...(size === 'thumbnail' && picture.options), maxWidth, isFine: size === 'still' };
     const { jpeg, histogram, focus } = await worker.preview(picture, options);
     const { width, height, pixelFormat, frame } = picture;
     return {

@@ -4,7 +4,7 @@ import type * as store from '../../lib/inspect/job/store';
 import type { Inspection } from '../../lib/inspect/judge';
 
 /** The largest picture file that the dialog takes. */
-export const MAX_FILE_BYTES = 128 * 2 ** 20;
+export const MAX_PICTURE_BYTES = 128 * 2 ** 20;
 /** How much the runtime keeps of the files that browsers have sent. */
 export const MAX_UPLOADED_BYTES = 256 * 2 ** 20;
 /** The most pictures that are taken from a folder, or chosen at once. */

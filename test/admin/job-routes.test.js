@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const http = require('node:http');
 const path = require('node:path');
 const { json } = require('node:stream/consumers');
-const { MAX_FILE_BYTES, MAX_PICTURES, MAX_UPLOADED_BYTES } = require('../../dist/nodes/inspect/replies');
+const { MAX_PICTURE_BYTES, MAX_PICTURES, MAX_UPLOADED_BYTES } = require('../../dist/nodes/inspect/replies');
 const { Uploads } = require('../../dist/nodes/inspect/routes/uploads');
 const { drawPart, writeParts } = require('../support/drawn-parts');
 const { startNodeRed } = require('../support/node-red');
@@ -58,8 +58,10 @@ describe("the routes of the job's tray", () => {
   it('overwrite neither another job nor a change that was made meanwhile, and save nothing by half', async () => {
     const saved = await post('job', { name: 'lid', job: JOB, good: [{ file: files[0] }] });
     const { revision } = saved;
+    await writeParts(inUserDir('jobs', 'begun', 'good'), [{}]);
     for (const [request, cause] of [
       [{ name: 'LID' }, /already/],
+      [{ name: 'begun' }, /holds pictures/],
       [{ revision: 'older' }, /changed since/],
       [{ revision, good: [{ file: inUserDir('gone.png') }] }, /gone\.png/],
       [{ revision, good: [{ file: inUserDir('settings.js') }] }, /no JPEG/],
@@ -89,7 +91,7 @@ describe("the routes of the job's tray", () => {
       assert.ok(reply.message.includes(file) && !/private|module/.test(reply.message), reply.message);
     }
     assert.equal((await upload('u2', 'words')).code, 'GIGE_BAD_FRAME');
-    assert.equal((await upload('u3', 'x', MAX_FILE_BYTES + 1)).code, 'GIGE_LIMIT');
+    assert.equal((await upload('u3', 'x', MAX_PICTURE_BYTES + 1)).code, 'GIGE_LIMIT');
   });
 
   it('list the pictures in and below a folder, in order and up to a limit', async () => {

@@ -1,7 +1,8 @@
-// Pictures of a bracket on a belt, for the tests and the screenshots of the job's tray.
+// Pictures of a bracket on a belt and of a chessboard, for the tests and the screenshots of the job's tray.
 const fs = require('node:fs');
 const path = require('node:path');
 const sharp = require('sharp');
+const { prepareZXingModule, writeBarcode } = require('zxing-wasm/writer');
 
 const SIZE = { width: 480, height: 360 };
 
@@ -40,4 +41,21 @@ async function writeParts(folder, parts) {
   return files;
 }
 
-module.exports = { SIZE, drawPart, goodPart, writeParts };
+/** A chessboard of 9 x 6 inner corners with squares of 25 pixels, and to its right a QR code that says `text`. */
+async function drawBoardAndCode(text) {
+  const wasmBinary = fs.readFileSync(require.resolve('zxing-wasm/writer/zxing_writer.wasm'));
+  prepareZXingModule({ overrides: { wasmBinary } });
+  const { data, width, height } = (await writeBarcode(text, { format: 'QRCode' })).symbol;
+  const squares = (columns, rows, isDark) =>
+    Array.from({ length: columns * rows }, (_, at) => [at % columns, Math.floor(at / columns)])
+      .map(([x, y]) => (isDark(x, y) ? `M${x} ${y}h1v1h-1z` : ''))
+      .join('');
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${SIZE.width}" height="${SIZE.height}">
+    <rect width="100%" height="100%" fill="#eee"/>
+    <path transform="translate(45 80) rotate(4) scale(25)" d="${squares(10, 7, (x, y) => (x + y) % 2)}"/>
+    <path transform="translate(340 130) scale(4)" d="${squares(width, height, (x, y) => data[y * width + x] < 128)}"/>
+    </svg>`;
+  return sharp(Buffer.from(svg)).removeAlpha().blur(0.6).png().toBuffer();
+}
+
+module.exports = { SIZE, drawBoardAndCode, drawPart, goodPart, writeParts };

@@ -35,7 +35,9 @@ export class Viewport {
     const hand = toggleButton('hand-paper-o', t('gige.picture.pan'), (isOn) =>
       screen.classList.toggle('gige-panning', isOn),
     );
-    this.reading = button('', '', () => this.zoomBy(0)).attr('title', t('gige.picture.fit'));
+    this.reading = button('', '', () => this.zoomBy(0))
+      .text('100 %')
+      .attr('title', t('gige.picture.fit'));
     this.controls.append(
       hand.addClass('gige-pan'),
       iconButton('search-minus', t('gige.picture.zoomOut'), () => this.zoomBy(1 / BUTTON_STEP)),

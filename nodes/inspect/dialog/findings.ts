@@ -4,7 +4,7 @@ import type { Placement } from '../../../lib/inspect/geometry';
 import type { RegionResult } from '../../../lib/inspect/judge';
 import { limitsOf, parseRegions, rectangleOf } from '../../../lib/inspect/regions';
 import type { Region } from '../../../lib/inspect/regions';
-import { svgElement } from '../../editor';
+import { svgElement, validOrUndefined } from '../../editor';
 import type { Point, Rectangle } from '../../editor';
 import type { HeatGrid, JudgeReply } from '../replies';
 import type { Draft } from './drafts';
@@ -80,7 +80,7 @@ export function drawMarks(viewer: Viewer, marks: Marks[], under: SVGElement[] = 
   viewer.picture.screen.overlay.empty().append(drawing);
 }
 
-/** Draws the findings of a verdict, which must be that of these drafts. */
+/** Draws the findings of a verdict on these drafts. */
 export function drawFindings(
   viewer: Viewer,
   drafts: Draft[],
@@ -89,7 +89,7 @@ export function drawFindings(
 ): void {
   if (!verdict) return drawMarks(viewer, []);
   const grids = new Map(Object.entries(verdict.heatMaps ?? {}));
-  const heatMaps = parseRegions(drafts).flatMap((region) => {
+  const heatMaps = (validOrUndefined(() => parseRegions(drafts)) ?? []).flatMap((region) => {
     const grid = grids.get(region.name);
     return grid ? heatMapOf(grid, region, rectangleOf(region, viewer.size), placement) : [];
   });

@@ -1,15 +1,14 @@
 import { isRecord } from '../../../lib/common/values';
 import { FIELDS } from '../../../lib/inspect/fields';
 import type { Field } from '../../../lib/inspect/fields';
-import { formatValue } from '../../../lib/inspect/format-value';
 import type { RegionResult } from '../../../lib/inspect/judge';
 import { MEASURES } from '../../../lib/inspect/measures';
 import type { Measure } from '../../../lib/inspect/measures';
-import { cautionAbout, DEFAULTS } from '../../../lib/inspect/regions';
+import { cautionAbout, DEFAULTS, limitsOf } from '../../../lib/inspect/regions';
 import type { Outline } from '../../../lib/inspect/regions';
 import { asText, button, element, iconButton, note, option } from '../../editor';
 import type { Dialog, Rectangle, ShownRectangle, Size, Tone } from '../../editor';
-import { regionOf, setField, setMeasure } from './drafts';
+import { regionOf, setField, setMeasure, valueText } from './drafts';
 import type { Draft } from './drafts';
 
 /** What the user can do with a region's row. */
@@ -76,7 +75,8 @@ export class RegionRow {
     const { x, y, width = picture.width - x, height = picture.height - y, shape, masks = [] } = region;
     const { result } = this;
     const name = asText(this.draft.name ?? '');
-    const label = result ? `${name}  ${result.text ?? formatValue(result.value)}` : name;
+    const reading = result && (result.text ?? valueText(region.measure, result.value));
+    const label = [name, reading].filter(Boolean).join(': ');
     return [
       { x, y, width, height, shape, label, tone: toneOf(result) },
       ...masks.map((mask) => ({ ...mask, kind: 'mask' as const })),
@@ -116,12 +116,13 @@ export class RegionRow {
     const { t } = this;
     if (result?.text !== this.result?.text || !result) this.showCode(result);
     this.result = result;
-    const mark = result?.pass ? '✓' : '✗';
-    this.value.text(result ? `${mark} ${formatValue(result.value)}` : '').attr('data-tone', toneOf(result));
     const region = regionOf(this.draft);
-    const { min, max } = { ...(region && MEASURES[region.measure].defaultLimits) };
-    const hasNoLimit =
-      region && region.measure !== 'code' && (region.min ?? region.max ?? min ?? max) === undefined;
+    const mark = result?.pass ? '✓' : '✗';
+    this.value
+      .text(result ? `${mark} ${valueText(region?.measure, result.value)}` : '')
+      .attr('data-tone', toneOf(result));
+    const { min, max } = region ? limitsOf(region) : {};
+    const hasNoLimit = region && region.measure !== 'code' && (min ?? max) === undefined;
     const noLimits = t(this.isJob ? 'inspect.job.noLimits' : 'inspect.noLimits');
     const caution = hasNoLimit ? noLimits : region && cautionAbout(region);
     note(this.remark, result?.error?.message ?? result?.reason ?? caution, 'warning');

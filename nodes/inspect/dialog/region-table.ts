@@ -2,7 +2,7 @@ import type { Inspection } from '../../../lib/inspect/judge';
 import { parseRegions } from '../../../lib/inspect/regions';
 import { button, element, headingRow, toggleButton } from '../../editor';
 import type { Dialog, Look, Rectangle, RectangleEvents, ShownRectangle } from '../../editor';
-import { freeName, suggestLimits } from './drafts';
+import { freeName, resultIn, suggestLimits } from './drafts';
 import type { Draft } from './drafts';
 import { RegionRow } from './region-row';
 import type { Viewer } from './viewer';
@@ -88,13 +88,13 @@ export class RegionTable {
   /** `inspection` must be that of the present drafts. */
   showResults(inspection: Inspection | undefined): void {
     const regions = inspection ? parseRegions(this.drafts) : [];
-    this.rows.forEach((row, index) => row.showResult(inspection?.regions[regions[index]!.name]));
+    this.rows.forEach((row, index) => row.showResult(resultIn(inspection, regions[index]?.name ?? '')));
   }
 
   /** Gives each region that has no limits some around its value in `inspection`. */
   fillLimits(inspection: Inspection): void {
     parseRegions(this.drafts).forEach(({ name, measure, min, max }, index) => {
-      const value = inspection.regions[name]?.value ?? undefined;
+      const value = resultIn(inspection, name)?.value ?? undefined;
       if (min !== undefined || max !== undefined || value === undefined) return;
       Object.assign(this.rows[index]!.draft, suggestLimits(measure, value));
     });

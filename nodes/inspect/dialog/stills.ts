@@ -1,7 +1,9 @@
 // Pictures that stand still, and the calls that name them. The browser keeps the files that the user has chosen or
 // added, so that neither a lost connection nor a restart of Node-RED loses them.
+import { GigeError } from '../../../lib/common/errors';
 import type { Preview } from '../../admin/replies';
 import { call } from '../../editor';
+import { MAX_PICTURE_BYTES } from '../replies';
 import type { MissingReply, PictureAddress } from '../replies';
 
 /** A picture that the dialog can show, judge and teach from. */
@@ -35,6 +37,14 @@ export function keyOf({ address }: Still): string {
   return JSON.stringify(address);
 }
 
+async function upload(id: string, { name, blob }: Still): Promise<void> {
+  // The runtime refuses it too, but a browser that is still sending would not hear why.
+  if (blob && blob.size > MAX_PICTURE_BYTES) {
+    throw new GigeError('GIGE_LIMIT', `${name} is larger than ${MAX_PICTURE_BYTES / 2 ** 20} MB.`);
+  }
+  await call('POST', `inspect/uploads/${id}?${$.param({ name })}`, blob);
+}
+
 /** Calls the route `inspect/<path>`, and sends those of `stills` that it asks for. */
 export async function ask<Reply extends object>(path: string, body: object, stills: Still[]): Promise<Reply> {
   // Sending some may push others out of the runtime's memory, which a further round repairs.
@@ -43,7 +53,7 @@ export async function ask<Reply extends object>(path: string, body: object, stil
     if (!('missing' in reply)) return reply;
     for (const id of reply.missing) {
       const still = stills.find(({ address }) => 'upload' in address && address.upload === id);
-      await call('POST', `inspect/uploads/${id}`, still?.blob);
+      if (still) await upload(id, still);
     }
   }
   throw new Error('the pictures from this browser do not fit in the memory that Node-RED keeps for them.');

@@ -47,7 +47,10 @@ export class Viewer {
       .addClass('gige-freeze')
       .attr({ title: form.t('inspect.freezeTip'), 'aria-pressed': 'false' });
     this.picture.toolbar.append(this.freezeButton, this.picture.screen.viewport!.controls);
-    this.picture.toolbar.find('.gige-live').on('click', () => this.picture.isLive || this.resume());
+    const followWhenStarted = (): void => void (this.picture.isLive || this.resume());
+    this.picture.toolbar
+      .find('.gige-live')[0]
+      ?.addEventListener('click', followWhenStarted, { capture: true });
     container.append(this.problem);
 
     // If these fail, the strip ends with its lease.

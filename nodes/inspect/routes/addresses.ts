@@ -11,7 +11,7 @@ import type { GoodPicture, Subject } from '../../../lib/inspect';
 import { GOOD_FOLDER, MAX_GOOD_PICTURES, stampOf } from '../../../lib/inspect/job/store';
 import { frameInStrip, pictureOf } from '../../admin';
 import { jobsFolder } from '../jobs';
-import { MAX_FILE_BYTES } from '../replies';
+import { MAX_PICTURE_BYTES } from '../replies';
 import type { MissingReply } from '../replies';
 import type { Uploads } from './uploads';
 
@@ -63,7 +63,7 @@ export class Addresses {
     if (!isRecord(address)) throw badAddress(address);
     if ('strip' in address) return { subject: frameAt(this.RED, address), name: 'the frame' };
     const { file, bytes } = await this.good(address);
-    return { subject: bytes ?? (await readOrdinaryFile(file, MAX_FILE_BYTES)), name: file };
+    return { subject: bytes ?? (await readOrdinaryFile(file, MAX_PICTURE_BYTES)), name: file };
   }
 
   private async fileAt(address: Address): Promise<string> {

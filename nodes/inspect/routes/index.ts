@@ -8,7 +8,7 @@ import { calibrate, listJobs } from '../../../lib/inspect';
 import type { GoodPicture, HeatMap } from '../../../lib/inspect';
 import { route, stillOf } from '../../admin';
 import { jobsFolder } from '../jobs';
-import { MAX_FILE_BYTES } from '../replies';
+import { MAX_PICTURE_BYTES } from '../replies';
 import type { HeatGrid, JudgeReply } from '../replies';
 import { Addresses, frameAt, goodAddresses } from './addresses';
 import { listFolder } from './folders';
@@ -98,7 +98,7 @@ function registerPictureRoutes(RED: NodeAPI): void {
     enterWithFile(async ({ uploads }) => {
       uploads.add(String(params.id), {
         name: textOf(query.name) || 'the file',
-        bytes: await bytes(MAX_FILE_BYTES),
+        bytes: await bytes(MAX_PICTURE_BYTES),
       });
     }),
   );

@@ -5,7 +5,7 @@ import { about, GigeError } from '../../../lib/common/errors';
 import { isRecord, show } from '../../../lib/common/values';
 import { jobFolder, listJobs, readJob } from '../../../lib/inspect';
 import type { StoredJob, Subject } from '../../../lib/inspect';
-import { keyOf } from '../../../lib/inspect/job/store';
+import { keyOf, listGood } from '../../../lib/inspect/job/store';
 import { jobsFolder } from '../jobs';
 import type { JobReply } from '../replies';
 import { goodAddresses } from './addresses';
@@ -29,7 +29,13 @@ async function jobToReplace(RED: NodeAPI, name: string, revision: unknown): Prom
   const names = await listJobs(jobsFolder(RED));
   // Names that differ only in case are one folder on Windows and macOS.
   const taken = names.find((other) => other.toLowerCase() === name.toLowerCase());
-  if (taken === undefined) return undefined;
+  if (taken === undefined) {
+    // They would come before the new pictures, and so replace the reference.
+    const [stray] = await listGood(path.join(jobsFolder(RED), name));
+    if (!stray) return undefined;
+    const message = `${path.dirname(stray.file)} holds pictures already. Move them, or choose another name.`;
+    throw new GigeError('GIGE_BAD_JOB', message);
+  }
   const stored = revision === undefined ? undefined : await openJob(RED, name);
   if (stored && stored.revision === revision) return stored;
   throw new GigeError(

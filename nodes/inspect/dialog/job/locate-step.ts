@@ -55,10 +55,10 @@ export class LocateStep implements Step {
   /** The rectangle as other steps show it. */
   pattern(isFixed = true): ShownRectangle[] {
     const locate = this.draft.parsedLocate;
-    const score = this.inspection?.pose?.score.toFixed(2) ?? '';
-    return locate
-      ? [{ ...locate, kind: 'pattern', isFixed, label: `${this.t('inspect.locate.label')} ${score}` }]
-      : [];
+    const label = [this.t('inspect.locate.label'), this.inspection?.pose?.score.toFixed(2)]
+      .filter(Boolean)
+      .join(': ');
+    return locate ? [{ ...locate, kind: 'pattern', isFixed, label }] : [];
   }
 
   showResult(inspection: Inspection | undefined): void {

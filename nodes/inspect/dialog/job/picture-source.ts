@@ -12,6 +12,8 @@ import { smallButton } from './widgets';
 export interface PictureSet {
   stills: Still[];
   summary: string;
+  /** The path, if they are from a folder. */
+  folder?: string;
 }
 
 /** Where the chooser was last, since related folders lie side by side. Blank is Node-RED's user directory. */
@@ -35,7 +37,11 @@ function chooseFolder(t: Dialog['t'], parent: JQuery, onChosen: (set: PictureSet
   const use = button('check', t('inspect.folder.use'), () => {
     const { folder, files, isCut } = listed!;
     const stills = files.map(({ name, path: file }) => ({ name, address: { file } }));
-    onChosen({ stills, summary: `${countOf(t, files.length, isCut)}, ${folder}` });
+    onChosen({
+      stills,
+      folder,
+      summary: `${folder.split(/[/\\]/).at(-1)}: ${countOf(t, files.length, isCut)}`,
+    });
     close();
   }).attr('id', 'gige-folder-use');
 

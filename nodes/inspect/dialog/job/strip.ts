@@ -1,7 +1,7 @@
 import { messageOf } from '../../../../lib/common/errors';
 import { element, iconButton, note } from '../../../editor';
 import type { Dialog, Size } from '../../../editor';
-import { MAX_GOOD_PICTURES, MAX_UPLOADED_BYTES } from '../../replies';
+import { MAX_GOOD_PICTURES, MAX_PICTURES, MAX_UPLOADED_BYTES } from '../../replies';
 import { exactly, keyOf, lasting, previewOf } from '../stills';
 import type { Still } from '../stills';
 import type { Viewer } from '../viewer';
@@ -44,6 +44,7 @@ export class Strip {
     };
     this.tabs = new Tabs(labels, (shelf) => {
       this.shelf = shelf;
+      note(this.problem);
       this.row.set([]);
       this.draw();
     });
@@ -56,6 +57,7 @@ export class Strip {
     this.sources = pictureSourceButtons(t, (set) => {
       this.recorded = set;
       this.tabs.select('recorded');
+      if (set.stills.length >= MAX_PICTURES) note(this.problem, set.summary, 'warning');
       if (set.stills[0]) viewer.show(set.stills[0]);
     });
     this.root.append(

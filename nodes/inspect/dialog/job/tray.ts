@@ -45,6 +45,8 @@ export function editJob(form: Dialog, draft: JobDraft, onSaved: (name: string) =
     else close();
   }
 
+  const warnOfEdits = (event: Event): void => void (draft.isEdited && event.preventDefault());
+  window.addEventListener('beforeunload', warnOfEdits);
   RED.tray.show({
     title: t('inspect.job.title'),
     width: Infinity,
@@ -66,6 +68,7 @@ export function editJob(form: Dialog, draft: JobDraft, onSaved: (name: string) =
       tray.find('.red-ui-tray-body').append(element('div', 'gige-job-page').append(problem, workbench.root));
     },
     close() {
+      window.removeEventListener('beforeunload', warnOfEdits);
       workbench.stop();
       if (savedName !== undefined) onSaved(savedName);
     },

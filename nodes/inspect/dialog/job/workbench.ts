@@ -148,7 +148,7 @@ export class Workbench {
     this.step = step;
     for (const each of Object.values(this.steps)) each.root.toggle(each === step);
     this.viewer.events = step.events;
-    this.show(this.outcome);
+    this.drawAll();
     step.onOpen?.();
   }
 
@@ -178,11 +178,15 @@ export class Workbench {
     this.table.showResults(outcome?.inspection);
     this.locate.showResult(outcome?.inspection);
     note(this.warnings, outcome?.warnings?.join('\n'), 'warning');
+    this.drawAll();
+  }
+
+  private drawAll(): void {
     if (this.step !== this.steps.calibrate) {
       drawFindings(
         this.viewer,
         this.draft.regions,
-        this.step === this.locate ? undefined : outcome,
+        this.step === this.locate ? undefined : this.outcome,
         this.placement,
       );
     }

@@ -33,7 +33,7 @@ export function passesRegion({ inspection }: Run, region: Region): boolean {
 
 /** The pictures that the present limits get wrong: good ones that fail, or bad ones that pass. */
 export function mistakes(runs: Run[], regions: Region[], kind: Kind): Run[] {
-  const passes = (run: Run): boolean => 
+  const passes = (run: Run): boolean =>
     run.inspection.found !== false && regions.every((region) => passesRegion(run, region));
   return runs.filter((run) => run.kind === kind && passes(run) !== (kind === 'good'));
 }

@@ -79,7 +79,7 @@ export class TrialStep {
     const buttons = pictureSourceButtons(this.t, (set) => {
       this.stop();
       this.sets[kind] = set.stills;
-      summary.text(set.summary).attr('title', set.summary);
+      summary.text(set.summary).attr('title', set.folder ?? null);
       this.draw();
     });
     const label = element('span', '', this.t(`inspect.trial.${kind}`));
@@ -89,7 +89,7 @@ export class TrialStep {
   /** Limits are left out, since the mistakes are worked out here for whatever they are. */
   private presentBasis(): string {
     const { file, regions, good } = this.draft;
-    const measured = regions.map((region) => ({ ...region, min: 0, max: 0 }));
+    const measured = regions.map((region) => ({ ...region, min: undefined, max: undefined }));
     return JSON.stringify([
       { ...file, regions: measured },
       [good, this.sets.good, this.sets.bad].map((set) => set.map(keyOf)),
