@@ -1,8 +1,11 @@
 // The entry point of the simulator's thread. index.ts calls it, with arguments that it has checked.
 import { workerData } from 'node:worker_threads';
+import { SerialQueue } from '../common/serial-queue';
 import { post, serve } from '../common/thread';
 import type { SimulatorEvents } from './events';
 import type { Setup } from './options';
+import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
+import { labelOf } from './scene/label';
 import { Simulation } from './simulation';
 import { prepareScene } from './sensor/render';
 
@@ -24,12 +27,22 @@ function synced<Args extends unknown[], Value>(method: (...args: Args) => Value)
   };
 }
 
+const changeConveyor = synced(simulation.setConveyor.bind(simulation));
+/** Encoding a label takes a moment, and changes must keep their order. */
+const conveyorChanges = new SerialQueue();
+
+async function setConveyor(changes: ConveyorChanges): Promise<ConveyorSettings> {
+  if (changes.code !== undefined)
+    simulation.conveyor.label = changes.code ? await labelOf(changes.code) : undefined;
+  return changeConveyor(changes);
+}
+
 const api = {
-  start: () => simulation.start(),
+  start: () => setConveyor({ code: setup.conveyor.code ?? '' }).then(() => simulation.start()),
   setFaults: synced(simulation.setFaults.bind(simulation)),
   setInput: synced(simulation.setInput.bind(simulation)),
   pulseInput: synced(simulation.pulseInput.bind(simulation)),
-  setConveyor: synced(simulation.setConveyor.bind(simulation)),
+  setConveyor: (changes: ConveyorChanges) => conveyorChanges.run(() => setConveyor(changes)),
   watchParts: synced((watched: boolean) => simulation.conveyor.watch(watched)),
   trace: synced(simulation.trace.bind(simulation)),
   readRegister: synced(simulation.readRegister.bind(simulation)),

@@ -25,6 +25,12 @@ export interface ConveyorSettings {
   /** The share of parts that are faulty. */
   faultShare: number;
   seed: number;
+  /** Each part lies up to this many pixels off its place, along the belt and across it. */
+  shift: number;
+  /** Each part is turned by up to this many degrees either way. */
+  turn: number;
+  /** The text of a Data Matrix code on each part. If it is blank, the parts have none. */
+  code: string;
   /** The light barrier drives opto input 1. */
   barrier: boolean;
   /** The output whose rising edge rejects the part that is in the gate. */
@@ -44,17 +50,33 @@ export const DEFAULT_CONVEYOR: Readonly<ConveyorSettings> = {
   partsPerSecond: 1,
   faultShare: 0.2,
   seed: 1,
+  shift: 0,
+  turn: 0,
+  code: '',
   barrier: true,
   gate: 'optOut1',
   gateDistance: 0,
   stopAt: 'gate',
 };
 
+/** A part that is turned and shifted further would lie on the rail. */
+const MAX_SHIFT = 25;
+
+/** A longer text would need modules too small to read. */
+function codeFrom(name: string, value: unknown): string {
+  const isText = typeof value === 'string' || typeof value === 'number';
+  if (isText && /^[ -~]{0,12}$/.test(String(value))) return String(value);
+  throw new GigeError('GIGE_BAD_OPTION', `${name} must be up to 12 ASCII characters, not ${show(value)}.`);
+}
+
 const PARSERS: Record<keyof ConveyorChanges, (name: string, value: unknown) => unknown> = {
   running: booleanFrom,
   partsPerSecond: (name, value) => numberIn(name, value, { min: 0.01, max: 200 }),
   faultShare: (name, value) => numberIn(name, value, { min: 0, max: 1 }),
   seed: (name, value) => numberIn(name, value, { min: 0, max: 0xffffffff, whole: true }),
+  shift: (name, value) => numberIn(name, value, { min: 0, max: MAX_SHIFT }),
+  turn: (name, value) => numberIn(name, value, { min: 0, max: 180 }),
+  code: codeFrom,
   barrier: booleanFrom,
   gate: (name, value) => oneOf(name, value, [...OPTO_OUTPUTS, 'off']),
   gateDistance: (name, value) => numberIn(name, value, { min: 0, max: 100 * BELT.pitch, whole: true }),
@@ -85,4 +107,6 @@ export interface Part {
   id: number;
   faulty: boolean;
   fault?: PartFault;
+  /** With `shift` or `turn`: how far it lies off its place, in pixels and in degrees clockwise. */
+  offset?: { x: number; y: number; angle: number };
 }

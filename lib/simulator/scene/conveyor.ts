@@ -5,9 +5,8 @@ import { NS_PER_S } from '../timeline';
 import type { ScheduledEvent, Timeline } from '../timeline';
 import { BELT, DEFAULT_CONVEYOR, PART_FAULTS } from './conveyor-settings';
 import type { ConveyorChanges, ConveyorSettings, Part } from './conveyor-settings';
+import type { Label } from './label';
 
-/** Each kind of defect is painted in this many ways. */
-export const VARIANTS = 4;
 const { pitch, barrierToCentre, partLength } = BELT;
 /** Where the belt rests, past a part's centre: that part is in the gate, and the next is short of the barrier. */
 const REST = pitch / 2;
@@ -21,6 +20,8 @@ type TrackedPart = Part & { rejected: boolean };
 export class Conveyor {
   readonly settings: ConveyorSettings = { ...DEFAULT_CONVEYOR };
   readonly barrier: Signal;
+  /** `settings.code`, encoded. */
+  label?: Label;
   /** The belt left `from` at the time `since`, and stops at `until`. */
   private from = REST;
   private since = 0;
@@ -55,10 +56,13 @@ export class Conveyor {
   part(id: number): TrackedPart {
     let part = this.parts.get(id);
     if (part) return part;
-    const { seed, faultShare } = this.settings;
+    const { seed, faultShare, shift, turn } = this.settings;
     const faulty = id > 0 && hash(seed, 2 * id) < faultShare;
     const fault = PART_FAULTS[Math.floor(hash(seed, 2 * id + 1) * PART_FAULTS.length)];
-    this.parts.set(id, (part = { id, faulty, ...(faulty && { fault }), rejected: false }));
+    const within = (limit: number, draw: number): number => limit * (2 * hash(seed + draw, -id) - 1);
+    const offset = { x: within(shift, 1), y: within(shift, 2), angle: within(turn, 3) };
+    part = { id, faulty, ...(faulty && { fault }), ...(shift + turn > 0 && { offset }), rejected: false };
+    this.parts.set(id, part);
     if (this.parts.size > MAX_REMEMBERED_PARTS) this.parts.delete(this.parts.keys().next().value!);
     return part;
   }
@@ -89,8 +93,8 @@ export class Conveyor {
     this.watched = watched;
     for (const event of this.scheduled) this.timeline.cancel(event);
     if (!watched) return;
-    this.atEachPart(0, -barrierToCentre, ({ id, faulty, fault }, ns) =>
-      this.emit('arrival', { id, faulty, ...(fault && { fault }), ns }),
+    this.atEachPart(0, -barrierToCentre, ({ id, faulty, fault, offset }, ns) =>
+      this.emit('arrival', { id, faulty, ...(fault && { fault }), ...(offset && { offset }), ns }),
     );
     this.atEachPart(1, this.settings.gateDistance + pitch, (part, ns) => this.emit('part', { ...part, ns }));
     const [ns, id] = [this.timeOf(this.until), Math.floor(this.until / pitch)];

@@ -5,11 +5,11 @@ import { hash } from '../random';
 import type { Exposure } from './sensor';
 import { LINE_NS, NOMINAL_LINES, OPTICAL_BLACK, TestImage } from './frame-settings';
 import type { FrameSettings } from './frame-settings';
-import { Artwork, BELT_BOTTOM, BELT_TOP, SPRITE, WHITE } from '../scene/artwork';
-import type { Filter } from '../scene/artwork';
-import { VARIANTS } from '../scene/conveyor';
+import { Artwork, BELT_BOTTOM, BELT_TOP, LARGEST_SPRITE } from '../scene/artwork';
 import type { Conveyor } from '../scene/conveyor';
 import { BELT } from '../scene/conveyor-settings';
+import { WHITE } from '../scene/paint';
+import type { Filter } from '../scene/paint';
 import { pack } from './wire-formats';
 
 /** The 100% level is this far above black, on a scale to 1023 (JAI's manual, section 7.1). */
@@ -44,24 +44,26 @@ const isLittleEndian = endianness() === 'LE';
 /** Returns the artwork for a filter, which is painted on first use. */
 export function prepareScene(filter: Filter): Artwork {
   let artwork = artworks.get(filter);
-  if (!artwork) artworks.set(filter, (artwork = new Artwork(filter)));
-  artwork.sprite(undefined, 0);
+  if (artwork) return artwork;
+  artworks.set(filter, (artwork = new Artwork(filter)));
+  artwork.sprite({ id: 0, faulty: false });
   return artwork;
 }
 
 /** Fills `scene` with the window's reflectances. Parts travel from left to right. */
 function compose(artwork: Artwork, { settings, travel }: Exposure, conveyor: Conveyor): void {
-  // Moving by isFullWidth cells of the mosaic keeps each colour in its place.
+  // Moving by whole cells of the mosaic keeps each colour in its place.
   const moved = 2 * Math.round(travel / 2);
-  const beltLeft = SPRITE.left + SPRITE.size / 2 - SENSOR.width / 2 - moved;
+  const beltLeft = BELT.pitch / 2 - SENSOR.width / 2 - moved;
   const beltStart = ((beltLeft % artwork.slat) + artwork.slat) % artwork.slat;
   const nearest = Math.floor(moved / BELT.pitch);
   const parts = [nearest, nearest + 1].flatMap((id) => {
-    const left = (SENSOR.width - SPRITE.size) / 2 + moved - id * BELT.pitch;
-    const [from, to] = [Math.max(0, -left), Math.min(SPRITE.size, SENSOR.width - left)];
-    return id > 0 && from < to
-      ? [{ left, from, to, sprite: artwork.sprite(conveyor.part(id).fault, id % VARIANTS) }]
-      : [];
+    const offCentre = moved - id * BELT.pitch;
+    if (id <= 0 || 2 * Math.abs(offCentre) >= SENSOR.width + LARGEST_SPRITE) return [];
+    const sprite = artwork.sprite(conveyor.part(id), conveyor.label);
+    const left = (SENSOR.width - sprite.size) / 2 + offCentre;
+    const [from, to] = [Math.max(0, -left), Math.min(sprite.size, SENSOR.width - left)];
+    return from < to ? [{ left, from, to, sprite }] : [];
   });
   const { width, offsetX } = settings;
   const isFullWidth = width === SENSOR.width && offsetX === 0 && !settings.mirror;
@@ -76,10 +78,10 @@ function compose(artwork: Artwork, { settings, travel }: Exposure, conveyor: Con
       const start = (row - BELT_TOP) * artwork.beltWidth + beltStart;
       target.set(artwork.belt.subarray(start, start + SENSOR.width), at);
     }
-    if (row >= SPRITE.top && row < SPRITE.top + SPRITE.size) {
-      const start = (row - SPRITE.top) * SPRITE.size;
-      for (const { sprite, left, from, to } of parts)
-        target.set(sprite.subarray(start + from, start + to), at + left + from);
+    for (const { sprite, left, from, to } of parts) {
+      if (row < sprite.top || row >= sprite.top + sprite.size) continue;
+      const start = (row - sprite.top) * sprite.size;
+      target.set(sprite.pixels.subarray(start + from, start + to), at + left + from);
     }
     if (isFullWidth) continue;
     if (settings.mirror) line.subarray(0, SENSOR.width).reverse();
