@@ -1,4 +1,5 @@
 // Where the jobs are, and which of them a message is judged by.
+import { cpSync, existsSync, renameSync } from 'node:fs';
 import path from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import { GigeError } from '../../lib/common/errors';
@@ -21,6 +22,8 @@ export interface JobChooser {
   folderFor(msg: Message): string | Promise<string>;
 }
 
+const DEMO_JOB = 'demo-plate';
+
 const userDirectory = (RED: NodeAPI): string => RED.settings.userDir ?? process.cwd();
 
 /** The folder that holds the jobs: `gigeJobs` in settings.js, or else `jobs` in the user directory. */
@@ -34,6 +37,14 @@ export function configuredFolder(RED: NodeAPI, job: string): string {
   return path.resolve(/[/\\]/.test(job) ? userDirectory(RED) : jobsFolder(RED), job.trim());
 }
 
+/** The example flows' job comes with the package. It is copied, so that users can change it. */
+function installDemoJob(folder: string): void {
+  if (existsSync(folder)) return;
+  const unfinished = path.join(path.dirname(folder), `.${DEMO_JOB}.part`);
+  cpSync(path.join(__dirname, '..', '..', '..', 'jobs', DEMO_JOB), unfinished, { recursive: true });
+  renameSync(unfinished, folder);
+}
+
 /** Reads a node's `job`. Text and environment variables may be paths; whatever a message can set is only a name. */
 export function jobChooser(RED: NodeAPI, node: Node, { job, jobType }: JobProperties): JobChooser {
   const type = oneOf("The job's type", jobType || 'str', JOB_TYPES);
@@ -42,6 +53,7 @@ export function jobChooser(RED: NodeAPI, node: Node, { job, jobType }: JobProper
     const value: unknown = RED.util.evaluateNodeProperty(String(job), type, node, {});
     if (isBlank(value)) throw missing();
     const fixed = configuredFolder(RED, String(value));
+    if (value === DEMO_JOB) installDemoJob(fixed);
     return { fixed, folderFor: () => fixed };
   }
   return {

@@ -1,11 +1,10 @@
 // An old verdict or picture is never shown as a present one, whatever has stopped.
 const assert = require('node:assert/strict');
 const { startBrowser } = require('../support/browser');
-const { example, rigOn, useExamples } = require('../support/examples');
+const { example, rigOn, stationPlates, useExamples } = require('../support/examples');
 const { deploy, undeploy } = require('../support/flow');
 const { needs } = require('../support/needs');
 
-const NO_FAULTY_PARTS = { conveyor: { faultShare: 0 } };
 const tabWith = (name, staleMs) => ({
   env: example(name)[0].env.map((each) => (each.name === 'STALE_MS' ? { ...each, value: staleMs } : each)),
 });
@@ -66,7 +65,7 @@ describe('when things stop', function () {
         const nodes = example(name, { [`${prefix}-tab`]: tabWith(name, staleMs) }).filter(
           ({ type }) => type !== 'gige-simulator',
         );
-        const rig = rigOn(`${prefix}-camera`, NO_FAULTY_PARTS);
+        const rig = rigOn(`${prefix}-camera`, { conveyor: { faultShare: 0, ...(prefix === 'station' && stationPlates()) } });
         const red = await run([...nodes, ...rig], { inputs: ['rig'], palette });
         await page.goto(`${red.url}/${path}`);
         await shows(banner, /PASS.*\d s ago/);

@@ -4,7 +4,7 @@ const path = require('node:path');
 const sharp = require('sharp');
 const { BELT, PART_FAULTS } = require('../../dist/lib/simulator');
 const { startBrowser } = require('../support/browser');
-const { example, rigOn, useExamples } = require('../support/examples');
+const { example, rigOn, stationPlates, useExamples } = require('../support/examples');
 const { needs } = require('../support/needs');
 
 const PARTS_A_SECOND = 25;
@@ -28,7 +28,7 @@ describe('the inspection station', () => {
       'station-timing': { plan: plan.replace('250ms', delay) },
       'station-belt': { type: 'debug', complete: 'payload' },
     });
-    const conveyor = { running: false, partsPerSecond: PARTS_A_SECOND };
+    const conveyor = { ...stationPlates(), running: false, partsPerSecond: PARTS_A_SECOND };
     const red = await run([...nodes, ...rigOn('station-camera', { conveyor })], { inputs: ['rig'] });
     await red.shows('station-belt', ({ running }) => running);
     const events = (name) => red.shown('rig-out').filter(({ topic }) => topic === name);
@@ -57,6 +57,12 @@ describe('the inspection station', () => {
     );
     assert.deepEqual(new Set(parts.map(({ fault }) => fault).filter(Boolean)), new Set(PART_FAULTS));
     const verdicts = red.shown('station-verdict');
+    const good = verdicts.filter(({ pass }) => pass);
+    const job = JSON.parse(fs.readFileSync(path.join(red.userDir, 'jobs', 'demo-plate', 'job.json'), 'utf8'));
+    for (const { name, min = 0, max } of job.regions.filter(({ min = 0, max }) => min < max)) {
+      const margins = good.map(({ regions }) => Math.min(regions[name].value - min, max - regions[name].value));
+      assert.ok(Math.min(...margins) > (max - min) / 6, `good parts come near a limit of ${name}`);
+    }
     assert.equal(events('optOut2').length, 2 * verdicts.length, 'one strobe a part');
 
     const failed = verdicts.filter(({ pass }) => !pass).map(({ id }) => id);
@@ -98,7 +104,7 @@ describe('the inspection station', () => {
         await page.locator('#word', { hasText: 'PASS' }).waitFor();
         await page.locator('#passed', { hasText: /[1-9]/ }).waitFor();
         await page.waitForFunction('document.getElementById("picture").naturalWidth === 656');
-        assert.match(await page.textContent('#regions'), /holes.*marks.*colour/);
+        assert.match(await page.textContent('#regions'), /surface.*holes.*bore.*lotLOT 4711/);
       } finally {
         await browser.close();
       }

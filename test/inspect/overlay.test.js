@@ -30,7 +30,7 @@ describe('overlays', () => {
   it('draw each letter in its own shape, and a question mark for one that the font lacks', () => {
     const drawn = (text) => {
       const canvas = blackCanvas(40, 30);
-      new Labels(canvas, 16).draw(text, { x: 0, y: 0, width: 1, height: 1 }, WHITE);
+      new Labels(canvas, 16).draw(text, [{ x: 0, y: 0 }], WHITE);
       return redOf(canvas).join();
     };
     const letters = [...'aAäłλЖ08(µ? '];
@@ -41,7 +41,7 @@ describe('overlays', () => {
   it('keep labels apart and inside the picture', () => {
     const labels = new Labels(blackCanvas(200, 120), 14);
     for (const text of ['one', 'two', 'long '.repeat(2000)]) {
-      labels.draw(text, { x: 190, y: 0, width: 10, height: 10 }, WHITE);
+      labels.draw(text, [{ x: 190, y: 0 }], WHITE);
     }
     const tops = labels.boxes.map(({ y }) => y).sort((a, b) => a - b);
     assert.ok(tops[0] >= 0 && tops[1] - tops[0] >= 14 && tops[2] - tops[1] >= 14, `${tops}`);

@@ -38,6 +38,14 @@ function withProbes(nodes, inputs) {
   }));
 }
 
+/** How the station's plates look, for a test that runs the belt itself. */
+function stationPlates() {
+  const { shift, turn, code } = JSON.parse(
+    example('inspection-station').find(({ id }) => id === 'station-belt').conveyor,
+  );
+  return { shift, turn, code };
+}
+
 /** A gige-simulator node `rig` on that camera, whose messages go to the debug node `rig-out`. */
 function rigOn(camera, properties = {}) {
   return [
@@ -82,4 +90,4 @@ function useExamples() {
   };
 }
 
-module.exports = { FOLDER, example, rigOn, useExamples };
+module.exports = { FOLDER, example, rigOn, stationPlates, useExamples };

@@ -8,7 +8,6 @@ import { centreOf, place } from '../geometry';
 import type { Placement, Point } from '../geometry';
 import type { Model } from '../job/model';
 import type { Judgement, RegionResult } from '../judge';
-import { boundsOf } from '../measuring/mask';
 import { limitsOf, rectangleOf } from '../regions';
 import type { Outline } from '../regions';
 import { Canvas } from './canvas';
@@ -100,10 +99,10 @@ function draw(canvas: Canvas, model: Model, { inspection, placement, heatMaps }:
   }
   for (const { region, outline, result } of measured) {
     const text = `${region.name} ${result.text ?? formatValue(result.value)}`;
-    labels.draw(text, boundsOf(outline, placement), result.pass ? GREEN : RED);
+    labels.draw(text, pathOf(outline, placement), result.pass ? GREEN : RED);
   }
   const why = measured.length === 0 ? (inspection.reason ?? inspection.error?.message) : undefined;
-  if (why) labels.draw(why, { x: 0, y: 0, width, height }, RED);
+  if (why) labels.draw(why, [{ x: 0, y: 0 }], RED);
 }
 
 /** Returns the picture as a JPEG, with passed regions in green, failed ones in red, and what was found in blue. */

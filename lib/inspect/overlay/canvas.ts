@@ -5,9 +5,12 @@ import type { Point } from '../geometry';
 
 /** Each row of pixels is sampled at this many heights. */
 const LINES_PER_ROW = 4;
-
-/** Where an edge crosses a sampling line, and whether it runs down or up. */
-type Crossing = [x: number, winding: 1 | -1];
+/**
+ * A place where an edge crosses a sampling line is one number, so that a typed array sorts them without garbage:
+ * the line, then the position in steps of a pixel, and last whether the edge runs down.
+ */
+const STEPS_PER_PIXEL = 64;
+const LINE = 2 * STEPS_PER_PIXEL * 2 ** 16;
 
 /** An RGB picture to draw on. Pixel centres lie at whole numbers, and what falls outside is left out. */
 export class Canvas {
@@ -28,20 +31,18 @@ export class Canvas {
 
   /** Fills polygons by the non-zero winding rule. */
   fill(polygons: Point[][], colour: Colour): void {
-    for (const [y, lines] of this.crossingsOf(polygons)) {
-      const spans = lines.flatMap((crossings) => this.spansOf(crossings));
-      for (const [from, to] of spans) {
-        for (let x = Math.floor(from); x < to; x++) {
-          this.coverage[x]! += (Math.min(x + 1, to) - Math.max(x, from)) / LINES_PER_ROW;
-        }
-      }
-      for (const [from, to] of spans) {
-        for (let x = Math.floor(from); x < to; x++) {
-          if (this.coverage[x]! > 0) this.blend(x, y, colour, this.coverage[x]!);
-          this.coverage[x] = 0;
-        }
-      }
-    }
+    const crossings = this.crossingsOf(polygons);
+    const rowOf = (crossing: number): number => Math.floor(crossing / LINE / LINES_PER_ROW);
+    /** The starts and ends of what is inside, on all lines of the present row. */
+    const spans: number[] = [];
+    let depth = 0;
+    crossings.forEach((crossing, index) => {
+      const wasInside = depth !== 0;
+      depth += crossing % 2 ? 1 : -1;
+      if (wasInside !== (depth !== 0)) spans.push(Math.floor((crossing % LINE) / 2) / STEPS_PER_PIXEL);
+      if (rowOf(crossings[index + 1] ?? Infinity) > rowOf(crossing))
+        this.fillRow(rowOf(crossing), spans.splice(0), colour);
+    });
   }
 
   /** Draws lines from each point to the next. */
@@ -60,34 +61,38 @@ export class Canvas {
     this.fill(bars, colour);
   }
 
-  /** For each row that the polygons touch, the crossings of each of its sampling lines. */
-  private crossingsOf(polygons: Point[][]): Map<number, Crossing[][]> {
-    const rows = new Map<number, Crossing[][]>();
+  private crossingsOf(polygons: Point[][]): Float64Array {
+    const { width, height } = this.picture;
+    const crossings: number[] = [];
     const lineAt = ({ y }: Point): number => (y + 0.5) * LINES_PER_ROW - 0.5;
     for (const polygon of polygons) {
       polygon.forEach((to, index) => {
         const from = polygon.at(index - 1)!;
-        const [start, end] = [lineAt(from), lineAt(to)];
-        const last = Math.min(Math.max(start, end), this.picture.height * LINES_PER_ROW);
+        const start = lineAt(from);
+        const end = lineAt(to);
+        const last = Math.min(Math.max(start, end), height * LINES_PER_ROW);
         for (let line = Math.max(Math.ceil(Math.min(start, end)), 0); line < last; line++) {
-          const y = Math.floor(line / LINES_PER_ROW);
-          if (!rows.has(y)) rows.set(y, []);
           const x = from.x + 0.5 + ((to.x - from.x) * (line - start)) / (end - start);
-          (rows.get(y)![line % LINES_PER_ROW] ??= []).push([x, end > start ? 1 : -1]);
+          const step = Math.round(Math.min(Math.max(x, 0), width) * STEPS_PER_PIXEL);
+          crossings.push(line * LINE + 2 * step + (end > start ? 1 : 0));
         }
       });
     }
-    return rows;
+    return new Float64Array(crossings).sort();
   }
 
-  private spansOf(crossings: Crossing[]): [from: number, to: number][] {
-    const spans: [number, number][] = [];
-    let [from, depth] = [0, 0];
-    for (const [x, winding] of crossings.sort(([a], [b]) => a - b)) {
-      if (depth === 0) from = x;
-      depth += winding;
-      if (depth === 0) spans.push([Math.max(from, 0), Math.min(x, this.picture.width)]);
+  private fillRow(y: number, spans: number[], colour: Colour): void {
+    const { coverage } = this;
+    for (let i = 0; i < spans.length; i += 2) {
+      for (let x = Math.floor(spans[i]!); x < spans[i + 1]!; x++) {
+        coverage[x]! += (Math.min(x + 1, spans[i + 1]!) - Math.max(x, spans[i]!)) / LINES_PER_ROW;
+      }
     }
-    return spans;
+    for (let i = 0; i < spans.length; i += 2) {
+      for (let x = Math.floor(spans[i]!); x < spans[i + 1]!; x++) {
+        if (coverage[x]! > 0) this.blend(x, y, colour, coverage[x]!);
+        coverage[x] = 0;
+      }
+    }
   }
 }

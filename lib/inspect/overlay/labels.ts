@@ -1,8 +1,9 @@
 // Labels for an overlay: text on a coloured box, placed where it covers no other label.
 import { readFileSync } from 'node:fs';
-import path from 'node:path';
+import { join } from 'node:path';
 import type { Rectangle } from '../../image/picture';
 import type { Colour } from '../fields';
+import type { Point } from '../geometry';
 import type { Canvas } from './canvas';
 
 /** What scripts/build-font.js writes. A polygon is x, y, x, y and so on. */
@@ -32,10 +33,10 @@ export class Labels {
     private readonly size: number,
   ) {}
 
-  /** Draws `text` beside `subject`, shortened to the picture's width. A letter that the font lacks shows as `?`. */
-  draw(text: string, subject: Rectangle, colour: Colour): void {
+  /** Draws `text` beside `path`, shortened to the picture's width. A letter that the font lacks shows as `?`. */
+  draw(text: string, path: Point[], colour: Colour): void {
     const { glyphs, unitsPerEm } = (font ??= JSON.parse(
-      readFileSync(path.join(__dirname, 'font.json'), 'utf8'),
+      readFileSync(join(__dirname, 'font.json'), 'utf8'),
     ) as Font);
     const [scale, padding] = [this.size / unitsPerEm, this.size * PADDING];
     const glyphsOf = (letters: string[]): NonNullable<Font['glyphs'][string]>[] =>
@@ -46,7 +47,7 @@ export class Labels {
     if (letters.length > MOST_LETTERS) letters.splice(MOST_LETTERS, Infinity, '…');
     while (letters.length > 2 && widthOf(letters) > this.canvas.picture.width) letters.splice(-2, 2, '…');
 
-    const box = this.placeBox(subject, Math.ceil(widthOf(letters)), Math.ceil(this.size * HEIGHT));
+    const box = this.placeBox(path, Math.ceil(widthOf(letters)), Math.ceil(this.size * HEIGHT));
     const [left, top] = [box.x - 0.5, box.y - 0.5];
     const [right, bottom] = [left + box.width, top + box.height];
     const corners = [
@@ -69,14 +70,19 @@ export class Labels {
     }
   }
 
-  /** The first free place of: above the subject, below it, and further rows from its top. */
-  private placeBox(subject: Rectangle, width: number, height: number): Rectangle {
+  /** The first free place of: on the path's highest point, under its lowest, and further rows below the highest. */
+  private placeBox(path: Point[], width: number, height: number): Rectangle {
     const { picture } = this.canvas;
-    const x = Math.max(0, Math.min(subject.x, picture.width - width));
-    const rows = [-1, 0, 1, 2, 3].map((row) => subject.y + row * height);
-    const places = rows
-      .toSpliced(1, 0, subject.y + subject.height)
-      .map((y) => ({ x, y: Math.max(0, Math.min(y, picture.height - height)), width, height }));
+    const downwards = path.toSorted((a, b) => a.y - b.y || b.x - a.x);
+    const [lowest, top] = [downwards.at(-1)!, downwards[0]!.y];
+    const highest = downwards.findLast(({ y }) => y === top)!;
+    const rows = [0, 1, 2, 3].map((row) => ({ x: highest.x, y: top + row * height }));
+    const places = [{ x: highest.x, y: top - height }, lowest, ...rows].map(({ x, y }) => ({
+      x: Math.max(0, Math.min(Math.round(x), picture.width - width)),
+      y: Math.max(0, Math.min(Math.round(y), picture.height - height)),
+      width,
+      height,
+    }));
     const box = places.find((place) => !this.boxes.some((taken) => overlap(place, taken))) ?? places[0]!;
     this.boxes.push(box);
     return box;
