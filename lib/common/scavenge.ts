@@ -55,6 +55,14 @@ function collectYoung(): void {
   isDue = hasLarge = false;
 }
 
+function bytesACollection(bufferBytes: number): number {
+  if (bufferBytes >= V8_ALLOWANCE) return HUGE_BUFFERS_A_COLLECTION * bufferBytes;
+  // The time to collect is just after a large buffer, which replaces the one before, and not after its JPEG.
+  if (hasLarge && bufferBytes <= LARGE_BYTES) return 2 * V8_ALLOWANCE;
+  // The last collection's survivor and the next buffer need room too.
+  return Math.min(EVERY_BYTES, V8_ALLOWANCE - 2 * bufferBytes);
+}
+
 /**
  * Call for each buffer that has moved into this thread from `source`, such as a camera. A buffer that lives
  * through two collections is old, and each source's latest is still in use. So the next collection waits
@@ -63,8 +71,7 @@ function collectYoung(): void {
 export function noteMovedIn(source: object, { byteLength }: ArrayBufferLike): void {
   bytes += byteLength;
   hasLarge ||= byteLength > LARGE_BYTES;
-  const enough = byteLength < V8_ALLOWANCE ? EVERY_BYTES : HUGE_BUFFERS_A_COLLECTION * byteLength;
-  if (!isDue && bytes >= enough && sources.has(source)) {
+  if (!isDue && bytes >= bytesACollection(byteLength) && sources.has(source)) {
     isDue = true;
     sources = new WeakSet();
     // Afterwards, so that the frame at hand is not held up.
