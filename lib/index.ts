@@ -43,6 +43,7 @@ export type {
   Rates,
   SnapOptions,
   Statistics,
+  StreamOptions,
   Unsubscribe,
 } from './camera';
 export { parseRecipe } from './recipes/files/parse-recipe';

@@ -14,6 +14,7 @@ import type { CameraOptions } from './options';
 import type { Change, Triggering } from '../profiles';
 import type { DescribeOptions, FeatureTree, Recipe } from '../recipes';
 import { parseRecipe } from '../recipes/files/parse-recipe';
+import { checkMaxRate, RateLimit } from './frames/rate-limit';
 import { READY_POLL_MS } from './frames/snaps';
 import type { Subscriber } from './frames/frame-router';
 
@@ -30,6 +31,14 @@ export interface SnapOptions {
   timeoutMs?: number | string;
   /** Where several callers snap through one client: whose `skipped` is counted, and whom `cancelSnaps` names. */
   consumer?: object;
+}
+
+/** Options of `Camera.stream`. */
+export interface StreamOptions {
+  /** The most frames a second, or 0 for all. The others count in `skipped`, and cost little if nobody wants them. */
+  maxRate?: number | string;
+  /** Told of the skipped frames that were lost, rather than held back by `maxRate`. */
+  onLost?: (count: number) => void;
 }
 
 /** A plan that `Camera.keep` applies at every connect. */
@@ -162,9 +171,11 @@ export class Camera extends CameraClient {
   }
 
   /** Runs the stream, across reconnects, until the returned function is called. Errors are reported in `status`. */
-  stream(onFrame: (frame: Frame) => void): Unsubscribe {
+  stream(onFrame: (frame: Frame) => void, { maxRate = 0, onLost }: StreamOptions = {}): Unsubscribe {
     this.assertWritable();
-    return this.subscribe({ onFrame, startsStream: true });
+    const perSecond = checkMaxRate(maxRate);
+    const limit = perSecond > 0 ? new RateLimit(perSecond) : undefined;
+    return this.subscribe({ onFrame, onLost, limit, startsStream: true });
   }
 
   /** Like `stream`, but only sees the frames that others ask for. */

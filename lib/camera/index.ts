@@ -1,6 +1,6 @@
 export { streamMegabits } from './bandwidth';
 export { Camera, connect, openCamera } from './camera';
-export type { KeptPlan, SnapOptions, Unsubscribe } from './camera';
+export type { KeptPlan, SnapOptions, StreamOptions, Unsubscribe } from './camera';
 export type { LinkReport } from './threads/control/operations';
 export type { CameraEvent } from './threads/control/worker';
 export type { Frame, FrameInfo } from './frames/frame';
@@ -8,3 +8,4 @@ export type { CameraOptions, LinkOptions } from './options';
 export { ratesBetween } from './frames/statistics';
 export type { Rates, Statistics } from './frames/statistics';
 export type { CameraInfo, CameraStatus } from './connection/client-state';
+export { checkMaxRate } from './frames/rate-limit';

@@ -59,6 +59,9 @@ export interface AssemblerOptions {
   formerId?: bigint;
   onFrame(frame: AssembledFrame): void;
   onLost(lost: LostFrames): void;
+  /** Frames that begin to arrive before this time on the monotonic clock go to `onUnwanted`, without data. */
+  wantedFrom?: () => number;
+  onUnwanted?: (id: bigint, geometry: Geometry | undefined) => void;
   /** Left out for a camera that cannot resend. */
   resend?: (request: ResendRequest) => void;
 }
@@ -68,6 +71,9 @@ interface OpenBlock {
   resends: ResendScheduler;
   /** Blocks just before this one of which nothing came. */
   gapBefore: number;
+  headerBytes: number;
+  /** Its first data packets may have been dropped on purpose. */
+  isFiltered: boolean;
 }
 
 /** Assembles stream packets into frames, and delivers them in order. It owns no socket and no timer. */
@@ -77,6 +83,8 @@ export class FrameAssembler {
   duplicates = 0;
   /** When the last data packet came. */
   lastDataAt = 0;
+  /** Whether the receiver may be dropping data packets, as `needsDataFrom` allows it to. */
+  private filtering = false;
   private readonly open: OpenBlock[] = [];
   readonly ids: BlockIds;
   private paceMs = 0;
@@ -107,6 +115,21 @@ export class FrameAssembler {
   get outstanding(): number {
     const block = this.open.at(-1)?.block;
     return block ? Math.max(0, block.lastId - block.highestId) : 0;
+  }
+
+  /** Until then the receiver may drop data packets. */
+  get needsDataFrom(): number {
+    const mayWait = ({ block }: OpenBlock): boolean => block.isUnwanted ?? block.highestId === 0;
+    return this.open.every(mayWait) ? (this.options.wantedFrom?.() ?? 0) : 0;
+  }
+
+  get isFiltered(): boolean {
+    return this.filtering;
+  }
+
+  set isFiltered(isFiltered: boolean) {
+    this.filtering = isFiltered;
+    if (isFiltered) for (const entry of this.open) entry.isFiltered = true;
   }
 
   /** Takes the packet at `source[start, end)`. Its bytes are not kept. */
@@ -144,6 +167,11 @@ export class FrameAssembler {
     if (!entry) return;
 
     const { block } = entry;
+    if (block.isUnwanted === undefined && format !== Format.Leader && !isErrorStatus(status)) {
+      const lacksStart = entry.isFiltered && format !== Format.AllIn && packetId !== 1;
+      block.isUnwanted = lacksStart || now < (this.options.wantedFrom?.() ?? 0);
+      if (block.isUnwanted) entry.resends.stopRequesting();
+    }
     if (isErrorStatus(status)) {
       if (this.isResendRefusal(entry, status, packetId, end > body)) return;
       block.fault ??= `the camera reported ${describeStatus(status)}`;
@@ -160,9 +188,11 @@ export class FrameAssembler {
 
   /** Asks for what is missing and gives up what is overdue. Call it every few milliseconds while `busy`. */
   tick(now: number): void {
-    this.open.forEach(({ block, resends }, index) => {
+    this.open.forEach(({ block, resends, isFiltered }, index) => {
       if (block.isFinished) return;
-      if (resends.step(now, index < this.open.length - 1) === 'wait') return;
+      const isOvertaken = index < this.open.length - 1;
+      if (isOvertaken && isFiltered && block.highestId === 0) block.isUnwanted = true;
+      if (!(isOvertaken && block.isUnwanted) && resends.step(now, isOvertaken) === 'wait') return;
       // An image that lacks only its trailer is as good as any.
       if (block.hasAllData) block.addTrailer({ payloadType: block.leader!.payloadType }, block.lastId);
       else block.fault = this.describeLoss(block);
@@ -240,10 +270,11 @@ export class FrameAssembler {
     ) {
       this.closeOldest();
     }
-    const agreed = packetSize - IP_UDP_BYTES - (extended ? EXTENDED_HEADER_BYTES : HEADER_BYTES);
-    const block = new Block(id, this.stride ?? agreed, payloadBytes);
+    const headerBytes = extended ? EXTENDED_HEADER_BYTES : HEADER_BYTES;
+    const block = new Block(id, this.stride ?? packetSize - IP_UDP_BYTES - headerBytes, payloadBytes);
     const send = resend && ((first: number, last: number) => resend({ block: id, first, last, extended }));
-    const entry = { block, resends: new ResendScheduler(block, send, this.paceMs), gapBefore };
+    const resends = new ResendScheduler(block, send, this.paceMs);
+    const entry = { block, resends, gapBefore, headerBytes, isFiltered: this.filtering };
     this.open.push(entry);
     return entry;
   }
@@ -258,6 +289,7 @@ export class FrameAssembler {
     if (entry === this.recent) this.recent = undefined;
     const count = this.ids.lostBefore(block.id, gapBefore, block.leader?.ticks);
     if (count > 0) this.options.onLost({ count, reason: 'none of its packets arrived' });
+    if (block.isUnwanted) return this.passOver(entry);
 
     const payload = block.hasAllData
       ? readPayload(block, this.options.geometry)
@@ -273,6 +305,16 @@ export class FrameAssembler {
     this.paceMs = resends.longestSilenceMs;
     const { id, leader, arrival = 0, leaderArrival = arrival } = block;
     this.options.onFrame({ id, ticks: leader!.ticks, arrival, leaderArrival, ...payload });
+  }
+
+  private passOver({ block, headerBytes, isFiltered }: OpenBlock): void {
+    // What the filter dropped has loaded the link all the same.
+    if (isFiltered) {
+      const { packets, bytes } = block.unseen;
+      this.packets += packets;
+      this.bytes += bytes + packets * headerBytes;
+    }
+    this.options.onUnwanted?.(block.id, block.leader?.geometry);
   }
 
   private describeLoss(block: Block): string {

@@ -22,6 +22,8 @@ export class Block {
   trailerId?: number;
   /** Why it can never be whole. */
   fault?: string;
+  /** Nobody wants its data, which is then not kept. Undecided until a packet follows the leader. */
+  isUnwanted?: boolean;
   data?: Buffer;
   /** The end of the furthest data. */
   bytes = 0;
@@ -105,7 +107,7 @@ export class Block {
 
     const offset = (id - 1) * this.stride;
     const kept = Math.min(length, (this.needed ?? MAX_FRAME_BYTES) - offset);
-    if (kept > 0)
+    if (kept > 0 && !this.isUnwanted)
       this.reserve(offset + kept).set(new Uint8Array(source.buffer, source.byteOffset + start, kept), offset);
     if (id >= this.seen.length) this.seen = grown(this.seen, new Uint8Array(2 * id));
     this.seen[id] = 1;
@@ -140,7 +142,15 @@ export class Block {
 
   /** Whether it has failed, or has nothing more to wait for. */
   get isFinished(): boolean {
-    return this.fault !== undefined || (this.trailer !== undefined && this.hasAllData);
+    if (this.fault !== undefined) return true;
+    return this.trailer !== undefined && (this.isUnwanted ? this.leader !== undefined : this.hasAllData);
+  }
+
+  /** The data packets that have not come, and the bytes of data in them, as far as they can be told. */
+  get unseen(): { packets: number; bytes: number } {
+    const packets = Math.max(0, this.lastId - 1 - this.dataPackets);
+    const sent = Math.min(this.expectedBytes, (this.lastId - 1) * this.stride);
+    return { packets, bytes: Math.round((sent * packets) / Math.max(1, this.lastId - 1)) };
   }
 
   /** Chunks and junk make a payload longer than announced, but not without limit. */

@@ -1,4 +1,4 @@
-// The only foreign calls in the package: Linux's recvmmsg and sendmmsg, which move many datagrams a call.
+// Linux's socket calls: recvmmsg and sendmmsg, which move many datagrams a call, and socket filters.
 import { endianness } from 'node:os';
 import type * as Koffi from 'koffi' with { 'resolution-mode': 'import' };
 import type { GigeError } from '../common/errors';
@@ -8,12 +8,15 @@ import { ipToNumber } from '../gvcp/addresses';
 const AF_INET = 2;
 const SOCK_DGRAM_CLOEXEC = 2 | 0x80000;
 const MSG_DONTWAIT = 0x40;
+const SOL_SOCKET = 1;
+const SO_ATTACH_FILTER = 26;
+const SO_DETACH_FILTER = 27;
 const SOCKADDR_BYTES = 16;
 /** The layouts and constants here hold on these; MIPS, for one, numbers its socket types differently. */
 const POINTER_BYTES = { x64: 8, arm64: 8, riscv64: 8, arm: 4, ia32: 4 }[process.arch as string];
 
 type Call = (...args: unknown[]) => number;
-type Libc = Record<'socket' | 'bind' | 'close' | 'recvmmsg' | 'sendmmsg', Call> & {
+type Libc = Record<'socket' | 'bind' | 'close' | 'setsockopt' | 'recvmmsg' | 'sendmmsg', Call> & {
   address(bytes: Buffer): bigint;
 };
 
@@ -32,6 +35,7 @@ function loadLibc(): { libc?: Libc; failure?: GigeError } {
       socket: self.func('int socket(int, int, int)'),
       bind: self.func('int bind(int, void *, unsigned int)'),
       close: self.func('int close(int)'),
+      setsockopt: self.func('int setsockopt(int, int, int, void *, unsigned int)'),
       recvmmsg: self.func('int recvmmsg(int, void *, unsigned int, int, void *)'),
       sendmmsg: self.func('int sendmmsg(int, void *, unsigned int, int)'),
     };
@@ -70,6 +74,25 @@ export function openDescriptor(ip: string, port: number): number | undefined {
   return undefined;
 }
 
+function writePointer(target: Buffer, at: number, address: bigint): void {
+  if (POINTER_BYTES === 8) target.writeBigUInt64LE(address, at);
+  else target.writeUInt32LE(Number(address), at);
+}
+
+/** Gives a descriptor a classic BPF program, of eight bytes an instruction. False if the kernel refuses. */
+export function attachFilter(fd: number, program: Buffer): boolean {
+  const c = libc()!;
+  const option = Buffer.alloc(2 * POINTER_BYTES!);
+  option.writeUInt16LE(program.length / 8);
+  writePointer(option, POINTER_BYTES!, c.address(program));
+  return c.setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, option, option.length) === 0;
+}
+
+/** Undoes `attachFilter`. */
+export function detachFilter(fd: number): void {
+  libc()!.setsockopt(fd, SOL_SOCKET, SO_DETACH_FILTER, Buffer.alloc(4), 4);
+}
+
 /** Room for `slots` datagrams of a descriptor from `openDescriptor`. Datagram i is at `i * slotBytes`. */
 export class Batch {
   readonly bytes: Buffer;
@@ -81,7 +104,7 @@ export class Batch {
   private readonly peers: Buffer;
 
   constructor(
-    private readonly fd: number,
+    readonly fd: number,
     readonly slots: number,
     readonly slotBytes: number,
   ) {
@@ -91,9 +114,7 @@ export class Batch {
     [this.bytes, this.headers] = [allocate(slotBytes), allocate(8 * word)];
     [this.vectors, this.peers] = [allocate(2 * word), allocate(SOCKADDR_BYTES)];
     const point = (from: Buffer, at: number, to: Buffer, offset: number, length: number): void => {
-      const address = this.c.address(to) + BigInt(offset);
-      if (word === 8) from.writeBigUInt64LE(address, at);
-      else from.writeUInt32LE(Number(address), at);
+      writePointer(from, at, this.c.address(to) + BigInt(offset));
       from.writeUInt32LE(length, at + word);
     };
     for (let i = 0; i < slots; i++) {

@@ -4,6 +4,7 @@ import { GigeError } from '../common/errors';
 import { ipToNumber } from '../gvcp/addresses';
 import { closeSocket, openSocket } from '../gvcp/udp';
 import type { Endpoint } from '../gvcp/udp';
+import { DataFilter } from './data-filter';
 import { Batch, koffiFailure, openDescriptor } from './mmsg';
 import { MAX_PACKET_SIZE } from './packets';
 
@@ -33,6 +34,10 @@ interface PacketSink {
   readonly busy: boolean;
   /** Packets that the newest frame has yet to send. */
   readonly outstanding: number;
+  /** Until this time on the monotonic clock, no data packet is of use. */
+  readonly needsDataFrom?: number;
+  /** Set by the receiver while data packets may have been dropped for that reason. */
+  isFiltered?: boolean;
 }
 
 /** Where a receiver listens, and to whom. */
@@ -47,6 +52,8 @@ export interface ReceiverOptions {
 /** A stream socket, read in batches where recvmmsg is available and through node:dgram elsewhere. */
 export class Receiver {
   sink?: PacketSink;
+  /** Called when the kernel has stopped dropping unwanted packets, which it counts like an overflow. */
+  onFilterEnd?: () => void;
   /** The port that the camera streams from, where it tells. It keeps apart senders that share an address. */
   senderPort?: number;
   foreignPackets = 0;
@@ -55,6 +62,7 @@ export class Receiver {
   readonly bufferBytes: number;
   private readonly senderNumber: number;
   private readonly sleeper = new Int32Array(new SharedArrayBuffer(4));
+  private readonly filter?: DataFilter;
   private timer?: NodeJS.Timeout;
   private turnEnds?: number;
 
@@ -67,13 +75,13 @@ export class Receiver {
     this.port = socket.address().port;
     this.bufferBytes = enlargeBuffer(socket, bufferBytes);
     this.senderNumber = ipToNumber(senderIp);
+    this.filter = batch && new DataFilter(batch.fd, this.senderNumber, () => this.poll());
     // Either way the event loop wakes the thread, so an idle camera costs nothing.
     socket.on('message', (packet, { address, port }) => {
       if (address === senderIp && this.isSenderPort(port))
         this.sink?.push(packet, 0, packet.length, monotonicMs());
       else this.foreignPackets++;
-      if (this.batch) this.receiveBurst(this.batch);
-      this.keepTicking();
+      this.poll();
     });
   }
 
@@ -93,8 +101,23 @@ export class Receiver {
     this.socket.send(packet, to.port, to.ip);
   }
 
+  /** Reads what is waiting. Call it when the sink needs data sooner than it said. */
+  poll(): void {
+    if (this.batch) this.receiveBurst(this.batch);
+    this.keepTicking();
+  }
+
+  /** Leaves the socket as a new sink expects it. */
+  removeSink(): void {
+    this.sink = this.senderPort = undefined;
+    if (!this.filter?.hasFiltered) return;
+    this.filter.remove();
+    this.filter.hasFiltered = false;
+    this.onFilterEnd?.();
+  }
+
   async close(): Promise<void> {
-    this.sink = undefined;
+    this.removeSink();
     clearTimeout(this.timer);
     await closeSocket(this.socket);
   }
@@ -115,6 +138,7 @@ export class Receiver {
       gathered += count;
       const now = monotonicMs();
       this.deliver(batch, count, this.sink, now);
+      if (count < batch.slots && this.updateFilter(this.sink, now)) continue;
       if (now > this.turnEnds) return;
       if (count === batch.slots) continue;
       this.sink.tick(now);
@@ -124,6 +148,13 @@ export class Receiver {
       gathered = 0;
       Atomics.wait(this.sleeper, 0, 0, sleepMs);
     }
+  }
+
+  private updateFilter(sink: PacketSink, now: number): boolean {
+    const readAgain = this.filter!.update(now, sink.needsDataFrom ?? 0);
+    if (readAgain) this.onFilterEnd?.();
+    sink.isFiltered = this.filter!.hasFiltered;
+    return readAgain;
   }
 
   private sleepTime(remainingMs: number): number {

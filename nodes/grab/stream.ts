@@ -1,12 +1,12 @@
 import type { Node } from 'node-red';
+import { checkMaxRate } from '../../lib/camera';
 import type { Frame, Unsubscribe } from '../../lib/camera';
-import { booleanFrom, numberIn } from '../../lib/common/values';
+import { booleanFrom } from '../../lib/common/values';
 import { actionOf, copyError, onAction } from '../shared/input';
 import type { Message } from '../shared/input';
 import { withDefaults } from '../shared/properties';
 import { REDEPLOY_MS } from '../shared/use-camera';
 import type { CameraAccess } from '../shared/use-camera';
-import { RateLimit } from './rate-limit';
 
 const STATUS_EVERY_MS = 1000;
 
@@ -24,18 +24,13 @@ export function runStream(
   toMessage: (frame: Frame, msg: Message) => Message,
 ): void {
   const properties = withDefaults(config, { maxRate: 0, autostart: true });
-  const limit = new RateLimit(numberIn('The maximum rate', properties.maxRate, { min: 0, max: 1e6 }));
+  const maxRate = checkMaxRate(properties.maxRate);
   const autostart = booleanFrom('autostart', properties.autostart);
   let unsubscribe: Unsubscribe | undefined;
   let timer: NodeJS.Timeout | undefined;
-  let [sent, lost, skipped, countedAt] = [0, 0, 0, 0];
+  let [sent, lost, countedAt] = [0, 0, 0];
 
   const onFrame = (frame: Frame): void => {
-    lost += frame.info.skipped;
-    skipped += frame.info.skipped;
-    if (!limit.admits(frame.info.time)) return void skipped++;
-    frame.info.skipped = skipped;
-    skipped = 0;
     sent++;
     node.send(toMessage(frame, {}));
   };
@@ -49,7 +44,7 @@ export function runStream(
 
   const start = (): void => {
     if (unsubscribe) return;
-    unsubscribe = access.camera().stream(onFrame);
+    unsubscribe = access.camera().stream(onFrame, { maxRate, onLost: (count) => (lost += count) });
     [sent, lost, countedAt] = [0, 0, performance.now()];
     timer = setInterval(showRate, STATUS_EVERY_MS);
     access.status.show();

@@ -2,7 +2,7 @@
 const { startSimulator } = require('../../dist/lib');
 const { median, sum } = require('../support/statistics');
 const { measureFlow, pipeline } = require('./flows');
-const { inTurns, medianOf } = require('./measure');
+const { atMost, inTurns, medianOf } = require('./measure');
 
 const ROUNDS = 3;
 const RATE = 90.5;
@@ -49,6 +49,15 @@ async function jpeg() {
   return keptUp('grab, demosaic, JPEG', results, 1);
 }
 
+async function limited() {
+  const at = (maxRate) => () =>
+    withSimulators(1, ([address]) =>
+      measureFlow(pipeline({ address, packetSize: 1500 }, { grab: { maxRate } }), 3),
+    );
+  const [one, all] = (await inTurns(ROUNDS, [at(1), at(0)])).map((results) => medianOf(results, 'coreShare'));
+  return [atMost('maxRate 1, against all 90 frames a second: CPU', '% of a core', one, all, 0.5)];
+}
+
 async function idle() {
   const trigger = {
     id: 'trigger',
@@ -66,4 +75,4 @@ async function idle() {
   ];
 }
 
-module.exports = { four, jpeg, idle };
+module.exports = { four, jpeg, limited, idle };

@@ -309,6 +309,56 @@ describe('frame assembler', () => {
     assert.match(lost[0].reason, /outside the limit of 536870912 bytes/);
   });
 
+  describe('before any frame is wanted', () => {
+    function waiting(wantedFrom) {
+      const [unwanted, requests] = [[], []];
+      const onUnwanted = (id) => unwanted.push(id);
+      const resend = (request) => requests.push(request);
+      return { unwanted, requests, ...rig({ wantedFrom: () => wantedFrom, onUnwanted, resend }) };
+    }
+
+    it('counts a frame with holes without asking for them, and repairs the first that is wanted', () => {
+      const { unwanted, requests, frames, lost, push, pass } = waiting(10);
+      push(packetsOf(1n).toSpliced(3, 1));
+      push(packetsOf(2n).slice(0, -2));
+      pass(10);
+      assert.deepEqual(requests, []);
+      push(packetsOf(3n).toSpliced(3, 1));
+      pass(3);
+      assert.deepEqual(requests, [{ block: 3n, first: 3, last: 3, extended: false }]);
+      push([packetsOf(3n)[3]]);
+      assert.deepEqual([unwanted, lost], [[1n, 2n], []]);
+      assert.deepEqual(frames[0].image, imageOf(3n, 450));
+    });
+
+    it('loses nothing and counts all traffic, wherever a filter ends', () => {
+      const packets = [1n, 2n, 3n].flatMap((block) => packetsOf(block));
+      for (let end = 0; end < 20; end++) {
+        const { assembler, unwanted, requests, frames, lost, push, pass } = waiting(0);
+        assembler.isFiltered = true;
+        push(packets.slice(0, end).filter((packet) => packet[4] !== Format.Payload));
+        assembler.isFiltered = false;
+        push(packets.slice(end));
+        pass(50);
+        assert.deepEqual([...unwanted, ...frames.map(({ id }) => id), ...lost, ...requests], [1n, 2n, 3n]);
+        assert.equal(unwanted.length, Math.floor((end + 8) / 10));
+        for (const { id, image } of frames) assert.deepEqual(image, imageOf(id, 450));
+        assert.equal(assembler.packets, packets.length);
+        assert.ok(Math.abs(assembler.bytes - Buffer.concat(packets).length) < STRIDE);
+      }
+    });
+
+    it('still needs the data of a frame that is being repaired', () => {
+      let wantedFrom = 0;
+      const { assembler, push } = rig({ wantedFrom: () => wantedFrom });
+      push(packetsOf(1n).toSpliced(3, 1));
+      wantedFrom = 1000;
+      assert.equal(assembler.needsDataFrom, 0);
+      push([packetsOf(1n)[3]]);
+      assert.equal(assembler.needsDataFrom, 1000);
+    });
+  });
+
   it('never throws on damaged packets', () => {
     const damage = fc.array(fc.tuple(fc.nat(29), fc.nat(43), fc.nat(255)), { maxLength: 12 });
     fc.assert(

@@ -1,5 +1,4 @@
 const assert = require('node:assert/strict');
-const { RateLimit } = require('../../dist/nodes/grab/rate-limit');
 const { deploy, undeploy } = require('../support/flow');
 const { assertNoLeak, openHandles } = require('../support/leaks');
 const { assertExact, untilStatistics, useSimulators } = require('../support/simulator');
@@ -52,13 +51,6 @@ describe('gige-grab', () => {
       const frames = (await flow.take('out', 6)).map(({ frame }) => frame);
       frames.slice(1).forEach(({ id, skipped }, index) => assert.equal(skipped, id - frames[index].id - 1));
       assert.ok(frames.at(-1).time - frames[0].time >= 250);
-    });
-
-    it('keeps to a maximum rate on average, also when the clock is set back', () => {
-      const limit = new RateLimit(25);
-      const times = Array.from({ length: 906 }, (_, index) => 1e6 + index * 11.0376);
-      assert.equal(times.filter((time) => limit.admits(time)).length, 250);
-      assert.ok(limit.admits(0));
     });
 
     it('costs a slow flow counted frames, not memory', async () => {

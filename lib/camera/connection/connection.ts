@@ -59,8 +59,7 @@ export class Connection {
   private hasOnlyHadGuests = true;
 
   constructor(private readonly admit: Admit) {
-    this.workers = new WorkerClient(this.totals.counters, {
-      onStream: (message) => this.router.queue.add(message),
+    this.workers = new WorkerClient(this.router.inlet, {
       onExposure: (ticks) => this.router.snaps.hardware.addExposure(ticks),
       onLost: (error) => this.endSession?.(error),
       onStreamError: (error) => {
@@ -84,6 +83,7 @@ export class Connection {
 
   /** Something about the clients has changed. Changes made in one turn are applied together. */
   requestUpdate(): void {
+    this.router.announceDemand();
     if (this.clients.size > 0) this.addresses = [...this.clients].map(({ options }) => options.address);
     if (this.isUpdateDue) return;
     this.isUpdateDue = true;

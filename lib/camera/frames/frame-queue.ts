@@ -22,7 +22,7 @@ interface FrameQueueListener {
  */
 export class FrameQueue {
   limitKilobytes = 0;
-  /** Of the newest frame handed on or lost. */
+  /** Frames handed on or lost. */
   private sequence = 0;
   private readonly waiting: WaitingMessage[] = [];
   private kilobytes = 0;
@@ -84,7 +84,7 @@ export class FrameQueue {
     if (!geometry) return this.refuse(message, 'neither its chunks nor the camera tell its size');
     const needed = imageBytes(geometry.pixelFormat, geometry.width, geometry.height);
     if (pixels.length < needed) return this.refuse(message, `it holds ${pixels.length} of ${needed} bytes`);
-    this.listener.onFrame({ sequence: ++this.sequence, ...message, geometry, values });
+    this.listener.onFrame({ sequence: ++this.sequence + message.unwanted, ...message, geometry, values });
   }
 
   private refuse(message: FrameMessage, reason: string): void {

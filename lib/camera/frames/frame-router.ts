@@ -3,7 +3,10 @@ import type { GigeError } from '../../common/errors';
 import { toFrame } from './frame';
 import type { ReceivedFrame, Frame, FrameCamera } from './frame';
 import { FrameQueue } from './frame-queue';
+import type { RateLimit } from './rate-limit';
+import { FrameInlet } from '../threads/stream/frame-inlet';
 import type { Operate } from '../threads/worker-client';
+import { countOf } from '../threads/stream/messages';
 import { Snaps } from './snaps';
 import type { RunningTotals } from './statistics';
 
@@ -17,7 +20,12 @@ export interface Subscriber {
   startsStream: boolean;
   /** Frames that arrived before this were taken before its client's settings. Unset until those are written. */
   since?: number;
+  limit?: RateLimit;
+  onLost?: (count: number) => void;
+  /** Of the last frame that it got. */
   lastSequence?: number;
+  /** `FrameRouter.lost` at the last frame that it got or that its limit held back. */
+  lastLost?: number;
 }
 
 /** What decides which frames a client gets. */
@@ -44,18 +52,22 @@ interface FrameRouterHost {
 
 /** Hands each frame to the subscribers and snaps that want it, and runs the stream while any does. */
 export class FrameRouter {
+  readonly inlet: FrameInlet;
   readonly queue: FrameQueue;
   readonly snaps: Snaps;
   private streaming = false;
+  private lost = 0;
   private holdUntil = 0;
   private holdTimer?: NodeJS.Timeout;
 
   constructor(private readonly host: FrameRouterHost) {
+    this.inlet = new FrameInlet(host.totals.counters, (message) => this.queue.add(message));
     this.queue = new FrameQueue({
       readChunks: (chunks) => host.operate('readChunks', chunks),
       onFrame: (frame) => this.deliver(frame),
       onLoss: (loss) => {
         host.totals.lose(loss);
+        this.lost += countOf(loss);
         this.snaps.offer(loss);
       },
     });
@@ -68,6 +80,7 @@ export class FrameRouter {
         }),
       backlog: () => !this.queue.empty,
       streamError: () => host.streamError,
+      onBusy: () => this.announceDemand(),
       onIdle: () => this.hold(SNAP_LINGER_MS),
     });
   }
@@ -81,6 +94,18 @@ export class FrameRouter {
       this.holdUntil = 0;
       this.host.requestUpdate();
     }, ms);
+  }
+
+  /** Tells the stream thread from when on anybody wants a frame. Each limit still judges the frames that come. */
+  announceDemand(): void {
+    let from = this.snaps.busy ? 0 : Infinity;
+    let isArmed = false;
+    for (const { subscribers, armed } of this.host.clients) {
+      isArmed ||= armed > 0;
+      for (const { limit } of subscribers) from = Math.min(from, limit?.due ?? 0);
+    }
+    // A stream that lingers for a successor has its frames ready.
+    this.inlet.want(Number.isFinite(from) ? from : 0, isArmed);
   }
 
   /** Starts or stops the stream as the clients now need it. Call it once their settings are written. */
@@ -109,16 +134,20 @@ export class FrameRouter {
     this.host.totals.frames++;
     this.snaps.offer(frame);
     for (const client of this.host.clients) {
-      for (const subscriber of client.settings === 'written' ? client.subscribers : []) {
-        const {
-          startsStream,
-          since = startsStream ? Infinity : 0,
-          lastSequence = frame.sequence - 1,
-        } = subscriber;
-        if (frame.arrival < since) continue;
-        subscriber.lastSequence = frame.sequence;
-        subscriber.onFrame(toFrame(frame, this.host.info!, frame.sequence - lastSequence - 1));
-      }
+      if (client.settings !== 'written') continue;
+      for (const subscriber of client.subscribers) this.offer(frame, subscriber);
     }
+    this.announceDemand();
+  }
+
+  private offer(frame: ReceivedFrame, subscriber: Subscriber): void {
+    const { startsStream, since = startsStream ? Infinity : 0, limit } = subscriber;
+    const { lastSequence = frame.sequence - 1, lastLost = this.lost } = subscriber;
+    if (frame.arrival < since) return;
+    subscriber.lastLost = this.lost;
+    if (this.lost > lastLost) subscriber.onLost?.(this.lost - lastLost);
+    if (limit && !limit.admits(frame.arrival)) return;
+    subscriber.lastSequence = frame.sequence;
+    subscriber.onFrame(toFrame(frame, this.host.info!, frame.sequence - lastSequence - 1));
   }
 }

@@ -52,7 +52,7 @@ export interface Frame {
 export interface ReceivedFrame extends FrameMessage {
   geometry: Geometry;
   values?: Record<string, FeatureValue>;
-  /** Counts the frames that the camera sent, lost ones too. */
+  /** Counts the frames that the camera sent, lost and unwanted ones too. */
   sequence: number;
 }
 

@@ -37,6 +37,7 @@ interface SnapHost {
   prepare(askedAt: number, patienceMs: number): Promise<SnapStart>;
   /** Whether frames have arrived that have yet to be passed to `offer`. */
   backlog(): boolean;
+  onBusy(): void;
   onIdle(): void;
   streamError(): GigeError | undefined;
 }
@@ -102,8 +103,9 @@ export class Snaps {
       if (this.waiting.length >= MAX_WAITING) {
         throw new GigeError('GIGE_QUEUE_FULL', `${MAX_WAITING} snaps are already waiting for a frame.`);
       }
-      if (this.waiting.push({ ...request, frames: [], used: 0, passed: 0, resolve, reject }) === 1)
-        this.advance();
+      if (this.waiting.push({ ...request, frames: [], used: 0, passed: 0, resolve, reject }) > 1) return;
+      this.host.onBusy();
+      this.advance();
     });
   }
 
@@ -152,8 +154,10 @@ export class Snaps {
   private belongsTo(head: Waiting, outcome: FrameOrLoss, prepared: SnapStart): boolean {
     const { source, triggeredAt, clock, exposureMs = 0 } = prepared;
     if (source === 'free') {
+      // The rest of a burst follows its first frame, whatever a stalled clock says.
+      if (head.used > 0) return true;
       // There is another frame to spare for one that a slow flow dropped.
-      const isSpare = outcome.kind === 'loss' && outcome.counts.slowFlow && !head.used;
+      const isSpare = outcome.kind === 'loss' && outcome.counts.slowFlow;
       return !isSpare && followsFrameAfter(head.at, this.before, clock);
     }
     const { arrival } = outcome;

@@ -4,7 +4,7 @@ import type { LossCause, LossMessage } from '../threads/stream/messages';
 
 /** Totals since the camera was opened. They go on across reconnects. */
 export interface Statistics {
-  /** Whole frames that reached the consumer. */
+  /** Whole frames that reached the consumer, and frames that a maximum rate held back. */
   frames: number;
   lost: Record<LossCause, number>;
   packets: number;
@@ -46,7 +46,7 @@ export class RunningTotals {
     const { counters, frames, reconnects, droppedEvents } = this;
     const packets = counters[Counter.Packets]!;
     return {
-      frames,
+      frames: frames + counters[Counter.Unwanted]!,
       lost: { ...this.lost },
       packets,
       bytes: counters[Counter.Bytes]! + packets * WIRE_HEADER_BYTES,

@@ -6,8 +6,7 @@ import type { Operations } from './control/operations';
 import type { CameraEvent, ControlApi, ControlData, ControlEvent, SessionInfo } from './control/worker';
 import type { Located } from '../address';
 import type { LinkOptions } from '../options';
-import { openFramePipe } from './stream/frame-pipe';
-import type { WaitingMessage } from './stream/messages';
+import type { FrameInlet } from './stream/frame-inlet';
 
 const RELEASE_AT_EXIT_MS = 1500;
 
@@ -19,7 +18,6 @@ export type Operate = <Name extends keyof Operations>(
 ) => Promise<Outcome<Name>>;
 
 interface WorkerListener {
-  onStream(message: WaitingMessage): void;
   /** `dropped`: events before this one that were not kept. */
   onCameraEvent(event: CameraEvent, dropped: number): void;
   /** The camera has reported an exposure, at this time on its own clock. */
@@ -45,7 +43,7 @@ export class WorkerClient {
   private controlPort?: number;
 
   constructor(
-    private readonly counters: Float64Array,
+    private readonly inlet: FrameInlet,
     private readonly listener: WorkerListener,
   ) {}
 
@@ -78,7 +76,7 @@ export class WorkerClient {
   private startThread(): Thread<ControlApi, ControlEvent> {
     if (running.size === 0) process.on('exit', releaseAll);
     running.add(this);
-    const line = openFramePipe(this.counters, (message) => this.listener.onStream(message));
+    const line = this.inlet.open();
     const events = new Int32Array(new SharedArrayBuffer(8));
     const workerData: ControlData = { line, events };
     return new Thread<ControlApi, ControlEvent>(join(__dirname, 'control', 'worker.js'), {

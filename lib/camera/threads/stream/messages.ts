@@ -22,6 +22,8 @@ export interface FrameMessage {
   parts?: PayloadPart[];
   /** Further fields of `msg.frame`. */
   labels: Record<string, unknown>;
+  /** `Counter.Unwanted` when it was sent. */
+  unwanted: number;
 }
 
 /** Frames in a row that were lost, by cause. The other fields tell of the last of them. */
@@ -58,6 +60,16 @@ export const Counter = {
   LastDataAt: 6,
   /** When the frame that the camera has yet to finish began to arrive, or 0. */
   UnfinishedSince: 7,
+  /** Frames that were dropped because of `Demand`. They count as `Whole` too. */
+  Unwanted: 8,
+} as const;
+
+/** Places in `FramePipe.demand`. Only the flow's thread writes them. */
+export const Demand = {
+  /** Nobody wants a frame that arrives before this time on the monotonic clock. */
+  From: 0,
+  /** 1 while a snap may come at any moment, whose frame a triggered camera would not send twice. */
+  Armed: 1,
 } as const;
 
 /** Places in `FramePipe.backlog`. */
@@ -74,10 +86,11 @@ export const Backlog = {
 export interface FramePipe {
   /** Carries each `StreamMessage` straight to the flow's thread, which leaves it there until its turn. */
   messages: MessagePort;
-  /** Tells of each message in `messages`, by its kilobytes. */
+  /** Tells of each message in `messages`, by its kilobytes. A message the other way says that `demand` has grown. */
   notices: MessagePort;
   backlog: Int32Array;
   counters: Float64Array;
+  demand: Float64Array;
 }
 
 /** Even a message without pixels has a weight, so that their number is bounded too. */

@@ -24,6 +24,11 @@ export class SocketDrops {
 
   constructor(private readonly port: number) {}
 
+  /** The drops so far were made on purpose. */
+  forget(): void {
+    this.drops = readDrops(this.port);
+  }
+
   /** Whether the socket's buffer has overflowed since the loss before, or a moment before that. */
   overflowed(): boolean {
     const now = monotonicMs();

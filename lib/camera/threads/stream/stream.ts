@@ -9,7 +9,7 @@ import type { Geometry } from '../../../gvsp/packets';
 import type { Receiver } from '../../../gvsp/receiver';
 import { pixelFormatByCode, pixelFormatByName } from '../../../image/pixel-formats';
 import { FrameLabeller } from '../../../profiles/frame-labels';
-import { Counter } from './messages';
+import { Counter, Demand } from './messages';
 import type { FrameSender } from './frame-sender';
 import { SocketDrops } from './socket-drops';
 
@@ -48,14 +48,17 @@ export class Stream {
   private requestId = 0;
   private longestTestPacket = 0;
   private formerId?: bigint;
+  private isFreeRunning = false;
 
   constructor(
     readonly receiver: Receiver,
     private readonly camera: Endpoint,
     private readonly sender: FrameSender,
     private readonly counters: Float64Array,
+    private readonly demand: Float64Array,
   ) {
     this.drops = new SocketDrops(receiver.port);
+    receiver.onFilterEnd = () => this.drops.forget();
     this.timer = setInterval(() => this.count(), COUNT_EVERY_MS);
   }
 
@@ -77,17 +80,22 @@ export class Stream {
   start(settings: StreamStart): void {
     const { canResend, senderPort } = settings;
     this.receiver.senderPort = senderPort;
+    this.isFreeRunning = false;
     this.receiver.sink = this.assembler = new FrameAssembler({
       ...settings,
       formerId: this.formerId,
       onFrame: (frame) => this.deliver(frame, settings),
       onLost: (lost) => this.lose(lost),
+      wantedFrom: () => (this.demand[Demand.Armed] && !this.isFreeRunning ? 0 : this.demand[Demand.From]!),
+      onUnwanted: (id, geometry) => this.passOver(id, geometry),
       resend: canResend ? (request) => this.askAgain(request) : undefined,
     });
   }
 
   setFreeRunning(isFreeRunning: boolean): void {
+    this.isFreeRunning = isFreeRunning;
     this.assembler?.ids.setFreeRunning(isFreeRunning);
+    this.receiver.poll();
   }
 
   /** Waits for the frame on the wire. */
@@ -114,7 +122,8 @@ export class Stream {
     this.assembler?.flush();
     this.formerId = this.assembler?.ids.newestId ?? this.formerId;
     this.count();
-    this.receiver.sink = this.receiver.senderPort = this.assembler = undefined;
+    this.receiver.removeSink();
+    this.assembler = undefined;
   }
 
   private deliver({ image, ...frame }: AssembledFrame, settings: StreamStart): void {
@@ -129,11 +138,20 @@ export class Stream {
     this.add(Counter.Whole, 1);
     this.count();
     const labels = this.labeller.label({ id: frame.id, ...(frame.geometry ?? NO_REGION) });
-    this.sender.send({ kind: 'frame', ...frame, pixels: image, labels });
+    const unwanted = this.counters[Counter.Unwanted]!;
+    this.sender.send({ kind: 'frame', ...frame, pixels: image, labels, unwanted });
+  }
+
+  private passOver(id: bigint, geometry: Geometry | undefined): void {
+    this.add(Counter.Whole, 1);
+    this.add(Counter.Unwanted, 1);
+    this.count();
+    // The steps of a sequence are counted through these frames too.
+    if (geometry) this.labeller.label({ id, ...geometry });
   }
 
   private lose({ count, reason, ...times }: LostFrames): void {
-    const overflowed = this.drops.overflowed();
+    const overflowed = !this.assembler?.isFiltered && this.drops.overflowed();
     this.sender.send({
       kind: 'loss',
       counts: overflowed ? { socketBuffer: count } : { network: count },

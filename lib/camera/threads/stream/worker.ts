@@ -21,6 +21,7 @@ export interface StreamSocket {
 const line = workerData as FramePipe;
 const sender = new FrameSender(line);
 let stream: Stream | undefined;
+line.notices.on('message', () => stream?.receiver.poll());
 
 function opened(): Stream {
   if (!stream) throw new GigeError('GIGE_CLOSED', 'the stream was closed.');
@@ -32,7 +33,7 @@ const api = {
     await api.close();
     const receiver = await Receiver.open(options);
     sender.limitKilobytes = queueMegabytes * 1024;
-    stream = new Stream(receiver, camera, sender, line.counters);
+    stream = new Stream(receiver, camera, sender, line.counters, line.demand);
     return { port: receiver.port, receiver: receiver.kind, bufferBytes: receiver.bufferBytes };
   },
   /** A stateful firewall lets in what answers a packet that went out. */
