@@ -1,12 +1,9 @@
 // OpenCV as the judge of demosaicing and JPEG, for the tests and the benchmark.
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
 const path = require('node:path');
-const readline = require('node:readline');
 const { demosaic } = require('../../dist/lib');
 const { develop } = require('../../dist/lib/image/develop');
 const { mosaicOf } = require('../image/reference');
-const { python } = require('../support/needs');
+const { startPython } = require('../support/python');
 
 const FIVE_PICTURES = ['astronaut.png', 'chelsea.png', 'coffee.png', 'motorcycle_left.png', 'ihc.png'];
 const OTHER_PICTURES = ['rocket.jpg', 'hubble_deep_field.jpg', 'retina.jpg', 'camera.png', 'logo.png'];
@@ -24,19 +21,10 @@ function psnr(result, { pixels, width, height }, shift = 0) {
 }
 
 function startOpenCv() {
-  const child = spawn(python, [path.join(__dirname, 'opencv-demosaic.py')], {
-    stdio: ['pipe', 'pipe', 'pipe'],
-  });
-  const closed = once(child, 'close');
-  const replies = readline.createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  let log = '';
-  child.stderr.on('data', (text) => (log += text));
+  const script = startPython(path.join(__dirname, 'opencv-demosaic.py'));
 
   async function ask(call, request) {
-    child.stdin.write(`${JSON.stringify({ call, ...request })}\n`);
-    const { value } = await replies.next();
-    if (!value) throw new Error(`OpenCV ended:\n${log}`);
-    const reply = JSON.parse(value);
+    const reply = await script.ask(call, request);
     return reply.pixels ? { ...reply, pixels: Buffer.from(reply.pixels, 'base64') } : reply;
   }
 
@@ -76,10 +64,7 @@ function startOpenCv() {
       }
       return means;
     },
-    async close() {
-      child.stdin.end();
-      await closed;
-    },
+    close: script.close,
   };
   return opencv;
 }

@@ -14,7 +14,7 @@ import { noiseBetween, opposites, sweep, uprightIfRound } from './symmetry';
 const TRIALS_A_POSE = 2000;
 const FEWEST_POSES = 150;
 const MOST_POSES = 1000;
-/** The tiles of all poses that are fitted at one level. It bounds the time that look-alikes take. */
+/** The tiles of all poses that are fitted at the first level, and half as many at each further one. It bounds the time that look-alikes take. */
 const TILE_BUDGET = 5000;
 /** A pose is dropped when its mean score is this far behind the best. */
 const MARGIN = 0.2;
@@ -22,7 +22,7 @@ const MARGIN = 0.2;
 const ALIKE = 0.75;
 const MOST_HOPS = 8;
 /** How much the outline counts against the details, where those do not fit at all. */
-const OUTLINE_WEIGHT = 12;
+const OUTLINE_WEIGHT = 30;
 
 /** A pose with its scores on the way: by edges, which see the outline, and by tiles, which see the details. */
 interface Candidate<Found extends Pose = Pose> {
@@ -75,7 +75,7 @@ function followEdges({ edges, searchLevel }: Pattern, levels: Level[], maxAngle:
 /** Sorts fitted candidates. Of those that tie with the best, the one that has moved least comes first. */
 function rank(fitted: Candidate<Match>[], fitter: Fitter, taught: Point): Candidate<Match>[] {
   // Details mislead where they differ from part to part, as a screw's thread and its glints do.
-  const weight = OUTLINE_WEIGHT * (1 - Math.max(...fitted.map(({ details }) => mean(details))));
+  const weight = OUTLINE_WEIGHT * (1 - Math.max(...fitted.map(({ details }) => mean(details)))) ** 2;
   const merit = ({ outline, details }: Candidate): number =>
     (mean(details) + weight * outline) / (1 + weight);
   const ranked = contenders(fitted, merit, fitter.level, fitter.angleStep);
@@ -123,7 +123,7 @@ export function findPattern(pattern: Pattern, grey: Plane, maxAngleDegrees: numb
   const fitters = pattern.tiles.map((tiles, index) => new Fitter(tiles, levels[pattern.fitLevel - index]!));
   for (const [index, fitter] of fitters.entries()) {
     const [best] = candidates as [Candidate];
-    const starts = candidates.slice(0, Math.ceil(TILE_BUDGET / fitter.tiles.weights.length));
+    const starts = candidates.slice(0, Math.ceil(TILE_BUDGET / 2 ** index / fitter.tiles.weights.length));
     if (fitters[Math.max(index - 1, 0)]!.tiles.round) {
       starts.push(...sweep(fitter, best.pose, maxAngle).map((pose) => ({ ...best, pose })));
     }

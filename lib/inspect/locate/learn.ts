@@ -41,6 +41,8 @@ export interface Pattern {
   tiles: Tiles[];
 }
 
+const FEATURELESS = 'has no features to find. Draw it around edges, corners or print.';
+
 const refuse = ({ x, y, width, height }: Rectangle, problem: string): GigeError =>
   new GigeError('GIGE_BAD_OPTION', `the pattern of ${width} x ${height} at ${x}, ${y} ${problem}`);
 
@@ -61,7 +63,7 @@ function chooseSearch(levels: Level[], area: Rectangle): { searchLevel: number; 
       edges.contrast >= Math.max(SEARCH_CONTRAST * best, leastContrast(searchLevel)),
   );
   const chosen = clear.findLast(({ edges }) => edges.count >= SEARCH_EDGES) ?? clear[0];
-  if (!chosen) throw refuse(area, 'has no features to find. Draw it around edges, corners or print.');
+  if (!chosen) throw refuse(area, FEATURELESS);
   return chosen;
 }
 
@@ -82,11 +84,14 @@ export function learnPattern(reference: Plane, area: Rectangle): Pattern {
     .filter(({ width, height }) => width * height <= MOST_SEARCHED);
   const fitLevel = searchLevel - followed.length;
   const fitted = finer.slice(followed.length).filter(({ scale }) => pixels / scale ** 2 <= MOST_FITTED);
+  const tiles = [levels[fitLevel]!, ...fitted].map((level) => learnTiles(level, area));
+  // A coarse level also sees edges that lie just outside the rectangle.
+  if (tiles.some(({ evidence }) => evidence === 0)) throw refuse(area, FEATURELESS);
   return {
     centre: centreOf(area),
     searchLevel,
     edges: [edges, ...followed.map((level) => learnEdges(level, area, FOLLOWED_EDGES))],
     fitLevel,
-    tiles: [levels[fitLevel]!, ...fitted].map((level) => learnTiles(level, area)),
+    tiles,
   };
 }

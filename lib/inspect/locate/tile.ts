@@ -77,7 +77,7 @@ export function derivativesOf(at: Reader, tile: Tile, radius: number): Float32Ar
   const pixels = vectors[0]!;
   for (const vector of vectors) {
     const mean = vector.reduce((sum, value) => sum + value) / PIXELS;
-    const share = vector === pixels ? 0 : dot(vector, pixels) / dot(pixels, pixels);
+    const share = vector === pixels ? 0 : dot(vector, pixels) / (dot(pixels, pixels) || 1);
     vector.forEach((value, index) => (vector[index] = value - mean - share * pixels[index]!));
   }
   return vectors.slice(1);

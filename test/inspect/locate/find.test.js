@@ -102,6 +102,12 @@ describe('findPattern', () => {
 });
 
 describe('learnPattern', () => {
+  it('refuses a flat rectangle beside an edge', () => {
+    const samples = Uint8Array.from({ length: 200 * 200 }, (_, at) => (at % 200 < 40 ? 20 : 200));
+    const area = { x: 42, y: 20, width: 128, height: 128 };
+    assert.throws(() => learnPattern({ samples, width: 200, height: 200 }, area), /has no features/);
+  });
+
   it('says why it refuses a pattern', () => {
     const reference = photograph(PARTS.bracket);
     for (const [area, message] of [
