@@ -8,7 +8,7 @@ import type { Pattern } from './learn';
 import { buildPyramid } from './pyramid';
 import type { Level } from './pyramid';
 import { EdgeSearch } from './search';
-import { noiseBetween, opposites, sweep, uprightIfRound } from './symmetry';
+import { noiseBetween, repeats, sweep, uprightIfRound } from './symmetry';
 
 /** One pose is followed for so many that were tried, within these bounds. Each level passes on half. */
 const TRIALS_A_POSE = 2000;
@@ -100,7 +100,7 @@ function fitTiles(starts: Candidate[], fitter: Fitter, taught: Point, maxAngle: 
   for (let hops = 0; hops < MOST_HOPS; hops++) {
     const [best, ...others] = ranked as [Candidate<Match>, ...Candidate<Match>[]];
     const alike = others.map(({ pose }) => pose).filter(({ score }) => score > ALIKE);
-    const more = opposites(best.pose, alike, fitter, maxAngle).map((pose) =>
+    const more = repeats(best.pose, alike, fitter, maxAngle).map((pose) =>
       fit({ pose, outline: best.outline, details: best.details.slice(0, -1) }),
     );
     ranked = rank([...ranked, ...more], fitter, taught);

@@ -6,7 +6,7 @@ import { anglesWithin } from './search';
 import { MARKS } from './tiles';
 
 const SWEEP_PEAKS = 4;
-const NEIGHBOURS = 6;
+const NEIGHBOURS = 3;
 /** Bounds on the difference of score that counts as noise. */
 const LEAST_NOISE = 0.001;
 const MOST_NOISE = 0.03;
@@ -38,19 +38,19 @@ export function sweep(fitter: Fitter, pose: Pose, maxAngle: number): Pose[] {
     .slice(0, SWEEP_PEAKS);
 }
 
-/** The poses opposite the nearest of `others`, as seen from `pose`. Teeth, pins and meshes repeat at equal steps. */
-export function opposites(pose: Pose, others: Pose[], fitter: Fitter, maxAngle: number): Pose[] {
+/** Steps on from `pose` as its nearest look-alikes lie to each other. Teeth, pins and meshes repeat at equal steps. */
+export function repeats(pose: Pose, others: Pose[], fitter: Fitter, maxAngle: number): Pose[] {
   const distance = ({ x, y, angle }: Pose): number =>
     Math.hypot(x - pose.x, y - pose.y, (fitter.level.scale * (angle - pose.angle)) / fitter.angleStep);
-  return others
-    .toSorted((a, b) => distance(a) - distance(b))
-    .slice(0, NEIGHBOURS)
-    .map(({ x, y, angle }) => ({
-      ...pose,
-      x: 2 * pose.x - x,
-      y: 2 * pose.y - y,
-      angle: 2 * pose.angle - angle,
-    }))
+  const step = (from: Pose, to: Pose): Pose => ({
+    ...pose,
+    x: pose.x + to.x - from.x,
+    y: pose.y + to.y - from.y,
+    angle: pose.angle + to.angle - from.angle,
+  });
+  const near = [pose, ...others.toSorted((a, b) => distance(a) - distance(b)).slice(0, NEIGHBOURS)];
+  return near
+    .flatMap((from) => near.filter((to) => to !== from).map((to) => step(from, to)))
     .filter(({ angle }) => maxAngle === 180 || Math.abs(angle) <= maxAngle);
 }
 
