@@ -29,6 +29,7 @@ const FILES = [
   'image/worker',
   'inspect/inspector',
   'inspect/kernels',
+  'inspect/locate/warp',
   'gvsp/assembler',
   'gvsp/captures',
   'gvsp/receiver',

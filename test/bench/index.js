@@ -10,6 +10,7 @@ const BENCHMARKS = {
   ...require('./demosaic'),
   ...require('./pool'),
   ...require('./codes'),
+  ...require('./locate'),
   ...require('./gauges'),
 };
 

@@ -13,11 +13,11 @@ import numpy
 import skimage
 
 cv2.setNumThreads(1)
-WIDTH, HEIGHT, SIDE = 656, 494, 160
+WIDTH, HEIGHT, SIDE, MARGIN = 656, 494, 160, 64
 LEFT, TOP = (WIDTH - SIDE) // 2, (HEIGHT - SIDE) // 2
 CENTRE = numpy.array([WIDTH - 1, HEIGHT - 1]) / 2
 # The search turns the square that stays inside the pattern at any angle, which spares it a mask.
-LEVELS, SEARCH_SIDE, ANGLE_STEP, CANDIDATES = 3, 14, 10, 3
+LEVELS, SEARCH_SIDE, ANGLE_STEP, CANDIDATES = 3, 14, 10, 5
 random = numpy.random.default_rng(1)
 rows, columns = numpy.mgrid[:HEIGHT, :WIDTH]
 
@@ -41,17 +41,23 @@ def pyramid(picture):
     levels = [picture]
     for _ in range(LEVELS):
         levels.append(cv2.pyrDown(levels[-1]))
-    return levels
+    # Without its shading, which would mislead both steps.
+    return [cv2.subtract(level, cv2.blur(level, (15, 15)), dtype=cv2.CV_32F) for level in levels]
 
 
 def teach(name):
     global reference, patterns, turned
     photo = cv2.imread(os.path.join(os.path.dirname(skimage.__file__), "data", name), cv2.IMREAD_GRAYSCALE)
     reference = cv2.resize(photo, (WIDTH, HEIGHT), interpolation=cv2.INTER_CUBIC)
-    patterns = pyramid(reference[TOP : TOP + SIDE, LEFT : LEFT + SIDE])
+    # ECC's Euclidean model holds only within 90 degrees, so it gets the pattern in each quarter turn.
+    surroundings = reference[TOP - MARGIN : TOP + SIDE + MARGIN, LEFT - MARGIN : LEFT + SIDE + MARGIN]
+    patterns = [
+        [level[MARGIN >> n :, MARGIN >> n :][: SIDE >> n, : SIDE >> n].copy() for n, level in enumerate(levels)]
+        for levels in (pyramid(numpy.rot90(surroundings, -quarter).copy()) for quarter in range(4))
+    ]
     start, end = numpy.full(2, (SIDE - 1) / 2 / 2**LEVELS), numpy.full(2, (SEARCH_SIDE - 1) / 2)
     turned = {
-        angle: cv2.warpAffine(patterns[-1], motion(start, end, angle), (SEARCH_SIDE, SEARCH_SIDE))
+        angle: cv2.warpAffine(patterns[0][-1], motion(start, end, angle), (SEARCH_SIDE, SEARCH_SIDE))
         for angle in range(-180, 180, ANGLE_STEP)
     }
     return reply_with(reference, area={"x": LEFT, "y": TOP, "width": SIDE, "height": SIDE})
@@ -82,16 +88,16 @@ def belt(grain):
     return reply_with(relight(100 + 20 * texture / texture.std()))
 
 
-def fit(levels, level, matrix, steps):
+def fit(levels, level, quarter, matrix, steps):
     scale = numpy.float32([1, 1, 2**level])
     until = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, steps, 1e-4)
     try:
         score, matrix = cv2.findTransformECC(
-            patterns[level], levels[level], matrix / scale, cv2.MOTION_EUCLIDEAN, until, None, 1
+            patterns[quarter][level], levels[level], matrix / scale, cv2.MOTION_EUCLIDEAN, until, None, 1
         )
     except cv2.error:
-        return -1, matrix
-    return score, matrix * scale
+        return -1, quarter, matrix
+    return score, quarter, matrix * scale
 
 
 def locate():
@@ -101,12 +107,16 @@ def locate():
     peaks = []
     for angle, pattern in turned.items():
         _, score, _, corner = cv2.minMaxLoc(cv2.matchTemplate(levels[-1], pattern, cv2.TM_CCOEFF_NORMED))
-        peaks.append((score, motion(middle, (numpy.array(corner) + (SEARCH_SIDE - 1) / 2) * 2**LEVELS, angle)))
+        quarter = round(angle / 90)
+        centre = (numpy.array(corner) + (SEARCH_SIDE - 1) / 2) * 2**LEVELS
+        peaks.append((score, quarter % 4, motion(middle, centre, angle - 90 * quarter)))
     peaks.sort(key=lambda peak: -peak[0])
-    _, matrix = max((fit(levels, 2, matrix, 10) for _, matrix in peaks[:CANDIDATES]), key=lambda found: found[0])
-    _, matrix = fit(levels, 0, matrix, 20)
+    fits = [fit(levels, 2, quarter, matrix, 10) for _, quarter, matrix in peaks[:CANDIDATES]]
+    _, quarter, matrix = max(fits, key=lambda found: found[0])
+    for level in (1, 0):
+        _, _, matrix = fit(levels, level, quarter, matrix, 10)
     x, y = matrix @ [*middle, 1]
-    angle = float(numpy.degrees(numpy.arctan2(matrix[1, 0], matrix[0, 0])))
+    angle = 90 * quarter + float(numpy.degrees(numpy.arctan2(matrix[1, 0], matrix[0, 0])))
     return {"pose": {"x": x, "y": y, "angle": angle}, "ms": 1000 * (time.process_time() - start)}
 
 
