@@ -38,7 +38,8 @@ for (const kind of ['recvmmsg', 'dgram']) {
         bufferBytes: 16_384,
       });
       const outbox = { send: (message) => message.kind === 'loss' && totals.lose(message) };
-      const stream = new Stream(receiver, { ip: IP, port: camera.address().port }, outbox, totals.counters);
+      const from = { ip: IP, port: camera.address().port };
+      const stream = new Stream(receiver, from, outbox, totals.counters, new Float64Array(2));
       try {
         stream.start({ packetSize: LINE_BYTES + 36, payloadBytes: height * LINE_BYTES, canResend: false });
         // The receiver shares this thread, so it reads nothing until all have been sent.
