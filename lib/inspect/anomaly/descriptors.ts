@@ -13,20 +13,25 @@ export interface Scale {
   detail: number;
   /** How many cells away a match may lie. */
   reach: number;
+  /** How much it counts in the heat map. */
+  weight: number;
+  /** Whether its cells are too small to be trusted one by one. */
+  isPooled?: boolean;
 }
 
 /** From fine to coarse. */
 export const SCALES: Scale[] = [
-  { level: 2, detail: 0, reach: 2 },
-  { level: 3, detail: 0, reach: 3 },
-  { level: 4, detail: 1, reach: 3 },
+  { level: 2, detail: 0, reach: 2, weight: 0.25, isPooled: true },
+  { level: 3, detail: 0, reach: 3, weight: 0.5 },
+  { level: 4, detail: 1, reach: 3, weight: 0.25 },
 ];
 
-/** Energies below this, in squared grey levels, are mostly noise. */
-const FAINT = 0.5;
-/** With these factors, the root of a middling edge and a colour change alike with the light. */
-const ENERGY_FACTOR = 2;
-const COLOUR_FACTOR = 0.1;
+/** Levels below this are mostly noise and stray light. */
+const DARK = 16;
+/** Slopes below this, in levels a pixel, are mostly noise. */
+const FAINT = 0.6;
+/** A colour's levels against the roots of the energies. Whitening leaves it little to decide. */
+const COLOUR_WEIGHT = 0.12;
 
 /** Cells of `floats` each, in the kernels' memory. */
 interface Grid extends Size {
@@ -68,47 +73,33 @@ function pyramidOf(base: Grid): (times: number) => Grid {
   return at;
 }
 
-function valuesOf({ address, width, height, floats }: Grid): Float32Array {
-  return wasm.floatsAt(address, width * height * floats);
-}
-
-/** Puts the cells of equal grids end to end. */
-function joined(...parts: Grid[]): Grid {
-  const floats = parts.reduce((sum, part) => sum + part.floats, 0);
-  const result = newGrid(parts[0]!.width, parts[0]!.height, floats);
-  const to = valuesOf(result);
-  let start = 0;
-  for (const part of parts) {
-    const from = valuesOf(part);
-    for (let at = 0, cell = start; at < from.length; cell += floats) {
-      for (let i = 0; i < part.floats; i++) to[cell + i] = from[at++]!;
-    }
-    start += part.floats;
-  }
-  return result;
-}
-
 /** The descriptors of a prepared picture, for each of SCALES. */
 export function describe(pixels: Float32Array, { width, height }: Size): Float32Array[] {
   wasm.releaseAll();
   const address = wasm.upload(pixels);
-  wasm.kernels.opponents(address, width * height);
+  wasm.kernels.opponents(address, width * height, DARK);
   const colours = pyramidOf({ address, width, height, floats: 4 });
   const energies: ((times: number) => Grid)[] = [];
   return SCALES.map(({ level, detail }) => {
-    const pooled = [detail, detail + 1].map((source) => {
+    const [fine, coarse] = [detail, detail + 1].map((source) => {
       const grid = (energies[source] ??= pyramidOf(energiesOf(colours(source))))(level - source);
       // Pooling over 2 x 2 pixels alone would depend on where an edge lies within the cell.
       return level - source > 1 ? grid : blurred(grid);
     });
-    const [roots, colour] = [joined(...pooled), joined(colours(level))];
-    wasm.kernels.compress(roots.address, valuesOf(roots).length, FAINT, ENERGY_FACTOR);
-    const levels = valuesOf(colour);
-    for (let i = 0; i < levels.length; i++) levels[i]! *= COLOUR_FACTOR;
-    const cells = joined(roots, colour);
-    const around = blurred(blurred(cells));
-    const [own, mean] = [valuesOf(cells), valuesOf(around)];
-    for (let i = 0; i < own.length; i++) own[i]! -= mean[i]!;
-    return valuesOf(joined(cells, around)).slice();
+    const colour = colours(level);
+    const count = colour.width * colour.height;
+    const cells = newGrid(colour.width, colour.height, FEATURES / 2);
+    wasm.kernels.join(
+      cells.address,
+      fine!.address,
+      coarse!.address,
+      colour.address,
+      count,
+      FAINT,
+      COLOUR_WEIGHT,
+    );
+    const result = wasm.allocate(4 * FEATURES * count);
+    wasm.kernels.contrast(result, cells.address, blurred(blurred(cells)).address, count);
+    return wasm.floatsAt(result, FEATURES * count).slice();
   });
 }

@@ -3,6 +3,8 @@ import { gridOf, SCALES } from './descriptors';
 import type { Sample, Size } from './reduce';
 
 const BINOMIAL = [1, 4, 6, 4, 1].map((weight) => weight / 16);
+/** A cell does not count if this share of its surroundings has left the picture. */
+const MOST_LOST = 0.25;
 
 /** Averages each cell with its surroundings, by the weights 1 4 6 4 1. Beyond the edges is 0. */
 export function smoothed(values: Float32Array, { width, height }: Size): Float32Array {
@@ -18,19 +20,30 @@ export function smoothed(values: Float32Array, { width, height }: Size): Float32
   return pass(pass(values, 1, width), width, height);
 }
 
-/** For each of SCALES, how much each cell counts: less where it, or its surroundings, are unknown or beyond the edge. */
-export function weightsOf(sample: Sample): Float32Array[] {
+/**
+ * For each of SCALES, how much each cell counts. It is less beside the region's edge or a mask, and falls to 0 beside
+ * what has left the picture, because the part's edges may not meet those that stand in for them.
+ */
+export function weightsOf(sample: Sample, reference: Float32Array): Float32Array[] {
   const { pixels, width, height } = sample;
   return SCALES.map((scale) => {
     const grid = gridOf(sample, scale);
     const { level } = scale;
-    const weights = new Float32Array(grid.width * grid.height);
+    const known = new Float32Array(grid.width * grid.height);
+    const lost = new Float32Array(known.length);
     const share = 4 ** -level;
     for (let y = 0, at = 3; y < height; y++) {
       const row = (y >> level) * grid.width;
-      for (let x = 0; x < width; x++, at += 4) if (pixels[at]) weights[row + (x >> level)]! += share;
+      for (let x = 0; x < width; x++, at += 4) {
+        if (pixels[at]) known[row + (x >> level)]! += share;
+        else if (reference[at]) lost[row + (x >> level)]! += share;
+      }
     }
-    return smoothed(weights, grid).map((around, at) => around * weights[at]!);
+    const [knownAround, lostAround] = [smoothed(known, grid), smoothed(lost, grid)];
+    const most = peakOf(knownAround);
+    return known.map(
+      (own, at) => own && own * (knownAround[at]! / most) ** 2 * Math.max(0, 1 - lostAround[at]! / MOST_LOST),
+    );
   });
 }
 
@@ -51,12 +64,14 @@ function enlarged(values: Float32Array, size: Size, zoom: number): Float32Array 
   });
 }
 
-/** The root of the sum of one map for each of SCALES, on the finest grid of a picture of `size`. */
+/** The root of the weighted mean of one map for each of SCALES, on the finest grid of a picture of `size`. */
 export function heatOf(maps: Float32Array[], size: Size): Float32Array {
   const finest = SCALES[0]!;
   const grid = gridOf(size, finest);
   const layers = maps.map((map, scale) => enlarged(map, grid, 2 ** (SCALES[scale]!.level - finest.level)));
-  return layers[0]!.map((_, at) => Math.sqrt(layers.reduce((sum, layer) => sum + layer[at]!, 0)));
+  return layers[0]!.map((_, at) =>
+    Math.sqrt(layers.reduce((sum, layer, scale) => sum + SCALES[scale]!.weight * layer[at]!, 0)),
+  );
 }
 
 /** The largest of `values`. */

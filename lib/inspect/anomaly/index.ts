@@ -12,6 +12,9 @@ export type { AnomalyModel } from './learn';
 export { reduce } from './reduce';
 export type { Sample } from './reduce';
 
+/** The share of the reference's detail without which a part is not judged. */
+const LEAST_IN_VIEW = 0.6;
+
 /** How unlike the good pictures a region is, on a scale where 1 is the limit. */
 export interface Anomaly {
   /** The highest value of the heat map. */
@@ -23,20 +26,20 @@ export interface Anomaly {
 
 /** Scores a reduced region of the size that was taught. Returns undefined if too much of it is out of view. */
 export function scoreAnomaly(model: AnomalyModel, sample: Sample): Anomaly | undefined {
-  if (shareInView(sample, model.reference) < model.leastInView) return undefined;
+  const weights = weightsOf(sample, model.reference);
+  if (shareInView(sample, model.reference) < LEAST_IN_VIEW || peakOf(weights[0]!) === 0) return undefined;
   const descriptors = describe(prepare(sample, model.reference), sample);
-  const weights = weightsOf(sample);
   const maps = model.scales.map(({ whitening, goods, residualWhitening, divisors }, index) => {
     const scale = SCALES[index]!;
     const residuals = residualsOf(
       encode(descriptors[index]!, whitening),
       goods,
-      gridOf(sample, scale),
-      scale.reach,
+      sample,
+      scale,
+      whitening.spread,
     );
-    return distancesOf(residuals, residualWhitening, weights[index]!).map(
-      (distance, at) => distance / divisors[at]!,
-    );
+    const distances = distancesOf(residuals, residualWhitening, weights[index]!, sample, scale);
+    return distances.map((distance, at) => distance / divisors[at]!);
   });
   const values = heatOf(maps, sample).map((heat, at) => (weights[0]![at] ? heat / model.limit : 0));
   const { width, height } = gridOf(sample, SCALES[0]!);

@@ -14,11 +14,20 @@ interface Kernels extends MemoryExports {
   ): void;
   blur(to: number, from: number, width: number, height: number, size: number): void;
   halve(to: number, from: number, width: number, height: number, size: number): void;
-  opponents(pixels: number, count: number): void;
+  opponents(pixels: number, count: number, dark: number): void;
   energies(to: number, from: number, width: number, height: number): void;
-  compress(values: number, count: number, faint: number, factor: number): void;
+  join(
+    to: number,
+    fine: number,
+    coarse: number,
+    colours: number,
+    count: number,
+    faint: number,
+    weight: number,
+  ): void;
+  contrast(to: number, cells: number, around: number, count: number): void;
   addProducts(matrix: number, descriptor: number): void;
-  transform(to: number, from: number, count: number, matrix: number): void;
+  transform(to: number, from: number, count: number, mean: number, matrix: number): void;
   quantise(to: number, from: number, count: number, factor: number): void;
   squaredLengths(to: number, from: number, count: number): void;
   search(
@@ -41,6 +50,7 @@ interface Kernels extends MemoryExports {
     count: number,
     width: number,
     height: number,
+    usual: number,
   ): void;
 }
 

@@ -3,7 +3,7 @@ import { GigeError } from '../../common/errors';
 import { describe, FEATURES, gridOf, SCALES } from './descriptors';
 import { heatOf, peakOf, weightsOf } from './heat';
 import { distancesOf, encode, residualsOf, UNIT } from './matching';
-import { prepare, prepareReference, shareInView } from './prepare';
+import { prepare, prepareReference } from './prepare';
 import type { Sample, Size } from './reduce';
 import { distinct, mostVaried, spreadEvenly, withNoise } from './samples';
 import { learnTolerance, limitOf } from './tolerance';
@@ -14,8 +14,14 @@ import type { Whitening } from './whitening';
 const MAX_KEPT = 24;
 /** The most pictures from which the tolerances and the limit are learnt. */
 const MAX_TRIALS = 40;
-/** A part fails if less of the reference's detail is in view, unless good pictures showed nearly as little. */
-const LEAST_IN_VIEW = 2 / 3;
+/** The least that a feature is taken to vary: about half a grey level. */
+const LEAST_DEVIATION = 0.05;
+/** The least that a feature is taken to differ from its match. */
+const LEAST_RESIDUAL = 0.07 * UNIT;
+/** The noise, in grey levels, of the copies that stand in for further pictures. */
+const NOISES = [1, 2, 3, 4];
+/** The noise that may come and go, as it does with the light. */
+const NOISE_DRIFT = 1;
 
 /** What was learnt at one of SCALES. */
 export interface ScaleModel {
@@ -33,7 +39,6 @@ export interface AnomalyModel extends Size {
   scales: ScaleModel[];
   /** The heat that is reported as 1. */
   limit: number;
-  leastInView: number;
 }
 
 /** A picture's descriptors and the weights of its cells, for each of SCALES. */
@@ -42,74 +47,75 @@ interface Described {
   weights: Float32Array[];
 }
 
-/** Returns the scale's model, and the normalised distances of `trials` and then of `noisy`. */
+/** How each feature changes from one encoded picture to another, averaged over the cells. */
+function meanChange(from: Int16Array, to: Int16Array): Float32Array {
+  const change = new Float32Array(FEATURES);
+  for (let at = 0; at < from.length; at++) change[at % FEATURES]! += to[at]! - from[at]!;
+  return change.map((sum) => (sum * FEATURES) / from.length);
+}
+
+/** Returns the model of one of SCALES, and the normalised distances of `trials`. `noisy` is `kept[0]` with noise. */
 function learnScale(
-  scale: number,
+  index: number,
   size: Size,
   kept: Described[],
   trials: Described[],
   noisy: Described,
 ): { model: ScaleModel; maps: Float32Array[] } {
-  const grid = gridOf(size, SCALES[scale]!);
-  const weights = trials.map((trial) => trial.weights[scale]!);
-  const whitening = learnWhitening(
-    trials.map(({ descriptors }) => descriptors[scale]!),
-    weights,
-  );
-  const goods = kept.map(({ descriptors }) => encode(descriptors[scale]!, whitening));
-  const residualsFor = (picture: Described): Float32Array => {
-    const others = goods.length === 1 ? goods : goods.filter((_, index) => kept[index] !== picture);
-    return residualsOf(encode(picture.descriptors[scale]!, whitening), others, grid, SCALES[scale]!.reach);
-  };
-  const residuals = trials.map(residualsFor);
+  const scale = SCALES[index]!;
+  const weights = trials.map((trial) => trial.weights[index]!);
+  const descriptorsOf = (picture: Described): Float32Array => picture.descriptors[index]!;
+  const whitening = learnWhitening(trials.map(descriptorsOf), weights, LEAST_DEVIATION);
+  const goods = kept.map((picture) => encode(descriptorsOf(picture), whitening));
+  const residuals = trials.map((trial) => {
+    const others = goods.filter((_, at) => kept[at] !== trial);
+    return residualsOf(encode(descriptorsOf(trial), whitening), others, size, scale, whitening.spread);
+  });
+  const drift = meanChange(goods[0]!, encode(descriptorsOf(noisy), whitening));
+  const residualWhitening = learnWhitening(residuals, weights, LEAST_RESIDUAL, drift);
   // A perfect match leaves no residual, and must come out as 0.
-  const residualWhitening = { ...learnWhitening(residuals, weights, UNIT), mean: new Float32Array(FEATURES) };
-  const distances = residuals.map((each, index) => distancesOf(each, residualWhitening, weights[index]!));
-  const noise = distancesOf(residualsFor(noisy), residualWhitening, noisy.weights[scale]!);
-  const { divisors, maps } = learnTolerance(distances, noise, grid);
-  return {
-    model: { whitening, goods, residualWhitening, divisors },
-    maps: [...maps, noise.map((distance, at) => distance / divisors[at]!)],
-  };
+  residualWhitening.mean.fill(0);
+  const distances = residuals.map((each, at) =>
+    distancesOf(each, residualWhitening, weights[at]!, size, scale),
+  );
+  const { divisors, maps } = learnTolerance(distances, gridOf(size, scale));
+  return { model: { whitening, goods, residualWhitening, divisors }, maps };
 }
 
 /** Learns from one or more reduced good pictures, of which the first is the reference. */
 export function learnAnomaly(samples: Sample[]): AnomalyModel {
   const first = samples[0]!;
   const { width, height } = first;
-  if (peakOf(weightsOf(first)[0]!) === 0) {
+  const reference = prepareReference(first);
+  if (peakOf(weightsOf(first, reference)[0]!) === 0) {
     throw new GigeError(
       'GIGE_BAD_OPTION',
       'its masks leave only strips that are too thin to judge in so large a region. Use several smaller regions.',
     );
   }
-  const reference = prepareReference(first);
   const described = new Map<Sample, Described>();
   const describedOf = (sample: Sample): Described => {
     if (!described.has(sample)) {
       described.set(sample, {
         descriptors: describe(prepare(sample, reference), sample),
-        weights: weightsOf(sample),
+        weights: weightsOf(sample, reference),
       });
     }
     return described.get(sample)!;
   };
   const goods = distinct(samples);
+  // One picture has no other to be judged by.
+  if (goods.length === 1) goods.push(...NOISES.map((deviation) => withNoise(first, deviation)));
   const kept = mostVaried(goods, MAX_KEPT).map(describedOf);
   const trials = spreadEvenly(goods, MAX_TRIALS);
-  const noisy = describedOf(withNoise(first));
+  const noisy = describedOf(withNoise(first, NOISE_DRIFT));
   const learnt = SCALES.map((_, scale) => learnScale(scale, first, kept, trials.map(describedOf), noisy));
-  const scoreOf = (index: number): number =>
-    peakOf(
-      heatOf(
-        learnt.map(({ maps }) => maps[index]!),
-        first,
-      ),
-    );
-  const limit = limitOf(
-    trials.map((_, index) => scoreOf(index)),
-    scoreOf(trials.length),
+  const heats = trials.map((_, index) =>
+    heatOf(
+      learnt.map(({ maps }) => maps[index]!),
+      first,
+    ),
   );
-  const leastInView = Math.min(LEAST_IN_VIEW, ...trials.map((trial) => 0.9 * shareInView(trial, reference)));
-  return { width, height, reference, scales: learnt.map(({ model }) => model), limit, leastInView };
+  const limit = limitOf(heats.map(peakOf));
+  return { width, height, reference, scales: learnt.map(({ model }) => model), limit };
 }

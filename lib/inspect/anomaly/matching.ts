@@ -1,5 +1,7 @@
 // Explains each cell by the cells near it in the good pictures. What remains unexplained is its residual.
-import { FEATURES } from './descriptors';
+import { FEATURES, gridOf } from './descriptors';
+import type { Scale } from './descriptors';
+import { smoothed } from './heat';
 import { wasm } from './kernel-module';
 import type { Size } from './reduce';
 import { whiten } from './whitening';
@@ -16,9 +18,15 @@ export function encode(descriptors: Float32Array, whitening: Whitening): Int16Ar
   return new Int16Array(wasm.bytesAt(to, 2 * descriptors.length).slice().buffer);
 }
 
-/** The residual of each cell of `query`, from the cells of `goods` that lie within `reach`. */
-export function residualsOf(query: Int16Array, goods: Int16Array[], grid: Size, reach: number): Float32Array {
-  const { width, height } = grid;
+/** The residual of each cell of `query`, from the cells of `goods` that lie within reach. `spread` is their whitening's. */
+export function residualsOf(
+  query: Int16Array,
+  goods: Int16Array[],
+  size: Size,
+  scale: Scale,
+  spread: number,
+): Float32Array {
+  const { width, height } = gridOf(size, scale);
   const { kernels } = wasm;
   // Searching writes whole vectors.
   const pitch = 16 * Math.ceil((width * height) / 4);
@@ -36,11 +44,22 @@ export function residualsOf(query: Int16Array, goods: Int16Array[], grid: Size, 
       address,
       width,
       height,
-      reach,
+      scale.reach,
       scratch,
     );
   }
-  kernels.residuals(result, cells, bank, costs, shifts, pitch, goods.length, width, height);
+  kernels.residuals(
+    result,
+    cells,
+    bank,
+    costs,
+    shifts,
+    pitch,
+    goods.length,
+    width,
+    height,
+    (1 + spread) * UNIT ** 2,
+  );
   return wasm.floatsAt(result, query.length).slice();
 }
 
@@ -49,10 +68,15 @@ export function distancesOf(
   residuals: Float32Array,
   whitening: Whitening,
   weights: Float32Array,
+  size: Size,
+  scale: Scale,
 ): Float32Array {
   const count = residuals.length / FEATURES;
   wasm.releaseAll();
   const [from, to] = [whiten(residuals, whitening), wasm.allocate(4 * count)];
   wasm.kernels.squaredLengths(to, from, count);
-  return wasm.floatsAt(to, count).map((distance, cell) => distance * weights[cell]!);
+  const distances = wasm.floatsAt(to, count).map((distance, cell) => distance * weights[cell]!);
+  return scale.isPooled
+    ? smoothed(distances.map(Math.sqrt), gridOf(size, scale)).map((root) => root ** 2)
+    : distances;
 }

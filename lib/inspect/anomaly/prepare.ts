@@ -79,7 +79,9 @@ export function prepare(sample: Sample, reference: Float32Array): Float32Array {
   const { pixels } = sample;
   const gain = gainOf(sample, reference);
   const result = new Float32Array(pixels.length);
+  let hasGaps = false;
   for (let at = 0; at < pixels.length; at += 4) {
+    hasGaps ||= !pixels[at + 3];
     if (!pixels[at + 3]) continue;
     result[at + 3] = 1;
     for (let i = at; i < at + 3; i++) {
@@ -92,7 +94,7 @@ export function prepare(sample: Sample, reference: Float32Array): Float32Array {
       result[i] = level - reference[i]!;
     }
   }
-  fillGaps(result, sample);
+  if (hasGaps) fillGaps(result, sample);
   for (let i = 0; i < result.length; i++) result[i]! += reference[i]!;
   return result;
 }

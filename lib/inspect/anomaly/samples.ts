@@ -2,8 +2,6 @@
 import { createHash } from 'node:crypto';
 import type { Sample } from './reduce';
 
-/** The standard deviation of sensor noise that no limit may reject, in grey levels. */
-const NOISE = 2;
 /** Pictures are compared at every so many bytes. It is odd, so that it meets every colour. */
 const STRIDE = 61;
 
@@ -39,14 +37,13 @@ export function mostVaried(samples: Sample[], count: number): Sample[] {
   });
 }
 
-/** A copy with the noise of a sensor, the same each time. */
-export function withNoise(sample: Sample): Sample {
-  const random = createHash('shake128', { outputLength: sample.pixels.length }).digest();
-  // A byte's standard deviation is 74.
-  const noise = (at: number): number => ((random[at]! - 127.5) * NOISE) / 74;
-  const isGrey = sample.pixels.every((level, at) => at % 4 === 3 || level === sample.pixels[at & ~3]);
-  const noisy = Uint8ClampedArray.from(sample.pixels, (level, at) =>
-    at % 4 === 3 ? level : level + noise(isGrey ? at & ~3 : at),
-  );
+/** A copy with a sensor's noise of this standard deviation, the same each time. */
+export function withNoise(sample: Sample, deviation: number): Sample {
+  const { pixels } = sample;
+  const isGrey = pixels.every((level, at) => at % 4 === 3 || level === pixels[at & ~3]);
+  const random = createHash('shake128', { outputLength: pixels.length }).update(String(deviation)).digest();
+  // A random byte has a standard deviation of 74.
+  const noise = (at: number): number => ((random[isGrey ? at & ~3 : at]! - 127.5) * deviation) / 74;
+  const noisy = new Uint8ClampedArray(pixels).map((level, at) => (at % 4 === 3 ? level : level + noise(at)));
   return { ...sample, pixels: new Uint8Array(noisy.buffer) };
 }

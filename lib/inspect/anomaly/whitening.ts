@@ -4,10 +4,10 @@ import { wasm } from './kernel-module';
 
 /** The share of each feature's variance that is taken to be independent. Few pictures make correlations look too tight. */
 const SHRINKAGE = 0.1;
-/** The least variance of a feature. It keeps one that never varied from counting without bound. */
-const LEAST_VARIANCE = 0.01;
+/** It grows with fewer descriptors than this, of which only one in ten is independent of its neighbours. */
+const FEW = 10 * FEATURES;
 /** About this many descriptors are enough for a covariance. */
-const ENOUGH = 20_000;
+const ENOUGH = 10_000;
 
 /** Descriptors spread evenly over the cells that count, where `weights` is above 0. */
 function pick(grids: Float32Array[], weights: Float32Array[]): Float32Array[] {
@@ -48,10 +48,20 @@ function inverseRoot(covariance: Float64Array): Float32Array {
 export interface Whitening {
   mean: Float32Array;
   matrix: Float32Array;
+  /** The mean squared length of a whitened descriptor. */
+  spread: number;
 }
 
-/** Learns from the cells of `grids` whose weight is above 0. `unit` is the size of 1 in their features. */
-export function learnWhitening(grids: Float32Array[], weights: Float32Array[], unit = 1): Whitening {
+/**
+ * Learns from the cells of `grids` whose weight is above 0. `least` keeps a feature that never varied from counting
+ * without bound. `drift` is a change of all features together that is usual too, although `grids` may not show it.
+ */
+export function learnWhitening(
+  grids: Float32Array[],
+  weights: Float32Array[],
+  least: number,
+  drift: Float32Array = new Float32Array(FEATURES),
+): Whitening {
   const picked = pick(grids, weights);
   const mean = new Float32Array(FEATURES);
   for (const descriptor of picked)
@@ -63,20 +73,28 @@ export function learnWhitening(grids: Float32Array[], weights: Float32Array[], u
     for (let i = 0; i < FEATURES; i++) centred[i] = descriptor[i]! - mean[i]!;
     wasm.kernels.addProducts(sums, address);
   }
-  const covariance = Float64Array.from(wasm.floatsAt(sums, FEATURES * FEATURES), (sum, at) => {
-    const value = sum / Math.max(1, picked.length);
-    return at % (FEATURES + 1) === 0 ? value * (1 + SHRINKAGE) + LEAST_VARIANCE * unit ** 2 : value;
-  });
-  return { mean, matrix: inverseRoot(covariance) };
+  const covariance = Float64Array.from(
+    wasm.floatsAt(sums, FEATURES * FEATURES),
+    (sum) => sum / picked.length,
+  );
+  const shrinkage = SHRINKAGE + FEW / picked.length;
+  const matrix = inverseRoot(
+    covariance.map((value, at) => {
+      const [i, j] = [Math.floor(at / FEATURES), at % FEATURES];
+      return value + drift[i]! * drift[j]! + (i === j ? shrinkage * value + least ** 2 : 0);
+    }),
+  );
+  let spread = 0;
+  for (const [at, value] of covariance.entries()) {
+    const [i, j] = [at - (at % FEATURES), (at % FEATURES) * FEATURES];
+    for (let k = 0; k < FEATURES; k++) spread += value * matrix[i + k]! * matrix[j + k]!;
+  }
+  return { mean, matrix, spread };
 }
 
 /** Whitens `descriptors` into the kernels' memory, and returns their address. */
 export function whiten(descriptors: Float32Array, { mean, matrix }: Whitening): number {
-  const [from, to] = [wasm.allocate(descriptors.byteLength), wasm.allocate(descriptors.byteLength)];
-  const centred = wasm.floatsAt(from, descriptors.length);
-  for (let at = 0; at < centred.length; at += FEATURES) {
-    for (let i = 0; i < FEATURES; i++) centred[at + i] = descriptors[at + i]! - mean[i]!;
-  }
-  wasm.kernels.transform(to, from, descriptors.length / FEATURES, wasm.upload(matrix));
+  const [from, to] = [wasm.upload(descriptors), wasm.allocate(descriptors.byteLength)];
+  wasm.kernels.transform(to, from, descriptors.length / FEATURES, wasm.upload(mean), wasm.upload(matrix));
   return to;
 }

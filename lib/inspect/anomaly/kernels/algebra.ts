@@ -1,10 +1,7 @@
 // Sums and products of descriptors.
+import { FEATURES, FLOATS } from './features';
 import { addScaled, VECTOR } from './filters';
 
-/** The length of a descriptor, as in descriptors.ts. */
-export const FEATURES = 40;
-/** The size of a descriptor of floats, in bytes. */
-export const FLOATS = 4 * FEATURES;
 /** The largest quantised feature. The squared distance between any two descriptors then fits in 31 bits. */
 const LARGEST: i16 = 3600;
 
@@ -24,9 +21,11 @@ export function addProducts(matrix: usize, descriptor: usize): void {
   }
 }
 
-/** Multiplies `count` descriptors, as rows, by an upper triangular matrix. */
-export function transform(to: usize, from: usize, count: i32, matrix: usize): void {
+/** Takes `mean` from `count` descriptors where they lie, and multiplies them as rows by an upper triangular matrix. */
+export function transform(to: usize, from: usize, count: i32, mean: usize, matrix: usize): void {
   for (let cell = 0; cell < count; cell++, from += FLOATS) {
+    for (let at = 0; at < FLOATS; at += VECTOR)
+      v128.store(from + at, f32x4.sub(v128.load(from + at), v128.load(mean + at)));
     for (let column = 0; column < FEATURES; column += 8, to += 2 * VECTOR) {
       let low = f32x4.splat(0);
       let high = low;

@@ -1,13 +1,20 @@
 // What is measured at each pixel.
 import { addScaled, VECTOR, within } from './filters';
 
-/** Turns `count` pixels of red, green and blue into brightness, red against blue, and green against both. */
-export function opponents(pixels: usize, count: i32): void {
+/**
+ * Turns `count` pixels of red, green and blue into brightness, red against blue, and green against both. It takes the
+ * root of each level plus `dark` first, so that a mark counts for more on a dark ground than beside a highlight.
+ */
+export function opponents(pixels: usize, count: i32, dark: f32): void {
+  // A step of one level at middle grey stays 1.
+  const factor = f32x4.splat(sqrt<f32>(dark + 128) * 2);
   for (let at = pixels; at < pixels + count * VECTOR; at += VECTOR) {
-    const red = load<f32>(at);
-    const green = load<f32>(at, 4);
-    const blue = load<f32>(at, 8);
-    v128.store(at, f32x4((red + green + blue) / 3, (red - blue) / 2, (2 * green - red - blue) / 4, 0));
+    const levels = f32x4.pmax(f32x4.add(v128.load(at), f32x4.splat(dark)), f32x4.splat(0));
+    const roots = f32x4.mul(f32x4.sqrt(levels), factor);
+    const red = f32x4.extract_lane(roots, 0);
+    const green = f32x4.extract_lane(roots, 1);
+    const blue = f32x4.extract_lane(roots, 2);
+    v128.store(at, f32x4((red + green + blue) / 3, (red - blue) / 2, (green + green - red - blue) / 4, 0));
   }
 }
 
@@ -21,7 +28,7 @@ function brightness(pixel: v128): f32 {
 }
 
 /**
- * Gives each pixel eight squares: of the slope of brightness in four directions, of its curvature in a dark and in a
+ * Gives each pixel eight magnitudes: of the slope of brightness in four directions, of its curvature in a dark and in a
  * bright line or spot, and of the slope of each colour.
  */
 export function energies(to: usize, from: usize, width: i32, height: i32): void {
@@ -42,7 +49,7 @@ export function energies(to: usize, from: usize, width: i32, height: i32): void 
       );
       const alongX = f32x4.mul(f32x4.splat(brightness(dx)), f32x4(1, 0, Mathf.SQRT1_2, Mathf.SQRT1_2));
       const slopes = addScaled(alongX, f32x4(0, 1, Mathf.SQRT1_2, -Mathf.SQRT1_2), brightness(dy));
-      v128.store(to, f32x4.mul(slopes, slopes));
+      v128.store(to, f32x4.abs(slopes));
 
       // The Hessian's eigenvalues are mean ± spread.
       const twice = load<f32>(row + middle) * 2;
@@ -57,16 +64,47 @@ export function energies(to: usize, from: usize, width: i32, height: i32): void 
       const mean = (xx + yy) / 4;
       const spread = sqrt<f32>((xx - yy) * (xx - yy) + xy * xy) / 4;
       const lines = f32x4.pmax(f32x4(spread + mean, spread - mean, 0, 0), f32x4.splat(0));
-      const colours = f32x4.add(f32x4.mul(dx, dx), f32x4.mul(dy, dy));
-      v128.store(to, v128.shuffle<f32>(f32x4.mul(lines, lines), colours, 0, 1, 5, 6), VECTOR);
+      const colours = f32x4.sqrt(f32x4.add(f32x4.mul(dx, dx), f32x4.mul(dy, dy)));
+      v128.store(to, v128.shuffle<f32>(lines, colours, 0, 1, 5, 6), VECTOR);
     }
   }
 }
 
-/** Replaces `count` energies by their fourth roots, so that a strong edge does not drown a faint mark. */
-export function compress(values: usize, count: i32, faint: f32, factor: f32): void {
-  for (let at = values; at < values + 4 * count; at += VECTOR) {
-    const root = f32x4.sqrt(f32x4.sqrt(f32x4.add(v128.load(at), f32x4.splat(faint))));
-    v128.store(at, f32x4.mul(root, f32x4.splat(factor)));
+/** The length of a descriptor, as in descriptors.ts. */
+export const FEATURES = 40;
+/** The size of a descriptor of floats, in bytes. */
+export const FLOATS = 4 * FEATURES;
+
+/** Roots keep a strong edge from drowning a faint mark. */
+function compressed(at: usize, faint: f32): v128 {
+  return f32x4.sqrt(f32x4.add(v128.load(at), f32x4.splat(faint)));
+}
+
+/** Joins the energies of two levels and the colour of `count` cells, to half a descriptor each. */
+export function join(
+  to: usize,
+  fine: usize,
+  coarse: usize,
+  colours: usize,
+  count: i32,
+  faint: f32,
+  weight: f32,
+): void {
+  for (let at = 0; at < 2 * VECTOR * count; at += 2 * VECTOR, to += FLOATS / 2, colours += VECTOR) {
+    v128.store(to, compressed(fine + at, faint));
+    v128.store(to, compressed(fine + at + VECTOR, faint), VECTOR);
+    v128.store(to, compressed(coarse + at, faint), 2 * VECTOR);
+    v128.store(to, compressed(coarse + at + VECTOR, faint), 3 * VECTOR);
+    v128.store(to, f32x4.mul(v128.load(colours), f32x4.splat(weight)), 4 * VECTOR);
+  }
+}
+
+/** Makes `count` descriptors: how each cell differs from its surroundings, and then those. */
+export function contrast(to: usize, cells: usize, around: usize, count: i32): void {
+  for (let cell = 0; cell < count; cell++, to += FLOATS / 2) {
+    for (const end = to + FLOATS / 2; to < end; to += VECTOR, cells += VECTOR, around += VECTOR) {
+      v128.store(to, f32x4.sub(v128.load(cells), v128.load(around)));
+      v128.store(to + FLOATS / 2, v128.load(around));
+    }
   }
 }

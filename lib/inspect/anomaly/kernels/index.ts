@@ -1,6 +1,6 @@
 // The kernels of anomaly detection. A grid holds its cells row by row, and each cell is a whole number of vectors.
 export { addRow, averageColumns, blur, halve } from './filters';
-export { compress, energies, opponents } from './features';
+export { contrast, energies, join, opponents } from './features';
 export { addProducts, quantise, squaredLengths, transform } from './algebra';
 export { residuals, search } from './matching';
 
