@@ -12,6 +12,7 @@ const BENCHMARKS = {
   ...require('./codes'),
   ...require('./locate'),
   ...require('./gauges'),
+  ...require('./anomaly'),
 };
 
 const short = (value) => (value === undefined ? '' : Number(value.toPrecision(value < 100 ? 3 : 4)));
