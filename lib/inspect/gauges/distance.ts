@@ -8,6 +8,7 @@ import { findContours } from './contours';
 import { fitRobustly } from './robust-fit';
 import { spread, Surface } from './surface';
 import type { GaugeInput } from './surface';
+import { unitSlope } from './trace';
 import type { Contour, ShapeKind } from './trace';
 
 /** A measured distance, and the ends of its two edges in the picture. */
@@ -25,6 +26,12 @@ interface Line {
 
 /** The cosine of the largest slant of an edge, 30°. */
 const MIN_SQUARENESS = 0.866;
+const LOPSIDED = 2;
+/** An edge must have this share of the strength of the strongest, and more beside one within `NEARBY` of the length. */
+const MIN_STRENGTH_SHARE = 0.15;
+const NEARBY = 1 / 8;
+/** Strength is the slope through a filter of this width, which is low for a soft shadow. */
+const STRENGTH_SIGMA = 2;
 const MAX_SCANS = 24;
 const MAX_STATIONS = 100;
 
@@ -81,9 +88,24 @@ function withoutScratches(edges: Contour<Line>[]): Contour<Line>[] {
   const rest = new Set(edges);
   for (const { a, b, width } of gaps.sort((one, other) => one.width - other.width)) {
     const isThin = a.sign !== b.sign && width < 3 + 2 * Math.max(a.sigma, b.sigma);
-    if (isThin && rest.has(a) && rest.has(b)) [a, b].forEach((edge) => rest.delete(edge));
+    if (!isThin || !rest.has(a) || !rest.has(b)) continue;
+    // A line between two different surfaces has one edge that is much the stronger, and that one stays.
+    if (a.contrast < LOPSIDED * b.contrast) rest.delete(a);
+    if (b.contrast < LOPSIDED * a.contrast) rest.delete(b);
   }
   return rest.size > 0 ? [...rest] : edges;
+}
+
+/** Drops faint edges. One far from a strong edge may be fainter: a part's outline can be weaker than its features. */
+function withoutShadows(edges: Contour<Line>[], length: number): Contour<Line>[] {
+  const strengthOf = ({ contrast, blur }: Contour<Line>): number =>
+    contrast * unitSlope(blur, STRENGTH_SIGMA);
+  return edges.filter((edge) =>
+    edges.every((other) => {
+      const isNear = Math.abs(edge.shape.position - other.shape.position) < NEARBY * length;
+      return strengthOf(edge) >= (isNear ? MIN_CONTRAST_SHARE : MIN_STRENGTH_SHARE) * strengthOf(other);
+    }),
+  );
 }
 
 /** Prefers the two sides of one bar or gap, and then a pair around the region's middle. */
@@ -105,8 +127,7 @@ export function measureDistance(input: GaugeInput, choice: EdgeChoice = 'outer')
   const found = withoutScratches(
     findContours(surface, lines).sort((a, b) => a.shape.position - b.shape.position),
   );
-  const strongest = Math.max(...found.map(({ contrast }) => contrast));
-  const edges = found.filter(({ contrast }) => contrast >= MIN_CONTRAST_SHARE * strongest);
+  const edges = withoutShadows(found, surface.length);
   const pair = choosePair(edges, choice);
   if (!pair) {
     throw new GigeError(

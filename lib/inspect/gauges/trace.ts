@@ -139,7 +139,8 @@ function stepOf(surface: Surface, edges: Edge[], sigma: number): { blur: number;
   const ratio = Math.min(Math.max(wide / narrow, 0.5), 1);
   const blur = sigma * Math.sqrt((4 * ratio ** 2 - 1) / (1 - ratio ** 2));
   if (blur > 2.5 * sigma && sigma < MAX_BLUR) return stepOf(surface, edges, 2 * sigma);
-  return { blur, contrast: wide / unitSlope(blur, 2 * sigma) };
+  // The thinner a line, the less of a step it is.
+  return { blur, contrast: (wide / unitSlope(blur, 2 * sigma)) * Math.min(1, (2 * wide) / narrow) };
 }
 
 /** The filter that places the edge best: as wide as its blur, if the next edge leaves room for that. */

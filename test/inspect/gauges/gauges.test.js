@@ -43,6 +43,13 @@ describe('the distance gauge', () => {
     near(distanceOf(grey, 'inner'), 24);
   });
 
+  it('measures an outline that is fainter than a feature inside it', () => {
+    const grey = paint(bar(110), { inside: 70, outside: 30 });
+    const feature = paint(bar(30), { inside: 175, outside: 0, noise: 0 });
+    grey.samples.forEach((level, at) => (grey.samples[at] = level + feature.samples[at]));
+    near(distanceOf(grey), 110, 0.15);
+  });
+
   it('measures a thin wire, and through a region of one row', () => {
     near(distanceOf(paint(bar(4.5), { blur: 0 })), 4.5);
     near(measureDistance({ grey: paint(bar(50)), rectangle: { ...STRIP, height: 1 } }).value, 50, 0.2);
@@ -134,6 +141,7 @@ describe('gauges in a job', () => {
     assert.deepEqual(inspection.failed, ['empty']);
     near(inspection.regions.bore.circle.radius, 20);
     assert.equal(inspection.regions.empty.value, null);
-    assert.match(inspection.regions.empty.error.message, /region "empty": no straight edge/);
+    assert.match(inspection.regions.empty.reason, /no straight edge/);
+    assert.equal(inspection.error, undefined);
   });
 });
