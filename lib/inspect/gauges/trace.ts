@@ -57,6 +57,13 @@ interface Trace<Shape> {
   visible: number;
 }
 
+interface Step {
+  blur: number;
+  contrast: number;
+  /** 1 for a step between two surfaces, and less the thinner the line that it belongs to. */
+  solidity: number;
+}
+
 /** The smallest step that is an edge, in grey levels. */
 const MIN_CONTRAST = 8;
 /** The least slope of an edge point, in standard deviations of the noise. */
@@ -127,7 +134,7 @@ function trace<Shape>(search: Search<Shape>, shape: Shape, sign: number): Trace<
 }
 
 /** The blur and contrast of some edges, from how much flatter a filter of twice the width finds them. */
-function stepOf(surface: Surface, edges: Edge[], sigma: number): { blur: number; contrast: number } {
+function stepOf(surface: Surface, edges: Edge[], sigma: number): Step {
   const [narrow, wide] = [sigma, 2 * sigma].map((width) => {
     const filter = slopeFilter(surface, width);
     return quantile(
@@ -139,8 +146,7 @@ function stepOf(surface: Surface, edges: Edge[], sigma: number): { blur: number;
   const ratio = Math.min(Math.max(wide / narrow, 0.5), 1);
   const blur = sigma * Math.sqrt((4 * ratio ** 2 - 1) / (1 - ratio ** 2));
   if (blur > 2.5 * sigma && sigma < MAX_BLUR) return stepOf(surface, edges, 2 * sigma);
-  // The thinner a line, the less of a step it is.
-  return { blur, contrast: (wide / unitSlope(blur, 2 * sigma)) * Math.min(1, (2 * wide) / narrow) };
+  return { blur, contrast: wide / unitSlope(blur, 2 * sigma), solidity: Math.min(1, (2 * wide) / narrow) };
 }
 
 /** The filter that places the edge best: as wide as its blur, if the next edge leaves room for that. */
@@ -161,7 +167,7 @@ export function follow<Shape>(search: Search<Shape>, guess: Shape, sign: number)
   const { surface, kind } = search;
   const first = trace(search, guess, sign);
   if (!first) return undefined;
-  const { blur, contrast } = stepOf(surface, first.edges, search.sigma);
+  const { blur, contrast, solidity } = stepOf(surface, first.edges, search.sigma);
   if (!(blur <= MAX_BLUR && contrast >= MIN_CONTRAST)) return undefined;
 
   const sigma = bestSigma(search, first.edges, blur);
@@ -176,5 +182,5 @@ export function follow<Shape>(search: Search<Shape>, guess: Shape, sign: number)
     (edge) => Math.abs(slopeAt(slopes, edge, perpendicular(edge.direction))) <= MAX_SKEW * edge.slope + noise,
   );
   const isShape = near.length > MIN_SUPPORT * visible && aligned.length > kind.minAligned * visible;
-  return isShape ? { shape, sign, contrast, blur, sigma } : undefined;
+  return isShape ? { shape, sign, contrast: contrast * solidity, blur, sigma } : undefined;
 }
