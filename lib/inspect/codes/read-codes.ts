@@ -24,6 +24,14 @@ export function centreOfCode({ corners }: Code): Point {
   return { x: mean('x'), y: mean('y') };
 }
 
+/** Whether two reads may be of one code. The outline of a bar code can be any few of its rows. */
+function overlap(known: Code, other: Code): boolean {
+  const apart = (a: Point, b: Point): number => Math.hypot(a.x - b.x, a.y - b.y);
+  const centre = centreOfCode(known);
+  const reach = Math.max(...known.corners.map((corner) => apart(corner, centre)));
+  return known.format === other.format && apart(centre, centreOfCode(other)) < reach;
+}
+
 /** What we use of zxing-wasm. Its own types would bring the browser's globals into the whole library. */
 interface Zxing {
   LINEAR_BARCODE_FORMATS: string[];
@@ -111,23 +119,33 @@ async function read(grey: Plane, { scale = 1, degrees = 0, filter, only2D }: Att
     });
 }
 
-/** Reads the codes in a picture, each text once, and the one nearest to the centre first. In doubt it reads none. */
-export async function readCodes(grey: Plane): Promise<Code[]> {
+/**
+ * Reads the codes in a picture, each text once, and the one nearest to the centre first. In doubt it reads none.
+ * It tries harder until it is sure of codes that are `enough`.
+ */
+export async function readCodes(grey: Plane, enough: (codes: Code[]) => boolean): Promise<Code[]> {
   const offCentre = (code: Code): number => {
     const { x, y } = centreOfCode(code);
     return Math.hypot(x - grey.width / 2, y - grey.height / 2);
   };
-  const reads = new Map<string, Read>();
+  const sure: Code[] = [];
+  const doubtful = new Map<string, Read>();
   for (const attempt of attemptsFor(grey)) {
+    const earlier = [...sure];
     for (const { code, lines } of await read(grey, attempt)) {
-      const earlier = reads.get(code.text);
-      reads.set(code.text, { code: earlier?.code ?? code, lines: lines + (earlier?.lines ?? 0) });
+      // A code that has been read must not get a second text, which might be the expected one.
+      if (sure.some(({ text }) => text === code.text) || earlier.some((known) => overlap(known, code)))
+        continue;
+      const total = doubtful.get(code.text) ?? { code, lines: 0 };
+      total.lines += lines;
+      doubtful.set(code.text, total);
+      if (total.lines >= SURE_LINES) sure.push(total.code);
     }
-    const sure = [...reads.values()].filter(({ lines }) => lines >= SURE_LINES).map(({ code }) => code);
-    if (sure.length > 0) return sure.sort((a, b) => offCentre(a) - offCentre(b));
+    if (enough(sure.sort((a, b) => offCentre(a) - offCentre(b)))) return sure;
   }
-  const allLines = [...reads.values()].reduce((sum, { lines }) => sum + lines, 0);
-  return [...reads.values()]
+  if (sure.length > 0) return sure;
+  const allLines = [...doubtful.values()].reduce((sum, { lines }) => sum + lines, 0);
+  return [...doubtful.values()]
     .filter(({ lines }) => lines >= FEWEST_LINES * Math.max(1, allLines - lines))
     .map(({ code }) => code);
 }

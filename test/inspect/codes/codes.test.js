@@ -84,6 +84,26 @@ describe('the measure code', () => {
     ]);
   });
 
+  it('goes on seeking while an easy code is not all that the region asks for', async () => {
+    const bars = await symbolOf('4012345678901', 'EAN13');
+    const sheet = await sheetOf(
+      { input: await symbolOf('easy', 'QRCode'), left: 20, top: 20 },
+      { input: await sharp(bars).rotate(35, { background: 'white' }).toBuffer(), left: 280, top: 200 },
+    );
+    assert.equal((await read(sheet)).text, 'easy');
+    for (const region of [{ expect: '40*' }, { min: 2 }, { masks: [{ width: 200, height: 200 }] }]) {
+      const { text, pass } = await read(sheet, region);
+      assert.deepEqual([text, pass], ['4012345678901', true]);
+    }
+  });
+
+  it('gives up on a regular expression that would take years', async () => {
+    const sheet = await sheetOf({ input: await symbolOf(`${'1'.repeat(70)}x`, 'QRCode') });
+    const { pass, error } = await read(sheet, { expect: '/^(\\d+)+$/' });
+    assert.deepEqual([pass, error.code], [false, 'GIGE_LIMIT']);
+    assert.equal((await read(sheet, { expect: '/^\\d+x$/' })).pass, true);
+  });
+
   it('finds nothing in pictures of any shape', async () => {
     for (const [width, height] of [
       [1, 1],
