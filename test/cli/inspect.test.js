@@ -77,10 +77,13 @@ describe('gige inspect', () => {
     assert.equal(code, 7);
   });
 
-  it('judges nothing without a job', async () => {
-    const { code, json } = await inspect('--job', 'lid', '--json', 'a.png');
-    assert.deepEqual([code, json().error.code], [7, 'GIGE_BAD_JOB']);
-    assert.match(json().error.message, /missing: cannot read lid.job\.json/);
+  it('fails every picture if the job is missing, and says why once', async () => {
+    const { code, json, stderr } = await inspect('--job', 'lid', '--json', 'parts');
+    assert.deepEqual(
+      json().map(({ file, job, pass, error }) => [file, job, pass, error.code]),
+      ['parts/a.png', 'parts/b.png'].map((file) => [file, 'lid', false, 'GIGE_BAD_JOB']),
+    );
+    assert.deepEqual([code, stderr.match(/missing: cannot read lid.job\.json/g).length], [7, 1]);
     assert.equal((await inspect('a.png')).code, 2);
   });
 });

@@ -2,9 +2,10 @@ import * as fs from 'node:fs/promises';
 import path from 'node:path';
 import { about, fromErrorData, GigeError, toErrorData, toGigeError } from '../../common/errors';
 import { failOn, withOutputs } from '../../common/files';
-import { Inspector, listPictures, MAX_FILE_BYTES } from '../../inspect';
+import { Inspector, listPictures, MAX_FILE_BYTES, unjudged } from '../../inspect';
 import type { Inspection, RegionResult } from '../../inspect';
 import { formatValue } from '../../inspect/format-value';
+import { nameOf } from '../../inspect/job/cache';
 import type { Call, Command } from '../command';
 import { Exit, UsageError } from '../exit-codes';
 import { readInput } from '../files';
@@ -60,9 +61,15 @@ function naming(file: string, { error, ...inspection }: Inspection): Result {
 async function judgeAll(inspector: Inspector, job: string, call: Call): Promise<Result[]> {
   const { operands, terminal, signal, value } = call;
   terminal.progress('Learning the job');
-  const { warnings } = await inspector.loadJob(job);
-  for (const warning of warnings) terminal.warn(`warning: ${warning}`);
   const inputs = (await Promise.all(operands.map(inputsOf))).flat();
+  try {
+    const { warnings } = await inspector.loadJob(job);
+    for (const warning of warnings) terminal.warn(`warning: ${warning}`);
+  } catch (error) {
+    if (!terminal.json) throw error;
+    // A script gets a failed verdict for each part, as a flow does.
+    return inputs.map(({ file }) => ({ file, job: nameOf(job), ...unjudged(error) }));
+  }
   const folder = value('overlays');
   if (folder) await fs.mkdir(folder, { recursive: true }).catch((cause) => failOn('create', folder, cause));
   const overlayOf = folder ? overlayNamer(folder, inputs) : undefined;
@@ -138,7 +145,8 @@ export const command: Command = {
     if (!job) throw new UsageError('--job DIR is missing.');
     const inspector = new Inspector();
     const results = await judgeAll(inspector, job, call).finally(() => inspector.close());
-    for (const { error } of results) if (error) terminal.warn(`gige inspect: ${error.message}`);
+    const messages = new Set(results.flatMap(({ error }) => error?.message ?? []));
+    for (const message of messages) terminal.warn(`gige inspect: ${message}`);
     terminal.result(results, [
       ...columns(results.map(rowOf)),
       '',
