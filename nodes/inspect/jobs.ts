@@ -45,7 +45,7 @@ function installDemoJob(folder: string): void {
   renameSync(unfinished, folder);
 }
 
-/** Reads a node's `job`. Text and environment variables may be paths; whatever a message can set is only a name. */
+/** Reads a node's `job`. Text and environment variables may be paths; what a message can set stays in the jobs folder. */
 export function jobChooser(RED: NodeAPI, node: Node, { job, jobType }: JobProperties): JobChooser {
   const type = oneOf("The job's type", jobType || 'str', JOB_TYPES);
   const missing = (): GigeError => new GigeError('GIGE_BAD_JOB', `${type}.${String(job)} names no job.`);
@@ -60,7 +60,9 @@ export function jobChooser(RED: NodeAPI, node: Node, { job, jobType }: JobProper
     async folderFor(msg) {
       const name = await typedValue(RED, node, msg, job, type);
       if (isBlank(name)) throw missing();
-      return jobFolder(jobsFolder(RED), name);
+      const root = jobsFolder(RED);
+      const isInRoot = typeof name === 'string' && path.dirname(name) === root;
+      return jobFolder(root, isInRoot ? path.basename(name) : name);
     },
   };
 }

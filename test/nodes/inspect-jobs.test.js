@@ -68,6 +68,24 @@ describe('gige-inspect with jobs', () => {
     assert.deepEqual([messages[0].jobSettings, messages[1].jobSettings], [undefined, SETTINGS]);
   });
 
+  it('takes a path from a message only if it is that of a job in the folder', async () => {
+    const flow = await start({ job: 'product', jobType: 'msg' });
+    const judge = (product) => flow.send('inspect', frameAt(150, { product }));
+    assert.deepEqual(verdictOf(await judge(inFolder('jobs/cap'))), ['cap', true, undefined]);
+    for (const way of ['..', '../other/lid'])
+      await assert.rejects(judge(`${inFolder('jobs')}/${way}`), /is not a job's name/);
+  });
+
+  it('gives each waiting frame one verdict when it is stopped', async () => {
+    const flow = await start({ job: '7' });
+    const node = flow.node('inspect');
+    const passes = [];
+    node.send = ([passed, failed]) => passes.push((passed ?? failed).inspection.pass);
+    for (const level of [50, 0, 50]) node.receive(frameAt(level));
+    await undeploy();
+    assert.deepEqual(passes, [true, false, true]);
+  });
+
   it('judges each frame by the job that the context named when it came', async () => {
     const flow = await start({ job: 'product', jobType: 'flow' });
     const node = flow.node('inspect');
