@@ -39,14 +39,8 @@ export async function readOrdinaryFile(file: string, maxBytes: number): Promise<
 
 type WriteFile = (file: string, bytes: Uint8Array | string) => Promise<void>;
 
-/**
- * Runs `work`, whose files are written under hidden names and get their own, in order, only if it succeeds. With
- * `durable`, new files too are on the disk before that.
- */
-export async function withOutputs(
-  work: (write: WriteFile) => Promise<void>,
-  { durable = false } = {},
-): Promise<void> {
+/** Runs `work`, whose files are written under hidden names and get their own, in order, only if it succeeds. */
+export async function withOutputs(work: (write: WriteFile) => Promise<void>): Promise<void> {
   const staged = new Map<string, string>();
   const stage: WriteFile = async (file, bytes) => {
     const existing = await fs.stat(file).catch(() => undefined);
@@ -59,7 +53,7 @@ export async function withOutputs(
     try {
       await handle.writeFile(bytes);
       // Else a power cut could leave an empty file in the place of the old one.
-      if (existing || durable) await handle.sync();
+      if (existing) await handle.sync();
     } finally {
       await handle.close();
     }

@@ -69,7 +69,9 @@ async function measure(scene: Scene, region: Region, learnt?: Learnt): Promise<M
   if (learnt?.error) throw fromErrorData(learnt.error);
   const measurer = MEASURERS[region.measure];
   const pixels = scene.read(region);
-  if (scene.isCutOff(region) && !(measurer.mayLeavePicture && pixels.mask()?.includes(1))) {
+  // A region that was given no place stands for all that is in view, and would leave it with any move of the part.
+  const mayLeave = measurer.mayLeavePicture || !(region.x || region.y || region.width || region.height);
+  if (scene.isCutOff(region) && !(mayLeave && pixels.mask()?.includes(1))) {
     return { value: null, reason: 'it has followed the part out of the picture.' };
   }
   return measurer.measure(pixels, region, learnt?.value);
@@ -109,7 +111,11 @@ export async function judge(picture: CheckedPicture, model: Model): Promise<Judg
     }
     return { ...(await judgeRegions(scene, model, heatMaps)), ...search };
   };
-  return { inspection: await inspect().catch(unjudged), placement: scene.placement, heatMaps };
+  const inspection = await inspect().catch(unjudged);
+  if (inspection.error && model.file) {
+    inspection.error = toErrorData(about(model.file, fromErrorData(inspection.error)));
+  }
+  return { inspection, placement: scene.placement, heatMaps };
 }
 
 /** Returns what each region has to store of a good part. Most measures need nothing. */

@@ -2,8 +2,6 @@
 // The code that measures is in measuring/.
 import type { MeasureFields } from './fields';
 
-export type { Taught } from './fields';
-
 /** The values between which a region passes. Both ends are included. */
 export interface Limits {
   min?: number;

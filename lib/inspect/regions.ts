@@ -156,7 +156,10 @@ export function parseRegions(input: unknown): Region[] {
   const list = isRecord(parsed) ? [parsed] : parsed;
   if (!Array.isArray(list)) throw badOption(`the regions must be a list, not ${show(list)}.`);
   if (list.length > MAX_REGIONS) {
-    throw new GigeError('GIGE_LIMIT', `${list.length} regions are more than the ${MAX_REGIONS} of one node.`);
+    throw new GigeError(
+      'GIGE_LIMIT',
+      `${list.length} regions are more than the ${MAX_REGIONS} that are allowed.`,
+    );
   }
   const names = new Set<string>();
   return Array.from(list, (given: unknown, index) => {

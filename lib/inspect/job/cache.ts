@@ -4,13 +4,14 @@ import path from 'node:path';
 import { about, GigeError, hasCode } from '../../common/errors';
 import { isBlank, isRecord, show } from '../../common/values';
 import { cautionAbout, labelOf } from '../regions';
-import { parseJob } from './job';
+import { betweenSaves } from './commit';
+import { badJob, parseJob } from './job';
 import type { Job } from './job';
+import { JOB_FILE } from './layout';
 import type { Knowledge, Lesson } from './learn';
 import type { Model } from './model';
-import { JOB_FILE, jobFileFrom, keyOf, listGood, MAX_GOOD_PICTURES, readJobText, stampOf } from './store';
+import { jobFileFrom, keyOf, listGood, MAX_GOOD_PICTURES, readJobText, stampOf } from './store';
 import type { GoodPicture } from './store';
-import { betweenWrites } from './write';
 
 const MAX_JOBS = 8;
 const MAX_BYTES = 256 * 2 ** 20;
@@ -82,10 +83,7 @@ async function readFolder(folder: string, known?: Entry): Promise<Reading> {
 
 function readDraft({ name, job, good = [] }: JobDraft): Reading {
   if (good.length > MAX_GOOD_PICTURES) {
-    throw new GigeError(
-      'GIGE_BAD_JOB',
-      `a job may have ${MAX_GOOD_PICTURES} good pictures, not ${good.length}.`,
-    );
+    throw badJob(`a job may have ${MAX_GOOD_PICTURES} good pictures, not ${good.length}.`);
   }
   const file = name === undefined ? 'the job' : `job ${show(name)}`;
   return { file, text: JSON.stringify(job) ?? '', good };
@@ -105,16 +103,13 @@ export class JobCache {
   /** Returns the job as it is now, or throws. It never falls back on what the job was before. */
   async load(source: JobSource): Promise<Loaded> {
     if (typeof source === 'string' ? isBlank(source) : !isRecord(source)) {
-      throw new GigeError(
-        'GIGE_BAD_JOB',
-        `a job is the path of its folder, or a draft, not ${show(source)}.`,
-      );
+      throw badJob(`a job is the path of its folder, or a draft, not ${show(source)}.`);
     }
     const id = typeof source === 'string' ? path.resolve(source) : `draft ${source.name}`;
     const known = this.entries.get(id);
     const read = async (): Promise<Reading> =>
       typeof source === 'string'
-        ? betweenWrites(() => readFolder(folderOf(source), known))
+        ? betweenSaves(folderOf(source), () => readFolder(folderOf(source), known))
         : readDraft(source);
     const reading = await read();
     const entry = await this.study(reading, nameOf(source), known).catch(async (error: unknown) => {
@@ -144,11 +139,12 @@ export class JobCache {
         const caution = cautionAbout(region);
         if (caution) warnings.push(`${file}: ${labelOf(region.name)}: ${caution}`);
       }
-      return { text, stamp, pictures, outcome: { job: { ...job, name, warnings }, model }, knowledge, bytes };
+      const outcome = { job: { ...job, name, warnings }, model: { ...model, file } };
+      return { text, stamp, pictures, outcome, knowledge, bytes };
     } catch (error) {
       // These may pass without any change to the job.
       if (hasCode(error, 'GIGE_FILE', 'GIGE_INTERNAL', 'GIGE_CLOSED')) throw about(file, error);
-      const outcome = new GigeError('GIGE_BAD_JOB', about(file, error).message);
+      const outcome = badJob(about(file, error).message);
       return { text, stamp, pictures, outcome, knowledge: earlier, bytes: earlierBytes };
     }
   }

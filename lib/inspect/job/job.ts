@@ -36,7 +36,8 @@ export interface Job {
 /** A job.json as it was written, with any keys of the user's own. */
 export type JobFile = Record<string, unknown>;
 
-const badJob = (message: string): GigeError => new GigeError('GIGE_BAD_JOB', message);
+/** The refusal of a job. */
+export const badJob = (message: string): GigeError => new GigeError('GIGE_BAD_JOB', message);
 
 /** Throws unless this release can read, and so safely change, a job of this version. */
 export function checkVersion(version: unknown): void {

@@ -31,6 +31,8 @@ export interface Learnt {
 
 /** All that is needed to judge a picture. Regions alone are a model too. */
 export interface Model {
+  /** What errors call the job. */
+  file?: string;
   regions: Region[];
   /** What each region has learnt, in the order of `regions`. */
   learnt?: (Learnt | undefined)[];

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { GigeError } from '../../common/errors';
 import { failOn } from '../../common/files';
 import { show } from '../../common/values';
-import { isMissing, JOB_FILE } from './store';
+import { isMissing, JOB_FILE, leadsOutOf } from './layout';
 
 const MAX_NAME = 80;
 /** What cannot be part of a file's name on Linux or on Windows, and what cannot be seen. */
@@ -13,14 +13,6 @@ const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) 
 
 function isName(name: string): boolean {
   return name !== '' && name.length <= MAX_NAME && !FORBIDDEN.test(name) && !WINDOWS_DEVICE.test(name);
-}
-
-/** Whether `file` is a link to something that is not within `folder`, or to nothing. */
-export async function leadsOutOf(folder: string, file: string): Promise<boolean> {
-  const stats = await fs.lstat(file).catch(() => undefined);
-  if (!stats?.isSymbolicLink()) return false;
-  const target = await fs.realpath(file).catch(() => '');
-  return !target.startsWith(path.join(await fs.realpath(folder), path.sep));
 }
 
 /** The folder of the job `name` within `root`, whether it exists or not. A PLC's number is a name too. */

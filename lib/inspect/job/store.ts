@@ -8,13 +8,11 @@ import { GigeError, messageOf } from '../../common/errors';
 import { failOn, readOrdinaryFile } from '../../common/files';
 import { isBlank, isRecord, show } from '../../common/values';
 import { decodeText, parseTypedJson } from '../regions';
+import { betweenSaves } from './commit';
 import { inJobFile } from './job';
 import type { JobFile } from './job';
+import { GOOD_FOLDER, isMissing, JOB_FILE } from './layout';
 
-/** The file that describes a job. */
-export const JOB_FILE = 'job.json';
-/** The folder of the good pictures. */
-export const GOOD_FOLDER = 'good';
 /** More would take minutes to learn, and add little. */
 export const MAX_GOOD_PICTURES = 200;
 /** Enough for a full list of regions that each store a picture. */
@@ -38,12 +36,6 @@ export interface StoredJob {
   job: JobFile;
   /** By name, so the first is the reference. */
   good: GoodPicture[];
-}
-
-/** Whether a file operation failed because there is no such file. */
-export function isMissing(error: unknown): boolean {
-  const { code } = (error instanceof GigeError ? Object(error.cause) : error) as NodeJS.ErrnoException;
-  return code === 'ENOENT';
 }
 
 /** A short key for any plain data. */
@@ -119,8 +111,10 @@ export function jobFileFrom(text: string, file: string): JobFile {
 }
 
 /** Reads the job in `folder`. Throws GIGE_BAD_JOB if its job.json is missing or no JSON. */
-export async function readJob(folder: string): Promise<StoredJob> {
+export function readJob(folder: string): Promise<StoredJob> {
   const file = path.join(folder, JOB_FILE);
-  const job = jobFileFrom(await readJobText(file), file);
-  return { name: path.basename(path.resolve(folder)), job, good: await listGood(folder) };
+  return betweenSaves(folder, async () => {
+    const job = jobFileFrom(await readJobText(file), file);
+    return { name: path.basename(path.resolve(folder)), job, good: await listGood(folder) };
+  });
 }

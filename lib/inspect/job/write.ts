@@ -1,27 +1,16 @@
-// Changes a job's folder. All is checked first, and each file appears whole or not at all.
-import * as fs from 'node:fs/promises';
+// Changes a job's folder. All is checked before anything is written.
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify } from 'jsonc-parser';
-import { about, GigeError } from '../../common/errors';
-import { failOn, withOutputs } from '../../common/files';
+import { about } from '../../common/errors';
 import { SerialQueue } from '../../common/serial-queue';
 import { show } from '../../common/values';
-import { checkVersion, inJobFile, JOB_VERSION, parseJob } from './job';
+import { betweenSaves, commit } from './commit';
+import { badJob, checkVersion, inJobFile, JOB_VERSION, parseJob } from './job';
 import type { JobFile } from './job';
+import { checkLinks, GOOD_FOLDER, isMissing, JOB_FILE } from './layout';
 import { checkTaughtSize } from './model';
-import { leadsOutOf } from './names';
-import {
-  GOOD_FOLDER,
-  isMissing,
-  JOB_FILE,
-  jobFileFrom,
-  listGood,
-  MAX_GOOD_PICTURES,
-  MAX_JOB_BYTES,
-  readJob,
-  readJobText,
-} from './store';
+import { jobFileFrom, listGood, MAX_GOOD_PICTURES, MAX_JOB_BYTES, readJob, readJobText } from './store';
 import type { StoredJob } from './store';
 
 /** The size of a picture. */
@@ -42,25 +31,9 @@ interface Changes {
   remove?: string[];
 }
 
-type NewFile = [file: string, content: Uint8Array | string];
-
 const EMPTY_JOB = `{\n  "version": ${JOB_VERSION},\n  "regions": []\n}\n`;
 
 const writes = new SerialQueue();
-/** Settles when the files of the last write have all got their names. */
-let committing = Promise.resolve();
-
-/** Runs `read` until no write of this process has come between, so that it sees no job that is half changed. */
-export async function betweenWrites<Value>(read: () => Promise<Value>): Promise<Value> {
-  for (;;) {
-    const before = committing;
-    const result = before.then(read);
-    await result.catch(() => undefined);
-    if (committing === before) return result;
-  }
-}
-
-const badJob = (message: string): GigeError => new GigeError('GIGE_BAD_JOB', message);
 
 /** Rewrites only the keys whose values differ, so that the others keep their comments and their layout. */
 function edited(text: string, changes: JobFile, file: string): string {
@@ -104,49 +77,26 @@ function named(taken: string[], { add, reference }: Changes): [string, Png][] {
   return [...first, ...add.map((png): [string, Png] => [nextName(), png])];
 }
 
-async function commit(files: NewFile[], obsolete: string[]): Promise<void> {
-  let committed = (): void => undefined;
-  try {
-    const stage: Parameters<typeof withOutputs>[0] = async (write) => {
-      for (const [file, content] of files) {
-        await fs
-          .mkdir(path.dirname(file), { recursive: true })
-          .catch((cause) => failOn('write', file, cause));
-        await write(file, content);
-      }
-      // Only from here do readers wait, so a slow disk holds up no verdict.
-      committing = new Promise((resolve) => (committed = resolve));
-    };
-    await withOutputs(stage, { durable: true });
-    for (const file of obsolete) await fs.rm(file).catch((cause) => failOn('remove', file, cause));
-  } finally {
-    committed();
-  }
-}
-
 async function change(
   folder: string,
   changes: Changes,
   sizeOf: (file: string) => Promise<Size>,
 ): Promise<void> {
   const [file, good] = [path.join(folder, JOB_FILE), path.join(folder, GOOD_FOLDER)];
-  for (const target of [file, good]) {
-    if (await leadsOutOf(folder, target))
-      throw badJob(`${target} is a link that leads out of the job, so it is not changed.`);
-  }
-  const oldText = await readJobText(file).catch((error: unknown) => {
+  await checkLinks(folder, [JOB_FILE, GOOD_FOLDER]);
+  const oldText = await betweenSaves(folder, () => readJobText(file)).catch((error: unknown) => {
     if (isMissing(error)) return undefined;
     throw error;
   });
   const text = edited(oldText ?? EMPTY_JOB, changes.job ?? {}, file);
 
-  const { remove = [] } = changes;
+  const remove = [...new Set(changes.remove)];
   const taken = (await listGood(folder)).map((picture) => path.basename(picture.file));
   const stray = remove.find((name) => !taken.includes(name));
   if (stray !== undefined) throw badJob(`${good} has no picture ${show(stray)} to remove.`);
   const kept = taken.filter((name) => !remove.includes(name));
   const added = named(taken, changes);
-  if (taken.length + added.length - new Set(remove).size > MAX_GOOD_PICTURES) {
+  if (kept.length + added.length > MAX_GOOD_PICTURES) {
     throw badJob(`${good} may hold ${MAX_GOOD_PICTURES} pictures. Remove some first.`);
   }
   if (added[0]) {
@@ -159,12 +109,8 @@ async function change(
     }
   }
 
-  const files = added.map(([name, { bytes }]): NewFile => [path.join(good, name), bytes]);
-  if (text !== oldText) files.push([file, text]);
-  await commit(
-    files,
-    [...new Set(remove)].map((name) => path.join(good, name)),
-  );
+  const add = added.map(([name, { bytes }]): [string, Uint8Array] => [name, bytes]);
+  await commit(folder, { text: text === oldText ? undefined : text, add, remove });
 }
 
 /** Creates or changes the job in `folder`. `sizeOf` reads the size of a picture file. */

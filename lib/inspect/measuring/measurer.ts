@@ -115,5 +115,8 @@ export function fromReference<Learnt>(
 
 /** Throws the error of a region that has no `what` to compare with. */
 export function notTaught(what: string): never {
-  throw new GigeError('GIGE_NOT_TAUGHT', `no ${what} has been taught. Show a good part and press Teach.`);
+  throw new GigeError(
+    'GIGE_NOT_TAUGHT',
+    `no ${what} has been taught. Show a good part and press Teach, or give the job a good picture.`,
+  );
 }

@@ -131,6 +131,12 @@ describe('judging by a job', () => {
     assert.deepEqual([failed, error.code], [['off'], 'GIGE_OUT_OF_RANGE']);
   });
 
+  it('names the job whose region cannot be measured', async () => {
+    const { error } = await judge(100, await putJob(inFolder('cap'), DIFFERENCE));
+    assert.equal(error.code, 'GIGE_NOT_TAUGHT');
+    assert.match(error.message, /cap.job\.json: region "it": .*give the job a good picture/);
+  });
+
   it('keeps the order of verdicts while jobs load, are named late or are refused', async () => {
     const jobs = [];
     for (const level of [10, 20])

@@ -94,6 +94,18 @@ describe('a job that locates', () => {
     assert.match(regions.edge.reason, /out of the picture/);
   });
 
+  it('measures what is in view of a region that was given no place', async () => {
+    const job = await jobWith([
+      { name: 'plates', measure: 'blobs', min: 1, max: 1 },
+      { name: 'change', measure: 'difference', max: 2 },
+      { name: 'corner', x: 100 },
+    ]);
+    assert.deepEqual((await judge(part({ dx: 20, angle: 30 }), job)).failed, ['corner']);
+    assert.deepEqual((await judge(part({ dx: 20, angle: 30 }), await jobWith([{ max: 10 }]))).failed, [
+      'region1',
+    ]);
+  });
+
   it('names a pattern that cannot be learnt', async () => {
     const { error } = await judge(part(), await jobWith([], { 'a.png': flat(40, 160, 120) }));
     assert.equal(error.code, 'GIGE_BAD_JOB');

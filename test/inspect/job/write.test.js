@@ -93,6 +93,54 @@ describe('saving a job', () => {
     assert.deepEqual(fs.readdirSync(job), ['job.json']);
   });
 
+  it('keeps the permissions of job.json', async () => {
+    const job = await putJob(inFolder('cap'), { regions: [] });
+    fs.chmodSync(inFolder('cap/job.json'), 0o660);
+    await inspector.saveJob(job, { job: { regions: REGIONS } });
+    assert.equal(fs.statSync(inFolder('cap/job.json')).mode & 0o777, 0o660);
+  });
+
+  it('changes nothing if a picture cannot get its name', async () => {
+    const job = await putJob(inFolder('cap'), { regions: [] }, { '1.png': flat(1) });
+    fs.mkdirSync(inFolder('cap/good/2.png'));
+    const before = snapshot(job);
+    const changes = { job: { regions: REGIONS }, add: [flat(2)] };
+    await assert.rejects(inspector.saveJob(job, changes), /2\.png is in the way/);
+    assert.deepEqual(snapshot(job), before);
+  });
+
+  it('leaves the old job or the new one, at whichever step the process ends', async () => {
+    const changes = { job: { regions: REGIONS }, reference: flat(2), add: [flat(3)], remove: ['a.png'] };
+    const job = await putJob(inFolder('cap'), { regions: [] }, { 'a.png': flat(1) });
+    // A copy of the folder is what a kill would leave.
+    const copies = [];
+    const copy = () =>
+      fs.cpSync(job, copies[copies.push(inFolder(`copy${copies.length}`)) - 1], { recursive: true });
+    const originals = Object.entries(fs.promises).filter(([name]) =>
+      /^(open|rename|unlink|rm|rmdir)$/.test(name),
+    );
+    for (const [name, original] of originals)
+      fs.promises[name] = (...args) => original(...args).finally(copy);
+    await inspector
+      .saveJob(job, changes)
+      .finally(() => Object.assign(fs.promises, Object.fromEntries(originals)));
+
+    const states = new Set();
+    for (const folder of copies) {
+      const level = await referenceLevel(folder);
+      states.add(`${level} ${namesOf(await readJob(folder))}`);
+    }
+    assert.deepEqual([...states], ['undefined a.png', '2 000.png,a_001.png']);
+  });
+
+  it('takes no files through a link that poses as an unfinished save', async () => {
+    const job = await putJob(inFolder('cap'), { regions: [{}] });
+    const other = await putJob(inFolder('lid'), { regions: [] });
+    fs.symlinkSync(other, inFolder('cap/.saved'));
+    await assert.rejects(readJob(job), /leads out of the job/);
+    assert.deepEqual(fs.readdirSync(other), ['job.json']);
+  });
+
   it('shows another inspector no job that is half saved', async () => {
     const limitedTo = (level) => ({ regions: [{ ...REGIONS[0], min: level, max: level }] });
     const job = await putJob(inFolder('cap'), limitedTo(1), { 'a.png': flat(1) });
