@@ -33,12 +33,12 @@ export interface Field<Value> {
 }
 
 /** A number within limits. */
-export function numberField(rule: NumberRule): Field<number> {
+function numberField(rule: NumberRule): Field<number> {
   return { kind: 'number', parse: (key, value) => numberIn(key, value, rule) };
 }
 
 /** One of a few words. */
-export function choiceField<const Choice extends string>(choices: readonly Choice[]): Field<Choice> {
+function choiceField<const Choice extends string>(choices: readonly Choice[]): Field<Choice> {
   return { kind: 'choice', choices, parse: (key, value) => oneOf(key, value, choices) };
 }
 

@@ -11,7 +11,7 @@ import { MEASURES } from './measures';
 import type { Limits, Measure } from './measures';
 
 /** The shapes of a region or a mask. A circle is the ellipse that fills the rectangle. */
-export const SHAPES = ['rectangle', 'circle'] as const;
+const SHAPES = ['rectangle', 'circle'] as const;
 
 /** A rectangle, or with `shape` the ellipse within it. */
 export interface Outline extends Rectangle {

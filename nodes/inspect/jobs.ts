@@ -33,7 +33,7 @@ export function jobsFolder(RED: NodeAPI): string {
 }
 
 /** The folder of a name or a path that the flow's author wrote. Never give it what came in a message or a request. */
-export function configuredFolder(RED: NodeAPI, job: string): string {
+function configuredFolder(RED: NodeAPI, job: string): string {
   return path.resolve(/[/\\]/.test(job) ? userDirectory(RED) : jobsFolder(RED), job.trim());
 }
 
