@@ -62,7 +62,7 @@ export class RegionRow {
         ),
       )
       .on('click focusin', ({ target }) => {
-        const { mask } = (target as HTMLElement).dataset;
+        const { mask } = target.dataset;
         events.onSelect(mask === undefined ? undefined : Number(mask));
       });
     this.refresh();

@@ -50,7 +50,7 @@ export class StoredRegions {
     this.verdict.root.attr('id', 'gige-inspect-verdict');
     form
       .find('#gige-inspect-list')
-      .append(this.table.toolbar.append(teach), this.table.root, this.verdict.root, this.remark);
+      .append(this.table.toolbar.append(teach), this.verdict.root, this.remark, this.table.root);
     form.bind('regions', () => (this.edits === 0 ? stored : this.table.drafts));
     form.onClose(this.verdict.stop);
   }
