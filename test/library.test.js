@@ -45,7 +45,7 @@ describeInNamespace('the library', __filename, [], () => {
   });
 
   it('runs the examples of its manual, which print what they say and then end', async () => {
-    assert.equal(examples.length, 4);
+    assert.equal(examples.length, 5);
     const check = async (code) => {
       const promised = Array.from(code.matchAll(/console\.log.*\/\/ (.*)/g), ([, line]) => `${line}\n`);
       assert.equal((await node('--input-type=module', '-e', code)).stdout, promised.join(''));
