@@ -13,8 +13,8 @@ import type { HeatGrid, JudgeReply } from '../replies';
 import { Addresses, frameAt, goodAddresses } from './addresses';
 import { listFolder } from './folders';
 import { openJob, saveJob } from './job-files';
-import { workshopDoor } from './workshop';
-import type { Workshop } from './workshop';
+import { accessLimitedTo } from './resources';
+import type { Resources } from './resources';
 
 type Body = Record<string, unknown>;
 
@@ -29,7 +29,7 @@ function gridOf({ values, width, height }: HeatMap): HeatGrid {
   return { width, height, values: Array.from(values, (value) => Math.round(100 * value) / 100) };
 }
 
-async function judge({ inspector }: Workshop, addresses: Addresses, body: Body): Promise<JudgeReply> {
+async function judge({ inspector }: Resources, addresses: Addresses, body: Body): Promise<JudgeReply> {
   const good: GoodPicture[] = [];
   for (const address of goodAddresses(body)) good.push(await addresses.good(address));
   const { subject } = await addresses.subject(body.picture);
@@ -45,14 +45,14 @@ async function judge({ inspector }: Workshop, addresses: Addresses, body: Body):
 
 /** Live values and Teach for the regions of a node. Teaching is a step in changing a flow. */
 function registerRegionRoutes(RED: NodeAPI): void {
-  const enter = workshopDoor(MAX_AT_ONCE);
+  const run = accessLimitedTo(MAX_AT_ONCE);
   route(RED, 'POST', 'inspect/measure', 'read', ({ body }) => {
     const picture = frameAt(RED, body);
-    return enter(async ({ inspector }) => (await inspector.inspect(picture, body.regions)).inspection);
+    return run(async ({ inspector }) => (await inspector.inspect(picture, body.regions)).inspection);
   });
   route(RED, 'POST', 'inspect/teach', 'write', ({ body }) => {
     const picture = frameAt(RED, body);
-    return enter(async ({ inspector }) => ({
+    return run(async ({ inspector }) => ({
       taught: await inspector.teach(picture, body.regions),
       inspection: (await inspector.inspect(picture, body.regions)).inspection,
     }));
@@ -61,30 +61,34 @@ function registerRegionRoutes(RED: NodeAPI): void {
 
 /** The routes that open what the caller names, or learn from it. All need write permission. */
 function registerPictureRoutes(RED: NodeAPI): void {
-  const enter = workshopDoor(MAX_WAITING);
+  const run = accessLimitedTo(MAX_WAITING);
   const turns = new SerialQueue();
   const inTurn = (
     name: string,
-    handle: (shop: Workshop, addresses: Addresses, body: Body) => unknown,
+    handle: (resources: Resources, addresses: Addresses, body: Body) => unknown,
   ): void =>
     route(RED, 'POST', `inspect/${name}`, 'write', ({ body }) =>
-      enter((shop) =>
+      run((resources) =>
         turns.run(() => {
-          const addresses = new Addresses(RED, shop.uploads);
-          return addresses.missing([body.picture, ...goodAddresses(body)]) ?? handle(shop, addresses, body);
+          const addresses = new Addresses(RED, resources.uploads);
+          return (
+            addresses.missing([body.picture, ...goodAddresses(body)]) ?? handle(resources, addresses, body)
+          );
         }),
       ),
     );
 
   inTurn('judge', judge);
-  inTurn('job', (shop, addresses, body) => saveJob(RED, shop, addresses, body));
-  inTurn('picture', async (shop, addresses, { picture, size }) => {
+  inTurn('job', (resources, addresses, body) => saveJob(RED, resources, addresses, body));
+  inTurn('picture', async (resources, addresses, { picture, size }) => {
     const { subject, name } = await addresses.subject(picture);
-    const decoded = await shop.decode(subject).catch((error: unknown) => Promise.reject(about(name, error)));
+    const decoded = await resources
+      .decode(subject)
+      .catch((error: unknown) => Promise.reject(about(name, error)));
     return stillOf({ picture: decoded, sequence: 0 }, size === 'thumbnail');
   });
-  inTurn('frame', async (shop, _, { picture }) => {
-    const png = await shop.toPng(frameAt(RED, isRecord(picture) ? picture : {}));
+  inTurn('frame', async (resources, _, { picture }) => {
+    const png = await resources.toPng(frameAt(RED, isRecord(picture) ? picture : {}));
     return { png: Buffer.from(png.buffer, png.byteOffset, png.length).toString('base64') };
   });
   inTurn('calibrate', async (_, addresses, { picture, board, square }) => {
@@ -93,9 +97,9 @@ function registerPictureRoutes(RED: NodeAPI): void {
     return calibrate(subject, options).catch((error: unknown) => Promise.reject(about(name, error)));
   });
 
-  const enterWithFile = workshopDoor(MAX_AT_ONCE);
+  const runUpload = accessLimitedTo(MAX_AT_ONCE);
   route(RED, 'POST', 'inspect/uploads/:id', 'write', ({ params, query, bytes }) =>
-    enterWithFile(async ({ uploads }) => {
+    runUpload(async ({ uploads }) => {
       uploads.add(String(params.id), {
         name: textOf(query.name) || 'the file',
         bytes: await bytes(MAX_PICTURE_BYTES),

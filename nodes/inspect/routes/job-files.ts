@@ -10,7 +10,7 @@ import { jobsFolder } from '../jobs';
 import type { JobReply } from '../replies';
 import { goodAddresses } from './addresses';
 import type { Addresses } from './addresses';
-import type { Workshop } from './workshop';
+import type { Resources } from './resources';
 
 /** All new pictures are in memory while a job is saved. */
 const MAX_ADDED_BYTES = 512 * 2 ** 20;
@@ -49,7 +49,7 @@ async function jobToReplace(RED: NodeAPI, name: string, revision: unknown): Prom
 /** Makes the job `name` what the request describes. `revision` is that of the job that it replaces. */
 export async function saveJob(
   RED: NodeAPI,
-  { inspector }: Workshop,
+  { inspector }: Resources,
   addresses: Addresses,
   request: Record<string, unknown>,
 ): Promise<JobReply> {

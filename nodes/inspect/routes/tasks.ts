@@ -3,7 +3,7 @@ import type { Picture } from '../../../lib/image';
 import { decodeFile } from '../../../lib/inspect/input';
 import { tasks as inspectorTasks } from '../../../lib/inspect/tasks';
 
-/** What workshop.ts runs on the thread pool. */
+/** What resources.ts runs on the thread pool. */
 export const tasks = {
   async decode(file: Uint8Array): Promise<Moved<Picture>> {
     const picture = await decodeFile(file);

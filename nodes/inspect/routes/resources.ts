@@ -12,7 +12,7 @@ import { Uploads } from './uploads';
 const IDLE_MS = 60_000;
 
 /** An inspector with what it has learnt of the drafts, and the files that browsers have sent. */
-export class Workshop {
+export class Resources {
   /** The routes bound their number of requests, and with that the queue, however large a frame is. */
   readonly inspector = new Inspector({ queueMegabytes: QUEUE_MEGABYTES.max, background: true });
   readonly uploads = new Uploads();
@@ -36,30 +36,31 @@ export class Workshop {
   }
 }
 
-let workshop: Workshop | undefined;
+let resources: Resources | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
 let users = 0;
 
-function closeWorkshop(): void {
-  void workshop?.close();
-  workshop = undefined;
+function closeResources(): void {
+  void resources?.close();
+  resources = undefined;
 }
 
-/** Returns a function that runs work in the workshop, and refuses more than `limit` pieces at a time. */
-export function workshopDoor(
+/** Returns a function that runs work with the resources, and refuses more than `limit` pieces at a time. */
+export function accessLimitedTo(
   limit: number,
-): <Value>(work: (shop: Workshop) => Promise<Value>) => Promise<Value> {
-  let inside = 0;
+): <Value>(work: (resources: Resources) => Promise<Value>) => Promise<Value> {
+  let running = 0;
   return async (work) => {
-    if (inside >= limit) throw new GigeError('GIGE_QUEUE_FULL', 'Other dialogs are being served. Try again.');
+    if (running >= limit)
+      throw new GigeError('GIGE_QUEUE_FULL', 'Other dialogs are being served. Try again.');
     clearTimeout(idleTimer);
-    inside++;
+    running++;
     users++;
     try {
-      return await work((workshop ??= new Workshop()));
+      return await work((resources ??= new Resources()));
     } finally {
-      inside--;
-      if (--users === 0) idleTimer = setTimeout(closeWorkshop, IDLE_MS).unref();
+      running--;
+      if (--users === 0) idleTimer = setTimeout(closeResources, IDLE_MS).unref();
     }
   };
 }
