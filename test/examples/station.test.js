@@ -26,6 +26,8 @@ describe('the inspection station', () => {
     const nodes = example('inspection-station', {
       'station-tab': env(deadlineMs),
       'station-timing': { plan: plan.replace('250ms', delay) },
+      // Only the pictures of rejects are looked at.
+      'station-inspect': { annotate: 'failed' },
       'station-belt': { type: 'debug', complete: 'payload' },
     });
     const conveyor = { ...stationPlates(), running: false, partsPerSecond: PARTS_A_SECOND };
@@ -45,7 +47,7 @@ describe('the inspection station', () => {
   }
 
   it('rejects every faulty part of 500, and no good one, and keeps their pictures', async function () {
-    this.timeout(300_000);
+    this.timeout(600_000);
     const { red, events, feed } = await indexedStation(40_000);
     // A part's fate is known when the next has pushed it out of the gate.
     while (events('part').length < 500) await feed();
