@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const sharp = require('sharp');
 const { startGige, useFolder } = require('../support/gige');
-const { encoded, flat, putJob } = require('../support/jobs');
+const { encoded, flat, part, putJob } = require('../support/jobs');
 
 describe('gige inspect', () => {
   const inFolder = useFolder();
@@ -57,6 +57,14 @@ describe('gige inspect', () => {
     );
     assert.deepEqual(fs.readdirSync(inFolder('out/new')), ['a.overlay-2.jpg', 'a.overlay.jpg']);
     assert.equal((await sharp(inFolder('out/new/a.overlay.jpg')).metadata()).format, 'jpeg');
+  });
+
+  it('prints lengths to a hundredth', async () => {
+    const hole = { name: 'hole', x: 54, y: 40, width: 20, height: 20, measure: 'diameter' };
+    await putJob(inFolder('plate'), { calibration: 2.5, regions: [hole] });
+    fs.writeFileSync(inFolder('plate.png'), await encoded(part()));
+    const { stdout } = await inspect('--job', 'plate', 'plate.png');
+    assert.match(stdout, /hole ((29|30)\.\d\d)\n[^]*\nhole +\1 /);
   });
 
   it('goes on after what it cannot judge, and names the file and the cause', async () => {

@@ -48,6 +48,13 @@ describe('overlays', () => {
     assert.ok(labels.boxes.every(({ x, width }) => x >= 0 && x + width <= 200));
   });
 
+  it('tint a spot red from the limit on', () => {
+    const canvas = blackCanvas(1, 1);
+    const map = { values: Float32Array.of(2), width: 1, height: 1 };
+    drawHeat(canvas, map, 2, { x: 0, y: 0, width: 1, height: 1 }, { cos: 1, sin: 0, shift: { x: 0, y: 0 } });
+    assert.deepEqual([...canvas.picture.samples].map(Boolean), [true, false, false]);
+  });
+
   it('tint the hot corner of a region where the part has taken it', () => {
     const canvas = blackCanvas(60, 60);
     const map = { values: Float32Array.of(5, 0, 0, 0), width: 2, height: 2 };

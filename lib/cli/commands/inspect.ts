@@ -3,7 +3,7 @@ import path from 'node:path';
 import { about, fromErrorData, GigeError, toErrorData, toGigeError } from '../../common/errors';
 import { failOn, withOutputs } from '../../common/files';
 import { Inspector, listPictures, MAX_FILE_BYTES, unjudged } from '../../inspect';
-import type { Inspection, RegionResult } from '../../inspect';
+import type { Inspection, Measure, RegionResult } from '../../inspect';
 import { formatValue } from '../../inspect/format-value';
 import { nameOf } from '../../inspect/job/cache';
 import type { Call, Command } from '../command';
@@ -20,6 +20,12 @@ interface Input {
 }
 
 type Result = Inspection & { file: string };
+
+/** The verdicts, and the measure of each region by its name. */
+interface Report {
+  results: Result[];
+  measures: Map<string, Measure>;
+}
 
 async function inputsOf(operand: string): Promise<Input[]> {
   const stats = await fs.stat(operand).catch(() => undefined);
@@ -58,17 +64,19 @@ function naming(file: string, { error, ...inspection }: Inspection): Result {
   return { file, ...inspection, error: named };
 }
 
-async function judgeAll(inspector: Inspector, job: string, call: Call): Promise<Result[]> {
+async function judgeAll(inspector: Inspector, job: string, call: Call): Promise<Report> {
   const { operands, terminal, signal, value } = call;
   terminal.progress('Learning the job');
   const inputs = (await Promise.all(operands.map(inputsOf))).flat();
+  const measures = new Map<string, Measure>();
   try {
-    const { warnings } = await inspector.loadJob(job);
+    const { regions, warnings } = await inspector.loadJob(job);
+    for (const { name, measure } of regions) measures.set(name, measure);
     for (const warning of warnings) terminal.warn(`warning: ${warning}`);
   } catch (error) {
     if (!terminal.json) throw error;
     // A script gets a failed verdict for each part, as a flow does.
-    return inputs.map(({ file }) => ({ file, job: nameOf(job), ...unjudged(error) }));
+    return { results: inputs.map(({ file }) => ({ file, job: nameOf(job), ...unjudged(error) })), measures };
   }
   const folder = value('overlays');
   if (folder) await fs.mkdir(folder, { recursive: true }).catch((cause) => failOn('create', folder, cause));
@@ -86,27 +94,34 @@ async function judgeAll(inspector: Inspector, job: string, call: Call): Promise<
     results.push(naming(file, inspection));
   }
   signal.throwIfAborted();
-  return results;
+  return { results, measures };
 }
 
-function describeRegion([name, region]: [string, RegionResult]): string {
-  const shown = 'text' in region ? JSON.stringify(region.text) : formatValue(region.value);
+function describeRegion(name: string, region: RegionResult, measure?: Measure): string {
+  const shown = 'text' in region ? JSON.stringify(region.text) : formatValue(region.value, measure);
   return `${name} ${shown}${region.pass ? '' : ` (${region.reason?.replace(/\.$/, '') ?? 'fails'})`}`;
 }
 
-function rowOf({ file, pass, error, reason, regions }: Result): string[] {
+function rowOf({ file, pass, error, reason, regions }: Result, measures: Report['measures']): string[] {
   const verdict = error ? 'ERROR' : pass ? 'pass' : 'FAIL';
-  return [verdict, file, reason ?? Object.entries(regions).map(describeRegion).join(', ')];
+  const values = Object.entries(regions).map(([name, region]) =>
+    describeRegion(name, region, measures.get(name)),
+  );
+  return [verdict, file, reason ?? values.join(', ')];
 }
 
 /** The range of each region's values, from which to choose its limits. */
-function regionTable(results: Result[]): string[] {
+function regionTable({ results, measures }: Report): string[] {
   const names = [...new Set(results.flatMap(({ regions }) => Object.keys(regions)))];
   const rows = names.map((name) => {
     const values = results.flatMap(({ regions }) => regions[name]?.value ?? []).sort((a, b) => a - b);
     const ranks = [0, Math.floor(values.length / 2), values.length - 1];
     const failures = results.filter(({ failed }) => failed.includes(name)).length;
-    return [name, ...ranks.map((rank) => formatValue(values[rank] ?? null)), String(failures)];
+    return [
+      name,
+      ...ranks.map((rank) => formatValue(values[rank] ?? null, measures.get(name))),
+      String(failures),
+    ];
   });
   return rows.length === 0
     ? []
@@ -144,13 +159,13 @@ export const command: Command = {
     const job = value('job');
     if (!job) throw new UsageError('--job DIR is missing.');
     const inspector = new Inspector();
-    const results = await judgeAll(inspector, job, call).finally(() => inspector.close());
+    const { results, measures } = await judgeAll(inspector, job, call).finally(() => inspector.close());
     const messages = new Set(results.flatMap(({ error }) => error?.message ?? []));
     for (const message of messages) terminal.warn(`gige inspect: ${message}`);
     terminal.result(results, [
-      ...columns(results.map(rowOf)),
+      ...columns(results.map((result) => rowOf(result, measures))),
       '',
-      ...regionTable(results),
+      ...regionTable({ results, measures }),
       summaryOf(results),
     ]);
     if (terminal.json) terminal.hint(summaryOf(results));

@@ -89,7 +89,7 @@ function draw(canvas: Canvas, model: Model, { inspection, placement, heatMaps }:
 
   for (const { region, outline } of measured) {
     const heatMap = heatMaps.get(region.name);
-    if (heatMap) drawHeat(canvas, heatMap, limitsOf(region).max ?? 1, outline, placement);
+    if (heatMap) drawHeat(canvas, heatMap, limitsOf(region).max || 1, outline, placement);
   }
   if (model.locator && inspection.found) canvas.stroke(pathOf(model.locator, placement), thickness / 2, BLUE);
   for (const { region, outline, result } of measured) {
@@ -98,7 +98,7 @@ function draw(canvas: Canvas, model: Model, { inspection, placement, heatMaps }:
     canvas.stroke(pathOf(outline, placement), thickness, result.pass ? GREEN : RED);
   }
   for (const { region, outline, result } of measured) {
-    const text = `${region.name} ${result.text ?? formatValue(result.value)}`;
+    const text = `${region.name} ${result.text ?? formatValue(result.value, region.measure)}`;
     labels.draw(text, pathOf(outline, placement), result.pass ? GREEN : RED);
   }
   const why = measured.length === 0 ? (inspection.reason ?? inspection.error?.message) : undefined;

@@ -1,14 +1,10 @@
 import type { Rectangle } from '../../image/picture';
-import type { Colour } from '../fields';
 import { inverseOf, place } from '../geometry';
 import type { Placement } from '../geometry';
 import { boundsOf } from '../measuring/mask';
 import type { HeatMap } from '../measuring/measurer';
 import type { Canvas } from './canvas';
-
-/** As shares of the limit: the tint begins at the first, and is full at the second. */
-const [FAINTEST, FULLEST] = [0.7, 1.2];
-const FULL_OPACITY = 0.6;
+import { COOL_SHARE, tintOf } from './tint';
 
 /** Interpolates the map at a position that runs from 0 to 1 across and down. */
 function heatAt({ values, width, height }: HeatMap, across: number, down: number): number {
@@ -30,20 +26,18 @@ export function drawHeat(
   area: Rectangle,
   placement: Placement,
 ): void {
-  if (!map.values.some((value) => value > FAINTEST * limit)) return;
+  if (!map.values.some((value) => value > COOL_SHARE * limit)) return;
   const [bounds, toReference] = [boundsOf(area, placement), inverseOf(placement)];
   const right = Math.min(bounds.x + bounds.width, canvas.picture.width);
   const bottom = Math.min(bounds.y + bounds.height, canvas.picture.height);
-  const colour: Colour = [255, 0, 0];
   for (let y = Math.max(bounds.y, 0); y < bottom; y++) {
     for (let x = Math.max(bounds.x, 0); x < right; x++) {
       const point = place({ x, y }, toReference);
       const across = (point.x - area.x + 0.5) / area.width;
       const down = (point.y - area.y + 0.5) / area.height;
       if (across < 0 || across > 1 || down < 0 || down > 1) continue;
-      const strength = Math.min((heatAt(map, across, down) / limit - FAINTEST) / (FULLEST - FAINTEST), 1);
-      colour[1] = 255 * (1 - strength);
-      if (strength > 0) canvas.blend(x, y, colour, strength * FULL_OPACITY);
+      const { colour, opacity } = tintOf(heatAt(map, across, down) / limit);
+      if (opacity > 0) canvas.blend(x, y, colour, opacity);
     }
   }
 }

@@ -50,12 +50,6 @@ export function resultIn(inspection: Inspection | undefined, name: string): Regi
   return inspection && Object.hasOwn(inspection.regions, name) ? inspection.regions[name] : undefined;
 }
 
-/** A value as the dialog shows it. Lengths get more digits, since their limits lie close together. */
-export function valueText(measure: Measure | undefined, value: number | null): string {
-  const isLength = measure === 'distance' || measure === 'diameter';
-  return isLength && value !== null ? value.toFixed(value < 10 ? 3 : 2) : formatValue(value);
-}
-
 /** A name such as `region3` that no draft has yet. */
 export function freeName(drafts: Draft[]): string {
   let number = drafts.length + 1;
@@ -66,7 +60,8 @@ export function freeName(drafts: Draft[]): string {
 /** Limits to start from, around the value of one good part. */
 export function suggestLimits(measure: Measure, value: number): Limits {
   const { largest = Infinity } = MEASURES[measure];
-  const round = (limit: number): number => Number(valueText(measure, Math.min(Math.max(0, limit), largest)));
+  const round = (limit: number): number =>
+    Number(formatValue(Math.min(Math.max(0, limit), largest), measure));
   const limits = Object.entries({ ...MEASURES[measure].suggestLimits(value) });
   return Object.fromEntries(limits.map(([key, limit]) => [key, round(limit)]));
 }

@@ -2,6 +2,7 @@
 import { UNMOVED } from '../../../lib/inspect/geometry';
 import type { Placement } from '../../../lib/inspect/geometry';
 import type { RegionResult } from '../../../lib/inspect/judge';
+import { tintOf } from '../../../lib/inspect/overlay/tint';
 import { limitsOf, parseRegions, rectangleOf } from '../../../lib/inspect/regions';
 import type { Region } from '../../../lib/inspect/regions';
 import { svgElement, validOrUndefined } from '../../editor';
@@ -16,10 +17,6 @@ export interface Marks {
   circles?: (Point & { radius: number })[];
   dots?: Point[];
 }
-
-/** Heat shows from this share of the region's limit, so that a good part stays clear. */
-const COOL_SHARE = 0.7;
-const HEAT_OPACITY = 0.7;
 
 const pathOf = (points: Point[]): string =>
   points.map(({ x, y }, at) => `${at ? 'L' : 'M'}${x} ${y}`).join('');
@@ -38,12 +35,11 @@ function shapesOf({ lines = [], circles = [], dots = [] }: Marks): SVGElement[] 
   });
 }
 
-/** Clear up to near the limit, then yellow, and red from the limit on. */
 function heatPicture({ values, width, height }: HeatGrid, limit: number): string {
   const pixels = new ImageData(width, height);
   values.forEach((value, index) => {
-    const heat = Math.min(Math.max((value / limit - COOL_SHARE) / (1 - COOL_SHARE), 0), 1);
-    pixels.data.set([255, 220 * (1 - heat ** 4), 0, 255 * HEAT_OPACITY * heat], 4 * index);
+    const { colour, opacity } = tintOf(value / limit);
+    pixels.data.set([...colour, 255 * opacity], 4 * index);
   });
   const canvas = Object.assign(document.createElement('canvas'), { width, height });
   canvas.getContext('2d')?.putImageData(pixels, 0, 0);

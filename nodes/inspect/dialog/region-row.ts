@@ -1,6 +1,7 @@
 import { isRecord } from '../../../lib/common/values';
 import { FIELDS } from '../../../lib/inspect/fields';
 import type { Field } from '../../../lib/inspect/fields';
+import { formatValue } from '../../../lib/inspect/format-value';
 import type { RegionResult } from '../../../lib/inspect/judge';
 import { MEASURES } from '../../../lib/inspect/measures';
 import type { Measure } from '../../../lib/inspect/measures';
@@ -8,7 +9,7 @@ import { cautionAbout, DEFAULTS, limitsOf } from '../../../lib/inspect/regions';
 import type { Outline } from '../../../lib/inspect/regions';
 import { asText, button, element, iconButton, note, option } from '../../editor';
 import type { Dialog, Rectangle, ShownRectangle, Size, Tone } from '../../editor';
-import { regionOf, setField, setMeasure, valueText } from './drafts';
+import { regionOf, setField, setMeasure } from './drafts';
 import type { Draft } from './drafts';
 
 /** What the user can do with a region's row. */
@@ -75,7 +76,7 @@ export class RegionRow {
     const { x, y, width = picture.width - x, height = picture.height - y, shape, masks = [] } = region;
     const { result } = this;
     const name = asText(this.draft.name ?? '');
-    const reading = result && (result.text ?? valueText(region.measure, result.value));
+    const reading = result && (result.text ?? formatValue(result.value, region.measure));
     const label = [name, reading].filter(Boolean).join(': ');
     return [
       { x, y, width, height, shape, label, tone: toneOf(result) },
@@ -119,7 +120,7 @@ export class RegionRow {
     const region = regionOf(this.draft);
     const mark = result?.pass ? '✓' : '✗';
     this.value
-      .text(result ? `${mark} ${valueText(region?.measure, result.value)}` : '')
+      .text(result ? `${mark} ${formatValue(result.value, region?.measure)}` : '')
       .attr('data-tone', toneOf(result));
     const { min, max } = region ? limitsOf(region) : {};
     const hasNoLimit = region && region.measure !== 'code' && (min ?? max) === undefined;

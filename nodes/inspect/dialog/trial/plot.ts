@@ -1,10 +1,10 @@
 // Plots one region's values on a line for the good pictures and a line for the bad ones.
+import { formatValue } from '../../../../lib/inspect/format-value';
 import type { Limits } from '../../../../lib/inspect/measures';
 import { limitsOf } from '../../../../lib/inspect/regions';
 import type { Region } from '../../../../lib/inspect/regions';
 import { element } from '../../../editor';
 import type { Dialog } from '../../../editor';
-import { valueText } from '../drafts';
 import { KINDS, valueOf } from './results';
 import type { Run } from './results';
 
@@ -44,13 +44,13 @@ export function plotOf(
     if (value === null) return;
     const height = (KINDS.indexOf(run.kind) + 0.25 + ((index * GOLDEN_RATIO) % 1) / 2) / KINDS.length;
     element('b', 'gige-dot')
-      .attr({ 'data-kind': run.kind, title: `${run.still.name}: ${valueText(region.measure, value)}` })
+      .attr({ 'data-kind': run.kind, title: `${run.still.name}: ${formatValue(value, region.measure)}` })
       .css({ left: percent(shareOf(value)), top: percent(height) })
       .on('click', () => onPick(run))
       .appendTo(field);
   });
   const ticks = [...new Set([low, (low + high) / 2, high])].map((value) =>
-    element('span', '', valueText(region.measure, value)).css('left', percent(shareOf(value))),
+    element('span', '', formatValue(value, region.measure)).css('left', percent(shareOf(value))),
   );
   return element('div', 'gige-plot gige-caption').append(
     KINDS.map((kind) => element('span', '', t(`inspect.trial.${kind}`))),
