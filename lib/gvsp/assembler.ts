@@ -24,6 +24,8 @@ const MAX_OPEN_BLOCKS = 256;
 const MAX_OPEN_BYTES = 64 * 2 ** 20;
 /** This many may exceed the byte limit, or a large frame could never be repaired while the next comes in. */
 const MIN_OPEN_BLOCKS = 3;
+/** Data that follows its leader later than this has waited for a trigger, or for a long exposure. */
+const EARLY_LEADER_MS = 20;
 const GONE: number[] = [Status.PacketUnavailable, Status.PacketAndPreviousRemoved, Status.PacketRemoved];
 const RESEND_REFUSALS: number[] = [...GONE, Status.PacketNotYetAvailable, Status.TemporarilyUnavailable];
 
@@ -88,6 +90,8 @@ export class FrameAssembler {
   private readonly open: OpenBlock[] = [];
   readonly ids: BlockIds;
   private paceMs = 0;
+  /** Of the last whole frame. */
+  private hadEarlyLeader = false;
   private stride?: number;
   // Nearly every packet belongs to the block of the one before, which saves a BigInt and a search.
   private recent?: OpenBlock;
@@ -119,6 +123,8 @@ export class FrameAssembler {
 
   /** Until then the receiver may drop data packets. */
   get needsDataFrom(): number {
+    // Every frame would be open under the filter, and one that lost its first packet would pass for unwanted.
+    if (this.hadEarlyLeader) return 0;
     const mayWait = ({ block }: OpenBlock): boolean => block.isUnwanted ?? block.highestId === 0;
     return this.open.every(mayWait) ? (this.options.wantedFrom?.() ?? 0) : 0;
   }
@@ -304,6 +310,7 @@ export class FrameAssembler {
     if (block.dataPackets > 1) this.stride = block.stride;
     this.paceMs = resends.longestSilenceMs;
     const { id, leader, arrival = 0, leaderArrival = arrival } = block;
+    this.hadEarlyLeader = arrival - leaderArrival > EARLY_LEADER_MS;
     this.options.onFrame({ id, ticks: leader!.ticks, arrival, leaderArrival, ...payload });
   }
 

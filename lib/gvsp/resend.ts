@@ -43,7 +43,7 @@ export class ResendScheduler {
     private readonly paceMs: number,
   ) {}
 
-  /** Nothing is known to be missing, and the camera is silent: a line-scan camera whose belt stands. */
+  /** Nothing that is wanted is known to be missing, and the camera is silent: a line-scan camera whose belt stands. */
   get isPaused(): boolean {
     return this.round >= PROBE_ROUNDS && this.block.progress === this.progress && this.awaitsTail;
   }
@@ -96,7 +96,7 @@ export class ResendScheduler {
 
   private get awaitsTail(): boolean {
     const { block } = this;
-    return !block.trailer && !block.hasAllData && !block.hasHoles;
+    return !block.trailer && !block.hasAllData && (block.isUnwanted || !block.hasHoles);
   }
 
   /**

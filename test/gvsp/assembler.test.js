@@ -348,6 +348,41 @@ describe('frame assembler', () => {
       }
     });
 
+    it('waits out a pause in a frame whose start was filtered, so that a standing belt is no stall', () => {
+      const { assembler, unwanted, push, pass } = waiting(0);
+      const packets = packetsOf(1n);
+      pass(1);
+      assembler.isFiltered = true;
+      push([packets[0]]);
+      assembler.isFiltered = false;
+      push(packets.slice(3, 5));
+      pass(5000);
+      assert.deepEqual([unwanted, assembler.unfinishedSince, assembler.busy], [[], 1, false]);
+      push(packets.slice(5));
+      assert.deepEqual(unwanted, [1n]);
+    });
+
+    it('repairs the start of a frame whose leader came long before its trigger', () => {
+      let wantedFrom = 0;
+      const resend = ({ first, last }) => asked.push(...second.slice(first, last + 1));
+      const { assembler, frames, push, pass } = rig({ wantedFrom: () => wantedFrom, resend });
+      const [first, second, asked] = [packetsOf(1n), packetsOf(2n), []];
+      push([first[0]]);
+      pass(500);
+      push([...first.slice(1), second[0]]);
+      wantedFrom = 1000;
+      assembler.isFiltered = assembler.needsDataFrom > 500;
+      pass(500);
+      assembler.isFiltered = false;
+      pass(500);
+      push(second.slice(2));
+      pass(10, () => push(asked.splice(0)));
+      assert.deepEqual(
+        frames.map(({ image }) => image),
+        [imageOf(1n, 450), imageOf(2n, 450)],
+      );
+    });
+
     it('still needs the data of a frame that is being repaired', () => {
       let wantedFrom = 0;
       const { assembler, push } = rig({ wantedFrom: () => wantedFrom });
