@@ -147,7 +147,7 @@ export class Stream {
     this.add(Counter.Unwanted, 1);
     this.count();
     // The steps of a sequence are counted through these frames too.
-    if (geometry) this.labeller.label({ id, ...geometry });
+    this.labeller.label({ id, ...(geometry ?? NO_REGION) });
   }
 
   private lose({ count, reason, ...times }: LostFrames): void {
