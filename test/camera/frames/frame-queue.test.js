@@ -65,6 +65,17 @@ describe("a camera's backlog", () => {
     assert.ok(seen.mostHeld <= 1.125 * ROOM + 2, `${seen.mostHeld} frames were held`);
   });
 
+  it('is handed on after its thread has ended, and then leaves no port open', async () => {
+    const { seen, send, settled } = rig(() => {});
+    let isClosed = false;
+    line.messages.on('close', () => (isClosed = true));
+    send(ROOM);
+    line.notices.close();
+    await settled();
+    assert.equal(seen.ids.length, ROOM);
+    await until(() => isClosed);
+  });
+
   it('gives a flow that stays slow recent frames', async () => {
     const ages = [];
     const { seen, send, settled } = rig((delivered) => {

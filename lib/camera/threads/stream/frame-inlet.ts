@@ -17,10 +17,18 @@ export class FrameInlet {
   open(): FramePipe {
     const [messages, notices] = [new MessageChannel(), new MessageChannel()];
     const backlog = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Backlog).length));
-    this.notices = notices.port1.on('message', (kilobytes: number) => {
+    // A port with unread messages does not close with its other end, nor once they have been read.
+    let users = 1;
+    const release = (): void => {
+      if (--users === 0) messages.port1.close();
+    };
+    this.notices = notices.port1.on('close', release).on('message', (kilobytes: number) => {
+      users++;
       const take = (): StreamMessage => {
         Atomics.sub(backlog, Backlog.Held, kilobytes);
-        return receiveMessageOnPort(messages.port1)!.message as StreamMessage;
+        const message = receiveMessageOnPort(messages.port1)!.message as StreamMessage;
+        release();
+        return message;
       };
       Atomics.sub(backlog, Backlog.Unseen, kilobytes);
       this.onMessage({ kilobytes, crowded: Atomics.exchange(backlog, Backlog.Crowded, 0) === 1, take });
