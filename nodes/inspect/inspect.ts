@@ -69,11 +69,23 @@ function judgeByJob(
     seen.add(job);
   };
   if (choose.fixed !== undefined) {
-    inspector.loadJob(choose.fixed).then(warnOnce, (error) => {
-      if (hasCode(error, 'GIGE_CLOSED')) return;
-      NodeStatus.of(node).fail(error);
-      node.error(copyError(error));
-    });
+    const status = NodeStatus.of(node);
+    // A Status node would miss it while the flow is still starting.
+    const announcement = setImmediate(() => status.show('learning the job', 'blue', 'ring'));
+    void inspector
+      .loadJob(choose.fixed)
+      .finally(() => clearImmediate(announcement))
+      .then(
+        (job) => {
+          warnOnce(job);
+          status.show('ready');
+        },
+        (error) => {
+          if (hasCode(error, 'GIGE_CLOSED')) return;
+          status.fail(error);
+          node.error(copyError(error));
+        },
+      );
   }
   return async (subject, msg) => {
     const verdict = await inspector.inspectJob(subject, choose.folderFor(msg), { annotate });

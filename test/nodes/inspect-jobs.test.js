@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const fs = require('node:fs/promises');
 const helper = require('node-red-node-test-helper');
 const { deploy, undeploy } = require('../support/flow');
 const { useFolder } = require('../support/gige');
@@ -44,6 +45,16 @@ describe('gige-inspect with jobs', () => {
       const msg = await flow.send('inspect', frameAt(150, { job: '7' }));
       assert.deepEqual(verdictOf(msg), [name, true, undefined]);
     }
+  });
+
+  it('copies the demo job once, and tells a Status node while it learns it', async () => {
+    const flow = await start({ job: 'demo-plate' });
+    await flow.status('inspect', /^ready$/);
+    assert.equal(flow.statuses('inspect')[0].text, 'learning the job');
+    await fs.writeFile(inFolder('jobs/demo-plate/job.json'), '{"version": 1, "regions": [{}]}');
+    await fs.rm(inFolder('jobs/demo-plate/good'), { recursive: true });
+    const changed = await start({ job: 'demo-plate' });
+    assert.deepEqual(verdictOf(await changed.send('inspect', frameAt(1))), ['demo-plate', true, undefined]);
   });
 
   it('keeps its jobs where settings.js says', async () => {

@@ -25,6 +25,8 @@ const FONT_SHARE = 1 / 42;
 const SMALLEST_FONT = 11;
 const ELLIPSE_POINTS = 72;
 
+const areaOf = ({ width, height }: Outline): number => width * height;
+
 function ellipse(centre: Point, radiusX: number, radiusY: number): Point[] {
   return Array.from({ length: ELLIPSE_POINTS + 1 }, (_, index) => {
     const angle = (2 * Math.PI * index) / ELLIPSE_POINTS;
@@ -77,7 +79,7 @@ function draw(canvas: Canvas, model: Model, { inspection, placement, heatMaps }:
   const fontSize = Math.max(SMALLEST_FONT, shownSide * FONT_SHARE);
   const thickness = fontSize / 8;
   const labels = new Labels(canvas, fontSize);
-  // What failed is drawn last, so that nothing covers it.
+  // What failed is drawn last, so that nothing covers it. Small regions come first, to get their labels beside them.
   const measured = model.regions
     .filter(({ name }) => Object.hasOwn(inspection.regions, name))
     .map((region) => ({
@@ -85,7 +87,7 @@ function draw(canvas: Canvas, model: Model, { inspection, placement, heatMaps }:
       outline: { ...rectangleOf(region, canvas.picture), shape: region.shape },
       result: inspection.regions[region.name]!,
     }))
-    .sort((a, b) => Number(b.result.pass) - Number(a.result.pass));
+    .sort((a, b) => Number(b.result.pass) - Number(a.result.pass) || areaOf(a.outline) - areaOf(b.outline));
 
   for (const { region, outline } of measured) {
     const heatMap = heatMaps.get(region.name);
