@@ -4,6 +4,8 @@ const MAX_SHORT_ID = 0xffffn;
 const MAX_JUMP = 32_767n;
 /** This many leaders in a row with old ids mean that the camera has restarted its count. */
 const RESTART_LEADERS = 3;
+/** A resent leader may come this many blocks late. */
+const REMEMBERED_BLOCKS = 64;
 /** A gap of up to this many blocks is waited for, since its packets may only be late. */
 const SMALL_GAP = 4;
 /** Frames count as periodic when this many intervals in a row differ by less than `JITTER`. */
@@ -31,6 +33,8 @@ export class BlockIds {
   /** The timestamp of the newest block's leader. */
   newestTicks = -1n;
   private readonly staleLeaders = new Set<bigint>();
+  /** The timestamps of the blocks that were closed last, by id. Undefined where the leader has not come. */
+  private readonly closed = new Map<bigint, bigint | undefined>();
   private lastTicks?: bigint;
   private intervals: number[] = [];
   private isFreeRunning = false;
@@ -61,7 +65,7 @@ export class BlockIds {
     let lost = newestId === undefined && !continuesCount ? lostSinceRestart(id) : 0;
     const isRestart = ahead <= 0n || ahead > MAX_JUMP;
     if (isRestart) {
-      if (ticks === undefined) return undefined;
+      if (ticks === undefined || this.isLeaderOfClosed(id, ticks)) return undefined;
       // A camera without a clock may give every frame the same id.
       const isNewer = ticks > this.newestTicks || (ticks === 0n && id === newestId);
       if (!isNewer && this.staleLeaders.add(id).size < RESTART_LEADERS) return undefined;
@@ -87,8 +91,18 @@ export class BlockIds {
     const elapsed = this.elapsedUntil(ticks);
     const isNoLoss = gap > SMALL_GAP && (this.isJump(gap, ticks) || (id === 1n && !(this.period && elapsed)));
     this.lastTicks = ticks;
+    this.closed.delete(id);
+    this.closed.set(id, ticks);
+    if (this.closed.size > REMEMBERED_BLOCKS) this.closed.delete(this.closed.keys().next().value!);
     if (gap === 0 && elapsed > 0) this.intervals = [...this.intervals, elapsed].slice(-INTERVALS);
     return isNoLoss ? lostSinceRestart(id) : gap;
+  }
+
+  /** Before GigE Vision 2.0, nothing marks a leader as resent. */
+  private isLeaderOfClosed(id: bigint, ticks: bigint): boolean {
+    // Some cameras give every frame the same id, and others have no clock.
+    if (this.closed.has(id) && id !== this.newestId) this.closed.set(id, this.closed.get(id) ?? ticks);
+    return ticks !== 0n && this.closed.get(id) === ticks;
   }
 
   /** Whether the camera's clock left no time for `gap` frames before one stamped `ticks`. */

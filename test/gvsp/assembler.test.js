@@ -224,6 +224,30 @@ describe('frame assembler', () => {
     });
   }
 
+  it('takes no leader that is resent late or twice for a restart of the ids', () => {
+    const steps = fc.array(
+      fc.record({ losesLeader: fc.boolean(), late: fc.array(fc.nat(5), { maxLength: 5 }) }),
+      {
+        minLength: 5,
+        maxLength: 20,
+      },
+    );
+    const property = fc.property(steps, fc.constantFrom(0, 2000), (frameSteps, pauseMs) => {
+      const { frames, lostCount, push, pass } = rig({ resend: () => undefined });
+      const leaders = [];
+      for (const [index, { losesLeader, late }] of [...frameSteps, { late: [] }].entries()) {
+        const [leader, ...rest] = packetsOf(BigInt(100 + index));
+        push(losesLeader ? rest : [leader, ...rest]);
+        pass(pauseMs);
+        push(late.flatMap((back) => leaders[back] ?? []));
+        leaders.unshift(leader);
+      }
+      pass(2000);
+      assert.equal(frames.length + lostCount(), leaders.length);
+    });
+    fc.assert(property, { ...SEEDED, numRuns: 100 });
+  });
+
   it('counts a block that the camera says it has dropped, although its ids have no gap', () => {
     const { lostCount, push } = rig({ extended: true });
     const second = packetsOf(2n, { extended: true });
