@@ -29,6 +29,8 @@ export type {
 } from './inspect';
 export { calibrate, scaleFromPoints, toMillimetres } from './inspect';
 export type { BoardOptions, Calibrated, Calibration, Point } from './inspect';
+export { listRecording, readRecorded, Recorder } from './recording';
+export type { Evidence, Recorded, RecordedPart, RecorderOptions } from './recording';
 export { Camera, connect, openCamera, ratesBetween, streamMegabits } from './camera';
 export type {
   CameraEvent,

@@ -4,6 +4,9 @@ import * as fs from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { GigeError, messageOf } from './errors';
 
+/** The names of picture files. Formats that cannot be decoded are included, so that they get an error. */
+export const PICTURE_NAME = /^[^.].*\.(png|jpe?g|jfif|webp|tiff?|bmp|gif|p[bgpn]m|hei[cf]|avif)$/is;
+
 const REASONS: Record<string, string> = {
   ENOENT: 'no such file or folder',
   EACCES: 'permission denied',
@@ -15,10 +18,15 @@ const REASONS: Record<string, string> = {
   EROFS: 'the disk is read-only',
 };
 
-/** Throws the GIGE_FILE that says what could not be done to which file, and why. */
-export function failOn(doing: string, file: string, cause: unknown): never {
+/** The GIGE_FILE that says what could not be done to which file, and why. */
+export function fileError(doing: string, file: string, cause: unknown): GigeError {
   const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
-  throw new GigeError('GIGE_FILE', `cannot ${doing} ${file}: ${reason}.`, { cause });
+  return new GigeError('GIGE_FILE', `cannot ${doing} ${file}: ${reason}.`, { cause });
+}
+
+/** Throws that error. */
+export function failOn(doing: string, file: string, cause: unknown): never {
+  throw fileError(doing, file, cause);
 }
 
 /** Reads an ordinary file of at most `maxBytes`. A pipe or a device could keep the reader waiting for ever. */

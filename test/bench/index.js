@@ -13,6 +13,7 @@ const BENCHMARKS = {
   ...require('./locate'),
   ...require('./gauges'),
   ...require('./anomaly'),
+  ...require('./record'),
 };
 
 const short = (value) => (value === undefined ? '' : Number(value.toPrecision(value < 100 ? 3 : 4)));

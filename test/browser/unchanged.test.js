@@ -7,7 +7,7 @@ const { useEditor } = require('../support/browser');
 const { root } = require('../support/needs');
 const { onTab } = require('../support/node-red');
 
-const WITHOUT_CAMERA = ['gige-camera', 'gige-demosaic', 'gige-discover', 'gige-inspect'];
+const WITHOUT_CAMERA = ['gige-camera', 'gige-demosaic', 'gige-discover', 'gige-inspect', 'gige-record'];
 const CAMERA = { id: 'camera', type: 'gige-camera', simulate: 'CB-030GE' };
 const node = (type, properties = {}) => ({
   type,

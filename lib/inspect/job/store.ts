@@ -5,7 +5,7 @@ import * as fs from 'node:fs/promises';
 import path from 'node:path';
 import { visit } from 'jsonc-parser';
 import { GigeError, messageOf } from '../../common/errors';
-import { failOn, readOrdinaryFile } from '../../common/files';
+import { failOn, PICTURE_NAME, readOrdinaryFile } from '../../common/files';
 import { isBlank, isRecord, show } from '../../common/values';
 import { decodeText, parseTypedJson } from '../regions';
 import { betweenSaves } from './commit';
@@ -17,9 +17,6 @@ import { GOOD_FOLDER, isMissing, JOB_FILE } from './layout';
 export const MAX_GOOD_PICTURES = 200;
 /** Enough for a full list of regions that each store a picture. */
 export const MAX_JOB_BYTES = 2 ** 25;
-
-/** It includes formats that cannot be decoded, so that those get an error and are not passed over in silence. */
-const PICTURE_NAME = /^[^.].*\.(png|jpe?g|jfif|webp|tiff?|bmp|gif|p[bgpn]m|hei[cf]|avif)$/is;
 
 /** One of a job's good pictures. */
 export interface GoodPicture {
