@@ -4,6 +4,7 @@
 const LAYERS = {
   common: [],
   signals: [],
+  cycle: [],
   image: [],
   gvcp: [],
   genicam: [],

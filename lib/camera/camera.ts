@@ -4,6 +4,7 @@ import { GigeError } from '../common/errors';
 import { numberIn, show } from '../common/values';
 import { LATEST_ACTION_MS, lateActionError } from '../common/action-deadline';
 import type { LinkReport } from './threads/control/operations';
+import type { Exposure } from './frames/exposures';
 import { toFrame } from './frames/frame';
 import type { Frame } from './frames/frame';
 import { CameraClient } from './camera-client';
@@ -95,7 +96,8 @@ export class Camera extends CameraClient {
 
   /** All of the camera's settings, as a recipe. */
   export(): Promise<Recipe> {
-    return this.ask('export');
+    // The exposure events are switched off for it, and on again by the update.
+    return this.ask('export').finally(() => this.connection.requestUpdate());
   }
 
   /** Reads a 32-bit register by its address. */
@@ -145,6 +147,11 @@ export class Camera extends CameraClient {
     return this.fireWhenReady(request);
   }
 
+  /** The camera's clock, as in `frame.ticks`. Undefined if it cannot be read. */
+  readTimestamp(): Promise<string | undefined> {
+    return this.ask('readTimestamp');
+  }
+
   /** Sets the camera's clock to 0. */
   resetTimestamp(): Promise<void> {
     return this.act((at) => this.connection.operate('resetTimestamp', at));
@@ -181,6 +188,15 @@ export class Camera extends CameraClient {
   /** Like `stream`, but only sees the frames that others ask for. */
   watch(onFrame: (frame: Frame) => void): Unsubscribe {
     return this.subscribe({ onFrame, startsStream: false });
+  }
+
+  /**
+   * Reports each exposure of a triggered camera when its event comes, and again when its frame has come or is lost.
+   * Of a free-running camera it reports the frames that are streamed or lost. It goes on after `close`, for as long as
+   * the connection does.
+   */
+  watchExposures(onExposure: (exposure: Exposure) => void): () => void {
+    return this.hold(this.connection.router.exposureWatchers, onExposure);
   }
 
   /** Keeps a triggered camera acquiring, so that a trigger right behind a snap is not missed. */

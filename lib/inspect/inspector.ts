@@ -53,9 +53,14 @@ export interface JobChanges {
 export class Inspector {
   /** How many frames have failed without being judged, because the queue was full. */
   overflowed = 0;
+  /** True while a job is being learnt, which the frames wait for. */
+  isLearning = false;
   private readonly queueMegabytes: number;
   private readonly pool: PoolClient<typeof tasks>;
-  private readonly jobs = new JobCache((...lesson) => this.pool.call('learn', ...lesson));
+  private readonly jobs = new JobCache((...lesson) => {
+    this.isLearning = true;
+    return this.pool.call('learn', ...lesson).finally(() => (this.isLearning = false));
+  });
   private last: Promise<unknown> = Promise.resolve();
   private queuedBytes = 0;
   private state: 'open' | 'draining' | 'closed' = 'open';

@@ -1,10 +1,11 @@
 // Where the jobs are, and which of them a message is judged by.
-import { cpSync, existsSync, renameSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, renameSync } from 'node:fs';
 import path from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import { GigeError } from '../../lib/common/errors';
 import { isBlank, oneOf } from '../../lib/common/values';
 import { jobFolder } from '../../lib/inspect';
+import type { LoadedJob } from '../../lib/inspect';
 import { JOB_TYPES } from '../../lib/inspect/options';
 import { typedValue } from '../shared/input';
 import type { Message } from '../shared/input';
@@ -15,6 +16,17 @@ export interface JobProperties {
   jobType?: unknown;
 }
 
+/** A running gige-inspect node, as gige-cycle sees it. */
+export interface InspectNode extends Node {
+  /** Its property `job`, to notice when that is edited. */
+  ownJob?: string;
+  /** Judges by the job `name` from this call on, or without one as its properties say. Resolves once that is learnt. */
+  useJob(name?: string): Promise<Partial<LoadedJob>>;
+  /** Goes back to its own properties. */
+  releaseJob(): void;
+  isLearning(): boolean;
+}
+
 /** How a node finds its job. */
 export interface JobChooser {
   /** The folder, if it does not depend on the message. */
@@ -22,7 +34,7 @@ export interface JobChooser {
   folderFor(msg: Message): string | Promise<string>;
 }
 
-const DEMO_JOB = 'demo-plate';
+const DEMO_JOBS = path.join(__dirname, '..', '..', '..', 'jobs');
 
 const userDirectory = (RED: NodeAPI): string => RED.settings.userDir ?? process.cwd();
 
@@ -37,12 +49,19 @@ function configuredFolder(RED: NodeAPI, job: string): string {
   return path.resolve(/[/\\]/.test(job) ? userDirectory(RED) : jobsFolder(RED), job.trim());
 }
 
-/** The example flows' job comes with the package. It is copied, so that users can change it. */
-function installDemoJob(folder: string): void {
-  if (existsSync(folder)) return;
-  const unfinished = path.join(path.dirname(folder), `.${DEMO_JOB}.part`);
-  cpSync(path.join(__dirname, '..', '..', '..', 'jobs', DEMO_JOB), unfinished, { recursive: true });
+/** The example flows' jobs come with the package. One is copied when it is first named, so that users can change it. */
+function installDemoJob(name: string, folder: string): void {
+  if (existsSync(folder) || !readdirSync(DEMO_JOBS).includes(name)) return;
+  const unfinished = path.join(path.dirname(folder), `.${name}.part`);
+  cpSync(path.join(DEMO_JOBS, name), unfinished, { recursive: true });
   renameSync(unfinished, folder);
+}
+
+/** The folder of a name that came in a changeover. */
+export async function productFolder(RED: NodeAPI, name: string): Promise<string> {
+  const folder = await jobFolder(jobsFolder(RED), name);
+  installDemoJob(name, folder);
+  return folder;
 }
 
 /** Reads a node's `job`. Text and environment variables may be paths; what a message can set stays in the jobs folder. */
@@ -53,7 +72,7 @@ export function jobChooser(RED: NodeAPI, node: Node, { job, jobType }: JobProper
     const value: unknown = RED.util.evaluateNodeProperty(String(job), type, node, {});
     if (isBlank(value)) throw missing();
     const fixed = configuredFolder(RED, String(value));
-    if (value === DEMO_JOB) installDemoJob(fixed);
+    installDemoJob(String(value), fixed);
     return { fixed, folderFor: () => fixed };
   }
   return {

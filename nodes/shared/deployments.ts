@@ -17,6 +17,12 @@ interface RuntimeSettings {
   set(key: string, value: unknown): Promise<void>;
 }
 
+/** Undefined where Node-RED has no storage for them. */
+export function runtimeSettings(RED: NodeAPI): RuntimeSettings | undefined {
+  const settings = RED.settings as unknown as RuntimeSettings | undefined;
+  return settings?.available() ? settings : undefined;
+}
+
 function onFlowsStopping(): void {
   deployments.isComplete = false;
 }
@@ -42,8 +48,8 @@ function recordsIn(saved: unknown): RouteRecords {
 export function followDeploys(RED: NodeAPI): void {
   RED.events.off('flows:stopping', onFlowsStopping).on('flows:stopping', onFlowsStopping);
   RED.events.off('flows:started', onFlowsStarted).on('flows:started', onFlowsStarted);
-  const settings = RED.settings as unknown as RuntimeSettings | undefined;
-  if (!settings?.available()) return;
+  const settings = runtimeSettings(RED);
+  if (!settings) return;
   deployments.useStorage(recordsIn(settings.get(STORAGE_KEY)), (records) => {
     settings.set(STORAGE_KEY, records).catch((error: unknown) => {
       RED.log.warn(`gige-vision: the record of the cameras' routes was not saved: ${messageOf(error)}`);

@@ -60,7 +60,7 @@ export class Connection {
 
   constructor(private readonly admit: Admit) {
     this.workers = new WorkerClient(this.router.inlet, {
-      onExposure: (ticks) => this.router.snaps.hardware.addExposure(ticks),
+      onExposure: (event) => this.router.addExposure(event),
       onLost: (error) => this.endSession?.(error),
       onStreamError: (error) => {
         this.streamError = error && this.about(error);

@@ -1,12 +1,16 @@
 import { monotonicMs } from '../../common/clock';
 import type { GigeError } from '../../common/errors';
-import { toFrame } from './frame';
+import { Exposures } from './exposures';
+import type { Exposure } from './exposures';
+import { timeOf, toFrame } from './frame';
 import type { ReceivedFrame, Frame, FrameCamera } from './frame';
 import { FrameQueue } from './frame-queue';
 import type { RateLimit } from './rate-limit';
 import { FrameInlet } from '../threads/stream/frame-inlet';
 import type { Operate } from '../threads/worker-client';
+import type { CameraEvent } from '../threads/control/worker';
 import { countOf } from '../threads/stream/messages';
+import type { LossMessage } from '../threads/stream/messages';
 import { Snaps } from './snaps';
 import type { RunningTotals } from './statistics';
 
@@ -55,6 +59,12 @@ export class FrameRouter {
   readonly inlet: FrameInlet;
   readonly queue: FrameQueue;
   readonly snaps: Snaps;
+  readonly exposureWatchers = new Set<(exposure: Exposure) => void>();
+  private readonly exposures = new Exposures((exposure) => {
+    for (const watcher of this.exposureWatchers) watcher(exposure);
+  });
+  /** Known only while exposures are watched. */
+  private isTriggered = false;
   private streaming = false;
   private lost = 0;
   private holdUntil = 0;
@@ -69,6 +79,7 @@ export class FrameRouter {
         host.totals.lose(loss);
         this.lost += countOf(loss);
         this.snaps.offer(loss);
+        this.reportLoss(loss);
       },
     });
     this.snaps = new Snaps({
@@ -83,6 +94,13 @@ export class FrameRouter {
       onBusy: () => this.announceDemand(),
       onIdle: () => this.hold(SNAP_LINGER_MS),
     });
+  }
+
+  /** The camera has reported an exposure. */
+  addExposure({ frameId, ticks, time }: CameraEvent): void {
+    this.snaps.hardware.addExposure(BigInt(ticks));
+    if (!this.isTriggered) return;
+    this.exposures.addEvent(monotonicMs() - Math.max(0, Date.now() - time), frameId, BigInt(ticks));
   }
 
   /** Keeps a running stream on for a while, though nobody may want it. */
@@ -115,6 +133,10 @@ export class FrameRouter {
     );
     const subscribers = clients.flatMap((client) => [...client.subscribers]);
     for (const subscriber of subscribers) subscriber.since ??= monotonicMs();
+    const timing =
+      this.exposureWatchers.size > 0 && clients.length > 0 && (await this.host.operate('armExposures'));
+    if (timing) [this.exposures.timing, this.isTriggered] = [timing, timing.source !== 'free'];
+    else if (this.exposureWatchers.size === 0) this.isTriggered = false;
     const wanted =
       subscribers.some(({ startsStream }) => startsStream) ||
       (this.streaming && (this.snaps.busy || this.holdUntil > 0)) ||
@@ -128,26 +150,53 @@ export class FrameRouter {
     this.holdUntil = 0;
     clearTimeout(this.holdTimer);
     this.snaps.cancel(error);
+    this.exposures.end('the connection ended');
   }
 
   private deliver(frame: ReceivedFrame): void {
     this.host.totals.frames++;
+    const mayBeSnapped = this.snaps.busy;
     this.snaps.offer(frame);
+    let isStreamed = false;
     for (const client of this.host.clients) {
       if (client.settings !== 'written') continue;
-      for (const subscriber of client.subscribers) this.offer(frame, subscriber);
+      for (const subscriber of client.subscribers)
+        if (this.offer(frame, subscriber)) isStreamed ||= subscriber.startsStream;
+    }
+    if (this.isReported(isStreamed)) {
+      const identity = { id: String(frame.id), ticks: String(frame.ticks), time: timeOf(frame) };
+      this.exposures.addFrame(
+        frame,
+        identity,
+        isStreamed || mayBeSnapped ? undefined : 'no grab node took it',
+      );
     }
     this.announceDemand();
   }
 
-  private offer(frame: ReceivedFrame, subscriber: Subscriber): void {
+  /** Each frame of a triggered camera stands for a part, but one that runs free takes many that nobody wants. */
+  private isReported(isStreamed: boolean): boolean {
+    return this.exposureWatchers.size > 0 && (this.isTriggered || isStreamed);
+  }
+
+  private reportLoss(loss: LossMessage): void {
+    const subscribers = [...this.host.clients].flatMap((client) => [...client.subscribers]);
+    if (!this.isReported(subscribers.some(({ startsStream }) => startsStream))) return;
+    const { arrival, reason } = loss;
+    const last = arrival === undefined ? undefined : { ...loss, arrival };
+    this.exposures.addLoss(arrival ?? monotonicMs(), countOf(loss), reason, last);
+  }
+
+  /** Returns whether the subscriber got the frame. */
+  private offer(frame: ReceivedFrame, subscriber: Subscriber): boolean {
     const { startsStream, since = startsStream ? Infinity : 0, limit } = subscriber;
     const { lastSequence = frame.sequence - 1, lastLost = this.lost } = subscriber;
-    if (frame.arrival < since) return;
+    if (frame.arrival < since) return false;
     subscriber.lastLost = this.lost;
     if (this.lost > lastLost) subscriber.onLost?.(this.lost - lastLost);
-    if (limit && !limit.admits(frame.arrival)) return;
+    if (limit && !limit.admits(frame.arrival)) return false;
     subscriber.lastSequence = frame.sequence;
     subscriber.onFrame(toFrame(frame, this.host.info!, frame.sequence - lastSequence - 1));
+    return true;
   }
 }

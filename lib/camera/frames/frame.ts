@@ -54,6 +54,8 @@ export interface ReceivedFrame extends FrameMessage {
   values?: Record<string, FeatureValue>;
   /** Counts the frames that the camera sent, lost and unwanted ones too. */
   sequence: number;
+  /** `FrameInfo.time`, once `timeOf` has worked it out. */
+  time?: number;
 }
 
 const NO_IMAGE = { width: 0, height: 0, offsetX: 0, offsetY: 0, pixelFormat: '' };
@@ -65,14 +67,19 @@ function imageFields(geometry?: Geometry): typeof NO_IMAGE {
   return { width, height, offsetX, offsetY, pixelFormat: known?.name ?? formatName ?? hex(code, 8) };
 }
 
+/** The same for every consumer, since it helps to tell frames apart. */
+export function timeOf(received: ReceivedFrame): number {
+  return (received.time ??= Math.round(Date.now() - (monotonicMs() - received.arrival)));
+}
+
 /** Each consumer gets its own `info` and its own view of the bytes. */
 export function toFrame(
   received: ReceivedFrame,
   { vendor, model, serial, address }: FrameCamera,
   skipped: number,
 ): Frame {
-  const { id, ticks, arrival, values, labels, geometry, parts } = received;
-  const time = Math.round(Date.now() - (monotonicMs() - arrival));
+  const { id, ticks, values, labels, geometry, parts } = received;
+  const time = timeOf(received);
   const frameOf = (data: Uint8Array, image?: Geometry, componentId?: number): Frame => ({
     pixels: asBuffer(data.subarray(0, image && imageBytes(image.pixelFormat, image.width, image.height))),
     info: Object.assign(imageFields(image), {

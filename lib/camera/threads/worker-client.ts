@@ -20,8 +20,8 @@ export type Operate = <Name extends keyof Operations>(
 interface WorkerListener {
   /** `dropped`: events before this one that were not kept. */
   onCameraEvent(event: CameraEvent, dropped: number): void;
-  /** The camera has reported an exposure, at this time on its own clock. */
-  onExposure(ticks: bigint): void;
+  /** The event that stands for an exposure, also if it is hidden from `onCameraEvent`. */
+  onExposure(event: CameraEvent): void;
   onStreamError(error: GigeError | undefined): void;
   /** The session has ended by itself, or a thread has crashed. */
   onLost(error: GigeError): void;
@@ -98,7 +98,7 @@ export class WorkerClient {
         return this.listener.onStreamError(event.error && fromErrorData(event.error));
       case 'camera':
         Atomics.sub(events, 0, 1);
-        if (event.isExposure) this.listener.onExposure(BigInt(event.event.ticks));
+        if (event.isExposure) this.listener.onExposure(event.event);
         if (event.isPrivate) return;
         return this.listener.onCameraEvent(event.event, Atomics.exchange(events, 1, 0));
     }

@@ -11,20 +11,26 @@ import { asText, fieldsOf, isEnv, isOn } from '../form/properties';
 /** Properties of a camera that make no difference to the connection. */
 const NOT_FOR_CONNECTING = ['name', 'settings'];
 
-/** The camera of `node`: itself, the one it names, or the nearest one up its wires. */
-function cameraNodeOf(node: EditorNode): EditorNode | undefined {
+/** `node` and all that lies up its wires, the nearest first. */
+export function upstreamOf(node: EditorNode): EditorNode[] {
   // Iterating a Set includes entries added meanwhile, and visits each node once even if the wires form a loop.
   const upstream = new Set([node]);
   for (const each of upstream) {
-    if (each.type === 'gige-camera') return each;
-    if (fieldsOf(each)?.camera?.type === 'gige-camera') {
-      return RED.nodes.node(String(resolvedProperty(each, 'camera'))) ?? undefined;
-    }
     for (const { source } of RED.nodes.filterLinks({ target: each })) upstream.add(source);
     if (each.type !== 'link in' || !Array.isArray(each.links)) continue;
     for (const id of each.links) upstream.add(RED.nodes.node(String(id)) ?? each);
   }
-  return undefined;
+  return [...upstream];
+}
+
+/** The camera of `node`: itself, the one it names, or the nearest one up its wires. */
+function cameraNodeOf(node: EditorNode): EditorNode | undefined {
+  if (node.type === 'gige-camera') return node;
+  // A node further up may leave its camera blank, where that is optional.
+  const user = upstreamOf(node).find(
+    (each) => fieldsOf(each)?.camera?.type === 'gige-camera' && (each === node || each.camera),
+  );
+  return (user && RED.nodes.node(String(resolvedProperty(user, 'camera')))) ?? undefined;
 }
 
 /** Calls the routes of a dialog's camera, whether it is deployed or not. Creating one does not connect. */

@@ -133,7 +133,9 @@ export class Dialog {
       .filter(([property]) => isNew || this.isEdited(property))
       .map(([property]) => [property, this.get(property)] as const);
     // Node-RED keeps the users of a config node in step as it saves, so that edit is left to it.
-    const leftToNodeRed = fields.filter(([property, { type }]) => type && this.isEdited(property));
+    const leftToNodeRed = fields.filter(
+      ([property, { type }]) => type === 'gige-camera' && this.isEdited(property),
+    );
     const isOurs = (property: string): boolean => !leftToNodeRed.some(([name]) => name === property);
     for (const [property, value] of edits) if (isOurs(property)) this.node[property] = value;
     // Node-RED next copies every input that it finds by id into the node, as text.

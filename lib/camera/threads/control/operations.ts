@@ -169,6 +169,22 @@ export class Operations {
     return triggering;
   }
 
+  /** Has a triggered camera report its exposures, and returns what is needed to pair them with its frames. */
+  async armExposures(): Promise<
+    Triggering & { ticksPerSecond: number; exposureMs: number; isEndEvent: boolean }
+  > {
+    const { host, device, settings } = this.session;
+    const triggering = await this.session.triggering();
+    if (triggering.source !== 'free') await host.exposureEvents.enable(device.features, settings);
+    const isEndEvent = host.exposureEvents.name === 'ExposureEnd';
+    const exposureMs = await this.session.exposureMs();
+    return { ...triggering, ticksPerSecond: device.ticksPerSecond, exposureMs, isEndEvent };
+  }
+
+  async readTimestamp(): Promise<string | undefined> {
+    return (await sampleClock(this.session.device))?.ticks.toString();
+  }
+
   triggering(): Promise<Triggering> {
     return this.session.triggering();
   }

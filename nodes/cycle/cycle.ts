@@ -1,0 +1,201 @@
+// gige-cycle: one verdict for each part, in order and by a deadline, and the signals for a PLC.
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import type { Camera, CameraStatus } from '../../lib/camera';
+import { GigeError, messageOf } from '../../lib/common/errors';
+import { isBlank } from '../../lib/common/values';
+import { productName } from '../../lib/cycle/changeover';
+import type { Readiness } from '../../lib/cycle/cycle';
+import type { Part } from '../../lib/cycle/parts';
+import type { Failure } from '../../lib/cycle/verdict';
+import { finalStop, watchFlowStops } from '../camera/flow-stop';
+import { followDeploys } from '../shared/deployments';
+import { actionOf, afterFlowStart, copyError, onAction } from '../shared/input';
+import type { Message } from '../shared/input';
+import { REDEPLOY_MS, useCamera } from '../shared/use-camera';
+import type { CameraAccess } from '../shared/use-camera';
+import { Inputs } from './inputs';
+import { Outputs } from './outputs';
+import { StationProduct } from './product';
+import type { ProductProperties } from './product';
+import { readProperties } from './properties';
+import { Station } from './station';
+
+type CycleConfig = NodeDef & ProductProperties & { camera?: string };
+
+const STOPPED: Failure = { reason: 'stop', text: 'The flows were stopped.' };
+
+const faultOf = (refusal: Failure): Readiness => ({ isReady: false, fault: refusal.text, refusal });
+
+/** One running node. What outlives it is in its `Station`. */
+class CycleNode {
+  private readonly properties;
+  private readonly station: Station;
+  private readonly outputs: Outputs;
+  private readonly access?: CameraAccess;
+  private product?: StationProduct;
+  private cameraStatus: CameraStatus = { state: 'connected' };
+  /** Set while the PLC is silent. */
+  private plcFault?: string;
+  private plcTimer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly RED: NodeAPI,
+    private readonly node: Node,
+    private readonly config: CycleConfig,
+  ) {
+    this.properties = readProperties(config);
+    const { start, deadline } = this.properties;
+    this.station = Station.of(node.id);
+    const { cycle } = this.station;
+    cycle.configure(deadline, start === 'trigger');
+    cycle.readiness = () => this.readiness();
+    this.outputs = new Outputs(RED, node, cycle, this.properties, () => this.product?.changeover.name);
+    if (config.camera) {
+      this.access = useCamera(RED, node, config);
+      this.cameraStatus = { state: 'connecting' };
+      this.access.onStatus((status) => this.onCameraStatus(status));
+    }
+    this.followExposures();
+    this.followInput();
+    this.followFlows();
+  }
+
+  private readiness(): Readiness {
+    const { properties, cameraStatus, product, plcFault } = this;
+    if (properties.error) return faultOf({ reason: 'error', text: messageOf(properties.error) });
+    if (cameraStatus.error) return faultOf({ reason: 'camera', text: cameraStatus.error.message });
+    const { isReady = false, fault = plcFault, refusal } = product?.changeover.readiness ?? {};
+    const mayStart = cameraStatus.state === 'connected' && !product?.isLearning && plcFault === undefined;
+    return { isReady: isReady && mayStart, fault, refusal };
+  }
+
+  private followExposures(): void {
+    const { node, station, outputs } = this;
+    station.attach((part, { frame }, isNew) => {
+      const objection = this.product?.settings.objectionTo(part.startedAt, frame);
+      if (objection) station.cycle.parts.fail(part, objection);
+      if (isNew) this.announce(part, {});
+      outputs.update();
+    });
+    station.watch(this.watchedCamera);
+    // A triggered camera must take its parts even while no grab node does, or they would pass unseen.
+    const disarm = this.watchedCamera?.arm();
+    node.on('close', () => disarm?.(REDEPLOY_MS));
+  }
+
+  private get watchedCamera(): Camera | undefined {
+    return this.properties.start === 'camera' ? this.access?.opened : undefined;
+  }
+
+  private followInput(): void {
+    const { node, station, outputs } = this;
+    const inputs = new Inputs(node, station.cycle, this.properties.start, {
+      hasCamera: this.access !== undefined,
+      objectionTo: (part, result) => this.started().objectionTo(part, result),
+      onTrigger: (product) => {
+        this.awaitTrigger();
+        if (product !== undefined) this.started().followPlc(product);
+      },
+    });
+    onAction(node, async (msg) => {
+      // A Catch node that watches this node too must not make its errors repeat.
+      if (msg.error && Reflect.get(Object(Reflect.get(Object(msg.error), 'source')), 'id') === node.id)
+        return;
+      const { changeover } = this.started();
+      if (isBlank(msg.action)) {
+        const part = inputs.take(msg);
+        outputs.update();
+        if (part) this.announce(part, msg);
+      } else if (actionOf(msg, undefined, ['reset', 'changeover']) === 'reset') {
+        station.cycle.resetCounters();
+        outputs.update();
+      } else await changeover.change(productName(msg.payload));
+    });
+  }
+
+  private followFlows(): void {
+    const { RED, node, station, outputs } = this;
+    const onStarted = (): void => {
+      this.product?.followInspect();
+      outputs.update();
+    };
+    // No successor will come, but the next nodes still run at this moment.
+    const onStopping = (): void => {
+      if (!finalStop()) return;
+      if (station.cycle.parts.isBusy) node.warn('The flows are stopping, so the parts under way fail.');
+      station.cycle.readiness = () => faultOf(STOPPED);
+      station.cycle.interrupt(STOPPED);
+      outputs.update();
+      station.end();
+    };
+    RED.events.on('flows:started', onStarted).on('flows:stopping', onStopping);
+    afterFlowStart(node, () => this.started());
+    node.on('close', () => {
+      RED.events.off('flows:started', onStarted).off('flows:stopping', onStopping);
+      clearTimeout(this.plcTimer);
+      this.product?.close();
+      if (!finalStop()) station.detach();
+      outputs.close();
+    });
+  }
+
+  /** Does what needs the other nodes, once. */
+  private started(): StationProduct {
+    if (this.product) return this.product;
+    const { RED, node, config, station, outputs, properties } = this;
+    this.product = new StationProduct(RED, node, config, station, outputs, () => {
+      if (this.access) return this.access.camera();
+      throw new GigeError(
+        'GIGE_BAD_OPTION',
+        'the job has settings, but no camera is chosen to write them to.',
+      );
+    });
+    if (properties.error) node.error(copyError(properties.error), {});
+    this.awaitTrigger();
+    outputs.open();
+    return this.product;
+  }
+
+  private onCameraStatus(status: CameraStatus): void {
+    const { station, cameraStatus: former } = this;
+    this.cameraStatus = status;
+    if (status.error) station.cycle.interrupt({ reason: 'camera', text: status.error.message });
+    // Two addresses may turn out to be one camera, whose connection is then another.
+    if (status.state === 'connected') station.watch(this.watchedCamera);
+    const isBack =
+      (former.state === 'offline' || former.setting !== undefined) && status.state === 'connected';
+    if (isBack && status.setting === undefined) this.product?.load();
+    this.outputs.update();
+  }
+
+  /** Starts the time within which the PLC must be heard. */
+  private awaitTrigger(): void {
+    const { triggerTimeout } = this.properties;
+    if (triggerTimeout === 0) return;
+    this.plcFault = undefined;
+    clearTimeout(this.plcTimer);
+    this.plcTimer = setTimeout(() => {
+      this.plcFault = `The PLC's trigger has not been read for ${triggerTimeout} ms.`;
+      this.station.cycle.loseTrigger(this.plcFault);
+      this.outputs.update();
+    }, triggerTimeout);
+  }
+
+  /** A part that has failed at its start needs no picture. */
+  private announce(part: Part, msg: Message): void {
+    if (part.state !== 'open') return;
+    this.node.send([null, null, null, Object.assign(msg, { cycle: part.token, partId: part.id })]);
+  }
+}
+
+function register(RED: NodeAPI): void {
+  watchFlowStops(RED);
+  followDeploys(RED);
+  Station.followDeploys(RED);
+  RED.nodes.registerType('gige-cycle', function (this: Node, config: CycleConfig) {
+    RED.nodes.createNode(this, config);
+    new CycleNode(RED, this, config);
+  });
+}
+
+export = register;

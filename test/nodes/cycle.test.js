@@ -1,0 +1,385 @@
+const assert = require('node:assert/strict');
+const helper = require('node-red-node-test-helper');
+const { deploy, undeploy } = require('../support/flow');
+const { useFolder } = require('../support/gige');
+const { flat, putJob } = require('../support/jobs');
+const { useSimulators } = require('../support/simulator');
+const { until } = require('../support/until');
+
+const NEVER = 600_000;
+const GOOD = { pass: true };
+const SINKS = ['verdicts', 'signals', 'started'].map((id) => ({ id, type: 'sink' }));
+const cycleWith = (properties, started = []) => ({
+  id: 'cycle',
+  type: 'gige-cycle',
+  deadline: NEVER,
+  wires: [['verdicts'], ['verdicts'], ['signals'], ['started', ...started]],
+  ...properties,
+});
+const briefly = ({ verdict }) => [verdict.part, verdict.reason ?? verdict.pass];
+
+describe('gige-cycle', () => {
+  const inFolder = useFolder();
+  const startSimulator = useSimulators();
+  let flow;
+  afterEach(async () => {
+    await undeploy();
+    helper.settings({});
+  });
+
+  const send = (msg) => flow.send('cycle', msg);
+  const verdicts = async (count) => (await flow.take('verdicts', count)).map(briefly);
+  /** Waits until the newest signals have these values. */
+  const signals = (wanted) =>
+    until(() => {
+      const msg = flow.messages('signals').at(-1);
+      return msg && Object.entries(wanted).every(([name, value]) => msg.payload[name] === value) && msg;
+    }, JSON.stringify(wanted));
+  const begin = async (msg) => (await send(msg), (await flow.next('started')).cycle);
+
+  describe('started by messages', () => {
+    it('sends verdicts in order, counts them by reason and region, and resets', async () => {
+      flow = await deploy([cycleWith({ start: 'message' }), ...SINKS]);
+      const parts = [await begin({ partId: 'A7' }), await begin(), await begin()];
+      await send({ cycle: parts[2], error: { message: 'no frame' } });
+      await send({ cycle: parts[1], inspection: { pass: false, failed: ['cap'] } });
+      await send({ cycle: parts[0], inspection: GOOD, payload: 'picture' });
+      assert.deepEqual(await verdicts(3), [
+        ['A7', true],
+        [2, 'inspection'],
+        [3, 'error'],
+      ]);
+      assert.equal(flow.messages('verdicts')[0].payload, 'picture');
+
+      await send({ cycle: parts[1], inspection: GOOD });
+      await send({ inspection: GOOD });
+      await flow.status('cycle', /^1 pass, 2 fail \(1 inspection, 1 error\)$/);
+      const counters = { parts: 3, passed: 1, failed: 2, reasons: { inspection: 1, error: 1 } };
+      const { counters: shown } = await until(() =>
+        flow.messages('signals').find((msg) => msg.counters.discarded === 2),
+      );
+      assert.deepEqual(shown, { ...counters, regions: { cap: 1 }, discarded: 2 });
+      await send({ action: 'reset' });
+      await flow.status('cycle', /^0 pass, 0 fail$/);
+      await assert.rejects(send({ action: 'rest' }), { code: 'GIGE_BAD_ACTION' });
+    });
+
+    it('fails a part without a result, and one whose pass is handled late by a blocked flow', async () => {
+      flow = await deploy([cycleWith({ start: 'message', deadline: 20 }), ...SINKS]);
+      await begin();
+      assert.deepEqual(await verdicts(1), [[1, 'late']]);
+      const msg = {};
+      flow.node('cycle').receive(msg);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+      flow.node('cycle').receive({ cycle: msg.cycle, inspection: GOOD });
+      assert.deepEqual(await verdicts(1), [[2, 'late']]);
+    });
+
+    it('fails a frame that comes back uninspected, and every part while a property is invalid', async () => {
+      flow = await deploy([cycleWith({ start: 'message' }), ...SINKS]);
+      await send({ cycle: await begin(), frame: {} });
+      await flow.redeploy([cycleWith({ start: 'message', deadline: '1,5 s' }), ...SINKS]);
+      await send();
+      assert.deepEqual(await verdicts(2), [
+        [1, 'error'],
+        [2, 'error'],
+      ]);
+      assert.match((await signals({ ready: false, fault: true })).fault, /deadline/);
+    });
+
+    it('fails the part under way at each kind of deploy and at a stop, and keeps counting', async () => {
+      flow = await deploy([cycleWith({ start: 'message' }), ...SINKS]);
+      for (const [index, type] of ['full', 'flows', 'nodes'].entries()) {
+        const cycle = await begin();
+        await flow.redeploy([cycleWith({ start: 'message', name: type }), ...SINKS], type);
+        await send({ cycle, inspection: GOOD });
+        assert.deepEqual(await verdicts(1), [[index + 1, 'redeploy']]);
+      }
+      await begin();
+      await undeploy();
+      assert.deepEqual((await flow.next('verdicts')).counters.reasons, { redeploy: 3, stop: 1 });
+      await signals({ ready: false, fault: true });
+    });
+  });
+
+  describe("started by a PLC's trigger", () => {
+    const trigger = (...payload) => send({ payload });
+
+    it('starts a part only on a rising edge, and shows no pass across a deploy', async () => {
+      flow = await deploy([cycleWith({ start: 'trigger' }), ...SINKS]);
+      await trigger(1, 6);
+      await signals({ done: true, pass: false, fault: true, partId: 6 });
+      await send({ payload: false });
+      const cycle = await begin({ payload: { trigger: true, partId: 7 } });
+      await trigger(1, 7);
+      await signals({ ready: true, busy: true, done: false, fault: false, partId: 7 });
+      await send({ cycle, inspection: GOOD });
+      await signals({ busy: false, done: true, pass: true, partId: 7 });
+      await flow.redeploy();
+      await trigger(1, 7);
+      await signals({ ready: true, done: true, pass: false, fault: true });
+      await trigger(0, 7);
+      await signals({ done: false, fault: false });
+      assert.deepEqual(flow.messages('verdicts').map(briefly), [[7, true]]);
+      for (const payload of ['', 2, [], { start: true }, Buffer.from([1])])
+        await assert.rejects(send({ payload }), { code: 'GIGE_BAD_VALUE' });
+    });
+
+    it('reports a PLC that has fallen silent', async () => {
+      flow = await deploy([cycleWith({ start: 'trigger', triggerTimeout: 20, heartbeat: 10 }), ...SINKS]);
+      assert.match((await signals({ ready: false, fault: true })).fault, /PLC/);
+      const before = flow.messages('signals').length;
+      await trigger(0);
+      await until(() =>
+        flow
+          .messages('signals')
+          .slice(before)
+          .some(({ payload }) => payload.ready),
+      );
+      await until(() => flow.messages('signals').at(-1).payload.heartbeat > 2);
+    });
+
+    it('sends the signals as registers, or one by one with done on the safe side', async () => {
+      const passOne = async (form) => {
+        flow = await deploy([cycleWith({ start: 'trigger', signals: form, heartbeat: NEVER }), ...SINKS]);
+        await trigger(0);
+        await send({ cycle: await begin({ payload: [1, 40_000] }), inspection: GOOD });
+        await trigger(0);
+        await new Promise(setImmediate);
+        return flow.messages('signals');
+      };
+      assert.deepEqual((await passOne('list')).at(-2).payload, [1, 0, 1, 1, 0, 40_000, 0]);
+      const single = (await passOne('each')).slice(-14).map(({ topic, payload }) => `${topic} ${payload}`);
+      assert.deepEqual(single.slice(2, 8), [
+        'pass true',
+        'fault false',
+        'partId 40000',
+        'heartbeat 0',
+        'done true',
+        'done false',
+      ]);
+    });
+  });
+
+  describe('with a camera', () => {
+    const SOFTWARE = { mode: 'edge', source: 'software' };
+    const SENSOR = { mode: 'edge', source: 'optIn2' };
+    let simulator;
+    let nodes;
+
+    async function station({ plan, start = 'camera', cycle, grab, inspect, options }) {
+      simulator = await startSimulator({ model: 'CM-030GE', conveyor: { running: false }, ...options });
+      nodes = [
+        {
+          id: 'camera',
+          type: 'gige-camera',
+          address: simulator.address,
+          settings: { Width: 64, Height: 16 },
+        },
+        { id: 'trigger', type: 'gige-trigger', camera: 'camera', plan },
+        { id: 'grab', type: 'gige-grab', camera: 'camera', wires: [['inspect']], ...grab },
+        {
+          id: 'inspect',
+          type: 'gige-inspect',
+          regions: [{ min: 0 }],
+          wires: [['cycle'], ['cycle']],
+          ...inspect,
+        },
+        cycleWith(
+          { start, camera: 'camera', inspect: 'inspect', ...cycle },
+          start === 'camera' ? [] : ['grab'],
+        ),
+        ...SINKS,
+      ];
+      flow = await deploy(nodes);
+      await signals({ ready: true });
+    }
+
+    /** A trigger that comes during the readout before it is ignored, and so is sent again. */
+    async function expose() {
+      const { triggers } = await simulator.statistics();
+      await until(async () => {
+        await simulator.pulseInput('optIn2', '100us');
+        return (await simulator.statistics()).triggers > triggers;
+      });
+    }
+
+    it('starts a part by an event that it switches on itself, also after a power cut', async () => {
+      await station({ plan: SENSOR, options: { faults: { duplicateEvents: true } } });
+      await expose();
+      assert.deepEqual(await verdicts(1), [[1, true]]);
+      for (const part of [2, 3]) {
+        await simulator.setFaults({ loseFrames: 1 });
+        await expose();
+        await signals({ busy: true, partId: part });
+        if (part === 3) break;
+        await simulator.setPower(false);
+        assert.deepEqual(await verdicts(1), [[2, 'camera']]);
+        await signals({ ready: false, fault: true });
+        await simulator.setPower(true);
+        await signals({ ready: true, fault: false });
+      }
+      await expose();
+      assert.deepEqual(await verdicts(2), [
+        [3, 'lost'],
+        [4, true],
+      ]);
+    });
+
+    it('fails each frame of a gap where the camera has no events, and the frames that no node takes', async () => {
+      await station({ plan: SENSOR, options: { faults: { noEvents: true } } });
+      await expose();
+      await verdicts(1);
+      await simulator.setFaults({ loseFrames: 2 });
+      for (let part = 0; part < 3; part++) await expose();
+      assert.deepEqual(await verdicts(3), [
+        [2, 'lost'],
+        [3, 'lost'],
+        [4, true],
+      ]);
+      await flow.send('grab', { action: 'stop' });
+      await expose();
+      assert.deepEqual(await verdicts(1), [[5, 'lost']]);
+    });
+
+    it('takes only the streamed frames of a free-running camera for parts', async () => {
+      await station({ grab: { maxRate: 20 } });
+      assert.deepEqual(await verdicts(3), [
+        [1, true],
+        [2, true],
+        [3, true],
+      ]);
+    });
+
+    it('starts a part by its result where no camera is chosen', async () => {
+      flow = await deploy([cycleWith({ deadline: 60_000 }), ...SINKS]);
+      const frame = { id: 1, ticks: '5', time: Date.now(), skipped: 0 };
+      for (const changes of [{}, {}, { ticks: '9', skipped: 1 }, { time: frame.time - 61_000 }])
+        await send({ frame: { ...frame, ...changes }, inspection: GOOD });
+      assert.deepEqual(await verdicts(4), [
+        [1, true],
+        [2, 'lost'],
+        [3, true],
+        [4, 'late'],
+      ]);
+      await assert.rejects(send({ frame }), { code: 'GIGE_BAD_VALUE' });
+    });
+
+    describe('at a changeover', () => {
+      const change = (payload) => send({ action: 'changeover', payload });
+      const judge = async () => (await send(), flow.next('verdicts'));
+      const shape = async () =>
+        Object.values(await flow.camera('camera').read(['Width', 'Height', 'OffsetY']));
+      const snapping = { plan: SOFTWARE, start: 'message', grab: { mode: 'snap' }, inspect: { job: 'cap' } };
+      beforeEach(async () => {
+        helper.settings({ userDir: inFolder() });
+        const regions = [{ min: 0 }];
+        await putJob(inFolder('jobs/cap'), { regions, settings: { Width: 32 } });
+        await putJob(inFolder('jobs/7'), { regions, settings: { Height: 8, OffsetY: 486 } });
+        await putJob(inFolder('jobs/wide'), { regions, settings: { Width: 9000 } });
+        await putJob(inFolder('jobs/damaged'), '{"version": 1, "regi');
+      });
+
+      it('switches job and settings, undoes the former settings, and keeps both through outages', async () => {
+        await station(snapping);
+        assert.deepEqual([(await judge()).verdict.job, await shape()], ['cap', [32, 16, 0]]);
+        await Promise.all([change('damaged'), change(7)]);
+        const isOn7 = async () => {
+          await signals({ ready: true });
+          const { verdict, frame } = await judge();
+          assert.deepEqual([verdict.pass, verdict.job, frame.width, frame.offsetY], [true, '7', 64, 486]);
+        };
+        await isOn7();
+        const before = flow.messages('signals').length;
+        await change([7]);
+        assert.ok(
+          flow
+            .messages('signals')
+            .slice(before)
+            .every(({ payload }) => payload.ready),
+        );
+
+        await flow.redeploy();
+        await flow.send('cycle', { action: 'reset' });
+        await until(() =>
+          flow
+            .messages('signals')
+            .slice(before)
+            .some(({ payload }) => !payload.ready),
+        );
+        await isOn7();
+        await change('cap');
+        assert.deepEqual(await shape(), [32, 16, 0]);
+
+        await simulator.setPower(false);
+        await signals({ fault: true });
+        assert.equal((await judge()).verdict.reason, 'camera');
+        await assert.rejects(change(7));
+        await simulator.setPower(true);
+        await isOn7();
+      });
+
+      it('is a fault until a good one, if the job is unknown or damaged or its settings are refused', async () => {
+        await station(snapping);
+        for (const [name, text] of [
+          ['lid', /lid/],
+          ['../cap', /name/],
+          [{}, /name/],
+          ['damaged', /job\.json/],
+          ['wide', /Width/],
+        ]) {
+          await assert.rejects(change(name), text);
+          assert.match((await signals({ ready: false, fault: true })).fault, text);
+          assert.equal((await judge()).verdict.reason, 'job');
+        }
+        await flow.redeploy();
+        await until(() => /Width/.test(flow.messages('signals').at(-1).fault));
+        await change('cap');
+        await signals({ ready: true, fault: false });
+        assert.equal((await judge()).verdict.pass, true);
+      });
+
+      it('lets the part under way finish, and fails those that start meanwhile or have the old job', async () => {
+        await putJob(inFolder('jobs/lid'), { regions: [{ min: 0 }] });
+        await putJob(inFolder('jobs/tin'), { regions: [{ min: 0 }] });
+        const inspect = { id: 'inspect', type: 'gige-inspect', wires: [['cycle'], ['cycle']] };
+        flow = await deploy([
+          inspect,
+          cycleWith({ start: 'message', inspect: 'inspect', job: 'lid' }),
+          ...SINKS,
+        ]);
+        await signals({ ready: true });
+        const { pixels: payload, ...frame } = flat(9);
+        const cycle = await begin();
+        const changed = change('tin');
+        await send();
+        await signals({ ready: false, fault: false });
+        await flow.send('inspect', { cycle, payload, frame });
+        await changed;
+        await send({ cycle: await begin(), inspection: { pass: true, job: 'lid' } });
+        await flow.send('inspect', { cycle: await begin(), payload, frame });
+        assert.deepEqual(await verdicts(4), [
+          [1, true],
+          [2, 'changeover'],
+          [3, 'job'],
+          [4, true],
+        ]);
+        await assert.rejects(change('cap'), /no camera is chosen/);
+      });
+
+      it('passes no frame that has waited in the camera since before the new settings', async () => {
+        await station({ inspect: { job: 'cap' }, options: { faults: { frameDelay: 150 } } });
+        await putJob(inFolder('jobs/dim'), {
+          regions: [{ min: 0 }],
+          settings: { Width: 32, ExposureTime: 500 },
+        });
+        await change('dim');
+        const passed = () =>
+          flow.messages('verdicts').find(({ verdict }) => verdict.pass && verdict.job === 'dim');
+        const { frame } = await until(passed);
+        const { exposureNs } = await until(() => simulator.frames.find(({ ticks }) => ticks === frame.ticks));
+        assert.ok(exposureNs < 600_000, `it was exposed for ${exposureNs} ns`);
+      });
+    });
+  });
+});
