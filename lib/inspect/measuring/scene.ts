@@ -123,9 +123,10 @@ export class Scene {
   private crop(target: 'gray' | 'rgb', crop: Rectangle, allocate: (bytes: number) => Buffer): Plane {
     const { picture } = this;
     const { y, width, height } = crop;
+    const [format, rowBytes] = target === 'gray' ? ['Mono8', width] : ['RGB8', 3 * width];
     const samples =
-      target === 'gray' && picture.pixelFormat === 'Mono8' && width === picture.width
-        ? picture.pixels.subarray(y * width, (y + height) * width)
+      picture.pixelFormat === format && width === picture.width
+        ? picture.pixels.subarray(y * rowBytes, (y + height) * rowBytes)
         : convert(picture, { target, depth: 8, crop }, allocate);
     return { samples, width, height };
   }
