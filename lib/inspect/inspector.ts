@@ -108,7 +108,12 @@ export class Inspector {
 
   /** Learns a job ahead of its first frame. Rejects if it is missing or damaged. */
   loadJob(source: JobSource): Promise<LoadedJob> {
-    return this.enqueue([], async () => (await this.jobs.load(source)).job);
+    return this.enqueue([], async () => {
+      const { job, model } = await this.jobs.load(source);
+      // Whatever keeps the reference from being judged is reported with the first frame.
+      if (typeof source === 'string') await this.pool.call('warmUp', model).catch(() => undefined);
+      return job;
+    });
   }
 
   /** Creates or changes the job in `folder`. Changes that are refused leave it as it was. */

@@ -44,6 +44,11 @@ export const tasks = {
     return new Moved(verdict, [pixels.buffer as ArrayBuffer]);
   },
 
+  /** Judges the reference. The first picture loads and compiles code, and would take a part past its deadline. */
+  async warmUp(model: Model): Promise<void> {
+    if (model.reference) await tasks.inspect(await readPicture(model.reference.file), model, 'always', false);
+  },
+
   async teach(subject: Subject, regions: Region[]): Promise<Taught[]> {
     return teach(await pictureOf(subject), regions);
   },
