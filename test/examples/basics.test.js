@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const sharp = require('sharp');
-const { example, useExamples } = require('../support/examples');
+const { example, rigOn, useExamples } = require('../support/examples');
 
 describe('the example', () => {
   const run = useExamples();
@@ -15,12 +15,21 @@ describe('the example', () => {
     assert.match((await red.request('GET', 'camera')).body, /<img/);
   });
 
-  it('two-cameras pairs a colour and a mono frame on one time base', async () => {
-    const red = await run(example('two-cameras'));
-    await red.wait(() => red.shown('pair-pairs').length >= 2);
-    for (const { frames } of red.shown('pair-pairs')) {
-      assert.deepEqual(frames.map(({ camera }) => camera.model).sort(), ['CB-030GE', 'CM-030GE']);
-    }
+  it('two-cameras pairs the frames of one trigger, after a lost frame and a power cut too', async function () {
+    this.timeout(120_000);
+    const red = await run([...example('two-cameras'), ...rigOn('pair-mono')], { inputs: ['rig'] });
+    const pairs = () => red.shown('pair-pairs').map(({ frames }) => frames);
+    const [first] = await red.wait(() => pairs()[0]);
+    await red.send('rig', { action: 'faults', payload: { loseFrames: 1 } });
+    const [colour, mono] = await red.wait(() => pairs().find(([, { skipped }]) => skipped > 0));
+    assert.deepEqual([colour.camera.model, mono.camera.model], ['CB-030GE', 'CM-030GE']);
+    assert.ok(colour.id - first.id >= pairs().findIndex(([{ id }]) => id === colour.id) + 1, 'a pair is missing');
+    assert.equal(new Set(pairs().map(([a, b]) => a.id - b.id)).size, 1, 'no pair is shifted');
+
+    // The colour camera had power all along, so only a reset can set its clock back.
+    await red.send('rig', { action: 'power-cycle' });
+    const zeroOf = ({ time, ticks }) => time - Number(ticks) / 62_500;
+    await red.wait(() => pairs().some(([frame]) => zeroOf(frame) > colour.time));
   });
 
   // Its scan button broadcasts, and is left to test/nodes/discover.test.js.
