@@ -4,6 +4,8 @@ const fs = require('node:fs');
 const { createHash } = require('node:crypto');
 const { useExamples } = require('../support/examples');
 const { deploy, undeploy } = require('../support/flow');
+const { needs } = require('../support/needs');
+const { freePort } = require('../support/ports');
 const { asKeys, assertAsReleased, fixture, readFixture } = require('./release');
 
 const examples = readFixture('examples.json');
@@ -67,9 +69,13 @@ describe('the examples of release 0.1.0', () => {
   const run = useExamples();
   afterEach(undeploy);
 
-  // Only our nodes, since the others need a broker, a PLC or packages of their own.
+  // Those with Function nodes have only our nodes here. They run whole below, or in ../examples/mqtt.test.js.
   for (const [name, nodes] of Object.entries(examples)) {
-    const ours = nodes.filter(isOurs).map((node) => onTestTab({ ...node, wires: node.wires?.map(() => []) }));
+    const isWhole = !nodes.some(({ type }) => type === 'function');
+    const ours = nodes
+      .filter((node) => isOurs(node) || (isWhole && node.wires && node.type !== 'comment'))
+      .map((node) => onTestTab({ ...node, wires: node.wires?.map((ids) => (isWhole ? ids : [])) }))
+      .map((node) => (node.type === 'debug' ? { ...node, type: 'sink' } : node));
     const cameras = ours.filter(({ type }) => type === 'gige-camera').map(({ id }) => id);
     if (cameras.length === 0) continue;
 
@@ -83,6 +89,8 @@ describe('the examples of release 0.1.0', () => {
         const features = ['PixelFormat', 'Width', 'Height', 'ExposureMode', 'ShutterMode', 'ExposureTime'];
         states[id] = { routes, pulses, clock, ...(await camera.read(features)) };
       }
+      const result = ours.find(({ id, type }) => type === 'sink' && /-(frame|read-result)$/.test(id));
+      if (isWhole) await flow.next(result.id);
       assert.deepEqual(
         ours.flatMap(({ id }) => flow.errors(id)),
         [],
@@ -90,6 +98,26 @@ describe('the examples of release 0.1.0', () => {
       assertAsReleased(`example-${name}`, states);
     });
   }
+
+  describe('with packages of their own', () => {
+    needs('ci-tools');
+
+    it('live-picture, two-cameras, plc-handshake and operator-dashboard run, in a real Node-RED', async function () {
+      this.timeout(120_000);
+      const port = await freePort();
+      const nodes = ['live-picture', 'two-cameras', 'plc-handshake', 'operator-dashboard']
+        .flatMap((name) => examples[name])
+        .map((node) =>
+          node.type.startsWith('modbus-') ? { ...node, tcpPort: port, serverPort: port } : node,
+        );
+      const red = await run(nodes, { palette: ['node-red-contrib-modbus', '@flowfuse/node-red-dashboard'] });
+      await red.shows('pair-pairs', ({ frames }) => frames.length === 2);
+      await red.shows('plc-result', ({ pass }) => pass);
+      await red.shows('operator-verdict', (verdict) => /PASS/i.test(verdict));
+      await red.shows('live-frame');
+      assert.match((await red.request('GET', 'camera/picture.jpg')).body, /JFIF/);
+    });
+  });
 
   it('inspection-station judges the same parts alike, in a real Node-RED', async () => {
     const nodes = structuredClone(examples['inspection-station']);
