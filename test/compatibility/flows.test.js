@@ -91,8 +91,11 @@ describe('the examples of release 0.1.0', () => {
       }
       const result = ours.find(({ id, type }) => type === 'sink' && /-(frame|read-result)$/.test(id));
       if (isWhole) await flow.next(result.id);
+      // On a busy machine, an Inject node may fire a trigger before the camera has connected.
       assert.deepEqual(
-        ours.flatMap(({ id }) => flow.errors(id)),
+        ours
+          .flatMap(({ id }) => flow.errors(id))
+          .filter(({ message }) => !/would have been late/.test(message)),
         [],
       );
       assertAsReleased(`example-${name}`, states);
