@@ -1,6 +1,6 @@
 // The little of PNG that a recording needs. sharp writes no private chunks, and works on libuv's threads.
 import { promisify } from 'node:util';
-import { constants, deflateSync, gzipSync, inflate } from 'node:zlib';
+import * as zlib from 'node:zlib';
 
 /** How every PNG file begins. */
 export const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
@@ -30,11 +30,14 @@ export interface Chunk {
   isIntact(): boolean;
 }
 
-/** The CRC-32 of PNG, which a gzip file ends with too. `zlib.crc32` needs Node.js 20.15. */
-export function crc32(bytes: Uint8Array): number {
-  const gzip = gzipSync(bytes, { level: 0, chunkSize: roomFor(bytes) });
+/** PNG's checksum, taken from the end of a gzip file. */
+export function crc32ByGzip(bytes: Uint8Array): number {
+  const gzip = zlib.gzipSync(bytes, { level: 0, chunkSize: roomFor(bytes) });
   return gzip.readUInt32LE(gzip.length - 8);
 }
+
+/** PNG's checksum. Node.js has it from version 20.15. */
+export const crc32: (bytes: Uint8Array) => number = zlib.crc32 ?? crc32ByGzip;
 
 /** Enough for zlib to give its result in one piece. */
 const roomFor = ({ length }: Uint8Array): number => length + (length >> 8) + 128;
@@ -66,8 +69,8 @@ export function chunksOf(file: Buffer, start: number): Chunk[] {
 
 /** One zlib stream, spread over chunks of a type. A search for repeats would cost much and gain little in noise. */
 export function streamChunks(type: string, bytes: Uint8Array, compress: boolean): Buffer[] {
-  const options = { level: compress ? 1 : 0, strategy: constants.Z_RLE, chunkSize: roomFor(bytes) };
-  const stream = deflateSync(bytes, options);
+  const options = { level: compress ? 1 : 0, strategy: zlib.constants.Z_RLE, chunkSize: roomFor(bytes) };
+  const stream = zlib.deflateSync(bytes, options);
   return Array.from({ length: Math.ceil(stream.length / MAX_CHUNK_BYTES) }, (_, index) =>
     chunk(type, stream.subarray(index * MAX_CHUNK_BYTES, (index + 1) * MAX_CHUNK_BYTES)),
   );
@@ -77,7 +80,7 @@ export function streamChunks(type: string, bytes: Uint8Array, compress: boolean)
 export async function readStream(chunks: Chunk[], type: string, length: number): Promise<Buffer> {
   const stream = Buffer.concat(chunks.filter((each) => each.type === type).map(({ data }) => data));
   const options = { maxOutputLength: length + 1, chunkSize: Math.min(length + 64, MAX_CHUNK_BYTES) };
-  const bytes = await promisify(inflate)(stream, options);
+  const bytes = await promisify(zlib.inflate)(stream, options);
   if (bytes.length !== length) throw new Error(`its ${type} data has ${bytes.length} bytes, not ${length}`);
   return bytes;
 }

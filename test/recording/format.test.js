@@ -5,7 +5,7 @@ const sharp = require('sharp');
 const { demosaic, PIXEL_FORMATS, readRecorded } = require('../../dist/lib');
 const { develop } = require('../../dist/lib/image/develop');
 const { encodeRecorded } = require('../../dist/lib/recording/format');
-const { chunk, chunksOf, SIGNATURE } = require('../../dist/lib/recording/png');
+const { chunk, chunksOf, crc32ByGzip, SIGNATURE } = require('../../dist/lib/recording/png');
 const { noise, noisyFrame } = require('../support/recording');
 
 const time = 1_700_000_000_000;
@@ -136,6 +136,11 @@ describe('a recorded file', () => {
   it('is an ordinary picture once an image editor has saved it', async () => {
     const edited = rewritten(fileOf(noisyFrame()), (type, data) => (type === 'giGE' ? undefined : data));
     assert.equal(await readRecorded(edited), undefined);
+  });
+
+  it('has the same checksums on a Node.js without zlib.crc32', () => {
+    assert.equal(crc32ByGzip(Buffer.from('123456789')), 0xcbf43926);
+    assert.equal(crc32ByGzip(Buffer.alloc(0)), 0);
   });
 
   it('is still read as version 1 wrote it', async () => {
