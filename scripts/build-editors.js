@@ -1,5 +1,5 @@
 // Puts beside each compiled node what Node-RED looks for there: its .html, its locales and the icons.
-// The dialogs' shared toolkit goes into resources/.
+// The dialogs' shared toolkit goes into resources/, and the page of gige-view beside that node.
 const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
@@ -59,6 +59,20 @@ async function buildToolkit() {
   return `resources/${manifest.name}/toolkit.js`;
 }
 
+/** Joins the page's markup, style sheets and script into one file, which works below any path. */
+async function buildPage() {
+  const source = path.join('nodes', 'view', 'page');
+  // Panel PCs keep their browser for years.
+  const options = { loader: {}, target: ['chrome90', 'firefox98', 'safari15.4'] };
+  const inline = async (tag, file) =>
+    `<${tag}>${await bundle(path.join(root, source, file), options)}</${tag}>`;
+  const [style, script] = await Promise.all([inline('style', 'page.css'), inline('script', 'page.ts')]);
+  const html = read(source, 'page.html')
+    .replace('<link rel="stylesheet" href="page.css" />', () => style)
+    .replace('<script src="page.ts"></script>', () => script);
+  fs.writeFileSync(path.join(root, 'dist', 'nodes', 'view', 'page.html'), html);
+}
+
 /** Throws unless each folder with a dialog is listed in package.json, and each listed node is complete. */
 function checkNodeFiles() {
   for (const name of fs.readdirSync(path.join(root, 'nodes'))) {
@@ -116,10 +130,11 @@ async function buildEditor(type, entry, toolkitUrl) {
   );
 }
 
-/** Builds the toolkit, and the dialog of every node that package.json lists. */
+/** Builds the toolkit, the operator's page, and the dialog of every node that package.json lists. */
 async function buildEditors() {
   checkNodeFiles();
   const toolkitUrl = await buildToolkit();
+  await buildPage();
   await Promise.all(entries.map(([type, entry]) => buildEditor(type, entry, toolkitUrl)));
   // Icons belong to the package as a whole, but are only found beside an entry file.
   const [[, first]] = entries;
