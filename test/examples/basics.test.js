@@ -1,15 +1,16 @@
 const assert = require('node:assert/strict');
 const sharp = require('sharp');
 const { example, rigOn, useExamples } = require('../support/examples');
+const { watch } = require('../support/view');
 
 describe('the example', () => {
   const run = useExamples();
 
   it('live-picture serves colour JPEGs', async () => {
     const red = await run(example('live-picture'));
-    await red.wait(() => red.shown('live-frame').length >= 3);
-    const response = await fetch(`${red.url}/camera/picture.jpg`, { headers: { Connection: 'close' } });
-    const picture = sharp(Buffer.from(await response.arrayBuffer()));
+    const viewer = await watch(`${red.url}/camera/stream`);
+    await viewer.next();
+    const picture = sharp(await viewer.next());
     const { format, width, height, channels } = await picture.metadata();
     assert.deepEqual([format, width, height, channels], ['jpeg', 656, 494, 3]);
     assert.match((await red.request('GET', 'camera')).body, /<img/);
