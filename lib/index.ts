@@ -37,6 +37,9 @@ export type {
   CameraInfo,
   CameraOptions,
   CameraStatus,
+  ExposureListener,
+  ExposureOptions,
+  ExposureResult,
   Frame,
   FrameInfo,
   KeptPlan,
@@ -50,6 +53,7 @@ export type {
 } from './camera';
 export { parseRecipe } from './recipes/files/parse-recipe';
 export type { Category, DescribeOptions, FeatureDescription, FeatureTree, Recipe } from './recipes';
+export type { GpioOffer, TriggerOffer } from './signals/offer';
 export type { FeatureValue } from './genicam';
 export type { Identity } from './gvcp/bootstrap';
 export { discover, identify } from './gvcp/discovery/discover';

@@ -8,6 +8,12 @@ import type { Exposure } from './frames/exposures';
 import { toFrame } from './frames/frame';
 import type { Frame } from './frames/frame';
 import { CameraClient } from './camera-client';
+import { AutoExposure } from './exposure/auto-exposure';
+import type { ExposureHost, ExposureListener } from './exposure/auto-exposure';
+import { parseExposureOptions } from './exposure/options';
+import type { ExposureOptions } from './exposure/options';
+import type { ExposureResult } from './exposure/result';
+import { planWarnings, releaseExposure, runExposure, stopExposing } from './exposure/runs';
 import type { StoredStep } from './connection/journal';
 import type { Operate } from './threads/worker-client';
 import { checkOptions } from './options';
@@ -15,6 +21,7 @@ import type { CameraOptions } from './options';
 import type { Change, Triggering } from '../profiles';
 import type { DescribeOptions, FeatureTree, Recipe } from '../recipes';
 import { parseRecipe } from '../recipes/files/parse-recipe';
+import type { GpioOffer, TriggerOffer } from '../signals/offer';
 import { checkMaxRate, RateLimit } from './frames/rate-limit';
 import { READY_POLL_MS } from './frames/snaps';
 import type { Subscriber } from './frames/frame-router';
@@ -115,6 +122,37 @@ export class Camera extends CameraClient {
   /** What makes the camera send a frame, as it is set now. */
   triggering(): Promise<Triggering> {
     return this.ask('triggering');
+  }
+
+  /** The modes and sources that a trigger plan may name on this camera. */
+  triggerOffer(): Promise<TriggerOffer> {
+    return this.ask('triggerOffer');
+  }
+
+  /** The lines and signals that a GPIO plan may name on this camera. */
+  gpioOffer(): Promise<GpioOffer> {
+    return this.ask('gpioOffer');
+  }
+
+  /** Sets the exposure time and gain for a brightness, from the frames that come. It fires no trigger. */
+  autoExpose(options?: ExposureOptions, signal?: AbortSignal): Promise<ExposureResult> {
+    return this.expose(options, signal, (exposure) => exposure.once());
+  }
+
+  /** Like `autoExpose`, and follows the light across reconnects. Resolves once it has been stopped. */
+  autoExposeContinuously(
+    options?: ExposureOptions,
+    listener?: ExposureListener,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    return this.expose(options, signal, (exposure) =>
+      exposure.continuously((error, result) => listener?.(error && this.connection.about(error), result)),
+    );
+  }
+
+  /** Ends the camera's auto exposure, whoever started it, as does starting another. The exposure stays. */
+  stopAutoExposure(): void {
+    stopExposing(this.state);
   }
 
   /** Applies a trigger plan, and returns the actual mode and timing. `owner` is named in a conflict. */
@@ -244,6 +282,31 @@ export class Camera extends CameraClient {
   /** Fails the snaps of a consumer that has gone, so that they take no frame from its successor. */
   cancelSnaps(consumer: object): void {
     this.connection.router.snaps.cancel(this.closedError(), consumer);
+  }
+
+  override close(options?: { lingerMs?: number }): Promise<void> {
+    releaseExposure(this.state);
+    return super.close(options);
+  }
+
+  private async expose<Value>(
+    options: ExposureOptions | undefined,
+    signal: AbortSignal | undefined,
+    work: (exposure: AutoExposure) => Promise<Value>,
+  ): Promise<Value> {
+    const goal = parseExposureOptions(options);
+    this.assertWritable();
+    if (this.status.state === 'closed') throw this.closedError();
+    const host: ExposureHost = {
+      controls: () => this.ready().then(() => this.ask('exposureControls')),
+      write: (recipe) => this.write(recipe),
+      triggering: () => this.ready().then(() => this.triggering()),
+      stream: (onFrame, maxRate) => this.stream(onFrame, { maxRate }),
+      warnings: () => planWarnings(this.state),
+    };
+    return runExposure(this.state, signal, (stopped) => work(new AutoExposure(host, goal, stopped))).catch(
+      (error: unknown) => Promise.reject(this.connection.about(error)),
+    );
   }
 
   private subscribe(subscriber: Subscriber): Unsubscribe {

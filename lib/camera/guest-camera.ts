@@ -1,5 +1,8 @@
 import { GigeError } from '../common/errors';
 import { Camera } from './camera';
+import type { ExposureOptions } from './exposure/options';
+import type { ExposureResult } from './exposure/result';
+import { isExposing } from './exposure/runs';
 import { checkOptions } from './options';
 import type { CameraOptions } from './options';
 
@@ -12,6 +15,13 @@ export class GuestCamera extends Camera {
   /** Whether a client that is no guest is using the camera. */
   get isShared(): boolean {
     return [...this.connection.clients].some(({ options }) => !options.isGuest);
+  }
+
+  /** A guest does not end a flow's auto exposure. */
+  override autoExpose(options?: ExposureOptions, signal?: AbortSignal): Promise<ExposureResult> {
+    if (!isExposing(this.state)) return super.autoExpose(options, signal);
+    const message = 'auto exposure is running on this camera already. Stop that first.';
+    return Promise.reject(this.connection.about(new GigeError('GIGE_CONFLICT', message)));
   }
 
   protected override assertWritable(): void {

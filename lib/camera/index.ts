@@ -1,6 +1,9 @@
 export { streamMegabits } from './bandwidth';
 export { Camera, connect, openCamera } from './camera';
 export type { KeptPlan, SnapOptions, StreamOptions, Unsubscribe } from './camera';
+export type { ExposureListener } from './exposure/auto-exposure';
+export type { ExposureOptions } from './exposure/options';
+export type { ExposureResult } from './exposure/result';
 export type { LinkReport } from './threads/control/operations';
 export type { CameraEvent } from './threads/control/worker';
 export type { Frame, FrameInfo } from './frames/frame';

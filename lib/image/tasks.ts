@@ -1,4 +1,5 @@
 import { Moved } from '../common/thread';
+import { brightness } from './brightness';
 import { develop } from './develop';
 import type { DevelopOptions } from './options';
 import type { Picture } from './picture';
@@ -11,6 +12,7 @@ export const tasks = {
     const developed = await develop(picture, options);
     return new Moved(developed, [developed.data.buffer as ArrayBuffer]);
   },
+  brightness,
   greyGains,
   preview,
 };

@@ -12,6 +12,8 @@ import { PoolClient } from './thread-pool';
 export interface ImageWorker {
   /** Converts a raw frame to grey or colour samples, or to a picture file. */
   develop(picture: Picture, options?: DevelopOptions): Promise<Developed>;
+  /** The mean grey value of a region or of the whole picture, in percent of white. */
+  brightness(picture: Picture, region?: Rectangle): Promise<number>;
   /** Finds the white balance gains that make `patch` grey. */
   greyGains(picture: Picture, patch: Rectangle, levels?: Levels): Promise<Gains>;
   /** Makes a small JPEG, a histogram and a focus figure. */
@@ -29,6 +31,8 @@ export function acquireImageWorker(options?: { background?: boolean }): ImageWor
       noteMovedIn(pool, developed.data.buffer);
       return { ...developed, data: asBuffer(developed.data) };
     },
+    brightness: (picture, region) =>
+      pool.sharePicture(picture, (copy) => pool.call('brightness', copy, region)),
     greyGains: (picture, patch, levels) =>
       pool.sharePicture(picture, (copy) => pool.call('greyGains', copy, patch, levels)),
     async preview(picture, options) {

@@ -198,12 +198,17 @@ export class CameraFeatures {
     }
   }
 
-  /** Runs `work`, with the stream paused if it locks a selector: what that governs could not even be read. */
-  async withSelectorUnlocked<Result>(selector: string, work: () => Promise<Result>): Promise<Result> {
+  /** Whether the stream runs and locks a selector, so that what the selector governs cannot even be read. */
+  async isLockedWhileStreaming(selector: string): Promise<boolean> {
     const { features, stream } = this.context;
     const own = stream.running && (await this.find(selector));
     const { lockedBy, choices = [] } = own ? await features.info(own) : {};
-    return lockedBy && choices.length > 1 ? stream.whilePaused(work) : work();
+    return lockedBy !== undefined && choices.length > 1;
+  }
+
+  /** Runs `work`, with the stream paused if it locks the selector. */
+  async withSelectorUnlocked<Result>(selector: string, work: () => Promise<Result>): Promise<Result> {
+    return (await this.isLockedWhileStreaming(selector)) ? this.context.stream.whilePaused(work) : work();
   }
 
   /** Runs `work` with a selector moved, and puts it back. */

@@ -1,7 +1,8 @@
 import type { FeatureMap } from '../genicam';
 import type { Identity } from '../gvcp/bootstrap';
 import type { Taken } from '../signals/resolve-plan';
-import type { Settings, StreamControl } from '../recipes';
+import type { GpioOffer, TriggerOffer } from '../signals/offer';
+import type { Recipe, Settings, StreamControl } from '../recipes';
 import type { FrameLabels } from './frame-labels';
 
 /** What a profile uses of its camera's connection. */
@@ -81,6 +82,28 @@ export interface Triggering {
   awaitsReadout?: boolean;
 }
 
+/** The exposure time or the gain, as a recipe sets it. */
+export interface ExposureControl {
+  key: string;
+  /** Missing where the camera counts in steps of unknown size. */
+  unit?: 'us' | 'dB';
+  value: number;
+  min: number;
+  max: number;
+  step?: number;
+  /** In rising order, where it takes no others. */
+  values?: number[];
+}
+
+/** How the host sets a camera's brightness. */
+export interface ExposureControls {
+  /** Switches the camera's own automatics off, and its shutter to the feature of `time`. */
+  manual: Recipe;
+  /** May be missing until `manual` is written. */
+  time?: ExposureControl;
+  gain?: ExposureControl;
+}
+
 /** Triggers and GPIO of one camera, whatever names it has for them. The caller runs one operation at a time. */
 export interface Profile {
   /** A plan that would change a taken resource throws GIGE_CONFLICT before any write. */
@@ -89,6 +112,11 @@ export interface Profile {
   pulse(request: unknown): Promise<PulseResult>;
   fire(request?: unknown): Promise<void>;
   triggering(): Promise<Triggering>;
+  /** What plans may name. These leave the camera as it is, and never pause its stream. */
+  triggerOffer(): Promise<TriggerOffer>;
+  gpioOffer(): Promise<GpioOffer>;
+  /** Throws if the host cannot set the exposure, as in pulse-width mode. */
+  exposureControls(): Promise<ExposureControls>;
   /** Call with true just before each AcquisitionStart, which rewinds a sequence, and with false after a change. */
   frameLabels(starting: boolean): Promise<FrameLabels | undefined>;
   /** Something else has written to the camera: drops what `fire` has cached. */

@@ -3,9 +3,9 @@ import type { Camera } from '../../lib/camera';
 import type { Recipe } from '../../lib/recipes';
 import { GigeError, isLinkError, messageOf } from '../../lib/common/errors';
 import { MAX_DETAILS } from './replies';
-import type { Details } from './replies';
+import type { Details, OfferReply } from './replies';
 import { route } from './route';
-import { cameraOf } from './sessions';
+import { cameraOf, findCamera } from './sessions';
 
 /** A camera runs one operation at a time, so small batches let a flow's triggers in between. */
 const BATCH_SIZE = 8;
@@ -32,7 +32,19 @@ async function detailsOf(camera: Camera, names: string[], batchSize = BATCH_SIZE
   return details;
 }
 
-/** Adds the routes of the feature browser. */
+/** Adds a route that asks a camera what plans may name. That moves selectors, so it needs write permission. */
+export function offerRoute<Offer>(RED: NodeAPI, path: string, ask: (camera: Camera) => Promise<Offer>): void {
+  route(RED, 'GET', `cameras/:source/${path}`, 'write', async ({ params }): Promise<OfferReply<Offer>> => {
+    const camera = findCamera(RED, params.source)?.camera;
+    if (!camera) return {};
+    return ask(camera).then(
+      (offer) => ({ offer, model: camera.info?.model }),
+      (error: unknown) => ({ error: messageOf(error) }),
+    );
+  });
+}
+
+/** Adds the routes of the feature browser, and of the button Auto exposure. */
 export function registerFeatureRoutes(RED: NodeAPI): void {
   const onCamera = (
     method: 'GET' | 'POST',
@@ -54,5 +66,6 @@ export function registerFeatureRoutes(RED: NodeAPI): void {
   onCamera('POST', 'selected-details', 'write', (camera, body) => detailsOf(camera, namesIn(body)));
   onCamera('POST', 'export', 'write', (camera) => camera.export());
   onCamera('POST', 'write', 'write', (camera, { recipe }) => camera.write(recipe as Recipe));
+  onCamera('POST', 'auto-exposure', 'write', (camera, options) => camera.autoExpose(options));
   onCamera('POST', 'execute', 'write', (camera, { name }) => camera.execute(name as string));
 }

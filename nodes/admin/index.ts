@@ -15,6 +15,7 @@ import { cameraOf, closeSession, findCamera, openSession } from './sessions';
 import { advanceStrip, closeStrip, renewStrip } from './strips';
 import { startViewing, stopViewing, viewerOf } from './viewers';
 
+export { offerRoute } from './feature-routes';
 export { offerFrame, offerPicture } from './latest-frames';
 export { stillOf } from './previews';
 export { route } from './route';

@@ -49,6 +49,14 @@ export interface CameraReply {
   deployed?: boolean;
 }
 
+/** The reply to `GET cameras/:source/trigger-offer` and `gpio-offer`. It is empty for a camera that is not open. */
+export interface OfferReply<Offer> {
+  offer?: Offer;
+  model?: string;
+  /** Why the camera has not answered. */
+  error?: string;
+}
+
 /** How many features one request for details may name. */
 export const MAX_DETAILS = 200;
 

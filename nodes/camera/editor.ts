@@ -9,13 +9,13 @@ import {
   dialog,
   field,
   isEnv,
-  LivePicture,
   note,
   parseRecipe,
   taskButton,
   timeIn,
 } from '../editor';
 import type { Dialog } from '../editor';
+import { pictureWithExposure } from './editor-exposure';
 import { addScan } from './editor-scan';
 
 async function testConnection(form: Dialog, result: JQuery): Promise<void> {
@@ -61,7 +61,7 @@ function addFeatureButton(form: Dialog, result: JQuery): void {
 
 function prepare(form: Dialog): void {
   const result = form.find('#gige-camera-test');
-  const picture = new LivePicture(form, form.find('#gige-camera-picture'), { gauges: true });
+  const picture = pictureWithExposure(form, form.find('#gige-camera-picture'));
   addFeatureButton(form, result);
   const test = taskButton('plug', form.t('camera.test'), result, () => testConnection(form, result));
   picture.toolbar.prepend(test.attr('id', 'gige-camera-test-button')).after(result);

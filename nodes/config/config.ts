@@ -7,12 +7,13 @@ import { SerialQueue } from '../../lib/common/serial-queue';
 import { isBlank, isRecord, show } from '../../lib/common/values';
 import { actionOf, onAction, typedValue } from '../shared/input';
 import { useCamera } from '../shared/use-camera';
-import { actionFor, namesIn } from './payload';
+import { ExposureAction } from './exposure';
+import type { ExposureProperties } from './exposure-request';
+import { actionFor, CONFIG_ACTIONS, namesIn } from './payload';
 
-const ACTIONS = ['read', 'write', 'execute', 'describe', 'export'] as const;
-type Action = (typeof ACTIONS)[number];
+type Action = Exclude<(typeof CONFIG_ACTIONS)[number], 'auto-exposure'>;
 
-interface ConfigConfig extends NodeDef {
+interface ConfigConfig extends NodeDef, ExposureProperties {
   camera?: string;
   action?: string;
   payload?: unknown;
@@ -53,11 +54,14 @@ function register(RED: NodeAPI): void {
     const source = type === 'msg' && isBlank(config.payload) ? 'payload' : (config.payload ?? '');
     // A context store may answer out of order, so reads are queued to keep the messages in order.
     const inOrder = new SerialQueue();
+    const exposure = new ExposureAction(this, access, config);
 
     onAction(this, async (msg, send) => {
       const payload = await inOrder.run(() => typedValue(RED, this, msg, source, type));
-      const action = actionOf(msg, config.action || actionFor(payload), ACTIONS);
-      msg.payload = await perform(access.camera(), action, payload);
+      const action = actionOf(msg, config.action || actionFor(payload), CONFIG_ACTIONS);
+      msg.payload = await (action === 'auto-exposure'
+        ? exposure.perform(msg.payload)
+        : perform(access.camera(), action, payload));
       send(msg);
     });
   });

@@ -1,6 +1,7 @@
 import type { Recipe } from '../../lib/recipes';
 import { messageOf } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
+import { isOneOf } from '../../lib/signals/plan-input';
 import {
   asText,
   browseFeatures,
@@ -14,9 +15,8 @@ import {
   parseRecipe,
 } from '../editor';
 import type { Dialog } from '../editor';
-import { actionFor, namesIn } from './payload';
-
-const ACTIONS = ['write', 'read', 'execute', 'describe', 'export'];
+import { EXPOSURE_FIELDS, showRegion } from './editor-exposure';
+import { actionFor, CONFIG_ACTIONS, namesIn } from './payload';
 
 /** The payload if it is typed into the dialog; empty if it comes from a message or the context. */
 function literalOf(form: Dialog): string {
@@ -49,9 +49,13 @@ function prepare(form: Dialog): void {
     }
   });
   form.find('#gige-config-tools').append(features.attr('id', 'gige-config-features'));
-  form.watch(['action'], () => {
-    const action = form.text('action');
-    form.find('#gige-config-tip').text(form.t(`config.tips.${ACTIONS.includes(action) ? action : 'auto'}`));
+  showRegion(form);
+  form.watch(['action', 'mode'], () => {
+    const [action, mode] = [form.text('action'), form.text('mode')];
+    const tip = action === 'auto-exposure' && ['continuous', 'off'].includes(mode) ? mode : action;
+    form
+      .find('#gige-config-tip')
+      .text(form.t(`config.tips.${isOneOf(CONFIG_ACTIONS, action) ? tip : 'auto'}`));
   });
 }
 
@@ -65,9 +69,9 @@ RED.nodes.registerType('gige-config', {
   defaults: {
     name: field.text(),
     camera: field.camera(),
-    action: field.choice('', 'The action', ACTIONS),
+    action: field.choice('', 'The action', CONFIG_ACTIONS),
     payload: field.when(
-      (other) => other('action') !== 'export',
+      (other) => !['export', 'auto-exposure'].includes(String(other('action'))),
       field.typed(
         'payload',
         'payloadType',
@@ -79,8 +83,11 @@ RED.nodes.registerType('gige-config', {
       ),
     ),
     payloadType: field.text('msg'),
+    ...EXPOSURE_FIELDS,
   },
   label() {
+    if (!this.name && this.action === 'auto-exposure')
+      return this._('config.exposureLabel', { mode: this.mode || 'once' });
     return this.name || this._(this.action ? 'config.labelWith' : 'config.label', { action: this.action });
   },
   labelStyle,

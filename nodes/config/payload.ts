@@ -1,6 +1,9 @@
 // Interprets the payload of gige-config. The dialog uses it too, so it must not need Node.js.
 import { isRecord } from '../../lib/common/values';
 
+/** The choices of the property `action`. */
+export const CONFIG_ACTIONS = ['read', 'write', 'execute', 'describe', 'export', 'auto-exposure'] as const;
+
 /** Undefined if the payload is no list of names. Commas within a selector's brackets do not split. */
 export function namesIn(payload: unknown): string[] | undefined {
   if (Array.isArray(payload)) return payload as string[];

@@ -15,6 +15,7 @@ export { field } from './form/fields';
 export type { Check, PropertyReader } from './form/fields';
 export { LivePicture } from './picture/live-picture';
 export * from './elements';
+export { followOffer } from './plans/camera-offer';
 export { otherPlans, showPlanChecks } from './plans/plan-checks';
 export { PlanDraft } from './plans/plan-draft';
 export { asText, isEnv, storedProperty, validOrUndefined } from './form/properties';

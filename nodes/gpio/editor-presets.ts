@@ -2,9 +2,11 @@ import { isRecord } from '../../lib/common/values';
 import { demandsOf } from '../../lib/signals/conflicts';
 import type { OwnedPlan } from '../../lib/signals/conflicts';
 import { PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
+import type { LineOffer } from '../../lib/signals/offer';
 import { isOneOf } from '../../lib/signals/plan-input';
 import { asText, cameraClient, note, otherPlans, taskButton, withFullNames } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
+import { addLinePreset, linePresets } from './editor-line-presets';
 
 interface Preset {
   pulse: object;
@@ -74,8 +76,9 @@ function addPreset(draft: PlanDraft, preset: Preset, others: OwnedPlan[]): strin
   return generator;
 }
 
-/** Adds the presets, and the button that reads the camera's current plan. */
-export function showPresets(form: Dialog, draft: PlanDraft): void {
+/** Adds the presets, and the button that reads the camera's current plan. The result takes the camera's lines. */
+export function showPresets(form: Dialog, draft: PlanDraft): (lines: LineOffer | undefined) => void {
+  let lines: LineOffer | undefined;
   const { t } = form;
   const message = form.find('#gige-gpio-note');
   const select = form.find('#gige-gpio-preset');
@@ -86,6 +89,11 @@ export function showPresets(form: Dialog, draft: PlanDraft): void {
     note(message);
     if (name === 'clear') draft.replace({});
     if (!preset) return;
+    if (lines) {
+      const output = addLinePreset(form, draft, lines, name);
+      if (!output) return note(message, t('gpio.lines.nothingFree'), 'error');
+      return note(message, t(`gpio.lines.presetTips.${name}`, { output }));
+    }
     const generator = addPreset(draft, preset, otherPlans(form));
     if (!generator) return note(message, t('gpio.nothingFree'), 'error');
     // The generator now times the pulse on the node's line, which would refuse another width.
@@ -112,4 +120,14 @@ export function showPresets(form: Dialog, draft: PlanDraft): void {
     note(message, t(running.length + connected.length > 0 ? 'gpio.wasRead' : 'gpio.nothingSet'), 'good');
   });
   form.find('#gige-gpio-tools').append(read.attr('title', t('gpio.readTip')));
+
+  const options = select.children().toArray();
+  return (offered) => {
+    if (offered !== lines) note(message);
+    lines = offered;
+    const usable = offered ? linePresets(offered) : Object.keys(PRESETS);
+    const isShown = (value: string): boolean => !(value in PRESETS) || usable.includes(value);
+    select.children().detach();
+    select.append(options.filter((each) => isShown(each.getAttribute('value') ?? ''))).val('');
+  };
 }

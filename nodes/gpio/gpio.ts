@@ -8,7 +8,7 @@ import {
   parseLevels,
   parsePulseRequest,
 } from '../../lib/signals/line-requests';
-import { cameraOf, route } from '../admin';
+import { cameraOf, offerRoute, route } from '../admin';
 import { followDeploys } from '../shared/deployments';
 import { actionOf, onAction, typedValue } from '../shared/input';
 import { StoredPlan } from '../shared/stored-plan';
@@ -27,6 +27,7 @@ function register(RED: NodeAPI): void {
   followDeploys(RED);
   // Reading the lines changes selectors, so it needs write permission.
   route(RED, 'GET', 'cameras/:source/gpio', 'write', ({ params }) => cameraOf(RED, params.source).readGpio());
+  offerRoute(RED, 'gpio-offer', (camera) => camera.gpioOffer());
 
   RED.nodes.registerType('gige-gpio', function (this: Node, config: GpioConfig) {
     RED.nodes.createNode(this, config);

@@ -1,19 +1,19 @@
 import { messageOf } from '../../lib/common/errors';
-import { OPTO_INPUTS, PULSES, SOFT_TRIGGERS } from '../../lib/signals/cross-point';
+import { findSignal, switchTriggerOffer, WIRED_SOURCES } from '../../lib/signals/offer';
+import type { TriggerOffer } from '../../lib/signals/offer';
 import { isOneOf } from '../../lib/signals/plan-input';
 import {
   ACTION_KEYS,
   MAX_STEPS,
-  MODE_FIELDS,
   parseTriggerPlan,
   REGION_FIELDS,
   TRIGGER_MODES,
 } from '../../lib/signals/trigger-plan';
-import type { TriggerMode } from '../../lib/signals/trigger-plan';
 import {
   asText,
   button,
   element,
+  followOffer,
   formRow,
   headingRow,
   iconButton,
@@ -22,12 +22,12 @@ import {
   withFullNames,
 } from '../editor';
 import type { Dialog, PlanDraft } from '../editor';
+import { ANY_CAMERA, fieldsFor, sourceForMode, sourcesFor, withModeAndSource } from './editor-choices';
+import type { Plan } from './editor-choices';
 
-const WIRED_SOURCES = [...OPTO_INPUTS, ...SOFT_TRIGGERS, ...PULSES];
-const STANDARD_LINES = ['Line0', 'Line1', 'Line2', 'Line3'];
 const STEP_FIELDS = ['name', 'exposure', 'gain', ...REGION_FIELDS];
-/** What a new mode or source starts with, so that the plan is valid at once. */
-const INITIAL_VALUES = { rate: 10, steps: [{ exposure: '1ms' }, { exposure: '4ms' }] };
+/** The sources that have a label in texts.json. */
+const NAMED_SOURCES = ['', 'software', 'internal', 'action'];
 /** The icon of each row's label. The rows that are left are the keys of an action command. */
 const ICONS: Record<string, string> = {
   mode: 'sliders',
@@ -40,41 +40,11 @@ const ICONS: Record<string, string> = {
   repeat: 'repeat',
 };
 
-type Plan = Record<string, unknown>;
-
 /** A plan may leave its mode and its source to be inferred. */
 function modeAndSourceOf(plan: Plan): { mode: string; source: string } {
   const parsed = validOrUndefined(() => parseTriggerPlan(plan));
   if (parsed) return { mode: parsed.mode, source: parsed.source?.name ?? '' };
   return { mode: asText(plan.mode), source: asText(plan.source) };
-}
-
-function fieldsFor(mode: TriggerMode, source: string): string[] {
-  const isAction = /^action/i.test(source);
-  const isWired = !['', 'software', 'internal'].includes(source) && !isAction;
-  const shown: Record<string, boolean> = {
-    edge: isWired,
-    delay: isWired,
-    rate: mode === 'continuous' || source === 'internal',
-    action: isAction,
-    generator: false,
-    exposure: mode !== 'sequence',
-  };
-  return MODE_FIELDS[mode].filter((name) => shown[name] ?? true);
-}
-
-/** The plan with another mode or source, without the fields that no longer apply. */
-function withModeAndSource(plan: Plan, mode: string, source: string): Plan {
-  if (!isOneOf(TRIGGER_MODES, mode)) return {};
-  const kept = [...fieldsFor(mode, source), ...(mode === 'continuous' ? [] : ['generator'])];
-  const fields = Object.entries(plan).filter(([name]) => kept.includes(name) && name !== 'source');
-  return {
-    mode,
-    ...(mode !== 'continuous' && source && { source }),
-    ...(mode !== 'continuous' && source === 'internal' && { rate: INITIAL_VALUES.rate }),
-    ...(mode === 'sequence' && { steps: INITIAL_VALUES.steps }),
-    ...Object.fromEntries(fields),
-  };
 }
 
 function stepsTable({ t }: Dialog, draft: PlanDraft): JQuery[] {
@@ -106,7 +76,7 @@ function stepsTable({ t }: Dialog, draft: PlanDraft): JQuery[] {
   ];
 }
 
-function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
+function planRows(form: Dialog, draft: PlanDraft, plan: Plan, offer: TriggerOffer): JQuery[] {
   const { t } = form;
   const { mode, source } = modeAndSourceOf(plan);
   const row = (name: string, control: JQuery, unit = ''): JQuery => {
@@ -123,27 +93,38 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
   };
   const labelled = (group: string, values: readonly string[]): [string, string][] =>
     values.map((value) => [value, t(`trigger.${group}.${value || 'none'}`)]);
-  const sources = (first: string[]): [string, string][] => [
-    ...labelled('sources', first),
-    ...[...WIRED_SOURCES, ...STANDARD_LINES].map((name): [string, string] => [
-      name,
-      name.startsWith('Line') ? t('trigger.sources.Line', { name }) : withFullNames(form, name),
-    ]),
-  ];
+  const sourceLabel = (name: string): string => {
+    if (NAMED_SOURCES.includes(name)) return t(`trigger.sources.${name || 'none'}`);
+    const isGuess = offer === ANY_CAMERA && name.startsWith('Line');
+    return isGuess ? t('trigger.sources.Line', { name }) : withFullNames(form, name);
+  };
+  const sources = (names: string[]): [string, string][] => names.map((name) => [name, sourceLabel(name)]);
 
-  const modes = draft.select(['mode'], labelled('modes', ['', ...TRIGGER_MODES]), (chosen) =>
-    draft.replace(
-      withModeAndSource(plan, chosen, source || (mode === '' || mode === 'continuous' ? 'software' : '')),
-    ),
-  );
+  const modeNames = ['', ...TRIGGER_MODES.filter((each) => offer.modes.includes(each) || each === mode)];
+  const modeChoices = labelled('modes', modeNames).map(([value, name]): [string, string] => [
+    value,
+    value && !isOneOf(offer.modes, value) ? t('gige.offer.missing', { name }) : name,
+  ]);
+  const modes = draft.select(['mode'], modeChoices, (chosen) => {
+    const wanted = source || (mode === '' || mode === 'continuous' ? 'software' : '');
+    draft.replace(withModeAndSource(offer, plan, chosen, sourceForMode(offer, chosen, wanted)));
+  });
   const rows = [row('mode', modes.val(mode))];
   if (!isOneOf(TRIGGER_MODES, mode)) return rows;
 
   const controls: Record<string, () => JQuery | JQuery[]> = {
     source: () => {
-      const choices = sources(['', 'software', 'internal', 'action']);
+      const choices = sources(sourcesFor(offer, mode));
+      const typed = plan.source ? asText(plan.source) : source;
+      const own = findSignal(offer.sources, source)?.name;
+      // The stored source is listed as it is typed, with what it means on this camera.
+      if (!choices.some(([value]) => value === typed)) {
+        const name = own && own !== typed ? `${typed} (${sourceLabel(own)})` : sourceLabel(typed);
+        const isMissing = typed && !own && offer !== ANY_CAMERA;
+        choices.push([typed, isMissing ? t('gige.offer.missing', { name }) : name]);
+      }
       const select = draft.select(['source'], choices, (chosen) =>
-        draft.replace(withModeAndSource(plan, mode, chosen)),
+        draft.replace(withModeAndSource(offer, plan, mode, chosen)),
       );
       return row('source', plan.source ? select : select.val(source));
     },
@@ -155,30 +136,48 @@ function planRows(form: Dialog, draft: PlanDraft, plan: Plan): JQuery[] {
     delay: () => time('delay', t('trigger.none')),
     rate: () => number('rate', mode === 'continuous' ? t('trigger.fullRate') : ''),
     exposure: () => time('exposure', t(mode === 'pulse-width' ? 'trigger.asPulse' : 'trigger.asSet')),
-    readout: () => row('readout', draft.select(['readout'], sources(['', 'software']))),
+    readout: () => row('readout', draft.select(['readout'], sources(['', 'software', ...WIRED_SOURCES]))),
     action: () =>
       ACTION_KEYS.map((key) => row(key, draft.input(['action', key], '1', true).addClass('gige-short'))),
     steps: () => stepsTable(form, draft),
     repeat: () => number('repeat', t('trigger.endless')),
   };
   const tip = element('div', 'gige-note gige-indent', t(`trigger.tips.${mode}`));
-  const shown = fieldsFor(mode, source).filter(
-    (name) => name !== 'edge' || !asText(plan.source).startsWith('!'),
-  );
-  return [...rows, tip, ...shown.flatMap((name) => controls[name]?.() ?? [])];
+  const { fields, lacking } = fieldsFor(offer, mode, source);
+  // A field that the camera lacks is shown while the plan has it, so that it can be emptied.
+  const stray = lacking.filter((name) => name in plan && plan[name] !== 'rising');
+  const shown = fields
+    .filter((name) => !lacking.includes(name) || stray.includes(name))
+    .filter((name) => name !== 'edge' || !asText(plan.source).startsWith('!'));
+  const rowsOf = (name: string): JQuery[] => {
+    const created = [controls[name]?.() ?? []].flat();
+    if (!stray.includes(name)) return created;
+    return [...created, element('div', 'gige-note gige-indent gige-missing', t('trigger.lacking'))];
+  };
+  return [...rows, tip, ...shown.flatMap(rowsOf)];
 }
 
-/** Shows the fields of a trigger plan that apply to the chosen mode and source. */
+/** Shows the fields of a trigger plan that apply to the chosen camera, mode and source. */
 export function showPlanFields(form: Dialog, draft: PlanDraft, container: JQuery): void {
   const [fields, errorNote] = [element('div'), element('div', 'gige-note gige-plan-fault')];
+  let offer = ANY_CAMERA;
   container.append(fields, errorNote);
+  const draw = (): void => {
+    const focused = fields.find(':focus').attr('id');
+    fields.empty().append(draft.plan ? planRows(form, draft, draft.plan, offer) : []);
+    if (focused) fields.find(`#${focused}`).trigger('focus');
+  };
+  followOffer(form, form.find('#gige-trigger-offer'), {
+    path: 'trigger-offer',
+    simulated: switchTriggerOffer(false),
+    onOffer(offered) {
+      offer = offered ?? ANY_CAMERA;
+      draw();
+    },
+  });
   draft.watch((isReplaced) => {
     const { plan } = draft;
-    if (isReplaced) {
-      const focused = fields.find(':focus').attr('id');
-      fields.empty().append(plan ? planRows(form, draft, plan) : []);
-      if (focused) fields.find(`#${focused}`).trigger('focus');
-    }
+    if (isReplaced) draw();
     try {
       if (plan && Object.keys(plan).length > 0) parseTriggerPlan(plan);
       note(errorNote);

@@ -5,7 +5,7 @@ import { isRecord } from '../../lib/common/values';
 import { parseFireRequest } from '../../lib/signals/line-requests';
 import { ACTION_KEYS } from '../../lib/signals/trigger-plan';
 import type { ActionKeys } from '../../lib/signals/trigger-plan';
-import { route } from '../admin';
+import { offerRoute, route } from '../admin';
 import { followDeploys } from '../shared/deployments';
 import { actionOf, onAction } from '../shared/input';
 import { CameraGroup } from './camera-group';
@@ -19,6 +19,7 @@ function keysIn(payload: unknown): Partial<ActionKeys> {
 
 function register(RED: NodeAPI): void {
   followDeploys(RED);
+  offerRoute(RED, 'trigger-offer', (camera) => camera.triggerOffer());
   route(RED, 'POST', 'trigger/:id/fire', 'write', async ({ params }) => {
     const node = RED.nodes.getNode(String(params.id));
     if (node?.type !== 'gige-trigger')

@@ -37,6 +37,21 @@ describeInNamespace("Aravis's camera", __filename, ['aravis', 'nftables'], () =>
       });
     }
 
+    it('has its exposure set from black and from saturated, though its brightness is not proportional', async () => {
+      const settings = { Width: 255, Height: 16, AcquisitionFrameRate: 100 };
+      const camera = await connect({ address: '127.0.0.1' }, { settings });
+      for (const [start, target] of [
+        [{ ExposureTime: 10 }, 60],
+        [{ ExposureTime: 1e7, GainRaw: 10 }, 30],
+      ]) {
+        await camera.write(start);
+        const { gain, text } = await camera.autoExpose({ target });
+        const [{ pixels }] = await camera.snap();
+        const brightness = pixels.reduce((sum, value) => sum + value, 0) / pixels.length / 2.55;
+        assert.ok(gain === 0 && Math.abs(brightness - target) < 2, text);
+      }
+    });
+
     it('gives a flow BayerRG8 frames, which it turns into PNGs with the right pixels', async () => {
       const settings = '{"PixelFormat": "BayerRG8", "Width": 256, "Height": 128, "AcquisitionFrameRate": 25}';
       const flow = await deploy([

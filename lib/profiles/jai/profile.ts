@@ -2,19 +2,30 @@ import { GigeError } from '../../common/errors';
 import { PULSES } from '../../signals/cross-point';
 import type { Output } from '../../signals/cross-point';
 import { parseFireRequest } from '../../signals/line-requests';
+import { switchTriggerOffer } from '../../signals/offer';
+import type { GpioOffer, TriggerOffer } from '../../signals/offer';
 import { isOneOf } from '../../signals/plan-input';
 import { timesOf } from '../../signals/pulse-timing';
 import { softPathTo } from '../../signals/wiring';
+import { readExposureControls } from '../exposure';
 import type { FrameLabels } from '../frame-labels';
 import { JaiGpio } from './gpio';
 import { GpioModule } from './gpio-module';
 import type { SavedWiring } from './gpio-module';
-import { FULL_FRAME_US, jaiName } from './shutter';
+import { FULL_FRAME_US, inWholeLines, jaiName } from './shutter';
 import { JaiTrigger, NATIVE_SOURCE } from './trigger';
 import type { TriggerMemory } from './trigger';
 import type { CameraFeatures, SavedFeatures } from '../camera-features';
 import type { SoftwareTrigger } from '../soft-lines';
-import type { Change, ChangeResult, Claims, Profile, PulseResult, Triggering } from '../types';
+import type {
+  Change,
+  ChangeResult,
+  Claims,
+  ExposureControls,
+  Profile,
+  PulseResult,
+  Triggering,
+} from '../types';
 
 type Saved = SavedFeatures & { wiring?: SavedWiring; memory?: TriggerMemory };
 /** How a trigger is fired, or why it cannot be. */
@@ -92,6 +103,21 @@ export class JaiProfile implements Profile {
     return mode === 'delayed-readout'
       ? { source, awaitsReadout: true }
       : { source, longestFrameMs: longestUs / 1000 };
+  }
+
+  async triggerOffer(): Promise<TriggerOffer> {
+    const isNewer = await this.camera.find('TriggerSoftware');
+    const sources = isNewer ? await this.camera.choices('TriggerSource') : [];
+    return switchTriggerOffer(sources.some((source) => /^Action1$/i.test(source)));
+  }
+
+  gpioOffer(): Promise<GpioOffer> {
+    return Promise.resolve({ kind: 'switch' });
+  }
+
+  async exposureControls(): Promise<ExposureControls> {
+    const { time, ...rest } = await readExposureControls(this.camera, () => Promise.resolve(true));
+    return { ...rest, time: time && (await inWholeLines(this.camera, time)) };
   }
 
   async frameLabels(starting: boolean): Promise<FrameLabels | undefined> {

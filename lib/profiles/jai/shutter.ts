@@ -4,6 +4,7 @@ import { ignoreRefusal } from '../../common/errors';
 import type { Recipe } from '../../recipes';
 import { badPlan } from '../../signals/plan-input';
 import type { CameraFeatures } from '../camera-features';
+import type { ExposureControl } from '../types';
 
 /** The time of one line: 864 periods of the 40 MHz pixel clock. */
 export const LINE_US = 21.6;
@@ -62,4 +63,15 @@ export async function readExposure(camera: CameraFeatures): Promise<number> {
   if (time !== undefined) return linesToMicroseconds(Math.floor((time + 0.99) / LINE_US));
   const lines = await camera.readNumber(jaiName(camera, 'ExposureTimeRaw'));
   return lines === undefined ? FULL_FRAME_US : linesToMicroseconds(lines);
+}
+
+/** The exposure time with one value for each number of lines of the present scan, in any shutter mode. */
+export async function inWholeLines(camera: CameraFeatures, time: ExposureControl): Promise<ExposureControl> {
+  // The camera rounds down to whole lines, and its limit stands for the last one.
+  const timeOf = (lines: number): number => Math.min(Math.ceil(linesToMicroseconds(lines)), time.max);
+  const length = (await linesOfScan(camera)) - SHUTTER_LINES.min + 1;
+  const values = Array.from({ length }, (_, index) => timeOf(SHUTTER_LINES.min + index));
+  const max = values.at(-1)!;
+  const value = Math.min(timeOf(Math.round((await readExposure(camera)) / LINE_US)), max);
+  return { key: time.key, unit: 'us', value, min: values[0]!, max, values };
 }

@@ -1,7 +1,9 @@
+import { GigeError } from '../../common/errors';
 import { booleanFrom } from '../../common/values';
 import { gpioSections } from '../../signals/gpio-plan';
 import { parseLevels, parsePulseRequest } from '../../signals/line-requests';
 import type { Levels } from '../../signals/line-requests';
+import type { LineOffer } from '../../signals/offer';
 import { BAD_PLAN, badPlan, fieldsOf, splitInversion } from '../../signals/plan-input';
 import type { Recipe } from '../../recipes';
 import { claim, NO_CLAIMS } from '../claims';
@@ -83,6 +85,19 @@ export class StandardGpio {
       if (level !== undefined) report.levels[line] = level;
     }
     return report;
+  }
+
+  async offer(): Promise<LineOffer> {
+    if (await this.camera.isLockedWhileStreaming('LineSelector'))
+      throw new GigeError('GIGE_LOCKED', 'this camera tells of its lines only while it does not stream.');
+    const routes = await this.routes();
+    const { lines, userOutputs } = routes.layout;
+    return {
+      kind: 'lines',
+      inputs: lines.filter(({ isInput }) => isInput).map(({ name }) => name),
+      outputs: await routes.offer(),
+      userOutputs: [...userOutputs.keys()].map((name, index) => ({ name, aliases: [`soft${index}`] })),
+    };
   }
 
   async setLevels(input: unknown, claims: Claims, triggers: ActiveLevel[]): Promise<ChangeResult> {

@@ -25,6 +25,15 @@ export function entryFor(name: string, choices: string[]): string | undefined {
   return entryAmong(choices, name, ...(synonyms?.[1] ?? []));
 }
 
+/** The names for any camera, such as `optIn1` and `een`, that mean `entry` among these choices. */
+export function aliasesOf(entry: string, choices: string[]): string[] {
+  const numbered = ['optIn', 'syncIn', 'soft'].flatMap((kind) =>
+    [...'0123456789'].map((digit) => kind + digit),
+  );
+  const signals = Object.entries(LINE_SOURCES).flatMap(([signal, [standard = '']]) => [signal, standard]);
+  return [...numbered, ...signals].filter((name) => name !== entry && entryFor(name, choices) === entry);
+}
+
 /** The error for a name that is not among a camera's `choices`. */
 export function missingEntry(what: string, name: string, choices: string[]): Error {
   const offer = choices.length > 0 ? `It has ${choices.join(', ')}.` : 'It has none.';

@@ -1,9 +1,19 @@
 import { ignoreRefusal } from '../../common/errors';
 import { parseFireRequest } from '../../signals/line-requests';
 import type { Levels } from '../../signals/line-requests';
+import type { GpioOffer, TriggerOffer } from '../../signals/offer';
 import { unsupported } from '../camera-features';
 import type { CameraFeatures, SavedFeatures } from '../camera-features';
-import type { Change, ChangeResult, Claims, Profile, PulseResult, Triggering } from '../types';
+import { readExposureControls } from '../exposure';
+import type {
+  Change,
+  ChangeResult,
+  Claims,
+  ExposureControls,
+  Profile,
+  PulseResult,
+  Triggering,
+} from '../types';
 import { StandardGpio } from './gpio';
 import { longestFrameMs } from './timing';
 import { StandardTrigger } from './trigger';
@@ -56,6 +66,18 @@ export class StandardProfile implements Profile {
     const { kind: source } = await this.trigger.state();
     const frameMs = await longestFrameMs(this.camera);
     return frameMs === undefined ? { source } : { source, longestFrameMs: frameMs };
+  }
+
+  triggerOffer(): Promise<TriggerOffer> {
+    return this.trigger.offer();
+  }
+
+  gpioOffer(): Promise<GpioOffer> {
+    return this.gpio.offer();
+  }
+
+  exposureControls(): Promise<ExposureControls> {
+    return readExposureControls(this.camera, async () => (await this.trigger.state()).kind !== 'free');
   }
 
   frameLabels(): Promise<undefined> {

@@ -1,10 +1,12 @@
+import { ignoreRefusal } from '../../common/errors';
+import type { OutputOffer } from '../../signals/offer';
 import { badPlan } from '../../signals/plan-input';
 import type { Recipe } from '../../recipes';
 import { unsupported } from '../camera-features';
 import type { CameraFeatures } from '../camera-features';
 import { numberOf } from './line-layout';
 import type { Line, LineLayout } from './line-layout';
-import { entryAmong, entryFor, missingEntry } from './match-entries';
+import { aliasesOf, entryAmong, entryFor, missingEntry } from './match-entries';
 
 /** What an output shows. `source` is the camera's name for it. */
 export interface Route {
@@ -33,7 +35,7 @@ export class Routes {
   output(name: string): Line {
     if (/^trigger[01]$/i.test(name))
       throw unsupported(`on this camera a trigger plan chooses the source of ${name}.`);
-    const outputs = this.outputs().sort((a, b) => +a.isInput - +b.isInput);
+    const outputs = this.numberedOutputs();
     if (outputs.length === 0 && !this.camera.has(this.layout.names.selector))
       throw this.camera.missing(
         this.layout.lines.length > 0 ? 'output lines' : 'I/O lines',
@@ -117,6 +119,44 @@ export class Routes {
       if (recipe) return { recipe, userOutput };
     }
     throw unsupported(`${line.name} has no free user output to follow. It can show ${choices.join(', ')}.`);
+  }
+
+  /** Each output with the sources for which `connect` succeeds. */
+  async offer(): Promise<OutputOffer[]> {
+    const offers: OutputOffer[] = [];
+    for (const [index, line] of this.numberedOutputs().entries())
+      offers.push({
+        name: line.name,
+        aliases: [`optOut${index + 1}`],
+        sources: await this.sourceOffers(line),
+      });
+    return offers;
+  }
+
+  private async sourceOffers(line: Line): Promise<OutputOffer['sources']> {
+    const choices = await this.sourcesOf(line);
+    const userOutputs = [...this.layout.userOutputs.keys()];
+    const namesOf = (userOutput: string): string[] => [userOutput, `soft${userOutputs.indexOf(userOutput)}`];
+    const canInvert =
+      choices.length > 0 && Boolean(await ignoreRefusal(this.sourceRecipe(line, choices[0]!, true)));
+    const offers = choices.map((name) => {
+      const userOutput = this.userOutputOf(name, line);
+      const signals = aliasesOf(name, choices).filter((alias) => !alias.startsWith('soft'));
+      const aliases = userOutput ? namesOf(userOutput) : signals;
+      return { name, aliases, canInvert, isUserOutput: userOutput !== undefined };
+    });
+    const { ownOutput } = line;
+    const isListed = offers.some(({ isUserOutput }) => isUserOutput);
+    if (ownOutput && !isListed && (await this.userOutputRecipe(line, ownOutput, choices, false)))
+      offers.push({ name: ownOutput, aliases: namesOf(ownOutput), canInvert: false, isUserOutput: true });
+    // A user output that is held low stands in for it.
+    if (!entryAmong(choices, 'Off') && offers.some(({ isUserOutput }) => isUserOutput))
+      offers.unshift({ name: 'Off', aliases: [], canInvert: true, isUserOutput: false });
+    return offers;
+  }
+
+  private numberedOutputs(): Line[] {
+    return this.outputs().sort((a, b) => +a.isInput - +b.isInput);
   }
 
   private outputs(): Line[] {

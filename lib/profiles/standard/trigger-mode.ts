@@ -1,8 +1,11 @@
 import { ignoreRefusal } from '../../common/errors';
+import { sourceOffer } from '../../signals/offer';
+import type { SourceOffer } from '../../signals/offer';
+import type { TriggerMode } from '../../signals/trigger-plan';
 import type { Traits } from '../../vendors';
 import type { Recipe } from '../../recipes';
 import { actionRecipe } from '../action-keys';
-import { entryAmong, entryFor, missingEntry } from './match-entries';
+import { aliasesOf, entryAmong, entryFor, missingEntry } from './match-entries';
 import type { CameraFeatures } from '../camera-features';
 import { TRIGGER_DELAYS } from './timing';
 import { FREE_RUN } from './trigger-types';
@@ -20,6 +23,10 @@ const SOFTWARE_SOURCES = ['Software', 'SoftwareTrigger', 'SoftTrigger'];
 const ANY_SOURCES = ['All', 'Any', 'Anyway'];
 /** Sources with which a camera runs by itself although TriggerMode is on. */
 const FREE_SOURCES = ['Freerun', 'FixedRate'];
+/** Entries that are no signal. In a plan, `internal` means a rate. */
+const NO_SOURCES = [...FREE_SOURCES, 'Off', 'None', 'NotConnected', 'Internal'];
+/** Sources that are a moment and no level, and so have neither an edge nor a width. */
+const EVENT_SOURCES = /(Start|End)$|^(Software|Periodic)Signal|^(All|Any|Anyway)$/i;
 
 /** The triggers of a camera that has TriggerMode, with or without TriggerSelector. */
 export class TriggerModeControl implements TriggerControl {
@@ -81,6 +88,49 @@ export class TriggerModeControl implements TriggerControl {
     Object.assign(recipe, keys, familySettings, await this.delayRecipe(request.delay, key));
     Object.assign(recipe, await this.exposureModeRecipe(byWidth), { [key('TriggerMode')]: 'On' });
     return { recipe, lasting: keys, trigger, source, byWidth, ignoresSoftware: isHardware && !source };
+  }
+
+  async offer(): ReturnType<TriggerControl['offer']> {
+    const { camera } = this;
+    const read = async (): ReturnType<TriggerControl['offer']> => ({
+      sources: await this.sourceOffers(),
+      hasDelay: (await camera.find(...TRIGGER_DELAYS)) !== undefined,
+    });
+    const trigger = await this.frameTrigger();
+    return trigger ? camera.withSelector('TriggerSelector', trigger, read) : read();
+  }
+
+  /** Those of the selected trigger. The edges are the same for all of its inputs. */
+  private async sourceOffers(): Promise<SourceOffer[]> {
+    const { camera } = this;
+    const works = async (step: Promise<unknown>): Promise<boolean> =>
+      (await ignoreRefusal(step.then(() => true))) ?? false;
+    const request = (name: string, falling = false): TriggerRequest => ({
+      isFree: false,
+      byWidth: false,
+      source: { name, falling },
+    });
+    const modes: TriggerMode[] = (await works(this.exposureModeRecipe(true)))
+      ? ['edge', 'pulse-width']
+      : ['edge'];
+    const fallingModes: TriggerMode[] = [];
+    for (const mode of modes)
+      if (await works(this.activationFor(request('', true), mode === 'pulse-width'))) fallingModes.push(mode);
+
+    const choices = await camera.choices('TriggerSource');
+    const hasActions = await camera.find('ActionGroupKey');
+    const offers = (await works(this.sourceFor(request('software'))))
+      ? [sourceOffer('software', ['edge'])]
+      : [];
+    for (const name of choices.filter((each) => !entryAmong([...SOFTWARE_SOURCES, ...NO_SOURCES], each))) {
+      if (EVENT_SOURCES.test(name)) offers.push(sourceOffer(name, ['edge']));
+      else if (!/^Action\d*$/i.test(name))
+        offers.push({ name, aliases: aliasesOf(name, choices), modes, fallingModes });
+      else if (hasActions) offers.push({ ...sourceOffer(name, ['edge']), aliases: ['action'] });
+    }
+    if (choices.length === 0)
+      offers.push({ name: 'Line0', aliases: ['optIn1', 'Line1'], modes, fallingModes });
+    return offers;
   }
 
   /** Undefined where the selector is not to be moved. */
@@ -146,10 +196,25 @@ export class TriggerModeControl implements TriggerControl {
     };
   }
 
+  /** The entries of ExposureMode that wait for TriggerMode to be on, as Baumer's TriggerWidth does. */
+  private async triggeredModes(): Promise<string[]> {
+    const { graph } = this.camera.context.features;
+    const mode = await this.camera.find('ExposureMode');
+    if (!mode || (await this.camera.isOn('TriggerMode'))) return [];
+    const registers = [...graph.sources(['TriggerMode'])].filter((name) => graph.nodes.get(name)?.address);
+    return (graph.node(mode).entries ?? [])
+      .filter(({ tags }) => !tags.pIsImplemented && tags.pIsAvailable)
+      .filter(({ tags }) => registers.some((name) => graph.sources([tags.pIsAvailable!]).has(name)))
+      .map(({ name }) => name);
+  }
+
   /** Where there is one trigger, its selector may choose between a timed exposure and the pulse's width. */
   private async exposureModeRecipe(byWidth: boolean): Promise<Recipe> {
     const { camera } = this;
-    const modes = await camera.choices('ExposureMode');
+    const modes = [
+      ...(await camera.choices('ExposureMode')),
+      ...(byWidth ? await this.triggeredModes() : []),
+    ];
     const isChosenBySelector = this.traits.hasOneTrigger && (await camera.isWritable('TriggerSelector'));
     const triggers = isChosenBySelector ? await camera.choices('TriggerSelector') : [];
     const mode = entryAmong(modes, byWidth ? 'TriggerWidth' : 'Timed');

@@ -1,3 +1,5 @@
+import { sourceOffer } from '../../signals/offer';
+import type { TriggerMode } from '../../signals/trigger-plan';
 import type { TriggerKind, TriggerSetting, TriggerTable } from '../../vendors';
 import { unsupported } from '../camera-features';
 import type { CameraFeatures } from '../camera-features';
@@ -12,6 +14,9 @@ const PURPOSES: Record<TriggerKind, string> = {
   high: 'exposure by the width of a high pulse',
   low: 'exposure by the width of a low pulse',
 };
+
+/** What a plan may call the one trigger input, besides the table's name for it. */
+const INPUT_NAMES = ['optIn1', 'Line0', 'Line1'];
 
 /** The triggers of a camera that has no TriggerMode. Its family's table says which enumeration holds the mode. */
 export class TriggerTableControl implements TriggerControl {
@@ -55,14 +60,28 @@ export class TriggerTableControl implements TriggerControl {
     return { ...setup, recipe: { ...also, [feature]: entry } };
   }
 
+  async offer(): ReturnType<TriggerControl['offer']> {
+    const { feature, kinds, input } = this.table;
+    const choices = await this.camera.choices(feature);
+    const has = (kind: TriggerKind): boolean => choices.some((choice) => kinds[kind]?.entries.test(choice));
+    const modes = (timed: TriggerKind, byWidth: TriggerKind): TriggerMode[] => [
+      ...(has(timed) ? (['edge'] as const) : []),
+      ...(has(byWidth) ? (['pulse-width'] as const) : []),
+    ];
+    const sources = [
+      { ...sourceOffer('software', has('software') ? ['edge'] : []), aliases: ['soft0'] },
+      { ...sourceOffer(input, modes('rising', 'high'), modes('falling', 'low')), aliases: INPUT_NAMES },
+    ];
+    return { sources: sources.filter(({ modes }) => modes.length > 0), hasDelay: false };
+  }
+
   private async kindFor({ isFree, source, byWidth }: TriggerRequest): Promise<TriggerKind> {
     if (isFree) return 'free';
     const { input } = this.table;
     const present = source ? undefined : await this.state();
     const name = source?.name ?? (present?.kind === 'hardware' ? input : 'software');
     if (entryAmong(['software', 'soft0'], name)) return 'software';
-    if (!entryAmong(['optIn1', 'Line0', 'Line1', input], name))
-      throw missingEntry('trigger source', name, [input]);
+    if (!entryAmong([...INPUT_NAMES, input], name)) throw missingEntry('trigger source', name, [input]);
     if ((source ?? present)?.falling) return byWidth ? 'low' : 'falling';
     return byWidth ? 'high' : 'rising';
   }

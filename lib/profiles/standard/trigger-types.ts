@@ -1,3 +1,4 @@
+import type { SourceOffer } from '../../signals/offer';
 import type { ActionKeys, TriggerSource } from '../../signals/trigger-plan';
 import type { Recipe } from '../../recipes';
 import type { Triggering } from '../types';
@@ -45,4 +46,6 @@ export interface TriggerSetup {
 export interface TriggerControl {
   state(): Promise<TriggerState>;
   setupFor(request: TriggerRequest): Promise<TriggerSetup>;
+  /** The sources for which `setupFor` succeeds, and whether it takes a delay. */
+  offer(): Promise<{ sources: SourceOffer[]; hasDelay: boolean }>;
 }

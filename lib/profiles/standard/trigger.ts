@@ -1,6 +1,8 @@
-import { GigeError, ignoreRefusal } from '../../common/errors';
+import { GigeError, hasCode, ignoreRefusal } from '../../common/errors';
 import { TRIGGER_MODE } from '../../signals/conflicts';
-import { parseTriggerPlan } from '../../signals/trigger-plan';
+import { sourceOffer } from '../../signals/offer';
+import type { TriggerOffer } from '../../signals/offer';
+import { parseTriggerPlan, TRIGGER_MODES } from '../../signals/trigger-plan';
 import type { TriggerPlan } from '../../signals/trigger-plan';
 import { traitsOf } from '../../vendors';
 import type { Traits } from '../../vendors';
@@ -16,6 +18,13 @@ import { TriggerTableControl } from './trigger-table';
 import { FREE_RUN } from './trigger-types';
 import type { TriggerControl, TriggerSetup, TriggerState } from './trigger-types';
 import type { ChangeResult, Claims } from '../types';
+
+/** A source that is an event, such as a timer's end, has no edge to choose. Throws any other error again. */
+function withoutEdge(recipe: Recipe, error: unknown): Recipe {
+  const key = (hasCode(error, 'GIGE_UNAVAILABLE') && error.setting) || '';
+  if (!/^TriggerActivation\b/i.test(key) || !/^Rising/i.test(String(recipe[key]))) throw error;
+  return Object.fromEntries(Object.entries(recipe).filter(([other]) => other !== key));
+}
 
 /** Trigger plans on any camera but the JAI CM-030GE and CB-030GE. */
 export class StandardTrigger {
@@ -79,6 +88,30 @@ export class StandardTrigger {
       journalEntry('trigger', { trigger: setup }),
     ];
     return { report, claimed: plan.mode === 'continuous' ? [] : claimed, kept };
+  }
+
+  async offer(): Promise<TriggerOffer> {
+    const { sources = [], hasDelay = false } = (await (await this.control())?.offer()) ?? {};
+    const isSettable = async (name: string): Promise<boolean> => {
+      const tree = await ignoreRefusal(this.camera.context.settings.describe({ names: [name] }));
+      const { access, lockedBy, dependsOn } = tree?.features[name] ?? {};
+      // The plan itself may remove what is in the way, such as the camera's auto exposure.
+      return access === 'RW' || access === 'WO' || Boolean(lockedBy?.length || dependsOn?.length);
+    };
+    const has = {
+      delay: hasDelay,
+      rate: await isSettable('AcquisitionFrameRate'),
+      exposure: await isSettable('ExposureTime'),
+    };
+    if (has.rate && sources.length > 0)
+      sources.splice(sources[0]?.name === 'software' ? 1 : 0, 0, sourceOffer('internal', ['edge']));
+    return {
+      modes: TRIGGER_MODES.filter(
+        (mode) => mode === 'continuous' || sources.some(({ modes }) => modes.includes(mode)),
+      ),
+      sources,
+      lacks: Object.entries(has).flatMap(([field, isThere]) => (isThere ? [] : field)),
+    };
   }
 
   /** Replays the trigger's journal entry. */
@@ -152,7 +185,9 @@ export class StandardTrigger {
       else if (goesOff && wasOn === false) delete rest[key];
     }
     try {
-      await camera.write(rest, recipe);
+      await camera
+        .write(rest, recipe)
+        .catch((error: unknown) => camera.write(withoutEdge(rest, error), recipe));
     } catch (error) {
       await ignoreRefusal(camera.write(switchedOff));
       throw error;

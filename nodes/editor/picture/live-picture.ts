@@ -35,6 +35,8 @@ export class LivePicture {
   readonly toolbar = element('div', 'gige-toolbar');
   readonly screen: Screen;
   readonly stop: () => void;
+  /** Called when the picture is forgotten. */
+  onClear?: () => void;
 
   private readonly client: CameraClient;
   private readonly gauges?: Gauges;
@@ -119,12 +121,15 @@ export class LivePicture {
       if (was) call('DELETE', `cameras/${was}/live`).catch(() => undefined);
       return;
     }
-    busy(this.liveButton, this.errorNote, async () => {
-      const { deployed = false } = await this.client.connect();
-      await (this.options.beforeLive ? this.options.beforeLive() : deployed || this.client.writeSettings());
-      await this.client.call('POST', 'live');
-      this.showLive(await this.client.source());
-    });
+    busy(this.liveButton, this.errorNote, () => this.startLive());
+  }
+
+  /** What the Live button does. Rejects if the camera cannot be started. */
+  async startLive(): Promise<void> {
+    const { deployed = false } = await this.client.connect();
+    await (this.options.beforeLive ? this.options.beforeLive() : deployed || this.client.writeSettings());
+    await this.client.call('POST', 'live');
+    this.showLive(await this.client.source());
   }
 
   /** Forgets the picture, as when another camera is chosen. */
@@ -133,6 +138,7 @@ export class LivePicture {
     this.frame = this.source = undefined;
     this.resume();
     this.gauges?.clear();
+    this.onClear?.();
   }
 
   private showLive(source: string | undefined): void {

@@ -5,8 +5,16 @@ import type { FeatureValue } from '../../../genicam';
 import { Register, TimestampControl } from '../../../gvcp/bootstrap';
 import type { Geometry } from '../../../gvsp/packets';
 import type { Chunk } from '../../../gvsp/payload';
-import type { Change, ChangeResult, Claims, PulseResult, Triggering } from '../../../profiles';
+import type {
+  Change,
+  ChangeResult,
+  Claims,
+  ExposureControls,
+  PulseResult,
+  Triggering,
+} from '../../../profiles';
 import type { DescribeOptions, FeatureTree, Recipe, RecipeSource, Settings } from '../../../recipes';
+import type { GpioOffer, TriggerOffer } from '../../../signals/offer';
 import { geometryFromChunks } from './chunks';
 import { assertInTime, LATEST_ACTION_MS } from '../../../common/action-deadline';
 import type { Session } from './session';
@@ -106,6 +114,18 @@ export class Operations {
 
   readGpio(): Promise<unknown> {
     return this.session.profile.readGpio();
+  }
+
+  triggerOffer(): Promise<TriggerOffer> {
+    return this.session.profile.triggerOffer();
+  }
+
+  gpioOffer(): Promise<GpioOffer> {
+    return this.session.profile.gpioOffer();
+  }
+
+  exposureControls(): Promise<ExposureControls> {
+    return this.session.profile.exposureControls();
   }
 
   async pulse(request: unknown, askedAt: number): Promise<Omit<PulseResult, 'end'>> {
