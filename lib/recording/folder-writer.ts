@@ -44,6 +44,7 @@ export class FolderWriter {
   private thread?: Thread<WorkerApi, ErrorData>;
   private inThread = 0;
   private stallTimer?: NodeJS.Timeout;
+  private lastSave: Promise<unknown> = Promise.resolve();
 
   private constructor(private readonly folder: string) {}
 
@@ -57,7 +58,26 @@ export class FolderWriter {
   }
 
   /** Resolves to the file's path. */
-  async save({ description, buffers, time, bytes }: Queued, { queueBytes }: Client): Promise<string> {
+  save(frame: Queued, client: Client): Promise<string> {
+    const saved = this.saveInTurn(frame, client);
+    this.lastSave = saved.catch(() => undefined);
+    return saved;
+  }
+
+  /** Removes a client at once, and waits for the frames that are queued now. The last client ends the thread. */
+  async leave(client: Client): Promise<void> {
+    this.clients.delete(client);
+    if (this.clients.size > 0) this.applyLimits();
+    await this.lastSave;
+    const isUnused = (): boolean => this.clients.size === 0 && this.queuedBytes === 0;
+    // The thread stays listed until it answers, so that deploys on a hung disk do not each leave one behind.
+    if (isUnused()) await this.thread?.call('stop').catch(() => undefined);
+    if (!isUnused()) return;
+    if (writers.get(this.folder) === this) writers.delete(this.folder);
+    await this.thread?.stop();
+  }
+
+  private async saveInTurn({ description, buffers, time, bytes }: Queued, client: Client): Promise<string> {
     const order = (lastOrder = Math.max(time, lastOrder + 1));
     this.queuedBytes += bytes;
     await new Promise<void>((resolve) => {
@@ -73,7 +93,7 @@ export class FolderWriter {
         return copy!.subarray(end, (end += buffer.length));
       });
       if (!this.thread?.alive) this.startThread();
-      const isBehind = this.waiting.length > 0 && this.queuedBytes > BEHIND_SHARE * queueBytes;
+      const isBehind = this.waiting.length > 0 && this.queuedBytes > BEHIND_SHARE * client.queueBytes;
       return await this.thread!.call('save', { description, buffers: shared, order, isBehind });
     } finally {
       if (copy) this.copies.release(copy);
@@ -83,19 +103,6 @@ export class FolderWriter {
       this.stallTimer = undefined;
       this.advance();
     }
-  }
-
-  /** Removes a client at once. If it was the last, the thread ends after `saved`, its last frame. */
-  async leave(client: Client, saved: Promise<unknown>): Promise<void> {
-    this.clients.delete(client);
-    if (this.clients.size > 0) this.applyLimits();
-    await saved;
-    const isUnused = (): boolean => this.clients.size === 0 && this.queuedBytes === 0;
-    // The thread stays listed until it answers, so that deploys on a hung disk do not each leave one behind.
-    if (isUnused()) await this.thread?.call('stop').catch(() => undefined);
-    if (!isUnused()) return;
-    if (writers.get(this.folder) === this) writers.delete(this.folder);
-    await this.thread?.stop();
   }
 
   private advance(): void {

@@ -37,6 +37,17 @@ export function deleteOwnFile(file: string): void {
   if (succeeds(() => fs.rmdirSync(folder))) succeeds(() => fs.rmdirSync(path.dirname(folder)));
 }
 
+/** Node's own recursive mkdir never returns where a folder exists and yet refuses with ENOENT, as /proc does. */
+function makeFolder(folder: string): void {
+  const parent = path.dirname(folder);
+  if (parent !== folder && !fs.existsSync(parent)) makeFolder(parent);
+  try {
+    fs.mkdirSync(folder);
+  } catch (cause) {
+    if (codeOf(cause) !== 'EEXIST') throw cause;
+  }
+}
+
 function writeAndRename(file: string, bytes: Uint8Array, sync: boolean): void {
   const descriptor = fs.openSync(unfinishedPath(file), 'wx');
   try {
@@ -52,7 +63,7 @@ function writeAndRename(file: string, bytes: Uint8Array, sync: boolean): void {
 export function writeOwnFile(file: string, bytes: Uint8Array, sync: boolean): void {
   for (let attempt = 1; ; attempt++) {
     try {
-      if (attempt > 1) fs.mkdirSync(path.dirname(file), { recursive: true });
+      if (attempt > 1) makeFolder(path.dirname(file));
       return writeAndRename(file, bytes, sync);
     } catch (cause) {
       if (codeOf(cause) === 'ENOENT' && attempt < WRITE_ATTEMPTS) continue;

@@ -87,8 +87,6 @@ export class Recorder {
   save(evidence: Omit<Evidence, 'time'>): Promise<string> {
     try {
       const saved = this.enqueue(evidence);
-      // A failure is handled at its turn, which may come later.
-      saved.catch(() => undefined);
       return this.turns.run(() => saved);
     } catch (error) {
       return Promise.reject(toGigeError(error));
@@ -106,12 +104,9 @@ export class Recorder {
     return this.turns.run(() => void (this.skippedBytes -= bytes));
   }
 
-  /** Resolves when the waiting frames are saved, or have failed. */
+  /** Resolves when the frames that wait for the folder are saved, or have failed. */
   close(): Promise<void> {
-    return (this.closing ??= this.writer.leave(
-      this.client,
-      this.turns.run(() => undefined),
-    ));
+    return (this.closing ??= this.writer.leave(this.client));
   }
 
   private enqueue(evidence: Evidence): Promise<string> {

@@ -11,11 +11,12 @@ import { writeOwnFile } from './own-files';
 import { Retention } from './retention';
 import type { Limits } from './retention';
 
-/** How long retention works at a time. At the start that is enough to see the newest names on most disks. */
+/** How long retention works at a time. */
 const SLICE_MS = 2;
-const FIRST_SLICE_MS = 20;
 /** On a disk that is slow and busy, retention must still outrun the frames. */
 const LEAST_STEPS = 16;
+/** A look at the newest day before the first frame, in case the clock is now behind its files. */
+const FIRST_STEPS = 128;
 
 /** One file to write. */
 export interface SaveRequest {
@@ -38,10 +39,10 @@ let nextReview: NodeJS.Timeout | undefined;
 /** What the last frame took. */
 const tookMs = { compressing: 0, writing: 0 };
 
-function work(sliceMs = SLICE_MS): void {
-  const end = performance.now() + sliceMs;
+function work(leastSteps = LEAST_STEPS): void {
+  const end = performance.now() + SLICE_MS;
   let hasMore = true;
-  for (let steps = 0; hasMore && (steps < LEAST_STEPS || performance.now() < end); steps++) {
+  for (let steps = 0; hasMore && (steps < leastSteps || performance.now() < end); steps++) {
     hasMore = retention.step();
   }
   if (failure) post<ErrorData>(toErrorData(failure));
@@ -51,10 +52,10 @@ function work(sliceMs = SLICE_MS): void {
   else nextReview ??= setTimeout(review, retention.pauseMs);
 }
 
-function review(sliceMs?: number): void {
+function review(leastSteps?: number): void {
   nextReview = undefined;
   retention.review();
-  work(sliceMs);
+  work(leastSteps);
 }
 
 function stop(): void {
@@ -90,7 +91,7 @@ const api = {
   start(limits: Limits): void {
     stop();
     retention.setLimits(limits);
-    review(FIRST_SLICE_MS);
+    review(FIRST_STEPS);
   },
   save,
   stop,

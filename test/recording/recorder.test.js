@@ -64,6 +64,12 @@ describe('Recorder', () => {
     await saveSome();
   });
 
+  it('gives up on a folder that the system never makes', async () => {
+    const recorder = open({ folder: path.join(inFolder('link'), 'frames') });
+    fs.symlinkSync(inFolder('nowhere'), inFolder('link'));
+    await assert.rejects(recorder.save(frame()), { code: 'GIGE_FILE', message: /no such file or folder/ });
+  });
+
   it('deletes by age while no frames come', async () => {
     const file = await open({ maxDays: 0.3 / 86_400 }).save(frame());
     await until(() => !fs.existsSync(path.dirname(path.dirname(file))));
