@@ -13,8 +13,9 @@ interface Listed {
 }
 
 /** Recorded files go first, by name alone. Others go by path, with 2 before 10. */
-function keyOf(file: string, name: string): string {
+function keyOf(folder: string, name: string): string {
   if (isOrdered(name)) return `0${name}`;
+  const file = path.join(folder, name);
   return `1${file.replace(/\d+/g, (digits) => digits.padStart(NUMBER_DIGITS, '0')).toLowerCase()}\0${file}`;
 }
 
@@ -23,10 +24,11 @@ async function collect(root: string, folder: string, found: Listed[]): Promise<v
   try {
     for await (const entry of await fs.opendir(full, { bufferSize: 1024 })) {
       const { name } = entry;
-      const file = path.join(folder, name);
       if (!entry.isDirectory()) {
-        if (PICTURE_NAME.test(name)) found.push({ file: path.join(full, name), key: keyOf(file, name) });
-      } else if (DAY_FOLDER.test(name) || VERDICT_FOLDERS.includes(name)) await collect(root, file, found);
+        if (PICTURE_NAME.test(name)) found.push({ file: path.join(full, name), key: keyOf(folder, name) });
+      } else if (DAY_FOLDER.test(name) || VERDICT_FOLDERS.includes(name)) {
+        await collect(root, path.join(folder, name), found);
+      }
     }
   } catch (cause) {
     if (cause instanceof GigeError) throw cause;

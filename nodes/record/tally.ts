@@ -4,7 +4,7 @@ import type { ErrorCode } from '../../lib/common/errors';
 import type { Message } from '../shared/input';
 import { NodeStatus } from '../shared/status';
 
-/** A full disk fails every frame, so after one report the others are summed up for this long. */
+/** A full disk fails every frame, so after one report of a kind the others are summed up for this long. */
 const QUIET_MS = 60_000;
 
 const STATUS_TEXTS: Partial<Record<ErrorCode, string>> = {
@@ -17,6 +17,8 @@ const STATUS_TEXTS: Partial<Record<ErrorCode, string>> = {
 export class Tally {
   private readonly counts = { saved: 0, dropped: 0, failed: 0 };
   private readonly status: NodeStatus;
+  /** The kinds of error reported since the last quiet minute. */
+  private readonly reported = new Set<ErrorCode>();
   private unreported?: GigeError;
   private quietTimer?: NodeJS.Timeout;
 
@@ -47,7 +49,7 @@ export class Tally {
     const text = error.message.includes('the disk is full') ? 'disk full' : STATUS_TEXTS[error.code];
     this.status.show(`${text ?? 'not saved'}${this.lost > 0 ? `, ${this.lost} lost` : ''}`, 'red');
     this.unreported = error;
-    if (!this.quietTimer) this.report(msg);
+    if (!this.reported.has(error.code)) this.report(msg);
   }
 
   /** Reports what is left to report. */
@@ -62,8 +64,9 @@ export class Tally {
   private report(msg: Message = {}): void {
     const { unreported, lost } = this;
     clearTimeout(this.quietTimer);
-    [this.unreported, this.quietTimer] = [undefined, undefined];
-    if (!unreported) return;
+    if (!unreported) return this.reported.clear();
+    this.unreported = undefined;
+    this.reported.add(unreported.code);
     const total = lost > 1 ? ` So far ${lost} frames were not saved.` : '';
     this.node.error(new GigeError(unreported.code, unreported.message + total), msg);
     this.quietTimer = setTimeout(() => this.report(), QUIET_MS).unref();

@@ -109,7 +109,7 @@ describe('gige-record', () => {
     assert.equal(filesIn(inFolder()).length, 5);
   });
 
-  it('counts what it drops or fails to write, reports that once, and recovers', async () => {
+  it('counts what it drops or fails to write, reports each cause once, and recovers', async () => {
     fs.writeFileSync(inFolder('frames'), '');
     const flow = await deploy(nodes({ queueMegabytes: 1 }));
     burst(
@@ -127,7 +127,7 @@ describe('gige-record', () => {
     assert.equal((await flow.status('record', /^1 saved, 15 lost$/)).fill, 'yellow');
     assert.deepEqual(
       flow.errors('record').map(({ code }) => code),
-      ['GIGE_QUEUE_FULL'],
+      ['GIGE_QUEUE_FULL', 'GIGE_FILE'],
     );
   });
 
