@@ -84,7 +84,7 @@ export class Display {
         resolve();
       };
       const listener = (): void => void (isDone() && finish());
-      const timer = setTimeout(finish, ms);
+      const timer = setTimeout(finish, Math.max(ms, 0));
       this.listeners.add(listener);
     });
   }
@@ -111,7 +111,8 @@ export class Display {
         ageMs: ageOf(last.atMs),
         isCurrent,
       },
-      counters: history.counters,
+      // A flow that now sends only frames has no use for the counters from before its deploy.
+      counters: last || this.hasSignals() || !this.live ? history.counters : undefined,
       rejects: history.rejects.map(({ id, text, atMs, picture }) => ({
         id,
         text,

@@ -1,7 +1,7 @@
 // Serves a node's path as an `http in` node would: below httpNodeRoot, and behind httpNodeAuth and the middleware.
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { RequestHandler } from 'express';
+import type { ErrorRequestHandler, RequestHandler } from 'express';
 import type { Node, NodeAPI } from 'node-red';
 import { GigeError, messageOf } from '../../lib/common/errors';
 import { ownerLabel } from '../../lib/signals/conflicts';
@@ -53,14 +53,17 @@ export function mount(RED: NodeAPI, node: Node, base: string, viewers: Viewers):
     );
   }
 
-  const answer: RequestHandler = (request, response) => {
+  const answer: RequestHandler = (request, response, next) => {
     const route = pattern.exec(request.path)?.[1]?.toLowerCase() ?? '';
-    viewers.answer(route, request.query, response).catch((error: unknown) => {
-      node.warn(messageOf(error));
-      response.destroy();
-    });
+    viewers.answer(route, request.query, response).catch(next);
   };
-  const route = RED.httpNode.route(pattern).get(...middlewareOf(RED), answer);
+  // Express's own handler would show the stack to the viewer.
+  const fail: ErrorRequestHandler = (error, _request, response, next) => {
+    node.warn(messageOf(error));
+    if (response.headersSent) next(error);
+    else response.sendStatus(500);
+  };
+  const route = RED.httpNode.route(pattern).get([...middlewareOf(RED), answer, fail]);
   const entry = { node, url, pattern };
   mounted.add(entry);
   afterFlowStart(node, () => warnOfHttpIn(RED, node, pattern));

@@ -3,6 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { monotonicMs } from '../../lib/common/clock';
 import type { Choice, Display } from './display';
 import type { Encoder } from './encoder';
+import { within } from './within';
 
 const BOUNDARY = 'gige-frame';
 /** Chromium shows a part only when the next one's headers have come. So after this pause, it is sent again. */
@@ -80,9 +81,8 @@ export class Stream {
   async end(ms: number): Promise<void> {
     this.isEnding = true;
     this.display.notify();
-    const timer = setTimeout(() => this.response.destroy(), ms);
-    await this.closed;
-    clearTimeout(timer);
+    await within(ms, this.closed);
+    this.response.destroy();
   }
 
   private async newest(isLast = false): Promise<Buffer | undefined> {

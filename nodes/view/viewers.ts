@@ -7,6 +7,7 @@ import type { Display } from './display';
 import type { Encoder } from './encoder';
 import type { Update } from './state';
 import { Stream } from './stream';
+import { within } from './within';
 
 /** An update is answered after this long without news, so that the page sees ages grow and knows Node-RED is there. */
 const HOLD_MS = 500;
@@ -40,13 +41,6 @@ function reply(response: ServerResponse, type: string, body: string | Buffer, ca
 
 function refuse(response: ServerResponse, status: number): void {
   response.writeHead(status, { 'Cache-Control': 'no-store' }).end();
-}
-
-/** The result of `work`, or undefined if that takes longer than `ms`. */
-function within<Value>(ms: number, work: Promise<Value>): Promise<Value | undefined> {
-  let timer: NodeJS.Timeout;
-  const late = new Promise<undefined>((resolve) => (timer = setTimeout(resolve, ms, undefined)));
-  return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
 
 export class Viewers {

@@ -34,9 +34,10 @@ async function withFlow(nodes, use) {
   }
 }
 
-/** What reaches the probes in `seconds`, and what the whole process spends on it. */
-function measureFlow(nodes, seconds, { watchDelay = false } = {}) {
+/** What reaches the probes in `seconds`, and what the whole process spends on it. `onStart` gets the running Node-RED. */
+function measureFlow(nodes, seconds, { watchDelay = false, onStart } = {}) {
   return withFlow(nodes, async (red) => {
+    await onStart?.(red);
     // A full collection comes sooner or later, and leaves V8 with less room than it has at the start.
     for (let turn = 0; turn < 2; turn++) {
       await sleep(WARM_UP_MS / 4);
@@ -51,6 +52,8 @@ function measureFlow(nodes, seconds, { watchDelay = false } = {}) {
     const counts = Object.values((await red.ask('take')).counts);
     const frames = sum(counts.map((count) => count.frames));
     return {
+      from: start,
+      to: start + elapsed,
       rate: (1000 * frames) / elapsed,
       lost: sum(counts.map((count) => count.skipped)),
       cpuAFrame: cpu / frames,

@@ -7,6 +7,7 @@ const BENCHMARKS = {
   ...require('./aravis'),
   ...require('./load'),
   ...require('./whole-job'),
+  ...require('./view'),
   ...require('./demosaic'),
   ...require('./pool'),
   ...require('./codes'),

@@ -6,6 +6,7 @@ const { hashSync } = require('bcryptjs');
 const { openEditor, startBrowser } = require('../support/browser');
 const { needs } = require('../support/needs');
 const { onTab, startNodeRed } = require('../support/node-red');
+const { until } = require('../support/until');
 
 const USER = { username: 'operator', password: 'secret' };
 const AUTHORIZED = { Authorization: `Basic ${btoa(`${USER.username}:${USER.password}`)}` };
@@ -110,7 +111,8 @@ describe('the page of gige-view', function () {
   it('is a plain live page while only frames come', async () => {
     await send({ width: 60 });
     await showsPicture(60);
-    assert.deepEqual([await page.isVisible('#verdict'), await page.textContent('#caption')], [false, 'Live']);
+    await shows('#caption', /^Live$/);
+    assert.equal(await page.isVisible('#verdict'), false);
   });
 
   it('shows a verdict with its own picture or with none, and its texts as text', async () => {
@@ -163,13 +165,13 @@ describe('the page of gige-view', function () {
     await shows('#camera', 'Camera connected');
 
     await send({ action: 'power-off' }, 'rig');
-    await assertGaveWay(/FAULT.*camera/s);
+    await assertGaveWay(/FAULT.*The camera gives no pictures/s);
     await shows('#camera', 'Camera offline');
     await send({ action: 'power-on' }, 'rig');
     await assertGaveWay(/WAITING.*Last part \d+ s ago/s);
     await part(4);
     await shows('#verdict', 'PASS');
-    assert.equal(await opacity(), 1);
+    await until(async () => (await opacity()) === 1);
   });
 
   it('shows the newest picture of the stream in an <img>, though no other follows', async () => {

@@ -3,7 +3,7 @@ import type { PictureKind, Update } from '../state';
 import { BASE, find } from './elements';
 import { showBanner, showPanels } from './panels';
 import { showRejects } from './rejects';
-import { decode, showAsOld, showPicture } from './screen';
+import { load, showAsOld, showPicture } from './screen';
 
 /** The node answers within two seconds, with or without news. */
 const ANSWER_MS = 3000;
@@ -41,11 +41,12 @@ async function ask(version: string, picture: string): Promise<[Update, Blob] | s
 
 async function draw(update: Update, jpeg: Blob): Promise<void> {
   if (latest && latest.page !== update.page) location.reload();
-  const decoded = jpeg.size > 0 ? await decode(jpeg) : undefined;
+  const loaded = jpeg.size > 0 ? await load(jpeg) : undefined;
   latest = update;
   document.body.classList.remove('unknown');
   showPanels(update);
-  showPicture(update, decoded);
+  showPicture(update, loaded);
+  if (document.hidden) showUnknown();
 }
 
 /** Nothing that the page shows is known to be current. */
@@ -66,8 +67,8 @@ async function follow(): Promise<never> {
       const [update, jpeg] = answer;
       version = String(update.version);
       if (jpeg.size > 0 || !update.picture?.id) picture = update.picture?.id ?? '';
-      // The next update is on its way while this one is decoded.
-      drawing = draw(update, jpeg);
+      // The next update is on its way while this one is drawn.
+      drawing = draw(update, jpeg).catch(() => showUnknown('The page cannot show this update'));
       // A picture that cannot be encoded would be asked for without a pause.
       if (picture !== (update.picture?.id ?? '')) await sleep(RETRY_MS);
     } else {

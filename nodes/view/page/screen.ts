@@ -4,17 +4,21 @@ import { ago, element, find, setText } from './elements';
 
 let shownId: string | undefined;
 
-/** Decodes a JPEG out of sight, so that a picture and its verdict appear together. A damaged one gives undefined. */
-export async function decode(jpeg: Blob): Promise<HTMLImageElement | undefined> {
-  const picture = Object.assign(element('img'), { id: 'picture', alt: 'The newest picture' });
-  picture.src = URL.createObjectURL(jpeg);
-  try {
-    await picture.decode();
-    return picture;
-  } catch {
-    URL.revokeObjectURL(picture.src);
-    return undefined;
-  }
+/**
+ * Loads a JPEG out of sight, so that a picture and its verdict appear together. A damaged one gives undefined.
+ * It does not wait for `decode()`, which a browser may put off while the page is not being drawn.
+ */
+export function load(jpeg: Blob): Promise<HTMLImageElement | undefined> {
+  const picture = Object.assign(element('img'), {
+    id: 'picture',
+    alt: 'The newest picture',
+    decoding: 'sync',
+  });
+  return new Promise((resolve) => {
+    picture.onload = () => resolve(picture);
+    picture.onerror = () => resolve(void URL.revokeObjectURL(picture.src));
+    picture.src = URL.createObjectURL(jpeg);
+  });
 }
 
 function showText(selector: string, text: string): void {
@@ -36,12 +40,12 @@ function captionOf({ picture, part }: Update, hasBanner: boolean): string {
   return hasBanner ? '' : `Part ${part?.id}`;
 }
 
-/** `decoded` is the update's picture, unless that is the one on the screen, or is missing. */
-export function showPicture(update: Update, decoded?: HTMLImageElement): void {
+/** `loaded` is the update's picture, unless that is the one on the screen, or is missing. */
+export function showPicture(update: Update, loaded?: HTMLImageElement): void {
   const { picture, part, fault, counters, hasVideo } = update;
-  if (decoded) {
+  if (loaded) {
     const former = find<HTMLImageElement>('#picture');
-    former.replaceWith(decoded);
+    former.replaceWith(loaded);
     URL.revokeObjectURL(former.src);
     shownId = picture?.id;
   }

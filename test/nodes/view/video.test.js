@@ -146,10 +146,12 @@ describe('the video of gige-view', () => {
     await flow.redeploy([{ ...VIEW, path: 'line/prüfung/' }]);
     assert.equal((await get('/camera')).status, 404);
     assert.match(await (await get('/line/prüfung/')).text(), /<img/);
-    const { part, rejects } = await (await get('/line/prüfung/state')).json();
-    assert.equal(part, undefined);
+    const { part, counters, rejects } = await (await get('/line/prüfung/state')).json();
+    assert.deepEqual([part, counters.failed], [undefined, 1]);
     assert.equal(await levelOf(await (await get(`/line/prüfung/${rejects[0].picture}`)).arrayBuffer()), 90);
     assert.equal((await get('/line/prüfung/rejects/1.jpg')).status, 404);
+    await flow.send('view', frameOf(90));
+    assert.equal((await (await get('/line/prüfung/state')).json()).counters, undefined);
     await flow.redeploy([]);
     assert.equal(app()._router.stack.length, routes - 1);
   });
