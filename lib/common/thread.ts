@@ -65,11 +65,20 @@ export class Thread<Api extends Methods<Api>, Event = never> {
     method: Name,
     ...args: Parameters<Api[Name]>
   ): Promise<Result<Api[Name]>> {
+    return this.callMoving([], method, ...args);
+  }
+
+  /** Like `call`, but `buffers` of the arguments move to the thread instead of being copied. */
+  callMoving<Name extends keyof Api & string>(
+    buffers: Transferable[],
+    method: Name,
+    ...args: Parameters<Api[Name]>
+  ): Promise<Result<Api[Name]>> {
     return new Promise((resolve, reject) => {
       if (this.ended) throw this.ended;
       const id = this.nextId++;
       try {
-        this.worker.postMessage({ id, method, args } satisfies Call);
+        this.worker.postMessage({ id, method, args } satisfies Call, buffers);
       } catch (error) {
         throw new GigeError('GIGE_BAD_VALUE', `only plain data can be passed: ${messageOf(error)}`);
       }

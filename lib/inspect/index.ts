@@ -1,3 +1,4 @@
+export { isPictureFile, MAX_FILE_BYTES } from '../image/decode';
 export type { BoardOptions } from './calibration/board';
 export { calibrate } from './calibration/calibrate';
 export { scaleFromPoints, toMillimetres } from './calibration/calibration';
@@ -5,7 +6,6 @@ export type { Calibration } from './calibration/calibration';
 export type { Calibrated } from './calibration/tasks';
 export type { Taught } from './fields';
 export type { Point, Pose } from './geometry';
-export { isPictureFile, MAX_FILE_BYTES } from './input';
 export type { Subject } from './input';
 export { Inspector } from './inspector';
 export type { JobChanges, JobVerdict } from './inspector';

@@ -3,6 +3,7 @@ import type { Counters, Emit } from './events';
 import type { Faults } from './faults';
 import type { NetworkPort } from './network/network-port';
 import type { Setup } from './options';
+import type { PictureFeed } from './replay/feed';
 import type { Conveyor } from './scene/conveyor';
 import type { Signal } from './signal-bus';
 import type { Timeline } from './timeline';
@@ -25,6 +26,8 @@ export interface Environment {
   readonly inputs: Record<OptoInput, Signal>;
   readonly flash: Flash;
   readonly emit: Emit;
+  /** Only in a replay. */
+  readonly pictures?: PictureFeed;
   /** Restarts the camera. */
   reboot(): void;
 }

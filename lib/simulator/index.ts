@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import { parseMicroseconds } from '../common/duration';
-import { GigeError } from '../common/errors';
+import { GigeError, toGigeError } from '../common/errors';
 import { Thread } from '../common/thread';
 import { booleanFrom, numberIn, oneOf, onlyKeys } from '../common/values';
 import type { Endpoint } from '../gvcp/udp';
@@ -14,6 +14,9 @@ import type { FaultChanges, Faults } from './faults';
 import { TRACEABLE } from './gpio/gpio';
 import { addressFrom, parseOptions } from './options';
 import type { Model, Setup, SimulatorOptions } from './options';
+import type { ReplayPicture } from './replay/feed';
+import { cameraFor } from './replay/model';
+import { Playlist } from './replay/playlist';
 import { parseConveyor } from './scene/conveyor-settings';
 import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
 import { NS_PER_US } from './timeline';
@@ -27,8 +30,10 @@ export type { SimulatorEvents } from './events';
 export type { ConveyorChanges, FaultChanges, Faults, SimulatorOptions };
 
 type EventMap = { [Name in keyof SimulatorEvents]: [SimulatorEvents[Name]] } & {
-  /** The thread has ended by itself. */
+  /** The thread has ended by itself, or a replay's folder has no picture left. */
   crash: [GigeError];
+  /** A file of a replay cannot be read, and is left out. */
+  unreadable: [GigeError];
   newListener: [string];
   removeListener: [string];
 };
@@ -45,14 +50,18 @@ export class Simulator extends EventEmitter<EventMap> {
   endpoint: Endpoint;
   private readonly thread: Thread<WorkerApi, WorkerEvent>;
 
-  private constructor(setup: Setup) {
+  private constructor(
+    setup: Setup,
+    private readonly playlist?: Playlist,
+  ) {
     super();
     ({ model: this.model, mac: this.mac, serial: this.serial } = setup);
     this.endpoint = { ip: setup.address, port: setup.port };
     this.thread = new Thread(join(__dirname, 'worker.js'), {
       workerData: setup,
-      onEvent: ({ name, data }) => (this as EventEmitter).emit(name, data),
-      onCrash: (error) => this.emit('crash', error),
+      onEvent: ({ name, data }) =>
+        name === 'pictureWanted' ? void this.playNext() : (this as EventEmitter).emit(name, data),
+      onCrash: (error) => this.crash(error),
     });
     this.setMaxListeners(0).on('moved', (endpoint) => (this.endpoint = endpoint));
     // Parts are followed only for a listener, so that an idle simulator never wakes.
@@ -67,12 +76,19 @@ export class Simulator extends EventEmitter<EventMap> {
 
   /** The same as `startSimulator`. */
   static async start(options: SimulatorOptions): Promise<Simulator> {
-    const simulator = new Simulator(parseOptions(options));
+    const setup = parseOptions(options);
+    const playlist = setup.replay ? new Playlist(setup.replay) : undefined;
+    let simulator: Simulator | undefined;
     try {
+      const first = await playlist?.next();
+      simulator = new Simulator(first ? parseOptions(cameraFor(first, options)) : setup, playlist);
+      if (first) await simulator.addPicture(first);
       simulator.endpoint = await simulator.thread.call('start');
+      // By then the caller is listening.
+      if (playlist) setImmediate(() => simulator?.reportUnreadable());
       return simulator;
     } catch (error) {
-      await simulator.close();
+      await (simulator ?? playlist)?.close();
       throw error;
     }
   }
@@ -144,8 +160,30 @@ export class Simulator extends EventEmitter<EventMap> {
   }
 
   /** Ends the simulator, and closes its sockets. */
-  close(): Promise<void> {
-    return this.thread.stop();
+  async close(): Promise<void> {
+    await Promise.all([this.thread.stop(), this.playlist?.close()]);
+  }
+
+  private addPicture(picture: ReplayPicture): Promise<void> {
+    return this.thread.callMoving([picture.payload.buffer as ArrayBuffer], 'addPicture', picture);
+  }
+
+  private async playNext(): Promise<void> {
+    try {
+      await this.addPicture(await this.playlist!.next());
+    } catch (error) {
+      if (this.thread.alive) this.crash(toGigeError(error));
+    }
+    this.reportUnreadable();
+  }
+
+  private reportUnreadable(): void {
+    for (const error of this.playlist?.unreadable.splice(0) ?? []) this.emit('unreadable', error);
+  }
+
+  private crash(error: GigeError): void {
+    this.close().catch(() => undefined);
+    this.emit('crash', error);
   }
 }
 

@@ -1,11 +1,13 @@
 // The options that a simulator is started with, and their checks.
 import { randomBytes } from 'node:crypto';
 import { isIPv4 } from 'node:net';
+import { resolve } from 'node:path';
 import { GigeError } from '../common/errors';
 import { booleanFrom, isRecord, numberIn, oneOf, onlyKeys, show } from '../common/values';
 import { formatMac, parseMac } from '../gvcp/addresses';
 import { parseFaults } from './faults';
 import type { FaultChanges, Faults } from './faults';
+import { parseReplayRate } from './replay/rate';
 import { parseConveyor } from './scene/conveyor-settings';
 import type { ConveyorChanges } from './scene/conveyor-settings';
 
@@ -42,6 +44,10 @@ export interface SimulatorOptions {
   conveyor?: ConveyorChanges;
   /** Emits `frame`, with a checksum, for each frame. */
   record?: boolean;
+  /** A folder whose pictures are sent in place of the conveyor's. The model then follows the first of them. */
+  replay?: string;
+  /** The pictures a second of a replay that has no trigger. */
+  replayRate?: number;
 }
 
 /** The options after they have been checked and given their defaults. */
@@ -73,6 +79,11 @@ function macFrom(value: unknown, generation: Generation): Buffer {
   throw new GigeError('GIGE_BAD_OPTION', `mac must be such as 00:0c:df:03:12:34, not ${show(value)}.`);
 }
 
+function folderFrom(value: unknown): string {
+  if (typeof value === 'string') return value && resolve(value);
+  throw new GigeError('GIGE_BAD_OPTION', `replay must be the path of a folder, not ${show(value)}.`);
+}
+
 /** Checks the options, and fills in the defaults. */
 export function parseOptions(options: unknown): Setup {
   if (!isRecord(options)) {
@@ -93,6 +104,8 @@ export function parseOptions(options: unknown): Setup {
     faults: parseFaults(options.faults ?? {}),
     conveyor: parseConveyor(options.conveyor ?? {}),
     record: booleanFrom('record', options.record ?? false),
+    replay: folderFrom(options.replay ?? ''),
+    replayRate: parseReplayRate(options.replayRate),
   };
   onlyKeys('the simulator', options, Object.keys(setup));
   return setup;

@@ -14,6 +14,7 @@ import type { Faults } from './faults';
 import { configurationOf, NetworkPort } from './network/network-port';
 import type { Setup } from './options';
 import { StatusError } from './registers';
+import type { PictureFeed } from './replay/feed';
 import { Conveyor } from './scene/conveyor';
 import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
 import type { Flash, Environment } from './environment';
@@ -37,6 +38,7 @@ export class Simulation implements Environment {
     registers: new Map(),
     userSets: new Map(),
   };
+  pictures?: PictureFeed;
   private readonly bus = new SignalBus(this.timeline, () => this.counters.signalOverruns++);
   private readonly levels = { optIn1: false, optIn2: false };
   private readonly pulseEnds: Partial<Record<OptoInput, ScheduledEvent>> = {};
@@ -64,7 +66,7 @@ export class Simulation implements Environment {
       },
       optIn2: staticSignal(() => this.levels.optIn2),
     };
-    this.timeline.isHeld = () => this.camera?.device.stream.isBehind ?? false;
+    this.timeline.isHeld = () => this.camera?.device.stream.isFull ?? false;
     for (const name of OPTO_OUTPUTS)
       this.bus.listen({ signal: this.signal(name), onEdge: (level) => this.onOutput(name, level) });
     this.network.receiver = (channel, packet, from, arrival) => {

@@ -4,6 +4,8 @@ import { SerialQueue } from '../common/serial-queue';
 import { post, serve } from '../common/thread';
 import type { SimulatorEvents } from './events';
 import type { Setup } from './options';
+import { PictureFeed } from './replay/feed';
+import type { ReplayPicture } from './replay/feed';
 import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-settings';
 import { labelOf } from './scene/label';
 import { Simulation } from './simulation';
@@ -11,12 +13,12 @@ import { prepareScene } from './sensor/render';
 
 /** An event on its way out of the thread. */
 export interface WorkerEvent {
-  name: keyof SimulatorEvents;
-  data: unknown;
+  name: keyof SimulatorEvents | 'pictureWanted';
+  data?: unknown;
 }
 
 const setup = workerData as Setup;
-prepareScene(setup.model === 'CB-030GE' ? 'bayer' : 'mono');
+if (!setup.replay) prepareScene(setup.model === 'CB-030GE' ? 'bayer' : 'mono');
 const simulation = new Simulation(setup, (name, data) => post<WorkerEvent>({ name, data }));
 
 /** Wraps a method so that simulated time is brought up to date before it runs. */
@@ -37,7 +39,14 @@ async function setConveyor(changes: ConveyorChanges): Promise<ConveyorSettings> 
   return changeConveyor(changes);
 }
 
+/** The first picture comes before `start`, and each further one answers a `pictureWanted`. */
+function addPicture(picture: ReplayPicture): void {
+  if (simulation.pictures) simulation.pictures.add(picture);
+  else simulation.pictures = new PictureFeed(picture, () => post<WorkerEvent>({ name: 'pictureWanted' }));
+}
+
 const api = {
+  addPicture: synced(addPicture),
   start: () => setConveyor({ code: setup.conveyor.code ?? '' }).then(() => simulation.start()),
   setFaults: synced(simulation.setFaults.bind(simulation)),
   setInput: synced(simulation.setInput.bind(simulation)),

@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import type { NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
-import { GuestCamera } from '../../lib/camera/guest-camera';
+import type { GuestCamera } from '../../lib/camera/guest-camera';
 import { GigeError } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
-import { openConfigured } from '../camera/options';
+import { openAsGuest } from '../camera/options';
 import type { CameraNode } from '../shared/use-camera';
 import { runningPlaceOf, withEnvironment } from './environment';
 import { LEASE_MS } from './replies';
@@ -56,7 +56,7 @@ export function openSession(RED: NodeAPI, { id, z, instance, properties }: Recor
   }
   const running = runningPlaceOf(RED, { id, z, instance });
   const wanted = { ...withEnvironment(RED, running, properties), settings: undefined };
-  const camera = openConfigured(running.id, wanted, (options) => new GuestCamera(options));
+  const camera = openAsGuest(RED, running.id, wanted);
   const session = randomUUID();
   const lease = setTimeout(() => void closeSession(session), LEASE_MS).unref();
   sessions.set(session, { camera, lease });

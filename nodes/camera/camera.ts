@@ -1,12 +1,11 @@
 // gige-camera: the config node. It keeps the camera open while any node uses it.
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { openCamera } from '../../lib/camera';
 import type { Camera, CameraStatus } from '../../lib/camera';
 import { about, GigeError } from '../../lib/common/errors';
 import { registerRoutes } from '../admin';
 import { REDEPLOY_MS } from '../shared/use-camera';
 import type { CameraNode } from '../shared/use-camera';
-import { openConfigured, simulatorBehind } from './options';
+import { openDeployed, simulatorBehind } from './options';
 import type { CameraProperties } from './options';
 import { finalStop, watchFlowStops } from './flow-stop';
 
@@ -25,7 +24,7 @@ function logStatus(node: Node, camera: Camera): void {
   });
 }
 
-function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties): void {
+function createCameraNode(RED: NodeAPI, node: CameraNode, config: NodeDef & CameraProperties): void {
   const users = new Set<Node>();
   let camera: Camera | undefined;
   let openError: GigeError | undefined;
@@ -37,6 +36,12 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
     return released;
   };
 
+  /** A config node's errors reach no Catch node, so a node that takes its frames reports them. */
+  const reportUnreadable = (error: GigeError): void => {
+    const reporter = [...users].find(({ type }) => type === 'gige-grab') ?? node;
+    reporter.error(about('left out of the replay', error), {});
+  };
+
   node.current = () => camera;
 
   node.acquire = (user) => {
@@ -45,13 +50,15 @@ function createCameraNode(node: CameraNode, config: NodeDef & CameraProperties):
     if (openError) throw openError;
     if (camera) return camera;
     try {
-      camera = openConfigured(node.id, config, openCamera);
+      camera = openDeployed(RED, node.id, config);
     } catch (error) {
       openError = about(config.name || 'gige-camera', error);
       node.error(openError);
       throw openError;
     }
     logStatus(node, camera);
+    const hosted = simulatorBehind(camera);
+    if (hosted) hosted.onUnreadable = reportUnreadable;
     return camera;
   };
 
@@ -88,7 +95,7 @@ function register(RED: NodeAPI): void {
   registerRoutes(RED);
   RED.nodes.registerType('gige-camera', function (this: CameraNode, config: NodeDef & CameraProperties) {
     RED.nodes.createNode(this, config);
-    createCameraNode(this, config);
+    createCameraNode(RED, this, config);
   });
 }
 

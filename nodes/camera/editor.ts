@@ -1,6 +1,7 @@
 import type { LinkReport } from '../../lib/camera';
 import type { Recipe } from '../../lib/recipes';
 import { messageOf } from '../../lib/common/errors';
+import { REPLAY_RATE } from '../../lib/simulator/replay/rate';
 import {
   asText,
   browseFeatures,
@@ -8,6 +9,7 @@ import {
   cameraClient,
   dialog,
   field,
+  folderButton,
   isEnv,
   note,
   parseRecipe,
@@ -22,6 +24,7 @@ async function testConnection(form: Dialog, result: JQuery): Promise<void> {
   const client = cameraClient(form);
   note(result, form.t('camera.connecting'));
   const { identity, deployed } = await client.connect();
+  if (form.text('replay').trim()) return note(result, form.t('camera.replayReady', { ...identity }), 'good');
   const connected = form.t('camera.connected', { ...identity });
   if (deployed || client.isReadOnly()) {
     note(result, `${connected} ${deployed ? form.t('camera.deployed') : ''}`, 'good');
@@ -66,10 +69,16 @@ function prepare(form: Dialog): void {
   const test = taskButton('plug', form.t('camera.test'), result, () => testConnection(form, result));
   picture.toolbar.prepend(test.attr('id', 'gige-camera-test-button')).after(result);
   addScan(form);
+  form.find('#gige-camera-replay').append(folderButton(form, 'replay'));
 
   let chosen: string | undefined;
-  form.watch(['address', 'simulate'], () => {
-    const choice = form.text('simulate') || form.text('address');
+  form.watch(['address', 'simulate', 'replay', 'replayRate'], () => {
+    const replay = form.text('replay').trim();
+    const choice = [
+      form.text('simulate') || form.text('address'),
+      replay,
+      replay && form.text('replayRate'),
+    ].join();
     if (choice === chosen) return;
     chosen = choice;
     picture.clear();
@@ -84,9 +93,16 @@ RED.nodes.registerType('gige-camera', {
   defaults: {
     name: field.text(),
     address: field.custom('', (value, other, node) =>
-      asText(value).trim() || other('simulate') ? undefined : node._('camera.needsAddress'),
+      asText(value).trim() || other('simulate') || asText(other('replay')).trim()
+        ? undefined
+        : node._('camera.needsAddress'),
     ),
     simulate: field.choice('', 'The simulated model', ['CB-030GE', 'CM-030GE']),
+    replay: field.text(),
+    replayRate: field.when(
+      (other) => Boolean(other('replay')),
+      field.number('', 'The replay rate', REPLAY_RATE),
+    ),
     settings: field.text('', parseRecipe),
     readOnly: field.checkbox(false),
     packetSize: field.number('', 'The packet size', { min: 220, max: 16_384, whole: true }),
@@ -104,6 +120,9 @@ RED.nodes.registerType('gige-camera', {
     queueMegabytes: field.number('', 'The frame queue', { min: 1, max: 4096 }),
   },
   label() {
+    const folder = asText(this.replay).trim();
+    // Also beside a name, so that a replay is not taken for the line's camera.
+    if (folder) return this._('camera.replayLabel', { name: this.name || folder });
     if (this.name) return this.name;
     if (this.simulate) return this._('camera.simulatedLabel', { model: this.simulate });
     return asText(this.address) || this._('camera.label');

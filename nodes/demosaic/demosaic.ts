@@ -1,8 +1,11 @@
 // gige-demosaic: converts raw frames to pictures.
+import path from 'node:path';
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { isBlank, numberIn, oneOf } from '../../lib/common/values';
 import { acquireImageWorker } from '../../lib/image';
 import type { Developed, Gains, Picture, Rectangle } from '../../lib/image';
+import { isPictureFile } from '../../lib/image/decode';
+import { PoolClient } from '../../lib/image/thread-pool';
 import { offerPicture } from '../admin';
 import { frameOf, setFrame } from '../shared/frame-message';
 import type { FrameFields } from '../shared/frame-message';
@@ -11,9 +14,11 @@ import type { Message } from '../shared/input';
 import { withDefaults } from '../shared/properties';
 import { NodeStatus } from '../shared/status';
 import { FrameQueue } from './frame-queue';
+import type { Job } from './frame-queue';
 import { optionsOf, QUEUE_MEGABYTES, WHEN_BUSY, withChanges } from './properties';
 import type { Options } from './properties';
 import { registerDemosaicRoutes } from './routes';
+import type { tasks } from './tasks';
 
 const DEFAULTS = { whenBusy: 'queue', queueMegabytes: 32, overridesType: 'msg' };
 
@@ -25,7 +30,10 @@ interface Choice {
   measured?: Gains;
 }
 
+type Source = Picture & { frame: FrameFields };
+
 interface Outcome extends Choice {
+  frame: FrameFields;
   developed: Developed;
 }
 
@@ -43,11 +51,7 @@ function payloadOf({ developed, options }: Outcome): unknown {
 }
 
 /** msg.frame of the output. */
-function describe(
-  frame: FrameFields,
-  { developed, options, measured }: Outcome,
-  skipped: number,
-): FrameFields {
+function describe({ frame, developed, options, measured }: Outcome, skipped: number): FrameFields {
   const { width, height, pixelFormat, encoding } = developed;
   const { crop } = options;
   const fields: FrameFields = Object.assign({}, frame, { width, height, pixelFormat, skipped });
@@ -70,6 +74,7 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
   );
   const status = NodeStatus.of(node);
   const worker = acquireImageWorker();
+  let files: PoolClient<typeof tasks> | undefined;
   /** The last white balance that could be measured. */
   let measured: Gains | undefined;
   let measuring: Promise<unknown> = Promise.resolve();
@@ -109,11 +114,35 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
     return { options, measured: gains };
   }
 
-  async function develop(picture: Picture, msg: Message): Promise<Outcome> {
+  async function develop(picture: Source, msg: Message): Promise<Outcome> {
     const { options, measured }: Choice =
       hasOverrides || ownPatch ? await optionsFor(picture, msg) : { options: fixed };
     offerPicture(node, { options, ...picture });
-    return { developed: await worker.develop(picture, options), options, measured };
+    return { developed: await worker.develop(picture, options), frame: picture.frame, options, measured };
+  }
+
+  /** The frame in a message, or the work of reading it from a recorded file, as a "read file" node sends it. */
+  function jobFor(msg: Message): Omit<Job<Outcome>, 'emit'> {
+    const { payload } = msg;
+    try {
+      const picture = frameOf(msg);
+      const { skipped, snap } = picture.frame;
+      return {
+        bytes: picture.pixels.length,
+        skipped: Number.isSafeInteger(skipped) ? Math.max(Number(skipped), 0) : 0,
+        snap: snap === true,
+        work: () => develop(picture, msg),
+      };
+    } catch (error) {
+      if (!(payload instanceof Uint8Array && isPictureFile(payload))) throw error;
+      const work = async (): Promise<Outcome> => {
+        const pool = (files ??= new PoolClient<typeof tasks>(path.join(__dirname, 'tasks.js')));
+        const recorded = await pool.shareBytes(payload, (copy) => pool.call('unpack', copy));
+        if (!recorded) throw error;
+        return develop(frameOf(recorded), msg);
+      };
+      return { bytes: payload.length, skipped: 0, snap: true, work };
+    }
   }
 
   let lastOutput = '';
@@ -123,27 +152,21 @@ function run(RED: NodeAPI, node: Node, config: DemosaicConfig): void {
       : status.showResult(lastOutput);
 
   onInput(node, async (msg, send) => {
-    const picture = frameOf(msg);
-    const { frame } = picture;
-    await queue.run({
-      bytes: picture.pixels.length,
-      skipped: Number.isSafeInteger(frame.skipped) ? Math.max(Number(frame.skipped), 0) : 0,
-      snap: frame.snap === true,
-      work: () => develop(picture, msg),
-      emit(outcome, skipped) {
-        const { width, height, encoding, pixelFormat } = outcome.developed;
-        lastOutput = `${width}×${height} ${encoding ?? pixelFormat}`;
-        msg.payload = payloadOf(outcome);
-        setFrame(msg, describe(frame, outcome, skipped));
-        send(msg);
-      },
-    });
+    const emit = (outcome: Outcome, skipped: number): void => {
+      const { width, height, encoding, pixelFormat } = outcome.developed;
+      lastOutput = `${width}×${height} ${encoding ?? pixelFormat}`;
+      msg.payload = payloadOf(outcome);
+      setFrame(msg, describe(outcome, skipped));
+      send(msg);
+    };
+    await queue.run({ emit, ...jobFor(msg) });
     showStatus();
   });
 
   node.on('close', (done: () => void) => {
     queue
       .close()
+      .then(() => files?.close())
       .then(() => worker.close())
       .then(done, done);
   });

@@ -1,6 +1,7 @@
 // The toolkit that every dialog is built on. Dialogs import it from this file only, so that the browser
 // loads one copy of it, resources/toolkit.js.
 import featureStyles from './features/styles.css';
+import folderStyles from './folder-chooser.css';
 import pictureStyles from './picture/styles.css';
 import styles from './styles.css';
 import { drawThumbnails } from './picture/thumbnails';
@@ -11,6 +12,7 @@ export { cameraClient, upstreamOf } from './camera/camera-client';
 export { dialog } from './form/dialog';
 export type { Dialog } from './form/dialog';
 export { browseFeatures } from './features/browser';
+export { chooseFolder, folderButton, pictureCount } from './folder-chooser';
 export { field } from './form/fields';
 export type { Check, PropertyReader } from './form/fields';
 export { LivePicture } from './picture/live-picture';
@@ -26,6 +28,6 @@ export { withFullNames } from './plans/signal-names';
 export { timeIn } from './form/time-reading';
 
 $('<style>')
-  .text(styles + pictureStyles + featureStyles)
+  .text(styles + pictureStyles + featureStyles + folderStyles)
   .appendTo(document.head);
 drawThumbnails();

@@ -41,9 +41,16 @@ export interface JobReply {
   revision: string;
 }
 
+/** Which of a recording's frames are wanted. */
+export const VERDICTS = ['all', 'pass', 'fail'] as const;
+/** One of VERDICTS. */
+export type Verdicts = (typeof VERDICTS)[number];
+
 /** The reply to `POST inspect/folder`. */
 export interface FolderReply {
   folder: string;
+  /** Its path from where a node's relative folder starts, if it lies in there. */
+  relative?: string;
   parent: string;
   /** The names and paths of the folders in it. */
   folders: { name: string; path: string }[];
@@ -51,6 +58,8 @@ export interface FolderReply {
   files: { name: string; path: string }[];
   /** True if there was more than could be listed. */
   isCut: boolean;
+  /** The files are then the newest frames with the wanted verdict, in the order taken. */
+  isRecording: boolean;
 }
 
 /** A heat map as JSON can carry it. */

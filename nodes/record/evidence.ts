@@ -2,7 +2,7 @@
 import { GigeError } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 import { pixelFormatByName } from '../../lib/image';
-import { encodingOf } from '../../lib/inspect/input';
+import { encodingOf } from '../../lib/image/decode';
 import type { Evidence, RecordedPart } from '../../lib/recording';
 import { frameFieldsOf, frameOf } from '../shared/frame-message';
 import type { Message } from '../shared/input';

@@ -3,10 +3,14 @@ const fs = require('node:fs');
 const http = require('node:http');
 const path = require('node:path');
 const { json } = require('node:stream/consumers');
+const sharp = require('sharp');
+const { toRgb8 } = require('../../dist/lib/image/convert');
+const { checkPicture } = require('../../dist/lib/image/picture');
 const { MAX_PICTURE_BYTES, MAX_PICTURES, MAX_UPLOADED_BYTES } = require('../../dist/nodes/inspect/replies');
 const { Uploads } = require('../../dist/nodes/inspect/routes/uploads');
 const { drawPart, writeParts } = require('../support/drawn-parts');
 const { startNodeRed } = require('../support/node-red');
+const { rawFrame, record } = require('../support/replays');
 
 const JOB = { version: 1, regions: [{ name: 'all', measure: 'difference', max: 1 }] };
 
@@ -110,6 +114,26 @@ describe("the routes of the job's tray", () => {
     const { files: many, isCut } = await post('folder', { folder: 'day' });
     assert.deepEqual([many.length, isCut], [MAX_PICTURES, true]);
     assert.match((await post('folder', { folder: 'nowhere' })).message, /nowhere: no such/);
+  });
+
+  it("list a recording's newest frames by verdict, and store one as a good picture in colour", async () => {
+    const frames = [1, 2, 3, 4, 5].map((seed) => rawFrame(seed));
+    const recorded = record(inUserDir('line'), frames);
+    const listed = async (verdicts) =>
+      (await post('folder', { folder: 'line', verdicts })).files.map((file) => file.path);
+    assert.deepEqual(await listed(), recorded);
+    assert.deepEqual(await listed('fail'), [recorded[1], recorded[3]]);
+
+    const { good } = await post('job', { name: 'mosaic', job: JOB, good: [{ file: recorded[0] }] });
+    const stored = await sharp(inUserDir('jobs', 'mosaic', 'good', good[0]))
+      .raw()
+      .toBuffer();
+    assert.deepEqual(stored, Buffer.from(toRgb8(checkPicture(frames[0].pixels, frames[0].frame))));
+
+    const older = (number) => path.join(path.dirname(recorded[0]), `${1e12 + number}_.png`);
+    for (let number = 0; number < MAX_PICTURES; number++) fs.writeFileSync(older(number), '');
+    const newest = await listed();
+    assert.deepEqual([newest[0], newest.slice(-recorded.length)], [older(recorded.length), recorded]);
   });
 
   it("keep a bounded amount of the browsers' files, and drop those used longest ago", () => {

@@ -5,6 +5,7 @@ const path = require('node:path');
 const { dragIn, useEditor } = require('../support/browser');
 const { corpus, needs } = require('../support/needs');
 const { onTab } = require('../support/node-red');
+const { rawFrame, record } = require('../support/replays');
 const { untilStatistics, useSimulators } = require('../support/simulator');
 const { until } = require('../support/until');
 
@@ -191,6 +192,23 @@ describe('the camera dialog', () => {
     assert.deepEqual(recipe, { 'Gain[Blue]': 1.5 });
     const names = await browse('read', async () => (await find(page, 'Width')).locator('button').click());
     assert.deepEqual(names, ['Height', 'Width']);
+  });
+
+  it("offers a gige-record node's folder for a replay, and shows its pictures before any deploy", async () => {
+    record(path.join(suite.nodeRed.userDir, 'line'), [rawFrame(1, 'BayerGB10', 16, 40, 30)]);
+    const editor = await editCamera({ address: '' }, {}, [
+      { id: 'record', type: 'gige-record', folder: 'line' },
+    ]);
+    const { page } = editor;
+    await page.click('#gige-camera-replay button');
+    await page.locator('#gige-folder-use:enabled').waitFor();
+    await page.click('.gige-recordings button');
+    await page.click('#gige-folder-use');
+    await page.click('.gige-live');
+    await page.getByText('40 × 30 BayerGB10').waitFor();
+    await editor.done();
+    assert.equal((await editor.flows()).find(({ id }) => id === 'camera').replay, 'line');
+    assert.equal(await page.evaluate("RED.nodes.node('camera').valid"), true);
   });
 
   it("shows markup in a camera's description as text", async () => {

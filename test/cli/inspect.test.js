@@ -1,8 +1,10 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const sharp = require('sharp');
+const { Inspector } = require('../../dist/lib/inspect');
 const { startGige, useFolder } = require('../support/gige');
 const { encoded, flat, part, putJob } = require('../support/jobs');
+const { rawFrame, record } = require('../support/replays');
 
 describe('gige inspect', () => {
   const inFolder = useFolder();
@@ -37,6 +39,20 @@ describe('gige inspect', () => {
       entry('a.png', 200, true),
     ]);
     assert.equal(code, 8);
+  });
+
+  it('judges the frames of a recording in the order taken, and as the raw frames were', async () => {
+    const frames = [1, 2, 3, 4].map((seed) => rawFrame(seed, 'BayerRG8'));
+    const files = record(inFolder('line'), frames);
+    const inspector = new Inspector();
+    const verdicts = await Promise.all(
+      frames.map(({ pixels, frame }) => inspector.inspectJob({ pixels, ...frame }, inFolder('cap'))),
+    ).finally(() => inspector.close());
+    const { json } = await inspect('--job', 'cap', '--json', inFolder('line'));
+    assert.deepEqual(
+      json(),
+      verdicts.map(({ inspection }, index) => ({ file: files[index], ...inspection })),
+    );
   });
 
   it('shows progress and a summary, and saves an overlay of each picture', async () => {

@@ -5,12 +5,15 @@ const { once } = require('node:events');
 const path = require('node:path');
 const { promisify } = require('node:util');
 const { checksum } = require('../../dist/lib/simulator');
+const { startGige, useFolder } = require('../support/gige');
 const { describeInNamespace } = require('../support/namespace');
 const { python } = require('../support/needs');
+const { rawFrame, record } = require('../support/replays');
 const { untilStatistics, useSimulators } = require('../support/simulator');
 
 describeInNamespace('Aravis with our simulator', __filename, ['aravis', 'aravis-python'], () => {
   const start = useSimulators();
+  const inFolder = useFolder();
 
   it('takes whole frames with arv-camera-test', async () => {
     const simulator = await start({ port: 3956 });
@@ -45,6 +48,29 @@ describeInNamespace('Aravis with our simulator', __filename, ['aravis', 'aravis-
         { componentId: 1, pixelFormat: 0x01080001, size: [100, 50], crc: simulator.frames[id - 1].crc },
         { componentId: 4, pixelFormat: 0x011000b8, size: [100, 50], crc: checksum(range) },
       ]);
+    }
+  });
+
+  it('gets the bytes of a recording from gige simulate --replay', async () => {
+    const recorded = [1, 2, 3].map((seed) => rawFrame(seed, 'BayerGB12Packed', 12, 102, 51));
+    for (const { frame } of recorded) Object.assign(frame, { offsetX: 8, offsetY: 2 });
+    record(inFolder(), recorded);
+    const simulator = startGige(['simulate', '--replay', inFolder(), '--rate', '30']);
+    try {
+      await simulator.prints(/is ready/);
+      const { stdout, stderr } = await promisify(execFile)(python, [
+        path.join(__dirname, 'aravis-replay.py'),
+        '5',
+      ]);
+      const { format, frames } = JSON.parse(stdout);
+      assert.deepEqual([format, frames.length, stderr], ['BayerGB12Packed', 5, '']);
+      for (const { id, ...frame } of frames) {
+        const crc = checksum(recorded[(id - 1) % recorded.length].pixels);
+        assert.deepEqual(frame, { region: [8, 2, 102, 51], pixelFormat: 0x010c002c, crc });
+      }
+    } finally {
+      simulator.kill('SIGINT');
+      await simulator.ended;
     }
   });
 

@@ -2,6 +2,8 @@ import { messageOf } from '../../common/errors';
 import { noteMovedIn } from '../../common/scavenge';
 import { freeNow } from '../../common/thread';
 import type { Chunk } from '../../gvsp/payload';
+import { decodeReplayChunk } from '../../gvsp/replay-chunk';
+import type { Replayed } from '../../gvsp/replay-chunk';
 import { imageBytes } from '../../image/pixel-formats';
 import type { ChunkValues } from '../threads/control/operations';
 import type { ReceivedFrame } from './frame';
@@ -63,10 +65,12 @@ export class FrameQueue {
     this.busy = message !== undefined;
     if (!message) return;
     if (message.kind === 'frame') noteMovedIn(this, message.pixels.buffer);
-    if (message.kind === 'frame' && message.chunks) return void this.withChunks(message, message.chunks);
+    const chunks = message.kind === 'frame' ? message.chunks : undefined;
+    const replayed = chunks && decodeReplayChunk(chunks);
+    if (message.kind === 'frame' && chunks && !replayed) return void this.withChunks(message, chunks);
     setImmediate(this.next);
     if (message.kind === 'loss') this.lose(message);
-    else this.deliver(message);
+    else this.deliver(message, undefined, replayed);
   };
 
   private async withChunks(message: FrameMessage, chunks: Chunk[]): Promise<void> {
@@ -79,12 +83,18 @@ export class FrameQueue {
     });
   }
 
-  private deliver(message: FrameMessage, values?: ReceivedFrame['values']): void {
+  private deliver(message: FrameMessage, values?: ReceivedFrame['values'], replayed?: Replayed): void {
     const { geometry, pixels } = message;
     if (!geometry) return this.refuse(message, 'neither its chunks nor the camera tell its size');
     const needed = imageBytes(geometry.pixelFormat, geometry.width, geometry.height);
     if (pixels.length < needed) return this.refuse(message, `it holds ${pixels.length} of ${needed} bytes`);
-    this.listener.onFrame({ sequence: ++this.sequence + message.unwanted, ...message, geometry, values });
+    this.listener.onFrame({
+      sequence: ++this.sequence + message.unwanted,
+      ...message,
+      geometry,
+      values,
+      replayed,
+    });
   }
 
   private refuse(message: FrameMessage, reason: string): void {

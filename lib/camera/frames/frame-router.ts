@@ -66,6 +66,8 @@ export class FrameRouter {
   /** Known only while exposures are watched. */
   private isTriggered = false;
   private streaming = false;
+  /** Whether a subscriber wants the stream, as the control thread was last told. */
+  private isStreamed = false;
   private lost = 0;
   private holdUntil = 0;
   private holdTimer?: NodeJS.Timeout;
@@ -133,12 +135,18 @@ export class FrameRouter {
     );
     const subscribers = clients.flatMap((client) => [...client.subscribers]);
     for (const subscriber of subscribers) subscriber.since ??= monotonicMs();
+    const isStreamed = subscribers.some(({ startsStream }) => startsStream);
+    if (
+      isStreamed !== this.isStreamed &&
+      (await this.host.operate('setStreamed', (this.isStreamed = isStreamed)))
+    )
+      this.snaps.changed();
     const timing =
       this.exposureWatchers.size > 0 && clients.length > 0 && (await this.host.operate('armExposures'));
     if (timing) [this.exposures.timing, this.isTriggered] = [timing, timing.source !== 'free'];
     else if (this.exposureWatchers.size === 0) this.isTriggered = false;
     const wanted =
-      subscribers.some(({ startsStream }) => startsStream) ||
+      isStreamed ||
       (this.streaming && (this.snaps.busy || this.holdUntil > 0)) ||
       (clients.some(({ armed }) => armed > 0) && (await this.host.operate('armSnaps')).source !== 'free');
     if (wanted !== this.streaming) await this.host.operate('stream', (this.streaming = wanted));
@@ -146,7 +154,7 @@ export class FrameRouter {
 
   /** The session is over, and the stream with it. */
   end(error: GigeError): void {
-    this.streaming = false;
+    this.streaming = this.isStreamed = false;
     this.holdUntil = 0;
     clearTimeout(this.holdTimer);
     this.snaps.cancel(error);

@@ -3,6 +3,7 @@ import { asBuffer } from '../../common/thread';
 import type { FeatureValue } from '../../genicam';
 import { hex } from '../../gvcp/addresses';
 import type { Geometry } from '../../gvsp/packets';
+import type { Replayed } from '../../gvsp/replay-chunk';
 import { imageBytes, pixelFormatByCode, pixelFormatByName } from '../../image/pixel-formats';
 import type { FrameMessage } from '../threads/stream/messages';
 
@@ -37,6 +38,8 @@ export interface FrameInfo {
   step?: number;
   /** In a multi-part payload: the camera's ComponentIDValue, which tells intensity from range, for example. */
   componentId?: number;
+  /** In a replay: the path of the picture's file. */
+  file?: string;
 }
 
 /** A whole frame, as callers get it. */
@@ -52,6 +55,7 @@ export interface Frame {
 export interface ReceivedFrame extends FrameMessage {
   geometry: Geometry;
   values?: Record<string, FeatureValue>;
+  replayed?: Replayed;
   /** Counts the frames that the camera sent, lost and unwanted ones too. */
   sequence: number;
   /** `FrameInfo.time`, once `timeOf` has worked it out. */
@@ -72,13 +76,20 @@ export function timeOf(received: ReceivedFrame): number {
   return (received.time ??= Math.round(Date.now() - (monotonicMs() - received.arrival)));
 }
 
+/** Adds what a replay's file holds beside the first image. */
+function withRecorded({ pixels, info }: Frame, { frame, components }: Replayed): Frame {
+  const infoWith = (fields: object): FrameInfo => structuredClone({ ...info, ...fields });
+  const parts = components?.map((part) => ({ pixels: asBuffer(part.pixels), info: infoWith(part.frame) }));
+  return { pixels, info: infoWith(frame), ...(parts && { components: parts }) };
+}
+
 /** Each consumer gets its own `info` and its own view of the bytes. */
 export function toFrame(
   received: ReceivedFrame,
   { vendor, model, serial, address }: FrameCamera,
   skipped: number,
 ): Frame {
-  const { id, ticks, values, labels, geometry, parts } = received;
+  const { id, ticks, values, labels, geometry, parts, replayed } = received;
   const time = timeOf(received);
   const frameOf = (data: Uint8Array, image?: Geometry, componentId?: number): Frame => ({
     pixels: asBuffer(data.subarray(0, image && imageBytes(image.pixelFormat, image.width, image.height))),
@@ -99,5 +110,5 @@ export function toFrame(
     parts?.find((part) => part.geometry === geometry)?.componentId,
   );
   if (parts) frame.components = parts.map((part) => frameOf(part.data, part.geometry, part.componentId));
-  return frame;
+  return replayed ? withRecorded(frame, replayed) : frame;
 }

@@ -6,6 +6,7 @@ import { Inspector, listPictures, MAX_FILE_BYTES, unjudged } from '../../inspect
 import type { Inspection, Measure, RegionResult } from '../../inspect';
 import { formatValue } from '../../inspect/format-value';
 import { nameOf } from '../../inspect/job/cache';
+import { listRecording } from '../../recording/list';
 import type { Call, Command } from '../command';
 import { Exit, UsageError } from '../exit-codes';
 import { readInput } from '../files';
@@ -31,9 +32,12 @@ async function inputsOf(operand: string): Promise<Input[]> {
   const stats = await fs.stat(operand).catch(() => undefined);
   if (!stats?.isDirectory()) return [{ file: operand }];
   try {
-    const files = await listPictures(operand);
+    const files = [...new Set([...(await listPictures(operand)), ...(await listRecording(operand))])];
     if (files.length > 0) return files.map((file) => ({ file }));
-    throw new GigeError('GIGE_FILE', `${operand} holds no picture files. Its subfolders are not searched.`);
+    throw new GigeError(
+      'GIGE_FILE',
+      `${operand} holds no picture files. Of its subfolders, only a recording's are searched.`,
+    );
   } catch (error) {
     return [{ file: operand, error: toGigeError(error) }];
   }
@@ -140,7 +144,8 @@ function summaryOf(results: Result[]): string {
 export const command: Command = {
   operands: 'FILE...',
   details:
-    'Judges pictures by a job, as gige-inspect does. A FILE may be a folder, whose pictures are taken by name. ' +
+    'Judges pictures by a job, as gige-inspect does. A FILE may be a folder, whose pictures are taken by name, ' +
+    'or a recording of gige-record, whose frames are taken in order. ' +
     'The exit code is 0 if all pass, 8 if any fails, and 7 if the job or a picture could not be read or judged.',
   flags: {
     job: { short: 'j', value: 'DIR', help: "the job's folder, which holds job.json" },

@@ -16,6 +16,7 @@ function pairsOf(words: string[]): Record<string, unknown> {
 function optionsOf({ value, values }: Call): SimulatorOptions {
   const [, address, attachedPort] = /^(.*?)(?::(\d+))?$/s.exec(value('address') ?? '127.0.0.1')!;
   if (attachedPort && value('port')) throw new UsageError('the port is given twice.');
+  if (value('rate') && !value('replay')) throw new UsageError('--rate needs --replay DIR.');
   return {
     address,
     port: attachedPort ?? value('port') ?? GVCP_PORT,
@@ -24,6 +25,8 @@ function optionsOf({ value, values }: Call): SimulatorOptions {
     serial: value('serial'),
     mac: value('mac'),
     userName: value('name'),
+    replay: value('replay'),
+    replayRate: value('rate'),
     faults: pairsOf(values('fault')),
     conveyor: pairsOf(values('conveyor')),
   } as SimulatorOptions;
@@ -48,11 +51,14 @@ export const command: Command = {
     name: { value: 'TEXT', help: 'its user name' },
     fault: { value: 'NAME[=VALUE]', repeats: true, help: 'switch on a fault; may repeat' },
     conveyor: { value: 'NAME=VALUE', repeats: true, help: 'a setting of the scene; may repeat' },
+    replay: { value: 'DIR', help: 'send the pictures of a recording, or of any folder, in a loop' },
+    rate: { value: 'FPS', help: 'pictures a second of a replay without a trigger (default 10)' },
     'list-faults': { help: 'list the faults instead' },
   },
   examples: [
     'gige simulate --model CB-030GE --address 127.0.0.1',
     'gige simulate --generation newer --fault packetLoss=0.01 --fault extendedIds',
+    'gige simulate --replay recordings --rate 25',
   ],
   async run(call) {
     const { terminal, signal } = call;
@@ -71,6 +77,7 @@ export const command: Command = {
     try {
       announce('ready');
       simulator.on('moved', () => announce('moved'));
+      simulator.on('unreadable', ({ message }) => terminal.warn(`left out: ${message}`));
       await new Promise((resolve, reject) => {
         simulator.on('crash', reject);
         signal.addEventListener('abort', resolve);

@@ -1,11 +1,11 @@
 // The measure `difference`. Its taught picture is small enough to live in a flow.
 import { createHash } from 'node:crypto';
 import { GigeError } from '../../common/errors';
+import { encodingOf } from '../../image/decode';
 import { loadSharp } from '../../image/load-sharp';
 import type { Plane } from '../../image/picture';
 import { REFERENCE_PREFIX } from '../fields';
 import type { Reference } from '../fields';
-import { encodingOf } from '../input';
 import { fromReference, notTaught } from './measurer';
 import type { Measurer } from './measurer';
 

@@ -8,7 +8,12 @@ export const SAVED_FILE_KEY = '$savedFile';
 /** Something in a saved file that is not written. */
 export interface PassedOver {
   name: string;
-  kind: 'transport settings' | 'read-only values' | 'commands' | 'other sections';
+  kind:
+    | 'transport settings'
+    | 'read-only values'
+    | 'commands'
+    | 'other sections'
+    | 'values that a replay cannot take';
 }
 
 /** Where a recipe's values stand in a settings file. It is plain data, so that it can go to the control thread. */
@@ -59,9 +64,10 @@ export function passedOverWarning(passedOver: PassedOver[] = []): GigeError | un
     return `${kind} (${[...names].join(', ')})`;
   });
   if (lists.length === 0) return undefined;
+  const whole = passedOver.some(({ kind }) => kind.includes('replay')) ? 'settings' : 'settings file';
   return new GigeError(
     'GIGE_PASSED_OVER',
-    `these parts of the settings file were passed over: ${lists.join('; ')}.`,
+    `these parts of the ${whole} were passed over: ${lists.join('; ')}.`,
   );
 }
 

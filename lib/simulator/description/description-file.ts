@@ -8,6 +8,7 @@ import type { Setup } from '../options';
 import type { Registers } from '../registers';
 import * as common from './common';
 import { writeJai } from './jai';
+import { writeReplay } from './replay';
 import { alterNodes, alterText } from './xml-faults';
 import { writeStandard } from './standard';
 import { XmlWriter } from './xml-writer';
@@ -33,6 +34,7 @@ function describe(registers: Registers, setup: Setup, faults: Faults): string {
   common.writeUserSets(xml, setup);
   if (standard || faults.chunks !== 'off') common.writeChunks(xml, setup);
   if (faults.xml !== 'minimal') common.writeTransport(xml, setup);
+  if (setup.replay) writeReplay(xml);
   alterNodes(xml, faults.xml, registers, setup);
 
   const minor = standard || faults.swappedMemory ? 1 : 0;

@@ -70,7 +70,7 @@ function packetSizeRegister(device: DeviceParts): Omit<RegisterSpec, 'address'> 
   const { min, max, step } = packetSizeLimits(setup);
   let stored = setup.generation === 'standard' ? 1500 : 1440;
   return {
-    read: () => stored | (faults.bigEndianBit ? PacketSizeBits.BigEndian : 0),
+    read: () => stored | (faults.bigEndianBit && !setup.replay ? PacketSizeBits.BigEndian : 0),
     allows(word) {
       const limit = faults.packetSizeLimit || Infinity;
       if ((word & PacketSizeBits.Size) > limit) throw new StatusError(Status.BadAlignment);

@@ -151,6 +151,8 @@ export class Device implements DeviceParts {
     this.sensor.stop();
     this.registers.write(Register.StreamPort, 0);
     this.registers.write(Register.MessagePort, 0);
+    // The next program may know nothing of replays.
+    for (const key of ['replayPaused', 'replayChunk']) this.registers.set(key, 0);
     this.bus.settle();
   }
 

@@ -16,6 +16,7 @@ import { COMMAND_SOURCES } from '../gpio/gpio';
 import { linesOf, SENSOR } from '../models';
 import type { Setup } from '../options';
 import type { Registers, RegisterSpec } from '../registers';
+import { REPLAY_RATE } from '../replay/rate';
 import { formatsOf } from '../sensor/wire-formats';
 import * as sensor from '../sensor/frame-settings';
 import { CAMERA_EVENTS } from '../sensor/sensor';
@@ -251,6 +252,18 @@ function defineDevice(define: RegisterBuilder, device: DeviceParts): void {
   });
 }
 
+function defineReplay({ setup, unsaved, command, readOnly }: RegisterBuilder, device: DeviceParts): void {
+  const { min, max } = REPLAY_RATE;
+  const initial = Math.round(1000 * setup.replayRate);
+  unsaved('replayMilliHz', 0xa800, { initial, min: 1000 * min, max: 1000 * max });
+  unsaved('replayPaused', 0xa804, BOOLEAN);
+  unsaved('replayChunk', 0xa808, BOOLEAN);
+  command('replayStep', 0xa80c, () => device.sensor.step());
+  (['width', 'height', 'offsetX', 'offsetY', 'pixelFormat'] as const).forEach((field, i) =>
+    readOnly(`picture.${field}`, 0xa810 + 4 * i, () => device.environment.pictures?.geometry[field] ?? 0),
+  );
+}
+
 /** Defines the registers of all features. */
 export function defineFeatureRegisters(device: DeviceParts): void {
   const { registers } = device;
@@ -275,4 +288,5 @@ export function defineFeatureRegisters(device: DeviceParts): void {
   defineSequence(define, device);
   defineGpio(define, device);
   defineDevice(define, device);
+  defineReplay(define, device);
 }

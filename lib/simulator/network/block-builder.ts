@@ -1,13 +1,23 @@
 // Builds the block of each frame: its id, leader, payload and trailer, and the time at which each packet is due.
+import { asBuffer } from '../../common/thread';
 import { PacketSizeBits, StreamChannelBits } from '../../gvcp/bootstrap';
 import { Status } from '../../gvcp/status';
-import { EXTENDED_HEADER_BYTES, HEADER_BYTES, IP_UDP_BYTES } from '../../gvsp/packets';
+import {
+  encodeLeader,
+  encodeTrailer,
+  EXTENDED_HEADER_BYTES,
+  HEADER_BYTES,
+  IP_UDP_BYTES,
+  PayloadType,
+  WITH_CHUNKS,
+} from '../../gvsp/packets';
 import { checksum } from '../checksum';
 import type { Environment } from '../environment';
 import type { FrameRecord } from '../events';
 import { countDown } from '../faults';
 import { tickHertz } from '../models';
 import type { Registers } from '../registers';
+import type { ReplayPicture } from '../replay/feed';
 import { frameSettingsFrom, Mode } from '../sensor/frame-settings';
 import type { FrameSettings } from '../sensor/frame-settings';
 import { render } from '../sensor/render';
@@ -43,7 +53,12 @@ export interface Block {
   /** The simulated time at which a packet is to leave. */
   dueNs(packet: number): number;
   lost?: FrameRecord['lost'];
+  picture?: ReplayPicture;
 }
+
+type Content = Pick<Block, 'leader' | 'payload' | 'parts' | 'trailer'>;
+/** Is told of the bare image. */
+type Recorder = (image: Buffer, shape: Pick<FrameRecord, 'width' | 'height' | 'pixelFormat'>) => void;
 
 /** Turns exposures into blocks, as the stream registers and the faults say. */
 export class BlockBuilder {
@@ -87,6 +102,7 @@ export class BlockBuilder {
   /** The value of PayloadSize. In sequence mode it is that of the largest step. */
   payloadSize(): number {
     const { registers, environment } = this;
+    if (environment.pictures) return environment.pictures.imageBytes;
     const steps = registers.get('mode') === Mode.Sequence ? Array(registers.get('sequenceEnd')).keys() : [];
     const frames = [undefined, ...steps].map((step) => frameSettingsFrom(registers, environment, step));
     return Math.max(...frames.map((settings) => payloadBytes(settings, this.layout())));
@@ -107,44 +123,37 @@ export class BlockBuilder {
     return leaderOf(frameSettingsFrom(this.registers, this.environment), this.layout(), this.earlyTicks);
   }
 
-  build(exposure: Exposure): Block {
+  /** With a `picture`, that is sent in place of what the sensor sees. */
+  build(exposure: Exposure, picture?: ReplayPicture): Block {
     const { faults, counters, timeline, setup, conveyor, emit } = this.environment;
     const { settings } = exposure;
     const id = this.ids.take();
-    const { earlyTicks } = this;
+    const { earlyTicks, dataBytes } = this;
     this.earlyTicks = undefined;
     const ticks = earlyTicks ?? (setup.generation === 'standard' ? exposure.startTicks : exposure.endTicks);
     const isDamaged = countDown(faults, 'errorFrames');
-    const lines = Math.max(1, settings.height - faults.missingLines);
     let lost: Block['lost'];
     if (countDown(faults, 'loseFrames')) lost = 'whole';
     else if (countDown(faults, 'breakFrames')) lost = 'part';
 
-    const layout = this.layout();
-    const payload = this.allocate(payloadBytes(settings, layout));
-    const image = payload.subarray(0, bytesOf(settings.format, settings.width) * settings.height);
-    render(image, exposure, conveyor, ++counters.frames);
-    const takenBytes = bytesOf(settings.format, settings.width) * lines;
-    image.fill(0, isDamaged ? takenBytes >> 1 : takenBytes);
-    if (setup.record) {
+    counters.frames++;
+    const record: Recorder = (image, shape) => {
+      if (!setup.record) return;
       emit('frame', {
         id,
         ticks: String(ticks),
         exposureStartTicks: String(exposure.startTicks),
         exposureNs: settings.exposureNs,
-        crc: checksum(image.subarray(0, takenBytes)),
-        width: settings.width,
-        height: lines,
-        pixelFormat: settings.format.name,
+        crc: checksum(image),
+        ...shape,
         part: conveyor.nearestPart(exposure.travel),
         ...(exposure.step !== undefined && { step: exposure.step + 1 }),
         ...(lost && { lost }),
       });
-    }
-
-    const { dataBytes } = this;
-    const trailer = wrapImage(payload, settings, layout, { id, ticks, lines });
-    const parts = layout.multiPart ? partPackets(payload, settings, layout, dataBytes) : undefined;
+    };
+    const { leader, payload, parts, trailer } = picture
+      ? this.replayed(picture, ticks, record)
+      : this.rendered(exposure, { id, ticks, isDamaged }, record);
     const last = (parts?.length ?? Math.ceil(payload.length / dataBytes)) + 1;
     // Lines leave as they are read out, so the trailer cannot leave before the readout ends.
     const readoutNs = Math.max(faults.bursts ? 0 : settings.readoutNs, faults.slowFrames * NS_PER_MS);
@@ -160,7 +169,7 @@ export class BlockBuilder {
       id: BigInt(id),
       ticks,
       extended: this.isExtended,
-      leader: leaderOf(settings, layout, ticks),
+      leader,
       trailer,
       trailerStatus: isDamaged ? faults.errorStatus : Status.Success,
       payload,
@@ -171,6 +180,7 @@ export class BlockBuilder {
       spacingNs,
       dueNs,
       lost,
+      picture,
     };
   }
 
@@ -183,6 +193,47 @@ export class BlockBuilder {
   reset(): void {
     this.earlyTicks = undefined;
     this.linkFreeNs = 0;
+  }
+
+  private rendered(
+    exposure: Exposure,
+    { id, ticks, isDamaged }: { id: number; ticks: bigint; isDamaged: boolean },
+    record: Recorder,
+  ): Content {
+    const { faults, counters, conveyor } = this.environment;
+    const { settings } = exposure;
+    const { format, width, height } = settings;
+    const lines = Math.max(1, height - faults.missingLines);
+    const layout = this.layout();
+    const payload = this.allocate(payloadBytes(settings, layout));
+    const image = payload.subarray(0, bytesOf(format, width) * height);
+    render(image, exposure, conveyor, counters.frames);
+    const takenBytes = bytesOf(format, width) * lines;
+    image.fill(0, isDamaged ? takenBytes >> 1 : takenBytes);
+    record(image.subarray(0, takenBytes), { width, height: lines, pixelFormat: format.name });
+    const trailer = wrapImage(payload, settings, layout, { id, ticks, lines });
+    const parts = layout.multiPart ? partPackets(payload, settings, layout, this.dataBytes) : undefined;
+    return { leader: leaderOf(settings, layout, ticks), payload, parts, trailer };
+  }
+
+  /** No setting or fault changes a replayed picture. */
+  private replayed(picture: ReplayPicture, ticks: bigint, record: Recorder): Content {
+    const { geometry, pixelFormat } = picture;
+    const image = asBuffer(picture.payload.subarray(0, picture.imageBytes));
+    record(image, { width: geometry.width, height: geometry.height, pixelFormat });
+    const hasChunks = this.registers.get('replayChunk') === 1;
+    const payload = hasChunks ? asBuffer(picture.payload) : image;
+    const payloadType = PayloadType.Image | (hasChunks ? WITH_CHUNKS : 0);
+    return {
+      leader: encodeLeader({ payloadType, ticks, geometry }),
+      payload,
+      trailer: encodeTrailer({
+        payloadType,
+        lines: geometry.height,
+        chunkBytes: payload.length,
+        chunkLayout: 1,
+      }),
+    };
   }
 
   private allocate(bytes: number): Buffer {

@@ -6,6 +6,7 @@ import { Format, HEADER_BYTES, IP_UDP_BYTES } from '../../gvsp/packets';
 import type { Header } from '../../gvsp/packets';
 import type { Environment } from '../environment';
 import type { Registers } from '../registers';
+import type { ReplayPicture } from '../replay/feed';
 import type { CameraClock } from '../sensor/camera-clock';
 import type { Exposure } from '../sensor/sensor';
 import { NS_PER_MS } from '../timeline';
@@ -50,7 +51,12 @@ export class StreamChannel {
     this.blocks = new BlockBuilder(environment, registers);
   }
 
-  get isBehind(): boolean {
+  /** Whether simulated time has to wait, for frames to be sent or for a replay's pictures to be read. */
+  get isFull(): boolean {
+    return this.queue.length + (this.environment.pictures?.backlog ?? 0) >= BACKLOG;
+  }
+
+  private get isBehind(): boolean {
     return this.queue.length >= BACKLOG;
   }
 
@@ -60,7 +66,8 @@ export class StreamChannel {
     this.session++;
     clearTimeout(this.timer);
     this.timer = undefined;
-    const { setup, emit } = this.environment;
+    const { setup, emit, pictures } = this.environment;
+    pictures?.putBack(this.queue.flatMap(({ picture }) => picture ?? []));
     for (const { id, ticks, sent } of setup.record ? this.queue : [])
       if (sent <= 1) emit('unsent', { id: Number(id), ticks: String(ticks) });
     this.queue = [];
@@ -72,17 +79,22 @@ export class StreamChannel {
 
   /** Queues a frame, and returns the nanoseconds for which it occupies the link. */
   deliver(exposure: Exposure): number {
-    const { faults, timeline } = this.environment;
+    const { faults, timeline, pictures } = this.environment;
     if (!this.isOpen) return 0;
     const { session } = this;
+    const build = (picture?: ReplayPicture): void => {
+      this.queue.push(this.blocks.build(exposure, picture));
+      this.wakeIn(0);
+    };
     const enqueue = (): void => {
       if (session !== this.session) return;
-      this.queue.push(this.blocks.build(exposure));
-      this.wakeIn(0);
+      if (pictures) pictures.take(build);
+      else build();
     };
     if (faults.frameDelay) timeline.at(timeline.now + faults.frameDelay * NS_PER_MS, enqueue);
     else enqueue();
-    return this.blocks.transferNs(exposure.settings);
+    // A replayed picture's size is not known yet. `isFull` keeps large ones from piling up.
+    return pictures ? 0 : this.blocks.transferNs(exposure.settings);
   }
 
   resend({ block: id, first, last, extended }: ResendRequest): void {
@@ -105,7 +117,8 @@ export class StreamChannel {
 
   /** With the fault `earlyLeader`, sends the leader of a frame that has yet to be triggered. */
   sendEarlyLeader(): void {
-    if (!this.environment.faults.earlyLeader || !this.isOpen || this.queue.length > 0) return;
+    const { faults, pictures } = this.environment;
+    if (!faults.earlyLeader || pictures || !this.isOpen || this.queue.length > 0) return;
     const { ids, isExtended: extended, isMultiPart } = this.blocks;
     const header = { status: 0, format: Format.Leader, block: BigInt(ids.next), packet: 0, extended };
     const leader = this.blocks.earlyLeader(this.clock.ticks());
@@ -177,7 +190,10 @@ export class StreamChannel {
     messages.sendEvent('TransferEnd', Number(block.id));
     this.history.push(this.queue.shift()!);
     this.sendEarlyLeader();
-    const maxKept = Math.min(environment.faults.resendHistory, HISTORY_BYTES / block.payload.length);
+    const maxKept = Math.min(
+      environment.faults.resendHistory,
+      Math.max(1, HISTORY_BYTES / block.payload.length),
+    );
     while (this.history.length > maxKept) {
       const oldest = this.history.shift()!;
       this.resends = this.resends.filter((range) => range.block !== oldest);

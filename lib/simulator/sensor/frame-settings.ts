@@ -166,9 +166,11 @@ export function frameSettingsFrom(
       : registers.get(`${prefix}gain`) * DB_PER_GAIN_STEP;
   // A partial scan is centred on an even row, so that it stays RG; a GB format starts a line later.
   const centred = ((SENSOR.height - scanOf(registers).rows * binning) / 2) & ~1;
+  const timing = standard ? standardTimingOf(registers) : timingOf(registers, prefix);
+  if (setup.replay) timing.periodNs = Math.round((1000 * NS_PER_S) / registers.get('replayMilliHz'));
   return {
     ...window,
-    ...(standard ? standardTimingOf(registers) : timingOf(registers, prefix)),
+    ...timing,
     format: mirror ? mirrored(format) : format,
     firstRow: centred - blackRows(registers) + (format.colour === 'BayerGB' ? 1 : 0),
     binning,

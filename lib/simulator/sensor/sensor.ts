@@ -139,7 +139,13 @@ export class Sensor {
       this.readyAt = Math.min(this.readyAt, this.readoutStart + this.settings().readoutNs);
     }
     if (this.state.name !== 'waiting' || this.mode !== Mode.Continuous) return;
-    this.schedule(this.readyAt - this.settings().exposureNs, () => this.begin(this.newExposure()));
+    if (this.registers.get('replayPaused')) this.environment.timeline.cancel(this.next);
+    else this.schedule(this.readyAt - this.settings().exposureNs, () => this.begin(this.newExposure()));
+  }
+
+  /** Takes one frame of a replay that is paused. */
+  step(): void {
+    if (this.acquiring && this.mode === Mode.Continuous) this.begin(this.newExposure());
   }
 
   /** An edge on trigger 0. */

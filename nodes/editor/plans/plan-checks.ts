@@ -18,7 +18,7 @@ function camerasOf(node: EditorNode): string[] {
   return cameraProperties(node).flatMap((property) => {
     const camera = RED.nodes.node(asText(resolvedProperty(node, property)));
     if (!camera) return [];
-    const address = camera.simulate ? '' : asText(resolvedProperty(camera, 'address'));
+    const address = camera.simulate || camera.replay ? '' : asText(resolvedProperty(camera, 'address'));
     return (!isEnv(address) && address.trim().toLowerCase()) || camera.id;
   });
 }

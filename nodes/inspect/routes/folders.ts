@@ -3,6 +3,7 @@ import type { Dirent } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import path from 'node:path';
 import { failOn } from '../../../lib/common/files';
+import { DAY_FOLDER, isOrdered, VERDICT_FOLDERS } from '../../../lib/recording/names';
 import { MAX_PICTURES, PICTURE_FILE } from '../replies';
 import type { FolderReply } from '../replies';
 
@@ -12,8 +13,24 @@ const MAX_FOLDERS = 1000;
 
 const byName = new Intl.Collator('en', { numeric: true });
 
-/** Lists `folder`. It follows no link to a folder below it, so it neither loops nor wanders off. */
-export async function listFolder(folder: string): Promise<FolderReply> {
+/** Whether a path leads to a recorded frame through a recording's own folders only. */
+function isInRecording(relative: string): boolean {
+  const folders = relative.split(path.sep);
+  return (
+    isOrdered(folders.pop()!) &&
+    folders.every((name) => DAY_FOLDER.test(name) || VERDICT_FOLDERS.includes(name))
+  );
+}
+
+/**
+ * Lists `folder`. It follows no link to a folder below it, so it neither loops nor wanders off. The files of a
+ * recording come from `newest`, as paths.
+ */
+export async function listFolder(
+  folder: string,
+  base: string,
+  newest: (count: number) => Promise<string[]>,
+): Promise<FolderReply> {
   let budget = MAX_ENTRIES;
   async function entriesOf(directory: string): Promise<Dirent[]> {
     const entries: Dirent[] = [];
@@ -45,11 +62,18 @@ export async function listFolder(folder: string): Promise<FolderReply> {
     name,
     path: path.join(folder, name),
   });
+  const isRecording = files.some(isInRecording);
+  const found = isRecording
+    ? (await newest(MAX_PICTURES + 1)).map((file) => path.relative(folder, file))
+    : files;
+  const isInside = folder.startsWith(base + path.sep);
   return {
     folder,
+    relative: isInside ? path.relative(base, folder) : undefined,
     parent: path.dirname(folder),
     folders: folders.slice(0, MAX_FOLDERS).map(withPath),
-    files: files.slice(0, MAX_PICTURES).map(withPath),
-    isCut: budget <= 0 || files.length > MAX_PICTURES,
+    files: (isRecording ? found.slice(-MAX_PICTURES) : found.slice(0, MAX_PICTURES)).map(withPath),
+    isCut: (budget <= 0 && !isRecording) || found.length > MAX_PICTURES,
+    isRecording,
   };
 }

@@ -1,14 +1,14 @@
 // The routes of the inspect dialog. docs/reference/editor.md lists them.
-import path from 'node:path';
 import type { NodeAPI } from 'node-red';
 import { about } from '../../../lib/common/errors';
 import { SerialQueue } from '../../../lib/common/serial-queue';
-import { isRecord } from '../../../lib/common/values';
+import { isRecord, oneOf } from '../../../lib/common/values';
 import { calibrate, listJobs } from '../../../lib/inspect';
 import type { GoodPicture, HeatMap } from '../../../lib/inspect';
 import { route, stillOf } from '../../admin';
+import { userPath } from '../../shared/paths';
 import { jobsFolder } from '../jobs';
-import { MAX_PICTURE_BYTES } from '../replies';
+import { MAX_PICTURE_BYTES, VERDICTS } from '../replies';
 import type { HeatGrid, JudgeReply } from '../replies';
 import { Addresses, frameAt, goodAddresses } from './addresses';
 import { listFolder } from './folders';
@@ -118,7 +118,15 @@ export function registerInspectRoutes(RED: NodeAPI): void {
   );
   route(RED, 'GET', 'inspect/job', 'read', ({ query }) => reads.run(() => openJob(RED, query.name)));
   const listings = new SerialQueue(MAX_AT_ONCE);
-  route(RED, 'POST', 'inspect/folder', 'write', ({ body }) =>
-    listings.run(() => listFolder(path.resolve(RED.settings.userDir ?? '', textOf(body.folder).trim()))),
-  );
+  const run = accessLimitedTo(MAX_AT_ONCE);
+  route(RED, 'POST', 'inspect/folder', 'write', ({ body }) => {
+    const [base, folder] = [
+      userPath(RED, 'The folder', ''),
+      userPath(RED, 'The folder', textOf(body.folder)),
+    ];
+    const verdicts = oneOf('verdicts', body.verdicts ?? 'all', VERDICTS);
+    const newest = (count: number): Promise<string[]> =>
+      run((resources) => resources.newestFrames(folder, verdicts, count));
+    return listings.run(() => listFolder(folder, base, newest));
+  });
 }

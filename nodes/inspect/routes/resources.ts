@@ -5,6 +5,7 @@ import type { Picture } from '../../../lib/image';
 import { PoolClient } from '../../../lib/image/thread-pool';
 import { Inspector, QUEUE_MEGABYTES } from '../../../lib/inspect';
 import type { Subject } from '../../../lib/inspect';
+import type { Verdicts } from '../replies';
 import type { tasks } from './tasks';
 import { Uploads } from './uploads';
 
@@ -28,6 +29,11 @@ export class Resources {
   /** The picture as a job would store it. */
   async toPng(picture: Picture): Promise<Uint8Array> {
     return (await this.pool.sharePicture(picture, (copy) => this.pool.call('toPng', copy))).bytes;
+  }
+
+  /** The paths of the last `count` frames of a recording. Sorting all its names would hold up the flows' thread. */
+  newestFrames(folder: string, verdicts: Verdicts, count: number): Promise<string[]> {
+    return this.pool.call('newestFrames', folder, verdicts, count);
   }
 
   async close(): Promise<void> {

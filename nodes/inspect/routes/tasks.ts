@@ -1,7 +1,10 @@
+import path from 'node:path';
 import { Moved } from '../../../lib/common/thread';
 import type { Picture } from '../../../lib/image';
 import { decodeFile } from '../../../lib/inspect/input';
 import { tasks as inspectorTasks } from '../../../lib/inspect/tasks';
+import { listRecording } from '../../../lib/recording/list';
+import type { Verdicts } from '../replies';
 
 /** What resources.ts runs on the thread pool. */
 export const tasks = {
@@ -10,4 +13,10 @@ export const tasks = {
     return new Moved(picture, [picture.pixels.buffer as ArrayBuffer]);
   },
   toPng: (picture: Picture) => inspectorTasks.toPng(picture),
+
+  async newestFrames(folder: string, verdicts: Verdicts, count: number): Promise<string[]> {
+    const isWanted = (file: string): boolean =>
+      verdicts === 'all' || path.basename(path.dirname(file)) === verdicts;
+    return (await listRecording(folder)).filter(isWanted).slice(-count);
+  },
 };

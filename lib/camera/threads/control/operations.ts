@@ -75,13 +75,13 @@ export class Operations {
   }
 
   write(recipe: Recipe, source?: RecipeSource): ReturnType<Settings['write']> {
-    const { settings, acquisition } = this.session;
+    const { settings, acquisition, replay } = this.session;
     const { channel } = acquisition;
     const valueFor = (name: RegExp): unknown => Object.entries(recipe).find(([key]) => name.test(key))?.[1];
     const packetSize = valueFor(/^GevSCPSPacketSize/i);
     const write = async (): ReturnType<Settings['write']> => {
       if (valueFor(/event/i) !== undefined) await this.session.disableExposureEvents();
-      const written = await settings.write(recipe, source);
+      const written = await (replay?.write(settings, recipe, source) ?? settings.write(recipe, source));
       channel.hasUserPacketSize ||= packetSize !== undefined;
       return written;
     };
@@ -174,7 +174,7 @@ export class Operations {
       const isReady = await session.readiness.isReady(Math.max(askedAt, startedAt) + patienceMs);
       if (!isReady) return { ...start, notReady: true };
       start.triggeredAt = monotonicMs();
-      await session.profile.fire();
+      await (session.replay?.isStepping ? session.replay.step() : session.profile.fire());
     }
     start.clock = await sampleClock(session.device);
     if (triggering.source !== 'free') start.exposureMs = await session.exposureMs();
@@ -207,6 +207,13 @@ export class Operations {
 
   triggering(): Promise<Triggering> {
     return this.session.triggering();
+  }
+
+  /** Has a replay run only while somebody takes its frames. Returns whether the camera is one. */
+  async setStreamed(isStreamed: boolean): Promise<boolean> {
+    const { replay } = this.session;
+    if (replay) await this.session.change(() => replay.setPaused(!isStreamed));
+    return replay !== undefined;
   }
 
   stream(wanted: boolean): Promise<void> {

@@ -19,6 +19,7 @@ import type { Device } from './device';
 import type { ExposureEvents } from './exposure-events';
 import { MessageChannel } from './message-channel';
 import { inUse, isDenied, startHeartbeat, takeControl } from './privilege';
+import { ReplayControl } from './replay';
 import { StreamSupervisor } from './stream-supervisor';
 import { readTickRate } from './timestamp';
 import { TriggerReadiness } from './trigger-readiness';
@@ -45,6 +46,8 @@ export class Session {
   readonly acquisition: Acquisition;
   readonly supervisor: StreamSupervisor;
   readonly readiness: TriggerReadiness;
+  /** Only if the camera is a simulator that replays pictures. */
+  replay?: ReplayControl;
   private readonly messages: MessageChannel;
   private readonly queue = new SerialQueue();
   private readonly timers = new Set<NodeJS.Timeout>();
@@ -163,9 +166,9 @@ export class Session {
   }
 
   async triggering(): Promise<Triggering> {
-    return (this.cached.triggering ??= (await ignoreRefusal(this.profile.triggering())) ?? {
-      source: 'free',
-    });
+    if (this.cached.triggering) return this.cached.triggering;
+    const own = (await ignoreRefusal(this.profile.triggering())) ?? { source: 'free' };
+    return (this.cached.triggering = this.replay ? await this.replay.triggering(own) : own);
   }
 
   /** The time for which each frame is exposed, or 0 where it varies or the camera does not tell. */
@@ -211,6 +214,7 @@ export class Session {
     if (device.options.readOnly) return;
     await this.acquisition.stopCamera();
     await this.acquisition.channel.enableMultiPart();
+    this.replay = await ReplayControl.open(device.features);
     device.features.invalidate();
     await this.disableExposureEvents();
     await this.messages.open();

@@ -54,7 +54,7 @@ export class Strip {
     this.addAll = smallButton('plus', t('inspect.strip.addAll'), () =>
       this.add(this.shelf === 'recent' ? viewer.recent : this.recorded.stills),
     ).attr({ id: 'gige-add-all', title: t('inspect.strip.addAllTip') });
-    this.sources = pictureSourceButtons(t, (set) => {
+    this.sources = pictureSourceButtons(t, 'all', (set) => {
       this.recorded = set;
       this.tabs.select('recorded');
       if (set.stills.length >= MAX_PICTURES) note(this.problem, set.summary, 'warning');

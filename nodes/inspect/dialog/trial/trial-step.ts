@@ -76,7 +76,7 @@ export class TrialStep {
 
   private chooser(kind: Kind): JQuery {
     const summary = element('span', 'gige-caption', this.t('inspect.trial.noneChosen'));
-    const buttons = pictureSourceButtons(this.t, (set) => {
+    const buttons = pictureSourceButtons(this.t, kind === 'good' ? 'pass' : 'fail', (set) => {
       this.stop();
       this.sets[kind] = set.stills;
       summary.text(set.summary).attr('title', set.folder ?? null);

@@ -1,0 +1,24 @@
+// Opens any picture file as a frame, whether it was recorded or not.
+import { decodePicture } from '../image/decode';
+import { readRecorded } from './format';
+import type { RecordedPart } from './format';
+
+/** A picture file as a raw frame. */
+export interface OpenedFile extends RecordedPart<Uint8Array> {
+  components?: RecordedPart<Uint8Array>[];
+  isRecorded: boolean;
+}
+
+/** A recorded raw frame comes as the camera sent it. All else is decoded, as `decodePicture` does with `options`. */
+export async function openPictureFile(
+  bytes: Uint8Array,
+  options?: Parameters<typeof decodePicture>[1],
+): Promise<OpenedFile> {
+  const recorded = await readRecorded(bytes);
+  const { encoding, ...frame } = recorded?.frame ?? {};
+  const { components } = recorded ?? {};
+  if (recorded && encoding === undefined)
+    return { pixels: recorded.pixels, frame, components, isRecorded: true };
+  const { pixels, ...geometry } = await decodePicture(recorded?.pixels ?? bytes, options);
+  return { pixels, frame: { ...frame, ...geometry }, components, isRecorded: recorded !== undefined };
+}
