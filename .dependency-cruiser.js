@@ -15,9 +15,9 @@ const LAYERS = {
   recipes: ['vendors', 'genicam', 'gvcp'],
   profiles: ['recipes', 'vendors', 'genicam', 'gvcp', 'signals'],
   camera: ['profiles', 'recipes', 'genicam', 'gvcp', 'gvsp', 'image', 'signals'],
-  simulator: ['gvcp', 'gvsp', 'signals'],
+  simulator: ['recording', 'gvcp', 'gvsp', 'image', 'signals'],
   doctor: ['camera', 'recipes', 'gvcp', 'gvsp', 'image'],
-  cli: ['doctor', 'inspect', 'simulator', 'camera', 'recipes', 'genicam', 'gvcp', 'image'],
+  cli: ['doctor', 'inspect', 'recording', 'simulator', 'camera', 'recipes', 'genicam', 'gvcp', 'image'],
 };
 
 /** Subfolders from the bottom up: each may import only those before it. */
@@ -26,7 +26,7 @@ const SUBFOLDERS = {
   'lib/camera/threads': ['stream', 'control'],
   'lib/genicam': ['formula', 'description'],
   'lib/recipes': ['files', 'standard-names', 'write'],
-  'lib/simulator': ['scene', 'sensor', 'gpio', 'network', 'description', 'device'],
+  'lib/simulator': ['replay', 'scene', 'sensor', 'gpio', 'network', 'description', 'device'],
 };
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
