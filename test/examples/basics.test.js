@@ -6,7 +6,7 @@ const { watch } = require('../support/view');
 describe('the example', () => {
   const run = useExamples();
 
-  it('live-picture serves colour JPEGs', async () => {
+  it('live-picture serves colour JPEGs, and saves a still', async () => {
     const red = await run(example('live-picture'));
     const viewer = await watch(`${red.url}/camera/stream`);
     await viewer.next();
@@ -14,6 +14,9 @@ describe('the example', () => {
     const { format, width, height, channels } = await picture.metadata();
     assert.deepEqual([format, width, height, channels], ['jpeg', 656, 494, 3]);
     assert.match((await red.request('GET', 'camera')).body, /<img/);
+    await red.press('live-button');
+    await red.shows('live-saved');
+    assert.equal((await sharp(`${red.userDir}/still.png`).metadata()).format, 'png');
   });
 
   it('two-cameras pairs the frames of one trigger, after a lost frame and a power cut too', async function () {
