@@ -58,7 +58,11 @@ export class AutoExposure {
   }
 
   /** Outlasts every error, since the camera may come back or change its mode. */
-  async continuously(listener: ExposureListener): Promise<void> {
+  continuously(listener: ExposureListener): Promise<void> {
+    return this.follow(listener).finally(() => this.meter.close());
+  }
+
+  private async follow(listener: ExposureListener): Promise<void> {
     const drift = new DriftWatch(this.goal.target);
     let reported: string | undefined;
     while (!this.signal.aborted) {
@@ -76,7 +80,6 @@ export class AutoExposure {
         await pause(RETRY_MS, this.signal);
       }
     }
-    await this.meter.close();
   }
 
   private async untilDrift(drift: DriftWatch, expected: number): Promise<void> {

@@ -98,6 +98,16 @@ export class ExposureRange {
     this.top = this.levelOf({ time: this.time.max, gain: this.gain.max });
   }
 
+  /** The same times, with one gain. */
+  withGain(value: number): ExposureRange {
+    const limits = (min: number, max: number): ExposureGoal['time'] => ({
+      min: { value: min, hasUnit: false },
+      max: { value: max, hasUnit: false },
+    });
+    const { time, gain } = this;
+    return new ExposureRange(time, gain, { time: limits(time.min, time.max), gain: limits(value, value) });
+  }
+
   levelOf({ time, gain }: ExposureSetting): number {
     return Math.log(time / this.time.min) + (gain - this.gain.min) * this.levelsPerGain;
   }

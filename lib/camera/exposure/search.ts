@@ -43,12 +43,13 @@ export class ExposureSearch {
   private samples: Sample[] = [];
   private framesSinceWrite = 0;
   private writes = 0;
+  private isGainFixed = false;
   /** Whether a brightness is the effect of the last write, so that the lag need not be waited out. */
   private showsWrite: (brightness: number) => boolean;
 
   /** Write `setting` first. It is as bright as `present`, but within the range. */
   constructor(
-    private readonly range: ExposureRange,
+    private range: ExposureRange,
     private readonly target: number,
     present: ExposureSetting,
   ) {
@@ -75,7 +76,7 @@ export class ExposureSearch {
     if (typeof next === 'object' && this.writes >= MAX_WRITES) next = 'unsteady';
     if (typeof next !== 'object') return isCertain ? { isDone: true, miss: next } : undefined;
 
-    const step = this.range.levelOf(next) - sample.level;
+    const step = this.range.levelOf(next) - this.level;
     const least = Math.max(2 * SMALLEST_STEP, Math.min(Math.abs(step), Math.abs(this.errorOf(sample))) / 4);
     // Time and gain may take effect in different frames.
     const isSingle = next.time === this.setting.time || next.gain === this.setting.gain;
@@ -107,7 +108,7 @@ export class ExposureSearch {
       .filter((other) => direction * (other.brightness - target) > 0 && distanceTo(other.level) > 0)
       .sort((a, b) => distanceTo(a.level) - distanceTo(b.level))[0];
     const room = distanceTo(beyond?.level ?? (direction > 0 ? range.top : 0));
-    if (!beyond && room <= 0) return direction > 0 ? 'too-dark' : 'too-bright';
+    if (!beyond && room <= 0) return this.isGainFixed ? 'steps' : direction > 0 ? 'too-dark' : 'too-bright';
 
     const at = (step: number): ExposureSetting => range.settingAt(level + direction * step);
     const movesBy = (step: number): number => distanceTo(range.levelOf(at(step)));
@@ -120,8 +121,21 @@ export class ExposureSearch {
     const isOld = !samples.slice(-3).includes(beyond);
     if (isOld && (inside === undefined || room < NARROW)) return at(room);
     if (inside !== undefined) return at(inside);
+    const shortened = this.shorten(direction > 0 ? beyond : sample);
+    if (shortened) return shortened;
     const missOf = ({ brightness }: Sample): number => Math.abs(brightness - target);
     return missOf(beyond) + this.tolerance / 2 < missOf(sample) ? at(room) : 'steps';
+  }
+
+  /** Where the target lies between two steps of the gain, the higher one stays, and the time makes up for it. */
+  private shorten(bright: Sample): ExposureSetting | undefined {
+    const { time, gain } = this.range;
+    const fixed = this.range.settingAt(bright.level).gain;
+    if (fixed === gain.min || time.min === time.max) return undefined;
+    const range = (this.range = this.range.withGain(fixed));
+    this.isGainFixed = true;
+    this.samples = [{ level: range.top, brightness: bright.brightness }];
+    return range.settingAt(range.top + this.errorOf(bright));
   }
 
   /** How many levels away the target seems to be. */

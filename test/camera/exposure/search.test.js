@@ -91,9 +91,11 @@ describe('the control law of auto exposure', () => {
         const ended = run(camera);
         const { range, writes } = ended;
         assertTruthful(ended, camera.target);
+        if (!camera.step) assert.notEqual(ended.miss, 'steps');
         for (const { time, gain } of writes) {
           assert.ok(time >= range.time.min && time <= range.time.max);
-          assert.ok(gain === range.gain.min || (time === range.time.max && gain <= range.gain.max));
+          assert.ok(gain >= range.gain.min && gain <= range.gain.max);
+          assert.ok(gain === range.gain.min || time === range.time.max || camera.gainKind === 'coarse');
         }
         assert.ok(writes.length <= 12, `${writes.length} writes`);
         counts.push(writes.length);
