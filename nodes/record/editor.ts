@@ -1,5 +1,5 @@
 import { LIMIT_RULES } from '../../lib/recording/options';
-import { COLOR, dialog, field, labelStyle, storedProperty } from '../editor';
+import { COLOR, dialog, field, folderButton, labelStyle, storedProperty } from '../editor';
 import { DEFAULTS, KEEP_CHOICES, PASS_EVERY } from './properties';
 
 RED.nodes.registerType('gige-record', {
@@ -31,5 +31,5 @@ RED.nodes.registerType('gige-record', {
   outputLabels() {
     return this._('record.output');
   },
-  oneditprepare: dialog(),
+  oneditprepare: dialog((form) => void form.find('#gige-record-folder').append(folderButton(form, 'folder'))),
 });
