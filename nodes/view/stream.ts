@@ -77,10 +77,11 @@ export class Stream {
     await this.closed;
   }
 
-  /** Ends the stream, by force if its last picture has not left within `ms`. */
+  /** Ends the stream, by force if its last picture has not left within `ms` of being encoded. */
   async end(ms: number): Promise<void> {
     this.isEnding = true;
     this.display.notify();
+    if (this.sentKey !== undefined) await this.newest(true);
     await within(ms, this.closed);
     this.response.destroy();
   }
