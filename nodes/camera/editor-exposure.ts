@@ -16,6 +16,7 @@ import {
   validOrUndefined,
 } from '../editor';
 import type { Dialog, Rectangle } from '../editor';
+import { replayFolder } from './editor-replay';
 import { withExposure } from './exposure-settings';
 
 /** The options that the dialog has an input for. They are not saved. */
@@ -45,6 +46,8 @@ function keep(form: Dialog, found: Recipe): { text: string; isKept: boolean } {
 /** Shows the camera's picture in `container`, with the button Auto exposure. A drag chooses what it measures. */
 export function pictureWithExposure(form: Dialog, container: JQuery): LivePicture {
   const { t } = form;
+  // A replay's pictures do not follow the exposure, so the result would spoil the line's settings.
+  const isReplay = (): boolean => replayFolder(form.get('replay')) !== '';
   let region: Rectangle | undefined;
   const inputs = INPUTS.map((name) =>
     element('input').attr({
@@ -70,7 +73,7 @@ export function pictureWithExposure(form: Dialog, container: JQuery): LivePictur
     gauges: true,
     onDraw: setRegion,
     onChange: (_index, rectangle) => setRegion(rectangle),
-    onFrame: () => options.toggle(mayWrite()),
+    onFrame: () => options.toggle(mayWrite() && !isReplay()),
   });
 
   function setRegion(rectangle: Rectangle | undefined): void {
@@ -92,6 +95,7 @@ export function pictureWithExposure(form: Dialog, container: JQuery): LivePictur
   });
   start.attr({ id: 'gige-auto-exposure', title: t('camera.exposure.tip') }).prop('disabled', !mayWrite());
   picture.toolbar.find('.gige-live').after(start);
+  form.watch(['replay'], () => start.toggle(!isReplay()));
   picture.toolbar.after(outcome);
   container.append(options);
   picture.onClear = () => {

@@ -18,13 +18,15 @@ import {
 } from '../editor';
 import type { Dialog } from '../editor';
 import { pictureWithExposure } from './editor-exposure';
+import { replayFolder } from './editor-replay';
 import { addScan } from './editor-scan';
 
 async function testConnection(form: Dialog, result: JQuery): Promise<void> {
   const client = cameraClient(form);
   note(result, form.t('camera.connecting'));
   const { identity, deployed } = await client.connect();
-  if (form.text('replay').trim()) return note(result, form.t('camera.replayReady', { ...identity }), 'good');
+  if (replayFolder(form.get('replay')))
+    return note(result, form.t('camera.replayReady', { ...identity }), 'good');
   const connected = form.t('camera.connected', { ...identity });
   if (deployed || client.isReadOnly()) {
     note(result, `${connected} ${deployed ? form.t('camera.deployed') : ''}`, 'good');
@@ -120,7 +122,7 @@ RED.nodes.registerType('gige-camera', {
     queueMegabytes: field.number('', 'The frame queue', { min: 1, max: 4096 }),
   },
   label() {
-    const folder = asText(this.replay).trim();
+    const folder = replayFolder(this.replay);
     // Also beside a name, so that a replay is not taken for the line's camera.
     if (folder) return this._('camera.replayLabel', { name: this.name || folder });
     if (this.name) return this.name;

@@ -40,6 +40,10 @@ export class HostedSimulator {
     return simulator;
   }
 
+  get isReplay(): boolean {
+    return this.options.replay !== undefined;
+  }
+
   /** Starts it if it is not running, which after a crash is like a power cycle. */
   simulator(): Promise<Simulator> {
     return (this.running ??= this.start());

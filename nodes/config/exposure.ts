@@ -4,6 +4,7 @@ import type { ExposureResult } from '../../lib/camera';
 import { parseExposureOptions } from '../../lib/camera/exposure/options';
 import { formatMicroseconds } from '../../lib/common/duration';
 import type { GigeError } from '../../lib/common/errors';
+import { simulatorBehind } from '../camera/options';
 import { copyError } from '../shared/input';
 import type { CameraAccess } from '../shared/use-camera';
 import { exposureRequest } from './exposure-request';
@@ -34,6 +35,11 @@ export class ExposureAction {
     }
     // A faulty request must leave the one that is running as it is.
     parseExposureOptions(options);
+    if (simulatorBehind(camera)?.isReplay) {
+      // It would use up pictures, and could change none.
+      status.show('replay: not adjusted', 'grey', 'ring');
+      return payload;
+    }
     const request = ++this.requests;
     const clearStatus = (): void => void (request === this.requests && status.show());
     this.lastWarning = '';

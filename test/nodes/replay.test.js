@@ -86,9 +86,11 @@ describe('a gige-camera with replay', () => {
     const nodesFor = (folder) => [
       camera(inFolder(folder), { settings }),
       node('grab', { mode: 'snap', count: 'count', countType: 'msg', wires: [['out']] }),
+      node('config'),
       sink('out'),
     ];
     const flow = await deploy(nodesFor('a'));
+    await flow.send('config', { action: 'auto-exposure' });
     await Promise.all([1, 3, 1].map((count) => flow.send('grab', { count })));
     const warnings = [];
     flow.camera('camera').on('warning', ({ message }) => warnings.push(message));

@@ -4,6 +4,9 @@ import { keyOf, previewOf } from '../stills';
 import type { Still } from '../stills';
 import type { Viewer } from '../viewer';
 
+/** A file's own name. That of a recorded frame is shown from its time of day on. */
+const captionOf = ({ name }: Still): string => name.replace(/^(.*[/\\])?(\d{13}_(?=\d\d-))?/, '');
+
 /** A row of small pictures. A click shows one large. Each is fetched when it comes into view, one at a time. */
 export class ThumbnailRow {
   readonly root = element('div', 'gige-thumbs');
@@ -46,7 +49,7 @@ export class ThumbnailRow {
     const face = element('button', 'gige-thumb-face')
       .attr({ type: 'button', title: still.name })
       .append(element('img').attr({ alt: '', draggable: 'false' }))
-      .append(element('span', 'gige-caption', still.name.split(/[/\\]/).at(-1)))
+      .append(element('span', 'gige-caption', captionOf(still)))
       .on('click', () => this.viewer.show(still));
     const tile = element('div', 'gige-thumb').append(face);
     this.decorate?.(tile, still);
