@@ -1,44 +1,66 @@
 const assert = require('node:assert/strict');
+const { readFixture } = require('../compatibility/release');
 const { example, useExamples } = require('../support/examples');
 const { startMosquitto } = require('../support/mosquitto');
 const { needs } = require('../support/needs');
 
-describe('one camera and two workers over MQTT', () => {
+const released = readFixture('examples.json');
+
+describe('a camera and its workers over MQTT', function () {
   needs('mosquitto');
+  this.timeout(180_000);
   const run = useExamples();
   let broker;
-  before(async () => (broker = await startMosquitto()));
-  after(() => broker?.stop());
+  beforeEach(async () => (broker = await startMosquitto()));
+  afterEach(() => broker?.stop());
 
-  it('judges each frame once, and carries on when a worker is stopped', async function () {
-    this.timeout(120_000);
-    const { port } = broker;
-    const [first, second] = await Promise.all(
-      ['first', 'second'].map((name) =>
-        run(example('mqtt-worker', { 'worker-broker': { port } }), { env: { WORKER_NAME: name } }),
-      ),
-    );
+  const onBroker = (nodes) =>
+    nodes.map((node) => (node.type === 'mqtt-broker' ? { ...node, port: broker.port } : node));
+
+  it('judge each frame once and in order, with a worker of release 0.1.0 too, and when workers die', async () => {
+    const [present, old] = await Promise.all([
+      run(onBroker(example('mqtt-worker')), { env: { WORKER_NAME: 'present' } }),
+      run(onBroker(released['mqtt-worker']), { env: { WORKER_NAME: 'old' } }),
+    ]);
     await broker.subscriptions(2);
-    const sender = await run(example('mqtt-camera', { 'sender-broker': { port } }));
+    const sender = await run(onBroker(example('mqtt-camera', { 'sender-verdict': { complete: 'true' } })));
     const verdicts = () => sender.shown('sender-verdict');
-    const by = (name) => verdicts().filter(({ worker }) => worker === name);
+    const passedBy = (name) =>
+      verdicts().filter(({ verdict, inspection }) => verdict.pass && inspection.worker === name).length;
 
-    await sender.wait(() => by('first').length >= 2 && by('second').length >= 2);
-    await first.stop('SIGKILL');
-    const atStop = by('second').length;
-    await sender.wait(() => by('second').length >= atStop + 4);
+    await sender.wait(() => passedBy('present') > 0 && passedBy('old') > 0);
+    await present.stop('SIGKILL');
+    const atStop = passedBy('old');
+    await sender.wait(() => passedBy('old') > atStop);
+    await old.stop('SIGKILL');
+    const answered = verdicts().length;
+    await sender.wait(() => verdicts().slice(answered).some(({ verdict }) => verdict.reason === 'late'));
 
-    // A frame that died with the worker has failed at its deadline.
-    const newest = Math.max(...verdicts().map(({ frameId }) => frameId));
-    const ids = () => verdicts().flatMap(({ frameId }) => (frameId <= newest ? frameId : []));
-    await sender.wait(() => ids().length >= newest);
-    assert.deepEqual(
-      ids().sort((a, b) => a - b),
-      Array.from({ length: newest }, (_, index) => index + 1),
+    const parts = verdicts().map(({ verdict }) => verdict.part);
+    assert.deepEqual(parts, Array.from(parts, (_, index) => index + 1));
+    const answers = [present, old].flatMap((worker) => worker.shown('worker-judged'));
+    for (const { cycle, verdict } of verdicts().filter(({ verdict }) => verdict.reason !== 'late')) {
+      assert.deepEqual(
+        answers.filter(({ key }) => key === cycle).map(({ pass, error }) => ({ pass, error })),
+        [{ pass: verdict.pass, error: undefined }],
+      );
+    }
+  });
+
+  it('serve a camera box of release 0.1.0, and tell it what failed or could not be judged', async () => {
+    const camera = onBroker(released['mqtt-camera']).map((node) =>
+      node.id === 'sender-deadline' ? { ...node, timeout: 60_000 } : node,
     );
-    const judged = [first, second].flatMap((worker) => worker.shown('worker-judged'));
-    assert.equal(new Set(judged.map(({ key }) => key)).size, judged.length);
-    assert.ok(judged.some(({ pass }) => pass) && judged.every(({ error }) => !error));
-    assert.ok(verdicts().every(({ worker, pass }) => worker || !pass));
+    const belt = { id: 'belt', type: 'gige-simulator', camera: 'sender-camera', conveyor: { faultShare: 0.5 } };
+    const red = await run([...camera, { ...belt, wires: [] }, ...onBroker(example('mqtt-worker'))], {
+      env: { WORKER_NAME: 'present' },
+      inputs: ['sender-label'],
+    });
+    assert.equal((await red.shows('sender-verdict', ({ pass }) => pass)).worker, 'present');
+    await red.shows('sender-verdict', ({ pass, failed }) => !pass && failed?.length > 0);
+    await red.send('sender-label', { payload: 'short', frame: { id: -1, width: 8, height: 8, pixelFormat: 'Mono8' } });
+    const { pass, error } = await red.shows('sender-verdict', ({ frameId }) => frameId === -1);
+    assert.equal(pass, false);
+    assert.match(error, /\b64\b/);
   });
 });
