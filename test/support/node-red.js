@@ -10,6 +10,8 @@ const { freePort } = require('./ports');
 const { until } = require('./until');
 
 const cached = (...parts) => path.join(root, '.cache', ...parts);
+const paletteFolder = (name) =>
+  cached(name === 'node-red-contrib-opcua' ? 'opc-ua' : 'palette', 'node_modules', name);
 const VERSIONS = {
   4: [process.execPath, path.join(root, 'node_modules', 'node-red', 'red.js')],
   5: [cached('node-24', 'bin', 'node'), cached('node-red-5', 'node_modules', 'node-red', 'red.js')],
@@ -40,10 +42,7 @@ function onTab(nodes) {
 
 function makeUserDir(flows, { base, settings }, palette, packageFolder) {
   const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-node-red-'));
-  const packages = [
-    [packageName, packageFolder],
-    ...palette.map((name) => [name, cached('palette', 'node_modules', name)]),
-  ];
+  const packages = [[packageName, packageFolder], ...palette.map((name) => [name, paletteFolder(name)])];
   for (const [name, folder] of packages) {
     const link = path.join(userDir, 'node_modules', name);
     fs.mkdirSync(path.dirname(link), { recursive: true });
@@ -84,7 +83,10 @@ async function startNodeRed({
   stock = false,
 } = {}) {
   const userDir = makeUserDir(flows, { base: stock ? {} : LEAN, settings }, palette, packageFolder);
-  for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(userDir, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(userDir, name)), { recursive: true });
+    fs.writeFileSync(path.join(userDir, name), text);
+  }
   // Node-RED takes port 0 for "use the default".
   const port = await freePort();
   const [node, script] = VERSIONS[version];
