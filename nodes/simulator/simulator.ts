@@ -193,7 +193,11 @@ function run(node: Node, config: SimulatorConfig, options: SimulatorOptions, acc
   access.onStatus(() => void attach());
   node.on('close', (done: () => void) => void control.close().then(done));
   onAction(node, async (msg, send) => {
-    const payload = await control.act(actionOf(msg, config.action, ACTIONS), msg.payload);
+    const action = actionOf(msg, config.action, ACTIONS);
+    const payload = await control.act(action, msg.payload).catch((error: unknown) => {
+      // A message may come while a deploy closes the camera, and the deploy would undo its change anyway.
+      if (!access.opened || access.cameraNode?.current()) throw error;
+    });
     if (payload) send(Object.assign(msg, { topic: 'statistics', payload }));
   });
 }
