@@ -1,56 +1,54 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const sharp = require('sharp');
+const { listRecording, readRecorded } = require('../../dist/lib');
 const { BELT, PART_FAULTS } = require('../../dist/lib/simulator');
-const { startBrowser } = require('../support/browser');
 const { example, rigOn, stationPlates, useExamples } = require('../support/examples');
-const { needs } = require('../support/needs');
 
+const PARTS = 500;
 const PARTS_A_SECOND = 25;
-const KEPT = 20;
-const env = (deadlineMs) => ({
-  env: [
-    { name: 'DEADLINE_MS', value: String(deadlineMs), type: 'num' },
-    { name: 'KEEP_PICTURES', value: String(KEPT), type: 'num' },
-  ],
-});
+const nodeOf = (id) => example('inspection-station').find((node) => node.id === id);
 
 describe('the inspection station', () => {
   const run = useExamples();
 
   /** On a fast belt that stands after each part until the test feeds the next, so that no result hangs on time. */
-  async function indexedStation(deadlineMs) {
+  async function indexedStation(deadline) {
     const delay = `${(1000 * BELT.barrierToCentre) / BELT.pitch / PARTS_A_SECOND}ms`;
-    const { plan } = example('inspection-station').find(({ id }) => id === 'station-timing');
+    const [pass, fail, ...others] = nodeOf('station-cycle').wires;
     const nodes = example('inspection-station', {
-      'station-tab': env(deadlineMs),
-      'station-timing': { plan: plan.replace('250ms', delay) },
-      // Only the pictures of rejects are looked at.
+      'station-timing': { plan: nodeOf('station-timing').plan.replace('250ms', delay) },
+      'station-cycle': { deadline, wires: [[...pass, 'verdict', 'values'], [...fail, 'verdict'], ...others] },
+      // Nobody looks at the overlays of good parts.
       'station-inspect': { annotate: 'failed' },
       'station-belt': { type: 'debug', complete: 'payload' },
     });
+    const probes = [
+      { id: 'verdict', type: 'debug', complete: 'verdict', wires: [] },
+      { id: 'values', type: 'debug', complete: 'inspection.regions', wires: [] },
+    ];
     const conveyor = { ...stationPlates(), running: false, partsPerSecond: PARTS_A_SECOND };
-    const red = await run([...nodes, ...rigOn('station-camera', { conveyor })], { inputs: ['rig'] });
+    const red = await run([...nodes, ...probes, ...rigOn('station-camera', { conveyor })], { inputs: ['rig'] });
     await red.shows('station-belt', ({ running }) => running);
     const events = (name) => red.shown('rig-out').filter(({ topic }) => topic === name);
     let [fed, rejects] = [0, 0];
     async function feed() {
       await red.send('rig', { action: 'feed' });
       const number = ++fed;
-      const verdict = await red.shows('station-verdict', ({ id }) => id === number);
+      const verdict = await red.shows('verdict', ({ part }) => part === number);
       if (!verdict.pass) rejects++;
       await red.wait(() => events('stopped').length >= fed && events('optOut1').length >= 2 * rejects);
       return verdict;
     }
-    return { red, events, feed };
+    const state = async () => (await red.request('GET', 'camera/state')).body;
+    return { red, events, feed, state };
   }
 
-  it('rejects every faulty part of 500, and no good one, and keeps their pictures', async function () {
+  it('rejects every faulty part of 500, passes the good ones by a wide margin, and records the rejects', async function () {
     this.timeout(600_000);
-    const { red, events, feed } = await indexedStation(40_000);
+    const { red, events, feed, state } = await indexedStation(40_000);
     // A part's fate is known when the next has pushed it out of the gate.
-    while (events('part').length < 500) await feed();
+    while (events('part').length < PARTS) await feed();
 
     const parts = events('part').map(({ payload }) => payload);
     assert.deepEqual(
@@ -58,32 +56,36 @@ describe('the inspection station', () => {
       [],
     );
     assert.deepEqual(new Set(parts.map(({ fault }) => fault).filter(Boolean)), new Set(PART_FAULTS));
-    const verdicts = red.shown('station-verdict');
-    const good = verdicts.filter(({ pass }) => pass);
     const job = JSON.parse(fs.readFileSync(path.join(red.userDir, 'jobs', 'demo-plate', 'job.json'), 'utf8'));
     for (const { name, min = 0, max } of job.regions.filter(({ min = 0, max }) => min < max)) {
-      const margins = good.map(({ regions }) => Math.min(regions[name].value - min, max - regions[name].value));
+      const margins = red.shown('values').map(({ [name]: { value } }) => Math.min(value - min, max - value));
       assert.ok(Math.min(...margins) > (max - min) / 6, `good parts come near a limit of ${name}`);
     }
+    const verdicts = red.shown('verdict');
     assert.equal(events('optOut2').length, 2 * verdicts.length, 'one strobe a part');
 
-    const failed = verdicts.filter(({ pass }) => !pass).map(({ id }) => id);
-    const { counters } = (await red.request('GET', 'camera/state')).body;
-    assert.deepEqual(counters, { passed: verdicts.length - failed.length, rejected: failed.length, unjudged: 0 });
+    const failed = verdicts.filter(({ pass }) => !pass).map(({ part }) => part);
+    const { counters } = await state();
+    assert.deepEqual([counters.passed, counters.failed], [verdicts.length - failed.length, failed.length]);
 
-    const folder = path.join(red.userDir, 'rejects');
-    const pictures = () => fs.readdirSync(folder).filter((name) => name.endsWith('.jpg'));
-    const ids = () => pictures().map((name) => Number(/part-(\d+)/.exec(name)[1]));
-    await red.wait(() => String(ids().sort((a, b) => a - b)) === String(failed.slice(-KEPT)));
-    assert.equal((await sharp(path.join(folder, pictures().sort()[0])).metadata()).width, 656);
+    const recordedFails = async () =>
+      (await listRecording(path.join(red.userDir, 'recordings'))).filter((file) => /\bfail\b/.test(file));
+    await red.wait(async () => (await recordedFails()).length === failed.length);
+    const recorded = await Promise.all((await recordedFails()).map((file) => readRecorded(fs.readFileSync(file))));
+    assert.deepEqual(
+      recorded.map(({ verdict, frame }) => [verdict.part, frame.pixelFormat]),
+      failed.map((part) => [part, 'BayerRG8']),
+    );
+
+    await red.press('station-reset');
+    await red.wait(async () => (await state()).counters.parts === 0);
     assert.doesNotMatch(red.log(), /\[error\]/);
   });
 
   it('rejects a part whose frame is lost, and stops the belt while the camera is away', async () => {
-    const { red, events, feed } = await indexedStation(800);
+    const { red, events, feed } = await indexedStation(nodeOf('station-cycle').deadline);
     await red.send('rig', { action: 'faults', payload: { loseFrames: 1 } });
-    const { pass, problem } = await feed();
-    assert.deepEqual([pass, problem, events('optOut1').length], [false, 'no verdict in time', 2]);
+    assert.deepEqual([(await feed()).pass, events('optOut1').length], [false, 2]);
 
     const running = () => red.shown('station-belt').at(-1).running;
     await red.send('rig', { action: 'power-off' });
@@ -91,25 +93,5 @@ describe('the inspection station', () => {
     await red.send('rig', { action: 'power-on' });
     await red.wait(running);
     await feed();
-  });
-
-  describe('as imported', () => {
-    needs('chromium');
-
-    it('shows picture, verdict and counters at /camera', async () => {
-      const red = await run(example('inspection-station'));
-      const browser = await startBrowser();
-      try {
-        const page = await browser.newPage();
-        page.setDefaultTimeout(45_000);
-        await page.goto(`${red.url}/camera`);
-        await page.locator('#word', { hasText: 'PASS' }).waitFor();
-        await page.locator('#passed', { hasText: /[1-9]/ }).waitFor();
-        await page.waitForFunction('document.getElementById("picture").naturalWidth === 656');
-        assert.match(await page.textContent('#regions'), /surface.*holes.*bore.*lotLOT 4711/);
-      } finally {
-        await browser.close();
-      }
-    });
   });
 });
