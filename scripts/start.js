@@ -15,6 +15,7 @@ const settings = {
   fileWorkingDirectory: userDir,
   telemetry: { enabled: false, updateNotification: false },
   editorTheme: { tours: false },
+  paletteCategories: ['subflows', 'GigE Vision'],
 };
 
 /** What the user has changed stays. */

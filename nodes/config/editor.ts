@@ -13,6 +13,7 @@ import {
   labelStyle,
   notify,
   parseRecipe,
+  useTabCamera,
 } from '../editor';
 import type { Dialog } from '../editor';
 import { EXPOSURE_FIELDS, showRegion } from './editor-exposure';
@@ -91,5 +92,6 @@ RED.nodes.registerType('gige-config', {
     return this.name || this._(this.action ? 'config.labelWith' : 'config.label', { action: this.action });
   },
   labelStyle,
+  onadd: useTabCamera,
   oneditprepare: dialog(prepare),
 });

@@ -1,4 +1,17 @@
-import { asText, call, COLOR, dialog, field, isEnv, labelStyle, option, timeIn, upstreamOf } from '../editor';
+import {
+  asText,
+  call,
+  COLOR,
+  dialog,
+  field,
+  isEnv,
+  isFromPalette,
+  labelStyle,
+  option,
+  timeIn,
+  upstreamOf,
+  useTabCamera,
+} from '../editor';
 import type { Dialog } from '../editor';
 import { DEADLINE_MS, DEFAULTS, HEARTBEAT_MS, SIGNAL_FORMS, STARTS } from './properties';
 
@@ -71,6 +84,11 @@ RED.nodes.registerType('gige-cycle', {
     return this.name || this._('cycle.label');
   },
   labelStyle,
+  onadd() {
+    useTabCamera.call(this);
+    const [inspect, another] = RED.nodes.filterNodes({ type: 'gige-inspect', z: this.z });
+    if (isFromPalette(this) && inspect && !another) this.inspect = inspect.id;
+  },
   outputLabels(index) {
     return this._(`cycle.outputs.${index}`);
   },

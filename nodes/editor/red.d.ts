@@ -39,6 +39,7 @@ interface NodeDefinition {
     enabled?(this: EditorNode): boolean;
     onclick(this: EditorNode): void;
   };
+  onadd?(this: EditorNode): void;
   oneditprepare?(this: EditorNode): void;
   oneditsave?(this: EditorNode): boolean | void;
   oneditcancel?(this: EditorNode): void;
@@ -68,7 +69,7 @@ declare const RED: {
   nodes: {
     registerType(type: string, definition: NodeDefinition): void;
     node(id: string): EditorNode | null | undefined;
-    filterNodes(filter: { type: string }): EditorNode[];
+    filterNodes(filter: { type?: string; z?: string }): EditorNode[];
     eachConfig(visit: (node: EditorNode) => void): void;
     group(id: string): EditorNode | undefined;
     subflow(id: string): EditorNode | undefined;

@@ -16,6 +16,7 @@ import {
   showPlanChecks,
   storedProperty,
   timeIn,
+  useTabCamera,
   withFullNames,
 } from '../editor';
 import type { Dialog } from '../editor';
@@ -113,5 +114,6 @@ RED.nodes.registerType('gige-gpio', {
     return `${action} ${withFullNames({ t: (key, values) => this._(key, values) }, line)}`;
   },
   labelStyle,
+  onadd: useTabCamera,
   oneditprepare: dialog(prepare),
 });

@@ -1,5 +1,14 @@
 import { numberIn } from '../../lib/common/values';
-import { COLOR, dialog, field, labelStyle, LivePicture, storedProperty, timeIn } from '../editor';
+import {
+  COLOR,
+  dialog,
+  field,
+  labelStyle,
+  LivePicture,
+  storedProperty,
+  timeIn,
+  useTabCamera,
+} from '../editor';
 import type { PropertyReader } from '../editor';
 
 const NUMBER_TYPES = ['num', 'msg', 'flow', 'global', 'env'];
@@ -43,6 +52,7 @@ RED.nodes.registerType('gige-grab', {
     );
   },
   labelStyle,
+  onadd: useTabCamera,
   outputLabels() {
     return this._('grab.output');
   },

@@ -1,7 +1,7 @@
 import { OPTO_INPUTS } from '../../lib/signals/cross-point';
 import { parseFaults } from '../../lib/simulator/faults';
 import { parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
-import { COLOR, dialog, field, labelStyle, timeIn } from '../editor';
+import { COLOR, dialog, field, labelStyle, timeIn, useTabCamera } from '../editor';
 import { showFaultList } from './editor-faults';
 import { ACTIONS, DEFAULT_INPUT, DEFAULT_WIDTH, fromJson, parseWidth } from './properties';
 
@@ -27,6 +27,7 @@ RED.nodes.registerType('gige-simulator', {
     return this.name || this._('simulator.label');
   },
   labelStyle,
+  onadd: useTabCamera,
   oneditprepare: dialog((form) => {
     form.watch(['action'], () => {
       const action = ACTIONS.find((name) => name === form.text('action')) ?? ACTIONS[0];

@@ -1,4 +1,4 @@
-import { COLOR, dialog, field, labelStyle, timeIn } from '../editor';
+import { COLOR, dialog, field, labelStyle, timeIn, useTabCamera } from '../editor';
 
 RED.nodes.registerType('gige-status', {
   category: 'GigE Vision',
@@ -18,5 +18,6 @@ RED.nodes.registerType('gige-status', {
     return this.name || this._('status.label');
   },
   labelStyle,
+  onadd: useTabCamera,
   oneditprepare: dialog(),
 });

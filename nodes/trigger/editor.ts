@@ -11,6 +11,7 @@ import {
   PlanDraft,
   showPlanChecks,
   storedProperty,
+  useTabCamera,
   validOrUndefined,
 } from '../editor';
 import type { Dialog } from '../editor';
@@ -74,6 +75,7 @@ RED.nodes.registerType('gige-trigger', {
     return this.name || summaryOf(this);
   },
   labelStyle,
+  onadd: useTabCamera,
   button: {
     enabled() {
       return !this.changed && mayWrite();
