@@ -98,5 +98,13 @@ describe("the dialogs of a camera that is not JAI's", () => {
       names: ['ExposureTime'],
     });
     assert.equal(body.ExposureTime.value, ExposureTime);
+
+    await editor.deploy();
+    await simulator.setFaults({ unplugged: true });
+    await editor.open('foreign');
+    await page.locator('.gige-offer', { hasText: 'The camera has not answered' }).waitFor();
+    assert.equal(await page.getByLabel('<b>Out9</b>', { exact: true }).inputValue(), 'Timer1');
+    await editor.done();
+    assert.equal(await editor.isDirty(), false);
   });
 });
