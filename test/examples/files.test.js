@@ -16,6 +16,11 @@ describe('the examples', () => {
     assert.equal(new Set(nodes.map(({ id }) => id)).size, nodes.length);
   });
 
+  it('need no Function node', () => {
+    const coded = names.filter((name) => example(name).some(({ type }) => type === 'function'));
+    assert.deepEqual(coded, []);
+  });
+
   it('each have a comment that explains them', () => {
     const bare = names.filter((name) => !example(name).some(({ type, info }) => type === 'comment' && info));
     assert.deepEqual(bare, []);
