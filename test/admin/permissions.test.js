@@ -44,6 +44,7 @@ function registeredRoutes() {
     events: new EventEmitter(),
     httpAdmin: server,
     httpNode: server,
+    settings: { available: () => false },
     auth: { needsPermission: nothing },
     nodes: { registerType: nothing },
   };
