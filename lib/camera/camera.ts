@@ -230,8 +230,8 @@ export class Camera extends CameraClient {
 
   /**
    * Reports each exposure of a triggered camera when its event comes, and again when its frame has come or is lost.
-   * Of a free-running camera it reports the frames that are streamed or lost. It goes on after `close`, for as long as
-   * the connection does.
+   * Of a free-running camera it reports the frames that are streamed or lost. Until the returned function is called, a
+   * triggered camera keeps acquiring, and one that is closed with `lingerMs` keeps waiting for a successor.
    */
   watchExposures(onExposure: (exposure: Exposure) => void): () => void {
     return this.hold(this.connection.router.exposureWatchers, onExposure);

@@ -87,9 +87,9 @@ export class Changeover {
   async change(name: string): Promise<void> {
     if (name === this.wanted && this.isRequested) return this.work;
     // A PLC repeats the name with every poll.
-    if (name === this.wanted && this.present && !this.work) {
+    if (name === this.name && this.present && !this.work) {
       const { present, turn } = this;
-      const product = await this.equipment.useJob(name).catch(() => undefined);
+      const product = await this.equipment.useJob(this.wanted).catch(() => undefined);
       const isSame = product && JSON.stringify(product.settings) === JSON.stringify(present.settings);
       if (isSame || turn !== this.turn) return;
     }

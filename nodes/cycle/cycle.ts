@@ -11,7 +11,7 @@ import { finalStop, watchFlowStops } from '../camera/flow-stop';
 import { followDeploys } from '../shared/deployments';
 import { actionOf, afterFlowStart, copyError, onAction } from '../shared/input';
 import type { Message } from '../shared/input';
-import { REDEPLOY_MS, useCamera } from '../shared/use-camera';
+import { useCamera } from '../shared/use-camera';
 import type { CameraAccess } from '../shared/use-camera';
 import { Inputs } from './inputs';
 import { Outputs } from './outputs';
@@ -20,7 +20,7 @@ import type { ProductProperties } from './product';
 import { readProperties } from './properties';
 import { Station } from './station';
 
-type CycleConfig = NodeDef & ProductProperties & { camera?: string };
+type CycleConfig = NodeDef & ProductProperties;
 
 const STOPPED: Failure = { reason: 'stop', text: 'The flows were stopped.' };
 
@@ -70,7 +70,7 @@ class CycleNode {
   }
 
   private followExposures(): void {
-    const { node, station, outputs } = this;
+    const { station, outputs } = this;
     station.attach((part, { frame }, isNew) => {
       const objection = this.product?.settings.objectionTo(part.startedAt, frame);
       if (objection) station.cycle.parts.fail(part, objection);
@@ -78,9 +78,6 @@ class CycleNode {
       outputs.update();
     });
     station.watch(this.watchedCamera);
-    // A triggered camera must take its parts even while no grab node does, or they would pass unseen.
-    const disarm = this.watchedCamera?.arm();
-    node.on('close', () => disarm?.(REDEPLOY_MS));
   }
 
   private get watchedCamera(): Camera | undefined {
@@ -98,14 +95,14 @@ class CycleNode {
       },
     });
     onAction(node, async (msg) => {
-      // A Catch node that watches this node too must not make its errors repeat.
-      if (msg.error && Reflect.get(Object(Reflect.get(Object(msg.error), 'source')), 'id') === node.id)
-        return;
       const { changeover } = this.started();
       if (isBlank(msg.action)) {
-        const part = inputs.take(msg);
-        outputs.update();
-        if (part) this.announce(part, msg);
+        try {
+          const part = inputs.take(msg);
+          if (part) this.announce(part, msg);
+        } finally {
+          outputs.update();
+        }
       } else if (actionOf(msg, undefined, ['reset', 'changeover']) === 'reset') {
         station.cycle.resetCounters();
         outputs.update();
@@ -135,6 +132,7 @@ class CycleNode {
       clearTimeout(this.plcTimer);
       this.product?.close();
       if (!finalStop()) station.detach();
+      if (this.access?.cameraNode) station.keepOpen(this.access.cameraNode, node);
       outputs.close();
     });
   }

@@ -4,7 +4,6 @@ import {
   COLOR,
   dialog,
   field,
-  isEnv,
   isFromPalette,
   labelStyle,
   option,
@@ -39,12 +38,14 @@ function listInspectNodes(form: Dialog): void {
 
 /** Fills in what the wires tell. It counts as an edit, so it waits until the dialog has noted its first values. */
 function suggestFromWires(form: Dialog): void {
-  if (form.stored('camera') || isInspect(RED.nodes.node(form.text('inspect')))) return;
-  const upstream = upstreamOf(form.node).slice(1);
+  const lacksCamera = !form.stored('camera');
+  // In a valid node that is deployed, a blank is the user's choice.
+  if (!form.node.changed && !(lacksCamera && form.stored('start') === 'camera')) return;
+  const upstream = upstreamOf(form.node);
   const inspect = upstream.find(isInspect);
   const grab = upstream.find(({ type }) => type === 'gige-grab');
-  if (inspect && !isEnv(form.text('inspect'))) form.set('inspect', inspect.id);
-  if (grab?.camera) form.set('camera', grab.camera);
+  if (inspect && form.text('inspect') === '') form.set('inspect', inspect.id);
+  if (grab?.camera && lacksCamera) form.set('camera', grab.camera);
 }
 
 RED.nodes.registerType('gige-cycle', {

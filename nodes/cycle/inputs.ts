@@ -42,7 +42,7 @@ export class Inputs {
     // A frame that comes back uninspected would otherwise start the next part, and so on for ever.
     const isReturning = named !== undefined && msg.frame !== undefined;
     if (msg.inspection !== undefined || msg.error || isReturning) return void this.answer(msg, named);
-    if (this.start === 'message') return cycle.start(monotonicMs(), partIdOf('msg.partId', msg.partId));
+    if (this.start === 'message') return this.startBy(msg);
     if (this.start === 'camera') {
       const message =
         'the camera starts the parts, so this input takes results only. Wire gige-inspect to it.';
@@ -51,6 +51,17 @@ export class Inputs {
     const { level, id, product } = triggerOf(msg.payload);
     this.host.onTrigger(product);
     return cycle.setTrigger(level, monotonicMs(), id);
+  }
+
+  /** A part with an unusable id still gets its verdict. */
+  private startBy({ partId }: Message): Part {
+    const { cycle } = this;
+    try {
+      return cycle.start(monotonicMs(), partIdOf('msg.partId', partId));
+    } catch (error) {
+      cycle.parts.fail(cycle.start(monotonicMs()), failureOf({ error })!);
+      throw error;
+    }
   }
 
   private answer(msg: Message, named?: Part): void {

@@ -15,7 +15,7 @@ const OLD_SETTINGS: Failure = {
   text: "It was seen before the product's settings were in the camera.",
 };
 
-/** For each setting that a product has changed: the value before, and the product's. */
+/** For each setting that a product has changed: the value before, and the product's once that is known. */
 export type Overrides = Record<string, { former: Recipe[string]; value?: Recipe[string] }>;
 
 /** A feature that cannot be read is left out. */
@@ -33,7 +33,6 @@ export class ProductSettings {
 
   constructor(
     private readonly camera: () => Camera,
-    public overrides: Overrides,
     private readonly warn: (text: string) => void,
   ) {}
 
@@ -44,17 +43,18 @@ export class ProductSettings {
     return at < since.at || (ticks && since.ticks && ticks < since.ticks) ? OLD_SETTINGS : undefined;
   }
 
-  async apply(settings: unknown): Promise<void> {
-    if (settings === undefined && Object.keys(this.overrides).length === 0) return;
+  /** Keeps `overrides` up to date, also if it fails. */
+  async apply(settings: unknown, overrides: Overrides): Promise<void> {
+    if (settings === undefined && Object.keys(overrides).length === 0) return;
     const recipe = parseRecipe(settings ?? {});
     const camera = this.camera();
     await camera.ready();
-    if (this.isFirst) await this.forgetReplaced(camera);
+    if (this.isFirst) await this.forgetReplaced(camera, overrides);
     this.isFirst = false;
     const { longestFrameMs = 0 } = await camera.triggering();
-    const leftOver = Object.keys(this.overrides).filter((key) => !(key in recipe));
-    await this.restore(camera, leftOver);
-    if (!(await this.write(camera, recipe)) && leftOver.length === 0) return;
+    const leftOver = Object.keys(overrides).filter((key) => !(key in recipe));
+    await this.restore(camera, overrides, leftOver);
+    if (!(await this.write(camera, overrides, recipe)) && leftOver.length === 0) return;
     // An exposure that began with the former settings has ended by then.
     await sleep(longestFrameMs);
     const ticks = await camera.readTimestamp();
@@ -62,33 +62,34 @@ export class ProductSettings {
   }
 
   /** Since the last run, the camera's own `settings` or a power cycle may have given a feature a new base. */
-  private async forgetReplaced(camera: Camera): Promise<void> {
-    const present = await readEach(camera, Object.keys(this.overrides));
-    const kept = Object.entries(this.overrides).filter(([key, { value }]) => present[key] === value);
-    this.overrides = Object.fromEntries(kept);
+  private async forgetReplaced(camera: Camera, overrides: Overrides): Promise<void> {
+    const present = await readEach(camera, Object.keys(overrides));
+    for (const [key, { value = present[key] }] of Object.entries(overrides))
+      if (!(key in present) || present[key] !== value) delete overrides[key];
   }
 
-  private async restore(camera: Camera, keys: string[]): Promise<void> {
+  private async restore(camera: Camera, overrides: Overrides, keys: string[]): Promise<void> {
     if (keys.length === 0) return;
     try {
-      await camera.write(Object.fromEntries(keys.map((key) => [key, this.overrides[key]!.former])));
+      await camera.write(Object.fromEntries(keys.map((key) => [key, overrides[key]!.former])));
     } catch (error) {
       if (isLinkError(error)) throw error;
       // One may stand in the way of another, as an offset does of the full width.
-      const all = Object.keys(this.overrides);
-      if (all.length > keys.length) return this.restore(camera, all);
+      const all = Object.keys(overrides);
+      if (all.length > keys.length) return this.restore(camera, overrides, all);
       this.warn(`The settings of the former product could not be undone: ${messageOf(error)}`);
     }
-    for (const key of keys) delete this.overrides[key];
+    for (const key of keys) delete overrides[key];
   }
 
   /** Returns whether the camera may have changed. */
-  private async write(camera: Camera, recipe: Recipe): Promise<boolean> {
+  private async write(camera: Camera, overrides: Overrides, recipe: Recipe): Promise<boolean> {
     const keys = Object.keys(recipe);
     if (keys.length === 0) return false;
     const before = await readEach(camera, keys);
     // Ahead of the write, which a lost link may leave half done.
-    for (const [key, former] of Object.entries(before)) this.overrides[key] ??= { former };
+    for (const [key, former] of Object.entries(before))
+      overrides[key] = { former: overrides[key]?.former ?? former };
     let written: Recipe;
     try {
       written = await camera
@@ -96,12 +97,12 @@ export class ProductSettings {
         .catch((error) => Promise.reject(about("the job's settings", error)));
     } finally {
       for (const [key, value] of Object.entries(await readEach(camera, Object.keys(before)))) {
-        if (value === this.overrides[key]!.former) delete this.overrides[key];
-        else this.overrides[key]!.value = value;
+        if (value === overrides[key]!.former) delete overrides[key];
+        else overrides[key]!.value = value;
       }
     }
     // What a saved file holds beside its settings, such as a temperature, is never written back.
-    for (const key of keys) if (!(key in written)) delete this.overrides[key];
+    for (const key of keys) if (!(key in written)) delete overrides[key];
     return Object.entries(written).some(([key, value]) => before[key] !== value);
   }
 }

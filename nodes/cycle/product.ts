@@ -1,4 +1,5 @@
 // Connects a gige-cycle node's changeovers to its inspect node, its camera and the stored product.
+import { isDeepStrictEqual } from 'node:util';
 import type { Node, NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import { GigeError, isLinkError } from '../../lib/common/errors';
@@ -19,6 +20,7 @@ import type { StoredProduct } from './stored-product';
 
 /** The properties of gige-cycle that concern the product. */
 export interface ProductProperties {
+  camera?: string;
   inspect?: string;
   job?: unknown;
 }
@@ -52,8 +54,7 @@ export class StationProduct implements Equipment {
       );
       this.save({ name: undefined }).catch((error) => node.error(copyError(error)));
     }
-    const overrides = structuredClone(stored?.overrides ?? {});
-    this.settings = new ProductSettings(camera, overrides, (text) => node.warn(text));
+    this.settings = new ProductSettings(camera, (text) => node.warn(text));
     this.changeover = new Changeover(this, station.product?.name ?? job);
     this.load();
   }
@@ -111,14 +112,18 @@ export class StationProduct implements Equipment {
     throw new GigeError('GIGE_BAD_OPTION', 'no inspect node is chosen, or it is missing or disabled.');
   }
 
-  async applySettings(settings: unknown): Promise<void> {
-    try {
-      await this.settings.apply(settings);
-    } finally {
-      const overrides = structuredClone(this.settings.overrides);
-      const isNew = JSON.stringify(overrides) !== JSON.stringify(this.station.product?.overrides);
-      if (isNew) await this.save({ overrides });
-    }
+  applySettings(settings: unknown): Promise<void> {
+    const { station } = this;
+    if (settings === undefined && !this.config.camera) return Promise.resolve();
+    return station.settingsQueue.run(async () => {
+      const before = station.product?.overrides ?? {};
+      const overrides = structuredClone(before);
+      try {
+        await this.settings.apply(settings, overrides);
+      } finally {
+        if (!isDeepStrictEqual(overrides, before)) await this.save({ overrides });
+      }
+    });
   }
 
   onChange(): void {

@@ -1,11 +1,13 @@
 // What a gige-cycle node hands to its successor: a redeploy replaces the node, but not the parts on the belt.
-import type { NodeAPI } from 'node-red';
+import type { Node, NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import type { Exposure } from '../../lib/camera/frames/exposures';
+import { SerialQueue } from '../../lib/common/serial-queue';
 import { Cycle } from '../../lib/cycle/cycle';
 import type { Part } from '../../lib/cycle/parts';
 import type { Failure } from '../../lib/cycle/verdict';
 import type { Message } from '../shared/input';
+import type { CameraNode } from '../shared/use-camera';
 import { frameKey } from './messages';
 import type { StoredProduct } from './stored-product';
 
@@ -20,10 +22,13 @@ const stations = new Map<string, Station>();
 export class Station {
   readonly cycle = new Cycle<Message>(() => ({ isReady: false }));
   product?: StoredProduct;
+  /** A node may still be writing a product's settings when its successor begins. */
+  readonly settingsQueue = new SerialQueue();
   /** Undefined between two nodes. */
   private listener?: ExposureListener;
   private readonly exposed = new WeakMap<Exposure, Part>();
   private stopWatching?: () => void;
+  private releaseCamera?: () => void;
 
   private constructor(private readonly id: string) {}
 
@@ -66,6 +71,15 @@ export class Station {
   watch(camera?: Camera): void {
     this.stopWatching?.();
     this.stopWatching = camera?.watchExposures((exposure) => this.onExposure(exposure));
+    this.releaseCamera?.();
+    this.releaseCamera = undefined;
+  }
+
+  /** Keeps the watched camera open in the name of a node that is closing, until the next `watch`. */
+  keepOpen(cameraNode: CameraNode, user: Node): void {
+    if (!this.stopWatching) return;
+    cameraNode.acquire(user);
+    this.releaseCamera = () => cameraNode.release(user);
   }
 
   end(): void {

@@ -1,5 +1,7 @@
 const assert = require('node:assert/strict');
+const { setTimeout: sleep } = require('node:timers/promises');
 const helper = require('node-red-node-test-helper');
+const { REDEPLOY_MS } = require('../../dist/nodes/shared/use-camera');
 const { deploy, undeploy } = require('../support/flow');
 const { useFolder } = require('../support/gige');
 const { flat, putJob } = require('../support/jobs');
@@ -85,6 +87,22 @@ describe('gige-cycle', () => {
         [2, 'error'],
       ]);
       assert.match((await signals({ ready: false, fault: true })).fault, /deadline/);
+    });
+
+    it('holds a verdict back while a deploy has stopped the node that it goes to', async () => {
+      const nodes = (name) => [cycleWith({ start: 'message' }), { ...SINKS[0], name }, ...SINKS.slice(1)];
+      flow = await deploy(nodes('old'));
+      const cycle = await begin();
+      let finishClosing;
+      flow.node('verdicts').on('close', (done) => (finishClosing = done));
+      const deployed = flow.redeploy(nodes('new'), 'nodes');
+      await until(() => finishClosing);
+      await send({ cycle, inspection: { pass: false } });
+      finishClosing();
+      await deployed;
+      assert.deepEqual(await verdicts(1), [[1, 'inspection']]);
+      await assert.rejects(send({ partId: {} }), /msg.partId/);
+      assert.deepEqual(await verdicts(1), [[2, 'error']]);
     });
 
     it('fails the part under way at each kind of deploy and at a stop, and keeps counting', async () => {
@@ -242,6 +260,24 @@ describe('gige-cycle', () => {
       assert.deepEqual(await verdicts(1), [[5, 'lost']]);
     });
 
+    it('misses no part during a deploy that outlasts the time for which a camera is kept open', async () => {
+      await station({ plan: SENSOR });
+      let finishClosing;
+      flow.node('signals').on('close', (done) => (finishClosing = done));
+      const deployed = flow.redeploy();
+      await until(() => finishClosing);
+      await sleep(REDEPLOY_MS + 500);
+      await expose();
+      finishClosing();
+      await deployed;
+      await signals({ ready: true, busy: false, partId: 1 });
+      await expose();
+      assert.deepEqual(await verdicts(2), [
+        [1, 'redeploy'],
+        [2, true],
+      ]);
+    });
+
     it('takes only the streamed frames of a free-running camera for parts', async () => {
       await station({ grab: { maxRate: 20 } });
       assert.deepEqual(await verdicts(3), [
@@ -283,6 +319,8 @@ describe('gige-cycle', () => {
       it('switches job and settings, undoes the former settings, and keeps both through outages', async () => {
         await station(snapping);
         assert.deepEqual([(await judge()).verdict.job, await shape()], ['cap', [32, 16, 0]]);
+        await Promise.all([change('cap'), send()]);
+        assert.equal((await flow.next('verdicts')).verdict.pass, true);
         await Promise.all([change('damaged'), change(7)]);
         const isOn7 = async () => {
           await signals({ ready: true });
@@ -365,6 +403,24 @@ describe('gige-cycle', () => {
           [4, true],
         ]);
         await assert.rejects(change('cap'), /no camera is chosen/);
+      });
+
+      it('takes the product with the trigger, before that can start a part', async () => {
+        await putJob(inFolder('jobs/1'), { regions: [{ min: 0 }] });
+        const inspect = { id: 'inspect', type: 'gige-inspect', regions: [{}] };
+        flow = await deploy([inspect, cycleWith({ start: 'trigger', inspect: 'inspect' }), ...SINKS]);
+        const poll = (trigger, product) => send({ payload: { trigger, partId: 5, product } });
+        await poll(0, 0);
+        await signals({ ready: true });
+        await poll(1, 1);
+        assert.deepEqual(await verdicts(1), [[5, 'changeover']]);
+        assert.equal((await signals({ ready: true })).job, '1');
+        for (let polls = 0; polls < 3; polls++) {
+          await poll(0, 2);
+          await flow.error('cycle');
+          await signals({ ready: false, fault: true });
+        }
+        assert.equal(flow.errors('cycle').length, 1);
       });
 
       it('passes no frame that has waited in the camera since before the new settings', async () => {

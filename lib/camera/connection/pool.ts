@@ -105,7 +105,9 @@ export async function leave(client: PoolClient, lingerMs: number): Promise<void>
       lingering.delete(connection);
       resolve(taken ? undefined : close(connection));
     };
-    const timer = setTimeout(end, lingerMs, false);
+    // Parts keep coming during a slow deploy, and whoever watches for them must see each.
+    const isWatched = (): boolean => connection.router.exposureWatchers.size > 0;
+    const timer: NodeJS.Timeout = setTimeout(() => (isWatched() ? timer.refresh() : end(false)), lingerMs);
     lingering.set(connection, end);
   });
 }

@@ -63,7 +63,7 @@ export class FrameRouter {
   private readonly exposures = new Exposures((exposure) => {
     for (const watcher of this.exposureWatchers) watcher(exposure);
   });
-  /** Known only while exposures are watched. */
+  /** True while the exposures of a triggered camera are watched. */
   private isTriggered = false;
   private streaming = false;
   /** Whether a subscriber wants the stream, as the control thread was last told. */
@@ -119,7 +119,7 @@ export class FrameRouter {
   /** Tells the stream thread from when on anybody wants a frame. Each limit still judges the frames that come. */
   announceDemand(): void {
     let from = this.snaps.busy ? 0 : Infinity;
-    let isArmed = false;
+    let isArmed = this.isTriggered;
     for (const { subscribers, armed } of this.host.clients) {
       isArmed ||= armed > 0;
       for (const { limit } of subscribers) from = Math.min(from, limit?.due ?? 0);
@@ -145,8 +145,11 @@ export class FrameRouter {
       this.exposureWatchers.size > 0 && clients.length > 0 && (await this.host.operate('armExposures'));
     if (timing) [this.exposures.timing, this.isTriggered] = [timing, timing.source !== 'free'];
     else if (this.exposureWatchers.size === 0) this.isTriggered = false;
+    this.announceDemand();
     const wanted =
       isStreamed ||
+      // Also while no subscriber takes the frames, since its parts would pass unseen.
+      this.isTriggered ||
       (this.streaming && (this.snaps.busy || this.holdUntil > 0)) ||
       (clients.some(({ armed }) => armed > 0) && (await this.host.operate('armSnaps')).source !== 'free');
     if (wanted !== this.streaming) await this.host.operate('stream', (this.streaming = wanted));
@@ -154,7 +157,7 @@ export class FrameRouter {
 
   /** The session is over, and the stream with it. */
   end(error: GigeError): void {
-    this.streaming = this.isStreamed = false;
+    this.streaming = this.isStreamed = this.isTriggered = false;
     this.holdUntil = 0;
     clearTimeout(this.holdTimer);
     this.snaps.cancel(error);
