@@ -5,6 +5,7 @@ const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { Recorder } = require('../../dist/lib');
 const { pathOf } = require('../../dist/lib/recording/names');
+const { DEFAULT_LIMITS } = require('../../dist/lib/recording/options');
 const { startPython } = require('../support/python');
 const { noise } = require('../support/recording');
 const { median } = require('../support/statistics');
@@ -90,17 +91,13 @@ async function lostAtFullRate(options, { evidence }) {
   });
   const delays = outcomes.filter((delay) => delay !== undefined);
   const lost = outcomes.length - delays.length;
+  const waiting = (RATE * median(delays.slice(-RATE))) / 1000;
+  const share = (100 * waiting * evidence.pixels.length) / (DEFAULT_LIMITS.queueMegabytes * 2 ** 20);
   const name = `recording ${evidence.frame.pixelFormat} at ${RATE} a second`;
   return [
     { name: `${name}: frames lost`, unit: 'frames', ours: lost, target: 'none', met: lost === 0 },
-    // A queue that grows would lose frames in a longer run.
-    {
-      name: `${name}: wait in the last second`,
-      unit: 'ms',
-      ours: median(delays.slice(-RATE)),
-      target: 'under 500',
-      met: median(delays.slice(-RATE)) < 500,
-    },
+    // It hurries above a quarter. A queue that grows beyond that would lose frames in a longer run.
+    { name: `${name}: queue in use at the end`, unit: '%', ours: share, target: 'under 50', met: share < 50 },
   ];
 }
 
