@@ -10,6 +10,8 @@ const LATEST_EVENT_MS = 1000;
 const SAME_MOMENT_MS = 1;
 /** How far a frame's stamp may be from its exposure: at least, and where the camera gives no frame time. */
 const WINDOW_MS = { least: 25, unknown: 100 };
+/** A gap in the ids of at least this many frames, at this many times the fastest pace so far, is no loss. */
+const JUMP = { least: 100, speedUp: 10 };
 const NEVER_CAME = 'none of its packets arrived';
 
 /** What tells a frame from all others, also when ids restart or the camera has no clock. */
@@ -59,16 +61,22 @@ export class Exposures {
   private newestStamp?: Mark;
   /** Whether the last event had its frame's id. */
   private idsAgree = false;
+  /** Whether the last frame was stamped within its exposure. */
+  private stampsAgree = false;
+  private lastEventId?: string;
+  private shortestIntervalMs = Infinity;
 
   /** `report` is called when an exposure is first known, and again if its frame or loss comes later. */
   constructor(private readonly report: (exposure: Exposure) => void) {}
 
   addEvent(at: number, frameId: number | string, ticks: bigint): void {
-    const event = { at, id: idOf(frameId), ticks: ticks || undefined };
+    const sent = { at, id: idOf(frameId), ticks: ticks || undefined };
     this.recentEvents = recent(this.recentEvents, at);
-    if (event.ticks && this.recentEvents.some(({ id, ticks }) => ticks === event.ticks && id === event.id))
-      return;
-    this.recentEvents.push(event);
+    if (ticks && this.recentEvents.some((each) => each.ticks === ticks && each.id === sent.id)) return;
+    this.recentEvents.push(sent);
+    // Some cameras give every frame the same id.
+    const event = sent.id === this.lastEventId ? { at, ticks: sent.ticks } : sent;
+    this.lastEventId = sent.id;
 
     const waiting = recent(this.unannounced, at);
     const own = this.bestOf(waiting, (frame) => [event, frame]);
@@ -88,7 +96,8 @@ export class Exposures {
 
   /** `last` dates the last of the `count` frames, if any of it came. */
   addLoss(at: number, count: number, reason: string, last?: FrameTimes): void {
-    const whole = count - (last ? 1 : 0);
+    const gap = count - (last ? 1 : 0);
+    const whole = this.isJump(gap, at) ? 0 : gap;
     for (let left = whole - this.loseAnnounced(whole, reason); left > 0; left--)
       this.addUnannounced({ at }, { lost: reason });
     if (last) this.settle(this.markOf(last), { lost: reason });
@@ -100,12 +109,21 @@ export class Exposures {
     [this.unannounced, this.recentEvents, this.newestStamp] = [[], [], undefined];
   }
 
+  /** Whether parts would have had to come far faster than ever, so that the ids have only jumped. */
+  private isJump(gap: number, at: number): boolean {
+    const { newestStamp, shortestIntervalMs } = this;
+    if (gap < JUMP.least || !newestStamp || shortestIntervalMs === Infinity) return false;
+    return gap * shortestIntervalMs > JUMP.speedUp * (at - newestStamp.at);
+  }
+
   private markOf(times: FrameTimes, id?: number | string): Mark {
     const ticks = hasEarlyLeader(times, this.timing.exposureMs) ? undefined : times.ticks || undefined;
     return { at: times.arrival, id: idOf(id), ticks };
   }
 
   private settle(frame: Mark, outcome: Partial<Exposure>): void {
+    const intervalMs = this.msBetween(this.newestStamp, frame) ?? 0;
+    if (intervalMs > 0) this.shortestIntervalMs = Math.min(this.shortestIntervalMs, intervalMs);
     if (frame.ticks) this.newestStamp = frame;
     const own = this.bestOf(this.announced, (event) => [event, frame]);
     if (own < 0) {
@@ -116,6 +134,7 @@ export class Exposures {
     this.loseAnnounced(own, NEVER_CAME);
     const event = this.announced.shift()!;
     if (frame.id) this.idsAgree = event.id === frame.id;
+    this.stampsAgree = Math.abs(this.offsetMs(event, frame) ?? Infinity) <= SAME_MOMENT_MS;
     this.unannounced = [];
     this.report(Object.assign(event.exposure, outcome));
   }
@@ -145,19 +164,26 @@ export class Exposures {
     const offset = this.offsetMs(event, frame);
     const distance = Math.abs(offset ?? Infinity);
     if (distance <= SAME_MOMENT_MS) return distance;
-    if (event.id && event.id === frame.id) return Math.min(distance, windowMs);
+    const isTooFar = this.stampsAgree && offset !== undefined && distance > windowMs;
+    if (event.id && event.id === frame.id && !isTooFar) return Math.min(distance, windowMs);
     if (event.id && frame.id && (this.idsAgree || (offset ?? 0) < 0)) return Infinity;
     if (offset === undefined) return windowMs + 1;
-    return distance <= windowMs ? distance : Infinity;
+    return distance <= (this.stampsAgree ? WINDOW_MS.least : windowMs) ? distance : Infinity;
   }
 
   /** How long after the event's exposure the frame was stamped: 0 within it, negative before it. */
   private offsetMs(event: Mark, frame?: Mark): number | undefined {
-    const { ticksPerSecond, exposureMs, isEndEvent } = this.timing;
-    if (!ticksPerSecond || !event.ticks || !frame?.ticks) return undefined;
-    const afterStart =
-      (1000 * Number(frame.ticks - event.ticks)) / ticksPerSecond + (isEndEvent ? exposureMs : 0);
+    const { exposureMs, isEndEvent } = this.timing;
+    const afterEvent = this.msBetween(event, frame);
+    if (afterEvent === undefined) return undefined;
+    const afterStart = afterEvent + (isEndEvent ? exposureMs : 0);
     return afterStart < 0 ? afterStart : Math.max(0, afterStart - exposureMs);
+  }
+
+  private msBetween(from?: Mark, to?: Mark): number | undefined {
+    const { ticksPerSecond } = this.timing;
+    if (!ticksPerSecond || !from?.ticks || !to?.ticks) return undefined;
+    return (1000 * Number(to.ticks - from.ticks)) / ticksPerSecond;
   }
 }
 

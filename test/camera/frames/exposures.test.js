@@ -23,7 +23,7 @@ const SHOTS = fc.array(
 );
 
 /** Plays what a host gets of `shots`, and returns the exposures in the order of their first report. */
-function play({ isEndEvent, stampMs, hasClock, eventIds, firstId, longestFrameMs }, shots) {
+function play({ isEndEvent, stampMs, hasClock, eventIds, firstId, longestFrameMs, hasConstantIds }, shots) {
   const reported = new Set();
   const exposures = new Exposures((exposure) => reported.add(exposure));
   exposures.timing = {
@@ -36,7 +36,7 @@ function play({ isEndEvent, stampMs, hasClock, eventIds, firstId, longestFrameMs
   let [start, lastEventAt, lost] = [1000, 0, 0];
   for (const [index, { gapMs, event, frame }] of shots.entries()) {
     start += gapMs;
-    const id = ((firstId - 1 + index) % 65_535) + 1;
+    const id = hasConstantIds ? 1 : ((firstId - 1 + index) % 65_535) + 1;
     const eventMs = start + (isEndEvent ? EXPOSURE_MS : 0);
     const eventId = { right: id, none: 0, behind: id - 1 }[eventIds];
     if (event !== 'lost') {
@@ -46,7 +46,7 @@ function play({ isEndEvent, stampMs, hasClock, eventIds, firstId, longestFrameMs
       arrivals.push([at, send], ...(event === 'twice' ? [[at, send]] : []));
     }
     if (frame === 'lost') {
-      lost++;
+      if (!hasConstantIds) lost++;
       continue;
     }
     const [times, gap] = [{ ticks: ticksAt(start + stampMs), arrival: start + TRANSFER_MS }, lost];
@@ -86,18 +86,28 @@ describe('exposures', () => {
     }
   });
 
-  it('give no frame to the event of another whose loss left no gap in the ids', () => {
-    const reported = new Set();
-    const exposures = new Exposures((exposure) => reported.add(exposure));
-    exposures.timing = {
-      ticksPerSecond: 1e6,
-      exposureMs: EXPOSURE_MS,
-      isEndEvent: false,
-      longestFrameMs: 270,
+  it('give no frame to the event of another, where a loss leaves no gap in the ids', () => {
+    const check = (camera, some) => {
+      // A frame that leaves no trace is known by its event alone, which must then come in its turn.
+      const known = some.map(({ frame, event, gapMs }) =>
+        frame === 'lost' ? shot(frame, 'early', 400) : shot(frame, event, Math.max(40, gapMs)),
+      );
+      const shots = [shot('whole'), ...known, shot('whole')];
+      const unsure = { ...CAMERA, ...camera, hasClock: true, stampMs: EXPOSURE_MS, hasConstantIds: true };
+      assert.deepEqual(outcomesOf(play(unsure, shots)), expected(shots));
     };
-    for (const ms of [1000, 1020]) exposures.addEvent(ms, 1, ticksAt(ms));
-    exposures.addFrame({ ticks: ticksAt(1022), arrival: 1030 }, { id: 1, ticks: '', time: 1 });
-    assert.deepEqual(outcomesOf([...reported]), ['no frame', 1]);
-    assert.ok([...reported][0].lost);
+    fc.assert(fc.property(CAMERAS, SHOTS, check), { seed: 1, numRuns: 500 });
+  });
+
+  it('take a jump in the ids for no loss, but a long outage for one', () => {
+    const countWith = (gapMs) => {
+      let count = 0;
+      const exposures = new Exposures(() => count++);
+      exposures.timing.ticksPerSecond = 1e6;
+      for (const ms of [1000, 1100]) exposures.addFrame({ ticks: ticksAt(ms), arrival: ms }, { id: ms });
+      exposures.addLoss(1100 + gapMs, 1000, 'gap');
+      return count - 2;
+    };
+    assert.deepEqual([countWith(100), countWith(100_000)], [0, 1000]);
   });
 });
