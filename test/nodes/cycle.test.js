@@ -264,10 +264,12 @@ describe('gige-cycle', () => {
       await station({ plan: SENSOR });
       let finishClosing;
       flow.node('signals').on('close', (done) => (finishClosing = done));
+      const camera = flow.camera('camera');
       const deployed = flow.redeploy();
       await until(() => finishClosing);
       await sleep(REDEPLOY_MS + 500);
       await expose();
+      await until(() => camera.statistics().frames > 0);
       finishClosing();
       await deployed;
       await signals({ ready: true, busy: false, partId: 1 });
