@@ -8,6 +8,8 @@ const HARDWARE = { mode: 'edge', source: 'optIn2', exposure: '100us' };
 /** Frames that fit Linux's default socket buffer, so that a stall of the machine loses none. */
 const SMALL = { settings: { Width: 64 } };
 
+const READOUT_MS = 12;
+
 const outcome = (snap) =>
   snap.then(
     (frames) => frames.map(({ info }) => info.id).join(),
@@ -19,7 +21,9 @@ describe('snap', () => {
 
   async function triggered(plan, faults) {
     // In a burst no stall of the simulator parts a leader from its data, which would make its stamp look early.
-    const simulator = await start({ faults: { bursts: true, ...faults } });
+    // The delay keeps a burst from ending during the readout, when the camera would ignore the next trigger.
+    const frameDelay = plan === SOFTWARE ? READOUT_MS : 0;
+    const simulator = await start({ faults: { bursts: true, frameDelay, ...faults } });
     const camera = await connect(simulator, SMALL);
     await camera.configureTrigger(plan);
     camera.arm();
