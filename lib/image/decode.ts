@@ -1,6 +1,7 @@
 // Decodes picture files, within limits on their size.
 import type { Metadata } from 'sharp';
 import { GigeError, messageOf } from '../common/errors';
+import { decodeBmp, isBmp } from './bmp';
 import { loadSharp } from './load-sharp';
 import { ENCODINGS } from './options';
 import type { Encoding } from './options';
@@ -50,6 +51,8 @@ function checkDecodedSize({ width, height, channels, depth }: Metadata, fileByte
  * `keepsDeepGrey`, 16-bit grey becomes Mono16.
  */
 export async function decodePicture(bytes: Uint8Array, { keepsDeepGrey = false } = {}): Promise<Picture> {
+  const whole = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isBmp(whole)) return decodeBmp(whole);
   const encoding = encodingOf(bytes);
   if (!encoding) {
     throw new GigeError('GIGE_BAD_FRAME', `the ${bytes.length} bytes are no JPEG, PNG, WebP or TIFF file.`);
