@@ -79,6 +79,11 @@ export function isOrdered(name: string): boolean {
   return /^\d{13}_/.test(name);
 }
 
+/** Whether a recorder wrote `file` into the recording `root`. Both paths are absolute. */
+export function isRecordedIn(root: string, file: string): boolean {
+  return parseOwnName(path.relative(root, path.dirname(file)), path.basename(file)) !== undefined;
+}
+
 /** What a name in `folder`, which is a day and a verdict, says. Undefined unless a recorder wrote that path. */
 export function parseOwnName(
   folder: string,

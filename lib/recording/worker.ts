@@ -18,6 +18,9 @@ const LEAST_STEPS = 16;
 /** A look at the newest day before the first frame, in case the clock is now behind its files. */
 const FIRST_STEPS = 128;
 
+/** How long retention may go on at the end, so that the last frames leave no excess. */
+const LAST_SLICE_MS = 200;
+
 /** One file to write. */
 export interface SaveRequest {
   /** The Evidence as JSON, without its bytes. */
@@ -39,8 +42,8 @@ let nextReview: NodeJS.Timeout | undefined;
 /** What the last frame took. */
 const tookMs = { compressing: 0, writing: 0 };
 
-function work(leastSteps = LEAST_STEPS): void {
-  const end = performance.now() + SLICE_MS;
+function work(leastSteps = LEAST_STEPS, ms = SLICE_MS): void {
+  const end = performance.now() + ms;
   let hasMore = true;
   for (let steps = 0; hasMore && (steps < leastSteps || performance.now() < end); steps++) {
     hasMore = retention.step();
@@ -94,7 +97,10 @@ const api = {
     review(FIRST_STEPS);
   },
   save,
-  stop,
+  stop(): void {
+    work(LEAST_STEPS, LAST_SLICE_MS);
+    stop();
+  },
 };
 
 /** The calls that the thread answers. */

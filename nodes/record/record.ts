@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { GigeError } from '../../lib/common/errors';
 import { numberIn, oneOf } from '../../lib/common/values';
-import { passOf, Recorder } from '../../lib/recording';
+import { isRecordedIn, passOf, Recorder } from '../../lib/recording';
 import type { Evidence, RecorderOptions } from '../../lib/recording';
 import { finalStop } from '../camera/flow-stop';
 import { onInput, refuseToRun } from '../shared/input';
@@ -24,10 +24,10 @@ function chooser(keep: unknown, passEvery: unknown): (evidence: Evidence) => boo
   return (evidence) => passOf(evidence) === false || (every > 0 && ++passes % every === 0);
 }
 
-/** The file that a frame was replayed from, if that is in `folder`. Saving it again would push out the originals. */
+/** The file that a frame was replayed from, if it was recorded in `folder`. A copy would push out the originals. */
 function originIn(folder: string, { frame }: Evidence): string | undefined {
   const file = typeof frame?.file === 'string' ? path.resolve(frame.file) : '';
-  return file.startsWith(path.join(folder, path.sep)) ? file : undefined;
+  return file && isRecordedIn(folder, file) ? file : undefined;
 }
 
 function run(RED: NodeAPI, node: Node, config: NodeDef): void {

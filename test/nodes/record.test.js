@@ -107,6 +107,11 @@ describe('gige-record', () => {
     replayed.frame.file = out[0].filename;
     assert.equal((await flow.send('record', replayed)).filename, out[0].filename);
     assert.equal(filesIn(inFolder()).length, 5);
+
+    const photographed = message(1, { inspection: { pass: false } });
+    photographed.frame.file = inFolder('frames/samples/1.png');
+    await flow.send('record', photographed);
+    assert.equal(filesIn(inFolder()).length, 6);
   });
 
   it('counts what it drops or fails to write, reports each cause once, and recovers', async () => {
