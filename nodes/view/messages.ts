@@ -65,14 +65,12 @@ export function pictureOf(msg: Message): LazyPicture {
 }
 
 function regionOf([name, result]: [string, unknown]): RegionState {
-  const { value, text, pass, edges, circle, reason } = fieldsOf(result);
-  // A result does not name its measure, but only lengths have edges or a circle.
-  const measure = edges || circle ? 'distance' : undefined;
+  const { value, text, pass, unit, reason } = fieldsOf(result);
+  // A result does not name its measure, but only lengths have a unit.
+  const number = formatValue(typeof value === 'number' ? value : null, unit ? 'distance' : undefined);
   return {
     name: textOf(name) ?? '',
-    text:
-      textOf(text) ??
-      (reason && !value ? 'none' : formatValue(typeof value === 'number' ? value : null, measure)),
+    text: textOf(text) ?? (reason && !value ? 'none' : [number, textOf(unit)].join(' ').trimEnd()),
     pass: pass === true,
   };
 }

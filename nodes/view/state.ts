@@ -2,7 +2,7 @@
 
 export interface RegionState {
   name: string;
-  /** The code that was read, or else the measured value. */
+  /** The code that was read, or else the measured value with its unit. */
   text: string;
   pass: boolean;
 }

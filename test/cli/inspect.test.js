@@ -75,12 +75,14 @@ describe('gige inspect', () => {
     assert.equal((await sharp(inFolder('out/new/a.overlay.jpg')).metadata()).format, 'jpeg');
   });
 
-  it('prints lengths to a hundredth', async () => {
+  it('prints lengths to a hundredth, and gives their unit', async () => {
     const hole = { name: 'hole', x: 54, y: 40, width: 20, height: 20, measure: 'diameter' };
     await putJob(inFolder('plate'), { calibration: 2.5, regions: [hole] });
     fs.writeFileSync(inFolder('plate.png'), await encoded(part()));
     const { stdout } = await inspect('--job', 'plate', 'plate.png');
     assert.match(stdout, /hole ((29|30)\.\d\d)\n[^]*\nhole +\1 /);
+    const { json } = await inspect('--job', 'plate', '--json', 'plate.png');
+    assert.equal(json()[0].regions.hole.unit, 'mm');
   });
 
   it('goes on after what it cannot judge, and names the file and the cause', async () => {

@@ -12,10 +12,8 @@ function measurerOf(gauge: (input: GaugeInput, edge?: EdgeChoice) => Measurement
     measure(pixels, { edge }) {
       const { rectangle, placement, calibration } = pixels;
       try {
-        return gauge(
-          { grey: pixels.wholeGrey(), rectangle, placement, calibration, mask: pixels.mask() },
-          edge,
-        );
+        const input = { grey: pixels.wholeGrey(), rectangle, placement, calibration, mask: pixels.mask() };
+        return { ...gauge(input, edge), unit: calibration ? 'mm' : 'px' };
       } catch (error) {
         // A missing edge is the part's doing, and no fault.
         if (hasCode(error, 'GIGE_NO_MATCH')) return { value: null, reason: error.message };

@@ -62,6 +62,8 @@ export interface Details {
   blobs?: Blob[];
   /** For `anomaly`: the spot that gave the value. */
   worst?: Point;
+  /** For `distance` and `diameter`: that of the value. */
+  unit?: 'mm' | 'px';
   /** For `distance`: the ends of its two edges. */
   edges?: [Point, Point][];
   /** For `diameter`: the circle, in pixels. */

@@ -100,7 +100,8 @@ function draw(canvas: Canvas, model: Model, { inspection, placement, heatMaps }:
     canvas.stroke(pathOf(outline, placement), thickness, result.pass ? GREEN : RED);
   }
   for (const { region, outline, result } of measured) {
-    const text = `${region.name} ${result.text ?? formatValue(result.value, region.measure)}`;
+    const reading = result.text ?? formatValue(result.value, region.measure);
+    const text = [region.name, reading, result.unit].join(' ').trimEnd();
     labels.draw(text, pathOf(outline, placement), result.pass ? GREEN : RED);
   }
   const why = measured.length === 0 ? (inspection.reason ?? inspection.error?.message) : undefined;

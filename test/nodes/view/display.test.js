@@ -118,7 +118,7 @@ describe('what gige-view shows', () => {
   it("counts by reason and region, until it is reset or gets a cycle's counters", () => {
     const regions = {
       constructor: { value: 1, pass: false },
-      bore: { value: 17.981, pass: true, circle: {} },
+      bore: { value: 17.981, pass: true, unit: 'mm' },
     };
     take(passed());
     take(inspected(1, { pass: false, found: false }));
@@ -129,7 +129,7 @@ describe('what gige-view shows', () => {
     assert.deepEqual(counters, { parts: 4, passed: 1, failed: 3, reasons, regions: { constructor: 1 } });
     assert.deepEqual(
       [part.id, product, part.regions[1].text, rejects[1].text],
-      ['4', 'cap', '17.98', 'no job'],
+      ['4', 'cap', '17.98 mm', 'no job'],
     );
 
     take({ action: 'reset' });
