@@ -12,6 +12,8 @@ const REPEAT_MS = 150;
 const KEEP_ALIVE_MS = 20_000;
 /** How often a viewer looks whether its picture has become old. */
 const CHECK_MS = 500;
+/** No part is judged during a deploy, so it waits only this long for a stalled viewer. */
+const END_WAIT_MS = 100;
 
 const keyOf = (choice?: Choice): string | undefined =>
   choice && (choice.picture ? `${choice.picture.id} ${choice.isOld}` : 'none');
@@ -77,13 +79,13 @@ export class Stream {
     await this.closed;
   }
 
-  /** Ends the stream, by force if its last picture has not left within `ms` of being encoded. */
+  /** Ends the stream, by force if its last picture has not left within `ms` of being encoded. It may resolve sooner. */
   async end(ms: number): Promise<void> {
     this.isEnding = true;
     this.display.notify();
     if (this.sentKey !== undefined) await this.newest(true);
-    await within(ms, this.closed);
-    this.response.destroy();
+    const ended = within(ms, this.closed).then(() => this.response.destroy());
+    await within(END_WAIT_MS, ended);
   }
 
   private async newest(isLast = false): Promise<Buffer | undefined> {

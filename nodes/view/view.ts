@@ -74,8 +74,10 @@ function register(RED: NodeAPI): void {
     }
   }
   // The dialog's link needs httpAdminRoot, which Node-RED does not tell the editor.
-  const gigeViewAdminRoot = { value: RED.settings.httpAdminRoot || '/', exportable: true };
-  RED.nodes.registerType('gige-view', ViewNode, { settings: { gigeViewAdminRoot } });
+  const value = RED.settings.httpAdminRoot;
+  // node-red-node-test-helper has no editor, and warns of any setting.
+  const options = value ? { settings: { gigeViewAdminRoot: { value, exportable: true } } } : undefined;
+  RED.nodes.registerType('gige-view', ViewNode, options);
 }
 
 export = register;

@@ -125,18 +125,27 @@ describe('the video of gige-view', () => {
       .jpeg()
       .toBuffer();
     const padding = randomBytes(2 ** 20);
-    let [sent, blocked, payload] = [0, 0];
+    let [sent, payload] = [0];
     // The kernel's buffers take the first ones.
-    while (blocked < 5) {
-      payload = Buffer.concat([small, Buffer.from([sent++]), padding]);
-      await flow.send('view', { payload });
-      assert.ok((await lively.next()).equals(payload));
-      assert.ok(socket.writableLength < payload.length + 200);
-      blocked = socket.writableLength > 0 ? blocked + 1 : 0;
-    }
+    const fill = async () => {
+      for (let blocked = 0; blocked < 5; blocked = socket.writableLength > 0 ? blocked + 1 : 0) {
+        payload = Buffer.concat([small, Buffer.from([sent++]), padding]);
+        await flow.send('view', { payload });
+        assert.ok((await lively.next()).equals(payload));
+        assert.ok(socket.writableLength < payload.length + 200);
+      }
+    };
+    await fill();
     stalled.response.resume();
     await until(() => stalled.pictures.at(-1)?.equals(payload));
     assert.ok(stalled.pictures.length < sent);
+
+    stalled.response.pause();
+    await fill();
+    await flow.redeploy([]);
+    assert.equal(socket.destroyed, false, 'the deploy waited until the viewer was cut off');
+    await until(() => socket.destroyed);
+    stalled.close();
   });
 
   it('moves with its path, keeps its rejects over a redeploy, and leaves no route behind', async () => {
