@@ -47,6 +47,8 @@ export interface StreamOptions {
   maxRate?: number | string;
   /** Told of the skipped frames that were lost, rather than held back by `maxRate`. */
   onLost?: (count: number) => void;
+  /** For a preview or a measurement: `watchExposures` does not count these frames as streamed. */
+  isMonitor?: boolean;
 }
 
 /** A plan that `Camera.keep` applies at every connect. */
@@ -216,11 +218,12 @@ export class Camera extends CameraClient {
   }
 
   /** Runs the stream, across reconnects, until the returned function is called. Errors are reported in `status`. */
-  stream(onFrame: (frame: Frame) => void, { maxRate = 0, onLost }: StreamOptions = {}): Unsubscribe {
+  stream(onFrame: (frame: Frame) => void, options: StreamOptions = {}): Unsubscribe {
+    const { maxRate = 0, onLost, isMonitor } = options;
     this.assertWritable();
     const perSecond = checkMaxRate(maxRate);
     const limit = perSecond > 0 ? new RateLimit(perSecond) : undefined;
-    return this.subscribe({ onFrame, onLost, limit, startsStream: true });
+    return this.subscribe({ onFrame, onLost, limit, isMonitor, startsStream: true });
   }
 
   /** Like `stream`, but only sees the frames that others ask for. */
@@ -301,7 +304,7 @@ export class Camera extends CameraClient {
       controls: () => this.ready().then(() => this.ask('exposureControls')),
       write: (recipe) => this.write(recipe),
       triggering: () => this.ready().then(() => this.triggering()),
-      stream: (onFrame, maxRate) => this.stream(onFrame, { maxRate }),
+      stream: (onFrame, maxRate) => this.stream(onFrame, { maxRate, isMonitor: true }),
       warnings: () => planWarnings(this.state),
     };
     return runExposure(this.state, signal, (stopped) => work(new AutoExposure(host, goal, stopped))).catch(

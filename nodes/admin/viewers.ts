@@ -24,7 +24,7 @@ export function stopViewing(camera: Camera): void {
 /** Subscribes to the camera's frames, replacing an earlier subscription. */
 export function startViewing(camera: Camera, isLive: boolean): Viewer {
   const onFrame = (frame: Frame): void => offerFrame(viewer, frame);
-  const unsubscribe = isLive ? camera.stream(onFrame) : camera.watch(onFrame);
+  const unsubscribe = isLive ? camera.stream(onFrame, { isMonitor: true }) : camera.watch(onFrame);
   stopViewing(camera);
   const viewer = { isLive, unsubscribe, lease: setTimeout(stopViewing, LEASE_MS, camera).unref() };
   viewers.set(camera, viewer);

@@ -22,6 +22,8 @@ export interface Subscriber {
   onFrame(frame: Frame): void;
   /** False for one that only sees the frames that others ask for. */
   startsStream: boolean;
+  /** It starts the stream only to look at the scene. */
+  isMonitor?: boolean;
   /** Frames that arrived before this were taken before its client's settings. Unset until those are written. */
   since?: number;
   limit?: RateLimit;
@@ -31,6 +33,9 @@ export interface Subscriber {
   /** `FrameRouter.lost` at the last frame that it got or that its limit held back. */
   lastLost?: number;
 }
+
+/** Whether the subscriber's frames go on to be judged. */
+const takesParts = ({ startsStream, isMonitor }: Subscriber): boolean => startsStream && !isMonitor;
 
 /** What decides which frames a client gets. */
 export interface FrameConsumer {
@@ -172,7 +177,7 @@ export class FrameRouter {
     for (const client of this.host.clients) {
       if (client.settings !== 'written') continue;
       for (const subscriber of client.subscribers)
-        if (this.offer(frame, subscriber)) isStreamed ||= subscriber.startsStream;
+        if (this.offer(frame, subscriber)) isStreamed ||= takesParts(subscriber);
     }
     if (this.isReported(isStreamed)) {
       const identity = { id: String(frame.id), ticks: String(frame.ticks), time: timeOf(frame) };
@@ -192,7 +197,7 @@ export class FrameRouter {
 
   private reportLoss(loss: LossMessage): void {
     const subscribers = [...this.host.clients].flatMap((client) => [...client.subscribers]);
-    if (!this.isReported(subscribers.some(({ startsStream }) => startsStream))) return;
+    if (!this.isReported(subscribers.some(takesParts))) return;
     const { arrival, reason } = loss;
     const last = arrival === undefined ? undefined : { ...loss, arrival };
     this.exposures.addLoss(arrival ?? monotonicMs(), countOf(loss), reason, last);
