@@ -9,6 +9,7 @@ import type { ConveyorChanges, Faults, Simulator, SimulatorEvents } from '../../
 import { PART_EVENTS } from '../../lib/simulator/events';
 import { parseFaults } from '../../lib/simulator/faults';
 import { DEFAULT_CONVEYOR, parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
+import { finalStop } from '../camera/flow-stop';
 import { actionOf, copyError, onAction, refuseToRun } from '../shared/input';
 import { withDefaults } from '../shared/properties';
 import { useCamera } from '../shared/use-camera';
@@ -25,6 +26,17 @@ const DEFAULTS = {
   emitParts: true,
 };
 const DEFAULT_DOWN_MS = 1000;
+
+/** By node id: the belts that stand while a deploy replaces the node that starts them. */
+const standing = new Map<string, { simulator: Simulator; camera?: string }>();
+
+function resumeBelt(nodeId: string): void {
+  standing
+    .get(nodeId)
+    ?.simulator.setConveyor({ running: true })
+    .catch(() => undefined);
+  standing.delete(nodeId);
+}
 
 type SimulatorConfig = NodeDef & { camera?: string } & Record<string, unknown>;
 
@@ -58,8 +70,8 @@ function payloadOptions(action: Action, payload: unknown, keys: string[]): Recor
 }
 
 class SimulatorControl {
+  closed = false;
   private attached?: Simulator;
-  private closed = false;
   /** What this node has changed. The simulator outlives a redeploy, and a fault must not outlive its node. */
   private readonly changed = { faults: new Set<string>(), conveyor: new Set<string>(), power: false };
   private readonly unsubscribe: (() => void)[] = [];
@@ -136,15 +148,23 @@ class SimulatorControl {
     }
   }
 
-  async close(): Promise<void> {
+  async close(hasSuccessor: boolean): Promise<void> {
     this.closed = true;
+    if (!hasSuccessor) resumeBelt(this.node.id);
     const { attached: simulator, changed } = this;
     if (!simulator) return;
     for (const unsubscribe of this.unsubscribe) unsubscribe();
+    // A belt that the flow starts would otherwise carry parts past the gate during the deploy.
+    const stands = hasSuccessor && this.options.conveyor.running === false;
+    if (stands) {
+      standing.set(this.node.id, { simulator, camera: this.access.cameraNode?.id });
+      changed.conveyor.delete('running');
+    }
     const defaults = Object.entries(DEFAULT_CONVEYOR).filter(([key]) => changed.conveyor.has(key));
     // The simulator may be closing too, and then there is nothing to restore.
     await Promise.allSettled([
       simulator.setFaults(Object.fromEntries([...changed.faults].map((name) => [name, false]))),
+      stands && simulator.setConveyor({ running: false }),
       simulator.setConveyor(Object.fromEntries(defaults)),
       changed.power && simulator.setPower(true),
     ]);
@@ -191,12 +211,14 @@ function run(node: Node, config: SimulatorConfig, options: SimulatorOptions, acc
     }
   };
   access.onStatus(() => void attach());
-  node.on('close', (done: () => void) => void control.close().then(done));
+  node.on('close', (isRemoved: boolean, done: () => void) => {
+    void control.close(!isRemoved && !finalStop()).then(done);
+  });
   onAction(node, async (msg, send) => {
     const action = actionOf(msg, config.action, ACTIONS);
     const payload = await control.act(action, msg.payload).catch((error: unknown) => {
       // A message may come while a deploy closes the camera, and the deploy would undo its change anyway.
-      if (!access.opened || access.cameraNode?.current()) throw error;
+      if (!control.closed && (!access.opened || access.cameraNode?.current())) throw error;
     });
     if (payload) send(Object.assign(msg, { topic: 'statistics', payload }));
   });
@@ -205,11 +227,15 @@ function run(node: Node, config: SimulatorConfig, options: SimulatorOptions, acc
 function register(RED: NodeAPI): void {
   RED.nodes.registerType('gige-simulator', function (this: Node, config: SimulatorConfig) {
     RED.nodes.createNode(this, config);
+    let options: SimulatorOptions | undefined;
     try {
-      run(this, config, parseProperties(config), useCamera(RED, this, config));
+      options = parseProperties(config);
+      run(this, config, options, useCamera(RED, this, config));
     } catch (error) {
       refuseToRun(this, error, onAction);
     }
+    if (standing.get(this.id)?.camera !== config.camera || options?.conveyor.running !== false)
+      resumeBelt(this.id);
   });
 }
 

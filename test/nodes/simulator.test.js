@@ -79,6 +79,23 @@ describe('gige-simulator', () => {
     assert.deepEqual([powered, powerCycles], [true, 2]);
   });
 
+  it('keeps a belt that the flow starts standing during a deploy, until no node wants that', async () => {
+    const properties = { conveyor: { running: false } };
+    const flow = await connected(properties);
+    const simulator = await flow.node('cam').simulator();
+    await flow.send('sim', { action: 'conveyor', payload: { running: true } });
+    const runs = async () => (await simulator.setConveyor({})).running;
+    let finishClosing;
+    flow.node('out').on('close', (done) => (finishClosing = done));
+    const deployed = flow.redeploy(nodesWith(properties));
+    await until(async () => finishClosing && !(await runs()));
+    finishClosing();
+    await deployed;
+    assert.equal(await runs(), false);
+    await flow.redeploy(nodesWith({ conveyor: '{' }));
+    assert.equal(await runs(), true);
+  });
+
   it('fails a bad message with the reason, and changes nothing', async () => {
     const flow = await connected();
     const bad = [

@@ -39,6 +39,8 @@ export interface ConveyorSettings {
   gateDistance: number;
   /** Where `advance` leaves its last part: half a pitch past the centre, or centred. */
   stopAt: 'gate' | 'camera';
+  /** A belt that is stopped first carries the part that has broken the light barrier into the gate. */
+  coast: boolean;
 }
 
 /** With `advance` the belt carries that many more parts past the camera, and then stops. */
@@ -57,6 +59,7 @@ export const DEFAULT_CONVEYOR: Readonly<ConveyorSettings> = {
   gate: 'optOut1',
   gateDistance: 0,
   stopAt: 'gate',
+  coast: false,
 };
 
 /** A part that is turned and shifted further would lie on the rail. */
@@ -81,6 +84,7 @@ const PARSERS: Record<keyof ConveyorChanges, (name: string, value: unknown) => u
   gate: (name, value) => oneOf(name, value, [...OPTO_OUTPUTS, 'off']),
   gateDistance: (name, value) => numberIn(name, value, { min: 0, max: 100 * BELT.pitch, whole: true }),
   stopAt: (name, value) => oneOf(name, value, ['gate', 'camera']),
+  coast: booleanFrom,
   advance: (name, value) => numberIn(name, value, { min: 1, max: 1e9, whole: true }),
 };
 

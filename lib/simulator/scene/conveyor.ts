@@ -76,7 +76,7 @@ export class Conveyor {
       const passed = Math.floor((target + barrierToCentre) / pitch);
       this.until = (passed + advance) * pitch + (this.settings.stopAt === 'gate' ? REST : 0);
       this.settings.running = false;
-    } else if (settings.running !== undefined) this.until = settings.running ? Infinity : this.from;
+    } else if (settings.running !== undefined) this.until = settings.running ? Infinity : this.haltsAt();
     // Parts that are not yet in the picture follow the new settings.
     for (const id of this.parts.keys()) if (id * pitch >= this.from + REST) this.parts.delete(id);
     this.watch(this.watched);
@@ -100,6 +100,12 @@ export class Conveyor {
     const [ns, id] = [this.timeOf(this.until), Math.floor(this.until / pitch)];
     if (this.until === Infinity || ns <= this.timeline.now) return;
     this.scheduled[2] = this.timeline.at(ns, () => this.emit('stopped', { id, ns }));
+  }
+
+  /** Where a belt that is stopped now comes to rest. */
+  private haltsAt(): number {
+    const last = Math.floor((this.from + EPSILON + barrierToCentre) / pitch);
+    return this.settings.coast ? Math.min(this.until, Math.max(this.from, last * pitch + REST)) : this.from;
   }
 
   private atEachPart(slot: number, offset: number, report: (part: TrackedPart, ns: number) => void): void {
