@@ -56,6 +56,11 @@ export class Changeover {
     return this.wanted ?? this.present?.name;
   }
 
+  /** The job of the product that is in force. */
+  get job(): string | undefined {
+    return this.present?.name;
+  }
+
   get readiness(): Readiness {
     const fault = this.error && `No product is in force: ${this.error.message}`;
     // A fault shows until a changeover has succeeded, but a part need not fail for one that is being mended.

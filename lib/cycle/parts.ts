@@ -30,7 +30,8 @@ export interface Finished<Result> {
   result?: Result;
 }
 
-const dueAt = (part: Part): number => part.startedAt + part.deadlineMs;
+/** The part's deadline. */
+export const dueAt = (part: Part): number => part.startedAt + part.deadlineMs;
 const late = ({ deadlineMs }: Part): Failure => ({
   reason: 'late',
   text: `No verdict within ${deadlineMs} ms.`,

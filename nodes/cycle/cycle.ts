@@ -34,6 +34,8 @@ class CycleNode {
   private readonly access?: CameraAccess;
   private product?: StationProduct;
   private cameraStatus: CameraStatus = { state: 'connected' };
+  /** The camera may have lost the product's settings, or failed to take them. */
+  private wasAway = false;
   /** Set while the PLC is silent. */
   private plcFault?: string;
   private plcTimer?: NodeJS.Timeout;
@@ -160,9 +162,10 @@ class CycleNode {
     if (status.error) station.cycle.interrupt({ reason: 'camera', text: status.error.message });
     // Two addresses may turn out to be one camera, whose connection is then another.
     if (status.state === 'connected') station.watch(this.watchedCamera);
-    const isBack =
-      (former.state === 'offline' || former.setting !== undefined) && status.state === 'connected';
-    if (isBack && status.setting === undefined) this.product?.load();
+    const isUsable = status.state === 'connected' && status.setting === undefined;
+    const isStillConnecting = former.state === 'connecting' && status.state === 'connecting';
+    if (isUsable && this.wasAway) this.product?.load();
+    if (!isStillConnecting) this.wasAway = !isUsable;
     this.outputs.update();
   }
 

@@ -14,6 +14,11 @@ import type { CycleProperties } from './properties';
 
 const WARN_EVERY_MS = 10_000;
 const SKIPPED: Failure = { reason: 'lost', text: 'Its frame was lost or skipped.' };
+const NO_FRAME = 'it has no msg.frame to tell its part. Keep that property on the way from the grab node.';
+const NO_TOKEN = 'its msg.cycle names no part. Keep that property on the way from output 4.';
+const RESULTS_ONLY =
+  'the camera starts the parts, so this input takes results only. Wire gige-inspect to it, or let ' +
+  "a message or a PLC's trigger start them.";
 
 /** What the inputs need of the rest of the node. */
 export interface InputHost {
@@ -43,11 +48,7 @@ export class Inputs {
     const isReturning = named !== undefined && msg.frame !== undefined;
     if (msg.inspection !== undefined || msg.error || isReturning) return void this.answer(msg, named);
     if (this.start === 'message') return this.startBy(msg);
-    if (this.start === 'camera') {
-      const message =
-        'the camera starts the parts, so this input takes results only. Wire gige-inspect to it.';
-      throw new GigeError('GIGE_BAD_VALUE', message);
-    }
+    if (this.start === 'camera') throw new GigeError('GIGE_BAD_VALUE', RESULTS_ONLY);
     const { level, id, product } = triggerOf(msg.payload);
     this.host.onTrigger(product);
     return cycle.setTrigger(level, monotonicMs(), id);
@@ -74,7 +75,7 @@ export class Inputs {
     // A Catch node has reported this already. It may be about the camera, or repeat the result of gige-inspect.
     if (msg.error) return;
     this.cycle.counters.discarded++;
-    if (!part) return this.warn('its msg.cycle names no part. Keep that property on the way from output 4.');
+    if (!part) return this.warn(this.start === 'camera' ? NO_FRAME : NO_TOKEN);
     if (part.failure?.reason === 'late') this.warn(`it came after the deadline of part ${part.id}.`);
     else if (wasJudged(part.failure)) this.warn(`part ${part.id} has had one already.`);
   }
@@ -84,7 +85,9 @@ export class Inputs {
     const { cycle } = this;
     const key = frameKey(frame);
     const known = key === undefined ? undefined : cycle.parts.find(key);
-    if (known || (key === undefined && inspection === undefined)) return known;
+    if (known) return known;
+    // Its exposure has started a part, which would get a second verdict.
+    if (key === undefined && (this.host.hasCamera || inspection === undefined)) return undefined;
     const { time, skipped } = isRecord(frame) ? frame : {};
     const at = monotonicMs() - Math.max(0, Date.now() - Number(time) || 0);
     const lost = this.host.hasCamera ? 0 : Math.min(Number(skipped), MAX_PARTS);

@@ -7,6 +7,7 @@ import { about, ignoreRefusal, isLinkError, messageOf } from '../../lib/common/e
 import type { Failure } from '../../lib/cycle/verdict';
 import { parseRecipe } from '../../lib/recipes';
 import type { Recipe } from '../../lib/recipes';
+import { simulatorBehind } from '../camera/options';
 
 /** How long a frame may wait in the camera. After that, an earlier timestamp means that its clock was reset. */
 const LONGEST_BACKLOG_MS = 5000;
@@ -55,6 +56,8 @@ export class ProductSettings {
     const leftOver = Object.keys(overrides).filter((key) => !(key in recipe));
     await this.restore(camera, overrides, leftOver);
     if (!(await this.write(camera, overrides, recipe)) && leftOver.length === 0) return;
+    // No setting changes a replayed picture.
+    if (simulatorBehind(camera)?.isReplay) return;
     // An exposure that began with the former settings has ended by then.
     await sleep(longestFrameMs);
     const ticks = await camera.readTimestamp();

@@ -7,7 +7,7 @@ import { isBlank } from '../../lib/common/values';
 import { Changeover, productName } from '../../lib/cycle/changeover';
 import type { Equipment, Product } from '../../lib/cycle/changeover';
 import type { Part } from '../../lib/cycle/parts';
-import { jobOf } from '../../lib/cycle/verdict';
+import { failureOf, jobOf } from '../../lib/cycle/verdict';
 import type { Failure } from '../../lib/cycle/verdict';
 import type { InspectNode } from '../inspect/jobs';
 import { copyError } from '../shared/input';
@@ -32,6 +32,8 @@ export class StationProduct implements Equipment {
   private inspect?: InspectNode;
   private readonly startJob?: string;
   private plcProduct?: string;
+  /** The name that this node has last written to the disk. */
+  private savedName?: string;
   private isClosed = false;
 
   constructor(
@@ -66,7 +68,9 @@ export class StationProduct implements Equipment {
   /** Why a result must not count for its part, whatever it says. */
   objectionTo(part: Part, result: Message): Failure | undefined {
     if (!this.config.inspect && this.changeover.name === undefined) return undefined;
-    return this.changeover.objectionTo(jobOf(result)) ?? this.settings.objectionTo(part.startedAt);
+    // The first of two inspect nodes in series has another job, and its fails are as good as any.
+    const job = failureOf(result) ? this.changeover.job : jobOf(result);
+    return this.changeover.objectionTo(job) ?? this.settings.objectionTo(part.startedAt);
   }
 
   load(): void {
@@ -92,10 +96,14 @@ export class StationProduct implements Equipment {
     this.inspect?.releaseJob();
   }
 
-  remember(name: string): Promise<void> {
+  async remember(name: string): Promise<void> {
+    // Without an inspect node no changeover could ever clear the fault. A PLC repeats a bad name with every poll.
+    if (!this.config.inspect || name === this.savedName) return;
+    this.savedName = undefined;
     if (Reflect.get(this.RED.settings, 'readOnly'))
       this.node.warn('Node-RED is read-only, so a restart undoes this changeover.');
-    return this.save({ name, startJob: this.startJob });
+    await this.save({ name, startJob: this.startJob });
+    if (this.station.product?.name === name) this.savedName = name;
   }
 
   untilIdle(): Promise<void> {

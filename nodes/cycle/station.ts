@@ -2,8 +2,10 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { Camera } from '../../lib/camera';
 import type { Exposure } from '../../lib/camera/frames/exposures';
+import { monotonicMs } from '../../lib/common/clock';
 import { SerialQueue } from '../../lib/common/serial-queue';
 import { Cycle } from '../../lib/cycle/cycle';
+import { dueAt } from '../../lib/cycle/parts';
 import type { Part } from '../../lib/cycle/parts';
 import type { Failure } from '../../lib/cycle/verdict';
 import type { Message } from '../shared/input';
@@ -17,6 +19,13 @@ const REDEPLOY: Failure = { reason: 'redeploy', text: 'The flow was deployed whi
 type ExposureListener = (part: Part, exposure: Exposure, isNew: boolean) => void;
 
 const stations = new Map<string, Station>();
+
+/** Milliseconds until the deadline of the part that `msg` is on its way to be judged for, if there is one. */
+export function timeLeftFor({ cycle: token, verdict }: Message): number | undefined {
+  if (typeof token !== 'string' || verdict !== undefined) return undefined;
+  const part = [...stations.values()].map(({ cycle }) => cycle.parts.find(token)).find(Boolean);
+  return part && dueAt(part) - monotonicMs();
+}
 
 /** The state of one gige-cycle node, by its id. */
 export class Station {

@@ -1,7 +1,9 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { Frame, SnapOptions } from '../../lib/camera';
+import { DEFAULT_TIMEOUT_MS } from '../../lib/camera/frames/snaps';
 import { SerialQueue } from '../../lib/common/serial-queue';
 import { isBlank } from '../../lib/common/values';
+import { timeLeftFor } from '../cycle/station';
 import { onInput, typedValue } from '../shared/input';
 import type { Message } from '../shared/input';
 import { REDEPLOY_MS } from '../shared/use-camera';
@@ -50,6 +52,10 @@ export function runSnap(
 
   onInput(node, async (msg, send) => {
     const options = await inOrder.run(() => optionsOf(msg));
+    // A snap that outlives its part would take the next part's frame, and so on for every part after it.
+    const leftMs = timeLeftFor(msg) ?? Infinity;
+    if (leftMs < Number(options.timeoutMs ?? DEFAULT_TIMEOUT_MS))
+      options.timeoutMs = Math.max(1, Math.ceil(leftMs));
     access.status.show(++waiting > 1 ? `${waiting} waiting` : 'waiting', 'blue', 'ring');
     const frames = await access
       .camera()

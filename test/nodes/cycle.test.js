@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { setTimeout: sleep } = require('node:timers/promises');
 const helper = require('node-red-node-test-helper');
+const { startViewing, stopViewing } = require('../../dist/nodes/admin/viewers');
 const { REDEPLOY_MS } = require('../../dist/nodes/shared/use-camera');
 const { deploy, undeploy } = require('../support/flow');
 const { useFolder } = require('../support/gige');
@@ -289,6 +290,33 @@ describe('gige-cycle', () => {
       ]);
     });
 
+    it('takes no frame for a part that only auto exposure or the editor looks at', async () => {
+      await station({ grab: { autostart: false } });
+      const camera = flow.camera('camera');
+      await camera.autoExpose({});
+      const { frames } = await simulator.statistics();
+      startViewing(camera, true);
+      await until(async () => (await simulator.statistics()).frames > frames + 5);
+      stopViewing(camera);
+      await flow.send('grab', { action: 'start' });
+      assert.deepEqual(await verdicts(1), [[1, true]]);
+    });
+
+    it('gives no second verdict for a result that has lost its msg.frame', async () => {
+      await station({ plan: SENSOR });
+      await send({ inspection: GOOD });
+      assert.deepEqual(flow.messages('verdicts'), []);
+      await until(() => flow.messages('signals').at(-1).counters.discarded === 1);
+    });
+
+    it("ends a snap at its part's deadline, so that it cannot take the next part's frame", async () => {
+      const grab = { mode: 'snap', timeout: NEVER };
+      await station({ plan: SENSOR, start: 'message', grab, cycle: { deadline: 50 } });
+      await send();
+      assert.equal((await flow.error('grab')).code, 'GIGE_TIMEOUT');
+      assert.deepEqual(await verdicts(1), [[1, 'late']]);
+    });
+
     it('starts a part by its result where no camera is chosen', async () => {
       flow = await deploy([cycleWith({ deadline: 60_000 }), ...SINKS]);
       const frame = { id: 1, ticks: '5', time: Date.now(), skipped: 0 };
@@ -398,13 +426,23 @@ describe('gige-cycle', () => {
         await changed;
         await send({ cycle: await begin(), inspection: { pass: true, job: 'lid' } });
         await flow.send('inspect', { cycle: await begin(), payload, frame });
-        assert.deepEqual(await verdicts(4), [
+        await send({ cycle: await begin(), inspection: { pass: false } });
+        assert.deepEqual(await verdicts(5), [
           [1, true],
           [2, 'changeover'],
           [3, 'job'],
           [4, true],
+          [5, 'inspection'],
         ]);
         await assert.rejects(change('cap'), /no camera is chosen/);
+      });
+
+      it('is a fault without an inspect node, which a deploy clears', async () => {
+        flow = await deploy([cycleWith({ start: 'message' }), ...SINKS]);
+        await assert.rejects(change('cap'), /no inspect node/);
+        await signals({ ready: false, fault: true });
+        await flow.redeploy();
+        await signals({ ready: true, fault: false });
       });
 
       it('takes the product with the trigger, before that can start a part', async () => {

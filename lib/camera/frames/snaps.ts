@@ -11,7 +11,8 @@ import type { ReceivedFrame } from './frame';
 import { HardwareTriggers } from './hardware-triggers';
 
 const MAX_WAITING = 10_000;
-const DEFAULT_TIMEOUT_MS = 5000;
+/** Of a snap, before the camera's frame time is allowed for. */
+export const DEFAULT_TIMEOUT_MS = 5000;
 /** How often a camera is asked again whether it is ready for a trigger. */
 export const READY_POLL_MS = 2;
 /** A frame that has been silent for this long when its snap times out is lost, and not merely slow. */
