@@ -132,12 +132,10 @@ describe('a gige-camera with replay', () => {
     ]);
     await flow.camera('camera').ready();
     const simulator = await flow.node('camera').simulator();
+    // It takes no trigger until its stream runs. Those that come during an exposure wait.
+    await until(() => flow.send('simulator').then(async () => (await simulator.statistics()).triggers > 0));
+    await Promise.all(files.map(() => flow.send('simulator')));
     for (const file of [...files, files[0]]) {
-      // As a real camera does, it ignores a trigger that comes during the readout.
-      const { triggers } = await simulator.statistics();
-      await until(() =>
-        flow.send('simulator').then(async () => (await simulator.statistics()).triggers > triggers),
-      );
       const [{ frame, verdict }, { payload: event }] = [await flow.next('out'), await flow.next('events')];
       assert.deepEqual([frame.file, frame.id, verdict.pass], [file, event.frameId, true]);
     }

@@ -57,7 +57,9 @@ export class Device implements DeviceParts {
     this.sensor = new Sensor(environment, registers, {
       ticks: () => clock.ticks(),
       changed: () => bus.settle(),
-      event: (name) => this.messages.sendEvent(name, this.stream.blocks.ids.next),
+      // Exposures that wait for a replay's pictures have not taken their ids yet.
+      event: (name) =>
+        this.messages.sendEvent(name, this.stream.blocks.ids.after(environment.pictures?.backlog ?? 0)),
       deliver: (exposure) => {
         this.adjustExposure(exposure);
         return this.stream.deliver(exposure);

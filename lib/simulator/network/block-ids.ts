@@ -15,8 +15,14 @@ export class BlockIds {
 
   /** The id that the next block will have. */
   get next(): number {
-    if (this.isExtended()) return this.count;
-    return this.faults.blockIds === 'throughZero' ? this.count & 0xffff : ((this.count - 1) % 0xffff) + 1;
+    return this.after(0);
+  }
+
+  /** The id of the block that follows so many more, if the count goes on evenly. */
+  after(blocks: number): number {
+    const count = this.count + blocks;
+    if (this.isExtended()) return count;
+    return this.faults.blockIds === 'throughZero' ? count & 0xffff : ((count - 1) % 0xffff) + 1;
   }
 
   take(): number {

@@ -42,6 +42,8 @@ interface SensorHooks {
 
 const LONGEST_PULSE_NS = 2 * NS_PER_S;
 const STORED_FRAMES = 4;
+/** So that triggers that always come too fast do not pile up. */
+const MOST_DEFERRED = 1000;
 /** A triggered frame takes this much longer, which gives the manual's 90 frames a second. */
 const TRIGGERED_EXTRA_NS = 2.5 * LINE_NS;
 const LVAL_NS = 784 * PIXEL_NS;
@@ -69,6 +71,8 @@ export class Sensor {
   private pulseEnded = false;
   private sequenceCount = 0;
   private stored: Exposure[] = [];
+  /** A replay's triggers that came too soon, and wait. */
+  private deferred = 0;
 
   constructor(
     private readonly environment: Environment,
@@ -138,7 +142,14 @@ export class Sensor {
       if (this.acquiring) this.restart({ name: 'waiting' });
       this.readyAt = Math.min(this.readyAt, this.readoutStart + this.settings().readoutNs);
     }
-    if (this.state.name !== 'waiting' || this.mode !== Mode.Continuous) return;
+    if (this.state.name !== 'waiting') return;
+    if (this.deferred > 0) {
+      this.schedule(Math.max(this.readyAt, this.busyUntil), () => {
+        this.deferred--;
+        this.onTrigger(true);
+      });
+    }
+    if (this.mode !== Mode.Continuous) return;
     if (this.registers.get('replayPaused')) this.environment.timeline.cancel(this.next);
     else this.schedule(this.readyAt - this.settings().exposureNs, () => this.begin(this.newExposure()));
   }
@@ -164,7 +175,9 @@ export class Sensor {
       now < this.fvalEnd ? now + ((LINE_NS - ((now - this.readoutStart) % LINE_NS)) % LINE_NS) : now;
     const early =
       now < this.busyUntil || (!this.isPulseWidth() && start + exposure.settings.exposureNs < this.readyAt);
-    if (state.name !== 'waiting' || early || this.stored.length >= STORED_FRAMES || this.sequenceIsOver()) {
+    const isBusy = state.name !== 'waiting' || early;
+    if (isBusy && this.defer()) return;
+    if (isBusy || this.stored.length >= STORED_FRAMES || this.sequenceIsOver()) {
       this.environment.counters.ignoredTriggers++;
       return;
     }
@@ -184,7 +197,17 @@ export class Sensor {
     if (exposure) this.hooks.deliver(exposure);
   }
 
+  /** A replay gives a picture for each trigger, however soon it comes. A pulse's width cannot be made up for. */
+  private defer(): boolean {
+    if (!this.environment.pictures || !this.takesTriggers || this.isPulseWidth()) return false;
+    if (this.deferred >= MOST_DEFERRED) return false;
+    this.deferred++;
+    this.update();
+    return true;
+  }
+
   private restart(state: State): void {
+    this.deferred = 0;
     this.environment.timeline.cancel(this.next);
     this.state = state;
     this.stored = [];
