@@ -55,6 +55,8 @@ class CycleNode {
     if (config.camera) {
       this.access = useCamera(RED, node, config);
       this.cameraStatus = { state: 'connecting' };
+      // A deploy sets the camera up anew, and a reject pulse that waits long for that is dropped.
+      this.outputs.isHeld = start === 'camera';
       this.access.onStatus((status) => this.onCameraStatus(status));
     }
     this.followExposures();
@@ -166,6 +168,14 @@ class CycleNode {
     const isStillConnecting = former.state === 'connecting' && status.state === 'connecting';
     if (isUsable && this.wasAway) this.product?.load();
     if (!isStillConnecting) this.wasAway = !isUsable;
+    if (this.outputs.isHeld && status.state !== 'connecting') void this.releaseVerdicts();
+    this.outputs.update();
+  }
+
+  /** The camera's operations keep their order, so this question is answered once the deploy's plans are applied. */
+  private async releaseVerdicts(): Promise<void> {
+    await this.access?.opened?.triggering().catch(() => undefined);
+    this.outputs.isHeld = false;
     this.outputs.update();
   }
 

@@ -22,6 +22,8 @@ function describeCounts({ passed, failed, reasons }: Counts): string {
 
 /** The outputs of one node. Nothing is sent before `open` or after `close`. */
 export class Outputs {
+  /** Verdicts wait while this is set. Call `update` after clearing it. */
+  isHeld = false;
   private isOpen = false;
   private deadlineTimer?: NodeJS.Timeout;
   private heartbeatTimer?: NodeJS.Timeout;
@@ -51,7 +53,7 @@ export class Outputs {
     if (!this.isOpen) return;
     const { RED, node, cycle } = this;
     clearTimeout(this.deadlineTimer);
-    const isHeld = isCutOff(RED, node, VERDICT_OUTPUTS);
+    const isHeld = this.isHeld || isCutOff(RED, node, VERDICT_OUTPUTS);
     while (!isHeld || cycle.parts.isFull) {
       const finished = cycle.take(monotonicMs());
       if (!finished) break;

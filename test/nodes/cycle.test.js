@@ -271,13 +271,16 @@ describe('gige-cycle', () => {
       await sleep(REDEPLOY_MS + 500);
       await expose();
       await until(() => camera.statistics().frames > 0);
+      const seen = [];
+      flow.listen('verdicts', (msg) => seen.push([...briefly(msg), flow.camera('camera').status.state]));
       finishClosing();
       await deployed;
       await signals({ ready: true, busy: false, partId: 1 });
       await expose();
-      assert.deepEqual(await verdicts(2), [
-        [1, 'redeploy'],
-        [2, true],
+      await until(() => seen.length === 2);
+      assert.deepEqual(seen, [
+        [1, 'redeploy', 'connected'],
+        [2, true, 'connected'],
       ]);
     });
 
