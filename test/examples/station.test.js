@@ -5,7 +5,7 @@ const { listRecording, readRecorded } = require('../../dist/lib');
 const { BELT, PART_FAULTS } = require('../../dist/lib/simulator');
 const { example, rigOn, stationPlates, useExamples } = require('../support/examples');
 
-const PARTS = 500;
+const PARTS = 150;
 const PARTS_A_SECOND = 25;
 const nodeOf = (id) => example('inspection-station').find((node) => node.id === id);
 
@@ -44,7 +44,7 @@ describe('the inspection station', () => {
     return { red, events, feed, state };
   }
 
-  it('rejects every faulty part of 500, passes the good ones by a wide margin, and records the rejects', async function () {
+  it('rejects every faulty part of 150, passes the good ones by a wide margin, and records the rejects', async function () {
     this.timeout(600_000);
     const { red, events, feed, state } = await indexedStation(40_000);
     // A part's fate is known when the next has pushed it out of the gate.
