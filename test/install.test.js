@@ -16,6 +16,10 @@ const { until } = require('./support/until');
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'];
 const run = async (cwd, program, ...args) => (await promisify(execFile)(program, args, { cwd })).stdout;
 
+/** On a busy machine every part would be late, and a late part has no picture. */
+const withLongDeadline = (flows) =>
+  flows.map((node) => (node.type === 'gige-cycle' ? { ...node, deadline: 40_000 } : node));
+
 /** Waits for the demo's picture, and for a later one that differs. */
 async function assertLiveColour(url) {
   const picture = async () => {
@@ -43,11 +47,18 @@ describe('installing', function () {
     const child = spawn(process.execPath, ['scripts/start.js'], { cwd: root, env });
     let log = '';
     child.stdout.on('data', (text) => (log += text));
-    await assertLiveColour(`http://127.0.0.1:${port}`).finally(
-      () => child.kill('SIGINT') && once(child, 'close'),
-    );
-    assert.match(log, new RegExp(`Server now running at http://127.0.0.1:${port}/`));
-    assert.doesNotMatch(log, /\[error\]/);
+    try {
+      const url = `http://127.0.0.1:${port}`;
+      await until(() => log.includes('Started flows'));
+      assert.ok(log.includes(`Server now running at ${url}/`));
+      const headers = { 'Content-Type': 'application/json', Connection: 'close' };
+      const flows = await (await fetch(`${url}/flows`, { headers })).json();
+      assert.doesNotMatch(log, /\[error\]/);
+      await fetch(`${url}/flows`, { method: 'POST', headers, body: JSON.stringify(withLongDeadline(flows)) });
+      await assertLiveColour(url);
+    } finally {
+      if (child.kill('SIGINT')) await once(child, 'close');
+    }
   });
 
   describe('outside the checkout', () => {
@@ -63,7 +74,12 @@ describe('installing', function () {
       );
       assert.match(await run(scratch, path.join('node_modules', '.bin', 'gige'), '--help'), /simulate/);
       for (const version of [4, 5]) {
-        const red = await startNodeRed({ flows, version, packageFolder: installed, stock: true });
+        const red = await startNodeRed({
+          flows: withLongDeadline(flows),
+          version,
+          packageFolder: installed,
+          stock: true,
+        });
         try {
           const get = async (route) =>
             (await red.request('GET', route, undefined, { Accept: 'application/json' })).body;

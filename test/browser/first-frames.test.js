@@ -17,13 +17,13 @@ async function seeItMove(image, attribute) {
 }
 
 /** From an empty flow to the list that Scan gives. */
-async function scanFromNewGrabNode(page) {
+async function scanFromNewGrabNode({ page, doubleClick }) {
   const item = page.locator('.red-ui-palette-node[data-palette-type="gige-grab"]');
   await item.hover();
   await page.mouse.down();
   await page.mouse.move(560, 220, { steps: 8 });
   await page.mouse.up();
-  await page.locator('.red-ui-flow-node-group').dblclick();
+  await doubleClick(page.locator('.red-ui-flow-node-group'));
   await page.click('#node-input-btn-camera-add');
   await page.click('#gige-camera-scan-button');
 }
@@ -56,7 +56,7 @@ describeInNamespace('from an empty flow to live frames', __filename, ['chromium'
       const simulator = await start({ port: 3956, serial: 'S123', userName: MARKUP });
       const editor = await suite.edit(onTab([]));
       const { page } = editor;
-      await scanFromNewGrabNode(page);
+      await scanFromNewGrabNode(editor);
       const row = page.locator('.gige-pick', { hasText: 'S123' });
       await row.waitFor();
       const cells = () => row.locator('td').allTextContents();
@@ -74,8 +74,9 @@ describeInNamespace('from an empty flow to live frames', __filename, ['chromium'
 
     it('moves a camera out of the wrong subnet, and connects to it', async () => {
       const lost = await addCamera({ name: 'cam0', near: '10.1.0.1/24', far: '169.254.7.7/16' });
-      const { page } = await suite.edit(onTab([]));
-      await scanFromNewGrabNode(page);
+      const editor = await suite.edit(onTab([]));
+      const { page } = editor;
+      await scanFromNewGrabNode(editor);
       await page.locator('.gige-pick', { hasText: 'wrong subnet' }).getByRole('button').click();
       const proposed = await page.inputValue('.gige-new-ip');
       assert.match(proposed, /^10\.1\.0\.\d+$/);
@@ -93,7 +94,7 @@ describeInNamespace('from an empty flow to live frames', __filename, ['chromium'
     it('offers the simulator when no camera answers', async () => {
       const editor = await suite.edit(onTab([]), { dark: true });
       const { page } = editor;
-      await scanFromNewGrabNode(page);
+      await scanFromNewGrabNode(editor);
       await page.getByText('No camera answered').waitFor();
       await page.locator('.gige-pick', { hasText: 'Simulator' }).click();
       await goLiveAndDeploy(editor);

@@ -44,10 +44,6 @@ function handsOn({ page }) {
       );
       await drag(start, await centreOf(to.locator('.red-ui-flow-port-input .red-ui-flow-port')));
     },
-    async open(node) {
-      await page.mouse.dblclick(...(await centreOf(node.locator('.red-ui-flow-node'))), { delay: 20 });
-      await page.locator('.red-ui-tray:focus-within .gige-form').waitFor();
-    },
     choose: (label, option) => row(label).locator('select').first().selectOption({ label: option }),
     type: (label, text) => row(label).locator('input:visible').first().fill(text),
     press: (text) => tray.getByText(text, { exact: true }).click(),
@@ -74,7 +70,8 @@ describe('the tutorial', () => {
     const editor = await suite.edit(onTab([{ id: 'first', type: 'gige-view', path: '/camera' }]));
     const { page } = editor;
     const hands = handsOn(editor);
-    const { wire, open } = hands;
+    const { wire } = hands;
+    const open = (node) => editor.doubleClick(node.locator('.red-ui-flow-node'));
     const [add, press] = [(label, x, y) => hands.add(told(label), x, y), (text) => hands.press(told(text))];
     const choose = (label, option) => hands.choose(label, told(option));
     const type = (label, text) => hands.type(told(label), told(text));

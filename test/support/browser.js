@@ -3,6 +3,7 @@ const assert = require('node:assert/strict');
 const { chromium } = require('playwright-core');
 const { findChromium, needs } = require('./needs');
 const { startNodeRed } = require('./node-red');
+const { until } = require('./until');
 
 const FLAGS = [
   '--disable-gpu',
@@ -75,6 +76,11 @@ async function openEditor(browser, nodeRed, { dark = false, token, width = 1400,
       await page.locator('.red-ui-tray .gige-form').waitFor();
       // A moment later Node-RED focuses the first field, which would take a key meant for another.
       await page.locator('.red-ui-tray:focus-within').waitFor();
+    },
+    /** Opens the dialog of a node's element with the mouse. A busy page may take a double click for two clicks. */
+    async doubleClick(node) {
+      await until(async () => (await node.dblclick(), page.locator('.red-ui-tray').count()), 'a tray');
+      await page.locator('.red-ui-tray:focus-within .gige-form').waitFor();
     },
     done: () => leave('#node-dialog-ok, #node-config-dialog-ok'),
     cancel: () => leave('#node-dialog-cancel, #node-config-dialog-cancel'),
