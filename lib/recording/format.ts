@@ -1,10 +1,11 @@
 // One recorded frame as a file, and back. docs/reference/recording.md specifies the format.
+import { crc32 } from '../common/crc32';
 import { about, GigeError, messageOf } from '../common/errors';
 import { asBuffer } from '../common/thread';
 import { isRecord, show } from '../common/values';
 import { ENCODINGS } from '../image/options';
 import { pixelFormatByName } from '../image/pixel-formats';
-import { chunk, CHUNK_OVERHEAD, chunksOf, crc32, rasterChunks } from './png';
+import { chunk, CHUNK_OVERHEAD, chunksOf, rasterChunks } from './png';
 import { readRaster, readStream, SIGNATURE, streamChunks } from './png';
 import type { Chunk } from './png';
 import { fromRaster, toRaster } from './raster';

@@ -1,6 +1,7 @@
 // The little of PNG that a recording needs. sharp writes no private chunks, and works on libuv's threads.
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
+import { crc32, roomFor } from '../common/crc32';
 
 /** How every PNG file begins. */
 export const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
@@ -29,18 +30,6 @@ export interface Chunk {
   /** Whether all of it is there, and its CRC is right. */
   isIntact(): boolean;
 }
-
-/** PNG's checksum, taken from the end of a gzip file. */
-export function crc32ByGzip(bytes: Uint8Array): number {
-  const gzip = zlib.gzipSync(bytes, { level: 0, chunkSize: roomFor(bytes) });
-  return gzip.readUInt32LE(gzip.length - 8);
-}
-
-/** PNG's checksum. Node.js has it from version 20.15. */
-export const crc32: (bytes: Uint8Array) => number = zlib.crc32 ?? crc32ByGzip;
-
-/** Enough for zlib to give its result in one piece. */
-const roomFor = ({ length }: Uint8Array): number => length + (length >> 8) + 128;
 
 /** A chunk as it lies in a file. */
 export function chunk(type: string, data: Uint8Array): Buffer {

@@ -22,7 +22,7 @@ import type { ConveyorChanges, ConveyorSettings } from './scene/conveyor-setting
 import { NS_PER_US } from './timeline';
 import type { WorkerApi, WorkerEvent } from './worker';
 
-export { checksum } from './checksum';
+export { crc32 as checksum } from '../common/crc32';
 export { FAULTS } from './faults';
 export { GENERATIONS, MODELS } from './options';
 export { BELT, PART_FAULTS } from './scene/conveyor-settings';

@@ -5,7 +5,8 @@ const sharp = require('sharp');
 const { demosaic, PIXEL_FORMATS, readRecorded } = require('../../dist/lib');
 const { develop } = require('../../dist/lib/image/develop');
 const { encodeRecorded } = require('../../dist/lib/recording/format');
-const { chunk, chunksOf, crc32ByGzip, SIGNATURE } = require('../../dist/lib/recording/png');
+const { crc32ByGzip } = require('../../dist/lib/common/crc32');
+const { chunk, chunksOf, SIGNATURE } = require('../../dist/lib/recording/png');
 const { noise, noisyFrame } = require('../support/recording');
 
 const time = 1_700_000_000_000;

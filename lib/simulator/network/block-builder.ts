@@ -11,7 +11,7 @@ import {
   PayloadType,
   WITH_CHUNKS,
 } from '../../gvsp/packets';
-import { checksum } from '../checksum';
+import { crc32 } from '../../common/crc32';
 import type { Environment } from '../environment';
 import type { FrameRecord } from '../events';
 import { countDown } from '../faults';
@@ -144,7 +144,7 @@ export class BlockBuilder {
         ticks: String(ticks),
         exposureStartTicks: String(exposure.startTicks),
         exposureNs: settings.exposureNs,
-        crc: checksum(image),
+        crc: crc32(image),
         ...shape,
         part: conveyor.nearestPart(exposure.travel),
         ...(exposure.step !== undefined && { step: exposure.step + 1 }),

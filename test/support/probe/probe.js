@@ -1,7 +1,7 @@
 // A node that watches Node-RED from inside, for the soak and the benchmarks. ../probed.js is its other side.
 const fs = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
-const { checksum } = require('../../../dist/lib/simulator/checksum');
+const { crc32 } = require('../../../dist/lib/common/crc32');
 const { heapsOf } = require('../heaps');
 
 /** Empty for a thread that has just ended. */
@@ -32,7 +32,7 @@ module.exports = (RED) => {
       const count = (counts[this.id] ??= { frames: 0, skipped: 0 });
       count.frames++;
       count.skipped += frame.skipped;
-      if (config.record) seen.push({ ...frame, camera: undefined, deploy, crc: checksum(payload) });
+      if (config.record) seen.push({ ...frame, camera: undefined, deploy, crc: crc32(payload) });
     });
   });
 
