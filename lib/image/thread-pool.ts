@@ -151,6 +151,14 @@ export class PoolClient<Tasks extends Record<keyof Tasks, (...args: never[]) => 
     return this.shareBytes(pixels, (copy) => use({ pixels: copy, width, height, pixelFormat }));
   }
 
+  /** The same for either: a picture, or the bytes of a picture file. */
+  share<Value>(
+    subject: Picture | Uint8Array,
+    use: (copy: Picture | Uint8Array) => Promise<Value>,
+  ): Promise<Value> {
+    return subject instanceof Uint8Array ? this.shareBytes(subject, use) : this.sharePicture(subject, use);
+  }
+
   /** Waits for the open calls, and then leaves the pool. */
   close(): Promise<void> {
     return (this.closing ??= this.last.then(() => {

@@ -161,9 +161,7 @@ export class Inspector {
     use: (copy: Subject) => Promise<Value>,
   ): Promise<Value> {
     if (subject instanceof Error) throw subject;
-    return subject instanceof Uint8Array
-      ? this.pool.shareBytes(subject, use)
-      : this.pool.sharePicture(subject, use);
+    return this.pool.share(subject, use);
   }
 
   /** Runs `work` in its turn. `subjects` are what it holds while it waits. */

@@ -99,12 +99,7 @@ export class Encoder {
       .run(async () => {
         if (this.isClosed) return undefined;
         const pool = (this.pool ??= new PoolClient<typeof tasks>(path.join(__dirname, 'tasks.js')));
-        const use = (copy: Subject): Promise<Uint8Array> => task(pool, copy);
-        return asBuffer(
-          await (subject instanceof Uint8Array
-            ? pool.shareBytes(subject, use)
-            : pool.sharePicture(subject, use)),
-        );
+        return asBuffer(await pool.share(subject, (copy) => task(pool, copy)));
       })
       .catch((error: unknown) => void this.onError(error));
   }

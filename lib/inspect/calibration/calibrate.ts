@@ -14,9 +14,7 @@ export async function calibrate(subject: Subject, options: BoardOptions): Promis
   const pool = new PoolClient<typeof tasks>(path.join(__dirname, 'tasks.js'), { background: true });
   const work = (copy: Subject): Promise<Calibrated> => pool.call('calibrate', copy, board);
   try {
-    return await (subject instanceof Uint8Array
-      ? pool.shareBytes(subject, work)
-      : pool.sharePicture(subject, work));
+    return await pool.share(subject, work);
   } finally {
     await pool.close();
   }
