@@ -25,8 +25,8 @@ export interface CameraIdentity {
   address: string;
 }
 
-/** The key of a camera in `RouteRecords`. */
-export function recordKeyOf(camera: CameraIdentity | undefined): string | undefined {
+/** Its MAC. Software cameras have none, and only their address tells them apart. */
+export function keyOfCamera(camera: CameraIdentity | undefined): string | undefined {
   return camera?.mac === NO_MAC ? camera.address : camera?.mac;
 }
 
@@ -62,7 +62,7 @@ class Deployments {
   /** Whether a node of this revision is deployed, and not known to use another camera than `cameraKey`. */
   isDeployed(revision: string, cameraKey: string | undefined): boolean {
     return [...this.nodes].some(
-      (node) => node.revision === revision && (recordKeyOf(node.camera()) ?? cameraKey) === cameraKey,
+      (node) => node.revision === revision && (keyOfCamera(node.camera()) ?? cameraKey) === cameraKey,
     );
   }
 

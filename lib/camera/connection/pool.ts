@@ -1,10 +1,10 @@
 // The pool of connections: one for each camera, however many clients it has and whatever they call it.
-import { NO_MAC } from '../../gvcp/discovery/discover';
 import { formatEndpoint } from '../../gvcp/udp';
 import { isNamed } from '../../gvcp/discovery/look-up';
 import { sameAddress } from '../address';
 import type { Address, Located } from '../address';
 import { Connection } from './connection';
+import { keyOfCamera } from './deployments';
 import type { ClientState } from './client-state';
 
 /** A client, and the connection that the pool has given it. That changes when two names turn out to be one camera. */
@@ -18,10 +18,8 @@ const closing = new Map<Connection, Promise<void>>();
 /** Those without clients that wait for one, each with the way to end the wait. */
 const lingering = new Map<Connection, (taken: boolean) => void>();
 
-/** Software cameras have no MAC, and only their address tells them apart. */
 function cameraKey(located: Located | undefined): string | undefined {
-  if (!located) return undefined;
-  return located.identity.mac === NO_MAC ? formatEndpoint(located.endpoint) : located.identity.mac;
+  return located && keyOfCamera({ mac: located.identity.mac, address: formatEndpoint(located.endpoint) });
 }
 
 function answersTo({ addresses, located }: Connection, address: Address): boolean {

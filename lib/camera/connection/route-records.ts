@@ -3,7 +3,7 @@ import { TRIGGER_MODE } from '../../signals/conflicts';
 import { PULSES, TRIGGERS } from '../../signals/cross-point';
 import { isOneOf } from '../../signals/plan-input';
 import { UNUSED_GENERATOR } from '../../signals/wiring';
-import { deployments, recordKeyOf } from './deployments';
+import { deployments, keyOfCamera } from './deployments';
 import type { CameraIdentity, RouteRecord } from './deployments';
 import type { Operate } from '../threads/worker-client';
 
@@ -110,7 +110,7 @@ export class RouteRecorder {
   }
 
   private get key(): string | undefined {
-    return recordKeyOf(this.camera());
+    return keyOfCamera(this.camera());
   }
 
   private get all(): RouteRecord[] {
