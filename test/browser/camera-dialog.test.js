@@ -28,6 +28,8 @@ describe('the camera dialog', () => {
 
   /** Searches for a feature and gives its row once it has a value. */
   async function find(page, name) {
+    // Before the tree has loaded, the search's late redraw could replace a row while it is typed into.
+    await page.locator('.gige-category').first().waitFor();
     await page.fill('#gige-feature-search', name);
     await until(async () => (await page.locator('.gige-category[aria-expanded=false]').count()) === 0);
     const row = page.locator(`[data-feature="${name}"]`);

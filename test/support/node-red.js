@@ -131,7 +131,9 @@ async function startNodeRed({
   };
 
   async function started(before) {
-    await until(() => starts() > before || child.exitCode !== null, 'Node-RED to start its flows');
+    // The flows may start before the server listens.
+    const isUp = () => starts() > before && log.includes('Server now running');
+    await until(() => isUp() || child.exitCode !== null, 'Node-RED to start its flows');
     if (child.exitCode !== null) throw new Error(`Node-RED ended:\n${log}`);
   }
 
