@@ -138,7 +138,7 @@ describe('the tutorial', () => {
     assert.equal(new Set(built.flatMap(({ camera }) => camera ?? [])).size, 1);
     assert.equal(built.find(({ type }) => type === 'gige-cycle').inspect, inspectId);
 
-    // So that a red plate comes soon.
+    // So that a plate of the wrong colour comes soon.
     const { z, camera } = built.find(({ type }) => type === 'gige-grab');
     const rig = {
       id: 'rig',
