@@ -14,7 +14,9 @@ import { parseExposureOptions } from './exposure/options';
 import type { ExposureOptions } from './exposure/options';
 import type { ExposureResult } from './exposure/result';
 import { planWarnings, releaseExposure, runExposure, stopExposing } from './exposure/runs';
+import { deployments } from './connection/deployments';
 import type { StoredStep } from './connection/journal';
+import type { Requester } from './connection/ownership';
 import type { Operate } from './threads/worker-client';
 import { checkOptions } from './options';
 import type { CameraOptions } from './options';
@@ -74,6 +76,7 @@ function featureNames(names: unknown): string[] {
 /** A camera: its features, triggers, I/O lines and frames. Get one from `connect` or `openCamera`. */
 export class Camera extends CameraClient {
   private readonly lastSnapped = new WeakMap<object, number>();
+  private readonly requesters = new Map<string, Requester>();
   private hasSnapped = false;
 
   /** Reads features by name. A key may name selectors, as in `Gain[Red]`. */
@@ -159,17 +162,19 @@ export class Camera extends CameraClient {
 
   /** Applies a trigger plan, and returns the actual mode and timing. `owner` is named in a conflict. */
   configureTrigger(plan: unknown, owner = PROGRAM): Promise<unknown> {
-    return this.change(() => this.connection.journal.change('trigger', plan, owner));
+    return this.askAs(owner, (by) => this.change(() => this.connection.journal.change('trigger', plan, by)));
   }
 
   /** Applies a GPIO plan, and returns the resulting wiring. `owner` is named in a conflict. */
   configureGpio(plan: unknown, owner = PROGRAM): Promise<unknown> {
-    return this.change(() => this.connection.journal.change('gpio', plan, owner));
+    return this.askAs(owner, (by) => this.change(() => this.connection.journal.change('gpio', plan, by)));
   }
 
   /** Sets outputs high or low. A level may be wired to a trigger, so it is refused once it would be late. */
   setLevels(levels: unknown, owner = PROGRAM): Promise<unknown> {
-    return this.act((at) => this.connection.journal.change('levels', levels, owner, at));
+    return this.askAs(owner, (by) =>
+      this.act((at) => this.connection.journal.change('levels', levels, by, at)),
+    );
   }
 
   /** The present routes and the levels of the I/O lines. */
@@ -179,7 +184,7 @@ export class Camera extends CameraClient {
 
   /** Makes one pulse on an output or a soft trigger. */
   pulse(request: unknown, owner = PROGRAM): Promise<unknown> {
-    return this.act((at) => this.connection.journal.pulse(request, owner, at));
+    return this.askAs(owner, (by) => this.act((at) => this.connection.journal.pulse(request, by, at)));
   }
 
   /** Sends a software trigger, as soon as the camera is ready for one. It is never sent late. */
@@ -202,11 +207,13 @@ export class Camera extends CameraClient {
     this.assertWritable();
     const setup: StoredStep = {
       owner,
+      revision: deployments.revisionOf(owner),
       step: { change, plan },
       onResult: (error, report) => onResult?.(error && this.connection.about(error), report),
     };
     const remove = this.hold(this.state.storedSteps, setup);
     return () => {
+      setup.isReleased = true;
       this.release(owner);
       remove();
     };
@@ -214,7 +221,10 @@ export class Camera extends CameraClient {
 
   /** Lets others claim the generators and outputs that `owner`'s plans have used. */
   release(owner: string): void {
-    this.connection.journal.release(owner);
+    const requester = this.requesters.get(owner);
+    if (requester) requester.isReleased = true;
+    this.requesters.delete(owner);
+    this.connection.reconciler.release(owner);
   }
 
   /** Runs the stream, across reconnects, until the returned function is called. Errors are reported in `status`. */
@@ -327,6 +337,17 @@ export class Camera extends CameraClient {
       set.delete(item);
       this.connection.requestUpdate();
     };
+  }
+
+  /** Runs `work` for `owner` as it is now. If its node goes meanwhile, the routes that `work` makes are removed. */
+  private async askAs<Value>(owner: string, work: (requester: Requester) => Promise<Value>): Promise<Value> {
+    const requester = this.requesters.get(owner) ?? { owner, revision: deployments.revisionOf(owner) };
+    this.requesters.set(owner, requester);
+    try {
+      return await work(requester);
+    } finally {
+      if (requester.isReleased) this.connection.requestUpdate();
+    }
   }
 
   private readonly ask: Operate = (name, ...args) => this.run(() => this.connection.operate(name, ...args));

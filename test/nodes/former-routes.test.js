@@ -266,23 +266,46 @@ describe('trigger and GPIO nodes over several deploys', () => {
     }
   });
 
-  it('remove their routes from a camera whose address was replaced', async () => {
+  it('remove their routes from a camera whose address was replaced while they were written', async () => {
     const [former, next] = [await start(), await start()];
-    const flowOn = ({ address }) => [
+    const flowOn = ({ address }, plan) => [
       { id: 'camera', type: 'gige-camera', address },
-      gpio({ routes: { optOut1: 'een' } }),
-    ];
-    const keeper = [
+      gpio(plan),
       { id: 'kept', type: 'gige-camera', address: former.address },
-      node('reader', 'gpio', { camera: 'kept' }),
+      node('reader', 'gpio', { camera: 'kept', action: 'read' }),
     ];
-    const flow = await deploy([...flowOn(former), ...keeper]);
+    const flow = await deploy(flowOn(former));
+    await flow.send('reader');
+    await former.setFaults({ ackDelay: 150 });
+    await flow.redeploy(flowOn(former, { routes: { optOut1: 'een' } }));
     await until(async () => (await former.readRegister(0xb070)) === 3);
-    await flow.redeploy([...flowOn(next), ...keeper]);
-    await until(
-      async () => (await former.readRegister(0xb070)) === 0x7f && (await next.readRegister(0xb070)) === 3,
-    );
+    await flow.redeploy(flowOn(next, { routes: { optOut1: 'een' } }));
+    await former.clearFaults();
+    await until(async () => (await next.readRegister(0xb070)) === 3);
+    await until(async () => (await former.readRegister(0xb070)) === 0x7f);
   });
+
+  for (const [fate, successors] of [
+    ['deleted', []],
+    ['edited', [gpio(undefined, { line: 'optIn1' })]],
+  ]) {
+    it(`remove the routes of messages that were still queued when their node was ${fate}`, async () => {
+      const rig = await run([gpio()]);
+      const camera = rig.flow.camera('camera');
+      await rig.simulator.setFaults({ ackDelay: 150 });
+      const former = rig.flow.node('gpio');
+      former.receive({ action: 'configure', payload: { routes: { optOut1: 'een' } } });
+      former.receive({ action: 'configure', payload: { routes: { timestampReset: 'optIn2' } } });
+      former.receive({ action: 'set', payload: { optOut2: true } });
+      await until(async () => (await rig.simulator.readRegister(0xb070)) === 3);
+      const deployed = rig.redeploy(successors, 'nodes');
+      await until(() => rig.flow.node('gpio') !== former);
+      await rig.simulator.clearFaults();
+      await deployed;
+      assert.deepEqual(await rig.routes(), {});
+      await camera.configureGpio({ routes: { optOut1: 'optIn1', timestampReset: 'optIn1' } });
+    });
+  }
 
   it('write nothing to a camera that kept its power while it was away', async () => {
     const rig = await run([gpio(REJECT), trigger({ mode: 'delayed-readout', delay: '7ms' })]);

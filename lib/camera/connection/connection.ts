@@ -12,6 +12,8 @@ import type { StoredStep } from './journal';
 import { WorkerClient } from '../threads/worker-client';
 import type { Operate } from '../threads/worker-client';
 import { locate } from './locate';
+import { Plans } from './plans';
+import { Reconciler } from './reconciler';
 import { DEFAULT_QUEUE_MEGABYTES, mergeLinkOptions } from '../options';
 import type { LinkOptions } from '../options';
 import { RunningTotals } from '../frames/statistics';
@@ -35,11 +37,11 @@ export class Connection {
   readonly clients = new Set<ClientState>();
   readonly totals = new RunningTotals();
   readonly operate: Operate = (name, ...args) => this.workers.operate(name, ...args);
-  readonly journal = new Journal(
-    this.operate,
-    (error) => this.warn(error),
-    () => (this.options.readOnly || this.hasOnlyHadGuests ? undefined : this.info),
+  private readonly plans = new Plans(this.operate, () =>
+    this.options.readOnly || this.hasOnlyHadGuests ? undefined : this.info,
   );
+  readonly journal = new Journal(this.operate, (error) => this.warn(error), this.plans);
+  readonly reconciler = new Reconciler(this.operate, (error) => this.warn(error), this.plans, this.journal);
   readonly router = new FrameRouter(this);
   /** Its clients' addresses. They are kept while it has no client. */
   addresses: Address[] = [];
@@ -209,7 +211,7 @@ export class Connection {
     await this.queue.run(async () => {
       const refusals = this.options.readOnly
         ? []
-        : await this.journal.restore(this.storedSteps, isSameCamera);
+        : await this.reconciler.restore(this.storedSteps, isSameCamera);
       for (const error of refusals) this.warn(about('a setting could not be restored', error));
       do await this.update();
       while (this.isUpdateDue && !over);
@@ -217,7 +219,7 @@ export class Connection {
     });
     // A camera that is still starting up may answer before it can take its settings.
     const retry = setInterval(
-      () => this.journal.retryTemporaryFailures() && this.requestUpdate(),
+      () => this.reconciler.retryTemporaryFailures() && this.requestUpdate(),
       SET_UP_AGAIN_MS,
     );
     const error = await ended;
@@ -233,7 +235,7 @@ export class Connection {
       return this.endSession?.();
     }
     const clients = [...this.clients];
-    await this.journal.update(this.storedSteps);
+    await this.reconciler.update(this.storedSteps);
     for (const client of clients) if (client.settings === 'pending') client.settings = 'written';
     // A stream that will not start is reported as a stream error, and tried again by the control thread.
     await this.router.update().catch((error: unknown) => {

@@ -2,6 +2,15 @@ import type { GigeError } from '../../common/errors';
 import type { PlanOwner } from '../../signals/conflicts';
 import type { Claims } from '../../profiles';
 
+/** The node or program that asks for a change. It may be edited or gone by the time that the change is made. */
+export interface Requester {
+  readonly owner: string;
+  /** The node's revision when it asked. A program has none. */
+  readonly revision?: string;
+  /** It has given up what it held, so a change that was still under way claims nothing. */
+  isReleased?: boolean;
+}
+
 /** The owner of a plan, and whether the plan is stored in its node or came in a message. */
 export interface Claimant extends PlanOwner {
   isStored: boolean;

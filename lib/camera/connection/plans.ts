@@ -4,9 +4,9 @@ import { demandsOf, findConflict, TRIGGER_MODE, withoutSwitchingOff } from '../.
 import type { OwnedPlan } from '../../signals/conflicts';
 import { SOFT_TRIGGERS } from '../../signals/cross-point';
 import { isOneOf } from '../../signals/plan-input';
-import { deployments } from './deployments';
 import type { Operate } from '../threads/worker-client';
 import { Ownership } from './ownership';
+import type { Requester } from './ownership';
 import { NO_CLAIMS } from '../../profiles';
 import type { Change, ChangeResult, Claims, PulseResult } from '../../profiles';
 import type { Recipe } from '../../recipes';
@@ -18,9 +18,7 @@ const TRIGGER_SETTINGS = /^(JAI)?(Trigger|Exposure)/i;
 
 /** A change, and the node or program that asks for it. */
 export interface PlanRequest {
-  owner: string;
-  /** The node's revision when it asked. It may have been edited by the time that the change is made. */
-  revision?: string;
+  requester: Requester;
   change: Change;
   plan: unknown;
 }
@@ -39,7 +37,8 @@ export class Plans {
 
   /** Applies the plan that a node stores, unless it is in conflict with one of the `others`. */
   async applyStored(request: PlanRequest, others: OwnedPlan[], wasApplied: boolean): Promise<ChangeResult> {
-    const { owner, revision, change, plan } = request;
+    const { change, plan } = request;
+    const { owner, revision } = request.requester;
     const conflict = findConflict({ owner, change: change === 'trigger' ? change : 'gpio', plan }, others);
     if (conflict) throw conflict;
     const { live, stale } = this.routes;
@@ -55,8 +54,7 @@ export class Plans {
     );
   }
 
-  async pulse(request: unknown, owner: string, askedAt: number): Promise<Omit<PulseResult, 'end'>> {
-    const revision = deployments.revisionOf(owner);
+  async pulse(request: unknown, { revision }: Requester, askedAt: number): Promise<Omit<PulseResult, 'end'>> {
     const pulsed = await this.operate('pulse', request, askedAt);
     await this.routes.record(
       revision,
@@ -103,7 +101,8 @@ export class Plans {
 
   /** Applies a plan or levels. `stored` is empty for those that came in a message. */
   async apply(request: PlanRequest, stored: Partial<Claims>, askedAt?: number): Promise<ChangeResult> {
-    const { owner, revision, change, plan } = request;
+    const { requester, change, plan } = request;
+    const { owner, revision } = requester;
     const { isStored = false } = stored;
     const claimant = { owner, change: change === 'trigger' ? change : 'gpio', isStored } as const;
     const claims = { ...this.ownership.claimsFor(claimant), ...stored, automatic: this.automatic };
@@ -116,7 +115,7 @@ export class Plans {
     }
     // Stored plans share what they agree on. A message leaves it with its owner.
     const owned = claimed.filter((resource) => isStored || !Object.hasOwn(claims.taken, resource));
-    if (revision === deployments.revisionOf(owner)) this.ownership.add(claimant, owned);
+    if (!requester.isReleased) this.ownership.add(claimant, owned);
     const resources = [...claimed, ...routed, ...(change === 'trigger' ? [TRIGGER_MODE] : [])];
     const recorded = resources.filter((resource) => !isOneOf(SOFT_TRIGGERS, resource));
     await this.routes.record(revision, recorded, isStored ? 'stored' : 'message');
