@@ -75,12 +75,12 @@ export class ControlServer {
     const command = decodeCommand(packet);
     if (!command || (arrival !== 'unicast' && !BROADCAST_COMMANDS.includes(command.code))) return;
     if (this.chance(faults.controlLoss) || (isWrite(command) && countDown(faults, 'loseCommands'))) return;
-    timeline.advance();
     if (command.code === Command.PacketResend) {
       const request = decodeResend(command);
       if (request) this.device.stream.resend(request);
       return;
     }
+    timeline.advance();
     counters.commands++;
     if (isWrite(command)) this.receiveWrite(packet, command, from);
     else if (command.code === Command.ForceIp) this.forceIp(command, from);

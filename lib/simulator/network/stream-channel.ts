@@ -106,7 +106,8 @@ export class StreamChannel {
     if (block) {
       const range = { block, next: first, last: Math.min(last, block.sent - 1) };
       if (range.next <= range.last && this.resends.length < MAX_RESENDS) this.resends.push(range);
-      return this.sendDuePackets();
+      // Not at once: on a slow host each request would send a burst, whose losses bring more requests.
+      return this.wakeIn(0);
     }
     if (faults.resendHistory > 0 && this.queue.some((waiting) => waiting.id === id)) return;
     counters.unavailablePackets++;
