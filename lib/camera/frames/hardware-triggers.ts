@@ -70,7 +70,7 @@ export class HardwareTriggers {
     if (outcome.arrival === undefined) return;
 
     const frame = { ...outcome, arrival: outcome.arrival };
-    const stamp = hasEarlyLeader(frame, exposureMs) ? undefined : stampTime(frame, clock);
+    const stamp = this.stampOf(frame, start);
     const { earliest, latest } = stamp ?? { earliest: frame.arrival, latest: frame.arrival };
     // No gap shows before the first frame of a stream, but its id counts only if the events agree.
     const lost = this.undated || (isFirst && frame.kind === 'frame' ? Number(frame.id) - 1 : 0);
@@ -88,6 +88,15 @@ export class HardwareTriggers {
       wasTriggeredAfter(snaps.firstAskedAt(), frame, clock, exposureMs)
     )
       snaps.giveToFirst(outcome);
+  }
+
+  /** A stall on the way makes a leader look early too, but then an event has the same stamp. */
+  private stampOf(frame: FrameTimes, { clock, exposureMs = 0 }: SnapStart): Span | undefined {
+    const stamp = stampTime(frame, clock);
+    if (!stamp || !hasEarlyLeader(frame, exposureMs)) return stamp;
+    const isOwn = (event: FrameTimes): boolean =>
+      Math.abs((stampTime(event, clock)?.earliest ?? Infinity) - stamp.earliest) <= exposureMs + 1;
+    return this.exposures.some(isOwn) ? stamp : undefined;
   }
 
   /** Whether a frame exposed in that span belonged to a snap that has timed out since. */

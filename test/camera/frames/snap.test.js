@@ -33,6 +33,8 @@ describe('snap', () => {
       const before = await simulator.statistics();
       await simulator.pulseInput('optIn2', '50us');
       await untilStatistics(simulator, ({ frames, ns }) => frames > before.frames && ns > before.ns + 25e6);
+      // The exposure's event comes through the control thread, ahead of this answer.
+      await camera.read('Width');
     };
     return { simulator, camera, trigger };
   }
@@ -114,13 +116,17 @@ describe('snap', () => {
     assert.equal(await outcome(camera.snap()), '3');
   });
 
-  it("fails the first hardware-triggered snap when the stream's first frame is lost", async () => {
-    const { camera, trigger } = await triggered(HARDWARE, { loseFrames: 1 });
-    const snaps = [1, 2].map(() => outcome(camera.snap({ timeoutMs: 30_000 })));
-    await camera.read('Width');
-    for (let edge = 0; edge < 2; edge++) await trigger();
-    assert.deepEqual(await Promise.all(snaps), ['GIGE_FRAME_LOST', '2']);
-  });
+  for (const leaderPause of [0, 200]) {
+    it(`fails the first hardware-triggered snap when the stream's first frame is lost, and data lags by ${leaderPause} ms`, async () => {
+      const { simulator, camera, trigger } = await triggered(HARDWARE, { loseFrames: 1 });
+      const snaps = [1, 2].map(() => outcome(camera.snap({ timeoutMs: 30_000 })));
+      await camera.read('Width');
+      await trigger();
+      await simulator.setFaults({ leaderPause });
+      await trigger();
+      assert.deepEqual(await Promise.all(snaps), ['GIGE_FRAME_LOST', '2']);
+    });
+  }
 
   it('keeps a triggered frame when a recipe pauses the stream right behind it', async () => {
     const { camera } = await triggered(SOFTWARE);
