@@ -176,9 +176,10 @@ describe('field faults', () => {
 
   it('sends no flood of requests for packets that the camera no longer has', async () => {
     // In bursts, since a simulator that stalls in mid-frame is rightly asked for the rest.
+    // Small packets give many losses, beside which the repeats during a stall count for little.
     const { simulator } = await streamed(
       { resendHistory: 0, packetLoss: 0.01, bursts: true },
-      { settings: { Height: 100 } },
+      { settings: { Height: 100 }, packetSize: 1000 },
       60,
     );
     const { resendRequests, droppedPackets } = await simulator.statistics();
