@@ -18,6 +18,8 @@ export class HostedSimulator {
   readonly address: AddressResolver = async () => (await this.simulator()).address;
   /** Is told of each file that a replay leaves out. */
   onUnreadable?: (error: GigeError) => void;
+  /** Set by a gige-simulator node whose belt stands, since parts would pass before it can stop the belt. */
+  startsStanding = false;
   private running?: Promise<Simulator>;
   private users = 0;
 
@@ -60,7 +62,9 @@ export class HostedSimulator {
     const serial = `SIM${createHash('sha256').update(this.key).digest('hex').slice(0, 6).toUpperCase()}`;
     const forget = (): void => (this.running = undefined);
     try {
-      const simulator = await startSimulator({ ...this.options, serial });
+      const running = !this.startsStanding;
+      const simulator = await startSimulator({ ...this.options, serial, conveyor: { running } });
+      if (!running && !this.startsStanding) await simulator.setConveyor({ running: true });
       return simulator.once('crash', forget).on('unreadable', (error) => this.onUnreadable?.(error));
     } catch (error) {
       if (this.options.replay) setTimeout(forget, LOOK_AGAIN_MS).unref();

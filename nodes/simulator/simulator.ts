@@ -10,6 +10,7 @@ import { PART_EVENTS } from '../../lib/simulator/events';
 import { parseFaults } from '../../lib/simulator/faults';
 import { DEFAULT_CONVEYOR, parseConveyor } from '../../lib/simulator/scene/conveyor-settings';
 import { finalStop } from '../camera/flow-stop';
+import { simulatorBehind } from '../camera/options';
 import { actionOf, copyError, onAction, refuseToRun } from '../shared/input';
 import { withDefaults } from '../shared/properties';
 import { useCamera } from '../shared/use-camera';
@@ -199,6 +200,11 @@ class SimulatorControl {
 
 function run(node: Node, config: SimulatorConfig, options: SimulatorOptions, access: CameraAccess): void {
   const control = new SimulatorControl(node, access, options);
+  const hosted = access.opened && simulatorBehind(access.opened);
+  if (hosted && options.conveyor.running === false) {
+    hosted.startsStanding = true;
+    node.on('close', () => (hosted.startsStanding = false));
+  }
   let reported = false;
   const attach = async (): Promise<void> => {
     try {

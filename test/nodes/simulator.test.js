@@ -42,6 +42,17 @@ describe('gige-simulator', () => {
     assert.deepEqual(read.payload.outputs, { optOut1: true, optOut2: true });
   });
 
+  it('lets no part pass on a standing belt while a blocked flow has yet to reach the simulator', async () => {
+    const flow = await deploy(nodesWith({ conveyor: { running: false }, action: 'feed' }));
+    const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+    const blocking = setInterval(block, 1);
+    await flow.node('cam').simulator();
+    clearInterval(blocking);
+    await flow.send('sim');
+    const arrival = await until(() => flow.messages('out').find(({ topic }) => topic === 'arrival'));
+    assert.equal(arrival.payload.id, 1);
+  });
+
   it('feeds parts, and tells which the gate rejected', async () => {
     const flow = await connected({ action: 'feed', emitOutputs: false });
     await flow.send('sim', { action: 'conveyor', payload: '{"partsPerSecond": 100, "faultShare": 1}' });
