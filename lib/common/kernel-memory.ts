@@ -1,4 +1,5 @@
 // Hands out the memory of a WebAssembly module whose kernels take their data by address.
+import { copyBytes } from './copy-bytes';
 import { instantiateKernels } from './wasm';
 
 /** What the module must export. */
@@ -51,7 +52,7 @@ export class KernelMemory<Kernels extends MemoryExports> {
   /** Copies `data` to the memory, with `spare` bytes after it, and returns its address. */
   upload(data: ArrayBufferView, spare = 0): number {
     const address = this.allocate(data.byteLength + spare);
-    this.bytesAt(address, data.byteLength).set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
+    copyBytes(this.bytesAt(address, data.byteLength), data);
     return address;
   }
 }

@@ -1,4 +1,5 @@
 // Converts any pixel format to grey or RGB samples, by running the kernels on strips that fit the CPU's cache.
+import { copyBytes } from '../common/copy-bytes';
 import { GigeError } from '../common/errors';
 import { isRecord, onlyKeys, show } from '../common/values';
 import { LAYOUTS, loadKernels, ORDERS, PACKINGS, TARGETS } from './kernel-module';
@@ -115,7 +116,7 @@ export function convertStrips(
       const to = alignedWith(alignment + done, kernels.outputAddress());
       for (let plane = 0; plane < planes; plane++) {
         const offset = plane * bytesOf(width * height);
-        memory.set(pixels.subarray(offset + start, offset + end), from + plane * (end - start));
+        copyBytes(memory, pixels.subarray(offset + start, offset + end), from + plane * (end - start));
       }
       kernels.developStrip(from, firstPixel, end - start, to, top, rows, rowBytes);
       take(memory.subarray(to, to + rows * rowBytes), done);

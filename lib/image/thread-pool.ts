@@ -1,6 +1,7 @@
 // The threads that do all pixel work. They keep no state, so any task can run on any of them.
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
+import { copyBytes } from '../common/copy-bytes';
 import { GigeError } from '../common/errors';
 import { Thread } from '../common/thread';
 import type { Result } from '../common/thread';
@@ -137,7 +138,7 @@ export class PoolClient<Tasks extends Record<keyof Tasks, (...args: never[]) => 
    */
   async shareBytes<Value>(bytes: Uint8Array, use: (copy: Uint8Array) => Promise<Value>): Promise<Value> {
     const copy = this.pool.buffers.take(bytes.length);
-    copy.set(bytes);
+    copyBytes(copy, bytes);
     try {
       return await use(copy);
     } finally {

@@ -1,5 +1,6 @@
 // The queue and the thread of one folder. Its recorders share them, and waiting frames outlive a redeploy.
 import path from 'node:path';
+import { copyBytes } from '../common/copy-bytes';
 import { fromErrorData, GigeError } from '../common/errors';
 import type { ErrorData } from '../common/errors';
 import { Thread } from '../common/thread';
@@ -89,7 +90,7 @@ export class FolderWriter {
       copy = this.copies.take(buffers.reduce((sum, { length }) => sum + length, 1));
       let end = 0;
       const shared = buffers.map((buffer) => {
-        copy!.set(buffer, end);
+        copyBytes(copy!, buffer, end);
         return copy!.subarray(end, (end += buffer.length));
       });
       if (!this.thread?.alive) this.startThread();

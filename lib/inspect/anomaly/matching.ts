@@ -1,4 +1,5 @@
 // Explains each cell by the cells near it in the good pictures. What remains unexplained is its residual.
+import { copyBytes } from '../../common/copy-bytes';
 import { FEATURES, gridOf } from './descriptors';
 import type { Scale } from './descriptors';
 import { smoothed } from './heat';
@@ -36,7 +37,7 @@ export function residualsOf(
   const [scratch, result] = [wasm.allocate(4 * (width + 4) * (height + 3)), wasm.allocate(4 * query.length)];
   for (const [index, good] of goods.entries()) {
     const address = bank + index * good.byteLength;
-    new Int16Array(kernels.memory.buffer, address, good.length).set(good);
+    copyBytes(wasm.bytesAt(address, good.byteLength), good);
     kernels.search(
       costs + index * pitch,
       shifts + index * pitch,

@@ -1,4 +1,5 @@
 // Brings a region of any size to the working size, which bounds the time and the memory of all that follows.
+import { copyBytes } from '../../common/copy-bytes';
 import type { Plane } from '../../image/picture';
 import { wasm } from './kernel-module';
 
@@ -53,7 +54,7 @@ export function reduce(region: Plane, mask?: Uint8Array): Sample {
     wasm.floatsAt(to, length).fill(0);
     const rows = rowsBetween((y * region.height) / height, ((y + 1) * region.height) / height);
     for (const { row, weight } of rows) {
-      wasm.bytesAt(input, length).set(from.subarray(row * length, (row + 1) * length));
+      copyBytes(wasm.bytesAt(input, length), from.subarray(row * length, (row + 1) * length));
       wasm.kernels.addRow(to, input, length, weight);
     }
   };
