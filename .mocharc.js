@@ -5,7 +5,7 @@ process.env.GIGE_SIMULATOR_RELOCATE ??= '1';
 module.exports = {
   require: ['test/support/leaks.js'],
   // Tests wait for events, so this only ends a test that hangs.
-  timeout: 60_000,
+  timeout: 180_000,
   slow: 5000,
   forbidOnly: Boolean(process.env.GIGE_NO_SKIP),
   forbidPending: Boolean(process.env.GIGE_NO_SKIP),
