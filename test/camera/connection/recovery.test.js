@@ -52,7 +52,7 @@ describe('recovery', () => {
 
   it('streams again when the camera has kept later values that rule out its settings', async () => {
     const simulator = await start();
-    const camera = await connect(simulator, { settings: { Width: 656, GainRaw: 10 }, heartbeat: 500 });
+    const camera = await connect(simulator, { settings: { Width: 656, GainRaw: 10 } });
     const warnings = [];
     camera.on('warning', (warning) => warnings.push(warning));
     await camera.write({ Width: 320, OffsetX: 200 });
@@ -67,7 +67,7 @@ describe('recovery', () => {
 
   it('gives no frames from a spare that refuses the settings', async () => {
     const first = await start({ serial: 'FIRST', model: 'CB-030GE', port: await freePort() });
-    const camera = await connect(first, { settings: { PixelFormat: 'BayerRG8' }, heartbeat: 500 });
+    const camera = await connect(first, { settings: { PixelFormat: 'BayerRG8' } });
     await camera.write({ Height: 100 });
     await first.close();
     await start({ serial: 'SPARE', model: 'CM-030GE', port: first.endpoint.port });
@@ -122,6 +122,18 @@ describe('recovery', () => {
     assert.equal((await simulator.statistics()).triggers, 2);
   });
 
+  it('blames the cable, and not the firewall, when it is pulled from a streaming camera', async () => {
+    // In bursts, since a frame that stops halfway is waited for.
+    const simulator = await start({ faults: { bursts: true } });
+    const camera = await connect(simulator, { settings: { Width: 64, Height: 32 } });
+    camera.stream(() => undefined);
+    await until(() => camera.statistics().frames > 0);
+    const changed = once(camera, 'status');
+    await simulator.setFaults({ unplugged: true });
+    const [{ state, error }] = await changed;
+    assert.deepEqual([state, error.code], ['offline', 'GIGE_UNREACHABLE']);
+  });
+
   it('does not repeat a trigger whose ack is lost, even on a camera that runs retries again', async () => {
     const simulator = await start({ generation: 'standard', faults: { rerunRetries: true } });
     const camera = await connect(simulator);
@@ -154,8 +166,8 @@ describe('recovery', () => {
     await camera.configureGpio({ routes: { optOut1: 'soft1', optOut2: 'soft2' } });
     const outputs = async () => (await simulator.statistics()).outputs;
     const before = await outputs();
-    await camera.pulse({ line: 'soft1', width: '500ms' });
-    await simulator.setFaults({ pendingAcks: 10 });
+    await camera.pulse({ line: 'soft1', width: '2s' });
+    await simulator.setFaults({ pendingAcks: 15 });
     await untilStatistics(simulator, (now) => now.outputs.optOut1 === before.optOut1);
     await assert.rejects(camera.setLevels({ soft2: true }), { message: /would have been late/ });
     await simulator.clearFaults();
@@ -235,6 +247,14 @@ describe('recovery', () => {
       assert.equal((await simulator.statistics()).heartbeatExpiries, 0);
     });
   }
+
+  it('does not take a stall of its stream thread for a stream that has stopped', async () => {
+    const simulator = await start();
+    const { child, ask, exited } = await startProgram(simulator.address);
+    const { error } = await ask('stall stream').finally(() => child.send('exit'));
+    await exited;
+    assert.equal(error, undefined);
+  });
 
   it('keeps control while the caller blocks for 10 s, and counts the frames that this cost', async () => {
     const simulator = await start();

@@ -1,8 +1,10 @@
 // A program for recovery.test.js to disturb. Loaded with --require, it is also in each of its worker threads.
+const { once } = require('node:events');
 const { BroadcastChannel, isMainThread, workerData } = require('node:worker_threads');
 const { until } = require('../../support/until');
 
-const crashes = new BroadcastChannel('crash').unref();
+const mishaps = new BroadcastChannel('mishaps').unref();
+const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
 async function main(address, heartbeat) {
   const { connect } = require('../../../dist/lib/camera');
@@ -17,10 +19,15 @@ async function main(address, heartbeat) {
   process.on('message', async (request) => {
     if (request === 'exit') process.exit(0);
     if (request === 'block') {
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10_000);
+      block(10_000);
       await until(() => seen.skipped > 100);
+    } else if (request === 'stall stream') {
+      mishaps.postMessage(request);
+      await once(mishaps, 'message');
+      // The control thread has then finished whatever it began during the stall.
+      await camera.read('Width');
     } else {
-      crashes.postMessage(request.split(' ')[1]);
+      mishaps.postMessage(request);
       await until(() => seen.reconnects > 0);
     }
     process.send({ ...seen, statistics: camera.statistics() });
@@ -32,8 +39,12 @@ async function main(address, heartbeat) {
 if (isMainThread) {
   main(...process.argv.slice(2));
 } else {
-  crashes.onmessage = ({ data }) => {
-    if (data === ('line' in workerData ? 'control' : 'stream')) throw new Error('a crash on request');
+  const thread = 'line' in workerData ? 'control' : 'stream';
+  mishaps.onmessage = ({ data }) => {
+    if (data === `crash ${thread}`) throw new Error('a crash on request');
+    if (data !== `stall ${thread}`) return;
+    block(3000);
+    mishaps.postMessage('resumed');
   };
-  crashes.unref();
+  mishaps.unref();
 }

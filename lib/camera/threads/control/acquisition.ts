@@ -3,6 +3,7 @@ import { monotonicMs } from '../../../common/clock';
 import { about, GigeError, isLinkError, toGigeError, ignoreRefusal } from '../../../common/errors';
 import type { Thread } from '../../../common/thread';
 import { STREAM_LOCK } from '../../../genicam';
+import { Register } from '../../../gvcp/bootstrap';
 import type { Geometry } from '../../../gvsp/packets';
 import { MAX_FRAME_BYTES } from '../../../gvsp/block';
 import { bitsPerPixel, pixelFormatByName } from '../../../image/pixel-formats';
@@ -121,6 +122,12 @@ export class Acquisition implements StreamControl {
   /** Lets the stream thread use the camera's pace to tell lost frames from a jump in the ids. */
   async setFreeRunning(isFreeRunning: boolean): Promise<void> {
     if (this.running) await this.thread().call('setFreeRunning', isFreeRunning);
+  }
+
+  /** Resolves once the camera has answered, and the stream's counters include what it had sent until then. */
+  async catchUp(): Promise<void> {
+    await ignoreRefusal(this.device.channel.readRegister(Register.Version));
+    await this.thread().call('catchUp');
   }
 
   async payloadBytes(): Promise<number> {

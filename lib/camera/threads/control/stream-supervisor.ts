@@ -82,8 +82,9 @@ export class StreamSupervisor {
       this.isPaceKnown = true;
       void this.host.runInBackground(() => this.tellPace());
     }
+    if (this.checking) return;
     if (this.watchdog.flowing()) return this.report(undefined);
-    if (this.checking || (this.acquisition.running && !this.watchdog.overdue)) return;
+    if (this.acquisition.running && !this.watchdog.overdue) return;
     this.checking = true;
     void this.host.runInBackground(() => this.check()).finally(() => (this.checking = false));
   }
@@ -97,6 +98,8 @@ export class StreamSupervisor {
         watchdog.reset();
         return this.report(undefined);
       }
+      // A dead link or a stalled stream thread is silent too, and is no fault of the stream.
+      await acquisition.catchUp();
       const stall = watchdog.stall(acquisition.channel.info!, longestFrameMs, acquisition.scansLines);
       if (!stall) return;
       const { packetSize } = acquisition.channel.info!;

@@ -105,10 +105,15 @@ export class Stream {
     while (this.assembler?.busy && monotonicMs() < deadline);
   }
 
+  /** Lets a whole turn of the event loop pass, in which the packets that wait in the socket are read. */
+  async catchUp(): Promise<void> {
+    await nextTurn();
+    await nextTurn();
+    this.count();
+  }
+
   async stop(): Promise<void> {
-    // A whole turn of the event loop, in which the socket's last packets are read.
-    await nextTurn();
-    await nextTurn();
+    await this.catchUp();
     this.end();
   }
 

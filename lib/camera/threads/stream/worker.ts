@@ -43,6 +43,7 @@ const api = {
   start: (start: StreamStart): void => opened().start(start),
   useLabels: (labels: FrameLabels | undefined): void => opened().labeller.use(labels),
   setFreeRunning: (isFreeRunning: boolean): void => stream?.setFreeRunning(isFreeRunning),
+  catchUp: async (): Promise<void> => stream?.catchUp(),
   drain: async (): Promise<void> => stream?.drain(),
   stop: async (): Promise<void> => stream?.stop(),
   async close(): Promise<void> {
