@@ -69,7 +69,7 @@ describeInNamespace('the editor with adminAuth', __filename, ['chromium'], () =>
     routes = registeredRoutes();
     simulator = await startRecorded({ generation: 'standard' });
     const flows = onTab([
-      { id: 'camera', type: 'gige-camera', address: simulator.address },
+      { id: 'camera', type: 'gige-camera', address: simulator.address, settings: '{"Height": 32}' },
       { id: 'grab', type: 'gige-grab', camera: 'camera' },
       { id: 'trigger', type: 'gige-trigger', camera: 'camera' },
     ]);

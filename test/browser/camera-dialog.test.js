@@ -86,9 +86,11 @@ describe('the camera dialog', () => {
 
   it('leaves a running camera alone, until asked to write', async () => {
     const simulator = await start({ relocate: false });
-    const editor = await editCamera(simulator, { settings: '{"ExposureTimeAbs": 1000}' }, [
-      { id: 'grab', type: 'gige-grab', camera: 'camera' },
-    ]);
+    const editor = await editCamera(
+      simulator,
+      { settings: '{"ExposureTimeAbs": 1000, "Width": 64, "Height": 64}' },
+      [{ id: 'grab', type: 'gige-grab', camera: 'camera' }],
+    );
     const { page } = editor;
     await page.locator('.gige-stage img[src]').waitFor();
     const before = await simulator.statistics();

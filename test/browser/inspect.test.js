@@ -66,7 +66,10 @@ describe('the inspect dialog', () => {
 
     await suite.nodeRed.deploy(await editor.flows());
     for (const part of ['good', 'good', 'faulty']) await show(part);
-    await page.locator('#inspect').getByText('2 pass, 1 fail', { exact: true }).waitFor();
+    await page
+      .locator('#inspect')
+      .getByText(/^2 pass, 1 fail(, last at .*)?$/)
+      .waitFor();
   });
 
   it('shows regions that are JSON text with comments and a last comma', async () => {

@@ -20,6 +20,8 @@ function handsOn(page) {
   };
   return {
     screenPoint,
+    /** An element that is being drawn again has no box for a moment. */
+    boxOf: (selector) => until(() => page.locator(selector).boundingBox(), selector),
     shows: (selector, hasText) => page.locator(selector, { hasText }).first().waitFor(),
     tab: (name) => page.click(`[data-tab=${name}]`),
     drag: (from, to) => dragIn(layer, share(from), share(to)),
@@ -77,7 +79,7 @@ describe("the job's tray", () => {
   it('teaches a job with the mouse alone, by which a turned good part passes and a bad one fails', async () => {
     const editor = await suite.edit(flowsWith(), { width: 1366, height: 768 });
     const { page } = editor;
-    const { shows, tab, drag, click, chooseFolder, screenPoint } = handsOn(page);
+    const { shows, tab, drag, click, chooseFolder, screenPoint, boxOf } = handsOn(page);
     await editor.open('inspect');
     await page.click('#gige-job-new');
 
@@ -122,7 +124,7 @@ describe("the job's tray", () => {
     const radians = (angle * Math.PI) / 180;
     const bore = await screenPoint([240 + x - 40 * Math.cos(radians), 180 + y - 40 * Math.sin(radians)]);
     for (const selector of ['.gige-rectangle[data-shape=circle]', '.gige-mark circle']) {
-      const box = await page.locator(selector).boundingBox();
+      const box = await boxOf(selector);
       assertNear(Math.hypot(box.x + box.width / 2 - bore[0], box.y + box.height / 2 - bore[1]), 0, 2);
     }
     await page.click('#gige-apply-all');
@@ -147,7 +149,10 @@ describe("the job's tray", () => {
       ['faulty', '1 pass, 1 fail'],
     ]) {
       await page.click(`#${part} .red-ui-flow-node-button-button`);
-      await page.locator('#inspect').getByText(counts, { exact: true }).waitFor();
+      await page
+        .locator('#inspect')
+        .getByText(new RegExp(`^${counts}(, last at .*)?$`))
+        .waitFor();
     }
   });
 
@@ -191,11 +196,10 @@ describe("the job's tray", () => {
     fs.writeFileSync(inUserDir('jobs', 'kept', 'job.json'), text);
     const editor = await suite.edit(flowsWith({ job: 'kept' }));
     const { page } = editor;
-    const { shows, screenPoint, drag, tab } = handsOn(page);
+    const { shows, screenPoint, boxOf, drag, tab } = handsOn(page);
     await editor.open('inspect');
     await page.click('#gige-job-edit');
     await shows('.gige-labels > span', /bore: \d/);
-    const boxOf = (selector) => until(() => page.locator(selector).boundingBox(), selector);
     const [label, region] = [await boxOf('.gige-labels > span'), await boxOf('.gige-rectangle')];
 
     const pivot = await screenPoint([200, 180]);

@@ -36,6 +36,7 @@ describe('what the dialogs say before a deploy', () => {
       wires: [['gpio']],
     };
     await edit([inject, node('gpio', 'gpio', { action: 'pulse', line: 'optOut2', width: '1ms' })]);
+    await suite.nodeRed.cameraReady();
     const edges = await traceEdges(simulator, ['optOut1', 'optOut2']);
     const pulseCounts = async () => {
       const made = await edges();
@@ -50,6 +51,7 @@ describe('what the dialogs say before a deploy', () => {
     await editor.done();
     await editor.deploy();
     await until(async () => (await simulator.readRegister(0xb070)) === 0x10);
+    await suite.nodeRed.cameraReady();
     await suite.nodeRed.request('POST', 'inject/inject');
     await until(async () => (await pulseCounts())[0] === 1);
     assert.deepEqual([await pulseCounts(), await simulator.readRegister(0xb074)], [[1, 1], 0x7f]);
@@ -126,6 +128,7 @@ describe('what the dialogs say before a deploy', () => {
     await editor.done();
     await editor.deploy();
     await until(async () => (await simulator.readRegister(0xb060)) === 5);
+    await suite.nodeRed.cameraReady();
     assert.doesNotMatch(suite.nodeRed.log(), /both set/);
   });
 

@@ -63,6 +63,7 @@ describe('the GPIO and trigger dialogs', function () {
     await editor.done();
     await editor.deploy();
     await until(async () => (await simulator.readRegister(0xa040)) === 2);
+    await nodeRed.cameraReady();
     await assertRegisters(simulator, REGISTERS_651);
   });
 
@@ -120,6 +121,7 @@ describe('the GPIO and trigger dialogs', function () {
 
     await editor.deploy();
     await until(async () => (await simulator.readRegister(0xa040)) === 9);
+    await nodeRed.cameraReady();
     await untilStatistics(simulator, ({ acquiring }) => acquiring);
     const before = simulator.frames.length;
     await page.click('#trigger .red-ui-flow-node-button-button', { position: { x: 4, y: 3 } });

@@ -45,7 +45,8 @@ for (const version of [4, 5]) {
       const { page } = editor;
       await until(() => simulators.every(({ frames }) => frames.length > 0));
       await page.locator('.gige-thumbnail[href]').waitFor();
-      assert.equal(await page.textContent('.gige-thumbnail-caption'), 'Flow 1 / left');
+      // The first picture may be old by the time it is shown, and its caption then says so.
+      await page.locator('.gige-thumbnail-caption', { hasText: /^Flow 1 \/ left$/ }).waitFor();
 
       await editor.open('camera');
       await page.locator('#gige-camera-picture img[src]').waitFor();

@@ -113,7 +113,8 @@ describe('camera habits', () => {
       await camera.configureTrigger(HARDWARE);
       camera.arm();
       for (let id = 1; id <= 3; id++) {
-        await until(() => camera.statistics().packets === 3 * id - 2, 'the leader');
+        // A packet that was late has been asked for again, and counts twice.
+        await until(() => camera.statistics().packets >= 3 * id - 2, 'the leader');
         const snap = camera.snap();
         await camera.read('Width');
         await simulator.pulseInput('optIn2', '50us');

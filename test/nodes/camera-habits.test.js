@@ -8,7 +8,7 @@ const { until } = require('../support/until');
 const LIGHT = { Width: 64, Height: 32, AcquisitionFrameRateEnable: true, AcquisitionFrameRate: 5 };
 const SOFTWARE = { TriggerSource: 'Software', TriggerMode: 'On' };
 const FRAMES = 2;
-/** With `settings` the camera waits for a software trigger, and the flow snaps. */
+/** With `settings` the camera waits for a software trigger, and the test has the flow snap. */
 const HABITS = {
   'slow frames': { faults: { slowFrames: 2600 } },
   'a belt that stops in mid-frame': { faults: { framePause: 2600 } },
@@ -36,7 +36,7 @@ const REPORT = `
 function flowFor({ settings, format = 'Mono8' }, index, address) {
   const id = (name) => `${name}${index}`;
   const chain = [
-    { id: id('tick'), type: 'inject', repeat: settings ? '0.2' : '', props: [] },
+    { id: id('tick'), type: 'inject', repeat: '', props: [] },
     {
       id: id('grab'),
       type: 'gige-grab',
@@ -76,8 +76,11 @@ describe('camera habits in a real Node-RED', () => {
     await Promise.all(simulators.map((simulator) => simulator.close()));
   });
 
-  Object.entries(HABITS).forEach(([name, { firstId = 1, components }], index) => {
+  Object.entries(HABITS).forEach(([name, { settings, firstId = 1, components }], index) => {
     it(`develops whole frames of a camera with ${name}`, async () => {
+      await nodeRed.cameraReady(`camera${index}`);
+      for (let snap = 0; settings && snap < FRAMES; snap++)
+        await nodeRed.request('POST', `inject/tick${index}`);
       const reports = await until(() => {
         const lines = nodeRed.log().match(new RegExp(`\\{"camera":"${index}".*\\}(?=\\n)`, 'g')) ?? [];
         return lines.length >= FRAMES && lines.slice(0, FRAMES).map((line) => JSON.parse(line));

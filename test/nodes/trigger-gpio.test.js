@@ -116,6 +116,7 @@ describe('gige-trigger and gige-gpio', () => {
     );
     assert.match((await flow.error('lamp')).message, /gige-gpio "lamp".* and gige-gpio "strobe".* optOut1/);
     await flow.status('lamp', /conflict/);
+    await flow.error('trigger');
     await assert.rejects(flow.send('lamp', { payload: { soft1: true } }), { code: 'GIGE_CONFLICT' });
     await assert.rejects(flow.send('trigger'), /Did you mean edge/);
     await flow.send('trigger', { action: 'configure', payload: { source: 'software' } });

@@ -22,6 +22,19 @@ function startBrowser() {
   return chromium.launch({ executablePath: findChromium(), args: FLAGS });
 }
 
+/** The URLs of requests that were under way when their dialog ended its session. Nobody waits for their answers. */
+function abandonedUrls(page) {
+  const [pending, abandoned] = [new Set(), new Set()];
+  page.on('request', (request) => {
+    const session = request.method() === 'DELETE' && /\/sessions\/(.+)/.exec(request.url())?.[1];
+    for (const other of pending) if (session && other.url().includes(session)) abandoned.add(other.url());
+    pending.add(request);
+  });
+  for (const event of ['requestfinished', 'requestfailed'])
+    page.on(event, (request) => pending.delete(request));
+  return abandoned;
+}
+
 /**
  * Opens the editor of a `startNodeRed` in a new tab. `errors` collects console errors, uncaught exceptions and
  * the failures of dialog hooks, which Node-RED only logs. `dark` has an effect on Node-RED 5.
@@ -31,7 +44,9 @@ async function openEditor(browser, nodeRed, { dark = false, token, width = 1400,
   page.setDefaultTimeout(45_000);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.stack ?? error.message));
+  const abandoned = abandonedUrls(page);
   page.on('console', (message) => {
+    if (abandoned.has(message.location().url) && /status of 400/.test(message.text())) return;
     const isFault =
       message.type() === 'error' || /^(onedit|Validation error|Definition error)/.test(message.text());
     if (isFault) errors.push(`${message.text()} ${message.location().url}`);

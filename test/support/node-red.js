@@ -123,6 +123,12 @@ async function startNodeRed({
       if (status >= 300) throw new Error(`the deploy failed: ${JSON.stringify(body)}`);
       await started(before);
     },
+    /** Resolves once that camera is connected and set up. A trigger or pulse does not wait long for that. */
+    async cameraReady(id = 'camera') {
+      // A reading takes its turn behind all that the deployed nodes have asked for.
+      const read = () => nodeRed.request('POST', `gige/cameras/${id}/details`, { names: ['Width'] });
+      await until(async () => (await read()).status === 200, `the camera ${id}`);
+    },
     async stop(signal = 'SIGTERM') {
       child.kill(signal);
       await exited;
