@@ -9,7 +9,7 @@ import type { ExposureGoal } from './options';
 import { ExposureRange } from './range';
 import { recipeOf, resultOf } from './result';
 import type { ExposureResult } from './result';
-import { ExposureSearch } from './search';
+import { ExposureSearch, toleranceOf } from './search';
 
 /** Measurements a second while continuous auto exposure has nothing to do. */
 const IDLE_RATE = 4;
@@ -63,14 +63,20 @@ export class AutoExposure {
   }
 
   private async follow(listener: ExposureListener): Promise<void> {
-    const drift = new DriftWatch(this.goal.target);
+    const { target } = this.goal;
+    const drift = new DriftWatch(target);
+    let formerMiss = 0;
     let reported: string | undefined;
     while (!this.signal.aborted) {
       try {
         const result = await this.settle();
         reported = undefined;
         listener(undefined, result);
-        await this.untilDrift(drift, result.reached ? this.goal.target : result.brightness);
+        // A miss may be due to light that changed during the search, so it stands only when the next search agrees.
+        const miss = result.reached ? 0 : Math.abs(result.brightness - target);
+        const isStuck = miss > 0 && Math.abs(miss - formerMiss) <= toleranceOf(target);
+        formerMiss = miss;
+        await this.untilDrift(drift, isStuck ? result.brightness : target);
       } catch (thrown) {
         const error = toGigeError(thrown);
         // The camera's status tells of a lost link.

@@ -1,4 +1,6 @@
 const assert = require('node:assert/strict');
+const { AutoExposure } = require('../../../dist/lib/camera/exposure/auto-exposure');
+const { parseExposureOptions } = require('../../../dist/lib/camera/exposure/options');
 const { GuestCamera } = require('../../../dist/lib/camera/guest-camera');
 const { toGrey8 } = require('../../../dist/lib/image');
 const { useCameras, takeFrames, untilState } = require('../../support/cameras');
@@ -94,6 +96,44 @@ describe('auto exposure', () => {
       await assert.rejects(camera.autoExpose(), { code: 'GIGE_UNAVAILABLE', message });
     }
     assert.deepEqual(await camera.read(Object.keys(before)), before);
+  });
+
+  it('searches again when continuous after a miss in unsteady light, but rests at a limit', async () => {
+    const time = { key: 'ExposureTime', unit: 'us', value: 1000, min: 10, max: 100_000 };
+    // Until the first result, the light overshoots each correction. Then it stays as it is.
+    let [light, writes, looks] = [1, 0, 0];
+    const results = [];
+    const host = {
+      controls: async () => (looks++, { time: { ...time }, manual: {} }),
+      async write({ ExposureTime }) {
+        [time.value, looks] = [ExposureTime, 0];
+        if (results.length === 0) light = (++writes % 2 ? 60 : 160) / ExposureTime;
+      },
+      stream(onFrame) {
+        const info = { width: 8, height: 8, pixelFormat: 'Mono8' };
+        const pixels = () => Buffer.alloc(64, Math.min(light * time.value, 255));
+        const timer = setInterval(
+          () => onFrame({ pixels: pixels(), info: { ...info, time: Date.now() } }),
+          1,
+        );
+        return () => clearInterval(timer);
+      },
+      warnings: () => [],
+    };
+    const run = new AbortController();
+    const running = new AutoExposure(host, parseExposureOptions(), run.signal).continuously((error, result) =>
+      results.push(error ?? result.reached),
+    );
+    try {
+      await until(() => results.length >= 2);
+      light = 1e-4;
+      // Only at rest does it look at the controls so often without a write.
+      await until(() => results.length >= 4 && looks > 4);
+    } finally {
+      run.abort();
+      await running;
+    }
+    assert.deepEqual(results, [false, true, false, false]);
   });
 
   it("follows others' settings and outlasts an outage when continuous, until it is stopped", async () => {
