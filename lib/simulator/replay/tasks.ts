@@ -12,6 +12,7 @@ import { payloadOf } from '../../gvsp/replay-chunk';
 import { MAX_FILE_BYTES } from '../../image/decode';
 import { imageBytes, pixelFormatByName } from '../../image/pixel-formats';
 import { listRecording } from '../../recording/list';
+import { isOrdered } from '../../recording/names';
 import { openPictureFile } from '../../recording/picture-file';
 import type { ReplayPicture } from './feed';
 
@@ -22,10 +23,13 @@ const MAX_DEPTH = 2;
 
 const byName = new Intl.Collator('en', { numeric: true });
 
-/** The folder's pictures, or if it has none those of its subfolders, such as `good` and `bad`. */
+/** The folder's pictures or its recording, or if it has neither those of its subfolders, such as `good` and `fail`. */
 async function list(folder: string, depth = 0): Promise<string[]> {
-  const own = await listRecording(folder);
-  if (own.length > 0 || depth === MAX_DEPTH) return own;
+  const found = await listRecording(folder);
+  // Anyone may name a folder by a day or a verdict, and the folders beside it count as much.
+  const isOwn = (file: string): boolean =>
+    isOrdered(path.basename(file)) || path.relative(folder, path.dirname(file)) === '';
+  if (found.some(isOwn) || depth === MAX_DEPTH) return found;
   const entries = await fs.readdir(folder, { withFileTypes: true }).catch(() => []);
   const names = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
   const lists: string[][] = [];

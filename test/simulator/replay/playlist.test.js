@@ -53,10 +53,22 @@ describe("a replay's pictures", () => {
     assert.deepEqual([picture.geometry.offsetX, imageOf(picture)], [6, await sharp(pixels).raw().toBuffer()]);
   });
 
+  it('are raw frames if a recorded file was recorded again', async () => {
+    const raw = rawFrame(1, 'BayerRG10', 16);
+    let [file] = record(inFolder(), [raw]);
+    for (const from of [1, 2]) {
+      [file] = record(inFolder(), [{ pixels: fs.readFileSync(file), frame: { encoding: 'png' } }], from);
+      const { value: picture } = await tasks.read(file);
+      assert.deepEqual([picture.pixelFormat, imageOf(picture)], ['BayerRG10', raw.pixels]);
+    }
+  });
+
   it('come from subfolders only where a folder has none of its own', async () => {
     const names = [
+      '2026-01-05/1.png',
       'bad/2.png',
       'bad/10.png',
+      'fail/1.png',
       'good/a/1.jpg',
       '.old/1.png',
       'good/a/notes.txt',
@@ -66,7 +78,10 @@ describe("a replay's pictures", () => {
       fs.mkdirSync(path.dirname(inFolder(name)), { recursive: true });
       fs.writeFileSync(inFolder(name), '');
     }
-    assert.deepEqual(await tasks.list(inFolder()), names.slice(0, 3).map(inFolder));
+    assert.deepEqual(await tasks.list(inFolder()), names.slice(0, 5).map(inFolder));
+    const recorded = record(inFolder('good'), [rawFrame(1)]);
+    assert.deepEqual(await tasks.list(inFolder('good')), recorded);
+    for (const name of ['2026-01-05', 'fail']) fs.rmSync(inFolder(name), { recursive: true });
     fs.writeFileSync(inFolder('top.png'), '');
     assert.deepEqual(await tasks.list(inFolder()), [inFolder('top.png')]);
   });
