@@ -15,7 +15,7 @@ export { browseFeatures } from './features/browser';
 export { chooseFolder, folderButton, pictureCount } from './folder-chooser';
 export { field } from './form/fields';
 export type { Check, PropertyReader } from './form/fields';
-export { isFromPalette, useTabCamera } from './form/new-nodes';
+export { isFromPalette, takeFreeName, useTabCamera } from './form/new-nodes';
 export { LivePicture } from './picture/live-picture';
 export * from './elements';
 export { followOffer } from './plans/camera-offer';

@@ -1,5 +1,5 @@
 import { LIMIT_RULES } from '../../lib/recording/options';
-import { COLOR, dialog, field, folderButton, labelStyle, storedProperty } from '../editor';
+import { COLOR, dialog, field, folderButton, labelStyle, storedProperty, takeFreeName } from '../editor';
 import { DEFAULTS, KEEP_CHOICES, PASS_EVERY } from './properties';
 
 RED.nodes.registerType('gige-record', {
@@ -30,6 +30,10 @@ RED.nodes.registerType('gige-record', {
   labelStyle,
   outputLabels() {
     return this._('record.output');
+  },
+  onadd() {
+    // In a shared folder, the new node's default limit would delete what the other is meant to keep.
+    takeFreeName(this, 'folder', DEFAULTS.folder);
   },
   oneditprepare: dialog((form) => void form.find('#gige-record-folder').append(folderButton(form, 'folder'))),
 });

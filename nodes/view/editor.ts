@@ -4,10 +4,10 @@ import {
   dialog,
   field,
   isEnv,
-  isFromPalette,
   labelStyle,
   note,
   storedProperty,
+  takeFreeName,
   timeIn,
   useTabCamera,
   validOrUndefined,
@@ -16,14 +16,6 @@ import type { Dialog } from '../editor';
 import { DEFAULTS, MAX_RATE, parsePath, STALE_SECONDS } from './options';
 
 const pathOf = (value: unknown): string => asText(value).trim() || DEFAULTS.path;
-
-/** `path`, or with a number after it if another view node has it. */
-function freePath(path: string): string {
-  const taken = RED.nodes.filterNodes({ type: 'gige-view' }).map((node) => pathOf(node.path));
-  let free = path;
-  for (let number = 2; taken.includes(free); number++) free = `${path}-${number}`;
-  return free;
-}
 
 /** The address of httpNodeRoot. What the editor's address has before httpAdminRoot is a reverse proxy's prefix. */
 function nodeRoot(): string {
@@ -68,7 +60,7 @@ RED.nodes.registerType('gige-view', {
   labelStyle,
   onadd() {
     useTabCamera.call(this);
-    if (isFromPalette(this)) this.path = freePath(pathOf(this.path));
+    takeFreeName(this, 'path', DEFAULTS.path);
   },
   oneditprepare: dialog((form) => form.watch(['path'], () => showLink(form))),
 });

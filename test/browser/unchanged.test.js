@@ -129,6 +129,17 @@ describe('opening a dialog and pressing Done', () => {
     assert.deepEqual(await faultsIn(Object.fromEntries(examples)), []);
   });
 
+  it("gives a node from the palette a folder or path of its own, so that it deletes no other's files", async () => {
+    const { page, flows } = await suite.edit(onTab([]));
+    for (const type of ['gige-record', 'gige-record', 'gige-record', 'gige-view', 'gige-view']) {
+      await page.evaluate((each) => void RED.nodes.add(RED.view.createNode(each).node), type);
+    }
+    assert.deepEqual(
+      (await flows()).flatMap(({ folder, path }) => folder ?? path ?? []),
+      ['', 'recordings-2', 'recordings-3', '/camera', '/camera-2'],
+    );
+  });
+
   it('saves an edit and nothing else, flags a wrong one, and can undo it', async () => {
     const status = { id: 'status', ...node('gige-status', { interval: 0, events: 'no' }) };
     const editor = await suite.edit(onTab([CAMERA, status]));
