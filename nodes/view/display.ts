@@ -162,7 +162,8 @@ export class Display {
   }
 
   private isCycleJudging(): boolean {
-    return this.last?.part.isFromCycle === true && this.now() - this.last.atMs < CYCLE_SILENT_MS;
+    const { last } = this;
+    return last?.part.isFromCycle === true && (this.hasSignals() || this.now() - last.atMs < CYCLE_SILENT_MS);
   }
 
   private takePart(part: Part, msg: Message): void {

@@ -103,6 +103,9 @@ describe('what gige-view shows', () => {
       [part.pass, part.text, counters.parts, counters.reasons],
       [false, 'Too late.', 1, { late: 1 }],
     );
+    take({ topic: 'signals' }, 600_000);
+    take(passed());
+    assert.deepEqual([display.state().part.pass, isCurrent()], [false, false]);
   });
 
   it('shows video beside verdicts without flicker, and in place of a stale one', () => {
@@ -156,7 +159,7 @@ describe('what gige-view shows', () => {
 
   it('refuses a message with nothing to show, and passes nothing that is not plainly a pass', () => {
     assert.throws(() => take({ payload: 'hello' }), { code: 'GIGE_BAD_FRAME', message: /"hello"/ });
-    assert.throws(() => take({ payload: Buffer.alloc(9), frame: { encoding: 'jpeg' } }), /no JPEG/);
+    assert.throws(() => take({ payload: Buffer.alloc(9) }), /needs its width/);
     take({
       verdict: { pass: 'false', part: {}, time: 'noon' },
       inspection: { regions: { a: null } },
