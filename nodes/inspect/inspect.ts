@@ -6,14 +6,13 @@ import {
   ANNOTATE_CHOICES,
   cautionAbout,
   Inspector,
-  isPictureFile,
   labelOf,
   parseRegions,
   unjudged,
 } from '../../lib/inspect';
 import type { LoadedJob, Region, Subject, Verdict } from '../../lib/inspect';
 import { offerPicture } from '../admin';
-import { frameFieldsOf, frameOf } from '../shared/frame-message';
+import { frameFieldsOf, subjectOf } from '../shared/frame-message';
 import { copyError, onInput } from '../shared/input';
 import type { Message } from '../shared/input';
 import { NodeStatus } from '../shared/status';
@@ -28,15 +27,17 @@ interface InspectConfig extends NodeDef, JobProperties {
 }
 
 /** What to judge in a message, or why there is nothing. A frame from MQTT gets its msg.frame back. */
-function subjectOf(msg: Message): Subject | Error {
+function subjectOrError(msg: Message): Subject | Error {
   try {
     const frame = frameFieldsOf(msg);
     if (frame) msg.frame = frame;
-    if (msg.payload instanceof Uint8Array && frame?.encoding !== undefined) return msg.payload;
-    return frameOf(msg);
+  } catch {
+    // A picture file needs no description, and for a frame `subjectOf` gives the same error.
+  }
+  try {
+    return subjectOf(msg);
   } catch (error) {
-    // The file signature is checked last, because a raw frame may start with one by chance.
-    return msg.payload instanceof Uint8Array && isPictureFile(msg.payload) ? msg.payload : toGigeError(error);
+    return toGigeError(error);
   }
 }
 
@@ -107,7 +108,7 @@ function startJudging(
     return verdict;
   };
   return async (msg) => {
-    const subject = subjectOf(msg);
+    const subject = subjectOrError(msg);
     if ('pixels' in subject) offerPicture(node, subject);
     const verdict = await judge(subject, msg);
     if (verdict.decoded) offerPicture(node, verdict.decoded);

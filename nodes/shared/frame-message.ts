@@ -1,8 +1,10 @@
 // Finds the frame in a message.
 import { GigeError } from '../../lib/common/errors';
 import { isRecord, show } from '../../lib/common/values';
+import { isPictureFile } from '../../lib/image/decode';
 import { checkPicture } from '../../lib/image/picture';
 import type { Picture } from '../../lib/image/picture';
+import type { Subject } from '../../lib/inspect';
 
 /** msg.frame. Frames that we did not make may lack any field. */
 export type FrameFields = Record<string, unknown>;
@@ -134,6 +136,19 @@ export function frameOf(msg: FrameMessage): Picture & { frame: FrameFields } {
     );
   }
   return describe(payload, frame);
+}
+
+/** As `frameOf`, but a picture file is taken too, and is given as its bytes. */
+export function subjectOf(msg: FrameMessage): Subject {
+  const { payload } = msg;
+  if (!(payload instanceof Uint8Array)) return frameOf(msg);
+  try {
+    return frameFieldsOf(msg)?.encoding === undefined ? frameOf(msg) : payload;
+  } catch (error) {
+    // The file signature is checked last, because a raw frame may start with one by chance.
+    if (isPictureFile(payload)) return payload;
+    throw error;
+  }
 }
 
 /** Sets msg.frame, and its copy in the user properties if there is one, which an MQTT node would publish. */

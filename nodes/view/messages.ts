@@ -1,11 +1,10 @@
 // Finds what there is to show in a message. Any field may be missing or of another type.
 import { randomUUID } from 'node:crypto';
-import { GigeError } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 import { isPictureFile } from '../../lib/inspect';
 import type { Subject } from '../../lib/inspect';
 import { formatValue } from '../../lib/inspect/format-value';
-import { frameFieldsOf, frameOf } from '../shared/frame-message';
+import { subjectOf } from '../shared/frame-message';
 import type { Message } from '../shared/input';
 import type { Counters, RegionState } from './state';
 
@@ -46,22 +45,11 @@ export function textOf(value: unknown): string | undefined {
   return text.length > MOST_LETTERS ? `${text.slice(0, MOST_LETTERS)}…` : text;
 }
 
-function sourceOf(msg: Message): Subject {
-  const { annotated, payload } = msg;
-  if (annotated instanceof Uint8Array && isPictureFile(annotated)) return annotated;
-  try {
-    return frameOf(msg);
-  } catch (error) {
-    // The file signature is checked last, because a raw frame may start with one by chance.
-    if (payload instanceof Uint8Array && isPictureFile(payload)) return payload;
-    if (frameFieldsOf(msg)?.encoding === undefined) throw error;
-    throw new GigeError('GIGE_BAD_FRAME', 'msg.payload is no JPEG, PNG, WebP or TIFF file.');
-  }
-}
-
 /** The message's overlay, or else its frame or picture file. Throws GIGE_BAD_FRAME with the cause. */
 export function pictureOf(msg: Message): LazyPicture {
-  return { id: randomUUID(), source: sourceOf(msg) };
+  const { annotated } = msg;
+  const source = annotated instanceof Uint8Array && isPictureFile(annotated) ? annotated : subjectOf(msg);
+  return { id: randomUUID(), source };
 }
 
 function regionOf([name, result]: [string, unknown]): RegionState {

@@ -53,7 +53,7 @@ describe('gige-inspect', () => {
     await flow.send('inspect', { payload: frameAt(150).payload, userProperties });
     const { frame, annotated } = await flow.next('pass');
     assert.deepEqual(frame, FRAME);
-    await flow.send('inspect', { payload: annotated });
+    await flow.send('inspect', { payload: annotated, userProperties: { frame: 'another use' } });
     assert.equal((await flow.take('both', 2))[1].inspection.error, undefined);
   });
 
