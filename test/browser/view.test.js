@@ -2,13 +2,13 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const http = require('node:http');
-const { hashSync } = require('bcryptjs');
 const { openEditor, startBrowser } = require('../support/browser');
 const { needs } = require('../support/needs');
 const { onTab, startNodeRed } = require('../support/node-red');
 const { until } = require('../support/until');
 
 const USER = { username: 'operator', password: 'secret' };
+const PASSWORD_HASH = '$2b$04$eg9ya6028IPFzCa71UFqtOHjfPtZVNVBU1sGXpXA8rxWuKuxb5aq6';
 const AUTHORIZED = { Authorization: `Basic ${btoa(`${USER.username}:${USER.password}`)}` };
 const MARKUP = '<img src=x onerror="document.title=1"></script>';
 
@@ -71,7 +71,7 @@ describe('the page of gige-view', function () {
   }
 
   before(async () => {
-    const httpNodeAuth = { user: USER.username, pass: hashSync(USER.password, 4) };
+    const httpNodeAuth = { user: USER.username, pass: PASSWORD_HASH };
     const settings = { httpNodeRoot: '/plant', httpAdminRoot: '/admin', httpNodeAuth };
     [browser, red] = await Promise.all([startBrowser(), startNodeRed({ flows: flowWith(), settings })]);
     await once(proxy.listen(0, '127.0.0.1'), 'listening');
