@@ -11,6 +11,11 @@ const HARDWARE = { mode: 'edge', source: 'optIn2', exposure: '100us' };
 const SMALL = { settings: { Width: 64, Height: 32 } };
 /** About a hundred packets. */
 const LINES = { packetSize: 1500, settings: { Width: 320, Height: 456 } };
+/**
+ * A whole image waits only 0.1 s for its trailer, and in a burst no stall of the simulator parts the two. The delay
+ * keeps a burst from ending during the readout, when the camera would ignore the next trigger.
+ */
+const PROMPT_TRAILER = { bursts: true, frameDelay: 12 };
 const NO_LOSS = { network: 0, socketBuffer: 0, slowFlow: 0 };
 
 describe('camera habits', () => {
@@ -90,7 +95,7 @@ describe('camera habits', () => {
     });
 
     it('fails the snap whose frame is damaged', async () => {
-      const { camera } = await connected({ earlyLeader: true, errorFrames: 1 });
+      const { camera } = await connected({ ...PROMPT_TRAILER, earlyLeader: true, errorFrames: 1 });
       await camera.configureTrigger(SOFTWARE);
       await assert.rejects(camera.snap(), { code: 'GIGE_FRAME_LOST' });
     });
@@ -188,7 +193,7 @@ describe('camera habits', () => {
   describe('what a leader, a trailer and a status say', () => {
     for (const errorStatus of [0x8fff, 0xc001, 0x800c]) {
       it(`counts a frame with the status 0x${errorStatus.toString(16)} as lost`, async () => {
-        const { simulator, camera } = await connected({ errorStatus, noResend: true });
+        const { simulator, camera } = await connected({ ...PROMPT_TRAILER, errorStatus, noResend: true });
         await camera.configureTrigger(SOFTWARE);
         await simulator.setFaults({ errorFrames: 1 });
         await assert.rejects(camera.snap(), { code: 'GIGE_FRAME_LOST', message: /the camera reported/ });

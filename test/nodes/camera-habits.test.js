@@ -18,7 +18,8 @@ const HABITS = {
     settings: SOFTWARE,
   },
   'FrameBurstStart as its only trigger': { faults: { xml: 'burstTrigger' }, settings: SOFTWARE },
-  'frames that it marks as damaged': { faults: { errorFrames: 3 }, firstId: 4 },
+  // In bursts: the mark is in the trailer, for which a whole image waits only 0.1 s.
+  'frames that it marks as damaged': { faults: { errorFrames: 3, bursts: true }, firstId: 4 },
   'fewer lines than its leader says': { faults: { missingLines: 8 } },
   'the big-endian bit': { faults: { bigEndianBit: true }, format: 'Mono12' },
   'the image behind its chunks': { faults: { chunks: 'chunk', imageChunkLast: true } },
