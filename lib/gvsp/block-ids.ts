@@ -61,7 +61,7 @@ export class BlockIds {
     let ahead = id - (newestId ?? id - 1n);
     if (!extended)
       ahead = (((ahead % MAX_SHORT_ID) + MAX_SHORT_ID) % MAX_SHORT_ID) + (id === 0n && newestId ? 1n : 0n);
-    const continuesCount = formerId === undefined || id >= formerId;
+    const continuesCount = formerId !== undefined && id >= formerId;
     let lost = newestId === undefined && !continuesCount ? lostSinceRestart(id) : 0;
     const isRestart = ahead <= 0n || ahead > MAX_JUMP;
     if (isRestart) {
