@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { readFixture } = require('../compatibility/release');
-const { example, useExamples } = require('../support/examples');
+const { example, rigOn, useExamples } = require('../support/examples');
 const { startMosquitto } = require('../support/mosquitto');
 const { needs } = require('../support/needs');
 
@@ -17,18 +17,21 @@ describe('a camera and its workers over MQTT', function () {
   const onBroker = (nodes) =>
     nodes.map((node) => (node.type === 'mqtt-broker' ? { ...node, port: broker.port } : node));
 
-  it('judge each frame once and in order, with a worker of release 0.1.0 too, and when workers die', async () => {
+  it('judge each frame once and in order, with a worker of release 0.1.0 too, and when frames are lost or workers die', async () => {
     const [present, old] = await Promise.all([
       run(onBroker(example('mqtt-worker')), { env: { WORKER_NAME: 'present' } }),
       run(onBroker(released['mqtt-worker']), { env: { WORKER_NAME: 'old' } }),
     ]);
     await broker.subscriptions(2);
-    const sender = await run(onBroker(example('mqtt-camera', { 'sender-verdict': { complete: 'true' } })));
+    const camera = onBroker(example('mqtt-camera', { 'sender-verdict': { complete: 'true' } }));
+    const sender = await run([...camera, ...rigOn('sender-camera', { wires: [] })], { inputs: ['rig'] });
     const verdicts = () => sender.shown('sender-verdict');
     const passedBy = (name) =>
       verdicts().filter(({ verdict, inspection }) => verdict.pass && inspection.worker === name).length;
 
     await sender.wait(() => passedBy('present') > 0 && passedBy('old') > 0);
+    await sender.send('rig', { action: 'faults', payload: { loseFrames: 1 } });
+    await sender.shows('sender-verdict', ({ verdict }) => verdict.reason === 'lost');
     await present.stop('SIGKILL');
     const atStop = passedBy('old');
     await sender.wait(() => passedBy('old') > atStop);
@@ -39,9 +42,9 @@ describe('a camera and its workers over MQTT', function () {
     const parts = verdicts().map(({ verdict }) => verdict.part);
     assert.deepEqual(parts, Array.from(parts, (_, index) => index + 1));
     const answers = [present, old].flatMap((worker) => worker.shown('worker-judged'));
-    for (const { cycle, verdict } of verdicts().filter(({ verdict }) => verdict.reason !== 'late')) {
+    for (const { frame, verdict } of verdicts().filter(({ inspection }) => inspection)) {
       assert.deepEqual(
-        answers.filter(({ key }) => key === cycle).map(({ pass, error }) => ({ pass, error })),
+        answers.filter(({ key }) => key === JSON.stringify(frame)).map(({ pass, error }) => ({ pass, error })),
         [{ pass: verdict.pass, error: undefined }],
       );
     }
