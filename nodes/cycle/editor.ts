@@ -8,7 +8,6 @@ import {
   labelStyle,
   option,
   timeIn,
-  upstreamOf,
   useTabCamera,
 } from '../editor';
 import type { Dialog } from '../editor';
@@ -34,18 +33,6 @@ function listInspectNodes(form: Dialog): void {
     list.append(option(id, label));
   }
   list.val(chosen);
-}
-
-/** Fills in what the wires tell. It counts as an edit, so it waits until the dialog has noted its first values. */
-function suggestFromWires(form: Dialog): void {
-  const lacksCamera = !form.stored('camera');
-  // In a valid node that is deployed, a blank is the user's choice.
-  if (!form.node.changed && !(lacksCamera && form.stored('start') === 'camera')) return;
-  const upstream = upstreamOf(form.node);
-  const inspect = upstream.find(isInspect);
-  const grab = upstream.find(({ type }) => type === 'gige-grab');
-  if (inspect && form.text('inspect') === '') form.set('inspect', inspect.id);
-  if (grab?.camera && lacksCamera) form.set('camera', grab.camera);
 }
 
 RED.nodes.registerType('gige-cycle', {
@@ -104,6 +91,5 @@ RED.nodes.registerType('gige-cycle', {
       ({ jobs }) => form.find('#gige-cycle-jobs').append(jobs.map((name) => option(name))),
       () => undefined,
     );
-    setTimeout(() => suggestFromWires(form));
   }),
 });

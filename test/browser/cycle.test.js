@@ -5,7 +5,7 @@ const { onTab } = require('../support/node-red');
 describe('the dialog of gige-cycle', () => {
   const suite = useEditor();
 
-  it('takes the camera and the inspect node from the wires, and a pasted copy keeps to its own', async () => {
+  it('needs a camera only if that starts the parts, and a pasted copy keeps to its own inspect node', async () => {
     const editor = await suite.edit(
       onTab([
         { id: 'other', type: 'gige-camera', simulate: 'CM-030GE' },
@@ -21,6 +21,8 @@ describe('the dialog of gige-cycle', () => {
     const cycles = async () => (await editor.flows()).filter(({ type }) => type === 'gige-cycle');
     assert.equal(await isValid(), false);
     await editor.open('cycle');
+    await page.selectOption('#node-input-camera', 'camera');
+    await page.selectOption('#node-input-inspect', 'inspect');
     await page.locator('#node-input-job').waitFor();
     await editor.done();
     const [{ camera, inspect }] = await cycles();
