@@ -1,12 +1,9 @@
 // The cycle of one station: its parts, handshake and counters. It keeps no timer and reads no clock.
 import { Counters } from './counters';
-import { Handshake } from './handshake';
+import { Handshake, REGISTER_VALUES } from './handshake';
 import { Parts } from './parts';
 import type { Finished, Part } from './parts';
 import type { Failure, PartId } from './verdict';
-
-/** The heartbeat stays within a PLC's signed 16-bit integer. */
-const HEARTBEAT_STEPS = 2 ** 15;
 
 /** The state of all that a verdict depends on. */
 export interface Readiness {
@@ -87,16 +84,19 @@ export class Cycle<Result> {
   }
 
   beat(): void {
-    this.heartbeat = (this.heartbeat + 1) % HEARTBEAT_STEPS;
+    this.heartbeat = (this.heartbeat + 1) % REGISTER_VALUES;
   }
 
+  /** A fault withdraws the pass that they show. */
   signals(): Signals {
+    const { isReady, fault } = this.readiness();
+    if (fault !== undefined) this.handshake.withdraw(fault);
     const { done, pass, partId } = this.handshake.answer;
     return {
-      ready: this.readiness().isReady,
+      ready: isReady,
       busy: this.parts.isBusy,
       done,
-      pass: pass && this.fault === undefined,
+      pass,
       fault: this.fault !== undefined,
       partId,
       heartbeat: this.heartbeat,

@@ -5,6 +5,12 @@ import type { PartId } from './verdict';
 
 const NO_EDGE = 'The trigger is high, but was not seen to rise for this part. Lower it, and trigger again.';
 
+/** What a PLC's signed 16-bit integer counts. */
+export const REGISTER_VALUES = 2 ** 15;
+
+/** A running number must fit a register for ever. */
+const shownId = ({ id, isNumbered }: Part): PartId => (isNumbered ? Number(id) % REGISTER_VALUES : id);
+
 /** The answer that the signals show. */
 export interface Answer {
   done: boolean;
@@ -48,15 +54,15 @@ export class Handshake {
 
   begin(part: Part): void {
     if (this.hasTrigger) this.triggered = part;
-    this.answer = { done: false, pass: false, partId: part.id };
+    this.answer = { done: false, pass: false, partId: shownId(part) };
   }
 
   /** A part whose trigger has fallen is not shown, since the PLC could take its verdict for the next part's. */
   finish(part: Part): void {
     if (this.hasTrigger && part !== this.triggered) return;
-    const { failure, id } = part;
+    const { failure } = part;
     const fault = this.hasTrigger && !wasJudged(failure) ? failure?.text : undefined;
-    this.answer = { done: true, pass: !failure, partId: id, fault };
+    this.answer = { done: true, pass: !failure, partId: shownId(part), fault };
   }
 
   /** Takes back a pass that the PLC may not have read yet, for good. */

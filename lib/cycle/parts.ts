@@ -15,6 +15,8 @@ const OVERFLOW: Failure = { reason: 'overflow', text: 'Too many parts were under
 /** One part. Times are on the monotonic clock. */
 export interface Part {
   readonly id: PartId;
+  /** Its id is its running number. */
+  readonly isNumbered: boolean;
   /** Names this part and no other, ever. */
   readonly token: string;
   readonly startedAt: number;
@@ -68,6 +70,7 @@ export class Parts<Result> {
     const number = ++this.started;
     const part: Part = {
       id: id ?? number,
+      isNumbered: id === undefined,
       token: this.prefix + number,
       startedAt,
       deadlineMs,

@@ -120,9 +120,11 @@ class CycleNode {
       this.product?.followInspect();
       outputs.update();
     };
-    // No successor will come, but the next nodes still run at this moment.
     const onStopping = (): void => {
+      outputs.noteDisabled();
       if (!finalStop()) return;
+      // No successor will come, but the next nodes still run at this moment.
+      outputs.isHeld = false;
       if (station.cycle.parts.isBusy) node.warn('The flows are stopping, so the parts under way fail.');
       station.cycle.readiness = () => faultOf(STOPPED);
       station.cycle.interrupt(STOPPED);

@@ -1,6 +1,5 @@
 // Gets a verdict to the next nodes although a deploy may stop them at any moment.
 import type { Node, NodeAPI } from 'node-red';
-import { deployments } from '../../lib/camera/connection/deployments';
 import type { Message } from '../shared/input';
 
 const HOOK = 'preDeliver.gige-cycle';
@@ -35,14 +34,14 @@ export function sendAtOnce(RED: NodeAPI, node: Node, outputs: (Message | Message
   for (const { destination, msg } of deliveries) destination.node.receive(msg);
 }
 
-/** Whether a deploy under way has stopped a node behind the first `outputs` outputs of `node`. */
-export function isCutOff(RED: NodeAPI, node: Node, outputs: number): boolean {
-  if (deployments.isComplete !== false) return false;
+/** The ids of the nodes behind the first `outputs` outputs of `node` that do not run. */
+export function stoppedBehind(RED: NodeAPI, node: Node, outputs: number): string[] {
+  const stopped: string[] = [];
   const downstream = new Set(wiresOf(node).slice(0, outputs).flat());
   for (const id of downstream) {
     const next = RED.nodes.getNode(id) as Node | null;
-    if (!next) return true;
-    for (const further of wiresOf(next).flat()) downstream.add(further);
+    if (!next) stopped.push(id);
+    else for (const further of wiresOf(next).flat()) downstream.add(further);
   }
-  return false;
+  return stopped;
 }

@@ -14,7 +14,9 @@ import type { CycleProperties } from './properties';
 
 const WARN_EVERY_MS = 10_000;
 const SKIPPED: Failure = { reason: 'lost', text: 'Its frame was lost or skipped.' };
-const NO_FRAME = 'it has no msg.frame to tell its part. Keep that property on the way from the grab node.';
+const NO_FRAME =
+  'its msg.frame is missing, or is no frame of the chosen camera. Keep that property unchanged on the way from ' +
+  'the grab node.';
 const NO_TOKEN = 'its msg.cycle names no part. Keep that property on the way from output 4.';
 const RESULTS_ONLY =
   'the camera starts the parts, so this input takes results only. Wire gige-inspect to it, or let ' +
@@ -44,9 +46,8 @@ export class Inputs {
   take(msg: Message): Part | undefined {
     const { cycle } = this;
     const named = typeof msg.cycle === 'string' ? cycle.parts.find(msg.cycle) : undefined;
-    // A frame that comes back uninspected would otherwise start the next part, and so on for ever.
-    const isReturning = named !== undefined && msg.frame !== undefined;
-    if (msg.inspection !== undefined || msg.error || isReturning) return void this.answer(msg, named);
+    // A part that comes back uninspected would otherwise start the next one, and so on for ever.
+    if (msg.inspection !== undefined || msg.error || named) return void this.answer(msg, named);
     if (this.start === 'message') return this.startBy(msg);
     if (this.start === 'camera') throw new GigeError('GIGE_BAD_VALUE', RESULTS_ONLY);
     const { level, id, product } = triggerOf(msg.payload);
@@ -81,14 +82,16 @@ export class Inputs {
   }
 
   /** A frame that was not seen at the camera starts its part now, with the time at which it was taken. */
-  private partOfFrame({ frame, inspection }: Message): Part | undefined {
+  private partOfFrame({ frame, inspection, error }: Message): Part | undefined {
     const { cycle } = this;
     const key = frameKey(frame);
     const known = key === undefined ? undefined : cycle.parts.find(key);
     if (known) return known;
-    // Its exposure has started a part, which would get a second verdict.
-    if (key === undefined && (this.host.hasCamera || inspection === undefined)) return undefined;
-    const { time, skipped } = isRecord(frame) ? frame : {};
+    const { time, skipped, snap } = isRecord(frame) ? frame : {};
+    // The camera has started a part with each of its frames, except for a snap while it runs free.
+    if (this.host.hasCamera && (key === undefined || snap !== true)) return undefined;
+    // A Catch node repeats the result of gige-inspect, or tells of no picture at all.
+    if (key === undefined && error && (!isRecord(inspection) || inspection.error)) return undefined;
     const at = monotonicMs() - Math.max(0, Date.now() - Number(time) || 0);
     const lost = this.host.hasCamera ? 0 : Math.min(Number(skipped), MAX_PARTS);
     for (let count = 0; count < lost; count++) cycle.parts.fail(cycle.start(at), SKIPPED);

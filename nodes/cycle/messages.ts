@@ -3,12 +3,10 @@ import { GigeError } from '../../lib/common/errors';
 import { booleanFrom, isBlank, isRecord, show } from '../../lib/common/values';
 import { productName } from '../../lib/cycle/changeover';
 import type { Signals } from '../../lib/cycle/cycle';
+import { REGISTER_VALUES } from '../../lib/cycle/handshake';
 import type { PartId } from '../../lib/cycle/verdict';
 import type { Message } from '../shared/input';
 import type { CycleProperties } from './properties';
-
-/** What a PLC's signed 16-bit integer counts. */
-const REGISTER_VALUES = 2 ** 15;
 
 /** Undefined for what is no frame of a camera. */
 export function frameKey(frame: unknown): string | undefined {
@@ -20,6 +18,13 @@ export function partIdOf(what: string, id: unknown): PartId | undefined {
   if (isBlank(id)) return undefined;
   if (typeof id === 'string' || Number.isFinite(id)) return id as PartId;
   throw new GigeError('GIGE_BAD_VALUE', `${what} must be a number or text, not ${show(id)}.`);
+}
+
+/** Undefined while the PLC has not set it. What is no name at all gives an empty one, which a changeover refuses. */
+function plcProductOf(product: unknown): string | undefined {
+  const name = productName(product);
+  const isUnset = isBlank(product) || name === '0' || (name === '' && typeof product === 'string');
+  return isUnset ? undefined : name;
 }
 
 /** The trigger's level and the part's id, from a level, `[trigger, partId, ...]` or `{trigger, partId, product}`. */
@@ -35,8 +40,7 @@ export function triggerOf(payload: unknown): { level: boolean; id?: PartId; prod
     level: booleanFrom(`The trigger in ${where}`, level, 'GIGE_BAD_VALUE'),
     // Coils are read in bytes, so a trigger may come with seven others.
     id: typeof id === 'boolean' ? undefined : partIdOf("The part's id", id),
-    // A register that the PLC has not set yet holds 0.
-    product: (isRecord(payload) && payload.product !== 0 && productName(payload.product)) || undefined,
+    product: isRecord(payload) ? plcProductOf(payload.product) : undefined,
   };
 }
 
@@ -47,17 +51,24 @@ export function bytesOf({ payload, annotated }: Message): number {
   return sizeOf(pixels) + sizeOf(annotated);
 }
 
-/** The topic and payload of each message that carries `signals`. */
-export function signalMessages(signals: Signals, { signals: form, start }: CycleProperties): Message[] {
+/** The topic and payload of each message that carries `signals`, when `former` were the last. */
+export function signalMessages(
+  signals: Signals,
+  former: Signals | undefined,
+  { signals: form, start }: CycleProperties,
+): Message[] {
   if (form === 'object') return [{ topic: 'signals', payload: { ...signals } }];
   if (form === 'list') {
-    // A PLC's own id goes back as it came, but a running number must fit a register for ever.
+    // A PLC's own id goes back as it came, but a message's may not fit a register.
     const id = Number(signals.partId) || 0;
     const partId = start === 'trigger' ? id : id % REGISTER_VALUES;
     return [{ topic: 'signals', payload: Object.values({ ...signals, partId }).map(Number) }];
   }
   // Single writes are not atomic, so done is set after what it vouches for, and cleared before.
   const { done, ...others } = signals;
-  const ordered = done ? { ...others, done } : { done, ...others };
-  return Object.entries(ordered).map(([topic, payload]) => ({ topic, payload }));
+  const isCleared = !done || (former?.done && former.partId !== signals.partId);
+  const ordered = [isCleared && { done: false }, others, done && { done }];
+  return ordered
+    .flatMap((some) => Object.entries(some || {}))
+    .map(([topic, payload]) => ({ topic, payload }));
 }

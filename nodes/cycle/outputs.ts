@@ -1,13 +1,14 @@
 // Sends the verdicts and signals of a gige-cycle node when they are due, and shows its status.
 import type { Node, NodeAPI } from 'node-red';
+import { deployments } from '../../lib/camera/connection/deployments';
 import { monotonicMs } from '../../lib/common/clock';
 import type { Counts } from '../../lib/cycle/counters';
-import type { Cycle } from '../../lib/cycle/cycle';
+import type { Cycle, Signals } from '../../lib/cycle/cycle';
 import type { Finished } from '../../lib/cycle/parts';
 import { jobOf } from '../../lib/cycle/verdict';
 import type { Message } from '../shared/input';
 import { NodeStatus } from '../shared/status';
-import { isCutOff, sendAtOnce } from './delivery';
+import { sendAtOnce, stoppedBehind } from './delivery';
 import { signalMessages } from './messages';
 import type { CycleProperties } from './properties';
 
@@ -28,7 +29,9 @@ export class Outputs {
   private deadlineTimer?: NodeJS.Timeout;
   private heartbeatTimer?: NodeJS.Timeout;
   /** What the last signals said. */
-  private sent = '';
+  private sent?: { signals: Signals; state: string };
+  /** The nodes behind the verdicts that did not run before the deploy either. */
+  private disabled: string[] = [];
   private idleWaiters: (() => void)[] = [];
 
   constructor(
@@ -51,9 +54,9 @@ export class Outputs {
   /** Sends what is due. Call it after every change to the cycle. */
   update(): void {
     if (!this.isOpen) return;
-    const { RED, node, cycle } = this;
+    const { cycle } = this;
     clearTimeout(this.deadlineTimer);
-    const isHeld = this.isHeld || isCutOff(RED, node, VERDICT_OUTPUTS);
+    const isHeld = this.isHeld || this.isCutOff;
     while (!isHeld || cycle.parts.isFull) {
       const finished = cycle.take(monotonicMs());
       if (!finished) break;
@@ -66,6 +69,11 @@ export class Outputs {
     if (due !== undefined)
       this.deadlineTimer = setTimeout(() => this.update(), Math.ceil(due - monotonicMs()));
     if (!cycle.parts.isWaiting) for (const wake of this.idleWaiters.splice(0)) wake();
+  }
+
+  /** Call it when a deploy or a stop begins, before any node has closed. */
+  noteDisabled(): void {
+    this.disabled = stoppedBehind(this.RED, this.node, VERDICT_OUTPUTS);
   }
 
   /** Resolves when no part waits for its result. */
@@ -81,6 +89,12 @@ export class Outputs {
     this.isOpen = false;
     clearTimeout(this.deadlineTimer);
     clearInterval(this.heartbeatTimer);
+  }
+
+  /** Whether a deploy under way has stopped a node that a verdict would reach. */
+  private get isCutOff(): boolean {
+    if (deployments.isComplete !== false) return false;
+    return stoppedBehind(this.RED, this.node, VERDICT_OUTPUTS).some((id) => !this.disabled.includes(id));
   }
 
   private sendVerdict({ part, result }: Finished<Message>): void {
@@ -108,9 +122,10 @@ export class Outputs {
       cycle.fault,
     ];
     const state = JSON.stringify([signals, counters.parts, job, fault]);
-    if (state === this.sent) return;
-    this.sent = state;
-    const messages = signalMessages(signals, this.properties).map((msg) =>
+    const former = this.sent;
+    if (state === former?.state) return;
+    this.sent = { signals, state };
+    const messages = signalMessages(signals, former?.signals, this.properties).map((msg) =>
       Object.assign(msg, { counters, job }, fault !== undefined && { fault }),
     );
     sendAtOnce(this.RED, this.node, [null, null, messages]);

@@ -45,11 +45,11 @@ export class StationProduct implements Equipment {
     camera: () => Camera,
   ) {
     this.inspect = this.findInspect();
-    const job = isBlank(config.job) ? undefined : productName(config.job);
+    const job = isBlank(config.job) || !config.inspect ? undefined : productName(config.job);
     this.startJob = job ?? this.inspect?.ownJob;
     const stored = (station.product ??= readProduct(RED, node.id));
     // An inspect node that is disabled for a while has not chosen another job.
-    const isEdited = this.inspect && stored?.startJob !== this.startJob;
+    const isEdited = !config.inspect || (this.inspect && stored?.startJob !== this.startJob);
     if (stored?.name !== undefined && isEdited) {
       node.warn(
         `The flow now starts with another job, so the changeover to ${stored.name} no longer counts.`,
@@ -77,9 +77,9 @@ export class StationProduct implements Equipment {
     this.report(this.changeover.load());
   }
 
-  /** Takes the product that comes with each poll of the trigger. Only a new one is a changeover. */
+  /** Takes the product that comes with each poll of the trigger. It overrules a changeover by a message. */
   followPlc(name: string): void {
-    if (name !== this.plcProduct) this.report(this.changeover.change(name));
+    if (name !== this.plcProduct || name !== this.changeover.name) this.report(this.changeover.change(name));
     this.plcProduct = name;
   }
 

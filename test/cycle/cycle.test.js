@@ -135,6 +135,33 @@ describe('the cycle', () => {
     assert.deepEqual(reasons(), ['overflow', undefined, undefined]);
   });
 
+  it("keeps its own part numbers within a register, and a PLC's as they are", () => {
+    const cycle = cycleWith(true);
+    const shownFor = (id) => {
+      for (const level of [false, true]) cycle.setTrigger(level, 0, id);
+      const atStart = cycle.signals().partId;
+      takeAll(cycle, DEADLINE);
+      return [atStart, cycle.signals().partId];
+    };
+    for (let part = 1; part < 2 ** 15 - 1; part++) shownFor();
+    assert.deepEqual(
+      [shownFor(), shownFor(), shownFor(40_000)].flat(),
+      [32_767, 32_767, 0, 0, 40_000, 40_000],
+    );
+  });
+
+  it('shows no pass again when a fault of the station has gone', () => {
+    const cycle = cycleWith(true);
+    cycle.setTrigger(false, 0);
+    cycle.parts.answer(cycle.setTrigger(true, 0), 0, undefined, {});
+    const passes = [undefined, 'No product is in force.', undefined].map((fault) => {
+      cycle.readiness = () => ({ isReady: !fault, fault });
+      takeAll(cycle, 0);
+      return cycle.signals().pass;
+    });
+    assert.deepEqual(passes, [true, false, false]);
+  });
+
   it('names no two parts alike, also after a restart', () => {
     assert.notEqual(cycleWith(false).start(0, 1).token, cycleWith(false).start(0, 1).token);
   });

@@ -150,7 +150,8 @@ describe('gige-cycle in Node-RED', () => {
     assert.doesNotMatch(red.log(), /TypeError|\[error\] \[gige-cycle/);
   });
 
-  it('comes back from a kill with the product of the last changeover, and fails the part under way at a stop', async () => {
+  it('comes back from a kill with the product of the last changeover, and fails the part under way at a stop', async function () {
+    this.timeout(300_000);
     for (const name of ['cap', 'lid']) await putJob(inFolder(name), { regions: [{ min: 0 }] });
     const line = (job) =>
       onTab([

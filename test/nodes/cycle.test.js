@@ -90,6 +90,48 @@ describe('gige-cycle', () => {
       assert.match((await signals({ ready: false, fault: true })).fault, /deadline/);
     });
 
+    it('starts no further part with a message that comes back without a result', async () => {
+      flow = await deploy([cycleWith({ start: 'message' }), ...SINKS]);
+      await send({ cycle: await begin(), payload: 'an answer that is not in msg.inspection' });
+      assert.deepEqual(await verdicts(1), [[1, 'error']]);
+    });
+
+    it('holds no verdict back for a disabled node, at a deploy or a stop', async () => {
+      const nodes = (name) => [
+        cycleWith({ start: 'message', wires: [['verdicts', 'off'], ['verdicts', 'off'], [], ['started']] }),
+        { id: 'off', type: 'sink', d: true },
+        { id: 'other', type: 'sink', name },
+        ...SINKS,
+      ];
+      flow = await deploy(nodes('old'));
+      const cycle = await begin();
+      let finishClosing;
+      flow.node('other').on('close', (done) => (finishClosing = done));
+      const deployed = flow.redeploy(nodes('new'), 'nodes');
+      await until(() => finishClosing);
+      await send({ cycle, inspection: GOOD });
+      await new Promise(setImmediate);
+      const duringDeploy = flow.messages('verdicts').length;
+      finishClosing();
+      await deployed;
+      await begin();
+      await undeploy();
+      assert.deepEqual([duringDeploy, ...(await verdicts(2))], [1, [1, true], [2, 'stop']]);
+    });
+
+    it("never shows a part's pass with another's id while it sends the signals one by one", async () => {
+      flow = await deploy([cycleWith({ start: 'message', signals: 'each' }), ...SINKS]);
+      const [plc, seen] = [{}, new Set()];
+      flow.listen('signals', ({ topic, payload }) => {
+        plc[topic] = payload;
+        if (plc.done) seen.add(`${plc.partId} ${plc.pass}`);
+      });
+      const parts = [await begin(), await begin(), await begin()];
+      for (const [index, cycle] of parts.entries()) await send({ cycle, inspection: { pass: index === 1 } });
+      await until(() => plc.done && plc.partId === 3);
+      assert.deepEqual([...seen], ['1 false', '2 true', '3 false']);
+    });
+
     it('holds a verdict back while a deploy has stopped the node that it goes to', async () => {
       const nodes = (name) => [cycleWith({ start: 'message' }), { ...SINKS[0], name }, ...SINKS.slice(1)];
       flow = await deploy(nodes('old'));
@@ -246,19 +288,22 @@ describe('gige-cycle', () => {
     });
 
     it('fails each frame of a gap where the camera has no events, and the frames that no node takes', async () => {
-      await station({ plan: SENSOR, options: { faults: { noEvents: true } } });
-      await expose();
-      await verdicts(1);
+      await station({ plan: SENSOR, options: { faults: { noEvents: true, loseFrames: 1 } } });
+      for (let part = 0; part < 2; part++) await expose();
+      assert.deepEqual(await verdicts(2), [
+        [1, 'lost'],
+        [2, true],
+      ]);
       await simulator.setFaults({ loseFrames: 2 });
       for (let part = 0; part < 3; part++) await expose();
       assert.deepEqual(await verdicts(3), [
-        [2, 'lost'],
         [3, 'lost'],
-        [4, true],
+        [4, 'lost'],
+        [5, true],
       ]);
       await flow.send('grab', { action: 'stop' });
       await expose();
-      assert.deepEqual(await verdicts(1), [[5, 'lost']]);
+      assert.deepEqual(await verdicts(1), [[6, 'lost']]);
     });
 
     it('misses no part during a deploy that outlasts the time for which a camera is kept open', async () => {
@@ -305,11 +350,16 @@ describe('gige-cycle', () => {
       assert.deepEqual(await verdicts(1), [[1, true]]);
     });
 
-    it('gives no second verdict for a result that has lost its msg.frame', async () => {
+    it('gives no verdict for a result whose msg.frame is lost or not from its camera', async () => {
       await station({ plan: SENSOR });
+      const frame = { id: 1, ticks: '5', time: Date.now() };
       await send({ inspection: GOOD });
+      await send({ inspection: GOOD, frame });
       assert.deepEqual(flow.messages('verdicts'), []);
-      await until(() => flow.messages('signals').at(-1).counters.discarded === 1);
+      await until(() => flow.messages('signals').at(-1).counters.discarded === 2);
+      // A camera that runs free does not report the frames of snaps.
+      await send({ inspection: GOOD, frame: { ...frame, snap: true } });
+      assert.deepEqual(await verdicts(1), [[1, true]]);
     });
 
     it("ends a snap at its part's deadline, so that it cannot take the next part's frame", async () => {
@@ -332,6 +382,21 @@ describe('gige-cycle', () => {
         [4, 'late'],
       ]);
       await assert.rejects(send({ frame }), { code: 'GIGE_BAD_VALUE' });
+    });
+
+    it('gives one verdict for a picture file that cannot be judged, though a Catch node reports it too', async () => {
+      flow = await deploy([
+        { id: 'inspect', type: 'gige-inspect', regions: [{ min: 0 }], wires: [['cycle'], ['cycle']] },
+        cycleWith(),
+        ...SINKS,
+      ]);
+      const { caught } = await flow
+        .send('inspect', { payload: Buffer.from('no picture') })
+        .catch((error) => error);
+      assert.deepEqual(await verdicts(1), [[1, 'error']]);
+      await send(caught);
+      await send({ inspection: GOOD });
+      assert.deepEqual(await verdicts(1), [[2, true]]);
     });
 
     describe('at a changeover', () => {
@@ -448,6 +513,41 @@ describe('gige-cycle', () => {
         await signals({ ready: true, fault: false });
       });
 
+      it('forgets the product and its hidden first job once no inspect node is chosen', async () => {
+        await putJob(inFolder('jobs/lid'), { regions: [{ min: 0 }] });
+        const nodes = (inspect) => [
+          { id: 'inspect', type: 'gige-inspect' },
+          cycleWith({ start: 'message', inspect, job: 'damaged' }),
+          ...SINKS,
+        ];
+        flow = await deploy(nodes('inspect'));
+        await change('lid');
+        await flow.redeploy(nodes(''));
+        await send({ cycle: await begin(), inspection: GOOD });
+        assert.deepEqual(await verdicts(1), [[1, true]]);
+      });
+
+      it('passes no part on another job than the product that came with its trigger', async () => {
+        for (const name of ['1', '2']) await putJob(inFolder(`jobs/${name}`), { regions: [{ min: 0 }] });
+        const inspect = { id: 'inspect', type: 'gige-inspect', job: '1' };
+        flow = await deploy([inspect, cycleWith({ start: 'trigger', inspect: 'inspect' }), ...SINKS]);
+        const poll = (trigger, product) => send({ payload: { trigger, product } });
+        const jobAfter = async (product) => (await poll(0, product), (await signals({ ready: true })).job);
+        await signals({ ready: true });
+        for (const unset of [0, '0', [0], '', '\0\0', null]) {
+          await poll(0, unset);
+          assert.equal(flow.messages('signals').at(-1).job, '1');
+        }
+        await jobAfter(1);
+        await change(2);
+        assert.equal(await jobAfter(1), '1');
+        for (const unreadable of [Buffer.from('2'), [50, 0], { value: 2 }]) {
+          await poll(1, unreadable);
+          await signals({ ready: false, done: true, pass: false, fault: true });
+          assert.equal(await jobAfter(1), '1');
+        }
+      });
+
       it('takes the product with the trigger, before that can start a part', async () => {
         await putJob(inFolder('jobs/1'), { regions: [{ min: 0 }] });
         const inspect = { id: 'inspect', type: 'gige-inspect', regions: [{}] };
@@ -467,7 +567,9 @@ describe('gige-cycle', () => {
       });
 
       it('passes no frame that has waited in the camera since before the new settings', async () => {
-        await station({ inspect: { job: 'cap' }, options: { faults: { frameDelay: 150 } } });
+        // At the full rate a slow machine falls behind for good, and every part overflows.
+        const grab = { maxRate: 5 };
+        await station({ grab, inspect: { job: 'cap' }, options: { faults: { frameDelay: 600 } } });
         await putJob(inFolder('jobs/dim'), {
           regions: [{ min: 0 }],
           settings: { Width: 32, ExposureTime: 500 },
