@@ -8,7 +8,7 @@ import { drawThumbnails } from './picture/thumbnails';
 
 export { parseRecipe } from '../../lib/recipes/files/parse-recipe';
 export { call, mayWrite, repeat } from './api';
-export { cameraClient, upstreamOf } from './camera/camera-client';
+export { cameraClient } from './camera/camera-client';
 export { dialog } from './form/dialog';
 export type { Dialog } from './form/dialog';
 export { browseFeatures } from './features/browser';

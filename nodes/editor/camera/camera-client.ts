@@ -12,7 +12,7 @@ import { asText, fieldsOf, isEnv, isOn } from '../form/properties';
 const NOT_FOR_CONNECTING = ['name', 'settings'];
 
 /** `node` and all that lies up its wires, the nearest first. */
-export function upstreamOf(node: EditorNode): EditorNode[] {
+function upstreamOf(node: EditorNode): EditorNode[] {
   // Iterating a Set includes entries added meanwhile, and visits each node once even if the wires form a loop.
   const upstream = new Set([node]);
   for (const each of upstream) {
