@@ -21,7 +21,7 @@ export function registerDemosaicRoutes(RED: NodeAPI): void {
       const levels = parseOptions({ black, white, levelDepth });
       if (measuring >= MAX_REQUESTS)
         throw new GigeError('GIGE_QUEUE_FULL', 'Other patches are being measured. Try again.');
-      const worker = acquireImageWorker();
+      const worker = acquireImageWorker({ background: true });
       measuring++;
       try {
         return await worker.greyGains(picture, rectangle, levels);
