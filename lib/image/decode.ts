@@ -1,6 +1,7 @@
 // Decodes picture files, within limits on their size.
 import type { Metadata } from 'sharp';
 import { GigeError, messageOf } from '../common/errors';
+import { asBuffer } from '../common/thread';
 import { decodeBmp, isBmp } from './bmp';
 import { loadSharp } from './load-sharp';
 import { ENCODINGS } from './options';
@@ -29,9 +30,9 @@ export function encodingOf(bytes: Uint8Array): Encoding | undefined {
   return ENCODINGS.find((encoding) => SIGNATURES[encoding].test(start));
 }
 
-/** Whether `bytes` begin as a JPEG, PNG, WebP or TIFF file does. */
+/** Whether `bytes` begin as a JPEG, PNG, WebP, TIFF or BMP file does. */
 export function isPictureFile(bytes: Uint8Array): boolean {
-  return encodingOf(bytes) !== undefined;
+  return encodingOf(bytes) !== undefined || isBmp(asBuffer(bytes));
 }
 
 function checkDecodedSize({ width, height, channels, depth }: Metadata, fileBytes: number): void {
@@ -51,11 +52,14 @@ function checkDecodedSize({ width, height, channels, depth }: Metadata, fileByte
  * `keepsDeepGrey`, 16-bit grey becomes Mono16.
  */
 export async function decodePicture(bytes: Uint8Array, { keepsDeepGrey = false } = {}): Promise<Picture> {
-  const whole = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const whole = asBuffer(bytes);
   if (isBmp(whole)) return decodeBmp(whole);
   const encoding = encodingOf(bytes);
   if (!encoding) {
-    throw new GigeError('GIGE_BAD_FRAME', `the ${bytes.length} bytes are no JPEG, PNG, WebP or TIFF file.`);
+    throw new GigeError(
+      'GIGE_BAD_FRAME',
+      `the ${bytes.length} bytes are no JPEG, PNG, WebP, TIFF or BMP file.`,
+    );
   }
   const sharp = loadSharp();
   try {

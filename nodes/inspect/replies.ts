@@ -13,7 +13,7 @@ export const MAX_PICTURES = 2000;
 /** The store's own limit, which the editor cannot import. The type keeps the two equal. */
 export const MAX_GOOD_PICTURES: typeof store.MAX_GOOD_PICTURES = 200;
 /** The names of the files that can be decoded. */
-export const PICTURE_FILE = /\.(png|jpe?g|jfif|webp|tiff?)$/i;
+export const PICTURE_FILE = /\.(png|jpe?g|jfif|webp|tiff?|bmp)$/i;
 
 /** A frame of a strip. With `source`, the newest frame stands in for one that has left the strip. */
 export interface FrameAddress {

@@ -103,11 +103,11 @@ describe("the routes of the job's tray", () => {
       fs.mkdirSync(path.dirname(inUserDir('day', name)), { recursive: true });
       fs.writeFileSync(inUserDir('day', name), '');
     };
-    ['10.png', '9.JPG', 'a/b/deep.tif', 'notes.txt', '.hidden.png'].forEach(touch);
+    ['10.png', '9.JPG', '11.bmp', 'a/b/deep.tif', 'notes.txt', '.hidden.png'].forEach(touch);
     fs.symlinkSync(inUserDir('day'), inUserDir('day', 'loop'), 'junction');
     const listed = await post('folder', { folder: 'day' });
     const namesOf = (entries) => entries.map(({ name }) => name);
-    assert.deepEqual(namesOf(listed.files), ['9.JPG', '10.png', path.join('a', 'b', 'deep.tif')]);
+    assert.deepEqual(namesOf(listed.files), ['9.JPG', '10.png', '11.bmp', path.join('a', 'b', 'deep.tif')]);
     assert.deepEqual([namesOf(listed.folders), listed.isCut], [['a'], false]);
 
     for (let number = 0; number < MAX_PICTURES; number++) touch(`many/${number}.png`);

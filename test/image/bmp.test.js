@@ -1,5 +1,7 @@
 const assert = require('node:assert/strict');
 const { decodePicture } = require('../../dist/lib/image/decode');
+const { Uploads } = require('../../dist/nodes/inspect/routes/uploads');
+const { subjectOf } = require('../../dist/nodes/shared/frame-message');
 
 /** A BMP file of two rows. `table` is its palette or its masks, and `rows` are padded; both are hexadecimal. */
 function bmp({ width, height = 2, bits, compression = 0, table = '', rows }) {
@@ -29,6 +31,14 @@ describe('a BMP file', () => {
     assert.equal(await decoded({ ...direct, bits: 24 }), '1x2 RGB8 060504030201');
     const masked = { bits: 32, height: -2, compression: 3, table: '0000ff0000ff0000ff000000' };
     assert.equal(await decoded({ ...direct, ...masked }), '1x2 RGB8 030201060504');
+  });
+
+  it("is taken from a message and from the inspect dialog's upload", () => {
+    const bytes = bmp({ width: 1, bits: 24, rows: '010203ee040506ee' });
+    assert.equal(subjectOf({ payload: bytes }), bytes);
+    const uploads = new Uploads();
+    uploads.add('id', { name: 'part.bmp', bytes });
+    assert.equal(uploads.get('id').bytes, bytes);
   });
 
   it('is refused if it is compressed, or lacks pixels', async () => {

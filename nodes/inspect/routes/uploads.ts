@@ -16,7 +16,7 @@ export class Uploads {
 
   add(id: string, { name, bytes }: Upload): void {
     if (!isPictureFile(bytes))
-      throw new GigeError('GIGE_BAD_FRAME', `${name} is no JPEG, PNG, WebP or TIFF file.`);
+      throw new GigeError('GIGE_BAD_FRAME', `${name} is no JPEG, PNG, WebP, TIFF or BMP file.`);
     this.files.delete(id);
     this.files.set(id, { name, bytes });
     let total = [...this.files.values()].reduce((sum, file) => sum + file.bytes.length + ENTRY_BYTES, 0);

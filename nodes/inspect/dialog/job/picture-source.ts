@@ -29,7 +29,7 @@ export function pictureSourceButtons(
 ): JQuery {
   const root = element('span', 'gige-sources');
   const input = element('input')
-    .attr({ type: 'file', multiple: '', accept: 'image/png,image/jpeg,image/webp,image/tiff' })
+    .attr({ type: 'file', multiple: '', accept: 'image/png,image/jpeg,image/webp,image/tiff,image/bmp' })
     .hide()
     .on('change', () => {
       const files = [...((input[0] as HTMLInputElement).files ?? [])].filter(({ name }) =>
