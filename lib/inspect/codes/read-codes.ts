@@ -47,6 +47,7 @@ type Corner = 'topLeft' | 'topRight' | 'bottomRight' | 'bottomLeft';
 interface Attempt {
   scale?: number;
   degrees?: number;
+  inverted?: boolean;
   filter?: (image: Sharp) => Sharp;
   /** For a filter that can turn one valid bar code into another. 2D codes have error correction. */
   only2D?: boolean;
@@ -84,22 +85,30 @@ function loadZxing(): Zxing {
 function* attemptsFor(grey: Plane): Generator<Attempt> {
   yield {};
   // zxing scans for bars only along rows and columns.
-  for (const angle of barAngles(grey, 2)) yield { degrees: -angle };
+  const angles = barAngles(grey, 2);
+  for (const angle of angles) yield { degrees: -angle };
   if (grey.samples.length <= MAX_ENLARGED_PIXELS) yield { scale: 2 };
   yield { filter: (image) => image.sharpen({ sigma: 2 }), only2D: true };
   // These two join the dots of a peened or ink-jet code, and calm noise.
   yield { filter: (image) => image.blur(1.5) };
   yield { scale: 0.5 };
+  // By itself, zxing reads light on dark neither as a bar code nor as PDF417.
+  for (const angle of [0, ...angles]) yield { degrees: -angle, inverted: true };
 }
 
-async function read(grey: Plane, { scale = 1, degrees = 0, filter, only2D }: Attempt): Promise<Read[]> {
+async function read(
+  grey: Plane,
+  { scale = 1, degrees = 0, inverted, filter, only2D }: Attempt,
+): Promise<Read[]> {
   const { samples, width, height } = grey;
   const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
   const rotatedPixels = width * height + (width ** 2 + height ** 2) * Math.abs(cos * sin);
   scale = Math.min(scale, Math.sqrt(MAX_PIXELS / rotatedPixels));
   const image = loadSharp()(samples, { raw: { width, height, channels: 1 } });
+  if (inverted) image.negate({ alpha: false });
   if (scale !== 1) image.resize(Math.ceil(width * scale), Math.ceil(height * scale), { fit: 'fill' });
-  if (degrees !== 0) image.rotate(degrees, { background: 'white' });
+  // sharp negates after it has rotated.
+  if (degrees !== 0) image.rotate(degrees, { background: inverted ? 'black' : 'white' });
   const { data, info } = await (filter?.(image) ?? image)
     .toColourspace('srgb')
     .ensureAlpha()

@@ -56,8 +56,20 @@ describe('the measure code', () => {
   }
 
   it('reads a light code on a dark part', async () => {
-    const sheet = await sheetOf({ input: await symbolOf('etched', 'DataMatrix') });
-    assert.equal((await read(await sharp(sheet).negate({ alpha: false }).toBuffer())).text, 'etched');
+    for (const [format, degrees] of [
+      ['DataMatrix', 0],
+      ['PDF417', 0],
+      ['Code128', 0],
+      ['Code128', 35],
+    ]) {
+      const symbol = await symbolOf('etched', format);
+      const input = await sharp(symbol).rotate(degrees, { background: 'white' }).toBuffer();
+      const sheet = await sharp(await sheetOf({ input }))
+        .negate({ alpha: false })
+        .toBuffer();
+      const { text } = await read(sheet, { x: 20, y: 90, width: 600, height: 300 });
+      assert.equal(text, 'etched', `${format} at ${degrees} degrees`);
+    }
   });
 
   it('fails the part, with no fault, when nothing is read or the text is another', async () => {
