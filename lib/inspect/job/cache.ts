@@ -15,6 +15,8 @@ import type { GoodPicture } from './store';
 
 const MAX_JOBS = 8;
 const MAX_BYTES = 256 * 2 ** 20;
+/** How often a job that changes while it is being learnt is begun. */
+const MAX_TRIES = 3;
 /** FAT keeps times to 2 s. A file that is younger could change again and keep its time. */
 const TIME_STEP_MS = 2000;
 
@@ -91,6 +93,13 @@ function readDraft({ name, job, good = [] }: JobDraft): Reading {
 
 const keyOfPictures = ({ good }: Reading): string => keyOf(good.map(({ file, key }) => [file, key]));
 
+/** Whether all that was read is still there. A picture that has been added since does no harm. */
+function stillHolds(before: Reading, after: Reading): boolean {
+  const isKept = ({ file, key }: GoodPicture): boolean =>
+    after.good.some((other) => other.file === file && other.key === key);
+  return before.text === after.text && before.good.every(isKept);
+}
+
 /** The learnt jobs of one inspector, which loads one at a time. */
 export class JobCache {
   /** From the least to the most recently used. */
@@ -111,13 +120,7 @@ export class JobCache {
       typeof source === 'string'
         ? betweenSaves(folderOf(source), () => readFolder(folderOf(source), known))
         : readDraft(source);
-    const reading = await read();
-    const entry = await this.study(reading, nameOf(source), known).catch(async (error: unknown) => {
-      // A picture may have been removed while the job was being learnt.
-      const again = await read();
-      if (keyOfPictures(again) === keyOfPictures(reading)) throw error;
-      return this.study(again, nameOf(source), known);
-    });
+    const entry = await this.current(read, nameOf(source), known);
     this.keep(id, entry);
     if (entry.outcome instanceof GigeError) throw entry.outcome;
     return entry.outcome;
@@ -127,10 +130,24 @@ export class JobCache {
     this.entries.clear();
   }
 
+  /** Learning takes seconds. If the job is replaced meanwhile, its regions would meet another's pictures. */
+  private async current(read: () => Promise<Reading>, name?: string, known?: Entry): Promise<Entry> {
+    let reading = await read();
+    if (reading.text === known?.text && keyOfPictures(reading) === known.pictures)
+      return { ...known, stamp: reading.stamp };
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const entry = this.study(reading, name, known);
+      await entry.catch(() => undefined);
+      const after = await read();
+      if (stillHolds(reading, after)) return entry;
+      reading = after;
+    }
+    throw new GigeError('GIGE_FILE', `${reading.file}: the job keeps changing while it is being learnt.`);
+  }
+
   private async study(reading: Reading, name?: string, known?: Entry): Promise<Entry> {
     const { file, text, stamp, good } = reading;
     const pictures = keyOfPictures(reading);
-    if (text === known?.text && pictures === known.pictures) return { ...known, stamp };
     const { knowledge: earlier = new Map<string, unknown>(), bytes: earlierBytes = 0 } = known ?? {};
     try {
       const job = parseJob(jobFileFrom(text, file), file);

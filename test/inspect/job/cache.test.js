@@ -195,4 +195,35 @@ describe('JobCache', () => {
     });
     assert.equal((await cache.load(job)).job.name, 'cap');
   });
+
+  it("does not mix one job's regions with the pictures of another that takes its place meanwhile", async () => {
+    const job = await putJob(
+      inFolder('cap'),
+      { regions: [{ name: 'old' }] },
+      { 'a.png': Buffer.from('old') },
+    );
+    const next = await putJob(
+      inFolder('next'),
+      { regions: [{ name: 'new' }] },
+      { 'a.png': Buffer.from('new') },
+    );
+    const cache = new JobCache(async (parsed, [{ file }]) => {
+      if (fs.existsSync(next)) {
+        fs.renameSync(job, inFolder('former'));
+        fs.renameSync(next, job);
+      }
+      return { ...lessonOf(parsed), warnings: [fs.readFileSync(file, 'utf8')] };
+    });
+    const { regions, warnings } = (await cache.load(job)).job;
+    assert.deepEqual([regions[0].name, ...warnings], ['new', 'new']);
+  });
+
+  it('gives up on a job whose pictures keep changing', async () => {
+    const job = await putJob(inFolder('cap'), DIFFERENCE, { 'a.png': flat(1) });
+    const cache = new JobCache(async (parsed, [{ file }]) => {
+      fs.appendFileSync(file, 'more');
+      return lessonOf(parsed);
+    });
+    await assert.rejects(cache.load(job), { code: 'GIGE_FILE', message: /job\.json: .* keeps changing/ });
+  });
 });
