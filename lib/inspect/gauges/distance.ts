@@ -132,7 +132,7 @@ export function measureDistance(input: GaugeInput, choice: EdgeChoice = 'outer')
   if (!pair) {
     throw new GigeError(
       'GIGE_NO_MATCH',
-      `${edges.length === 0 ? 'no' : 'only one'} straight edge crosses it. Its longer side must run across both edges.`,
+      `${edges.length === 0 ? 'no' : 'only one'} straight edge crosses it. Its longer side must run across both edges, and each must span over half of its shorter side.`,
     );
   }
   const [a, b] = pair;
