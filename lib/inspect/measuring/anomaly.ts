@@ -5,16 +5,23 @@ import type { AnomalyModel, Sample } from '../anomaly';
 import { place } from '../geometry';
 import type { Measurer, RegionPixels } from './measurer';
 
-function sampleOf(pixels: RegionPixels): Sample {
-  return reduce(pixels.isColour ? pixels.rgb() : pixels.grey(), pixels.mask());
+function sampleOf(pixels: RegionPixels, inColour = true): Sample {
+  return reduce(inColour && pixels.isColour ? pixels.rgb() : pixels.grey(), pixels.mask());
 }
 
 /** How unlike the job's good pictures the region is. */
-export const anomaly: Measurer<AnomalyModel> = {
+export const anomaly: Measurer<AnomalyModel & { knowsColour: boolean }> = {
   mayLeavePicture: true,
   learn() {
     const samples: Sample[] = [];
-    return { add: (pixels) => void samples.push(sampleOf(pixels)), finish: () => learnAnomaly(samples) };
+    let knowsColour = false;
+    return {
+      add(pixels) {
+        samples.push(sampleOf(pixels));
+        knowsColour ||= pixels.isColour;
+      },
+      finish: () => ({ ...learnAnomaly(samples), knowsColour }),
+    };
   },
   measure(pixels, _region, model) {
     if (!model) {
@@ -23,7 +30,7 @@ export const anomaly: Measurer<AnomalyModel> = {
         'anomaly learns from the good pictures of a job, and there are none. Add about 20.',
       );
     }
-    const found = scoreAnomaly(model, sampleOf(pixels));
+    const found = scoreAnomaly(model, sampleOf(pixels, model.knowsColour));
     if (!found) return { value: null, reason: 'too much of it has followed the part out of the picture.' };
     const { x, y, width, height } = pixels.rectangle;
     const worst = { x: x + found.worst.x * width - 0.5, y: y + found.worst.y * height - 0.5 };
