@@ -57,10 +57,13 @@ export function follow(
   locator: Locator,
 ): { found: true; pose: Pose } | { found: false; reason: string } {
   const pose = findPattern(locator.pattern, scene.grey(), locator.angle);
-  if (pose && pose.score >= locator.min) {
-    scene.placement = placementOf(locator, pose);
-    return { found: true, pose };
-  }
-  const best = pose ? `: the best score is ${formatValue(pose.score)}, and min is ${locator.min}` : '';
-  return { found: false, reason: `the part was not found${best}.` };
+  const notFound = (why = '') => ({ found: false, reason: `the part was not found${why}.` }) as const;
+  if (!pose) return notFound();
+  if (pose.score < locator.min)
+    return notFound(`: the best score is ${formatValue(pose.score)}, and min is ${locator.min}`);
+  // Rounding may leave a pose a hair beyond the limit.
+  if (Math.abs(pose.angle) > locator.angle + 1e-6)
+    return notFound(`: it is turned by about ${Math.round(pose.angle)}°, and angle is ${locator.angle}`);
+  scene.placement = placementOf(locator, pose);
+  return { found: true, pose };
 }

@@ -23,6 +23,8 @@ const ALIKE = 0.75;
 const MOST_HOPS = 8;
 /** How much the outline counts against the details, where those do not fit at all. */
 const OUTLINE_WEIGHT = 30;
+/** A part lies beyond the range of angles if its score there is this much higher. */
+const CLEARLY_BETTER = 0.1;
 
 /** A pose with its scores on the way: by edges, which see the outline, and by tiles, which see the details. */
 interface Candidate<Found extends Pose = Pose> {
@@ -109,9 +111,20 @@ function fitTiles(starts: Candidate[], fitter: Fitter, taught: Point, maxAngle: 
   return ranked;
 }
 
+/** A fit that the range of angles has stopped is let go, and followed if it then gets clearly better. */
+function beyondRange(match: Match, fitter: Fitter, maxAngle: number): Match | undefined {
+  // A range of 0 asks for the shift alone, however the part is turned.
+  if (maxAngle === 0 || maxAngle === 180) return undefined;
+  if (Math.abs(match.angle) < maxAngle - fitter.angleStep) return undefined;
+  const free = fitter.refine(match, 180, 'exact');
+  return free.score > fitter.score(match) + CLEARLY_BETTER && Math.abs(free.angle) > maxAngle
+    ? free
+    : undefined;
+}
+
 /**
- * The best pose of the pattern in a grey picture, within ± `maxAngleDegrees`, or undefined if nothing is at all like
- * it. The caller decides whether the score is enough.
+ * The best pose of the pattern in a grey picture, or undefined if nothing is at all like it. It is sought within
+ * ± `maxAngleDegrees`, and lies outside only if the part clearly does. The caller decides whether it will do.
  */
 export function findPattern(pattern: Pattern, grey: Plane, maxAngleDegrees: number): Pose | undefined {
   const maxAngle = Math.min(maxAngleDegrees, 180);
@@ -130,7 +143,8 @@ export function findPattern(pattern: Pattern, grey: Plane, maxAngleDegrees: numb
     candidates = fitTiles(starts, fitter, pattern.centre, maxAngle);
   }
   const finest = fitters.at(-1)!;
-  const match = uprightIfRound(finest.refine(candidates[0]!.pose, maxAngle, 'exact'), finest);
+  const within = uprightIfRound(finest.refine(candidates[0]!.pose, maxAngle, 'exact'), finest);
+  const match = beyondRange(within, fitters[0]!, maxAngle) ?? within;
   const details = fitters[0]!.score(match);
   // A sound outline makes up in part for details that differ, or that drown in noise.
   const score = Math.min(

@@ -59,8 +59,13 @@ interface Survey extends Tile {
 const sumOf = <Item>(items: Item[], value: (item: Item) => number): number =>
   items.reduce((sum, item) => sum + value(item), 0);
 
-/** Where tiles start so as to cover a side evenly. */
-function startsAlong(first: number, length: number): number[] {
+/**
+ * Where tiles start so as to cover a side evenly. Their outermost pixels have no gradient, so they reach one pixel
+ * further where the level's `size` allows: an outline on the pattern's border must count.
+ */
+function startsAlong(from: number, side: number, size: number): number[] {
+  const first = Math.max(from - 1, 0);
+  const length = Math.min(from + side + 1, size) - first;
   const gaps = Math.ceil((length - TILE) / STRIDE);
   if (gaps <= 0) return [first + ((length - TILE) >> 1)];
   return Array.from({ length: gaps + 1 }, (_, index) => first + Math.round((index * (length - TILE)) / gaps));
@@ -123,8 +128,8 @@ export function learnTiles(level: Level, area: Rectangle): Tiles {
   const at = readerOf(level);
   const { x, y, width, height } = areaAt(area, level);
   const centre = { x: toLevel(centreOf(area).x, level), y: toLevel(centreOf(area).y, level) };
-  const all = startsAlong(y, height).flatMap((top) =>
-    startsAlong(x, width).map((left) => survey(at, left, top, centre)),
+  const all = startsAlong(y, height, level.height).flatMap((top) =>
+    startsAlong(x, width, level.width).map((left) => survey(at, left, top, centre)),
   );
   const typical = sumOf(all, ({ energy }) => energy ** 1.5) / sumOf(all, ({ energy }) => energy ** 0.5);
   const lively = all.filter(({ energy }) => energy > FLAT * typical);

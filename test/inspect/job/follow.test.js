@@ -82,6 +82,18 @@ describe('a job that locates', () => {
     assert.ok(annotated.length > 0);
   });
 
+  it('fails a part that is turned well beyond the angle, and does not place it at the limit', async () => {
+    const job = await putJob(
+      inFolder('cap'),
+      { locate: { ...LOCATE, angle: 10, min: 0.5 }, regions: [] },
+      { 'a.png': part() },
+    );
+    assert.equal((await judge(part({ angle: -11 }), job)).pose.angle, -10);
+    const { pass, found, reason } = await judge(part({ angle: -20 }), job);
+    assert.deepEqual([pass, found], [false, false]);
+    assert.match(reason, /turned by about -20°, and angle is 10/);
+  });
+
   it('fails a region that follows the part out of the picture', async () => {
     const edge = { x: 60, y: 0, width: 40, height: 40 };
     const job = await jobWith([
@@ -133,6 +145,16 @@ describe('a job that locates', () => {
       const whole = { name: 'it', measure: 'anomaly' };
       const { error, regions } = await judge(part({ dx: 20, angle: 30 }), await jobWith([whole], good));
       assert.deepEqual([error, regions.it.reason, typeof regions.it.value], [undefined, undefined, 'number']);
+    });
+
+    it('judges a colour picture in grey if they all are grey', async () => {
+      const [job, grey] = [await jobWith([ANOMALY], good), part({ angle: 20 })];
+      // These tints leave the luma as it is.
+      const pixels = Uint8Array.from(
+        [...grey.pixels].flatMap((level) => [level + 20, level - 6, level - 22]),
+      );
+      const { regions } = await judge({ ...grey, pixels, pixelFormat: 'RGB8' }, job);
+      assertNear(regions.it, { value: (await judge(grey, job)).regions.it.value }, 0.05);
     });
 
     it('refuses one of another size, and names it', async () => {

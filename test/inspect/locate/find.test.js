@@ -52,7 +52,7 @@ describe('findPattern', () => {
     const at = (angle) => photograph(PARTS.bracket, { ...POSES[0], angle });
     assertFound(findPattern(bracket, at(-4.6), 5), { ...POSES[0], angle: -4.6 });
     assertFound(findPattern(bracket, at(0), 0), { ...POSES[0], angle: 0 });
-    assert.equal(findPattern(bracket, at(2), 0).angle, 0);
+    assert.equal(findPattern(bracket, at(9), 0).angle, 0);
     assert.equal(findPattern(bracket, at(7), 5).angle, 5);
     assert.ok(Math.abs(findPattern(bracket, at(90), 20).angle) <= 20);
   });
@@ -70,6 +70,14 @@ describe('findPattern', () => {
         assertFound(findPattern(pattern, photograph(PARTS[name], pose), 180), pose, 0.2);
     });
   }
+
+  it("counts an outline that lies on the pattern's border", () => {
+    const inside = (distance) => Math.min(Math.max(0.5 + distance, 0), 1);
+    const plate = (x, y) =>
+      40 + 160 * inside(Math.min(48 - Math.abs(x), 32 - Math.abs(y), Math.hypot(x + 25, y + 10) - 8));
+    const pattern = learn(plate, around(96, 64));
+    for (const pose of POSES) assertFound(findPattern(pattern, photograph(plate, pose), 180), pose);
+  });
 
   it('finds a pattern of 24 pixels', () => {
     const small = (x, y) => PARTS.bracket(4 * x, 4 * y);
