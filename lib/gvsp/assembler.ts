@@ -260,11 +260,15 @@ export class FrameAssembler {
     ticks: bigint | undefined,
     followsDrop: boolean,
   ): OpenBlock | undefined {
+    const isRepeatedId = id === this.ids.newestId;
     const position = this.ids.place(id, extended, ticks, followsDrop);
     if (!position) return undefined;
     if (position.isRestart) this.flush();
     for (const skipped of position.skippedIds) this.add(skipped, extended, 0);
-    return this.add(id, extended, position.gapBefore);
+    const entry = this.add(id, extended, position.gapBefore);
+    // A request could not say which frame it means, nor its answer which frame it is of.
+    if (isRepeatedId) entry.resends.stopRequesting();
+    return entry;
   }
 
   private add(id: bigint, extended: boolean, gapBefore: number): OpenBlock {

@@ -11,6 +11,8 @@ const SMALL_GAP = 4;
 /** Frames count as periodic when this many intervals in a row differ by less than `JITTER`. */
 const INTERVALS = 3;
 const JITTER = 1.5;
+/** At an uneven pace, a gap of at least this many frames, at this many times the fastest pace so far, is a jump. */
+const LONG_JUMP = { least: 100, speedUp: 10 };
 
 /** How a new block follows those before it. */
 interface Position {
@@ -37,6 +39,7 @@ export class BlockIds {
   private readonly closed = new Map<bigint, bigint | undefined>();
   private lastTicks?: bigint;
   private intervals: number[] = [];
+  private shortestInterval = Infinity;
   private isFreeRunning = false;
 
   constructor(
@@ -71,7 +74,7 @@ export class BlockIds {
       if (!isNewer && this.staleLeaders.add(id).size < RESTART_LEADERS) return undefined;
       lost = id === newestId ? 0 : Math.max(lostSinceRestart(id), this.staleLeaders.size - 1);
       if (ahead <= 0n || !extended) ahead = 1n;
-    }
+    } else if (this.isFromBeforeRestart(id, ticks)) return undefined;
     this.staleLeaders.clear();
     this.newestId = id;
 
@@ -94,8 +97,17 @@ export class BlockIds {
     this.closed.delete(id);
     this.closed.set(id, ticks);
     if (this.closed.size > REMEMBERED_BLOCKS) this.closed.delete(this.closed.keys().next().value!);
-    if (gap === 0 && elapsed > 0) this.intervals = [...this.intervals, elapsed].slice(-INTERVALS);
+    if (gap === 0 && elapsed > 0) {
+      this.intervals = [...this.intervals, elapsed].slice(-INTERVALS);
+      if (elapsed < this.shortestInterval) this.shortestInterval = elapsed;
+    }
     return isNoLoss ? lostSinceRestart(id) : gap;
+  }
+
+  /** The ids of the former count lie ahead of the new one, and only a new leader may use one again. */
+  private isFromBeforeRestart(id: bigint, ticks: bigint | undefined): boolean {
+    if (ticks === undefined) return this.closed.has(id);
+    return ticks <= this.newestTicks && this.isLeaderOfClosed(id, ticks);
   }
 
   /** Before GigE Vision 2.0, nothing marks a leader as resent. */
@@ -108,8 +120,15 @@ export class BlockIds {
   /** Whether the camera's clock left no time for `gap` frames before one stamped `ticks`. */
   private isJump(gap: number, ticks: bigint | undefined): boolean {
     const elapsed = this.elapsedUntil(ticks);
-    const frameTicks = this.period ? this.period / JITTER : gap > SMALL_GAP ? this.leastFrameTicks : 0;
-    return elapsed > 0 && (gap + 1) * frameTicks > elapsed;
+    return elapsed > 0 && (gap + 1) * this.leastTicksEach(gap) > elapsed;
+  }
+
+  /** The least time that each of `gap` lost frames would have taken. */
+  private leastTicksEach(gap: number): number {
+    if (this.period) return this.period / JITTER;
+    if (gap <= SMALL_GAP) return 0;
+    if (gap < LONG_JUMP.least || this.shortestInterval === Infinity) return this.leastFrameTicks;
+    return Math.max(this.leastFrameTicks, this.shortestInterval / LONG_JUMP.speedUp);
   }
 
   private get period(): number | undefined {

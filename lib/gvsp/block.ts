@@ -93,7 +93,11 @@ export class Block {
   /** Copies a data packet into place. Returns false for a duplicate. */
   addData(id: number, source: Buffer, start: number, end: number, isPart = false): boolean {
     if (this.fault || id < 1 || end === start) return true;
-    if (this.seen[id]) return false;
+    if (this.seen[id]) {
+      if (this.contradicts(id, source, start, end))
+        this.fault = 'one of its packets came twice, with different data';
+      return false;
+    }
     const length = end - start;
     // The first packet is full unless it is the only one. Cameras do send less than the agreed size.
     if (length > this.stride || (id === 1 && length < this.stride && !isPart)) this.changeStride(length);
@@ -157,6 +161,14 @@ export class Block {
   private get maxPackets(): number {
     const bytes = Math.min(2 * this.expectedBytes + 65_536, MAX_FRAME_BYTES);
     return Math.ceil(bytes / Math.max(this.stride, MIN_STRIDE));
+  }
+
+  /** Whether a repeated packet differs from the one in place, so that one of them is of another frame. */
+  private contradicts(id: number, source: Buffer, start: number, end: number): boolean {
+    const offset = (id - 1) * this.stride;
+    const placedEnd = Math.min(offset + this.stride, this.bytes, this.needed ?? Infinity);
+    const placed = this.data?.subarray(offset, Math.min(placedEnd, offset + end - start));
+    return placed !== undefined && !placed.equals(source.subarray(start, start + placed.length));
   }
 
   private markSeen(id: number): void {

@@ -210,6 +210,8 @@ describe('frame assembler', () => {
     ['a burst of triggers after even ones', [[1, 100], [2, 600], [3, 1100], [4, 1600], [12, 1900]], 7],
     ['a jump that was too quick for the link', [[1, 100], [1001, 900]], 0],
     ['a gap among irregular triggers', [[1, 100], [2, 9000], [10, 9500]], 7],
+    ['a long jump among triggers', [[1, 100], [2, 90_000], [3, 120_000], [404, 190_000]], 0],
+    ['a long outage among triggers', [[1, 100], [2, 90_000], [3, 120_000], [404, 9e6]], 400],
     ['a restart from the upper half of the ids', [[40_000, 100], [1, 9e6]], 0],
     ['a restart of the clock too', [[500, 9000], [1, 10], [2, 20], [3, 30]], 2],
     ['64-bit ids that wrap at 16 bits', [[65_535, 100], [1, 200]], 0, true],
@@ -267,6 +269,37 @@ describe('frame assembler', () => {
     const first = packetsOf(1n, { ticks: 0n, width: 49 }).filter((_, index) => index !== 3);
     push([...first, ...packetsOf(1n, { ticks: 0n })]);
     assert.deepEqual([lostCount(), frames.map(({ image }) => image)], [1, [imageOf(1n, 450)]]);
+  });
+
+  it('gives up a frame that has a late packet of the one before, which had the same id', () => {
+    const { frames, lostCount, push } = rig();
+    const [first, second] = [packetsOf(1n, { ticks: 1n }), packetsOf(1n, { ticks: 2n })];
+    const [late] = first.splice(7, 1);
+    late[20] ^= 0xff;
+    push([...first, second[0], late, ...second.slice(1)]);
+    assert.deepEqual([lostCount(), frames], [2, []]);
+  });
+
+  it('asks for no packet of a frame that has the id of the one before', () => {
+    const requests = [];
+    const { push, pass } = rig({ resend: (request) => requests.push(request) });
+    push([...packetsOf(1n, { ticks: 1n }), ...packetsOf(1n, { ticks: 2n }).toSpliced(2, 1)]);
+    pass(2000);
+    assert.deepEqual(requests, []);
+  });
+
+  it('takes no late packet from before a restart of the ids for a new frame', () => {
+    for (const last of [4n, 20_000n]) {
+      for (const index of [0, 3, 9]) {
+        const { frames, lostCount, push, pass } = rig();
+        const before = packetsOf(last, { ticks: 100n });
+        push([...packetsOf(last - 1n, { ticks: 50n }), ...before]);
+        const lostAtFirst = lostCount();
+        push([...packetsOf(1n, { ticks: 200n }), before[index], ...packetsOf(2n, { ticks: 300n })]);
+        pass(2000);
+        assert.deepEqual([lostCount(), frames.map(({ id }) => id)], [lostAtFirst, [last - 1n, last, 1n, 2n]]);
+      }
+    }
   });
 
   it('joins multi-part packets in any order, whether offsets count from the part or the payload', () => {

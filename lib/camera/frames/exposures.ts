@@ -10,8 +10,6 @@ const LATEST_EVENT_MS = 1000;
 const SAME_MOMENT_MS = 1;
 /** How far a frame's stamp may be from its exposure: at least, and where the camera gives no frame time. */
 const WINDOW_MS = { least: 25, unknown: 100 };
-/** A gap in the ids of at least this many frames, at this many times the fastest pace so far, is no loss. */
-const JUMP = { least: 100, speedUp: 10 };
 const NEVER_CAME = 'none of its packets arrived';
 
 /** What tells a frame from all others, also when ids restart or the camera has no clock. */
@@ -64,7 +62,6 @@ export class Exposures {
   /** Whether the last frame was stamped within its exposure. */
   private stampsAgree = false;
   private lastEventId?: string;
-  private shortestIntervalMs = Infinity;
 
   /** `report` is called when an exposure is first known, and again if its frame or loss comes later. */
   constructor(private readonly report: (exposure: Exposure) => void) {}
@@ -96,8 +93,7 @@ export class Exposures {
 
   /** `last` dates the last of the `count` frames, if any of it came. */
   addLoss(at: number, count: number, reason: string, last?: FrameTimes): void {
-    const gap = count - (last ? 1 : 0);
-    const whole = this.isJump(gap, at) ? 0 : gap;
+    const whole = count - (last ? 1 : 0);
     for (let left = whole - this.loseAnnounced(whole, reason); left > 0; left--)
       this.addUnannounced({ at }, { lost: reason });
     if (last) this.settle(this.markOf(last), { lost: reason });
@@ -109,21 +105,12 @@ export class Exposures {
     [this.unannounced, this.recentEvents, this.newestStamp] = [[], [], undefined];
   }
 
-  /** Whether parts would have had to come far faster than ever, so that the ids have only jumped. */
-  private isJump(gap: number, at: number): boolean {
-    const { newestStamp, shortestIntervalMs } = this;
-    if (gap < JUMP.least || !newestStamp || shortestIntervalMs === Infinity) return false;
-    return gap * shortestIntervalMs > JUMP.speedUp * (at - newestStamp.at);
-  }
-
   private markOf(times: FrameTimes, id?: number | string): Mark {
     const ticks = hasEarlyLeader(times, this.timing.exposureMs) ? undefined : times.ticks || undefined;
     return { at: times.arrival, id: idOf(id), ticks };
   }
 
   private settle(frame: Mark, outcome: Partial<Exposure>): void {
-    const intervalMs = this.msBetween(this.newestStamp, frame) ?? 0;
-    if (intervalMs > 0) this.shortestIntervalMs = Math.min(this.shortestIntervalMs, intervalMs);
     if (frame.ticks) this.newestStamp = frame;
     const own = this.bestOf(this.announced, (event) => [event, frame]);
     if (own < 0) {

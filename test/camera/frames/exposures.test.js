@@ -98,16 +98,4 @@ describe('exposures', () => {
     };
     fc.assert(fc.property(CAMERAS, SHOTS, check), { seed: 1, numRuns: 500 });
   });
-
-  it('take a jump in the ids for no loss, but a long outage for one', () => {
-    const countWith = (gapMs) => {
-      let count = 0;
-      const exposures = new Exposures(() => count++);
-      exposures.timing.ticksPerSecond = 1e6;
-      for (const ms of [1000, 1100]) exposures.addFrame({ ticks: ticksAt(ms), arrival: ms }, { id: ms });
-      exposures.addLoss(1100 + gapMs, 1000, 'gap');
-      return count - 2;
-    };
-    assert.deepEqual([countWith(100), countWith(100_000)], [0, 1000]);
-  });
 });
