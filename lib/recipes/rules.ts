@@ -2,6 +2,7 @@
 import type { FeatureMap, FeatureValue } from '../genicam';
 import { reachableFrom } from '../genicam/description/model';
 import { findEntry } from '../genicam/typed-value';
+import { RATE_SWITCHES } from '../vendors';
 
 /** A feature that must be at `value` before another can be written, as ExposureAuto must be Off for ExposureTime. */
 export interface Prerequisite {
@@ -43,11 +44,11 @@ export function prerequisitesOf(features: FeatureMap, feature: string): Prerequi
   const stem = unprefixed.replace(/(Abs|Raw)$/, '');
   const isRate = /^Acquisition(Frame|Line)Rate$/.test(stem);
   add([AUTO_MODES.get(stem) ?? `${stem}Auto`], 'Off', isRate);
-  add([`${stem}Enable`, `${stem}Enabled`], true, isRate);
+  add(stem === 'AcquisitionFrameRate' ? RATE_SWITCHES : [`${stem}Enable`, `${stem}Enabled`], true, isRate);
   if (isRate) {
     // Teledyne DALSA starts its own names in lower case.
     add(['AcquisitionFrameRateControlMode', 'acquisitionFrameRateControlMode'], 'Programmable', true);
-    add([`${stem}Mode`], 'On', true);
+    if (stem === 'AcquisitionLineRate') add(['AcquisitionLineRateMode'], 'On', true);
   }
   const shutterMode = SHUTTER_MODES.get(unprefixed);
   if (shutterMode) add(['ShutterMode', 'JAIShutterMode'], shutterMode, true);

@@ -40,10 +40,20 @@ export const QUANTITIES = [
   },
 ];
 
+/** Each lets AcquisitionFrameRate limit the rate. */
+export const RATE_SWITCHES = [
+  'AcquisitionFrameRateEnable',
+  'AcquisitionFrameRateEnabled',
+  'AcquisitionFrameRateMode',
+  'mvAcquisitionFrameRateEnable',
+];
+/** Features that are true while the camera would take a trigger, in place of AcquisitionStatus. */
+export const READY_FLAGS = ['TriggerArmed'];
+
 /** The entries of LineSource for the timing signals that a plan may name. */
 export const LINE_SOURCES: Record<string, string[]> = {
-  een: ['ExposureActive', 'Exposing', 'ExposureStartActive', 'Strobe', 'FlashActive'],
-  fval: ['ReadoutActive', 'FrameReadout', 'FrameActive'],
+  een: ['ExposureActive', 'Exposing', 'ExposureStartActive', 'Strobe', 'FlashActive', 'Expose'],
+  fval: ['ReadoutActive', 'FrameReadout', 'Readout', 'FrameActive'],
   lval: ['LineActive'],
 };
 /** The entries of TriggerSource that are input lines. */

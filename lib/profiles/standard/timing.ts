@@ -1,16 +1,11 @@
 // How long a camera takes for a frame, from whichever of its timing features it has.
 import { ignoreRefusal } from '../../common/errors';
 import { convertUnit } from '../../genicam/typed-value';
+import { RATE_SWITCHES } from '../../vendors';
 import type { CameraFeatures } from '../camera-features';
 
 /** The names of the trigger's delay. */
 export const TRIGGER_DELAYS = ['TriggerDelay', 'TriggerDelayAbs'];
-/** Each lets AcquisitionFrameRate limit the rate. */
-export const RATE_SWITCHES = [
-  'AcquisitionFrameRateEnable',
-  'AcquisitionFrameRateEnabled',
-  'AcquisitionFrameRateMode',
-];
 const LINE_RATES = [
   'ResultingLineRate',
   'ResultingLineRateAbs',

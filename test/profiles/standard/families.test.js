@@ -1,6 +1,7 @@
 // Habits of families that the corpus lacks, each on a small description with that family's names.
 const assert = require('node:assert/strict');
 const { parseDescription } = require('../../../dist/lib/genicam');
+const { TriggerReadiness } = require('../../../dist/lib/profiles/trigger-readiness');
 const { connectTo } = require('../../support/described-camera');
 const { MemoryPort, enumeration, formula, register, xmlOf } = require('../../support/genicam');
 
@@ -166,6 +167,16 @@ describe('trigger selectors', () => {
   });
 });
 
+describe('readiness for a trigger', () => {
+  it('is read from TriggerArmed, as on LUCID cameras', async () => {
+    const words = { 0x100: 0 };
+    const readiness = new TriggerReadiness(cameraOf([boolean('TriggerArmed', 0x100)], { words }).features);
+    assert.equal(await readiness.isReady(Infinity), false);
+    words[0x100] = 1;
+    assert.equal(await readiness.isReady(Infinity), true);
+  });
+});
+
 describe('the longest frame time', () => {
   const scanType = enumeration('DeviceScanType', 0x20, ['Linescan']);
   const auto = enumeration('ExposureAuto', 0x20, ['Continuous']);
@@ -254,6 +265,13 @@ describe('I/O lines', () => {
     ]);
     await change('gpio', { routes: { optOut1: 'soft0' }, levels: { soft0: true } });
     assert.deepEqual(registers(), { 100: 1, 200: 1 });
+  });
+
+  it('finds the timing signals under the names of SVS-Vistek', async () => {
+    const sources = enumeration('LineSource', 0x100, ['Off', 'Strobe0', 'Expose', 'Readout']);
+    const { change, registers } = cameraOf([lines, ofLine(sources)]);
+    await change('gpio', { routes: { optOut1: 'een', optOut2: 'fval' } });
+    assert.deepEqual(registers(), { 100: 2, 104: 3 });
   });
 
   it('uses plain general-purpose features, as on The Imaging Source', async () => {
@@ -401,6 +419,17 @@ describe('standard names and locks', () => {
     });
     await assert.rejects(settings.write({ AcquisitionFrameRate: 60 }), /FPS, which offers 10 to 30 Hz/);
     assert.equal(port.word(0x100), 1e6);
+  });
+
+  it("switches the rate on by Matrix Vision's own feature, in a recipe and in a plan", async () => {
+    const parts = [
+      enumeration('mvAcquisitionFrameRateEnable', 0x100, ['Off', 'On']),
+      float('AcquisitionFrameRate', 0x200, availableIf('mvAcquisitionFrameRateEnableReg')),
+    ];
+    const [byRecipe, byPlan] = [cameraOf(parts), cameraOf(parts)];
+    await byRecipe.settings.write({ AcquisitionFrameRate: 7 });
+    await byPlan.change('trigger', { mode: 'continuous', rate: 7 });
+    for (const { registers } of [byRecipe, byPlan]) assert.deepEqual(registers(), { 100: 1, 200: 7 });
   });
 
   const LOCK = '<pIsLocked>Lock</pIsLocked>';

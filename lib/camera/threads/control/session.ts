@@ -10,6 +10,7 @@ import type { EventEntry } from '../../../gvcp/packets';
 import type { LinkOptions } from '../../options';
 import { createProfile } from '../../../profiles';
 import type { Profile, Triggering } from '../../../profiles';
+import { TriggerReadiness } from '../../../profiles/trigger-readiness';
 import { Settings } from '../../../recipes';
 import type { StreamApi } from '../stream/worker';
 import { Acquisition } from './acquisition';
@@ -22,7 +23,6 @@ import { inUse, isDenied, startHeartbeat, takeControl } from './privilege';
 import { ReplayControl } from './replay';
 import { StreamSupervisor } from './stream-supervisor';
 import { readTickRate } from './timestamp';
-import { TriggerReadiness } from './trigger-readiness';
 
 /** Linux forgets a UDP exchange after 30 s. */
 const OPEN_FIREWALL_EVERY_MS = 20_000;
