@@ -7,9 +7,8 @@ const { EXAMPLE_651, REGISTERS_651, assertRegisters } = require('../support/sign
 const { startRecorded, untilStatistics } = require('../support/simulator');
 const { until } = require('../support/until');
 
-describe('the GPIO and trigger dialogs', function () {
+describe('the GPIO and trigger dialogs', () => {
   needs('chromium');
-  this.timeout(180_000);
   let simulator, nodeRed, browser, editor, page;
   before(async () => {
     simulator = await startRecorded({ conveyor: { barrier: false } });

@@ -32,9 +32,8 @@ const flowWith = (view) =>
     { id: 'out', type: 'http response' },
   ]);
 
-describe('the page of gige-view', function () {
+describe('the page of gige-view', () => {
   needs('chromium', 'linux');
-  this.timeout(180_000);
   let browser, red, page, gateway;
   const problems = [];
   const proxy = http.createServer((request, response) => {

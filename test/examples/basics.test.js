@@ -19,8 +19,7 @@ describe('the example', () => {
     assert.equal((await sharp(`${red.userDir}/still.png`).metadata()).format, 'png');
   });
 
-  it('two-cameras pairs the frames of one trigger, after a lost frame and a power cut too', async function () {
-    this.timeout(120_000);
+  it('two-cameras pairs the frames of one trigger, after a lost frame and a power cut too', async () => {
     const red = await run([...example('two-cameras'), ...rigOn('pair-mono')], { inputs: ['rig'] });
     const pairs = () => red.shown('pair-pairs').map(({ frames }) => frames);
     const [first] = await red.wait(() => pairs()[0]);

@@ -10,8 +10,7 @@ describe('the operator dashboard', () => {
   before(async () => (browser = await startBrowser()));
   after(() => browser?.close());
 
-  it('shows each part, and changes the product from its list', async function () {
-    this.timeout(180_000);
+  it('shows each part, and changes the product from its list', async () => {
     const options = { palette: ['@flowfuse/node-red-dashboard'], inputs: ['operator-changeover'] };
     // A busy machine must not make the parts late, or their verdicts old.
     const patient = { 'operator-cycle': { deadline: 30_000 }, 'operator-view': { staleAfter: 600 } };

@@ -6,9 +6,8 @@ const { needs } = require('../support/needs');
 
 const released = readFixture('examples.json');
 
-describe('a camera and its workers over MQTT', function () {
+describe('a camera and its workers over MQTT', () => {
   needs('mosquitto');
-  this.timeout(180_000);
   const run = useExamples();
   let broker;
   beforeEach(async () => (broker = await startMosquitto()));

@@ -7,8 +7,7 @@ const { example, rigOn, useExamples } = require('../support/examples');
 const { describeInNamespace } = require('../support/namespace');
 const { QUICK_BELT, QUICK_JOB } = require('../support/quick-job');
 
-describeInNamespace('the PLC handshake over OPC UA', __filename, ['ci-tools'], function () {
-  this.timeout(180_000);
+describeInNamespace('the PLC handshake over OPC UA', __filename, ['ci-tools'], () => {
   const run = useExamples();
   let certificates;
   before(() => (certificates = fs.mkdtempSync(path.join(os.tmpdir(), 'gige-opc-ua-'))));

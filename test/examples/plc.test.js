@@ -36,9 +36,8 @@ async function startPlc() {
   };
 }
 
-describe('the PLC handshake over Modbus TCP', function () {
+describe('the PLC handshake over Modbus TCP', () => {
   needs('ci-tools');
-  this.timeout(180_000);
   const run = useExamples();
   let plc;
   afterEach(() => plc?.close().then(() => (plc = undefined)));

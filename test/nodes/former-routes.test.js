@@ -346,8 +346,7 @@ describe('trigger and GPIO nodes over several deploys', () => {
     await until(async () => (await simulator.readRegister(0xb070)) === 0x7f);
   });
 
-  it('remove at a restart of Node-RED what the flows no longer have, unless someone else has changed it', async function () {
-    this.timeout(120_000);
+  it('remove at a restart of Node-RED what the flows no longer have, unless someone else has changed it', async () => {
     const simulator = await start();
     const camera = { id: 'camera', type: 'gige-camera', address: simulator.address };
     const kept = node('kept', 'gpio', { plan: { routes: { optOut1: '!optIn1' } } });

@@ -6,8 +6,7 @@ const { assertHandlesFlat, soak } = require('./soak');
 describe('a short soak', () => {
   needs('linux');
 
-  it('gets each frame exact or counted through every kind of mishap', async function () {
-    this.timeout(180_000);
+  it('gets each frame exact or counted through every kind of mishap', async () => {
     const result = await soak({ longestMs: 800, calmMs: 100 });
     assertHandlesFlat(result);
     // Too short to judge memory, which is still warming up.

@@ -8,10 +8,10 @@ const { runMocha } = require('./run-mocha');
  * `unshare`; there `body` defines the real tests. Loopback is up.
  */
 function describeInNamespace(title, file, requirements, body) {
-  describe(title, function () {
+  describe(title, () => {
     if (process.env.GIGE_NAMESPACE === file) {
       before(() => execFileSync(which('ip'), ['link', 'set', 'lo', 'up']));
-      body.call(this);
+      body();
       return;
     }
     needs('namespaces', ...requirements);
