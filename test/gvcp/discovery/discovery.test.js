@@ -7,11 +7,11 @@ const { describeInNamespace } = require('../../support/namespace');
 const { until } = require('../../support/until');
 const { addBridge, addHost, clearNetwork, firewall, ip, sysctl } = require('../../support/veth');
 
-/** Scans until `count` cameras are listed, as a busy machine can delay an answer past one short scan. */
-async function scanFor(count, options) {
-  const scan = () => discover({ timeoutMs: 150, until: () => false, ...options });
+/** Scans ever longer until `count` cameras are listed, as a busy machine can delay an answer past a short scan. */
+async function scanFor(count, { timeoutMs = 150, ...options } = {}) {
+  let scans = 0;
   return until(async () => {
-    const cameras = await scan();
+    const cameras = await discover({ timeoutMs: timeoutMs * 2 ** scans++, until: () => false, ...options });
     return cameras.length >= count && cameras;
   });
 }
