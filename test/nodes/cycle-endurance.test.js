@@ -111,7 +111,9 @@ describe('gige-cycle in Node-RED', () => {
       () => deploy('full'),
       () => lose({ breakFrames: 2, errorFrames: 3 }),
       () => deploy('flows'),
-      () => lose({ loseFrames: 9, firstBlockId: 65_520 }),
+      // The ids jump to just short of their wrap, and the frames around the wrap are lost.
+      () => simulator.setFaults({ firstBlockId: 65_520 }).then(() => feed(10)),
+      () => lose({ loseFrames: 9 }),
       () => deploy('nodes'),
       () => feed(4 * BATCH),
     ];
