@@ -56,6 +56,14 @@ describe('camera habits', () => {
       await assertAllExact(simulator, await camera.snap());
     });
 
+    it('lets a snap of a free-running camera wait for a belt that stood when it was asked for', async () => {
+      const { simulator, camera } = await connected({ xml: 'lineScan', framePause: 7000 }, LINES);
+      const stop = camera.stream(() => undefined);
+      await until(() => camera.statistics().packets > 50, 'half a frame');
+      await simulator.setFaults({ framePause: 0 });
+      await assertAllExact(simulator, await camera.snap().finally(stop));
+    });
+
     it('keeps to a time-out that the caller gave', async () => {
       const { camera } = await connected({ slowFrames: 20_000 }, LINES);
       await camera.configureTrigger(SOFTWARE);

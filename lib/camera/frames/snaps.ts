@@ -250,8 +250,11 @@ export class Snaps {
     const silentMs = monotonicMs() - Math.max(lastDataAt, prepared.startedAt);
     const isPaused =
       unfinishedSince > 0 && lastDataAt >= Math.max(unfinishedSince, head.at) && silentMs > SILENT_MS;
+    // A camera that runs free must also finish a frame that paused before the request.
+    const isHeldUp = isPaused || (prepared.source === 'free' && unfinishedSince > 0);
+    const pausedMs = Math.min(silentMs, monotonicMs() - unfinishedSince);
     const awaitsBelt =
-      isPaused && prepared.scansLines && (prepared.source === 'hardware' || silentMs < LONGEST_PAUSE_MS);
+      isHeldUp && prepared.scansLines && (prepared.source === 'hardware' || pausedMs < LONGEST_PAUSE_MS);
     // The default time-out starts anew with each packet.
     const leftMs = awaitsBelt ? timeoutMs : timeoutMs - silentMs;
     if (head.timeoutMs === undefined && head.passed <= MAX_PASSED_FRAMES && leftMs > 0) {
