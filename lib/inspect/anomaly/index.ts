@@ -9,7 +9,7 @@ import type { Sample, Size } from './reduce';
 
 export { learnAnomaly } from './learn';
 export type { AnomalyModel } from './learn';
-export { reduce } from './reduce';
+export { reduce, WORKING_PIXELS } from './reduce';
 export type { Sample } from './reduce';
 
 /** The share of the reference's detail without which a part is not judged. */

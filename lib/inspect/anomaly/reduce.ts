@@ -14,7 +14,8 @@ export interface Sample extends Size {
   pixels: Uint8Array;
 }
 
-const WORKING_PIXELS = 256 * 256;
+/** About how many pixels a large region is reduced to. */
+export const WORKING_PIXELS = 256 * 256;
 /** Both sides are multiples of the largest cell. */
 const STEP = 16;
 /** The most rows that are read for one of the result. Reading them all would take ever longer. */

@@ -2,7 +2,7 @@
 import { about, GigeError, hasCode, toErrorData } from '../../common/errors';
 import { checkPicture } from '../../image/picture';
 import type { CheckedPicture } from '../../image/picture';
-import { placementOf } from '../geometry';
+import { placementOf, UNMOVED } from '../geometry';
 import { decodeFile, readPicture } from '../input';
 import { learnPattern } from '../locate';
 import { MEASURERS } from '../measuring';
@@ -147,7 +147,8 @@ class Teacher {
       if (search?.found === false) continue;
       for (const pupil of index === 0 ? pupils : keen) {
         const scene = await open();
-        if (locator && search) scene.placement = placementOf(locator, search.pose);
+        // A copy of UNMOVED, so that the reference is resampled as the parts will be.
+        if (locator) scene.placement = search ? placementOf(locator, search.pose) : { ...UNMOVED };
         await attempt(pupil, () => pupil.learner.add(scene.read(pupil.region)));
       }
     }

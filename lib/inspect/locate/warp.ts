@@ -46,3 +46,18 @@ export function warp(source: Plane, channels: 1 | 3, area: Rectangle, placement:
   }
   return { samples: wasm.bytesAt(output, width * height * channels).slice(), width, height };
 }
+
+/**
+ * Interpolation blurs most halfway between two pixels, and not at all on one. This is the mean of four warps that
+ * lie half a pixel apart, and blurs about equally at every place.
+ */
+export function warpEvenly(source: Plane, channels: 1 | 3, area: Rectangle, placement: Placement): Plane {
+  const { x, y } = placement.shift;
+  const [a, b, c, d] = [-0.25, 0.25].flatMap((right) =>
+    [-0.25, 0.25].map(
+      (down) => warp(source, channels, area, { ...placement, shift: { x: x + right, y: y + down } }).samples,
+    ),
+  ) as [Uint8Array, Uint8Array, Uint8Array, Uint8Array];
+  for (let at = 0; at < a.length; at++) a[at] = (a[at]! + b[at]! + c[at]! + d[at]! + 2) >> 2;
+  return { samples: a, width: area.width, height: area.height };
+}

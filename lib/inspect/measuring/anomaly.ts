@@ -1,12 +1,18 @@
 // The measure `anomaly`.
 import { GigeError } from '../../common/errors';
-import { learnAnomaly, reduce, scoreAnomaly } from '../anomaly';
+import { learnAnomaly, reduce, scoreAnomaly, WORKING_PIXELS } from '../anomaly';
 import type { AnomalyModel, Sample } from '../anomaly';
 import { place } from '../geometry';
 import type { Measurer, RegionPixels } from './measurer';
 
-function sampleOf(pixels: RegionPixels, inColour = true): Sample {
-  return reduce(inColour && pixels.isColour ? pixels.rgb() : pixels.grey(), pixels.mask());
+/** A larger region is averaged down so far that the blur of interpolation hardly shows, and would take too long. */
+const MOST_EVENED = 2 * WORKING_PIXELS;
+
+function sampleOf(pixels: RegionPixels, knowsColour = true): Sample {
+  const { width, height } = pixels.rectangle;
+  const inColour = knowsColour && pixels.isColour;
+  const evened = width * height <= MOST_EVENED ? pixels.evened(inColour ? 3 : 1) : undefined;
+  return reduce(evened ?? (inColour ? pixels.rgb() : pixels.grey()), pixels.mask());
 }
 
 /** How unlike the job's good pictures the region is. */

@@ -26,6 +26,8 @@ export interface RegionPixels {
   /** The rectangle's pixels, turned to lie as in the reference. Without `locate`, an exact crop. */
   grey(): Plane;
   rgb(): Plane;
+  /** `grey` or `rgb`, but equally sharp wherever between two pixels the part lies. Undefined without `locate`. */
+  evened(channels: 1 | 3): Plane | undefined;
   /** The rows of `rgb` in bands from the top, so that memory need not grow with the region. */
   rgbBands(): Iterable<Uint8Array>;
   /** For each pixel of the rectangle, 1 if it is measured and 0 if not. Undefined if all are. */

@@ -5,7 +5,7 @@ import type { CheckedPicture, Plane, Rectangle } from '../../image/picture';
 import type { Calibration } from '../calibration/calibration';
 import { inverseOf, UNMOVED } from '../geometry';
 import type { Placement } from '../geometry';
-import { warp } from '../locate';
+import { warp, warpEvenly } from '../locate';
 import { rectangleOf } from '../regions';
 import type { Outline, Region } from '../regions';
 import { boundsOf, leaves, Mask } from './mask';
@@ -67,6 +67,10 @@ export class Scene {
       isColour: picture.format.layout !== 'mono',
       grey,
       rgb: once(rgb),
+      evened: (channels) =>
+        isMoved
+          ? warpEvenly(channels === 3 ? this.rgb() : this.grey(), channels, rectangle, placement)
+          : undefined,
       rgbBands: () =>
         isMoved ? [rgb().samples] : convertInBands(picture, { target: 'rgb', depth: 8, crop: rectangle }),
       mask,

@@ -147,6 +147,24 @@ describe('a job that locates', () => {
       assert.deepEqual([error, regions.it.reason, typeof regions.it.value], [undefined, undefined, 'number']);
     });
 
+    it('passes a good part that has moved, though none of them has', async () => {
+      const noisy = ({ pixels, ...size }, seed) => ({
+        ...size,
+        pixels: pixels.map((level, at) => level + Math.floor(9 * hash(seed, at)) - 4),
+      });
+      const still = part();
+      const pictures = Array.from({ length: 20 }, (_, n) => [`${n}.png`, noisy(still, n)]);
+      const job = await putJob(
+        inFolder('still'),
+        { locate: LOCATE, regions: [ANOMALY] },
+        Object.fromEntries(pictures),
+      );
+      for (const pose of [{ dx: 3.5, dy: 0.5 }, { angle: 33 }])
+        assert.deepEqual((await judge(noisy(part(pose), 20), job)).failed, []);
+      const faulty = part({ angle: 33, holes: [...HOLES, [78, 68, 1]] });
+      assert.deepEqual((await judge(noisy(faulty, 21), job)).failed, ['it']);
+    });
+
     it('judges a colour picture in grey if they all are grey', async () => {
       const [job, grey] = [await jobWith([ANOMALY], good), part({ angle: 20 })];
       // These tints leave the luma as it is.
