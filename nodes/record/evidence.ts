@@ -2,7 +2,7 @@
 import { GigeError } from '../../lib/common/errors';
 import { isRecord } from '../../lib/common/values';
 import { pixelFormatByName } from '../../lib/image';
-import { encodingOf } from '../../lib/image/decode';
+import { encodingOf, isPictureFile } from '../../lib/image/decode';
 import type { Evidence, RecordedPart } from '../../lib/recording';
 import { frameFieldsOf, frameOf } from '../shared/frame-message';
 import type { Message } from '../shared/input';
@@ -27,7 +27,7 @@ function partOf(msg: Message, isJudged: boolean): Partial<Part> {
           `msg.payload is the overlay, which cannot be judged again. ${advice}`,
         );
       }
-      const encoding = encodingOf(pixels);
+      const encoding = encodingOf(pixels) ?? (isPictureFile(pixels) ? 'bmp' : undefined);
       const isUnknown = typeof frame?.pixelFormat === 'string' && !pixelFormatByName(frame.pixelFormat);
       // A raw frame may start with a file's signature by chance.
       if (isUnknown && frame.encoding === undefined) return { pixels, frame };

@@ -1,6 +1,9 @@
 const assert = require('node:assert/strict');
 const { decodePicture } = require('../../dist/lib/image/decode');
+const { encodeRecorded } = require('../../dist/lib/recording/format');
+const { openPictureFile } = require('../../dist/lib/recording/picture-file');
 const { Uploads } = require('../../dist/nodes/inspect/routes/uploads');
+const { evidenceOf } = require('../../dist/nodes/record/evidence');
 const { subjectOf } = require('../../dist/nodes/shared/frame-message');
 
 /** A BMP file of two rows. `table` is its palette or its masks, and `rows` are padded; both are hexadecimal. */
@@ -50,5 +53,12 @@ describe('a BMP file', () => {
       [{ width: -1 }, /damaged/],
     ])
       await assert.rejects(decoded({ ...file, ...change }), { code: 'GIGE_BAD_FRAME', message });
+  });
+
+  it('can be judged again after it was recorded with a verdict', async () => {
+    const payload = bmp({ width: 1, bits: 24, rows: '0102030004050600' });
+    const { bytes } = encodeRecorded(evidenceOf({ payload, inspection: { pass: false } }));
+    const { pixels, frame } = await openPictureFile(bytes);
+    assert.deepEqual([[...pixels], frame.pixelFormat], [[6, 5, 4, 3, 2, 1], 'RGB8']);
   });
 });
