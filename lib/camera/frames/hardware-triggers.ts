@@ -28,6 +28,8 @@ export class HardwareTriggers {
   private timedOut: { from: number; until: number }[] = [];
   /** Frames that were lost whole, and whose snaps are not known yet. */
   private undated = 0;
+  /** Whether the stream has reported frames as lost whole since the last one that came. */
+  private hasGap = false;
 
   constructor(private readonly snaps: WaitingSnaps) {}
 
@@ -49,6 +51,7 @@ export class HardwareTriggers {
     const { arrival } = outcome;
     if (start) this.assignToWaiting(outcome, previous, start);
     if (!start || arrival !== undefined) this.undated = 0;
+    this.hasGap = arrival === undefined;
     if (arrival !== undefined) this.timedOut = this.timedOut.filter(({ until }) => until > arrival);
   }
 
@@ -72,8 +75,8 @@ export class HardwareTriggers {
     const frame = { ...outcome, arrival: outcome.arrival };
     const stamp = this.stampOf(frame, start);
     const { earliest, latest } = stamp ?? { earliest: frame.arrival, latest: frame.arrival };
-    // No gap shows before the first frame of a stream, but its id counts only if the events agree.
-    const lost = this.undated || (isFirst && frame.kind === 'frame' ? Number(frame.id) - 1 : 0);
+    // A long gap before a stream's first frame is not reported. Its id tells of it, but counts only if the events agree.
+    const lost = isFirst && !this.hasGap && frame.kind === 'frame' ? Number(frame.id) - 1 : this.undated;
     const times = lost > 0 ? this.exposuresBetween(from, earliest, isFirst, start) : [];
     if (times.length === lost) {
       for (const time of times)

@@ -19,15 +19,17 @@ const outcome = (snap) =>
 describe('snap', () => {
   const { start, connect } = useCameras();
 
-  async function triggered(plan, faults) {
+  async function triggered(plan, faults, { isArmed = true } = {}) {
     // In a burst no stall of the simulator parts a leader from its data, which would make its stamp look early.
     // The delay keeps a burst from ending during the readout, when the camera would ignore the next trigger.
     const frameDelay = plan === SOFTWARE ? READOUT_MS : 0;
     const simulator = await start({ faults: { bursts: true, frameDelay, ...faults } });
     const camera = await connect(simulator, SMALL);
     await camera.configureTrigger(plan);
-    camera.arm();
-    await untilStatistics(simulator, ({ acquiring }) => acquiring);
+    if (isArmed) {
+      camera.arm();
+      await untilStatistics(simulator, ({ acquiring }) => acquiring);
+    }
     /** One edge on the input, and the wait until the camera can take the next. */
     const trigger = async () => {
       const before = await simulator.statistics();
@@ -127,6 +129,15 @@ describe('snap', () => {
       assert.deepEqual(await Promise.all(snaps), ['GIGE_FRAME_LOST', '2']);
     });
   }
+
+  it('blames the lost first frame only once when the snaps themselves start the stream', async () => {
+    const { simulator, camera, trigger } = await triggered(HARDWARE, { loseFrames: 1 }, { isArmed: false });
+    const snaps = [1, 2].map(() => outcome(camera.snap({ timeoutMs: 30_000 })));
+    await untilStatistics(simulator, ({ acquiring }) => acquiring);
+    await camera.read('Width');
+    for (let edge = 0; edge < 2; edge++) await trigger();
+    assert.deepEqual(await Promise.all(snaps), ['GIGE_FRAME_LOST', '2']);
+  });
 
   it('keeps a triggered frame when a recipe pauses the stream right behind it', async () => {
     const { camera } = await triggered(SOFTWARE);
