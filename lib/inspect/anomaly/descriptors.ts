@@ -11,7 +11,7 @@ export interface Scale {
   level: number;
   /** The first of the two levels whose energies describe a cell. */
   detail: number;
-  /** How many cells away a match may lie. */
+  /** How many cells away a match may lie: 3 at most. */
   reach: number;
   /** How much it counts in the heat map. */
   weight: number;

@@ -30,6 +30,9 @@ interface Kernels extends MemoryExports {
   transform(to: number, from: number, count: number, mean: number, matrix: number): void;
   quantise(to: number, from: number, count: number, factor: number): void;
   squaredLengths(to: number, from: number, count: number): void;
+  planesBytes(width: number, height: number): number;
+  scratchBytes(width: number, height: number): number;
+  toPlanes(to: number, grid: number, width: number, height: number): void;
   search(
     costs: number,
     shifts: number,
@@ -51,6 +54,7 @@ interface Kernels extends MemoryExports {
     width: number,
     height: number,
     usual: number,
+    estimates: number,
   ): void;
 }
 

@@ -34,15 +34,22 @@ export function residualsOf(
   wasm.releaseAll();
   const [cells, bank] = [wasm.upload(query), wasm.allocate(goods.length * query.byteLength)];
   const [costs, shifts] = [wasm.allocate(goods.length * pitch), wasm.allocate(goods.length * pitch)];
-  const [scratch, result] = [wasm.allocate(4 * (width + 4) * (height + 3)), wasm.allocate(4 * query.length)];
+  const [scratch, result] = [
+    wasm.allocate(kernels.scratchBytes(width, height)),
+    wasm.allocate(4 * query.length),
+  ];
+  const planesBytes = kernels.planesBytes(width, height);
+  const [planes, goodPlanes] = [wasm.allocate(planesBytes), wasm.allocate(planesBytes)];
+  kernels.toPlanes(planes, cells, width, height);
   for (const [index, good] of goods.entries()) {
     const address = bank + index * good.byteLength;
     copyBytes(wasm.bytesAt(address, good.byteLength), good);
+    kernels.toPlanes(goodPlanes, address, width, height);
     kernels.search(
       costs + index * pitch,
       shifts + index * pitch,
-      cells,
-      address,
+      planes,
+      goodPlanes,
       width,
       height,
       scale.reach,
@@ -60,6 +67,7 @@ export function residualsOf(
     width,
     height,
     (1 + spread) * UNIT ** 2,
+    wasm.allocate(query.byteLength / height),
   );
   return wasm.floatsAt(result, query.length).slice();
 }

@@ -74,6 +74,8 @@ export function energies(to: usize, from: usize, width: i32, height: i32): void 
 export const FEATURES = 40;
 /** The size of a descriptor of floats, in bytes. */
 export const FLOATS = 4 * FEATURES;
+/** The size of a quantised descriptor, in bytes. */
+export const WORDS = 2 * FEATURES;
 
 /** Roots keep a strong edge from drowning a faint mark. */
 function compressed(at: usize, faint: f32): v128 {

@@ -2,7 +2,8 @@
 export { addRow, averageColumns, blur, halve } from './filters';
 export { contrast, energies, join, opponents } from './features';
 export { addProducts, quantise, squaredLengths, transform } from './algebra';
-export { residuals, search } from './matching';
+export { residuals } from './matching';
+export { planesBytes, scratchBytes, search, toPlanes } from './search';
 
 /** The first address after the module's own data. */
 export function firstFree(): usize {
