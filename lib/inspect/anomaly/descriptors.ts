@@ -19,7 +19,7 @@ export interface Scale {
   isPooled?: boolean;
 }
 
-/** From fine to coarse. */
+/** From fine to coarse, each one level above the last. */
 export const SCALES: Scale[] = [
   { level: 2, detail: 0, reach: 2, weight: 0.25, isPooled: true },
   { level: 3, detail: 0, reach: 3, weight: 0.5 },

@@ -20,25 +20,34 @@ export function smoothed(values: Float32Array, { width, height }: Size): Float32
   return pass(pass(values, 1, width), width, height);
 }
 
+/** The mean of each 2 x 2 cells. */
+function halved(values: Float32Array, { width }: Size): Float32Array {
+  return values.subarray(0, values.length / 4).map((_, cell) => {
+    const at = 2 * (cell + Math.floor((2 * cell) / width) * (width / 2));
+    return (values[at]! + values[at + 1]! + values[at + width]! + values[at + width + 1]!) / 4;
+  });
+}
+
 /**
  * For each of SCALES, how much each cell counts. It is less beside the region's edge or a mask, and falls to 0 beside
  * what has left the picture, because the part's edges may not meet those that stand in for them.
  */
 export function weightsOf(sample: Sample, reference: Float32Array): Float32Array[] {
   const { pixels, width, height } = sample;
-  return SCALES.map((scale) => {
-    const grid = gridOf(sample, scale);
-    const { level } = scale;
-    const known = new Float32Array(grid.width * grid.height);
-    const lost = new Float32Array(known.length);
-    const share = 4 ** -level;
-    for (let y = 0, at = 3; y < height; y++) {
-      const row = (y >> level) * grid.width;
-      for (let x = 0; x < width; x++, at += 4) {
-        if (pixels[at]) known[row + (x >> level)]! += share;
-        else if (reference[at]) lost[row + (x >> level)]! += share;
-      }
+  const { level } = SCALES[0]!;
+  let grid = gridOf(sample, SCALES[0]!);
+  let known: Float32Array = new Float32Array(grid.width * grid.height);
+  let lost: Float32Array = new Float32Array(known.length);
+  const share = 4 ** -level;
+  for (let y = 0, at = 3; y < height; y++) {
+    const row = (y >> level) * grid.width;
+    for (let x = 0; x < width; x++, at += 4) {
+      if (pixels[at]) known[row + (x >> level)]! += share;
+      else if (reference[at]) lost[row + (x >> level)]! += share;
     }
+  }
+  return SCALES.map((scale, index) => {
+    if (index > 0) [known, lost, grid] = [halved(known, grid), halved(lost, grid), gridOf(sample, scale)];
     const [knownAround, lostAround] = [smoothed(known, grid), smoothed(lost, grid)];
     const most = peakOf(knownAround);
     return known.map(
@@ -54,14 +63,18 @@ function enlarged(values: Float32Array, size: Size, zoom: number): Float32Array 
     Math.min(count - 1, Math.max(0, (index + 0.5) / zoom - 0.5));
   const along = (row: number, x: number): number => {
     const left = values[row * width + Math.floor(x)]!;
-    return left + (values[row * width + Math.ceil(x)]! - left) * (x % 1);
+    return left + (values[row * width + Math.ceil(x)]! - left) * (x - Math.floor(x));
   };
-  return Float32Array.from({ length: size.width * size.height }, (_, at) => {
-    const x = source(at % size.width, width);
-    const y = source(Math.floor(at / size.width), height);
-    const top = along(Math.floor(y), x);
-    return top + (along(Math.ceil(y), x) - top) * (y % 1);
-  });
+  const result = new Float32Array(size.width * size.height);
+  for (let row = 0, at = 0; row < size.height; row++) {
+    const y = source(row, height);
+    for (let column = 0; column < size.width; column++, at++) {
+      const x = source(column, width);
+      const top = along(Math.floor(y), x);
+      result[at] = top + (along(Math.ceil(y), x) - top) * (y - Math.floor(y));
+    }
+  }
+  return result;
 }
 
 /** The root of the weighted mean of one map for each of SCALES, on the finest grid of a picture of `size`. */

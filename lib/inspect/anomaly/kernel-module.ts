@@ -30,6 +30,8 @@ interface Kernels extends MemoryExports {
   transform(to: number, from: number, count: number, mean: number, matrix: number): void;
   quantise(to: number, from: number, count: number, factor: number): void;
   squaredLengths(to: number, from: number, count: number): void;
+  blockSums(to: number, pixels: number, reference: number, width: number, height: number, side: number): void;
+  differences(to: number, pixels: number, reference: number, count: number, gain: number): number;
   planesBytes(width: number, height: number): number;
   scratchBytes(width: number, height: number): number;
   toPlanes(to: number, grid: number, width: number, height: number): void;

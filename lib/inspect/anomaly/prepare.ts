@@ -1,32 +1,22 @@
 // Removes two differences from the reference that are no defects: the strength of the light, and what is out of view.
+import { wasm } from './kernel-module';
 import type { Sample, Size } from './reduce';
 
 /** Light that is stronger or weaker by up to this factor is evened out. */
 const MAX_GAIN = 1.25;
-/** From this level up, a pixel may have been clipped. */
-const CLIPPED = 240;
 /** The side of the blocks whose brightness is compared. */
 const BLOCK = 8;
 
-/** The factor that makes most of `sample` as bright as `reference`. As a median, it is not moved by a defect. */
-function gainOf({ pixels, width, height }: Sample, reference: Float32Array): number {
+/** The factor that makes most of the uploaded pixels as bright as the reference. As a median, no defect moves it. */
+function gainOf(pixels: number, reference: number, { width, height }: Size): number {
+  const count = (width * height) / BLOCK ** 2;
+  const address = wasm.allocate(8 * count);
+  wasm.kernels.blockSums(address, pixels, reference, width, height, BLOCK);
+  const sums = wasm.floatsAt(address, 2 * count);
   const blocks: { ratio: number; weight: number }[] = [];
-  for (let top = 0; top < height; top += BLOCK) {
-    for (let left = 0; left < width; left += BLOCK) {
-      let seen = 0;
-      let taught = 0;
-      for (let y = top; y < top + BLOCK; y++) {
-        for (let at = 4 * (y * width + left), end = at + 4 * BLOCK; at < end; at += 4) {
-          if (!pixels[at + 3] || !reference[at + 3]) continue;
-          for (let i = at; i < at + 3; i++) {
-            if (pixels[i]! >= CLIPPED || reference[i]! >= CLIPPED) continue;
-            seen += pixels[i]!;
-            taught += reference[i]!;
-          }
-        }
-      }
-      if (seen > 0) blocks.push({ ratio: taught / seen, weight: Math.min(seen, taught) });
-    }
+  for (let at = 0; at < sums.length; at += 2) {
+    const [seen, taught] = [sums[at]!, sums[at + 1]!];
+    if (seen > 0) blocks.push({ ratio: taught / seen, weight: Math.min(seen, taught) });
   }
   blocks.sort((a, b) => a.ratio - b.ratio);
   let rest = blocks.reduce((sum, { weight }) => sum + weight, 0) / 2;
@@ -76,25 +66,12 @@ export function prepareReference(sample: Sample): Float32Array {
 
 /** A sample's pixels as floats, in the reference's light. Unknown ones are the reference's, joined on without a seam. */
 export function prepare(sample: Sample, reference: Float32Array): Float32Array {
-  const { pixels } = sample;
-  const gain = gainOf(sample, reference);
-  const result = new Float32Array(pixels.length);
-  let hasGaps = false;
-  for (let at = 0; at < pixels.length; at += 4) {
-    hasGaps ||= !pixels[at + 3];
-    if (!pixels[at + 3]) continue;
-    result[at + 3] = 1;
-    for (let i = at; i < at + 3; i++) {
-      const seen = pixels[i]!;
-      let level = Math.min(255, gain * seen);
-      // A clipped pixel was brighter than it says, so it is not dimmed below the reference.
-      if (seen > CLIPPED) {
-        level += (Math.max(0, Math.min(seen, reference[i]!) - level) * (seen - CLIPPED)) / (255 - CLIPPED);
-      }
-      result[i] = level - reference[i]!;
-    }
-  }
-  if (hasGaps) fillGaps(result, sample);
+  const count = sample.width * sample.height;
+  wasm.releaseAll();
+  const [seen, taught, to] = [wasm.upload(sample.pixels), wasm.upload(reference), wasm.allocate(16 * count)];
+  const unknown = wasm.kernels.differences(to, seen, taught, count, gainOf(seen, taught, sample));
+  const result = wasm.floatsAt(to, 4 * count).slice();
+  if (unknown > 0) fillGaps(result, sample);
   for (let i = 0; i < result.length; i++) result[i]! += reference[i]!;
   return result;
 }

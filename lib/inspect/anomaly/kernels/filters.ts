@@ -31,13 +31,14 @@ export function averageColumns(
   channels: i32,
 ): void {
   const step = <f64>from / width;
+  const perStep = 1 / step;
   for (let x = 0; x < width; x++) {
     const left = x * step;
     const right = min((x + 1) * step, <f64>from);
     let sum = f32x4.splat(0);
     let share: f32 = 0;
     for (let i = <i32>left; i < right; i++) {
-      const weight = <f32>((min(right, <f64>(i + 1)) - max(left, <f64>i)) / step);
+      const weight = <f32>((min(right, <f64>(i + 1)) - max(left, <f64>i)) * perStep);
       sum = addScaled(
         sum,
         channels == 1 ? v128.load32_splat(sums + 4 * i) : v128.load(sums + 12 * i),

@@ -2,6 +2,7 @@
 export { addRow, averageColumns, blur, halve } from './filters';
 export { contrast, energies, join, opponents } from './features';
 export { addProducts, quantise, squaredLengths, transform } from './algebra';
+export { blockSums, differences } from './light';
 export { residuals } from './matching';
 export { planesBytes, scratchBytes, search, toPlanes } from './search';
 
