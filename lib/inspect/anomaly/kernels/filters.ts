@@ -13,11 +13,15 @@ export function addScaled(sum: v128, vector: v128, weight: f32): v128 {
   return f32x4.add(sum, f32x4.mul(vector, f32x4.splat(weight)));
 }
 
+/** Four bytes as floats. */
+export function levelsAt(bytes: usize): v128 {
+  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(bytes))));
+}
+
 /** Adds `count` bytes, each times `weight`, to as many floats. */
 export function addRow(sums: usize, row: usize, count: i32, weight: f32): void {
   for (let i = 0; i < count; i += 4) {
-    const words = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(row + i)));
-    v128.store(sums + 4 * i, addScaled(v128.load(sums + 4 * i), f32x4.convert_i32x4_s(words), weight));
+    v128.store(sums + 4 * i, addScaled(v128.load(sums + 4 * i), levelsAt(row + i), weight));
   }
 }
 

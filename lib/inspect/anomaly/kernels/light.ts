@@ -1,14 +1,10 @@
 // Matches a picture's light to the reference's. A pixel is red, green, blue, and a fourth that is 0 if it is unknown:
 // as bytes in the picture, and as floats in the reference.
 import { total } from './algebra';
-import { VECTOR } from './filters';
+import { levelsAt, VECTOR } from './filters';
 
 /** From this level up, a pixel may have been clipped. */
 const CLIPPED: f32 = 240;
-
-function levelsAt(pixel: usize): v128 {
-  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(pixel))));
-}
 
 function isKnown(pixel: v128): v128 {
   return f32x4.ne(v128.shuffle<f32>(pixel, pixel, 3, 3, 3, 3), f32x4.splat(0));
